@@ -1,0 +1,1 @@
+"""The graph: compact arrays and labels, probability rules and generators."""

@@ -1,0 +1,166 @@
+"""From rows to clean arcs: drop self-loops, merge repeats, mirror, and apply the probability rule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from infmax.errors import InputError, counted, one_of, quoted, whole
+from infmax.graph.rows import Rows
+from infmax.graph.rules import Rule, check_values, default_rule, parse_rule
+from infmax.graph.wiring import MOST, Wiring, wire
+from infmax.runtime import memory
+from infmax.runtime.arrays import Floats, Ints, sorted_distinct, wide
+from infmax.runtime.intrinsics import prefetch
+from infmax.runtime.jit import kernel
+
+REPEATS = ("error", "first", "last", "max", "min", "mean", "combine")
+_ERROR, _FIRST, _LAST, _MAX, _MIN, _SUM, _COMBINE = range(7)
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """What was done to the rows."""
+
+    rule: Rule
+    rule_given: bool
+    undirected: bool | None  # None: some rows were declared two-way and others not
+    repeats: str
+    random_seed: int
+    rows: int
+    self_loops: int
+    merged: int
+    mirrored: int
+    notes: tuple[str, ...]
+
+
+def check_size(nodes: int, arcs: int, origin: str) -> None:
+    if max(nodes, arcs) > MOST:
+        raise InputError(
+            f"{origin}: {nodes:,} nodes and {arcs:,} arcs is over the limit of {MOST:,} of each. "
+            "If a header claims that many, correct it."
+        )
+    memory.require(32 * nodes + 20 * arcs, f"{origin}: a network of {nodes:,} nodes and {arcs:,} arcs")
+
+
+@kernel
+def _pack(sources: Ints, targets: Ints, keys: Ints) -> int:
+    count = 0
+    for row in range(len(sources)):
+        keys[count] = np.uint64(sources[row]) << np.uint64(32) | np.uint64(targets[row])
+        count += sources[row] != targets[row]
+    return count
+
+
+@kernel
+def _unpack(keys: Ints, offsets: Ints, targets: Ints) -> None:
+    arc = 0
+    for node in range(len(offsets)):
+        offsets[node] = arc
+        while arc < len(keys) and wide(keys[arc] >> np.uint64(32)) == node:
+            targets[arc] = keys[arc] & np.uint64(0xFFFFFFFF)
+            arc += 1
+
+
+@kernel
+def _merge(offsets: Ints, heads: Ints, rows: tuple[Ints, Ints, Floats], how: int, merged: Floats) -> int:
+    """Merge each row's value into its arc, which starts as NaN. Returns the first row in conflict, or -1."""
+    sources, targets, values = rows
+    for row in range(len(sources)):
+        prefetch(offsets, sources[min(row + 16, len(sources) - 1)])
+        soon = offsets[sources[min(row + 8, len(sources) - 1)]]
+        prefetch(heads, soon)
+        prefetch(merged, soon)
+        if sources[row] == targets[row]:
+            continue
+        arc, end = wide(offsets[sources[row]]), wide(offsets[wide(sources[row]) + 1])
+        while end - arc > 1:
+            middle = (arc + end) // 2
+            if heads[middle] <= targets[row]:
+                arc = middle
+            else:
+                end = middle
+        old, new = merged[arc], values[row]
+        if old != old or how == _LAST or (how == _MAX and new > old) or (how == _MIN and new < old):
+            merged[arc] = new
+        elif how == _SUM:
+            merged[arc] = old + new
+        elif how == _COMBINE:
+            merged[arc] = old * (1 - new) + new
+        elif how == _ERROR and abs(new - old) > 1e-14 * old:
+            return row
+    return -1
+
+
+def _keys(sources: Ints, targets: Ints) -> Ints:
+    keys = np.empty(len(sources), np.uint64)
+    return keys[: _pack(sources, targets, keys)]
+
+
+def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints | None, how: str) -> Floats:
+    """Each arc's merged value. An arc that only mirrors a listed one takes the values of its rows."""
+
+    def merged(chosen: slice | Ints, backwards: bool, values: Floats, code: int) -> Floats:
+        ends = (rows.targets, rows.sources) if backwards else (rows.sources, rows.targets)
+        result = np.full(len(targets), np.nan)
+        row = _merge(offsets, targets, (ends[0][chosen], ends[1][chosen], values[chosen]), code, result)
+        if row >= 0:
+            source, target = rows.sources[row], rows.targets[row]
+            earlier = int(np.argmax((rows.sources == source) & (rows.targets == target)))
+            raise rows.fault(
+                row,
+                f"the arc from {quoted(rows.labels[source])} to {quoted(rows.labels[target])} has the probability "
+                f"{values[row]:g} here and {values[earlier]:g} at {rows.place(earlier)}. "
+                f"Settle it with --repeats {'|'.join(REPEATS[1:])}.",
+            )
+        return result
+
+    def both_ways(values: Floats | None, code: int) -> Floats:
+        values = np.ones(len(rows.sources)) if values is None else values
+        result = merged(slice(None), False, values, code)
+        if mirror is not None:
+            np.copyto(result, merged(mirror, True, values, code), where=np.isnan(result))
+        return result
+
+    if how == "mean":
+        return both_ways(rows.values, _SUM) / both_ways(None, _SUM)
+    return both_ways(rows.values, _SUM if how == "sum" else REPEATS.index(how))
+
+
+def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Wiring, Cleaning]:
+    one_of("--repeats", repeats, REPEATS)
+    random_seed = whole("--random-seed", random_seed)
+    rule = default_rule(rows) if p is None else parse_rule(p)
+    uses_values = rule.name == "column" or rule.sums_weights
+    if uses_values:
+        check_values(rows, rule)
+    two_way = rows.two_way if undirected is None else undirected
+    mirror: slice | Ints | None = slice(None) if np.all(two_way) else None
+    if isinstance(two_way, np.ndarray) and mirror is None and two_way.any():
+        mirror = np.flatnonzero(two_way)
+    check_size(len(rows.labels), len(rows.sources) * (1 if mirror is None else 2), rows.origin)
+
+    keys = _keys(rows.sources, rows.targets)
+    proper = len(keys)
+    keys = sorted_distinct(keys)
+    listed = len(keys)
+    if mirror is not None:
+        keys = np.concatenate([keys, _keys(rows.targets[mirror], rows.sources[mirror])])
+        keys = sorted_distinct(keys)
+    offsets, targets = np.empty(len(rows.labels) + 1, np.uint32), np.empty(len(keys), np.uint32)
+    _unpack(keys, offsets, targets)
+    del keys
+
+    how = "sum" if rule.sums_weights else repeats
+    values = _arc_values(rows, offsets, targets, mirror, how) if uses_values else None
+    wiring = wire(offsets, targets, rule.probabilities(targets, values, random_seed))
+
+    self_loops, merged, notes = len(rows.sources) - proper, proper - listed, list(rows.notes)
+    if self_loops:
+        notes.append(f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
+    if merged:
+        notes.append(f"Merged {counted(merged, 'repeated arc')}{', adding up the weights' * rule.sums_weights}.")
+    if undirected is None and listed and not wiring.mutual.any():
+        notes.append("No arc has a reverse. If the ties work both ways, pass --undirected.")
+    direction = None if isinstance(mirror, np.ndarray) else mirror is not None
+    counts = (len(rows.sources), self_loops, merged, len(targets) - listed)
+    return wiring, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notes))

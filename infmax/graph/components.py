@@ -1,0 +1,32 @@
+"""Connected components, ignoring direction."""
+
+import numpy as np
+
+from infmax.graph.wiring import Wiring
+from infmax.runtime.arrays import Ints, wide
+from infmax.runtime.jit import kernel
+
+
+@kernel
+def join(tails: Ints, heads: Ints, leader: Ints, joined: Ints) -> None:
+    """Union-find over pairs in order. Flags the pairs that join two trees, and leaves each node's root in `leader`."""
+    for pair in range(len(tails)):
+        one, other = wide(tails[pair]), wide(heads[pair])
+        while leader[one] != one:
+            leader[one] = leader[leader[one]]
+            one = wide(leader[one])
+        while leader[other] != other:
+            leader[other] = leader[leader[other]]
+            other = wide(leader[other])
+        joined[pair] = one != other
+        leader[max(one, other)] = min(one, other)
+    for node in range(len(leader)):
+        leader[node] = leader[leader[node]]
+
+
+def weak_components(wiring: Wiring) -> Ints:
+    """For each node, the lowest node of its component."""
+    leader = np.arange(len(wiring.mutual), dtype=np.uint32)
+    sources = np.repeat(leader, np.diff(wiring.offsets))
+    join(sources, wiring.targets, leader, np.empty(len(sources), np.bool_))
+    return leader

@@ -1,0 +1,128 @@
+"""Rows from objects in memory: arrays, and the graphs of other libraries."""
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.graph.build import check_size
+from infmax.graph.labels import Labels, index_integers, index_objects
+from infmax.graph.rows import Rows, ValueKind
+from infmax.runtime.arrays import Floats
+
+PROBABILITY_NAMES = ("probability", "prob", "p", "activation_prob", "probabilities", "proba", "chance", "influence")
+WEIGHT_NAMES = ("weight", "weights", "w", "value", "count", "strength", "frequency", "freq")
+
+
+def value_attribute(present: Iterable[str], wanted: str | None, origin: str) -> tuple[str | None, ValueKind]:
+    """Which arc attribute holds the values, and what its name says that they are."""
+    names = {str(name).lower(): name for name in present}
+    if wanted is not None and str(wanted).lower() == "none":
+        return None, "unnamed"
+    if wanted is not None and str(wanted).lower() not in names:
+        listed = ", ".join(map(quoted, names.values())) or "none"
+        raise InputError(f"{origin}: the arcs have no attribute {quoted(wanted)}. They have: {listed}.")
+    for name in (*PROBABILITY_NAMES, *WEIGHT_NAMES) if wanted is None else (str(wanted).lower(),):
+        if name in names:
+            return names[name], "probability" if name in PROBABILITY_NAMES else "weight"
+    return None, "unnamed"
+
+
+def _column(ids: Any, what: str) -> Any:
+    """An integer array where the ids allow one, else a list."""
+    if isinstance(ids, range):
+        return np.arange(ids.start, ids.stop, ids.step)
+    if hasattr(ids, "__array__"):
+        array = np.asarray(ids)
+        if array.ndim != 1:
+            raise InputError(f"{what} must be one-dimensional, not of shape {array.shape}.")
+        if array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and (array == np.floor(array)).all():
+            return array.astype(np.int64)
+        if array.dtype.kind in "iu" and (array.dtype != np.uint64 or array.max(initial=0) < 2**63):
+            return array
+        ids = array.tolist()
+    listed = list(ids)
+    for row, label in enumerate(listed):
+        if label is None or (isinstance(label, float) and math.isnan(label)):
+            raise InputError(f"{what}, row {row + 1}: the node is missing. Drop the row or give it a label.")
+    return listed
+
+
+def _values(values: Any, count: int) -> Floats:
+    try:
+        array = np.asarray(values)
+        array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, "CW")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The probabilities or weights must be numbers: {error}.") from None
+    if array.shape != (count,):
+        raise InputError(f"There are {count:,} arcs and {array.size:,} probabilities. Give one for each arc.")
+    return array
+
+
+def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: ValueKind, origin: str) -> Rows:
+    if isinstance(nodes, numbers.Integral):
+        check_size(int(nodes), 0, origin)
+        nodes = range(int(nodes))
+    columns = [_column(sources, "sources"), _column(targets, "targets")]
+    if len(columns[0]) != len(columns[1]):
+        raise InputError(f"There are {len(columns[0]):,} sources and {len(columns[1]):,} targets. Give as many of each.")
+    if nodes is not None:
+        columns.append(_column(nodes, "nodes"))
+    if not any(map(len, columns)):
+        raise InputError(f"{origin}: the network is empty. Give at least one node.")
+    if all(isinstance(column, np.ndarray) for column in columns):
+        labels, indices = index_integers(columns, as_text=False)
+    else:
+        labels, indices = index_objects([c.tolist() if isinstance(c, np.ndarray) else c for c in columns])
+    numeric = None if values is None else _values(values, len(indices[0]))
+    return Rows(labels, indices[0], indices[1], numeric, kind, origin=origin)
+
+
+def _with_missing(rows: Rows, values: Sequence[Any] | None, directed: bool) -> Rows:
+    rows.unreadable = {row: "" for row, value in enumerate(values or ()) if value is None}
+    rows.two_way = not directed
+    return rows
+
+
+def rows_from_networkx(graph: Any, attribute: str | None) -> Rows:
+    edges = list(graph.edges(data=True))
+    origin = "the NetworkX graph"
+    name, kind = value_attribute({key for *_, data in edges for key in data}, attribute, origin)
+    values = None if name is None else [data.get(name) for *_, data in edges]
+    rows = rows_from_arrays([e[0] for e in edges], [e[1] for e in edges], values, list(graph.nodes), kind, origin)
+    return _with_missing(rows, values, graph.is_directed())
+
+
+def rows_from_igraph(graph: Any, attribute: str | None) -> Rows:
+    origin = "the igraph graph"
+    name, kind = value_attribute(graph.es.attributes(), attribute, origin)
+    values = None if name is None else graph.es[name]
+    ends: Any = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+    nodes = graph.vcount()
+    if "name" in graph.vs.attributes():
+        nodes = graph.vs["name"]
+        if len(set(nodes)) < len(nodes):
+            raise InputError(f"{origin}: two vertices share a name. Make the names distinct, or delete vs['name'].")
+        ends = [[nodes[index] for index in end] for end in ends]
+    return _with_missing(rows_from_arrays(ends[0], ends[1], values, nodes, kind, origin), values, graph.is_directed())
+
+
+def rows_from_scipy(matrix: Any, labels: Sequence[Any] | None) -> Rows:
+    from scipy import sparse
+
+    origin = "the matrix"
+    entries = sparse.coo_array(matrix)
+    if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1] or not entries.shape[0]:
+        raise InputError(f"An adjacency matrix must be square and not empty; this one has the shape {entries.shape}.")
+    size = entries.shape[0]
+    check_size(size, entries.nnz, origin)
+    names, sources, targets = Labels(range(size)), entries.row.astype(np.uint32), entries.col.astype(np.uint32)
+    if labels is not None:
+        names, (places,) = index_objects([np.asarray(labels).tolist() if hasattr(labels, "dtype") else labels])
+        if len(places) != size or len(names) != size:
+            raise InputError(f"The matrix has {size:,} rows. Give as many distinct labels.")
+        sources, targets = places[sources], places[targets]
+    return Rows(names, sources, targets, _values(entries.data, entries.nnz), origin=origin)

@@ -1,0 +1,182 @@
+"""The Graph class."""
+
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError
+from infmax.graph import convert
+from infmax.graph.build import Cleaning, assemble
+from infmax.graph.labels import Labels
+from infmax.graph.rows import Rows
+from infmax.graph.summary import summarize
+from infmax.graph.wiring import Wiring, tails
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.jit import Stopwatch
+
+Spec = str | float | None
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a graph came from."""
+
+    name: str = "a network built in Python"
+    format: str = "arrays"
+    settings: Mapping[str, Any] = field(default_factory=dict)  # what, beside the cleaning options, builds it again
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A directed network with a probability on each arc. Build one with `read_graph` or a `from_*` constructor."""
+
+    labels: Labels
+    wiring: Wiring
+    cleaning: Cleaning
+    source: Source = field(default_factory=Source)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.labels)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.wiring.targets)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed, dropped or merged on the way in."""
+        return self.cleaning.notes
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        cleaning = self.cleaning
+        made = {"undirected": cleaning.undirected, "p": str(cleaning.rule), "repeats": cleaning.repeats}
+        return {"graph": None, **self.source.settings, **made, "graph_random_seed": cleaning.random_seed}
+
+    @cached_property
+    def widest(self) -> int:
+        """The largest in- or out-degree."""
+        return int(max(np.diff(self.wiring.offsets).max(), np.diff(self.wiring.in_offsets).max()))
+
+    def __repr__(self) -> str:
+        return f"Graph(nodes={self.nodes}, arcs={self.arcs}, p='{self.cleaning.rule}')"
+
+    def to_arrays(self) -> tuple[Ints, Ints, Floats]:
+        """Copies of the sources, targets and probabilities. Nodes are given as positions in `labels`."""
+        return tails(self.wiring.offsets), self.wiring.targets.copy(), self.wiring.chance.copy()
+
+    def info(self) -> dict[str, Any]:
+        """What `infmax info --json` prints."""
+        return summarize(self)
+
+    def _with_chance(self, chance: Floats) -> "Graph":
+        return replace(self, wiring=self.wiring._replace(chance=chance))
+
+    @classmethod
+    def _from_rows(
+        cls, rows: Rows, clock: Stopwatch, p: Spec, undirected: bool | None, repeats: str, random_seed: int
+    ) -> "Graph":
+        wiring, cleaning = assemble(rows, p, undirected, repeats, random_seed)
+        return cls(rows.labels, wiring, cleaning, Source(seconds=clock.working))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        sources: Any,
+        targets: Any,
+        probabilities: Any = None,
+        *,
+        weights: Any = None,
+        nodes: Any = None,
+        p: Spec = None,
+        undirected: bool = False,
+        repeats: str = "error",
+        random_seed: int = 0,
+    ) -> "Graph":
+        """Arcs from `sources[i]` to `targets[i]`, which are labels of any kind.
+
+        `probabilities` holds one number per arc, or is one number or rule for all, like `p`. `weights` feed the rules
+        `weighted` and `contacts`. `nodes` adds nodes that may have no arc: their labels, or n for 0 to n - 1.
+
+        >>> Graph.from_arrays(["a", "b"], ["b", "c"], [0.5, 0.25])
+        Graph(nodes=3, arcs=2, p='column')
+        """
+        clock = Stopwatch()
+        if isinstance(probabilities, str | numbers.Real):
+            if p is not None:
+                raise InputError("Both probabilities and p give a rule. Drop one of them.")
+            p, probabilities = str(probabilities), None
+        if probabilities is None:
+            rows = convert.rows_from_arrays(sources, targets, weights, nodes, "weight", "the arrays")
+            p = "weighted" if p is None and weights is not None else p
+        elif weights is None:
+            rows = convert.rows_from_arrays(sources, targets, probabilities, nodes, "probability", "the arrays")
+            p = "column" if p is None else p
+        else:
+            raise InputError("Give either probabilities or weights, not both.")
+        return cls._from_rows(rows, clock, p, undirected, repeats, random_seed)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        p: Spec = None,
+        weight_column: str | None = None,
+        undirected: bool | None = None,
+        repeats: str = "error",
+        random_seed: int = 0,
+    ) -> "Graph":
+        """A NetworkX graph. Values come from the edge attribute `weight_column`, else one such as `p` or `weight`.
+
+        >>> import networkx
+        >>> Graph.from_networkx(networkx.path_graph(3), p=0.5)
+        Graph(nodes=3, arcs=4, p='0.5')
+        """
+        clock = Stopwatch()
+        return cls._from_rows(convert.rows_from_networkx(graph, weight_column), clock, p, undirected, repeats, random_seed)
+
+    @classmethod
+    def from_igraph(
+        cls,
+        graph: Any,
+        *,
+        p: Spec = None,
+        weight_column: str | None = None,
+        undirected: bool | None = None,
+        repeats: str = "error",
+        random_seed: int = 0,
+    ) -> "Graph":
+        """An igraph graph, labelled by the vertex attribute `name` if it has one. Options are as for NetworkX.
+
+        >>> import igraph
+        >>> Graph.from_igraph(igraph.Graph.Ring(4))
+        Graph(nodes=4, arcs=8, p='wc')
+        """
+        clock = Stopwatch()
+        return cls._from_rows(convert.rows_from_igraph(graph, weight_column), clock, p, undirected, repeats, random_seed)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        *,
+        labels: Sequence[Any] | None = None,
+        p: Spec = None,
+        undirected: bool = False,
+        repeats: str = "error",
+        random_seed: int = 0,
+    ) -> "Graph":
+        """A sparse or dense adjacency matrix: the entry in row i and column j is the arc from i to j.
+
+        >>> Graph.from_scipy(np.array([[0, 0.3], [0, 0]]), labels=["a", "b"])
+        Graph(nodes=2, arcs=1, p='column')
+        """
+        clock = Stopwatch()
+        return cls._from_rows(convert.rows_from_scipy(matrix, labels), clock, p, undirected, repeats, random_seed)

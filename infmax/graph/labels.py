@@ -1,0 +1,151 @@
+"""Node labels, and the way from a label to an index. Integer labels cost no Python object per node."""
+
+import numbers
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, nearest, quoted
+from infmax.runtime.arrays import Ints, sorted_distinct, wide
+from infmax.runtime.intrinsics import mix
+from infmax.runtime.jit import kernel
+from infmax.runtime.threads import spans
+
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
+_BLOCK = 2**22
+
+
+class Labels(Sequence[Any]):
+    """The label of each node, by index. Labels read from a file are text; those given in Python keep their type."""
+
+    def __init__(self, ids: range | Ints | list[Any], as_text: bool = False) -> None:
+        self._ids = ids
+        self._as_text = as_text
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        label = self._ids[index]
+        if isinstance(self._ids, list):
+            return label
+        return str(label) if self._as_text else int(label)
+
+    def __contains__(self, label: object) -> bool:
+        return self.find(label) is not None
+
+    def __repr__(self) -> str:
+        return f"Labels({self[:5]}{', ...' if len(self) > 5 else ''})"
+
+    @cached_property
+    def _by_text(self) -> dict[str, int]:
+        return {str(label): index for index, label in enumerate(self._ids)}
+
+    def find(self, label: object) -> int | None:
+        """The index of a label, or None. The number 7, the text 7 and a spreadsheet's 7.0 are one label."""
+        text = str(label)
+        index = self._find_text(text)
+        if index is None and (match := SPREADSHEET_INTEGER.fullmatch(text)):
+            return self._find_text(match[1])
+        return index
+
+    def _find_text(self, text: str) -> int | None:
+        if isinstance(self._ids, list):
+            return self._by_text.get(text)
+        if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) or abs(int(text)) >= 2**63:
+            return None
+        index = self._find_integers(np.array([int(text)]))[0]
+        return int(index) if index >= 0 else None
+
+    def _find_integers(self, ids: Ints) -> Ints:
+        if isinstance(self._ids, range):
+            return np.where((ids >= self._ids.start) & (ids < self._ids.stop), ids - self._ids.start, -1)
+        known = np.asarray(self._ids)
+        places = np.minimum(np.searchsorted(known, ids), len(known) - 1)
+        return np.where(known[places] == ids, places, -1)
+
+    def indices(self, labels: Iterable[Any], role: str) -> Ints:
+        """The indices of many labels; an unknown one is an error that calls it a `role`."""
+        given: Any = labels if isinstance(labels, np.ndarray) else list(labels)
+        if isinstance(given, list) and set(map(type, given)) <= {int, np.int64, np.int32, np.uint32}:
+            given = np.array(given)
+        if isinstance(given, np.ndarray) and given.ndim != 1:
+            raise InputError(f"Give each {role} as one label in a flat list, not an array of shape {given.shape}.")
+        if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and not isinstance(self._ids, list):
+            found = self._find_integers(given.astype(np.int64))
+        else:
+            found = np.array([-1 if (index := self.find(label)) is None else index for label in given], np.int64)
+        if len(found) and found.min() < 0:
+            raise InputError(self.unknown(given[int(np.argmax(found < 0))], role))
+        return found
+
+    def unknown(self, label: object, role: str) -> str:
+        hint = nearest(label, self._by_text) if isinstance(self._ids, list) and len(self) <= 50_000 else ""
+        examples = ", ".join(quoted(known) for known in self[:3])
+        return f"The {role} {quoted(label)} is not a node of the network.{hint} Use its labels, such as {examples}."
+
+
+@kernel
+def _hash_places(distinct: Ints, table: Ints, ids: Ints, places: Ints) -> None:
+    """Put `distinct` in an empty open-addressing table, and look up the position of each of `ids`."""
+    mask = np.uint64(len(table) - 1)
+    for index in range(len(distinct)):
+        cell = mix(np.uint64(distinct[index])) & mask
+        while table[cell]:
+            cell = (cell + np.uint64(1)) & mask
+        table[cell] = index + 1
+    for row in range(len(ids)):
+        cell = mix(np.uint64(ids[row])) & mask
+        while distinct[wide(table[cell]) - 1] != ids[row]:
+            cell = (cell + np.uint64(1)) & mask
+        places[row] = wide(table[cell]) - 1
+
+
+def index_integers(columns: Sequence[Ints], as_text: bool) -> tuple[Labels, list[Ints]]:
+    """Number the distinct ids of all columns in rising order."""
+    filled = [column for column in columns if len(column)]
+    low, high = min(int(c.min()) for c in filled), max(int(c.max()) for c in filled)
+    total = sum(map(len, columns))
+    if high - low > 2 * total + 1024:
+        ids = np.concatenate(columns, dtype=np.int64, casting="unsafe")
+        distinct, places = sorted_distinct(ids.copy()), np.empty(total, np.uint32)
+        _hash_places(distinct, np.zeros(2 ** (2 * len(distinct)).bit_length(), np.uint32), ids, places)
+        return Labels(distinct, as_text), np.split(places, np.cumsum([len(c) for c in columns[:-1]]))
+
+    present = np.zeros(high - low + 1, np.bool_)
+    shifted = []
+    for column in columns:
+        in_place = low == 0 and column.dtype.itemsize == 4 and column.flags.c_contiguous and column.flags.writeable
+        shifted.append(column.view(np.uint32) if in_place else np.empty(len(column), np.uint32))
+        for first, last in spans(0, len(column), _BLOCK):
+            block = column[first:last].astype(np.int64) - low
+            present[block] = True
+            if not in_place:
+                shifted[-1][first:last] = block
+    if present.all():
+        return Labels(range(low, high + 1), as_text), shifted
+    rank = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
+    return Labels(np.flatnonzero(present) + low, as_text), [rank[column] for column in shifted]
+
+
+def index_objects(columns: Sequence[Sequence[Hashable]]) -> tuple[Labels, list[Ints]]:
+    """Number any labels in sorted order, so that the order of a file's rows changes no result."""
+    distinct: list[Any] = list(set().union(*columns))
+    as_text = all(isinstance(label, str) and INTEGER.fullmatch(label) for label in distinct)
+    if as_text or all(isinstance(label, numbers.Integral) and abs(int(label)) < 2**63 for label in distinct):
+        distinct.sort(key=int)
+        labels = Labels(np.array([int(label) for label in distinct], np.int64), as_text)
+    else:
+        distinct.sort(key=str)
+        labels = Labels(distinct)
+        for one, other in zip(distinct, distinct[1:], strict=False):  # noqa: RUF007
+            if str(one) == str(other):
+                raise InputError(f"The labels {one!r} and {other!r} read the same as text. Give all labels one type.")
+    place = {label: index for index, label in enumerate(distinct)}
+    return labels, [np.fromiter(map(place.__getitem__, column), np.uint32, len(column)) for column in columns]

@@ -1,0 +1,42 @@
+"""The figures that `infmax info` shows."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from infmax.graph.components import weak_components
+
+if TYPE_CHECKING:
+    from infmax.graph.core import Graph
+
+
+def _span(values: Any) -> dict[str, float] | None:
+    if not len(values):
+        return None
+    middle = {"median": float(np.median(values)), "mean": float(values.mean())}
+    return {"min": values.min().item(), **middle, "max": values.max().item()}
+
+
+def summarize(graph: "Graph") -> dict[str, Any]:
+    wiring, cleaning = graph.wiring, graph.cleaning
+    sizes = np.bincount(weak_components(wiring))
+    return {
+        "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
+        "settings": graph.settings,
+        "format": graph.source.format,
+        "rows": cleaning.rows,
+        "self_loops_dropped": cleaning.self_loops,
+        "repeats_merged": cleaning.merged,
+        "arcs_mirrored": cleaning.mirrored,
+        "arcs_with_reverse": int(wiring.mutual.sum()),
+        "out_degree": _span(np.diff(wiring.offsets)),
+        "in_degree": _span(np.diff(wiring.in_offsets)),
+        "components": {
+            "count": int(np.count_nonzero(sizes)),
+            "largest": int(sizes.max()),
+            "isolated_nodes": int(np.count_nonzero(sizes == 1)),
+        },
+        "probabilities": _span(wiring.chance),
+        "first_labels": [str(label) for label in graph.labels[:5]],
+        "notes": list(graph.notes),
+    }

@@ -1,0 +1,1 @@
+"""How code runs: compilation, threads, progress and memory."""

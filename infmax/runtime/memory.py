@@ -1,0 +1,29 @@
+"""Refuse work that cannot fit in memory, before the system kills the process for it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from infmax.errors import InputError
+
+_ALWAYS_FITS = 2**27
+
+
+def available_bytes() -> int:
+    import psutil
+
+    free: int = psutil.virtual_memory().available
+    used = psutil.Process().memory_info()
+    with suppress(OSError, ValueError):
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()) - used.rss)
+    with suppress(ImportError):
+        import resource
+
+        limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if limit != resource.RLIM_INFINITY:
+            free = min(free, limit - used.vms)
+    return free
+
+
+def require(size: float, what: str, cure: str = "Use a smaller network or a machine with more memory.") -> None:
+    if size > _ALWAYS_FITS and size > (free := available_bytes()):
+        raise InputError(f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:.1f} GiB is free. {cure}")

@@ -1,0 +1,56 @@
+"""Progress bars on standard error, and time limits. Both are off unless a caller turns them on."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Self, TypeVar
+
+Value = TypeVar("Value")
+
+SHOWN: ContextVar[bool] = ContextVar("progress", default=False)
+DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def setting(variable: ContextVar[Value], value: Value) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def check_deadline() -> None:
+    deadline = DEADLINE.get()
+    if deadline is not None and time.monotonic() > deadline:
+        raise TimeoutError("the time limit was reached")
+
+
+class Progress:
+    """A bar that appears once its work has taken a second."""
+
+    def __init__(self, what: str, total: int | None = None, unit: str = "step") -> None:
+        self._style = {"desc": what, "total": total, "unit": unit, "leave": False}
+        self._due = time.monotonic() + _QUIET_SECONDS if SHOWN.get() else float("inf")
+        self._done = 0
+        self._bar: Any = None
+
+    def advance(self, count: int = 1) -> None:
+        check_deadline()
+        self._done += count
+        if self._bar is not None:
+            self._bar.update(count)
+        elif time.monotonic() > self._due:
+            from tqdm import tqdm
+
+            self._bar = tqdm(initial=self._done, mininterval=0.2 if sys.stderr.isatty() else 10, **self._style)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

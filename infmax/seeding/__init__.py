@@ -1,0 +1,1 @@
+"""Seed selection and budget allocation."""

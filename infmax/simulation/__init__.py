@@ -1,0 +1,1 @@
+"""Monte Carlo for each model, and the samples that selectors share."""

@@ -1,0 +1,144 @@
+"""Monte Carlo: the mean spread, its 95% interval and the marginals, the same on any number of cores."""
+
+import math
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import numpy as np
+
+from infmax.graph.process import Process
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.progress import Progress
+from infmax.runtime.threads import PerWorker, in_parallel, spans
+from infmax.simulation.cascade import CascadeSimulator
+from infmax.simulation.threshold import ThresholdSimulator
+
+Simulator = CascadeSimulator | ThresholdSimulator
+Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the work done
+
+PRECISION = 0.005
+FEWEST_RUNS, MOST_RUNS = 400, 1_000_000
+MOST_WORK = 500_000_000  # activations, over all runs
+_Z = 1.959964
+_UNSEEN = 3.0  # an event that R runs have never shown has a chance below 3 / R, with 95% confidence
+
+# Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
+ELSEWHERE: ContextVar[Callable[[Simulator, int, int, float], list[Batch] | None] | None] = ContextVar(
+    "elsewhere", default=None
+)
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """A simulated spread with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+    runs: int
+
+
+def run_batch(simulator: Simulator, first: int, last: int) -> Batch:
+    totals, hits = np.empty(last - first), np.zeros(simulator.nodes, np.uint32)
+    return totals, hits, simulator.run(first, totals, hits, simulator.scratch())
+
+
+def score_interval(totals: Floats) -> tuple[float, float]:
+    """A 95% interval for the mean that leans with the skew. For a count of rare events it is Wilson's."""
+    runs, mean = len(totals), float(totals.mean())
+    away = totals - mean
+    variance = float((away * away).sum()) / max(runs - 1, 1)
+    if variance <= (1e-12 * mean) ** 2:
+        return mean, mean
+    z = _Z + (_Z**3 + _Z) / (4 * (runs - 1)) + 2.9 / (runs - 1) ** 2  # Student's t
+    lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
+    half = math.sqrt(z * z * variance / runs + lean * lean)
+    return mean + lean - half, mean + lean + half
+
+
+class MonteCarlo:
+    """A growing number of simulations from one initial condition."""
+
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        self._process, self._start = process, start
+        self._simulator: Simulator = (CascadeSimulator if process.submodular else ThresholdSimulator)(process, start, key)
+        self._scratch = PerWorker(self._simulator.scratch)
+        self._hits = PerWorker(lambda: np.zeros(process.graph.nodes, np.uint32))
+        self.totals: Floats = np.zeros(0)
+        self.work = 0
+
+    @property
+    def runs(self) -> int:
+        return len(self.totals)
+
+    @property
+    def hits(self) -> Ints:
+        return sum(self._hits.made.values(), np.zeros(self._process.graph.nodes, np.uint32))
+
+    def extend_to(self, runs: int) -> None:
+        if not self.runs and runs > 4:
+            self.extend_to(4)  # to learn what a run costs
+        first = self.runs
+        if runs <= first:
+            return
+        each = self.work / first if first else self._process.graph.nodes
+        elsewhere = ELSEWHERE.get()
+        batches = elsewhere(self._simulator, first, runs, each * (runs - first)) if elsewhere and first else None
+        if batches is not None:
+            for _, hits, work in batches:
+                self._hits[0][:] += hits
+                self.work += work
+            self.totals = np.concatenate([self.totals, *(totals for totals, _, _ in batches)])
+            return
+        totals = np.concatenate([self.totals, np.empty(runs - first)])
+
+        def simulate(span: tuple[int, int], worker: int) -> int:
+            return self._simulator.run(span[0], totals[span[0] : span[1]], self._hits[worker], self._scratch[worker])
+
+        # The first runs may all have missed a giant cascade, so a batch also stays short should it hit a few.
+        size = min(max(20_000 / each, (runs - first) / 64), 500_000 / each, 256 + 2**24 / self._process.graph.nodes)
+        tasks = spans(first, runs, size)
+        with Progress("Simulating", len(tasks), "batch") as progress:
+            self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
+        self.totals = totals
+
+    def summary(self, expected: Floats | None) -> Simulated:
+        """The interval, widened for outcomes too rare to have been seen. `expected` are DMP's marginals.
+
+        A large cascade behind an unlikely arc leaves no trace in the variance until it happens. But DMP gives weight to
+        its nodes, which no run has reached. In an ordinary tail that weight is matched by the nodes reached just once
+        (Good-Turing), so only the excess counts. Likewise, nodes that every run reached may yet be missed.
+        """
+        process, runs, hits = self._process, self.runs, self.hits
+        mean = float(self.totals.mean())
+        low, high = score_interval(self.totals)
+        rare = min(1.0, _UNSEEN / runs)
+        if expected is not None:
+            unseen = process.worth(np.minimum(expected, rare) * (hits == 0))
+            high += max(0.0, unseen - process.worth((hits == 1) / runs) * (runs > 1))
+        always = hits == runs
+        if rare * process.worth(always * (self._start < 1)) > mean - low:
+            low = min(low, mean - rare * process.worth(always & ~self._certain()))
+        return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
+
+    def _certain(self) -> Ints:
+        """The nodes that are reached however chance falls."""
+        certain = self._process.without_luck()
+        simulator = type(self._simulator)(certain, np.floor(self._start), np.uint64(0))
+        return run_batch(simulator, 0, 1)[1] > 0
+
+    def until_precise(self, expected: Floats | None) -> Simulated:
+        """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
+        self.extend_to(32)
+        self.extend_to(min(FEWEST_RUNS, self._affordable()))
+        while True:
+            result = self.summary(expected)
+            excess = max(result.high - result.mean, result.mean - result.low) / max(PRECISION * result.mean, 1e-300)
+            if excess <= 1 or self.runs >= 0.95 * self._affordable():
+                return result
+            # Aiming past the target makes the last look a formality, so that stopping hardly depends on the outcome.
+            self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable()))
+
+    def _affordable(self) -> int:
+        return max(32, min(MOST_RUNS, int(MOST_WORK * self.runs / self.work)))

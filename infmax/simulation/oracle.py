@@ -1,0 +1,114 @@
+"""Marginal gains by simulation on common random numbers, for `ic` and `lt`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from infmax.graph.process import Process
+from infmax.runtime import memory
+from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.intrinsics import branch
+from infmax.runtime.jit import kernel
+from infmax.runtime.progress import Progress
+from infmax.runtime.threads import PerWorker, in_parallel, spans
+from infmax.simulation.live_arcs import LiveArcs, draw, forward_arcs
+
+
+class _Worlds(NamedTuple):
+    key: Any
+    spare: Ints  # by world and node: 1 + the steps left when the seeds reach it, or 0 if they do not
+    top: int  # a seed's entry
+    tick: int  # what a step costs: 0 without a deadline
+    values: Floats
+
+
+@kernel
+def _gains(
+    arcs: LiveArcs, worlds: _Worlds, scratch: tuple[Ints, Ints], nodes: Ints, span: tuple[int, int, bool], gains: Floats
+) -> int:
+    """Add up each node's gain over a span of worlds. A cascade stops wherever the seeds arrive no later."""
+    seen, queue = scratch
+    first, last, keep = span
+    work = 0
+    for world in range(first, last):
+        key, spare = branch(worlds.key, world), worlds.spare[world]
+        for index, node in enumerate(nodes):
+            left = worlds.top
+            if spare[node] >= left:
+                continue
+            seen[node], queue[0] = 1, node
+            head, size, level_end = 0, 1, 1
+            while head < size:
+                current = wide(queue[head])
+                if not spare[current]:
+                    gains[index] += worlds.values[current] if len(worlds.values) else 1.0
+                if keep:
+                    spare[current] = left
+                if left > worlds.tick:
+                    for place in range(size, draw(arcs, key, current, queue, size)):
+                        other = queue[place]
+                        if not seen[other] and spare[other] < left - worlds.tick:
+                            seen[other], queue[size] = 1, other
+                            size += 1
+                head += 1
+                if head == level_end:
+                    left, level_end = left - worlds.tick, size
+            for place in range(size):
+                seen[queue[place]] = 0
+            work += size
+    return work
+
+
+class SampleOracle:
+    """The spread over a fixed set of live-arc worlds, which is submodular like the true one."""
+
+    submodular = True
+
+    def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
+        graph = process.graph
+        self._process, self._arcs = process, forward_arcs(process)
+        timed = process.steps < graph.nodes
+        top = process.steps + 1 if timed else 1
+        kind = np.dtype(np.uint8 if top < 256 else np.uint32)
+        memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
+        self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(timed), process.values)
+        self._scratch = PerWorker(
+            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + graph.widest + 1, np.uint32))
+        )
+        self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / graph.nodes))
+        self._each = float(graph.nodes)  # work per candidate and world, as last seen
+        self.calls, self.value = 0, 0.0
+
+    def reset(self) -> None:
+        self._worlds.spare[:] = 0
+        self.value = 0.0
+
+    def _evaluate(self, nodes: Ints, keep: bool) -> Floats:
+        def work(span: tuple[int, int], worker: int) -> tuple[Floats, int]:
+            gains = np.zeros(len(nodes))
+            return gains, _gains(self._arcs, self._worlds, self._scratch[worker], nodes, (*span, keep), gains)
+
+        samples = len(self._worlds.spare)
+        parts = in_parallel(work, self._spans, self._process.jobs if self._each * samples * len(nodes) > 2e4 else 1)
+        self._each = 1 + sum(spent for _, spent in parts) / (samples * len(nodes))
+        return sum((gains for gains, _ in parts), np.zeros(len(nodes))) / samples
+
+    def gains(self, nodes: Ints) -> Floats:
+        self.calls += len(nodes)
+        gains, first, size = np.empty(len(nodes)), 0, 4
+        with Progress("Evaluating candidates", len(nodes), "node") as progress:
+            while first < len(nodes):
+                part = np.asarray(nodes[first : first + size], np.int64)
+                gains[first : first + size] = self._evaluate(part, False)
+                first += len(part)
+                size = max(1, min(2 * size, 256, int(1e6 / (self._each * self._spans[0][1]))))
+                progress.advance(len(part))
+        return gains
+
+    def bounds(self, leader: int | None) -> None:
+        """Only earlier gains bound later ones."""
+
+    def commit(self, node: int) -> float:
+        gain = float(self._evaluate(np.array([node], np.int64), True)[0])
+        self.value += gain
+        return gain

@@ -1,0 +1,195 @@
+"""Simulation of the stochastic threshold model, and marginal gains on common random numbers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from infmax.graph.process import THRESHOLD_SLACK, Process
+from infmax.graph.wiring import Wiring
+from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.intrinsics import branch, unit
+from infmax.runtime.jit import helper, kernel
+from infmax.runtime.progress import Progress
+from infmax.runtime.threads import PerWorker, in_parallel, spans
+from infmax.simulation.cascade import Seeding
+
+_IDLE, _WAITING, _ACTIVE = range(3)
+
+
+class _Rule(NamedTuple):
+    need: Floats
+    eta: Floats
+    eager: Ints  # nodes whose threshold is met from the start
+    load: Floats  # the state that each run starts from and goes back to
+    status: Ints
+
+
+class _Scratch(NamedTuple):
+    load: Floats
+    status: Ints
+    active: Ints
+    waiting: Ints
+
+
+@helper
+def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: int, size: int) -> int:
+    """Run on from the `size` newly active nodes. Returns how many are newly active in the end."""
+    load, status, active, waiting = scratch
+    head = pending = 0
+    for node in rule.eager:
+        if status[node] == _IDLE:
+            status[node], waiting[pending] = _WAITING, node
+            pending += 1
+    for step in range(steps):
+        for place in range(head, size):
+            for arc in range(wide(wiring.offsets[active[place]]), wide(wiring.offsets[active[place] + 1])):
+                other = wiring.targets[arc]
+                load[other] += wiring.chance[arc]
+                if status[other] == _IDLE and load[other] >= rule.need[other]:
+                    status[other], waiting[pending] = _WAITING, other
+                    pending += 1
+        if not pending:
+            break
+        coins, head, kept = branch(world, step), size, 0
+        for place in range(pending):
+            node = waiting[place]
+            if unit(branch(coins, node)) < rule.eta[node]:
+                status[node], active[size] = _ACTIVE, node
+                size += 1
+            else:
+                waiting[kept] = node
+                kept += 1
+        pending = kept
+    return size
+
+
+@kernel
+def _runs(wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, first: int, out: tuple[Floats, Ints, bool]) -> int:
+    """`out` takes each run's total and each node's hits, and says whether to keep the last state as the new base."""
+    totals, hits, keep = out
+    load, status, active, _ = scratch
+    work = 0
+    for run in range(first, first + len(totals)):
+        coins, size = branch(seeding.key, 2 * run + 1), 0
+        for place, node in enumerate(seeding.nodes):
+            if status[node] != _ACTIVE and unit(branch(coins, node)) < seeding.chance[place]:
+                status[node], active[size] = _ACTIVE, node
+                size += 1
+        size = _spread(wiring, rule, scratch, branch(seeding.key, 2 * run), seeding.steps, size)
+        total = 0.0
+        for place in range(size):
+            node = active[place]
+            total += seeding.values[node] if len(seeding.values) else 1.0
+            if len(hits):
+                hits[node] += 1
+            if not keep:
+                status[node] = rule.status[node]
+                for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
+                    other = wiring.targets[arc]
+                    load[other], status[other] = rule.load[other], rule.status[other]
+        for node in rule.eager[: 0 if keep else len(rule.eager)]:
+            status[node] = rule.status[node]
+        totals[run - first] = total
+        work += size + 1
+    return work
+
+
+def deterministic(process: Process) -> bool:
+    """Whether plain seeds always reach the same nodes. Without a deadline, η only delays."""
+    return process.horizon is None or bool(np.isin(process.eta, (0, 1)).all())
+
+
+def _rule(process: Process) -> _Rule:
+    nodes = process.graph.nodes
+    need = np.where(process.eta > 0, process.theta - THRESHOLD_SLACK, np.inf)
+    eta = np.ceil(process.eta) if process.horizon is None else process.eta
+    return _Rule(need, eta, np.flatnonzero(need <= 0), np.zeros(nodes), np.zeros(nodes, np.uint8))
+
+
+def _scratch(rule: _Rule) -> _Scratch:
+    return _Scratch(rule.load.copy(), rule.status.copy(), np.empty(len(rule.load), int), np.empty(len(rule.load), int))
+
+
+class ThresholdSimulator:
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        self.nodes = process.graph.nodes
+        self._wiring, self._rule, self._seeding = process.graph.wiring, _rule(process), Seeding.of(process, start, key)
+
+    def scratch(self) -> Any:
+        return _scratch(self._rule)
+
+    def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
+        return _runs(self._wiring, self._rule, self._seeding, scratch, first, (totals, hits, False))
+
+
+@kernel
+def _totals_with_each(
+    wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, nodes: Ints, out: tuple[Floats, Ints, Floats]
+) -> None:
+    """The mean total with each of `nodes` in turn as the last seed."""
+    totals, no_hits, means = out
+    for place, node in enumerate(nodes):
+        seeding.nodes[-1] = node
+        _runs(wiring, rule, seeding, scratch, 0, (totals, no_hits, len(no_hits) > 0))
+        means[place] = 0
+        for total in totals:
+            means[place] += total / len(totals)
+
+
+class ThresholdSampleOracle:
+    """Marginal gains on fixed samples; one is enough where the process is deterministic.
+
+    Without a deadline the order of events does not matter, so a candidate's cascade starts from the seeds' final state.
+    """
+
+    submodular = False
+
+    def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
+        self._process, self._key = process, key
+        self._samples = 1 if deterministic(process) else samples
+        self.calls = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self._rule = _rule(self._process)
+        self._seeds: list[int] = []
+        self.value = 0.0
+        self._advance([])
+
+    def _seeding(self, nodes: list[int]) -> Seeding:
+        process = self._process
+        return Seeding(np.array(nodes, np.int64), np.ones(len(nodes)), process.values, process.steps, self._key)
+
+    def _advance(self, nodes: list[int]) -> float:
+        keep, totals, scratch = self._process.horizon is None, np.empty(self._samples), _scratch(self._rule)
+        seeding = self._seeding(self._seeds + nodes)
+        _runs(self._process.graph.wiring, self._rule, seeding, scratch, 0, (totals, np.zeros(0, np.uint32), keep))
+        gain = float(totals.mean()) - (0 if keep else self.value)
+        self.value += gain
+        if keep:
+            self._rule = self._rule._replace(load=scratch.load, status=scratch.status, eager=self._rule.eager[:0])
+        else:
+            self._seeds += nodes
+        return gain
+
+    def gains(self, nodes: Ints) -> Floats:
+        process, means, scratch = self._process, np.empty(len(nodes)), PerWorker(lambda: _scratch(self._rule))
+        nodes = np.asarray(nodes, np.int64)
+
+        def work(span: tuple[int, int], worker: int) -> None:
+            part = slice(*span)
+            out = (np.empty(self._samples), np.zeros(0, np.uint32), means[part])
+            seeding = self._seeding([*self._seeds, 0])
+            _totals_with_each(process.graph.wiring, self._rule, seeding, scratch[worker], nodes[part], out)
+
+        tasks = spans(0, len(nodes), min(512, 2**27 / (self._samples * (process.graph.arcs + 1))))
+        with Progress("Evaluating candidates", len(tasks), "batch") as progress:
+            in_parallel(work, tasks, process.jobs, progress)
+        self.calls += len(nodes)
+        return means if process.horizon is None else means - self.value
+
+    def bounds(self, leader: int | None) -> None:
+        """The model has none."""
+
+    def commit(self, node: int) -> float:
+        return self._advance([node])
