@@ -1,6 +1,5 @@
 """DMPest and DMPinf (Algorithms 1 and 2 of Lokhov and Saad, 2020)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,13 +66,14 @@ def dmp_est(process: Process, start: Floats) -> Passing:
     return Passing(marginals, spreads[-1], tuple(spreads), len(spreads) - 1, converged=True)
 
 
-def rising_spreads(process: Process, start: Floats) -> Iterator[float]:
-    """DMP's spread at steps 0, 1, 2 and on, for a caller that decides when to stop."""
-    sweeper = Sweeper(process, start)
-    old, new = sweeper.silence(), sweeper.silence()
-    while True:
-        yield sweeper.step(old, new)
-        old, new = new, old
+def marginals_from_below(process: Process, start: Floats, passing: Passing) -> Floats:
+    """Marginals at or just below DMP's own. Where DMP is exact, these are the lower bounds."""
+    if passing.messages is None:
+        single = process.graph.arcs > SINGLE_PRECISION_ARCS
+        return np.maximum(start, passing.marginals * (1 - 2.0**-22) ** passing.sweeps) if single else passing.marginals
+    marginals = np.zeros(process.graph.nodes)
+    Sweeper(process, start).step(passing.messages, None, marginals)
+    return np.minimum(marginals, passing.marginals)
 
 
 @kernel

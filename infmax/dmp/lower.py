@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.forward import dmp_est, dmp_inf, unlimited
-from infmax.dmp.sweep import Sweeper
+from infmax.dmp.forward import dmp, marginals_from_below, unlimited
 from infmax.graph.components import join
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring, tails, wire
@@ -131,12 +130,8 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
     forest = replace(graph, wiring=wire(offsets, targets[arcs], wiring.chance[arcs]))
     on_forest = replace(process, graph=forest, jobs=1, _shared={})
     if not unlimited(process):
-        return dmp_est(on_forest.until(min(process.steps, _MOST_STEPS)), start).marginals
-    lower = np.zeros(graph.nodes)
-    messages = dmp_inf(on_forest, start, 1e-4).messages
-    assert messages is not None
-    Sweeper(on_forest, start).relax(messages, lower)
-    return lower
+        on_forest = on_forest.until(min(process.steps, _MOST_STEPS))
+    return marginals_from_below(on_forest, start, dmp(on_forest, start, 1e-4))
 
 
 def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:

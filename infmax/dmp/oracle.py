@@ -192,7 +192,7 @@ class DmpOracle:
             )
         )
         self._bounds_cost = (graph.arcs + 4 * graph.nodes) * (30 if self._endless else rows)
-        self.calls = 0
+        self.calls = self.work = 0
         self.reset()
 
     def reset(self) -> None:
@@ -200,7 +200,7 @@ class DmpOracle:
         messages, marginals = np.zeros((self._rows, graph.arcs)), np.zeros(graph.nodes)
         self._state = _State(np.zeros(graph.nodes), process.values, process.overlap, messages, marginals)
         self.value = 0.0
-        self._work = np.inf  # spent on gains since the last bounds
+        self._work_at_bounds = -np.inf
         self._bounded = self._anchored = False
 
     def _propagate(self, node: int, worker: int, keep: bool) -> tuple[float, int]:
@@ -230,7 +230,7 @@ class DmpOracle:
         with Progress("Evaluating candidates", len(tasks), "batch") as progress:
             outcomes = [outcome for part in in_parallel(work, tasks, jobs, progress) for outcome in part]
         self.calls += len(nodes)
-        self._work += sum(spent for _, spent in outcomes)
+        self.work += sum(spent for _, spent in outcomes)
         return np.maximum([gain for gain, _ in outcomes], 0.0)
 
     def commit(self, node: int) -> float:
@@ -263,10 +263,10 @@ class DmpOracle:
         seeding the leader ignites it too, and beyond that point the gradient is finite. By submodularity, a node's gain
         is at most what the ignition adds plus its gain after it.
         """
-        if self._work < self._bounds_cost * (8 if self._bounded else 0.5):
+        if self.work - self._work_at_bounds < self._bounds_cost * (8 if self._bounded else 0.5):
             return None
         if not self._bounded:
-            self._work, self._bounded = 0, True
+            self._work_at_bounds, self._bounded = self.work, True
             return self.gain_bounds()
         if self._anchored or leader is None or not self._endless:
             return None

@@ -44,7 +44,9 @@ class _Scratch(NamedTuple):
 
 
 @helper
-def _extend(pool: Floats, first: int, last: int, to: int, arc: tuple[float, float, float], room: int) -> tuple[int, float]:
+def _extend(
+    pool: Floats, first: int, last: int, to: int, arc: tuple[float, float, float], room: int
+) -> tuple[int, float]:
     """Add one neighbour, `arc` = (weight, chance, cap on sums), to a list. Returns the new list's end and grid width."""
     weight, chance, cap = arc
     off, on, size = first, first, 0
@@ -185,7 +187,9 @@ class ThresholdPassing:
                 step = _Step(start, self._need, self._eta, self._weights, messages, new, marginals, due, next_due)
                 error = max(error, *advance(step))
                 spreads.append(process.worth(marginals))
-                if process.horizon is None:  # each message by itself: a small one that still grows keeps the sweeps going
+                if (
+                    process.horizon is None
+                ):  # each message by itself: a small one that still grows keeps the sweeps going
                     still = bool((new - messages <= 0.01 * tolerance * new).all())
                 else:
                     still = spreads[-1] <= spreads[-2] * (1 + 1e-15) and settled(messages, new)

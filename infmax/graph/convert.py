@@ -68,7 +68,9 @@ def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: 
         nodes = range(int(nodes))
     columns = [_column(sources, "sources"), _column(targets, "targets")]
     if len(columns[0]) != len(columns[1]):
-        raise InputError(f"There are {len(columns[0]):,} sources and {len(columns[1]):,} targets. Give as many of each.")
+        raise InputError(
+            f"There are {len(columns[0]):,} sources and {len(columns[1]):,} targets. Give as many of each."
+        )
     if nodes is not None:
         columns.append(_column(nodes, "nodes"))
     if not any(map(len, columns)):

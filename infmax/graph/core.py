@@ -140,7 +140,9 @@ class Graph:
         Graph(nodes=3, arcs=4, p='0.5')
         """
         clock = Stopwatch()
-        return cls._from_rows(convert.rows_from_networkx(graph, weight_column), clock, p, undirected, repeats, random_seed)
+        return cls._from_rows(
+            convert.rows_from_networkx(graph, weight_column), clock, p, undirected, repeats, random_seed
+        )
 
     @classmethod
     def from_igraph(
@@ -160,7 +162,9 @@ class Graph:
         Graph(nodes=4, arcs=8, p='wc')
         """
         clock = Stopwatch()
-        return cls._from_rows(convert.rows_from_igraph(graph, weight_column), clock, p, undirected, repeats, random_seed)
+        return cls._from_rows(
+            convert.rows_from_igraph(graph, weight_column), clock, p, undirected, repeats, random_seed
+        )
 
     @classmethod
     def from_scipy(

@@ -46,6 +46,10 @@ class Process:
     def total_value(self) -> float:
         return float(self.values.sum()) if len(self.values) else float(self.graph.nodes)
 
+    @property
+    def typical_value(self) -> float:
+        return self.total_value / self.graph.nodes
+
     def worth(self, marginals: Floats) -> float:
         return float((marginals * self.values).sum() if len(self.values) else marginals.sum(dtype=np.float64))
 
@@ -78,7 +82,9 @@ class Process:
             return [(0, graph.nodes)]
         marks = np.linspace(0, graph.nodes, min(graph.nodes, 64 * count) + 1).astype(np.int64)
         work = 4 * marks + graph.wiring.offsets[marks] + graph.wiring.in_offsets[marks]
-        cuts = sorted({0, graph.nodes, *marks[np.searchsorted(work, np.arange(1, count) * (work[-1] / count))].tolist()})
+        cuts = sorted(
+            {0, graph.nodes, *marks[np.searchsorted(work, np.arange(1, count) * (work[-1] / count))].tolist()}
+        )
         return list(zip(cuts, cuts[1:], strict=False))  # noqa: RUF007
 
 

@@ -79,7 +79,11 @@ class _Announcer(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("infmax."):
             self.announced = True
-            kept = "This happens once" if _FOLDER else "No cache folder is writable; set NUMBA_CACHE_DIR to keep them"
+            kept = (
+                "Each is compiled once and kept"
+                if _FOLDER
+                else "No cache folder is writable; set NUMBA_CACHE_DIR to keep them"
+            )
             logging.getLogger("infmax").warning("Compiling kernels for this machine (up to half a minute). %s.", kept)
 
     def on_end(self, ended: Any) -> None:

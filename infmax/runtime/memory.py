@@ -26,4 +26,6 @@ def available_bytes() -> int:
 
 def require(size: float, what: str, cure: str = "Use a smaller network or a machine with more memory.") -> None:
     if size > _ALWAYS_FITS and size > (free := available_bytes()):
-        raise InputError(f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:.1f} GiB is free. {cure}")
+        raise InputError(
+            f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:.1f} GiB is free. {cure}"
+        )

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Self, TypeVar
@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar
 Value = TypeVar("Value")
 
 SHOWN: ContextVar[bool] = ContextVar("progress", default=False)
-DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)
+OVERDUE: ContextVar[Callable[[], bool] | None] = ContextVar("overdue", default=None)
 _QUIET_SECONDS = 1.0
 
 
@@ -24,8 +24,8 @@ def setting(variable: ContextVar[Value], value: Value) -> Iterator[None]:
 
 
 def check_deadline() -> None:
-    deadline = DEADLINE.get()
-    if deadline is not None and time.monotonic() > deadline:
+    overdue = OVERDUE.get()
+    if overdue is not None and overdue():
         raise TimeoutError("the time limit was reached")
 
 
@@ -43,7 +43,7 @@ class Progress:
         self._done += count
         if self._bar is not None:
             self._bar.update(count)
-        elif time.monotonic() > self._due:
+        elif time.monotonic() > self._due and self._done != self._style["total"]:
             from tqdm import tqdm
 
             self._bar = tqdm(initial=self._done, mininterval=0.2 if sys.stderr.isatty() else 10, **self._style)

@@ -1,6 +1,6 @@
 """What a selector is asked for, what it may consult, and what it returns."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -79,4 +79,7 @@ class Picks:
     calls: int = 0
     route: str | None = None  # `auto` only: "dmp" or "sampling"
     reason: str | None = None
-    shortlist: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @property
+    def value(self) -> float:
+        return 0.0 if self.gains is None else float(self.gains.sum())

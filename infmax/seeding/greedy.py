@@ -75,7 +75,9 @@ def maximize(oracle: Oracle, goal: Goal, scale: float, lazy: bool) -> Picks:
     attempts = [(goal, True), (goal, False)]
     if len(goal.pool) <= _RESTARTS:
         for node in goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]:
-            attempts.append((replace(goal, pool=goal.pool[goal.pool != node], include=np.append(goal.include, node)), True))
+            attempts.append(
+                (replace(goal, pool=goal.pool[goal.pool != node], include=np.append(goal.include, node)), True)
+            )
     best, best_value = goal.include, -np.inf
     for attempt, per_cost in attempts:
         oracle.reset()

@@ -25,7 +25,9 @@ class Seeding(NamedTuple):
 
 
 @kernel
-def _cascades(arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints], first: int, totals: Floats, hits: Ints) -> int:
+def _cascades(
+    arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints], first: int, totals: Floats, hits: Ints
+) -> int:
     seen, queue = scratch
     work = 0
     for run in range(first, first + len(totals)):

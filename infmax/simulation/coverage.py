@@ -53,18 +53,19 @@ def restrict(parts: Sequence[Sets], listed: Flags) -> Sets:
 
 
 @kernel
-def add_gains(sets: Sets, seeded: Flags, gains: Floats) -> float:
-    """Add the weight of each set without a seed to its members' gains. Returns the weight of the other sets."""
+def add_gains(sets: Sets, start: Floats, gains: Floats) -> float:
+    """Returns the weight that seeding probabilities win, and adds what is left of each set to its members' gains."""
     won = 0.0
     for index in range(len(sets.weights)):
-        members = sets.members[sets.offsets[index] : sets.offsets[index + 1]]
-        for node in members:
-            if seeded[node]:
-                won += sets.weights[index]
+        first, last, missed = sets.offsets[index], sets.offsets[index + 1], sets.weights[index]
+        for entry in range(first, last):
+            missed *= 1 - start[sets.members[np.uint64(entry)]]
+            if missed == 0:
                 break
-        else:
-            for node in members:
-                gains[node] += sets.weights[index]
+        won += sets.weights[index] - missed
+        if missed and len(gains):
+            for entry in range(first, last):
+                gains[sets.members[np.uint64(entry)]] += missed
     return won
 
 
@@ -154,6 +155,11 @@ class Coverage:
 
     def commit(self, node: int) -> float:
         return self._change(node, 1)
+
+    def loss(self, node: int) -> float:
+        """What a seed wins that no other seed does."""
+        holding = self._holders[self._starts[node] : self._starts[node + 1]]
+        return float(self._sets.weights[holding[self._seeds_in[holding] == 1]].sum())
 
     def withdraw(self, node: int) -> float:
         """Take a seed back, and return what that loses."""

@@ -149,7 +149,9 @@ def forward_arcs(process: Process) -> LiveArcs:
             made = _tabulated(wiring.offsets, wiring.targets, wiring.chance, INDEPENDENT)
         else:
             back = backward_arcs(process)
-            made = LiveArcs(wiring.offsets, wiring.targets, wiring.chance, back.table[wiring.slots], back.pace, HEAD_CHOOSES)
+            made = LiveArcs(
+                wiring.offsets, wiring.targets, wiring.chance, back.table[wiring.slots], back.pace, HEAD_CHOOSES
+            )
         process._shared["forward"] = made
     arcs: LiveArcs = process._shared["forward"]
     return arcs

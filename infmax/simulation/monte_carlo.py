@@ -62,7 +62,9 @@ class MonteCarlo:
 
     def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
         self._process, self._start = process, start
-        self._simulator: Simulator = (CascadeSimulator if process.submodular else ThresholdSimulator)(process, start, key)
+        self._simulator: Simulator = (CascadeSimulator if process.submodular else ThresholdSimulator)(
+            process, start, key
+        )
         self._scratch = PerWorker(self._simulator.scratch)
         self._hits = PerWorker(lambda: np.zeros(process.graph.nodes, np.uint32))
         self.totals: Floats = np.zeros(0)
@@ -71,6 +73,10 @@ class MonteCarlo:
     @property
     def runs(self) -> int:
         return len(self.totals)
+
+    @property
+    def seeds(self) -> int:
+        return int(np.count_nonzero(self._start))
 
     @property
     def hits(self) -> Ints:

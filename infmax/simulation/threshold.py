@@ -64,7 +64,9 @@ def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: i
 
 
 @kernel
-def _runs(wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, first: int, out: tuple[Floats, Ints, bool]) -> int:
+def _runs(
+    wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, first: int, out: tuple[Floats, Ints, bool]
+) -> int:
     """`out` takes each run's total and each node's hits, and says whether to keep the last state as the new base."""
     totals, hits, keep = out
     load, status, active, _ = scratch

@@ -1,0 +1,1 @@
+"""Benchmarks: infmax beside its peers, in one run. See docs/benchmarks.md."""

@@ -1,0 +1,92 @@
+"""The peers, each behind a function that returns its seeds (as node positions) and its seconds without loading."""
+
+import array
+import re
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import infmax
+
+Run = tuple[list[int], float]
+
+
+def _write_arcs(graph: infmax.Graph, path: Path, header: str, probabilities: bool) -> None:
+    columns = graph.to_arrays()[: 3 if probabilities else 2]
+    with path.open("w") as file:
+        file.write(header)
+        for first in range(0, graph.arcs, 2**20):
+            rows = zip(*(column[first : first + 2**20].tolist() for column in columns), strict=True)
+            file.writelines(" ".join(map(repr, row)) + "\n" for row in rows)
+
+
+def subsim(executable: Path, graph: infmax.Graph, folder: Path) -> Callable[[int, float], Run]:
+    """SubSIM (Guo, Wang, Wei and Chen, 2020), on its own fast path for `wc` and constant probabilities."""
+    rule = graph.settings["p"]
+    constant = graph.cleaning.rule.name == "constant"
+    law = ["-pdist=uniform", f"-pedge={rule}"] if constant else ["-pdist=wc" if rule == "wc" else "-pdist=weights"]
+    _write_arcs(graph, folder / "net", f"{graph.nodes} {graph.arcs}\n", law == ["-pdist=weights"])
+    command = [str(executable.resolve()), "-gname=net", "-dir=.", "-outpath=out"]
+    subprocess.run([*command, "-func=format", *law], cwd=folder, check=True, capture_output=True)
+
+    def run(k: int, epsilon: float) -> Run:
+        options = ["-func=im", f"-seedsize={k}", f"-eps={epsilon}"]
+        printed = subprocess.run([*command, *options], cwd=folder, check=True, capture_output=True, text=True).stdout
+        saved = next((folder / "out" / "seed").iterdir())
+        seeds = [int(line) for line in saved.read_text().split()]
+        saved.unlink()
+        return seeds, float(re.findall(r"Time \(sec\): (\S+)", printed)[0])
+
+    return run
+
+
+def pmc(executable: Path, graph: infmax.Graph, folder: Path) -> Callable[[int, int], Run]:
+    """Pruned Monte Carlo (Ohsaka et al., 2014). It prints no time, so that of a run without samples is taken off."""
+    _write_arcs(graph, folder / "net.tsv", "", True)
+
+    def timed(k: int, samples: int) -> Run:
+        started = time.perf_counter()
+        command = [str(executable.resolve()), "net.tsv", str(k), str(samples)]
+        printed = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
+        return [int(line.split()[-1]) for line in printed.splitlines()], time.perf_counter() - started
+
+    def run(k: int, samples: int) -> Run:
+        seeds, seconds = timed(k, samples)
+        return seeds, seconds - timed(0, 0)[1]
+
+    return run
+
+
+def pynetim_imm(graph: infmax.Graph, k: int, epsilon: float, random_seed: int) -> Run:
+    import pynetim
+
+    sources, targets, chance = graph.to_arrays()
+    theirs = pynetim.IMGraph(list(zip(sources.tolist(), targets.tolist(), strict=True)), chance.tolist(), True, False)
+    started = time.perf_counter()
+    seeds = pynetim.IMMAlgorithm(theirs, "IC", epsilon, 1, random_seed).run(k)
+    return sorted(seeds), time.perf_counter() - started
+
+
+def cynetdiff_model(graph: infmax.Graph, model: str = "ic") -> Any:
+    from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
+
+    sources, targets, chance = graph.to_arrays()
+    starts = array.array("I", np.searchsorted(sources, np.arange(graph.nodes)).tolist())
+    heads, weights = array.array("I", targets.tolist()), array.array("f", chance.tolist())
+    if model == "ic":
+        return IndependentCascadeModel(starts, heads, activation_probs=weights, rng=np.random.default_rng(1))
+    return LinearThresholdModel(starts, heads, influence=weights, rng=np.random.default_rng(1))
+
+
+def cynetdiff_totals(model: Any, seeds: list[int], runs: int) -> list[int]:
+    model.set_seeds(seeds)
+    totals = []
+    for _ in range(runs):
+        model.reset_model()
+        model.advance_until_completion()
+        totals.append(model.get_num_activated_nodes())
+    return totals

@@ -1,0 +1,13 @@
+name: paper-accuracy
+description: >-
+  The accuracy figure of Lokhov and Saad (2020): DMPinf against a million simulations on the UC Irvine network,
+  from 20 random seeds.
+networks:
+  - {dataset: uc-irvine, name: uc-irvine-directed}
+  - {dataset: uc-irvine, name: uc-irvine-undirected, undirected: true}
+p: ["uniform:0,1"]
+horizons: [inf]
+repeats: 2
+accuracy:
+  k: 20
+  runs: 1e6

@@ -1,0 +1,9 @@
+name: quickstart
+description: Five selectors on the generated demo network, under weighted cascade with a deadline of ten steps.
+networks: [demo]
+p: [wc]
+horizons: [10]
+select:
+  methods: [auto, dmp-celf, mc-celf, degree-discount, degree]
+  k: [1, 5, 10, 20, 50]
+  samples: 500

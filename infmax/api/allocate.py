@@ -1,0 +1,114 @@
+"""How should a budget be split when seeding succeeds only with some probability?"""
+
+from typing import Any
+
+import numpy as np
+
+from infmax.api.evaluation import Evaluation
+from infmax.api.results import NodeValues, PlainPlan, Plan
+from infmax.api.setup import Horizon, Setup, set_up
+from infmax.errors import InputError, one_of, within
+from infmax.graph.core import Graph
+from infmax.runtime.arrays import Floats
+from infmax.runtime.jit import Stopwatch
+from infmax.seeding.allocation import by_degree, split_budget
+from infmax.seeding.auto import auto
+from infmax.seeding.goal import BUDGET_SLACK, Goal, Tuning
+from infmax.seeding.market import RESPONSES, Market, effort_for
+
+
+def _market(setup: Setup, budget: float, cap: float, response: str, include: Any, exclude: Any) -> Market:
+    included, open_ = setup.constraints(include, exclude)
+    costs, caps = setup.column("cost", 1.0), np.minimum(setup.column("cap", cap), cap)
+    limits = costs * effort_for(caps, response)
+    owed, room = float(limits[included].sum()), float(limits[open_].sum())
+    if owed > budget * BUDGET_SLACK:
+        raise InputError(
+            f"Filling the nodes of --include to their caps costs {owed:g}, which is over --budget {budget:g}. "
+            "Raise the budget, or include fewer."
+        )
+    if budget > (owed + room) * (1 + 1e-9):
+        raise InputError(
+            f"The caps cannot absorb --budget {budget:g}: filling every allowed node to its cap costs {owed + room:g}. "
+            "Lower the budget, or raise --cap."
+        )
+    fixed = np.where(open_ & (costs == 0), caps, 0.0)
+    fixed[included] = caps[included]
+    left = budget - owed if budget - owed > 1e-12 * budget else 0.0
+    return Market(np.flatnonzero(open_ & (limits > 0)), costs, caps, fixed, left, response)
+
+
+def _whole_seeds(setup: Setup, market: Market) -> Floats | None:
+    """The plain plan of `select`, where the caps allow whole seeds."""
+    whole, fixed = market.caps[market.nodes] == 1, np.flatnonzero(market.fixed)
+    pool = market.nodes[whole & (market.costs[market.nodes] <= market.budget * BUDGET_SLACK)]
+    if not len(pool) or (market.fixed[fixed] < 1).any():
+        return None
+    goal = Goal(pool, fixed, market.budget + market.costs[fixed].sum(), market.costs)
+    if "cost" not in setup.table.columns:
+        goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
+    return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed)).nodes)
+
+
+def allocate(
+    graph: Graph,
+    budget: float,
+    *,
+    cap: float = 1.0,
+    response: str = "linear",
+    horizon: Horizon = None,
+    model: str = "ic",
+    nodes: Any = None,
+    default_value: float = 0.0,
+    include: Any = None,
+    exclude: Any = None,
+    runs: int | None = None,
+    random_seed: int = 0,
+    jobs: int | None = None,
+) -> Plan:
+    """Split `budget` into seeding probabilities, none above `cap` or its node's own cap.
+
+    Spending x times a node's cost buys the probability x (`linear`) or 1 - (1 - x)² (`concave`). Included nodes are
+    filled to their caps first. Probabilistic seeding is the setting of Lokhov and Saad (2020), section 3.2.
+
+    >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], 0.5)
+    >>> allocate(graph, budget=1, cap=0.5).allocation
+    {'a': 0.5, 'd': 0.5}
+    """
+    clock = Stopwatch()
+    if model == "threshold":
+        raise InputError(
+            "allocate follows a gradient and relies on diminishing returns, and --model threshold is not submodular. "
+            "Use --model ic or lt, or choose whole seeds with select."
+        )
+    setup = set_up(
+        "allocate", graph, model=model, horizon=horizon, theta=None, eta=None, nodes=nodes,
+        default_value=default_value, runs=runs, random_seed=random_seed, jobs=jobs,
+    )  # fmt: skip
+    if budget == 0:
+        raise InputError("--budget 0 buys nothing. Give a budget above 0.")
+    budget, cap = within("--budget", budget, 0, above=True), within("--cap", cap, 0, 1, above=True)
+    market = _market(setup, budget, cap, one_of("--response", response, RESPONSES), include, exclude)
+    setup.settings |= {"budget": budget, "cap": cap, "response": response}
+
+    process = setup.process
+    made = {"whole seeds": _whole_seeds(setup, market), "by degree": by_degree(process, market)}
+    plain = {name: start for name, start in made.items() if start is not None}
+    split = split_budget(process, market, list(plain.values()), setup.random_seed)
+    selecting = clock.working
+
+    def labelled(values: Floats) -> dict[Any, float]:
+        return NodeValues(graph.labels, values).nonzero()
+
+    allocation, spend = labelled(split.start), labelled(market.costs * effort_for(split.start, response))
+    return Plan(
+        allocation=allocation,
+        spend={label: spend.get(label, 0.0) for label in allocation},
+        plain_plans=tuple(
+            PlainPlan(name, labelled(start), Evaluation.full(process, start, setup).spread)
+            for name, start in plain.items()
+        ),
+        route=split.route,
+        reason=split.reason,
+        **Evaluation.full(process, split.start, setup).fields(setup, clock, selecting),
+    )

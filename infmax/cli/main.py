@@ -1,0 +1,64 @@
+"""The entry point: exit statuses, and stopping promptly on Ctrl-C."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from infmax.cli.commands import commands
+from infmax.errors import InputError
+from infmax.runtime.progress import SHOWN, setting
+
+INTERRUPTED = 130
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        with setting(SHOWN, True):
+            return int(commands.main(arguments, "infmax", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        return 2
+    except MemoryError:
+        click.echo("Error: the memory ran out. Use a smaller network, fewer --samples, or more memory.", err=True)
+        return 2
+    except (KeyboardInterrupt, click.Abort):
+        click.echo("Interrupted.", err=True)
+        return INTERRUPTED
+
+
+def _stop_promptly_on_interrupt() -> None:
+    """Python sees Ctrl-C only between kernels, and the compiler can swallow it. A watcher gives it a second."""
+    heard, tell = socket.socketpair()
+    tell.setblocking(False)
+    signal.set_wakeup_fd(tell.fileno())
+
+    def watch(keep_open: socket.socket = tell) -> None:
+        while heard.recv(1) != bytes([signal.SIGINT]):
+            pass
+        time.sleep(1)
+        os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()
+    report = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else report(lost)
+
+
+def main() -> NoReturn:
+    _stop_promptly_on_interrupt()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra is done, and idle threads slow the start
+    sys.exit(execute(sys.argv[1:]))

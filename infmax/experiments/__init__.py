@@ -1,0 +1,1 @@
+"""Experiments from YAML: the config, the grid of cells, the runner and the store."""

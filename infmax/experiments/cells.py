@@ -1,0 +1,112 @@
+"""Run one cell, wherever that is, and describe its outcome."""
+
+import math
+import platform
+from dataclasses import asdict
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+import infmax
+from infmax.api.estimate import estimate
+from infmax.api.results import FORMAT_VERSION
+from infmax.api.stored import COMMANDS
+from infmax.errors import InputError, printable
+from infmax.experiments.grid import Cell
+from infmax.formats.reader import read_graph
+from infmax.graph.core import Graph
+from infmax.graph.generators import demo_graph, generate
+from infmax.runtime.jit import Stopwatch
+from infmax.runtime.progress import OVERDUE, SHOWN, check_deadline, setting
+from infmax.runtime.randomness import generator
+
+Record = dict[str, Any]
+_LISTED_SEEDS, _PLOTTED_NODES = 1000, 600
+_latest: dict[str, Graph] = {}  # neighbouring cells mostly share their network
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "igraph")}
+    return {"infmax": infmax.__version__, "python": platform.python_version(), **libraries}
+
+
+def _graph(cell: Cell, shipped: dict[str, bytes] | None) -> Graph:
+    identity = repr((cell.network, cell.file))
+    graph = _latest.get(identity)
+    if graph is None:
+        _latest.clear()
+        if cell.file:
+            graph = read_graph(cell.file.read(shipped), **cell.network)
+        else:
+            graph = generate(**cell.network) if "kind" in cell.network else demo_graph(**cell.network)
+        _latest[identity] = graph
+    return graph
+
+
+def _accuracy(graph: Graph, options: dict[str, Any]) -> Record:
+    """DMP's marginals against simulation's, from random seeds."""
+    runs, share = options.pop("runs"), options.pop("seed_share", None)
+    count = options.pop("k", None) or max(1, round(share * graph.nodes))
+    if count > graph.nodes:
+        raise InputError(f"k is {count:,}, and the network has {graph.nodes:,} nodes. Lower it.")
+    random = generator(options["random_seed"], "accuracy")
+    seeds = [graph.labels[node] for node in np.sort(random.choice(graph.nodes, count, replace=False))]
+    passed = estimate(graph, seeds, method="dmp", **options)
+    record = passed.to_dict() | {"seeds": [str(seed) for seed in seeds] if count <= _LISTED_SEEDS else None}
+    if count > _LISTED_SEEDS:
+        record["settings"]["seeds"] = None
+    record["accuracy"] = {"seeds": count, "dmp_seconds": passed.seconds.evaluate}
+    if runs:
+        sampled = estimate(graph, seeds, method="mc", runs=runs, **options)
+        ours, theirs = passed.marginals.array, sampled.marginals.array
+        # Half of the plotted nodes are drawn evenly by rank, and half are those with the highest marginals.
+        order, half = np.argsort(-ours, kind="stable")[count:], _PLOTTED_NODES // 2
+        shown = np.union1d(order[:half], order[:: max(1, len(order) // half)])
+        record["spread"] |= {"estimate": sampled.spread.estimate, "simulated": asdict(sampled.spread)["simulated"]}
+        record["accuracy"] |= {
+            "node_error": float(np.abs(ours - theirs).mean()),
+            "sampling_noise": float(np.sqrt(2 * theirs * (1 - theirs) / (math.pi * runs)).mean()),
+            "largest_error": float(np.abs(ours - theirs).max()),
+            "simulation_seconds": sampled.seconds.evaluate,
+            "plotted": {"simulated": theirs[shown].round(4).tolist(), "dmp": ours[shown].round(4).tolist()},
+        }
+    return record
+
+
+def failure(cell: Cell, status: str, error: str) -> Record:
+    settings = {"command": cell.task, **cell.options, "p": cell.network["p"]}
+    return _stamped(cell, {"format_version": FORMAT_VERSION, "settings": settings}, status) | {"error": error}
+
+
+def _stamped(cell: Cell, record: Record, status: str) -> Record:
+    provenance = {"inputs": {each.name: f"sha256:{each.sha256}" for each in cell.inputs}, "versions": _versions()}
+    return record | {"cell": cell.key, "task": cell.task, "status": status, "provenance": provenance}
+
+
+def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, bytes] | None = None) -> Record:
+    """Never raises: a failure is a result too. The time limit is looked at between kernels, and spares compilation."""
+    clock = Stopwatch()
+    try:
+        with setting(OVERDUE, None if timeout is None else lambda: clock.working > timeout), setting(SHOWN, False):
+            graph, options = _graph(cell, shipped), {**cell.options, "jobs": jobs}
+            if cell.node_file:
+                options["nodes"] = cell.node_file.read(shipped)
+            record = (
+                _accuracy(graph, options)
+                if cell.task == "accuracy"
+                else COMMANDS[cell.task](graph, **options).to_dict()
+            )
+            check_deadline()
+        return _stamped(cell, record, "done")
+    except TimeoutError:
+        return failure(
+            cell, "timeout", f"Stopped after the timeout of {timeout:g} s. Raise it, or use a quicker method."
+        )
+    except Exception as error:
+        message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {printable(error)}"
+        for each in cell.inputs:
+            message = message.replace(str(each.path), each.name)
+        return failure(cell, "failed", message)

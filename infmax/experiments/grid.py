@@ -1,0 +1,125 @@
+"""From a config to its cells: one piece of work each, with everything that decides its result."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from infmax.errors import InputError, quoted
+from infmax.experiments.config import Config, Network
+from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
+from infmax.formats.source import InMemory, file_bytes
+
+_MOST_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str  # as results record it: never an absolute path
+    path: Path
+    sha256: str
+
+    @classmethod
+    def at(cls, path: Path, name: str) -> "Input":
+        return cls(
+            Path(name).name if Path(name).is_absolute() else name,
+            path,
+            hashlib.sha256(file_bytes(path).data).hexdigest(),
+        )
+
+    def read(self, shipped: dict[str, bytes] | None = None) -> InMemory:
+        """The content, from disk unless it was shipped to this worker."""
+        data = file_bytes(InMemory(self.name, shipped[self.sha256]) if shipped else self.path).data
+        if hashlib.sha256(data).hexdigest() != self.sha256:
+            raise InputError(f"{self.name} changed during the run. Start the run again.")
+        return InMemory(self.name, data)
+
+
+@dataclass(frozen=True)
+class Cell:
+    label: str
+    network: dict[str, Any]  # how to read or generate it
+    file: Input | None
+    task: str
+    options: dict[str, Any]
+    node_file: Input | None
+    repeat: int
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [each for each in (self.file, self.node_file) if each]
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with the settings and the input, and with nothing else."""
+        identity = [self.network, self.task, self.options, [(each.name, each.sha256) for each in self.inputs]]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
+
+    def describe(self) -> str:
+        shown = ("method", "k", "seed_share", "budget", "cap", "response", "model", "horizon")
+        options = " ".join(f"{name}={self.options[name]}" for name in shown if name in self.options)
+        return f"{self.task} {self.label} p={self.network['p'] or 'default'} {options} repeat={self.repeat}"
+
+
+def _networks(network: Network, folder: Path, data_dir: Path | None, download: bool) -> Iterator[Cell]:
+    """A blank cell for each network that an entry stands for."""
+    recipe: dict[str, Any] = {"undirected": network.undirected, **network.reading}
+    if network.generator:
+        for nodes in network.nodes or ():
+            stem = network.name or f"{network.generator}-{network.degree}"
+            label = stem if network.name and len(network.nodes or ()) == 1 else f"{stem}-{nodes}"
+            yield Cell(
+                label, {"kind": network.generator, "nodes": nodes, "degree": network.degree}, None, "", {}, None, 0
+            )
+        return
+    label, file = "demo", None
+    if network.file:
+        label, file = Path(network.file).name, Input.at(folder / network.file, network.file)
+    elif network.dataset:
+        label, dataset = network.dataset, DATASETS[network.dataset]
+        path = obtain_dataset(label, data_dir) if download else find_dataset(label, data_dir)
+        file = Input.at(path, path.name) if path else Input(dataset.file, Path(dataset.file), "")
+        recipe["undirected"] = dataset.undirected if network.undirected is None else network.undirected
+    yield Cell(network.name or label, recipe, file, "", {}, None, 0)
+
+
+def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], Input | None]]:
+    def node_file(name: str | None) -> Input | None:
+        return Input.at(folder / name, name) if name else None
+
+    if select := config.select:
+        shared, table = select.model_dump(exclude={"methods", "k", "budgets", "nodes"}), node_file(select.nodes)
+        sizes = [*({"k": k} for k in select.k or ()), *({"budget": budget} for budget in select.budgets or ())]
+        for method, size in product(select.methods, sizes):
+            yield "select", {"method": method, **size, **shared, "runs": config.runs}, table
+    if allocate := config.allocate:
+        shared, table = allocate.model_dump(include={"default_value", "include", "exclude"}), node_file(allocate.nodes)
+        for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):
+            yield "allocate", {"budget": budget, "cap": cap, "response": response, **shared, "runs": config.runs}, table
+    if accuracy := config.accuracy:
+        for size in [*({"k": k} for k in accuracy.k or ()), *({"seed_share": s} for s in accuracy.seed_share or ())]:
+            yield "accuracy", {**size, "runs": accuracy.runs}, None
+
+
+def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) -> list[Cell]:
+    tasks, cells, labels = list(_tasks(config, folder)), dict[str, Cell](), dict[str, Any]()
+    for network in config.networks:
+        for blank in _networks(network, folder, data_dir, download):
+            if labels.setdefault(blank.label, (blank.network, blank.file)) != (blank.network, blank.file):
+                raise InputError(f"Two different networks are both called {quoted(blank.label)}. Give one a name.")
+            axes: list[Any] = [network.p or config.p, config.models, config.horizons, range(config.repeats), tasks]
+            if len(cells) + math.prod(map(len, axes)) > _MOST_CELLS:
+                raise InputError(f"The grid has over {_MOST_CELLS:,} cells. Split the config.")
+            for p, model, horizon, repeat, (task, own, table) in product(*axes):
+                seed = config.random_seed + repeat
+                options = {**own, "model": model, "horizon": "inf" if horizon is None else horizon, "random_seed": seed}
+                options |= {"theta": config.theta, "eta": config.eta} if model == "threshold" else {}
+                recipe = {**blank.network, "p": p, "random_seed": seed}
+                cell = replace(blank, network=recipe, task=task, options=options, node_file=table, repeat=repeat)
+                cells.setdefault(cell.key, cell)
+    return list(cells.values())

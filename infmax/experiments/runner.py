@@ -1,0 +1,117 @@
+"""`run`: check a config, do the cells that are not done yet, and report."""
+
+import os
+import time
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from infmax.errors import InputError, counted, printable, whole
+from infmax.experiments import cluster as clusters
+from infmax.experiments.cells import Record
+from infmax.experiments.config import load_config
+from infmax.experiments.grid import Cell, expand
+from infmax.experiments.local import run_locally
+from infmax.experiments.store import Store, row
+from infmax.report.files import check_output
+from infmax.runtime.progress import Progress
+from infmax.runtime.threads import available_cores
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    folder: Path
+    rows: list[dict[str, Any]]  # as in results.csv; none after a dry run
+    work: list[tuple[str, bool]]  # each cell, and whether it was already done
+    dry_run: bool
+
+    @property
+    def failed(self) -> int:
+        return sum(each["status"] != "done" for each in self.rows)
+
+    @property
+    def resumed(self) -> int:
+        return sum(done for _, done in self.work)
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {"cells": len(self.work), "resumed": self.resumed, "failed": self.failed}
+        work = [{"cell": cell, "done": done} for cell, done in self.work]
+        return {"out": str(self.folder), **counts, **({"work": work} if self.dry_run else {"rows": self.rows})}
+
+    def describe(self) -> str:
+        total, left = counted(len(self.work), "cell"), len(self.work) - self.resumed
+        if self.dry_run:
+            lines = [f"{'done ' if done else 'to do'}  {cell}" for cell, done in self.work]
+            lines.append(f"{total}, {left:,} to do. Results would go to {self.folder}.")
+        else:
+            pairs = zip(self.work, self.rows, strict=True)
+            lines = [f"{each['status']}: {cell}: {each['error']}" for (cell, _), each in pairs if each["error"]]
+            lines.append(f"{total}: {left - self.failed:,} run, {self.resumed:,} already done, {self.failed:,} failed.")
+            lines += [f"Table:  {self.folder / 'results.csv'}", f"Report: {self.folder / 'report.html'}"]
+        return "\n".join(map(printable, lines))
+
+
+def _stored(store: Store, cells: list[Cell]) -> dict[str, Record]:
+    return {cell.key: record for cell in cells if (record := store.finished(cell))}
+
+
+def run(
+    config: PathLike,
+    out: PathLike | None = None,
+    *,
+    data_dir: PathLike | None = None,
+    cluster: str | None = None,
+    jobs: int | None = None,
+    dry_run: bool = False,
+) -> Outcome:
+    """Run the experiment of a YAML file into the folder `out`, resuming whatever is there. See docs/experiments.md."""
+    path = Path(config)
+    plan = load_config(path)
+    cores = available_cores() if jobs is None else min(whole("--jobs", jobs, 1), available_cores())
+    data = data_dir or os.environ.get("INFMAX_DATA")
+    if data_dir and not Path(data_dir).is_dir():
+        raise InputError(f"--data-dir {printable(data_dir)} is not a folder. Check the path.")
+    cells = expand(plan, path.parent, Path(data) if data else None, download=not dry_run)
+    name = plan.name or path.stem
+    store = Store(Path("results", name) if out is None else Path(out))
+    if dry_run:
+        records = _stored(store, cells)
+        return Outcome(store.folder, [], [(cell.describe(), cell.key in records) for cell in cells], True)
+
+    with ExitStack() as stack:
+        client = cluster and stack.enter_context(closing(clusters.connect(cluster)))
+        stack.enter_context(store.locked())
+        inputs = {path, *(each.path for cell in cells for each in cell.inputs)}
+        for output in ("results.csv", "report.html"):
+            check_output(store.folder / output, (".csv", ".html"), inputs)
+        records = _stored(store, cells)
+        work = [(cell.describe(), cell.key in records) for cell in cells]
+        waiting = [cell for cell in cells if cell.key not in records]
+
+        def rows() -> list[dict[str, Any]]:
+            return [row(cell, records[cell.key]) for cell in cells if cell.key in records]
+
+        stack.callback(lambda: store.tabulate(rows()))
+        progress, tabulated = stack.enter_context(Progress(name, len(waiting), "cell")), 0.0
+        if client:
+            outcomes = clusters.run_on_cluster(client, waiting, plan.timeout)
+        else:
+            outcomes = run_locally(waiting, cores, plan.workers, plan.timeout)
+        for record in outcomes:
+            store.put(record)
+            records[record["cell"]] = record
+            progress.advance()
+            if (
+                time.monotonic() > tabulated + len(cells) / 500
+            ):  # rewriting a long table after every cell would dominate
+                store.tabulate(rows())
+                tabulated = time.monotonic()
+
+        from infmax.report.page import write_report
+
+        entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
+        write_report(store.folder, name, plan.description, entries)
+        return Outcome(store.folder, rows(), work, False)

@@ -1,0 +1,84 @@
+"""The log of a run: a JSON file for each cell, written at once and whole, and results.csv, which is made from them."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from infmax.api.results import FORMAT_VERSION
+from infmax.errors import InputError, printable
+from infmax.experiments.cells import Record
+from infmax.experiments.grid import Cell
+from infmax.report.files import write_csv, write_text
+
+
+def row(cell: Cell, record: Record) -> dict[str, Any]:
+    """A cell as results.csv has it."""
+    settings, spread, guarantee, accuracy = (
+        record.get(part) or {} for part in ("settings", "spread", "guarantee", "accuracy")
+    )
+    simulated, seeds = spread.get("simulated") or {}, record.get("allocation", record.get("seeds"))
+    return {
+        "graph": cell.label,
+        **{name: settings.get(name) for name in ("p", "model", "horizon")},
+        "task": cell.task,
+        "method": {"select": settings.get("method"), "allocate": "allocate", "accuracy": "dmp"}[cell.task],
+        "k": accuracy.get("seeds", len(seeds) if seeds else settings.get("k")),
+        **{name: settings.get(name) for name in ("budget", "cap", "response")},
+        "repeat": cell.repeat,
+        "spread": spread.get("estimate"),
+        **{name: simulated.get(name) for name in ("low", "high", "runs")},
+        **{name: spread.get(name) for name in ("lower", "upper")},
+        **{name: guarantee.get(name) for name in ("optimum_upper", "ratio", "ratio_without_sampling")},
+        "oracle_calls": record.get("oracle_calls"),
+        "node_error": accuracy.get("node_error"),
+        "seconds": accuracy.get("dmp_seconds", record.get("seconds", {}).get("select")),
+        "status": record["status"],
+        "error": record.get("error"),
+        "cell": cell.key,
+        "seeds": seeds and json.dumps(seeds),
+    }
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One run at a time. The system releases the lock of a run that was killed."""
+        name, lock = printable(self.folder), FileLock(self.folder / ".lock")
+        try:
+            (self.folder / "cells").mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"Another run is using {name}. Wait for it to end, or choose another --out.") from None
+        except OSError as error:
+            raise InputError(f"{name} cannot hold the results: {error.strerror}. Choose another --out.") from None
+        try:
+            for scrap in self.folder.glob("cells/.*.tmp"):
+                scrap.unlink()
+            yield
+        finally:
+            lock.release()
+
+    def finished(self, cell: Cell) -> Record | None:
+        """The cell's stored result, unless it is missing, damaged or a failure."""
+        path = self.folder / "cells" / f"{cell.key}.json"
+        try:
+            record: Record = json.loads(path.read_bytes())
+            if record["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{printable(path)} is from a later infmax. Upgrade, or choose another --out.")
+            return record if record["status"] == "done" and record["cell"] == cell.key else None
+        except (OSError, json.JSONDecodeError, UnicodeError, LookupError, TypeError):
+            return None
+
+    def put(self, record: Record) -> None:
+        write_text(self.folder / "cells" / f"{record['cell']}.json", json.dumps(record, allow_nan=False) + "\n")
+
+    def tabulate(self, rows: list[dict[str, Any]]) -> None:
+        if rows:
+            write_csv(self.folder / "results.csv", list(rows[0]), (list(each.values()) for each in rows))

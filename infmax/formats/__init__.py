@@ -1,0 +1,1 @@
+"""Readers: one for each family of files. No content is ever evaluated as code."""

@@ -1,0 +1,66 @@
+"""Formats that declare their nodes, and then refer to them by id."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.formats.numerals import parse_numbers
+from infmax.formats.options import ReadOptions
+from infmax.formats.source import Text
+from infmax.graph.convert import value_attribute
+from infmax.graph.labels import index_objects
+from infmax.graph.rows import Rows
+
+
+@dataclass
+class Declared:
+    source: Text
+    names: dict[str, str | None] = field(default_factory=dict)  # by id
+    arcs: list[tuple[str, str, bool, int, Mapping[str, str]]] = field(default_factory=list)
+    defaults: dict[str, str] = field(default_factory=dict)  # for attributes that an arc leaves out
+
+    def node(self, identity: str | None, name: str | None, line: int) -> None:
+        if not identity:
+            raise self.source.fault(line, "this node has no id. Give it one.")
+        if identity in self.names:
+            raise self.source.fault(line, f"the node id {quoted(identity)} is declared twice. Remove or rename one.")
+        self.names[identity] = name and name.strip()
+
+    def arc(self, ends: tuple[str | None, str | None], two_way: bool, line: int, attributes: Mapping[str, str]) -> None:
+        if not ends[0] or not ends[1]:
+            raise self.source.fault(line, "this edge lacks a source or a target. Complete or delete it.")
+        self.arcs.append((ends[0], ends[1], two_way, line, attributes))
+
+    def rows(self, options: ReadOptions) -> Rows:
+        """Nodes go by their names if each has its own, else by their ids."""
+        source, notes, lines = self.source, list(self.source.notes), [arc[3] for arc in self.arcs]
+        if not self.names:
+            raise InputError(f"{source.name} declares no nodes. Check that it was saved whole.")
+        names = [name for name in self.names.values() if name]
+        by_name = len(set(names)) == len(self.names)
+        if names and not by_name:
+            notes.append("Some nodes have no label or share one, so all go by their ids.")
+        labels, (places,) = index_objects([names if by_name else list(self.names)])
+        place = dict(zip(self.names, places.tolist(), strict=True))
+        for arc in self.arcs:
+            for end in arc[:2]:
+                if end not in place:
+                    raise source.fault(
+                        arc[3], f"this edge names the node {quoted(end)}, which is not declared. Add it."
+                    )
+        ends = [np.array([place[arc[side]] for arc in self.arcs], np.uint32) for side in (0, 1)]  # type: ignore[index]
+        two_way = np.array([arc[2] for arc in self.arcs], np.bool_)
+        rows = Rows(labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notes=notes)
+        present = sorted({key for arc in self.arcs for key in arc[4]})
+        wanted = None if options.weight_column is None else str(options.weight_column)
+        key, rows.value_kind = value_attribute(present, wanted, source.name)
+        if key is not None:
+            cells = [arc[4].get(key, self.defaults.get(key, "")).strip() for arc in self.arcs]
+            rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
+            if key in self.defaults and (count := sum(key not in arc[4] for arc in self.arcs)):
+                notes.append(
+                    f"Edges without a {quoted(key)} ({count:,}) take the format's default, {quoted(self.defaults[key])}."
+                )
+        return rows

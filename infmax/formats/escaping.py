@@ -1,0 +1,20 @@
+"""Labels in CSV: a spreadsheet must not run one as a formula, nor a terminal as an escape, and they must come back whole."""
+
+import re
+
+from infmax.errors import printable
+
+_RISKY = re.compile(r"'*\s*[=+\-@]")
+_NEGATIVE_INTEGER = re.compile(r"-[0-9]+")
+_ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U000[0-9a-f]{5}|[tnr])")
+
+
+def escape(label: object) -> str:
+    text = printable(label)
+    return f"'{text}" if _RISKY.match(text) and not _NEGATIVE_INTEGER.fullmatch(text) else text
+
+
+def readings(cell: str) -> list[str]:
+    """The labels that a cell may stand for, likeliest first."""
+    bare = cell[1:] if cell.startswith("'") and _RISKY.match(cell) else cell
+    return [bare, _ESCAPE.sub(lambda match: match[0].encode().decode("unicode_escape"), bare), cell]

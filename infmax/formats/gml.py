@@ -1,0 +1,44 @@
+"""GML. It is read here, not by a library, so that a fault can be given its line."""
+
+import html
+import re
+
+from infmax.errors import quoted
+from infmax.formats.declared import Declared
+from infmax.formats.options import ReadOptions
+from infmax.formats.source import Text
+from infmax.graph.rows import Rows
+
+_TOKEN = re.compile(r'"[^"]*"|#.*|\n|[\[\]"]|[^\s\[\]"]+')
+
+
+def read_gml(source: Text, options: ReadOptions) -> Rows:
+    network = Declared(source)
+    blocks: list[tuple[str, int, dict[str, str]]] = [("", 1, {})]
+    edges: list[tuple[int, dict[str, str]]] = []
+    key, line = None, 1
+    for token in _TOKEN.findall(source.text):
+        if token == "\n" or token[0] == "#":
+            line += token == "\n"
+        elif key is None and token == "]" and len(blocks) > 1:
+            kind, opened, fields = blocks.pop()
+            if kind == "node" and len(blocks) == 2:
+                network.node(fields.get("id"), fields.get("label", fields.get("name")), opened)
+            elif kind == "edge" and len(blocks) == 2:
+                edges.append((opened, fields))
+            elif kind == "graph" and len(blocks) == 1:
+                two_way = fields.get("directed", "0").lower() not in ("1", "true")
+                for opened, edge in edges:
+                    network.arc((edge.pop("source", None), edge.pop("target", None)), two_way, opened, edge)
+                return network.rows(options)
+        elif token in ("]", '"') or (key is None and token[0] in '["'):
+            raise source.fault(line, f"this is not valid GML at {quoted(token)}. Check its quotes and brackets.")
+        elif key is None:
+            key = token.lower()
+        elif token == "[":
+            blocks.append((key, line, {}))
+            key = None
+        else:
+            blocks[-1][2][key], key = html.unescape(token[1:-1]) if token[0] == '"' else token, None
+            line += token.count("\n")
+    raise source.fault(line, "the GML ends before its graph is closed. Check that it was saved whole.")

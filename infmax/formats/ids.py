@@ -1,0 +1,87 @@
+"""Node ids as they stand in a table: spreadsheet spellings, strays, and a first row that may be a count line."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.graph.build import check_size
+from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER
+
+_SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]{1,30})[eE]\+?([0-9]{1,2})")
+_FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
+
+
+def _integer_spelling(text: str) -> str | None:
+    """`1.0` and NumPy's `1.000e+00` as `1`. A rounded `1.23E+11` has lost digits, and stays as it is."""
+    if match := SPREADSHEET_INTEGER.fullmatch(text):
+        return match[1]
+    if (match := _SCIENTIFIC.fullmatch(text)) and len(match[1]) >= int(match[2]):
+        number = Decimal(text.replace(",", "."))
+        return str(int(number)) if number == int(number) else None
+    return None
+
+
+def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
+    """Integer arrays if every id is an integer, else lists of text."""
+    distinct = set().union(*columns)
+    odd = [text for text in distinct if not INTEGER.fullmatch(text)]
+    respelled = {text: plain for text in odd if (plain := _integer_spelling(text))}
+    fractions = [text for text in odd if text not in respelled and _FRACTION.fullmatch(text)]
+    if respelled and 20 * len(fractions) <= len(distinct):  # beside 1.1 and 1.2, the id 1.0 is not 1
+        example = min(respelled)
+        notes.append(f"Read ids such as {quoted(example)} as the whole number {quoted(respelled[example])}.")
+        columns = [[respelled.get(text, text) for text in column] for column in columns]
+        odd = [text for text in odd if not INTEGER.fullmatch(respelled.get(text, text))]
+    if not odd:
+        return [np.fromiter(map(int, column), np.int64, len(column)) for column in columns]
+    rare = len(odd) <= max(2, 0.02 * len(distinct)) and len(distinct) >= 4 * len(odd)
+    strays = (
+        set(odd) if rare else {text for text in fractions if rare or "e" in text.lower() or len(odd) == len(fractions)}
+    )
+    if strays:
+        row, text = next((r, t) for r, ends in enumerate(zip(*columns, strict=True)) for t in ends if t in strays)
+        more = f" (and {len(strays) - 1:,} more like it)" * (len(strays) > 1)
+        notes.append(
+            f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} is not a plain integer, where the ids "
+            "look like numbers. It was kept as a node of its own; check for a typing error or a wrong column."
+        )
+    return columns
+
+
+def _near(claimed: int, actual: int) -> bool:
+    return abs(claimed - actual) <= max(2, 0.1 * actual)
+
+
+def counts_fit(counts: tuple[int, int], rows: int) -> bool:
+    """Whether the second count is about the number of rows, be it of edges or of arcs."""
+    return counts[1] < 0 or _near(counts[1], rows) or counts[1] == 2 * rows or 2 * counts[1] == rows
+
+
+def is_count_line(counts: tuple[int, int], ends: Sequence[Any], place: str, notes: list[str]) -> bool:
+    """Whether a first row `n m` counts the nodes and rows below it, rather than being the arc from n to m."""
+    (nodes, claimed), rows = counts, len(ends[0])
+    if not rows or not counts_fit(counts, rows):
+        return False
+    if not isinstance(ends[0], np.ndarray):
+        return nodes >= 0.9 * len(set().union(*ends))
+    top = max(int(end.max()) for end in ends)
+    distinct = len(np.unique(np.concatenate(ends)))
+    known = [any(bool((end == number).any()) for end in ends) for number in counts]
+    if not known[0] and nodes > top + 1 and claimed == rows:
+        check_size(nodes, claimed, f"{place} (a count line; pass --no-header if it is an arc)")
+    exact = claimed == rows and nodes >= distinct and (nodes in (distinct, top, top + 1) or nodes > top)
+    close = _near(nodes, distinct) or _near(nodes, top + 1)
+    if (exact and (close or claimed > top)) or (close and rows >= 10 and not known[1] and claimed > top + 1):
+        return True
+    if not exact and not (close and _near(claimed, rows)):
+        return False
+    doubt = f"{place}: {nodes} {claimed} could be an arc, or the counts of nodes and rows."
+    if exact or (rows >= 10 and not all(known)):
+        raise InputError(f"{doubt} Pass --header if it is counts, or --no-header if it is an arc.")
+    if not all(known) or rows >= 10:
+        notes.append(f"{doubt} It was read as an arc; pass --header if it is counts.")
+    return False

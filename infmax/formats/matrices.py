@@ -1,0 +1,185 @@
+"""Matrices: Matrix Market, and adjacency matrices as tables. The entry in row i and column j is the arc from i to j."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.formats.ids import clean_ids
+from infmax.formats.integer_rows import parse_integer_rows
+from infmax.formats.layout import WHOLE, Layout
+from infmax.formats.numerals import parse_numbers
+from infmax.formats.options import ReadOptions
+from infmax.formats.source import Text
+from infmax.formats.table import NUMBER, Table, read_table
+from infmax.graph.build import check_size
+from infmax.graph.labels import Labels, index_integers, index_objects
+from infmax.graph.rows import Rows
+from infmax.runtime.arrays import Ints
+
+_LARGE = 2**18
+
+
+def _entries(
+    table: Table, cells: list[str], ends: tuple[Ints, Ints], lines: Ints, options: ReadOptions, labels: Labels
+) -> Rows:
+    """The arcs of a dense matrix: its cells that are neither empty nor zero."""
+    rows = Rows(labels, *ends, origin=table.name, lines=lines, notes=table.notes)
+    values, unreadable = parse_numbers([cell or "0" for cell in cells], options.decimal, table.separator, rows.fault)
+    for row, text in unreadable.items():
+        if ends[0][row] != ends[1][row]:
+            raise rows.fault(row, f"the entry {quoted(text)} is not a number. Write 0 where there is no arc.")
+    kept = np.abs(values) > 0
+    return replace(rows, sources=ends[0][kept], targets=ends[1][kept], values=values[kept], lines=lines[kept])
+
+
+def _coordinates(source: Text, size_line: int, width: int, options: ReadOptions) -> Rows:
+    """Entries as written, with ids from 1 and no labels yet."""
+    layout, nobody = Layout(0, width, value=2 if width > 2 else None), Labels(range(0))
+    if len(source.text) > _LARGE and (
+        parsed := parse_integer_rows(source.text.encode(), source.name, size_line + 1, " ", layout)
+    ):
+        values = parsed.values if width > 2 else None
+        return Rows(nobody, parsed.sources, parsed.targets, values, origin=source.name, lines=parsed.lines)
+    table = read_table(source, options)
+    body = table.rows[1:]
+    for row, cells in enumerate(body, 1):
+        if len(cells) < 2 or not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells[:2]):
+            raise table.fault(row, "an entry needs a row and a column number. Complete or delete it.")
+    ends = np.array([[int(cell) for cell in cells[:2]] for cells in body], np.int64).reshape(-1, 2).T
+    rows = Rows(nobody, ends[0], ends[1], origin=source.name, lines=np.array(table.lines[1:]))
+    if width > 2:
+        cells = [row[2] if len(row) > 2 else "" for row in body]
+        rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
+    return rows
+
+
+def read_matrix_market(source: Text, options: ReadOptions) -> Rows:
+    """Nodes are 1 to n. SciPy's reader is not used, as it refuses the common banner with a single %."""
+    options = replace(options, separator=" ", comments=True)
+    head = read_table(replace(source, text=source.text[:_LARGE]), options)
+    banner, sizes = head.preamble[0].lower().split() if head.preamble else [], head.rows[0]
+    dense, two_way = "array" in banner, bool({"symmetric", "hermitian", "skew-symmetric"} & set(banner))
+    if len(sizes) != 3 - dense or not all(re.fullmatch(r"[0-9]{1,30}", cell) for cell in sizes):
+        raise head.fault(0, "Matrix Market needs the numbers of rows, columns and entries here. Add that line.")
+    if sizes[0] != sizes[1] or not int(sizes[0]) or "complex" in banner:
+        raise head.fault(
+            0, "an adjacency matrix must be square, real and not empty. Export the network as an edge list."
+        )
+    size = int(sizes[0])
+    promised = int(sizes[2]) if not dense else size * (size + 1) // 2 if two_way else size * size
+    check_size(size, promised, f"{source.name}, line {head.lines[0]}")
+    labels = Labels(range(1, size + 1), as_text=True)
+    if dense:
+        table = read_table(source, options)
+        if len(table.rows) - 1 != promised:
+            raise head.fault(
+                0, f"{promised:,} entries are promised, and there are {len(table.rows) - 1:,}. Get a whole copy."
+            )
+        columns, starts = np.triu_indices(size) if two_way else np.divmod(np.arange(promised), size)
+        ends = starts.astype(np.uint32), columns.astype(np.uint32)
+        rows = _entries(table, [row[0] for row in table.rows[1:]], ends, np.array(table.lines[1:]), options, labels)
+        return replace(rows, two_way=two_way)
+    width = 2 if "pattern" in banner or options.weight_column == "none" else 3
+    rows = _coordinates(source, head.lines[0], width, options)
+    if len(rows.sources) < promised:
+        raise head.fault(
+            0,
+            f"{promised:,} entries are promised, and there are {len(rows.sources):,}. Get a whole copy, or correct it.",
+        )
+    outside = (np.minimum(rows.sources, rows.targets) < 1) | (np.maximum(rows.sources, rows.targets) > size)
+    if outside.any():
+        raise rows.fault(int(outside.argmax()), f"rows and columns are numbered from 1 to {size}. Correct this entry.")
+    sources, targets = ((end - 1).astype(np.uint32) for end in (rows.sources, rows.targets))
+    kind = "weight" if options.weight_column is not None else "unnamed"
+    return replace(
+        rows, labels=labels, sources=sources, targets=targets, two_way=two_way, value_kind=kind, notes=source.notes
+    )
+
+
+def _labelled(table: Table) -> tuple[int, list[str]] | None:
+    """The header row and its names, if the rows below it begin with the same names."""
+    rows = table.rows
+    for first, header in enumerate(rows[:6]):
+        size = len(rows) - first - 1
+        names = header[-size:] if size >= 2 and len(header) - size in (0, 1) else []
+        corner = header[0] if len(header) > size else "" if size > 2 and not WHOLE.fullmatch(header[0]) else "0"
+        if not names or (NUMBER.fullmatch(corner) and (size < 4 or len(set(names)) < size)):
+            continue
+        plain = [
+            [m[1] if (m := WHOLE.fullmatch(c)) else c for c in cells]
+            for cells in (names, [r[0] for r in rows[first + 1 :]])
+        ]
+        numeric = sum(
+            not cell or bool(NUMBER.fullmatch(cell)) for row in rows[first + 1 : first + 50] for cell in row[1:]
+        )
+        if sorted(plain[0]) == sorted(plain[1]) and 2 * numeric >= sum(
+            len(row) - 1 for row in rows[first + 1 : first + 50]
+        ):
+            return first, names
+    return None
+
+
+def _bare(table: Table) -> bool:
+    """Whether a square of numbers is a matrix. Up to four columns, it could as well be an edge list."""
+    rows, size = table.rows, len(table.rows)
+    if (
+        size < 2
+        or any(len(row) != size for row in rows)
+        or not all(NUMBER.fullmatch(c) for row in rows[:50] for c in row)
+    ):
+        return False
+    if any(not WHOLE.fullmatch(cell) and not cell.startswith("-") for row in rows for cell in row[:2]):
+        return (
+            size > 4
+            or not any(cell.lower().endswith(("e+00", "e+01", "e+02")) for cell in rows[0][:2])
+            or "-" in "".join(rows[0][:2] + rows[1][:2])
+        )
+    zeros = [[not cell.strip("0.,%") for cell in row] for row in rows]
+    if size > 4 or (size > 2 and all(cell in ("0", "1", "0.0", "1.0") for row in rows for cell in row)):
+        return size <= 4 or size > 6 or any(map(any, zeros))
+    if size > 2 and all(zeros[place][place] for place in range(size)):
+        raise InputError(
+            f"{table.name} could be an adjacency matrix or an edge list. Pass --format matrix or --format edges."
+        )
+    return False
+
+
+def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
+    """The table as an adjacency matrix, or None if it is none."""
+    if found := _labelled(table):
+        first, names = found[0] + 1, found[1]
+        columns = clean_ids(
+            [[row[0] for row in table.rows[first:]], names], table.name, table.lines[first:], table.notes
+        )
+        labels, (starts, heads) = (
+            index_integers(columns, True) if isinstance(columns[0], np.ndarray) else index_objects(columns)
+        )
+        if len(labels) < len(names):
+            raise table.fault(first - 1, "two columns of the matrix share a name. Rename one.")
+        body = [row[1:] for row in table.rows[first:]]
+    elif options.format == "matrix" or (options.format is None and _bare(table)):
+        first, body, labels = 0, table.rows, Labels(range(len(table.rows)), as_text=True)
+        starts = heads = np.arange(len(body), dtype=np.uint32)
+        table.notes.append(
+            "Read as an adjacency matrix, with nodes numbered from 0. If it is not one, pass --format edges."
+        )
+    else:
+        return None
+    size = len(body)
+    for row, cells in enumerate(body):
+        if len(cells) > size or (len(cells) < size and (table.separator == " " or not found)):
+            raise table.fault(
+                first + row, f"a matrix of {size} rows needs {size} entries in each, not {len(cells)}. Correct it."
+            )
+    cells = [cell for row in body for cell in row + [""] * (size - len(row))]
+    rows = _entries(
+        table,
+        cells,
+        (np.repeat(starts, size), np.tile(heads, size)),
+        np.repeat(table.lines[first:], size),
+        options,
+        labels,
+    )
+    return replace(rows, two_way=False)

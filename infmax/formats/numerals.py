@@ -1,0 +1,55 @@
+"""Numbers as people write them: decimal commas, thousands separators, percentages and currency signs."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.formats.table import NUMBER
+from infmax.runtime.arrays import Floats
+
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
+_FILLER = re.compile(r"(?<=[0-9])[ \xa0\u202f'’](?=[0-9]{3}(?![0-9]))|^[$€£¥]\s*|\s*[$€£¥]$")
+
+
+def _decimal_mark(texts: Sequence[str]) -> str | None:
+    """The mark that some value uses in a way that only a decimal mark is used."""
+    for text in texts:
+        mark = max(".,", key=text.rfind)
+        if text.count(mark) == 1 and not _GROUPED[mark].fullmatch(text) and re.fullmatch(r"[-+0-9.,eE]+", text):
+            return mark
+    return None
+
+
+def _value(text: str, mark: str) -> float:
+    grouping = "," if mark == "." else "."
+    if grouping in text and _GROUPED[grouping].fullmatch(text.partition(mark)[0]):
+        text = text.replace(grouping, "")
+    return float(text.replace(",", ".")) if NUMBER.fullmatch(text) and "%" not in text else np.nan
+
+
+def parse_numbers(
+    cells: Sequence[str], decimal: str | None, separator: str | None, fault: Callable[[int, str], InputError]
+) -> tuple[Floats, dict[int, str]]:
+    """The values of a column, NaN where there is no finite number, and the text of those cells by row."""
+    try:
+        if decimal == "," or "_" in "".join(cells):
+            raise ValueError
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
+        mark = (
+            decimal or _decimal_mark(bare) or ("," if separator == ";" and any("," in text for text in bare) else None)
+        )
+        for row, text in enumerate(bare if mark is None else ()):
+            if text.count(",") == 1 and _GROUPED[","].fullmatch(text):
+                problem = f"{quoted(cells[row])} may be {text.replace(',', '')} or {text.replace(',', '.')}."
+                raise fault(row, f"{problem} Say which mark is decimal with --decimal . or --decimal ,") from None
+        values = np.array([_value(text, mark or ".") for text in bare], np.float64)
+        for row, cell in enumerate(cells):
+            if cell.endswith("%"):
+                values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
+    bad = np.flatnonzero(~np.isfinite(values))
+    values[bad] = np.nan
+    return values, {int(row): cells[row] for row in bad}

@@ -1,0 +1,36 @@
+"""The options that settle how a file is read. None leaves the matter to the reader."""
+
+from dataclasses import dataclass
+
+from infmax.errors import InputError, one_of, quoted
+
+FORMATS = ("edges", "matrix", "mtx", "gml", "graphml", "gexf", "pajek")
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    comments: bool = True
+    sheet: str | None = None
+    source_column: str | int | None = None
+    target_column: str | int | None = None
+    weight_column: str | int | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            one_of("--format", self.format, FORMATS)
+        if self.decimal is not None:
+            one_of("--decimal", self.decimal, (".", ","))
+        if self.splitter is not None and (len(self.splitter) != 1 or self.splitter in '"\n'):
+            raise InputError(
+                f"--separator {quoted(self.separator)} is not usable. Give one character, or tab or space."
+            )
+
+    @property
+    def splitter(self) -> str | None:
+        return self.separator and _SEPARATORS.get(self.separator, self.separator)

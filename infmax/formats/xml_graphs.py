@@ -1,0 +1,86 @@
+"""GraphML and GEXF, as a stream of events. Entity declarations are refused, and nothing external is ever loaded."""
+
+from typing import Any
+from xml.parsers import expat
+
+from infmax.formats.declared import Declared
+from infmax.formats.options import ReadOptions
+from infmax.formats.source import Text
+from infmax.graph.rows import Rows
+
+
+class _Handler:
+    """The two formats differ in their names for things, and little else."""
+
+    def __init__(self, source: Text, parser: Any) -> None:
+        self.network, self._parser = Declared(source), parser
+        self._titles: dict[tuple[str, str], str] = {}  # by (node or edge, key id): the attribute's name
+        self._open: list[tuple[str, dict[str, str], int, dict[str, str]]] = []
+        self._text: list[str] = []
+        self._two_way, self._owner, self._key = False, "", ""
+
+    def start(self, tag: str, given: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag in ("data", "default"):
+            self._text, self._key = [], given.get("key", self._key)
+        if tag == "gexf":
+            self._two_way, self.network.defaults["weight"] = True, "1.0"
+        elif tag == "graph" and (default := given.get("edgedefault", given.get("defaultedgetype"))):
+            self._two_way = default.lower() != "directed"
+        elif tag == "attributes":
+            self._owner = given.get("class", "")
+        elif tag in ("key", "attribute"):
+            self._owner, self._key = given.get("for", "all" if tag == "key" else self._owner), given.get("id", "")
+            for owner in ("node", "edge") if self._owner == "all" else (self._owner,):
+                self._titles[owner, self._key] = given.get("attr.name", given.get("title", self._key)).lower()
+        elif tag in ("node", "edge"):
+            self._open.append((tag, given, self._parser.CurrentLineNumber, {}))
+        elif tag == "attvalue":
+            self._set(given.get("for", given.get("id", "")), given.get("value", ""))
+        elif tag == "hyperedge":
+            raise self.network.source.fault(self._parser.CurrentLineNumber, "hyperedges are not read. Make them edges.")
+
+    def _set(self, key: str, value: str) -> None:
+        if self._open:
+            kind, _, _, attributes = self._open[-1]
+            attributes[self._titles.get((kind, key), key.lower())] = value
+
+    def characters(self, text: str) -> None:
+        self._text.append(text)
+
+    def end(self, tag: str) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "data":
+            self._set(self._key, "".join(self._text))
+        elif tag == "default" and ("edge", self._key) in self._titles and self._owner != "node":
+            self.network.defaults[self._titles["edge", self._key]] = "".join(self._text)
+        elif tag == "node":
+            _, given, line, attributes = self._open.pop()
+            self.network.node(
+                given.get("id"), given.get("label") or attributes.get("label") or attributes.get("name"), line
+            )
+        elif tag == "edge":
+            _, given, line, attributes = self._open.pop()
+            said = given.get("directed", given.get("type", "")).lower()
+            two_way = said not in ("true", "1", "directed") if said else self._two_way
+            attributes |= {"weight": given["weight"]} if "weight" in given else {}
+            self.network.arc((given.get("source"), given.get("target")), two_way, line, attributes)
+
+
+def read_xml_graph(source: Text, options: ReadOptions) -> Rows:
+    parser = expat.ParserCreate("utf-8")
+    handler = _Handler(source, parser)
+
+    def refuse(*declaration: object) -> None:
+        problem = "XML entities are declared here, and they can expand without limit. Remove the declarations."
+        raise source.fault(parser.CurrentLineNumber, problem)
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = handler.characters, refuse
+    try:
+        parser.Parse(source.text.lstrip().encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        problem = f"the XML is broken ({expat.ErrorString(error.code)}). Check that it was saved whole."
+        raise source.fault(error.lineno, problem) from None
+    return handler.network.rows(options)

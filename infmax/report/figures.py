@@ -1,0 +1,146 @@
+"""The figures of an experiment. An entry is a row of results.csv, with the stored cell under `record`."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from infmax.report.plots import panels, rendered, style
+
+Entry = dict[str, Any]
+SETTING = ("graph", "p", "model", "horizon")
+_MOST_PANELS = 12
+
+
+def grouped(entries: Sequence[Entry], *keys: str) -> dict[tuple[Any, ...], list[Entry]]:
+    groups: dict[tuple[Any, ...], list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(tuple(entry[key] for key in keys), []).append(entry)
+    return groups
+
+
+def mean(entries: Sequence[Entry], key: str) -> float:
+    values = [entry[key] for entry in entries if entry.get(key) is not None]
+    return fmean(values) if values else math.nan
+
+
+def _series(entries: Sequence[Entry], x: str, *keys: str) -> list[list[float]]:
+    """The x values in order, then each key's mean over the repeats."""
+    points = sorted(grouped(entries, x).items())
+    return [[at for (at,), _ in points], *([mean(group, key) for _, group in points] for key in keys)]
+
+
+def _with_interval(axis: Any, entries: Sequence[Entry], x: str, label: str, look: dict[str, Any]) -> None:
+    sizes, spreads, lows, highs = _series(entries, x, "spread", "low", "high")
+    axis.plot(sizes, spreads, label=label, linewidth=1.3, **look)
+    axis.vlines(sizes, lows, highs, color=look["color"], linewidth=2)
+
+
+def _spread(axis: Any, entries: Sequence[Entry]) -> None:
+    x, methods = "k" if entries[0]["budget"] is None else "budget", grouped(entries, "method")
+    for (method,), group in methods.items():
+        _with_interval(axis, group, x, method, style(method))
+    sizes, lowers, uppers = _series(max(methods.values(), key=lambda group: mean(group, "spread")), x, "lower", "upper")
+    if not np.isnan(uppers).all():
+        band = axis.fill_between if len(sizes) > 1 else axis.vlines
+        band(
+            sizes,
+            lowers,
+            uppers,
+            color="#0072B2",
+            alpha=0.12,
+            linewidth=0 if len(sizes) > 1 else 14,
+            label="proven bounds of the best method",
+        )
+        ceilings = [min(entry["optimum_upper"] for entry in group) for _, group in sorted(grouped(entries, x).items())]
+        axis.plot(sizes, ceilings, "k_:", linewidth=1, label="proven ceiling for any seeds")
+    axis.xaxis.set_major_locator(MaxNLocator(integer=x == "k"))
+    axis.set_ylim(bottom=0)
+
+
+def _quality(axis: Any, entries: Sequence[Entry]) -> None:
+    size = "budget" if all(entry["budget"] is not None for entry in entries) else "k"
+    entries = [entry for entry in entries if size == "budget" or entry["budget"] is None]
+    largest = max(entry[size] for entry in entries)
+    methods = grouped([entry for entry in entries if entry[size] == largest], "method")
+    best = max(mean(group, "spread") for group in methods.values()) or 1
+    for (method,), group in methods.items():
+        share, look = 100 * mean(group, "spread") / best, style(method) | {"markersize": 7}
+        axis.plot(max(mean(group, "seconds"), 1e-5), share, linestyle="none", label=method, **look)
+    axis.set_xscale("log")
+    axis.xaxis.set_minor_formatter(NullFormatter())
+    axis.set_title(f"{axis.get_title()}, {size} = {largest:g}")
+
+
+def _allocation(axis: Any, entries: Sequence[Entry]) -> None:
+    for index, ((response, cap), group) in enumerate(grouped(entries, "response", "cap").items()):
+        _with_interval(axis, group, "budget", f"{response}, cap {cap:g}", style(index))
+        sizes, plain = _series(group, "budget", "by degree")
+        axis.plot(sizes, plain, ":", color=style(index)["color"], marker="x", markersize=4)
+    axis.plot([], [], "x:", color="grey", markersize=4, label="the same budget, by degree")
+    axis.set_ylim(bottom=0)
+
+
+def _accuracy(axis: Any, entries: Sequence[Entry]) -> None:
+    plotted = entries[0]["record"]["accuracy"]["plotted"]
+    top = 1.05 * max([1e-3, *plotted["dmp"], *plotted["simulated"]])
+    axis.plot([0, top], [0, top], color="grey", linewidth=0.8, label="equal")
+    axis.scatter(
+        plotted["simulated"], plotted["dmp"], s=9, alpha=0.5, color="#0072B2", linewidths=0, label="a node", zorder=3
+    )
+    axis.text(
+        0.97, 0.05, f"mean error {mean(entries, 'node_error'):.2g}", transform=axis.transAxes, ha="right", fontsize=9
+    )
+
+
+def _scaling(axis: Any, entries: Sequence[Entry]) -> None:
+    sizes, seconds = _series(entries, "nodes", "seconds")
+    axis.loglog(sizes, seconds, label="DMP", **style(0))
+    axis.loglog(sizes, np.array(sizes) * seconds[-1] / sizes[-1], "k:", linewidth=1, label="proportional to the nodes")
+
+
+@dataclass(frozen=True)
+class _Kind:
+    name: str
+    title: str
+    caption: str
+    labels: tuple[str, str]
+    wanted: Callable[[Entry], bool]
+    draw: Callable[[Any, Sequence[Entry]], None]
+
+
+_BARS = "Means over the repeats. The short vertical bars, often smaller than the markers, are 95% intervals."
+_KINDS = (
+    _Kind("spread", "Spread against k", _BARS, ("seeds (k)", "expected reach"),
+          lambda e: e["task"] == "select" and e["budget"] is None, _spread),
+    _Kind("spread-by-budget", "Spread against budget", _BARS, ("budget", "expected reach"),
+          lambda e: e["task"] == "select" and e["budget"] is not None, _spread),
+    _Kind("quality", "Quality against time", "Up and to the left is better. Loading and evaluation are not counted.",
+          ("seconds to select", "% of the best spread"), lambda e: e["task"] == "select", _quality),
+    _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected reach"),
+          lambda e: e["task"] == "allocate", _allocation),
+    _Kind("accuracy", "DMP against simulation, node by node",
+          "From the first repeat: the 300 likeliest nodes other than seeds, and 300 spread evenly by rank. "
+          "The error is the mean over all nodes and repeats.",
+          ("simulated probability", "DMP's probability"), lambda e: e["node_error"] is not None, _accuracy),
+    _Kind("scaling", "Time against size", "One DMP pass, without building the network.", ("nodes", "seconds"),
+          lambda e: e["task"] == "accuracy" and bool(e["family"]), _scaling),
+)  # fmt: skip
+
+
+def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, bytes]]:
+    """The file name, title, caption and PNG of each figure that the entries can fill."""
+    for kind in _KINDS:
+        keys = ("family", *SETTING[1:]) if kind.name == "scaling" else SETTING
+        groups = list(grouped([entry for entry in entries if kind.wanted(entry)], *keys).items())
+        groups = [(key, group) for key, group in groups if kind.name != "scaling" or len(grouped(group, "nodes")) > 1]
+        for page, first in enumerate(range(0, len(groups), _MOST_PANELS), 1):
+            shown = groups[first : first + _MOST_PANELS]
+            figure, axes = panels(["{}, p = {}, {}, T = {}".format(*key) for key, _ in shown], *kind.labels)
+            for axis, (_, group) in zip(axes, shown, strict=True):
+                kind.draw(axis, group)
+            yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, rendered(figure, "png")

@@ -1,0 +1,58 @@
+"""Baselines that look at the network and not at the spread. Under a budget they rank by score per cost."""
+
+import numpy as np
+
+from infmax.graph.process import Process
+from infmax.graph.wiring import tails
+from infmax.runtime.randomness import generator
+from infmax.seeding.goal import Goal, Picks, Tuning
+from infmax.seeding.shortlist import draft
+
+
+def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    """The highest out-degrees."""
+    return Picks(draft(np.diff(process.graph.wiring.offsets).astype(float), goal))
+
+
+def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    """Chen, Wang and Yang's d - 2t - (d - t) t p, for t seeds among d neighbours, with p the mean probability.
+
+    On directed networks, one t counts the seeds that the node points to and the other those that point to it.
+    """
+    wiring = process.graph.wiring
+    chance = float(wiring.chance.mean()) if process.graph.arcs else 0.0
+    unseeded, exposure = np.diff(wiring.offsets).astype(float), np.zeros(process.graph.nodes)
+    pool, left = goal.pool, goal.left_after(goal.include)
+    costs, prices, open_ = goal.cost(pool), goal.prices(pool), np.ones(len(pool), np.bool_)
+    chosen: list[int] = []
+
+    def take(node: int) -> None:
+        chosen.append(node)
+        unseeded[wiring.sources[wiring.in_offsets[node] : wiring.in_offsets[node + 1]]] -= 1
+        exposure[wiring.targets[wiring.offsets[node] : wiring.offsets[node + 1]]] += 1
+
+    for node in goal.include:
+        take(int(node))
+    while (open_ := open_ & (costs <= left)).any():
+        scores = unseeded[pool] - exposure[pool] * (1 + unseeded[pool] * chance)
+        place = int(np.where(open_, scores / prices, -np.inf).argmax())
+        take(int(pool[place]))
+        open_[place], left = False, left - costs[place]
+    return Picks(np.array(chosen, np.int64))
+
+
+def pagerank(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    """PageRank on the reversed arcs, weighted by their probabilities: a node votes for those who influence it."""
+    import igraph
+
+    wiring = process.graph.wiring
+    backwards = igraph.Graph(
+        process.graph.nodes, np.column_stack([wiring.targets, tails(wiring.offsets)]), directed=True
+    )
+    weights, reset = wiring.chance.tolist() or None, process.values.tolist() or None
+    ranks = np.array(backwards.personalized_pagerank(damping=0.85, weights=weights, reset=reset))
+    return Picks(draft(np.round(ranks / ranks.max(), 9), goal))  # the solver's last digits vary from run to run
+
+
+def random(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    return Picks(goal.fill(generator(tuning.random_seed, "random seeds").permutation(goal.pool)))
