@@ -27,7 +27,7 @@ def _clustered(nodes: int, degree: int, random_seed: int) -> Ends:
         ties = min(node, 1 + int(draw() * max(1, degree - 1)))
         chosen: list[int] = []
         while len(chosen) < ties:
-            pool = neighbours[chosen[-1]] if chosen and draw() < 0.7 else ends or [0]
+            pool = neighbours[chosen[-1]] if chosen and draw() < 0.8 else ends or [0]
             other = pool[int(draw() * len(pool))]
             if other not in chosen:
                 chosen.append(other)

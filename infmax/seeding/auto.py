@@ -2,21 +2,18 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import dmp_est
 from infmax.dmp.oracle import DmpOracle
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
-from infmax.runtime.randomness import stream_key
 from infmax.seeding.check import Verdict, check_figure
 from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
-from infmax.seeding.greedy import maximize, replayed
+from infmax.seeding.greedy import maximize
 from infmax.seeding.ordering import Cover, order_by_sampling
 from infmax.seeding.sampling import cheaper_sampling, settle
-from infmax.seeding.shortlist import SEARCH_STEPS, best_candidates, draft, promise
-from infmax.simulation.threshold import ThresholdSampleOracle, deterministic
+from infmax.seeding.shortlist import SEARCH_STEPS, draft, promise
+from infmax.seeding.threshold_search import threshold_oracle, threshold_search
 
 _EXACT_SEARCH_WORK = 30_000_000  # arc updates; about half a second
 
@@ -39,7 +36,7 @@ def _exact_search(process: Process, goal: Goal, first: Ints, allowance: float) -
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     if not process.submodular:
-        return _for_thresholds(process, goal, tuning)
+        return threshold_search(process, goal, tuning)
     scores = promise(process, process.start(goal.include))
     first = draft(scores, goal)
     if dmp_is_exact(process) and (picks := _exact_search(process, goal, first, 10 * _EXACT_SEARCH_WORK)):
@@ -62,7 +59,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """An oracle that can be trusted for every node of a small pool."""
     if not process.submodular:
-        return ThresholdSampleOracle(process, min(tuning.samples, 100), stream_key(tuning.random_seed, "ordering"))
+        return threshold_oracle(process, tuning)
     if dmp_is_exact(process):
         return DmpOracle(process)
     scores = promise(process, process.start(goal.include))
@@ -71,23 +68,3 @@ def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     return settle(sampling, lambda sets, goal: Cover(process, sets, goal))[0].oracle
 
 
-def _for_thresholds(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    """Plain greedy, since nothing lazy is valid. It is blind to seeds that only work together, so the strongest
-    senders are tried as a set too."""
-    scale, sure = process.typical_value, deterministic(process)
-    wiring = process.graph.wiring
-    needs = np.maximum(process.theta[wiring.targets], 1e-9)
-    shares = np.minimum(wiring.chance / needs, 1) * (process.values[wiring.targets] if len(process.values) else 1)
-    sent = np.diff(np.concatenate([[0], np.cumsum(shares)])[wiring.offsets])
-    strongest = draft(sent, goal)
-    reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
-    if not sure:
-        prompt = replace(process, eta=np.ceil(process.eta))
-        horizons = {process.steps, max(1, round(process.steps * float(process.eta.mean())))}
-        lists = [_for_thresholds(prompt.until(horizon), goal, tuning).nodes for horizon in sorted(horizons)]
-        goal = goal.among(np.concatenate([*lists, strongest, best_candidates(sent, goal, 2 * len(strongest) + 32)]))
-        reason = f"DMP gives no bound under this model, so simulations ordered a shortlist of {len(goal.pool):,} nodes."
-    oracle = auto_oracle(process, goal, tuning)
-    rivals = [maximize(oracle, goal, scale, lazy=False), replayed(oracle, strongest)]
-    best = max(rivals, key=lambda picks: picks.value)
-    return replace(best, calls=oracle.calls, route="dmp" if sure else "sampling", reason=reason)

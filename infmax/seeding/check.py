@@ -29,7 +29,7 @@ def check_figure(process: Process, start: Floats, figure: float, steps: int, ran
         low, high = score_interval(pilot.totals)
         enough = runs >= 256 or pilot.work > _MOST_WORK
         holds = enough and (1 - MARGIN) * figure <= low and high <= (1 + MARGIN) * figure
-        differs = high < (1 - MARGIN / 2) * figure or low > (1 + MARGIN / 2) * figure
+        differs = abs(pilot.totals.mean() - figure) > MARGIN / 2 * figure + 0.8 * (high - low)
         if holds or (differs and (enough or high > low)) or pilot.work > _MOST_WORK:
             break
         runs *= 3

@@ -54,7 +54,8 @@ def score_interval(totals: Floats) -> tuple[float, float]:
     z = _Z + (_Z**3 + _Z) / (4 * (runs - 1)) + 2.9 / (runs - 1) ** 2  # Student's t
     lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
     half = math.sqrt(z * z * variance / runs + lean * lean)
-    return mean + lean - half, mean + lean + half
+    near = 0.08 * lean  # Wilson's is too narrow below a count of one or two; this nears the exact Poisson limit
+    return mean + lean - half - max(near, 0), mean + lean + half - min(near, 0)
 
 
 class MonteCarlo:

@@ -1,0 +1,61 @@
+"""`auto` under the threshold model, where nothing lazy is valid and there is no bound to screen with.
+
+Greedy is blind to seeds that only work together, so the strongest senders are tried as sets too, and exchanges follow.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.graph.process import Process
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.randomness import stream_key
+from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
+from infmax.seeding.greedy import maximize, replayed
+from infmax.seeding.shortlist import best_candidates, draft
+from infmax.simulation.threshold import ThresholdSampleOracle, deterministic
+
+_SAMPLES = 100
+
+
+def threshold_oracle(process: Process, tuning: Tuning) -> Oracle:
+    return ThresholdSampleOracle(process, _SAMPLES, stream_key(tuning.random_seed, "ordering"))
+
+
+def _pressure(process: Process) -> Floats:
+    """For each node, the shares of its neighbours' thresholds that it alone would meet."""
+    wiring = process.graph.wiring
+    shares = np.minimum(wiring.chance / np.maximum(process.theta[wiring.targets], 1e-9), 1)
+    shares *= process.values[wiring.targets] if len(process.values) else 1
+    return np.diff(np.concatenate([[0], np.cumsum(shares)])[wiring.offsets])
+
+
+def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
+    """Each seed in turn gives way to a better node that its cost could buy."""
+    seeds = seeds.copy()
+    for place in reversed(range(len(goal.include), len(seeds))):
+        others = np.delete(seeds, place)
+        replayed(oracle, others)
+        rivals = goal.pool[(goal.cost(goal.pool) <= goal.left_after(others)) & ~np.isin(goal.pool, seeds)]
+        options = np.append(seeds[place], rivals)
+        seeds[place] = options[np.round(oracle.gains(options) / scale, 9).argmax()]
+    return replayed(oracle, seeds)
+
+
+def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    scale, sure, pressure = process.typical_value, deterministic(process), _pressure(process)
+    starts = [draft(pressure, goal), draft(np.diff(process.graph.wiring.offsets).astype(float), goal)]
+    listed = [*starts, best_candidates(pressure, goal, 2 * len(starts[0]) + 32)]
+    reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
+    if not sure:
+        prompt = replace(process, eta=np.ceil(process.eta))
+        for horizon in sorted({process.steps, max(1, round(process.steps * float(process.eta.mean())))}):
+            listed.append(maximize(threshold_oracle(prompt.until(horizon), tuning), goal, scale, lazy=False).nodes)
+        goal = goal.among(np.concatenate(listed))
+        reason = f"DMP gives no bound under this model, so simulations ordered a shortlist of {len(goal.pool):,} nodes."
+    oracle = threshold_oracle(process, tuning)
+    stepwise = maximize(oracle, goal, scale, lazy=False)
+    together = max((replayed(oracle, seeds) for seeds in starts), key=lambda picks: picks.value)
+    goal = goal.among(np.concatenate([*listed, stepwise.nodes]))
+    best = max((_exchanged(oracle, goal, p.nodes, scale) for p in (stepwise, together)), key=lambda picks: picks.value)
+    return replace(best, calls=oracle.calls, route="dmp" if sure else "sampling", reason=reason)

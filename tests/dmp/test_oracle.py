@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import infmax
+from infmax.dmp import oracle as oracle_module
+from infmax.dmp.adjoint import spread_and_gradient
+from infmax.dmp.oracle import DmpOracle
+from tests.conftest import DATA, needs_data
+from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
+from tests.truth import build, naive_dmp
+
+
+@given(loopy(7, 20), horizons, models, st.data())
+def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(network, horizon, model, data):
+    n, arcs = network[0], for_model(network[1], model)
+    values = np.arange(n) + 1.0
+    process = process_of(n, arcs, horizon, model, values=values)
+    oracle, seeds = DmpOracle(process), []
+
+    def spread(nodes):
+        return naive_dmp(n, arcs, process.start(nodes), horizon, model) @ values
+
+    for seed in data.draw(st.permutations(range(n)))[:3]:
+        expected = np.array([spread([*seeds, node]) - spread(seeds) for node in range(n)])
+        assert oracle.gains(np.arange(n)) == pytest.approx(expected, abs=1e-7)
+        assert (oracle.gain_bounds() >= expected - 1e-7).all()
+        assert oracle.commit(seed) == pytest.approx(expected[seed], abs=1e-7)
+        seeds.append(seed)
+    assert oracle.value == pytest.approx(spread(seeds))
+
+
+@given(loopy(6, 16), st.sampled_from([0, 1, 2, 5, 23, 150, None]), models, st.data())
+def test_the_adjoint_equals_finite_differences(network, horizon, model, data):
+    n, arcs = network[0], {arc: 0.95 * b for arc, b in for_model(network[1], model).items()}
+    start = 0.05 + 0.9 * data.draw(starts(n))
+    spread, gradient = spread_and_gradient(process_of(n, arcs, horizon, model), start, 1e-10)
+    assert spread == pytest.approx(naive_dmp(n, arcs, start, horizon, model).sum())
+    for node, nudge in enumerate(1e-6 * np.eye(n)):
+        rise = naive_dmp(n, arcs, start + nudge, horizon, model) - naive_dmp(n, arcs, start - nudge, horizon, model)
+        assert gradient[node] == pytest.approx(rise.sum() / 2e-6, rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("horizon", [2, 10, None])
+@pytest.mark.parametrize("model", ["ic", "lt"])
+@pytest.mark.parametrize(
+    "arcs",
+    [
+        random_arcs(1, 60, 150),
+        random_arcs(2, 60, 400),  # above the critical point
+        both_ways(random_arcs(3, 60, 150), 0.4),
+        both_ways([(i, (i + 1) % 60) for i in range(60)], 0.5),  # all tied
+    ],
+)
+def test_celf_picks_what_greedy_picks(arcs, model, horizon):
+    graph = build(60, for_model(arcs, model))
+    lazy, plain = (infmax.select(graph, 8, method=m, model=model, horizon=horizon, runs=0) for m in ("dmp-celf", "dmp-greedy"))
+    assert lazy.seeds == plain.seeds
+    assert lazy.gains == pytest.approx(plain.gains)
+    assert lazy.oracle_calls < plain.oracle_calls == sum(range(53, 61))
+    assert sum(lazy.gains) == pytest.approx(lazy.spread.dmp, rel=1e-6)
+
+
+def test_a_history_too_long_to_keep_changes_nothing(monkeypatch):
+    graph = build(40, random_arcs(4, 40, 120))
+    kept = infmax.select(graph, 4, method="dmp-celf", horizon=30, runs=0)
+    monkeypatch.setattr(oracle_module, "_HISTORY_BYTES", 0)
+    afresh = infmax.select(graph, 4, method="dmp-celf", horizon=30, runs=0)
+    assert afresh.seeds == kept.seeds and afresh.gains == pytest.approx(kept.gains)
+
+
+def test_few_candidates_are_evaluated_above_the_critical_point():
+    graph = infmax.generate("erdos-renyi", nodes=2000, degree=6, p=0.3)
+    assert infmax.select(graph, 3, method="dmp-celf", runs=0).oracle_calls < 100
+
+
+@needs_data
+def test_the_adjoint_spares_celfs_first_round_on_nethept():
+    graph = infmax.read_graph(DATA / "graph_ic.inf", p="wc")
+    assert infmax.select(graph, 20, horizon=10, method="dmp-celf", runs=0).oracle_calls <= 1000

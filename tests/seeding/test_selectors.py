@@ -1,0 +1,147 @@
+import csv
+
+import networkx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import infmax
+from infmax.seeding.methods import METHODS
+from tests.conftest import DATA, needs_data
+from tests.networks import both_ways, for_model, horizons, loopy, models, random_arcs
+from tests.truth import Enumeration, build
+
+
+def scored(graph, seeds, runs=20_000, **options):
+    return infmax.estimate(graph, seeds, method="mc", runs=runs, random_seed=99, **options).spread.estimate
+
+
+@given(loopy(), horizons, models, st.sampled_from(list(METHODS)), st.integers(1, 3))
+def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
+    n, arcs = network[0], for_model(network[1], model)
+    truth = Enumeration(n, arcs, horizon, model)
+    choice = infmax.select(build(n, arcs), k, method=method, model=model, horizon=horizon, runs=0, samples=200)
+    assert len(set(choice.seeds)) == len(choice.gains) == k
+    assert choice.guarantee.optimum_upper >= truth.best(k) - 1e-9
+    assert choice.guarantee.ratio_without_sampling <= truth.spread(choice.seeds) / truth.best(k) + 1e-9
+
+
+@given(loopy(), horizons, st.sampled_from(["auto", "dmp-celf", "mc-celf", "ris", "degree-discount"]), st.data())
+def test_budgets_values_and_constraints_against_brute_force(network, horizon, method, data):
+    n, arcs = network
+    costs = np.array(data.draw(st.lists(st.sampled_from([0, 0.5, 1, 1, 2, 3]), min_size=n, max_size=n)))
+    values = np.array([1, *data.draw(st.lists(st.sampled_from([0, 1, 5]), min_size=n - 1, max_size=n - 1))])
+    include, exclude = data.draw(st.sampled_from([([], []), ([0], []), ([], [1]), ([2], [0])]))
+    options = {"budget": 3, "include": include, "exclude": exclude}
+    nodes = {"cost": dict(enumerate(costs)), "value": dict(enumerate(values))}
+    choice = infmax.select(build(n, arcs), method=method, horizon=horizon, nodes=nodes, runs=0, **options)
+    truth = Enumeration(n, arcs, horizon)
+    best, reached = truth.best(costs=costs, values=values, **options), truth.spread(choice.seeds, values)
+    assert costs[choice.seeds].sum() <= 3 and set(include) <= set(choice.seeds) and not set(exclude) & set(choice.seeds)
+    assert choice.spread.lower - 1e-9 <= reached <= choice.spread.upper + 1e-9
+    assert choice.guarantee.optimum_upper >= best - 1e-9
+    assert reached >= {"auto": 0.95, "degree-discount": 0}.get(method, 0.8) * best
+
+
+@pytest.mark.parametrize("method", ["auto", "dmp-celf", "dmp-greedy", "mc-celf", "ris"])
+def test_a_cheap_node_does_not_crowd_out_a_dear_and_better_one(method):
+    graph = build(200, {(0, leaf): 1.0 for leaf in range(2, 51)})
+    costs = dict.fromkeys(range(200), 100) | {1: 1}
+    assert infmax.select(graph, budget=100, nodes={"cost": costs}, method=method, runs=0).seeds == [0]
+
+
+@pytest.mark.parametrize("horizon", [2, None])
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_mc_celf_picks_what_mc_greedy_picks(model, horizon):
+    graph = build(80, for_model(random_arcs(5, 80, 300), model))
+    options = {"model": model, "horizon": horizon, "samples": 30, "runs": 0}
+    lazy, plain = (infmax.select(graph, 12, method=method, **options) for method in ("mc-celf", "mc-greedy"))
+    assert (lazy.seeds, lazy.gains) == (plain.seeds, plain.gains)
+    assert lazy.oracle_calls < plain.oracle_calls
+
+
+@pytest.mark.parametrize("method", ["auto", "dmp-celf", "mc-celf", "ris"])
+def test_the_horizon_decides_between_a_star_and_a_long_chain(method):
+    stars = {(hub, leaf): 1.0 for hub in range(500, 1700, 6) for leaf in range(hub + 1, hub + 6)}
+    arcs = {(i, i + 1): 1.0 for i in range(400)} | {(0, 2): 1.0} | stars | {(500, 507): 1.0, (501, 502): 0.5}
+    graph = build(1700, arcs)
+    assert infmax.select(graph, 1, method=method, horizon=2, runs=0, samples=20).seeds == [500]
+    assert infmax.select(graph, 1, method=method, runs=0, samples=20).seeds == [0]
+
+
+def test_heuristics_against_networkx():
+    theirs = networkx.gnp_random_graph(80, 0.08, seed=1, directed=True)
+    graph = infmax.Graph.from_networkx(theirs, p=0.1)
+    ranks = networkx.pagerank(theirs.reverse(), tol=1e-12, max_iter=1000)
+    assert infmax.select(graph, 6, method="pagerank", runs=0).seeds == sorted(ranks, key=ranks.get, reverse=True)[:6]
+    assert infmax.select(graph, 6, method="degree", runs=0).seeds == sorted(theirs, key=lambda v: -theirs.out_degree(v))[:6]
+
+
+def test_degree_discount_follows_the_published_formula():
+    theirs, seeds = networkx.powerlaw_cluster_graph(100, 4, 0.5, seed=2), []
+
+    def discounted(node):
+        d, t = theirs.degree(node), len(set(theirs[node]) & set(seeds))
+        return d - 2 * t - (d - t) * t * 0.125
+
+    for _ in range(15):
+        seeds.append(max((node for node in theirs if node not in seeds), key=discounted))
+    assert infmax.select(infmax.Graph.from_networkx(theirs, p=0.125), 15, method="degree-discount", runs=0).seeds == seeds
+
+
+def test_auto_trusts_dmp_on_a_tree_and_where_simulation_confirms_it():
+    tree = infmax.Graph.from_networkx(networkx.random_labeled_tree(200, seed=1), p=0.5)
+    sparse = infmax.generate("erdos-renyi", nodes=3000, degree=4, p=0.02)
+    for graph, word in ((tree, "exact"), (sparse, "confirms")):
+        choice = infmax.select(graph, 10, runs=0)
+        assert choice.route == "dmp" and word in choice.reason
+        assert choice.seeds == infmax.select(graph, 10, method="dmp-celf", runs=0).seeds
+
+
+def test_auto_is_not_fooled_by_dense_clusters_and_dmp_celf_warns():
+    cliques = both_ways([(u, v) for first in range(0, 200, 20) for u in range(first, first + 20) for v in range(first, u)], 0.3)
+    graph = build(201, cliques | {(200, first): 0.01 for first in range(0, 200, 20)})
+    fooled, ours = (infmax.select(graph, 5, method=method) for method in ("dmp-celf", "auto"))
+    assert fooled.seeds[0] == 200 and "loose" in fooled.notes[-1]
+    assert ours.route == "sampling" and len({seed // 20 for seed in ours.seeds} - {10}) == 5
+
+
+def test_uncertainty_changes_the_choice_and_improves_the_worst_case():
+    # Node 0 has a sure audience, node 20 depends on a chain of three doubtful arcs, and node 60 on one.
+    arcs = {(0, leaf): 1.0 for leaf in range(1, 9)}
+    arcs |= {(20, 21): 0.7, (21, 22): 0.7, (22, 23): 0.7} | {(23, leaf): 1.0 for leaf in range(24, 52)}
+    arcs |= {(60, leaf): 0.7 for leaf in range(61, 76)}
+    graph, options = build(76, arcs), {"exclude": [21, 22, 23], "runs": 0}
+
+    def worst_share(seed):
+        spreads = []
+        for factor in (0.6, 1, 1.4):
+            scaled = build(76, {arc: min(1, b * factor) for arc, b in arcs.items()})
+            spreads.append({s: infmax.estimate(scaled, [s]).spread.estimate for s in (0, 20, 60)})
+        return min(case[seed] / max(case.values()) for case in spreads)
+
+    for method in ("auto", "dmp-celf", "mc-celf", "ris"):
+        plain, robust = (infmax.select(graph, 1, uncertainty=f, method=method, **options) for f in (0, 0.4))
+        assert (plain.seeds, robust.seeds) == ([20], [60])
+        assert [scenario.name for scenario in robust.scenarios] == ["low", "nominal", "high"]
+        assert min(scenario.share for scenario in robust.scenarios) == pytest.approx(worst_share(60))
+    assert worst_share(60) > worst_share(20)
+
+
+BEST_KNOWN = list(csv.DictReader((DATA / "best-known.csv").open())) if DATA.is_dir() else [None]
+
+
+@needs_data
+@pytest.mark.parametrize("row", BEST_KNOWN, ids=lambda row: row and "-".join(list(row.values())[:4]))
+def test_auto_reaches_the_best_known_spread(row):
+    graph = infmax.read_graph(DATA / row["file"], undirected=row["undirected"] == "yes", p=row["p"])
+    choice, best = infmax.select(graph, 50, horizon=row["horizon"], runs=0), float(row["best_spread"])
+    assert scored(graph, choice.seeds, int(3e7 / best), horizon=row["horizon"]) >= 0.995 * best
+    assert choice.spread.lower <= best <= choice.guarantee.optimum_upper
+
+
+@needs_data
+def test_the_lower_bound_is_tight_on_wiki_vote():
+    spread = infmax.select(infmax.read_graph(DATA / "Wiki-Vote.txt"), 20).spread
+    assert spread.lower >= 0.7 * spread.simulated.mean
