@@ -16,7 +16,9 @@ def build(n, arcs):
 
 
 def arcs_of(graph):
-    return {(graph.labels[u], graph.labels[v]): b for u, v, b in zip(*(c.tolist() for c in graph.to_arrays()), strict=True)}
+    return {
+        (graph.labels[u], graph.labels[v]): b for u, v, b in zip(*(c.tolist() for c in graph.to_arrays()), strict=True)
+    }
 
 
 class Enumeration:
@@ -50,7 +52,9 @@ class Enumeration:
         n = self.reaches.shape[1]
         costs = np.ones(n) if costs is None else np.asarray(costs)
         sets = (set(s) for size in range(n + 1) for s in combinations(range(n), size))
-        allowed = (s for s in sets if costs[list(s)].sum() <= budget + 1e-9 and s >= set(include) and not s & set(exclude))
+        allowed = (
+            s for s in sets if costs[list(s)].sum() <= budget + 1e-9 and s >= set(include) and not s & set(exclude)
+        )
         return max(self.spread(s, values) for s in allowed)
 
 

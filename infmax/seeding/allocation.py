@@ -12,7 +12,7 @@ import numpy as np
 from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.graph.process import Process
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.randomness import generator
 from infmax.seeding.auto import check_draft
 from infmax.seeding.check import check_figure
@@ -39,10 +39,12 @@ class _Sketch:
         self.market, objective = market.among(goal.pool), partial(multilinear, sets)
         self._spend = ascend(objective, self.market, stepwise(objective, self.market, 12), 10)[1]
         self.start = self.market.start(self._spend)
-        self._gradient = objective(self.start)[1]
+        self.seeds = np.flatnonzero(self.start == 1)
+        self.value, self._gradient = objective(self.start)
 
-    def gains(self, nodes: Ints) -> Floats:
-        return self._gradient[nodes]
+    def runners_up(self, count: int) -> Ints:
+        returns = self.market.returns(self._spend, self._gradient)
+        return self.market.nodes[largest(np.where(self._spend > 0, -np.inf, returns), count)]
 
     def weakest(self) -> float:
         returns = self.market.returns(self._spend, self._gradient)[self._spend > 0]

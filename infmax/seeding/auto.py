@@ -66,5 +66,3 @@ def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     pilot = check_draft(process, process.start(draft(scores, goal)), tuning.random_seed).pilot
     sampling = cheaper_sampling(process, goal, scores, pilot, tuning.random_seed, everyone=True)
     return settle(sampling, lambda sets, goal: Cover(process, sets, goal))[0].oracle
-
-

@@ -1,54 +1,55 @@
 """Order a shortlist on samples: greedy, then exchanges."""
 
+from functools import partial
+
 import numpy as np
 
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.goal import Goal, Picks
-from infmax.seeding.greedy import greedy, maximize
-from infmax.seeding.sampling import REGRET, Sampling, settle
+from infmax.seeding.greedy import greedy, maximize, replayed
+from infmax.seeding.sampling import Sampling, settle
+from infmax.seeding.shortlist import best_candidates
 from infmax.simulation.coverage import Coverage, Sets
 
 
 class Cover:
-    """Greedy's seeds on some sets."""
+    """The best seeds found on some sets: greedy's, improved by exchanges.
+
+    Greedy's early picks often become redundant: each was the surest way into a cluster that later seeds reach too.
+    """
 
     def __init__(self, process: Process, sets: Sets, goal: Goal) -> None:
-        self.goal, self.scale, self.oracle = goal, process.typical_value, Coverage(sets, process.graph.nodes)
-        self.seeds = maximize(self.oracle, goal, self.scale, lazy=False).nodes
-        self.start = process.start(self.seeds)
+        self._process, self._goal, self.oracle = process, goal, Coverage(sets, process.graph.nodes)
+        if goal.costs is None:
+            self.seeds = replayed(self.oracle, goal.include).nodes
+        else:
+            self.seeds = maximize(self.oracle, goal, process.typical_value, lazy=False).nodes
+        self.improve()
 
-    def gains(self, nodes: Ints) -> Floats:
-        return self.oracle.gains(nodes)
+    def improve(self) -> None:
+        goal, left = self._goal, self._goal.left_after(self.seeds)
+        chosen, self._margins = self.oracle.improve(
+            goal.pool, goal.prices(goal.pool), self.seeds[len(goal.include) :], left
+        )
+        self.seeds = np.concatenate([goal.include, chosen])
+        self.start, self.value = self._process.start(self.seeds), self.oracle.value
+
+    def runners_up(self, count: int) -> Ints:
+        scores = self._margins if self._goal.costs is None else self.oracle.gains(self._goal.pool)
+        by_node = np.full(len(self.start), -np.inf)
+        by_node[self._goal.pool] = scores
+        return best_candidates(by_node, self._goal, count, self.seeds)
 
     def weakest(self) -> float:
-        chosen = self.seeds[len(self.goal.include) :]
-        losses = np.array([self.oracle.loss(node) for node in chosen]) / self.goal.prices(chosen)
-        return float(np.sort(losses)[len(chosen) // 10]) if len(chosen) else 0.0
-
-    def exchanged(self) -> Ints:
-        """Swap one seed at a time for the best node that its cost could buy, while that helps.
-
-        Greedy's early picks often become redundant: each was the surest way into a cluster that later seeds reach too.
-        """
-        oracle, goal, seeds = self.oracle, self.goal, self.seeds.copy()
-        costs, left = goal.cost(goal.pool), goal.left_after(seeds)
-        for _ in range(3):
-            before = oracle.value
-            for place in range(len(goal.include), len(seeds)):
-                loss, room = oracle.withdraw(int(seeds[place])), left + goal.cost(seeds[place : place + 1])[0]
-                gains = oracle.gains(goal.pool) * (costs <= room)
-                best = int(gains.argmax())
-                if gains[best] > loss + 1e-6 * self.scale:
-                    seeds[place], left = goal.pool[best], room - costs[best]
-                oracle.commit(int(seeds[place]))
-            if oracle.value <= before * (1 + REGRET / 10):
-                break
-        return seeds
+        chosen = self.seeds[len(self._goal.include) :]
+        chosen = chosen[len(chosen) // 2 :] if self._goal.costs is None else chosen
+        losses = np.array([self.oracle.loss(node) for node in chosen]) / self._goal.prices(chosen)
+        return float(np.sort(losses)[len(chosen) // 5]) if len(chosen) else 0.0
 
 
 def order_by_sampling(sampling: Sampling) -> Picks:
-    best, _ = settle(sampling, lambda sets, goal: Cover(sampling.process, sets, goal))
-    seeds = best.exchanged()
+    best, _ = settle(sampling, partial(Cover, sampling.process))
+    best.improve()
     best.oracle.reset()
-    return greedy(best.oracle, sampling.goal.among(seeds), best.scale, lazy=False)
+    return greedy(best.oracle, sampling.goal.among(best.seeds), sampling.process.typical_value, lazy=False)

@@ -30,9 +30,9 @@ def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
             memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
         while drawn < count:
             more = min(math.ceil(count - drawn), max(sampler.drawn, 256), 2**21)
-            parts.append(restrict(sampler.draw(more, even=False), eligible))
+            parts.append(restrict(sampler.draw(more, even=False), eligible, process.jobs))
             drawn += more
-        sets = restrict(parts, eligible)
+        sets = restrict(parts, eligible, process.jobs)
         return Coverage(sets._replace(weights=sets.weights * (total / drawn)), nodes), drawn
 
     seeds = min(len(goal.fill(goal.pool[np.argsort(goal.cost(goal.pool), kind="stable")])), nodes // 2 + 1)

@@ -1,6 +1,7 @@
 """Samples for a shortlist. The list grows, and the sample with it, for as long as the evidence asks for more."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -8,14 +9,14 @@ import numpy as np
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
+from infmax.runtime.threads import in_parallel
 from infmax.seeding.goal import Goal
 from infmax.seeding.shortlist import best_candidates, promise_beyond
 from infmax.simulation.coverage import Sets, add_gains, concatenate, restrict
-from infmax.simulation.forward_sets import ForwardSampler
+from infmax.simulation.forward_sets import ANCHORS, ForwardSampler
 from infmax.simulation.monte_carlo import MonteCarlo
 from infmax.simulation.reverse_sets import ReverseSampler
 
-REGRET = 0.002  # the share of the spread that sampling noise may be expected to cost
 _LEAST_WORK, _MOST_WORK = 100_000, 200_000_000  # nodes visited
 _GROWTH_ROUNDS = 8
 
@@ -24,9 +25,11 @@ class Solution(Protocol):
     """The best seeding that a quick search finds on some sets."""
 
     start: Floats
+    seeds: Ints  # those that are certain, the strongest first
+    value: float
 
-    def gains(self, nodes: Ints) -> Floats:
-        """What making each node a sure seed would add."""
+    def runners_up(self, count: int) -> Ints:
+        """The nodes that came nearest to being chosen."""
 
     def weakest(self) -> float:
         """About the lowest gain per cost among the nodes chosen: what a newcomer has to beat."""
@@ -35,111 +38,153 @@ class Solution(Protocol):
 Found = TypeVar("Found", bound=Solution)
 
 
-class Sampling:
-    """Two independent halves of a sample. The weight won in both, times `unit`, estimates a spread."""
+class Sampling(ABC):
+    """Two independent halves of a sample, for the listed nodes."""
 
     name: str
     first_size: int  # at which the list grows
     least_size: int  # that may end the search
-    regrows: bool  # whether the list is looked at again once the sample has grown
+    regret: float  # the share of the spread that sampling noise may be expected to cost
 
     def __init__(self, process: Process, goal: Goal, listed: Ints) -> None:
         self.process, self.goal, self.listed = process, goal, listed
-        self.drawn: tuple[list[Sets], list[Sets]] = ([], [])
+        self._halves: tuple[list[Sets], list[Sets]] = ([], [])
         self.size = self.work = 0
 
-    def halves(self, size: int) -> tuple[list[Sets], float]:
-        more = (size - self.size + 1) // 2
-        for half in self.drawn if more > 0 else ():
-            half += self._draw(more)
-            self.size += more
-        return self._joined()
+    @property
+    def complete(self) -> bool:
+        return len(self.listed) >= len(self.goal.pool) + len(self.goal.include)
 
-    def _draw(self, count: int) -> list[Sets]:
-        raise NotImplementedError
+    def sample(self, size: int) -> tuple[Sets, Sets, Sets]:
+        """The whole sample and its halves, weighted so that the weight won in each estimates the spread."""
+        if (more := (size - self.size + 1) // 2) > 0:
+            for half in (0, 1):
+                self._halves[half].extend(self._draw(more, half))
+            self.size += 2 * more
+        offsets, members, weights = concatenate([*self._halves[0], *self._halves[1]])
+        weights *= self._unit() / self.size
+        middle, doubled = sum(len(part.weights) for part in self._halves[0]), 2 * weights
+        first = Sets(offsets[: middle + 1], members[: offsets[middle]], doubled[:middle])
+        second = Sets(offsets[middle:] - offsets[middle], members[offsets[middle] :], doubled[middle:])
+        return Sets(offsets, members, weights), first, second
 
-    def _joined(self) -> tuple[list[Sets], float]:
-        raise NotImplementedError
+    @abstractmethod
+    def _draw(self, count: int, half: int) -> list[Sets]: ...
 
+    @abstractmethod
+    def _unit(self) -> float: ...
+
+    @abstractmethod
     def grow(self, best: Solution) -> bool:
         """List the nodes that the evidence speaks for. Says whether the list changed."""
-        raise NotImplementedError
+
+    @abstractmethod
+    def focus(self, best: Solution) -> None:
+        """Prepare for a larger sample."""
 
 
 class ReverseSampling(Sampling):
     """Reverse sets name every node that reaches their root, so they also show which unlisted nodes deserve a place."""
 
-    name, regrows = "reverse sets", True
+    name, regret = "reverse sets", 0.0016
 
     def __init__(self, process: Process, goal: Goal, listed: Ints, sampler: ReverseSampler, size: int) -> None:
         super().__init__(process, goal, listed)
         self._sampler, self.first_size, self.least_size = sampler, size, size
+        self._uncut: tuple[list[Sets], list[Sets]] = ([], [])
+        self._settled = False
 
-    def _draw(self, count: int) -> list[Sets]:
-        sets = self._sampler.draw(count, even=True)
-        self.work = self._sampler.work
-        return sets
-
-    def _joined(self) -> tuple[list[Sets], float]:
+    def _cut(self, parts: list[Sets]) -> list[Sets]:
         listed = np.zeros(self.process.graph.nodes, np.bool_)
         listed[self.listed] = True
-        return [restrict(half, listed) for half in self.drawn], self.process.total_value / self.size
+        return [restrict(parts, listed, self.process.jobs)]
+
+    def _draw(self, count: int, half: int) -> list[Sets]:
+        parts = self._sampler.draw(count, even=True)
+        self.work = self._sampler.work
+        if not self._settled:
+            self._uncut[half].extend(parts)
+        return self._cut(parts)
+
+    def _unit(self) -> float:
+        return self.process.total_value
+
+    def _open_gains(self, half: int, start: Floats) -> Floats:
+        gains = np.zeros(len(start))
+        for sets in self._uncut[half]:
+            add_gains(sets, start, gains)
+        return gains
 
     def grow(self, best: Solution) -> bool:
-        if len(self.listed) >= len(self.goal.pool) + len(self.goal.include):
+        """An unlisted node that comes near the weakest seed is listed. If none would beat it, the list is settled."""
+        if self.complete or self._settled:
             return False
-        gains = np.zeros(self.process.graph.nodes)
-        for sets in (*self.drawn[0], *self.drawn[1]):
-            add_gains(sets, best.start, gains)
+        halves = in_parallel(lambda half, _: self._open_gains(half, best.start), (0, 1), self.process.jobs)
+        gains = (halves[0] + halves[1]) * (self._unit() / self.size)
         more = best_candidates(gains, self.goal, len(self.listed), self.listed)
-        shares = gains[more] * (self.process.total_value / self.size) / self.goal.prices(more)
-        weakest = best.weakest()
-        if not (shares > weakest).any():
-            return False
-        self.listed = np.concatenate([self.listed, more[shares > 0.5 * weakest]])
-        return True
+        shares, weakest = gains[more] / self.goal.prices(more), best.weakest()
+        changed = bool((shares > weakest).any())
+        self._settled = not (shares > 0.8 * weakest).any()
+        if changed:
+            self.listed = np.concatenate([self.listed, more[shares > 0.5 * weakest]])
+            self._halves = (self._cut(self._uncut[0]), self._cut(self._uncut[1]))
+        return changed
+
+    def focus(self, best: Solution) -> None:
+        """A longer list costs next to nothing here."""
 
 
 class ForwardSampling(Sampling):
-    """Worlds are explored from the list alone, so a changed list starts a new sample."""
+    """Worlds are explored from the list alone, so a longer list starts a new sample."""
 
-    name, regrows, first_size = "shared cascades", False, 48
+    name, first_size = "shared cascades", 40
+    regret = 0.0011  # lower than for reverse sets, since rare giant cascades make it harder to measure
 
     def __init__(self, process: Process, goal: Goal, listed: Ints, random_seed: int, least_size: int) -> None:
-        self._random_seed, self.least_size = random_seed, least_size
-        self._rounds, self._trailing = 0, listed
-        self._relist(process, goal, listed)
-
-    def _relist(self, process: Process, goal: Goal, listed: Ints) -> None:
         super().__init__(process, goal, listed)
-        self._sampler = ForwardSampler(process, listed, stream_key(self._random_seed, f"ordering {self._rounds}"))
+        self._random_seed, self.least_size = random_seed, least_size
+        self._sampler = ForwardSampler(process, stream_key(random_seed, "ordering"))
+        self._rounds, self._trailing, self._anchors, self._settled = 0, listed, 0, False
+        self._leaders = listed[: len(listed) // 5]
 
-    def _draw(self, count: int) -> list[Sets]:
-        sets = self._sampler.draw(count)
+    def _draw(self, count: int, half: int) -> list[Sets]:
+        parts = self._sampler.draw(count, self.listed, self._anchors)
         self.work = self._sampler.work
-        return sets
+        return parts
 
-    def _joined(self) -> tuple[list[Sets], float]:
-        return [concatenate(half) for half in self.drawn], 1 / self.size
+    def _unit(self) -> float:
+        return 1.0
+
+    def _trim(self, best: Solution, spare: float) -> None:
+        """Keep the chosen nodes, anchors first, and `spare` runners-up for each.
+
+        DMP's very best stay too: they are the surest ways into giant clusters, which few samples cannot tell apart.
+        """
+        anchors, chosen = best.seeds[:ANCHORS], np.flatnonzero(best.start)
+        kept = np.concatenate([chosen, best.runners_up(int(spare * len(chosen)) + 16), self._leaders])
+        self.listed, self._anchors = np.concatenate([anchors, np.setdiff1d(kept, anchors)]), len(anchors)
 
     def grow(self, best: Solution) -> bool:
         """The list is too short for as long as seeds come from the far end of its newest part."""
-        process, goal, seeds = self.process, self.goal, np.flatnonzero(best.start)
-        whole = len(self.listed) >= len(goal.pool) + len(goal.include)
-        if whole or (self._rounds > 1 and np.count_nonzero(best.start[self._trailing]) <= len(seeds) // 25):
+        process, count = self.process, int(np.count_nonzero(best.start))
+        late = np.count_nonzero(best.start[self._trailing])
+        self._settled |= self.complete or (self._rounds > 1 and late <= count // 8)
+        if self._settled:
             return False
         self._rounds += 1
         cascades = MonteCarlo(process, best.start, stream_key(self._random_seed, f"reached {self._rounds}"))
-        cascades.extend_to(48)
+        cascades.extend_to(32)
         # Every other look goes further, for nodes whose reach only shows over many steps.
         scores = promise_beyond(process, cascades.hits / (cascades.runs + 1), 3 if self._rounds % 2 else 8)
-        kept = self.listed
-        if len(kept) > 100:
-            kept = np.union1d(seeds, kept[best.gains(kept) / goal.prices(kept) >= 0.35 * best.weakest()])
-        more = best_candidates(scores, goal, 2 * len(seeds) + 32, kept)
-        self._trailing = more[len(more) // 2 :]
-        self._relist(process, goal, np.concatenate([kept, more]))
+        self._trim(best, 6)
+        more = best_candidates(scores, self.goal, 2 * count + 32, self.listed)
+        self.listed, self._trailing = np.concatenate([self.listed, more]), more[len(more) // 2 :]
+        self._halves, self.size = ([], []), 0
         return True
+
+    def focus(self, best: Solution) -> None:
+        if self._rounds:  # the first, small sample is too noisy to drop much by
+            self._trim(best, 10 if self.size < self.least_size else 2)
 
 
 def cheaper_sampling(
@@ -160,40 +205,45 @@ def cheaper_sampling(
         return np.concatenate([goal.include, goal.pool if everyone else best_candidates(scores, goal, count)])
 
     if 2 * seeds * process.total_value / spread * each_set < 6 * each_run * (1 + seeds / 200):
-        size = max(max(10_000, 200 * seeds) * process.total_value / spread, _LEAST_WORK / each_set)
+        size = max(max(15_000, 300 * seeds) * process.total_value / spread, _LEAST_WORK / each_set)
         return ReverseSampling(process, goal, listed(16 * seeds + 256), sampler, int(min(size, _MOST_WORK / each_set)))
-    worlds = max(128, float(pilot.totals.var()) / (0.01 * spread) ** 2, _LEAST_WORK / (each_run + 32))
+    worlds = max(192, 2_000 / seeds, float(pilot.totals.var()) / (0.025 * spread) ** 2, _LEAST_WORK / (each_run + 32))
     return ForwardSampling(process, goal, listed(2 * seeds + 32), random_seed, int(worlds))
 
 
-def _regret(halves: list[Sets], unit: float, solve: Callable[[Sets], Solution]) -> float:
+def _regret(halves: Sequence[Sets], solutions: Sequence[Solution]) -> float:
     """What noise is expected to cost at this sample size, as a share of the spread.
 
     Each half picks seeds. On its own half a pick beats the other half's by twice the regret at half the size, which is
     four times the regret at full size.
     """
-    starts = [solve(half._replace(weights=half.weights * (2 * unit))).start for half in halves]
-    won = np.array([[add_gains(half, start, np.zeros(0)) for start in starts] for half in halves])
-    own = float(won.trace())
-    return (2 * own - float(won.sum())) / (4 * own) if own else 0.0
+    own = sum(solution.value for solution in solutions)
+    other = sum(add_gains(half, s.start, np.zeros(0)) for half, s in zip(halves, solutions[::-1], strict=True))
+    return (own - other) / (4 * own) if own else 0.0
 
 
 def settle(sampling: Sampling, solve: Callable[[Sets, Goal], Found]) -> tuple[Found, Sets]:
     """Sample until the list is long enough and the noise small enough. Returns the last solution and its sets."""
-    size, rounds = sampling.first_size, _GROWTH_ROUNDS
+    size, rounds, planned, wanted = sampling.first_size, _GROWTH_ROUNDS, False, float(sampling.least_size)
+
+    def solved(parts: Sequence[Sets]) -> list[Found]:
+        goal = sampling.goal.among(sampling.listed)
+        return in_parallel(lambda sets, _: solve(sets, goal), parts, sampling.process.jobs)
+
     while True:
-        halves, unit = sampling.halves(size)
-        goal, sets = sampling.goal.among(sampling.listed), concatenate(halves)
-        np.multiply(sets.weights, unit, out=sets.weights)
-        best = solve(sets, goal)
+        whole, *halves = sampling.sample(size)
+        judged = size >= sampling.least_size and not planned
+        best, *others = solved([whole, *halves] if judged else [whole])
         if rounds and sampling.grow(best):
             rounds -= 1
             continue
-        rounds *= sampling.regrows
-        wanted = float(sampling.least_size)
-        if size >= sampling.least_size:
-            wanted = size * _regret(halves, unit, lambda half, goal=goal: solve(half, goal)) / REGRET  # type: ignore[misc]
+        if judged:  # one measurement is noisy, so the earlier one counts too
+            need = size * _regret(halves, others) / sampling.regret
+            wanted = max(need, (need + wanted) / 2)
         affordable = size * _MOST_WORK / sampling.work
         if (size >= sampling.least_size and wanted <= 1.15 * size) or affordable < 1.5 * size:
-            return best, sets
-        size = int(min(max(wanted, 1.4 * size), max(8 * size, sampling.least_size), affordable))
+            return best, whole
+        sampling.focus(best)
+        # Regret falls in proportion to the size, so after a short step there is no need to measure it again.
+        planned = judged and wanted <= 4 * size
+        size = int(min(wanted, max(4 * size, sampling.least_size), affordable))

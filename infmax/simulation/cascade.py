@@ -26,9 +26,9 @@ class Seeding(NamedTuple):
 
 @kernel
 def _cascades(
-    arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints], first: int, totals: Floats, hits: Ints
+    arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints, Ints], first: int, totals: Floats, hits: Ints
 ) -> int:
-    seen, queue = scratch
+    seen, queue, _ = scratch
     work = 0
     for run in range(first, first + len(totals)):
         world, coins = branch(seeding.key, 2 * run), branch(seeding.key, 2 * run + 1)
@@ -37,7 +37,7 @@ def _cascades(
             if unit(branch(coins, node)) < seeding.chance[place]:
                 seen[node], queue[size] = 1, node
                 size += 1
-        size = reach(arcs, world, seeding.steps, (seen, 1), queue, 0, size)
+        size = reach(arcs, world, seeding.steps, scratch, size)
         total = 0.0
         for place in range(size):
             seen[queue[place]] = 0
@@ -52,11 +52,12 @@ class CascadeSimulator:
     """Run number r depends on the key and on r alone."""
 
     def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
-        self.nodes, self._widest = process.graph.nodes, process.graph.widest
+        self.nodes = process.graph.nodes
         self._arcs, self._seeding = forward_arcs(process), Seeding.of(process, start, key)
 
     def scratch(self) -> Any:
-        return np.zeros(self.nodes, np.uint8), np.empty(self.nodes + self._widest + 1, np.uint32)
+        shots = self._arcs.shots()
+        return np.zeros(self.nodes, np.uint8), np.empty(self.nodes + len(shots), np.uint32), shots
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
         """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""

@@ -1,4 +1,13 @@
-"""Live arcs on demand. Which of a node's arcs are live depends only on a world's key, so no world is ever stored."""
+"""Live arcs on demand. Which of a node's arcs are live depends only on a world's key, so no world is ever stored.
+
+An arc of probability b is live exactly when a Poisson count of mean -log(1 - b) is above zero. So a node fires a
+Poisson number of *shots*, each at an arc picked from an alias table, and costs O(1 + live arcs) whatever its degree.
+Likely arcs get one direct shot each instead. A frontier is handled in two loops, `fire` and then `landing`, with no
+branch that depends on a random number, which makes this several times faster than a test per arc.
+
+Under `lt` each node keeps at most one in-arc (Kempe, Kleinberg and Tardos). Forwards, every arc gets a direct shot
+that hits if its head picks it. Backwards, a node fires at most once.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -6,152 +15,216 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from infmax.graph.process import Process
+from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.intrinsics import GOLDEN, branch, mix, unit
+from infmax.runtime.intrinsics import GOLDEN, branch, mix, prefetch, unit
 from infmax.runtime.jit import helper, kernel
+from infmax.runtime.threads import PerWorker, in_parallel
 
 INDEPENDENT, HEAD_CHOOSES, TAIL_CHOOSES = range(3)
+LOW, HIGH = np.uint64(0xFFFFFFFF), np.uint64(32)  # a frontier entry is a node and a lane; a shot, a place and a number
+_SURE = 2**31  # a probability of 1 in the tables
+_LIKELY = 0.6  # above this, an arc is cheaper to test than to shoot at
+_VOLLEY, _BATCH = 768, 256  # shots, and nodes, per call of `fire`
+_PIECE = 128  # of a large Poisson mean, whose chance of 0 would underflow
+_INVERSES = 1 / np.arange(1, 3 * _PIECE)
+_OTHER = np.uint64(0xD1B54A32D192ED03)
+_FIRST, _DIRECT, _WIDTH, _LEVELS = 0, 1, 2, 4  # the columns of a row
 
 
 class LiveArcs(NamedTuple):
-    """Under `ic` arcs are independent. Under `lt` each node keeps at most one in-arc (Kempe, Kleinberg and Tardos).
+    """A node's row says where its cells begin, how many are direct, and how many more make up its alias table.
 
-    For independent arcs, `pace` says how a node's are drawn. 0: one by one. Negative: they share a probability b, and
-    geometric skips of `pace` = 1 / log(1 - b) jump from one live arc to the next. Positive: it is the chance that none
-    is live, and `table` holds the chance that none is up to each arc, in which a search finds the next live one.
-    Under `lt`, `table` holds the weight of the in-arcs before each arc.
+    Its four levels are the chances of firing at most 0, 1, 2 and 3 aimed shots; `rates` serve for more.
     """
 
-    offsets: Ints
-    heads: Ints
-    chance: Floats
-    table: Floats
-    pace: Floats
+    rows: Ints
+    rates: Floats
+    cells: Ints  # a head, the cut below which a shot lands there, and where it lands otherwise
     kind: int
+    most_shots: int  # of one node
+
+    def shots(self) -> Ints:
+        """Scratch space for `fire`."""
+        return np.empty(_VOLLEY + self.most_shots + 8 + _BATCH, np.uint64)
+
+
+@helper
+def _alias(cells: Ints, first: int, width: int, shares: Floats, stack: Ints) -> None:
+    """Vose's alias table for shares that average 1. The small ones are stacked from the left, the large from the right."""
+    small, large = 0, width
+    for place in range(width):
+        stack[small] = stack[large - 1] = place
+        small, large = small + (shares[place] < 1), large - (shares[place] >= 1)
+    while small and large < width:
+        less, more = stack[small - 1], stack[large]
+        cells[first + less, 1], cells[first + less, 2] = int(shares[less] * _SURE), cells[first + more, 0]
+        shares[more] -= 1 - shares[less]
+        stack[small - 1] = more
+        small, large = small - (shares[more] >= 1), large + (shares[more] < 1)
 
 
 @kernel
-def _tabulate(arcs: LiveArcs) -> None:
-    offsets, _, chance, table, pace, kind = arcs
-    for node in range(len(pace)):
-        first, last = wide(offsets[node]), wide(offsets[node + 1])
-        total, even = 0.0, True
-        for arc in range(first, last):
-            if kind == TAIL_CHOOSES:
-                table[arc] = total
-            total += chance[arc]
-            even &= chance[arc] == chance[first]
-        if kind != INDEPENDENT or last - first <= 6 + 6 * total:
-            continue
-        if even and chance[first] > 1e-200:
-            pace[node] = 1 / math.log1p(-chance[first])
-            continue
-        none = 1.0
-        for arc in range(first, last):
-            none *= max(1 - chance[arc], 1e-20)
-            table[arc] = none
-        pace[node] = none if none > 1e-250 else 0.0
+def _tabulate(
+    arcs: LiveArcs, given: tuple[Ints, Ints, Floats], scratch: tuple[Floats, Ints], low: int, high: int
+) -> None:
+    (offsets, heads, chance), (shares, stack), cells = given, scratch, arcs.cells
+    likely = _LIKELY if arcs.kind == INDEPENDENT else 2.0
+    last_chance = rate = 0.0
+    for node in range(low, high):
+        first, end = wide(offsets[node]), wide(offsets[node + 1])
+        cell = first
+        for arc in range(first, end):
+            if chance[arc] > likely:
+                cells[cell, 0], cells[cell, 1], cells[cell, 2] = heads[arc], int(chance[arc] * _SURE), node
+                cell += 1
+        width, total, even = 0, 0.0, True
+        for arc in range(first, end):
+            if 0 < chance[arc] <= likely:
+                if chance[arc] != last_chance:
+                    last_chance, even = chance[arc], even and width == 0
+                    rate = -math.log1p(-last_chance) if arcs.kind == INDEPENDENT else last_chance
+                cells[cell + width, 0], cells[cell + width, 1], cells[cell + width, 2] = heads[arc], _SURE, node
+                shares[width] = rate
+                width, total = width + 1, total + rate
+        if not even:
+            for place in range(width):
+                shares[place] = shares[place] / total * width
+            _alias(cells, cell, width, shares, stack)
+        row = arcs.rows[node]
+        arcs.rates[node, 0], arcs.rates[node, 1] = total, math.exp(-total / (1 + int(total * (1 / _PIECE))))
+        row[_FIRST], row[_DIRECT], row[_WIDTH] = first, cell - first, width
+        term = below = arcs.rates[node, 1] * (total < _PIECE) if arcs.kind == INDEPENDENT else max(1 - total, 0.0)
+        for count in range(4):
+            row[_LEVELS + count] = int(min(below, 1.0) * _SURE + 0.5)
+            term *= total / (count + 1)
+            below = below + term if arcs.kind == INDEPENDENT else 1.0
+
+
+@kernel
+def _tabulate_choices(arcs: LiveArcs, given: tuple[Ints, Ints, Floats], taken: Floats) -> None:
+    """A cell holds a head, and the range of the head's random number that picks this arc."""
+    offsets, heads, chance = given
+    for node in range(len(taken)):
+        row = arcs.rows[node]
+        row[_FIRST], row[_DIRECT] = offsets[node], offsets[node + 1] - offsets[node]
+        for count in range(4):
+            row[_LEVELS + count] = _SURE
+        for arc in range(wide(offsets[node]), wide(offsets[node + 1])):
+            arcs.cells[arc, 0], arcs.cells[arc, 1] = heads[arc], int(taken[heads[arc]] * _SURE + 0.5)
+            taken[heads[arc]] += chance[arc]
+            arcs.cells[arc, 2] = int(taken[heads[arc]] * _SURE + 0.5)
 
 
 @helper
-def draw(arcs: LiveArcs, world: Any, node: int, out: Ints, size: int) -> int:
-    """Append the heads of a node's live arcs to `out`, which has room for all of its arcs. Returns the new size."""
-    offsets, heads, chance, table, paces, kind = arcs
-    arc, end = wide(offsets[node]), wide(offsets[node + 1])
-    if kind == HEAD_CHOOSES:
-        for each in range(arc, end):
-            pick = unit(branch(world, heads[each])) - table[each]
-            out[np.uint64(size)] = heads[each]
-            size += (pick >= 0) & (pick < chance[each])
-        return size
-    state = branch(world, node)
-    if kind == TAIL_CHOOSES:
-        pick, span = unit(state), end - arc
-        while span > 1:
-            half = span >> 1
-            arc += half * (table[np.uint64(arc + half)] <= pick)
-            span -= half
-        if span and pick < table[arc] + chance[arc]:
-            out[size] = heads[arc]
-            size += 1
-        return size
-    pace = paces[node]
-    if pace == 0:
-        for each in range(arc, end):
-            state += GOLDEN
-            out[np.uint64(size)] = heads[each]
-            size += unit(mix(state)) < chance[each]
-    elif pace < 0:
-        skip = math.log(unit(state)) * pace
-        while skip < end - arc:
-            arc += int(skip) + 1
-            out[np.uint64(size)] = heads[np.uint64(arc - 1)]
-            size += 1
-            state += GOLDEN
-            skip = math.log(unit(mix(state))) * pace
-    else:
-        level = unit(state)
-        while level > pace:
-            span = end - arc
-            while span > 1:
-                half = span >> 1
-                arc += half * (table[np.uint64(arc + half - 1)] >= level)
-                span -= half
-            out[np.uint64(size)] = heads[np.uint64(arc)]
-            size += 1
-            state += GOLDEN
-            level = table[np.uint64(arc)] * unit(mix(state))
-            arc += 1
-    return size
+def _many(rate: float, none: float, bits: Any) -> int:
+    """A Poisson count by inversion, where it is beyond the levels. `none` is the chance of 0 in one piece of the mean."""
+    count, pieces = 0, 1 + int(rate * (1 / _PIECE))
+    rate = rate / pieces if pieces > 1 else rate
+    while pieces:
+        left, term, drawn = unit(bits) - none, none, 0
+        while left > 0 and drawn < len(_INVERSES):
+            term *= rate * _INVERSES[np.uint64(drawn)]
+            left, drawn = left - term, drawn + 1
+        count, pieces, bits = count + drawn, pieces - 1, mix(bits + GOLDEN)
+    return count
 
 
 @helper
-def reach(arcs: LiveArcs, world: Any, steps: int, marks: tuple[Ints, int], queue: Ints, first: int, size: int) -> int:
-    """Grow `queue[first:size]` by all that it reaches in `steps`, stamping each node. Returns the new size.
+def fire(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, shots: Ints) -> tuple[int, int]:
+    """Fill `shots` from the frontier `queue[head:end]`, as far as they go. Returns the new head and their number."""
+    rows, fired, batch, count = arcs.rows, shots[len(shots) - _BATCH :], queue[head : min(end, head + _BATCH)], 0
+    for entry in batch:
+        prefetch(rows, (entry & LOW) << np.uint64(3))
+    for place in range(len(batch)):
+        node, bits = batch[place] & LOW, mix(np.uint64(world) + np.uint64(batch[place]) * GOLDEN)
+        level = bits >> np.uint64(33)
+        aimed = wide(level >= rows[node, _LEVELS]) + wide(level >= rows[node, _LEVELS + 1])
+        aimed += wide(level >= rows[node, _LEVELS + 2])
+        if level >= rows[node, _LEVELS + 3]:
+            aimed = min(_many(arcs.rates[node, 0], arcs.rates[node, 1], bits), 3 * wide(rows[node, _WIDTH]) + 32)
+        fired[place] = wide(rows[node, _DIRECT]) + aimed
+    for place in range(len(batch)):
+        for number in range(4):
+            shots[np.uint64(count + number)] = np.uint64(head) | np.uint64(number) << HIGH
+        number = 4
+        while number < wide(fired[place]):
+            shots[np.uint64(count + number)] = np.uint64(head) | np.uint64(number) << HIGH
+            number += 1
+        head, count = head + 1, count + wide(fired[place])
+        if count >= _VOLLEY:
+            break
+    return head, count
 
-    The queue needs room for every node and one node's arcs.
+
+@helper
+def landing(arcs: LiveArcs, world: Any, entry: Any, shot: Any) -> Any:
+    """The node that a shot reaches: the one that fired it, if it misses. Several may reach the same."""
+    number, node, rows, cells = shot >> HIGH, entry & LOW, arcs.rows, arcs.cells
+    if arcs.kind == HEAD_CHOOSES:
+        cell = np.uint64(rows[node, _FIRST]) + number
+        pick = branch(world, cells[cell, 0]) >> np.uint64(33)
+        return np.uint64(cells[cell, 0]) if (pick >= cells[cell, 1]) & (pick < cells[cell, 2]) else node
+    bits = mix(np.uint64(world) + entry * GOLDEN + (number + np.uint64(1)) * _OTHER)
+    direct = np.uint64(rows[node, _DIRECT])
+    aimed = (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
+    cell = np.uint64(rows[node, _FIRST]) + min(number, direct) + aimed * np.uint64(number >= direct)
+    return np.uint64(cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= cells[cell, 1]))])
+
+
+@helper
+def reach(arcs: LiveArcs, world: Any, steps: int, scratch: tuple[Ints, Ints, Ints], size: int) -> int:
+    """Grow the first `size` entries of the queue by all that they reach in `steps`. Each lane is a world of its own.
+
+    `scratch` is a bit per node and lane for what is in the queue, the queue, and shots. Returns the new size, negated
+    if the queue ran out of room.
     """
-    seen, stamp = marks
-    head, level_end = first, size
+    seen, queue, shots = scratch
+    head, level_end = 0, size
     while head < size and steps:
-        for place in range(size, draw(arcs, world, wide(queue[np.uint64(head)]), queue, size)):
-            node = queue[np.uint64(place)]
-            queue[np.uint64(size)] = node
-            size += seen[node] != stamp
-            seen[node] = stamp
-        head += 1
+        head, count = fire(arcs, world, queue, head, level_end, shots)
+        if size + count >= len(queue):
+            return -size
+        for place in range(count):
+            entry = np.uint64(queue[shots[place] & LOW])
+            shots[place] = entry & ~LOW | landing(arcs, world, entry, shots[place])
+            prefetch(seen, shots[place] & LOW)
+        for place in range(count):
+            node, lane = shots[place] & LOW, np.uint64(1) << (shots[place] >> HIGH)
+            queue[np.uint64(size)] = shots[place]
+            size += (seen[node] & lane) == 0
+            seen[node] |= lane
         if head == level_end:
             steps, level_end = steps - 1, size
     return size
 
 
-def _tabulated(offsets: Ints, heads: Ints, chance: Floats, kind: int) -> LiveArcs:
-    arcs = LiveArcs(offsets, heads, chance, np.zeros(len(heads)), np.zeros(len(offsets) - 1), kind)
-    _tabulate(arcs)
-    return arcs
-
-
-def backward_arcs(process: Process) -> LiveArcs:
-    if "backward" not in process._shared:
-        wiring = process.graph.wiring
-        chance = np.empty_like(wiring.chance)
-        chance[wiring.slots] = wiring.chance
-        kind = INDEPENDENT if process.model == "ic" else TAIL_CHOOSES
-        process._shared["backward"] = _tabulated(wiring.in_offsets, wiring.sources, chance, kind)
-    arcs: LiveArcs = process._shared["backward"]
+def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> LiveArcs:
+    graph = process.graph
+    memory.require(12 * graph.arcs + 60 * graph.nodes, "Simulation", "Use a method without sampling, and --runs 0.")
+    rows, cells = np.zeros((graph.nodes, 8), np.uint32), np.empty((graph.arcs, 3), np.uint32)
+    arcs = LiveArcs(rows, np.zeros((graph.nodes, 2)), cells, kind, 3 * graph.widest + 32)
+    if kind == HEAD_CHOOSES:
+        _tabulate_choices(arcs, given, np.zeros(graph.nodes))
+    else:
+        scratch = PerWorker(lambda: (np.empty(graph.widest), np.empty(graph.widest, np.int64)))
+        in_parallel(lambda block, worker: _tabulate(arcs, given, scratch[worker], *block), process.blocks, process.jobs)
     return arcs
 
 
 def forward_arcs(process: Process) -> LiveArcs:
     if "forward" not in process._shared:
-        wiring = process.graph.wiring
-        if process.model == "ic":
-            made = _tabulated(wiring.offsets, wiring.targets, wiring.chance, INDEPENDENT)
-        else:
-            back = backward_arcs(process)
-            made = LiveArcs(
-                wiring.offsets, wiring.targets, wiring.chance, back.table[wiring.slots], back.pace, HEAD_CHOOSES
-            )
-        process._shared["forward"] = made
+        wiring, kind = process.graph.wiring, INDEPENDENT if process.model == "ic" else HEAD_CHOOSES
+        process._shared["forward"] = _tables(process, (wiring.offsets, wiring.targets, wiring.chance), kind)
     arcs: LiveArcs = process._shared["forward"]
+    return arcs
+
+
+def backward_arcs(process: Process) -> LiveArcs:
+    if "backward" not in process._shared:
+        wiring, kind = process.graph.wiring, INDEPENDENT if process.model == "ic" else TAIL_CHOOSES
+        chance = np.empty_like(wiring.chance)
+        chance[wiring.slots] = wiring.chance
+        process._shared["backward"] = _tables(process, (wiring.in_offsets, wiring.sources, chance), kind)
+    arcs: LiveArcs = process._shared["backward"]
     return arcs

@@ -11,7 +11,7 @@ from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.live_arcs import LiveArcs, draw, forward_arcs
+from infmax.simulation.live_arcs import LOW, LiveArcs, fire, forward_arcs, landing
 
 
 class _Worlds(NamedTuple):
@@ -24,10 +24,15 @@ class _Worlds(NamedTuple):
 
 @kernel
 def _gains(
-    arcs: LiveArcs, worlds: _Worlds, scratch: tuple[Ints, Ints], nodes: Ints, span: tuple[int, int, bool], gains: Floats
+    arcs: LiveArcs,
+    worlds: _Worlds,
+    scratch: tuple[Ints, Ints, Ints],
+    nodes: Ints,
+    span: tuple[int, int, bool],
+    gains: Floats,
 ) -> int:
     """Add up each node's gain over a span of worlds. A cascade stops wherever the seeds arrive no later."""
-    seen, queue = scratch
+    seen, queue, shots = scratch
     first, last, keep = span
     work = 0
     for world in range(first, last):
@@ -37,24 +42,26 @@ def _gains(
             if spare[node] >= left:
                 continue
             seen[node], queue[0] = 1, node
-            head, size, level_end = 0, 1, 1
+            head, size = 0, 1
             while head < size:
-                current = wide(queue[head])
-                if not spare[current]:
-                    gains[index] += worlds.values[current] if len(worlds.values) else 1.0
-                if keep:
-                    spare[current] = left
-                if left > worlds.tick:
-                    for place in range(size, draw(arcs, key, current, queue, size)):
-                        other = queue[place]
-                        if not seen[other] and spare[other] < left - worlds.tick:
-                            seen[other], queue[size] = 1, other
-                            size += 1
-                head += 1
-                if head == level_end:
-                    left, level_end = left - worlds.tick, size
-            for place in range(size):
-                seen[queue[place]] = 0
+                level_end = size
+                for reached in queue[head:level_end]:
+                    if not spare[reached]:
+                        gains[index] += worlds.values[reached] if len(worlds.values) else 1.0
+                    if keep:
+                        spare[reached] = left
+                left -= worlds.tick
+                while head < level_end and left:
+                    head, count = fire(arcs, key, queue, head, level_end, shots)
+                    for shot in shots[:count]:
+                        other = landing(arcs, key, np.uint64(queue[shot & LOW]), shot)
+                        new = (seen[other] == 0) & (spare[other] < left)
+                        queue[np.uint64(size)] = other
+                        size += new
+                        seen[other] |= new
+                head = level_end
+            for reached in queue[:size]:
+                seen[reached] = 0
             work += size
     return work
 
@@ -73,7 +80,7 @@ class SampleOracle:
         memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
         self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(timed), process.values)
         self._scratch = PerWorker(
-            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + graph.widest + 1, np.uint32))
+            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.shots())
         )
         self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / graph.nodes))
         self._each = float(graph.nodes)  # work per candidate and world, as last seen

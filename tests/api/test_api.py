@@ -62,7 +62,16 @@ def test_compare_scores_all_methods_on_the_same_runs():
 
 @pytest.mark.parametrize(
     "options",
-    [{"k": 2.5}, {"k": True}, {"horizon": 1.5}, {"horizon": -1}, {"runs": -1}, {"jobs": 0}, {"nodes": {"cots": {}}}, {"nodes": 3}],
+    [
+        {"k": 2.5},
+        {"k": True},
+        {"horizon": 1.5},
+        {"horizon": -1},
+        {"runs": -1},
+        {"jobs": 0},
+        {"nodes": {"cots": {}}},
+        {"nodes": 3},
+    ],
 )
 def test_bad_keywords_are_refused(options):
     with pytest.raises(infmax.InputError):
@@ -89,7 +98,9 @@ print(json.dumps(found))
 
 def test_kernels_give_the_same_without_the_jit_where_every_index_is_checked():
     def run(**variables):
-        done = subprocess.run([sys.executable, "-c", UNCOMPILED], env=os.environ | variables, cwd=ROOT, capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-c", UNCOMPILED], env=os.environ | variables, cwd=ROOT, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout
 

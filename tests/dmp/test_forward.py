@@ -78,7 +78,9 @@ def test_a_huge_horizon_stops_at_the_fixed_point():
 
 
 def test_small_probabilities_survive():
-    assert passed(3, {(0, 1): 1e-30, (1, 2): 1e-30}, [1, 0, 0], horizon=2).marginals[2] == pytest.approx(1e-60, rel=1e-12, abs=0)
+    assert passed(3, {(0, 1): 1e-30, (1, 2): 1e-30}, [1, 0, 0], horizon=2).marginals[2] == pytest.approx(
+        1e-60, rel=1e-12, abs=0
+    )
 
 
 def test_single_precision_rounds_outwards(monkeypatch):

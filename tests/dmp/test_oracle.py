@@ -55,7 +55,9 @@ def test_the_adjoint_equals_finite_differences(network, horizon, model, data):
 )
 def test_celf_picks_what_greedy_picks(arcs, model, horizon):
     graph = build(60, for_model(arcs, model))
-    lazy, plain = (infmax.select(graph, 8, method=m, model=model, horizon=horizon, runs=0) for m in ("dmp-celf", "dmp-greedy"))
+    lazy, plain = (
+        infmax.select(graph, 8, method=m, model=model, horizon=horizon, runs=0) for m in ("dmp-celf", "dmp-greedy")
+    )
     assert lazy.seeds == plain.seeds
     assert lazy.gains == pytest.approx(plain.gains)
     assert lazy.oracle_calls < plain.oracle_calls == sum(range(53, 61))

@@ -29,7 +29,9 @@ def test_dmp_equals_enumeration_on_forests(network, horizon, data):
 def test_simulation_matches_enumeration(network, horizon, data):
     (n, arcs), start = network, data.draw(starts(network[0]))
     theta, eta, options = drawn(data, n)
-    reach = infmax.estimate(build(n, arcs), dict(enumerate(start)), horizon=horizon, method="mc", runs=20_000, **options)
+    reach = infmax.estimate(
+        build(n, arcs), dict(enumerate(start)), horizon=horizon, method="mc", runs=20_000, **options
+    )
     assert reach.marginals.array == pytest.approx(threshold_marginals(n, arcs, start, horizon, theta, eta), abs=0.016)
 
 

@@ -38,12 +38,16 @@ def test_cleaning_and_rules_equal_a_naive_twin(rows, undirected, as_arrays):
         assert graph.cleaning.self_loops == sum(u == v for u, v, _ in rows)
 
 
-@pytest.mark.parametrize(("how", "chance"), {"first": 0.5, "last": 0.2, "max": 0.5, "min": 0.2, "mean": 0.35, "combine": 0.6}.items())
+@pytest.mark.parametrize(
+    ("how", "chance"), {"first": 0.5, "last": 0.2, "max": 0.5, "min": 0.2, "mean": 0.35, "combine": 0.6}.items()
+)
 def test_repeats_that_differ_need_an_option(how, chance):
     rows = (["a", "a"], ["b", "b"], [0.5, 0.2])
     with pytest.raises(InputError, match=r"row 2.*--repeats"):
         Graph.from_arrays(*rows)
-    assert arcs_of(Graph.from_arrays(*rows, repeats=how, undirected=True)) == pytest.approx({("a", "b"): chance, ("b", "a"): chance})
+    assert arcs_of(Graph.from_arrays(*rows, repeats=how, undirected=True)) == pytest.approx(
+        {("a", "b"): chance, ("b", "a"): chance}
+    )
 
 
 def test_random_rules_follow_the_seed():
@@ -55,7 +59,9 @@ def test_random_rules_follow_the_seed():
 def test_constructors_agree():
     theirs = networkx.DiGraph([("a", "b", {"p": 0.5}), ("c", "b", {"p": 0.25})])
     theirs.add_node("d")
-    other = igraph.Graph(4, [(0, 1), (2, 1)], directed=True, vertex_attrs={"name": list("abcd")}, edge_attrs={"p": [0.5, 0.25]})
+    other = igraph.Graph(
+        4, [(0, 1), (2, 1)], directed=True, vertex_attrs={"name": list("abcd")}, edge_attrs={"p": [0.5, 0.25]}
+    )
     matrix = sparse.csr_array(networkx.to_numpy_array(theirs, weight="p"))
     for graph in (Graph.from_networkx(theirs), Graph.from_igraph(other), Graph.from_scipy(matrix, labels=list("abcd"))):
         assert graph.nodes == 4 and arcs_of(graph) == {("a", "b"): 0.5, ("c", "b"): 0.25}

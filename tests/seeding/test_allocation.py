@@ -28,7 +28,9 @@ def test_within_one_percent_of_a_grid_search(network, horizon, model, response, 
     assert reached >= 0.99 * max(truth.marginals(buy(x)).sum() for x in grid)
     assert plan.spread.lower - 1e-9 <= reached <= plan.spread.upper + 1e-9
     assert start.max() <= buy(top) and sum(plan.spend.values()) == pytest.approx(budget)
-    assert [buy(plan.spend[node] / costs[node]) for node in plan.allocation] == pytest.approx(list(plan.allocation.values()))
+    assert [buy(plan.spend[node] / costs[node]) for node in plan.allocation] == pytest.approx(
+        list(plan.allocation.values())
+    )
 
 
 def test_own_caps_free_nodes_and_constraints():

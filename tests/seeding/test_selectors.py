@@ -75,7 +75,10 @@ def test_heuristics_against_networkx():
     graph = infmax.Graph.from_networkx(theirs, p=0.1)
     ranks = networkx.pagerank(theirs.reverse(), tol=1e-12, max_iter=1000)
     assert infmax.select(graph, 6, method="pagerank", runs=0).seeds == sorted(ranks, key=ranks.get, reverse=True)[:6]
-    assert infmax.select(graph, 6, method="degree", runs=0).seeds == sorted(theirs, key=lambda v: -theirs.out_degree(v))[:6]
+    assert (
+        infmax.select(graph, 6, method="degree", runs=0).seeds
+        == sorted(theirs, key=lambda v: -theirs.out_degree(v))[:6]
+    )
 
 
 def test_degree_discount_follows_the_published_formula():
@@ -87,7 +90,9 @@ def test_degree_discount_follows_the_published_formula():
 
     for _ in range(15):
         seeds.append(max((node for node in theirs if node not in seeds), key=discounted))
-    assert infmax.select(infmax.Graph.from_networkx(theirs, p=0.125), 15, method="degree-discount", runs=0).seeds == seeds
+    assert (
+        infmax.select(infmax.Graph.from_networkx(theirs, p=0.125), 15, method="degree-discount", runs=0).seeds == seeds
+    )
 
 
 def test_auto_trusts_dmp_on_a_tree_and_where_simulation_confirms_it():
@@ -100,7 +105,9 @@ def test_auto_trusts_dmp_on_a_tree_and_where_simulation_confirms_it():
 
 
 def test_auto_is_not_fooled_by_dense_clusters_and_dmp_celf_warns():
-    cliques = both_ways([(u, v) for first in range(0, 200, 20) for u in range(first, first + 20) for v in range(first, u)], 0.3)
+    cliques = both_ways(
+        [(u, v) for first in range(0, 200, 20) for u in range(first, first + 20) for v in range(first, u)], 0.3
+    )
     graph = build(201, cliques | {(200, first): 0.01 for first in range(0, 200, 20)})
     fooled, ours = (infmax.select(graph, 5, method=method) for method in ("dmp-celf", "auto"))
     assert fooled.seeds[0] == 200 and "loose" in fooled.notes[-1]

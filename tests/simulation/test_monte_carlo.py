@@ -13,7 +13,9 @@ from tests.truth import Enumeration, build
 def test_marginals_match_enumeration(network, horizon, model, data):
     n, arcs = network[0], for_model(network[1], model)
     start = data.draw(starts(n))
-    reach = infmax.estimate(build(n, arcs), dict(enumerate(start)), horizon=horizon, model=model, method="mc", runs=20_000)
+    reach = infmax.estimate(
+        build(n, arcs), dict(enumerate(start)), horizon=horizon, model=model, method="mc", runs=20_000
+    )
     assert reach.marginals.array == pytest.approx(Enumeration(n, arcs, horizon, model).marginals(start), abs=0.016)
 
 
@@ -27,6 +29,7 @@ def test_marginals_match_enumeration(network, horizon, model, data):
         np.linspace(0, 1, 200),
         [1, 0, 0.001, 0.05] * 3 + [0.01] * 188,
         [0.001] * 3,
+        [0.5] * 600,
     ],
 )
 def test_a_hubs_arcs_are_live_independently_with_their_own_chances(chances):
@@ -61,7 +64,9 @@ CASES = {
 def test_the_interval_covers_the_truth_about_95_times_in_100(case, runs):
     graph, truth = CASES[case]
     trials = 100 if runs is None else 400
-    intervals = [infmax.estimate(graph, [0], method="mc", runs=runs, random_seed=s).spread.simulated for s in range(trials)]
+    intervals = [
+        infmax.estimate(graph, [0], method="mc", runs=runs, random_seed=s).spread.simulated for s in range(trials)
+    ]
     covered = np.mean([each.low <= truth <= each.high for each in intervals])
     assert covered >= 0.95 - 2.5 * np.sqrt(0.05 * 0.95 / trials)
     assert case != "loop" or covered < 0.995
