@@ -100,7 +100,7 @@ class Evaluation:
         shares = self.cascades.hits / self.cascades.runs
         if passing is None or lower is None:
             return shares
-        # Clipping noise at a tight bound only ever cuts one way, so the rest moves, within its noise, to make up for it.
+        # Clipping at a tight bound only ever cuts one way, so the rest moves, within its noise, to make up for it.
         shares, total = np.clip(shares, lower, passing.marginals), self.spread.estimate
         noise = 3 * np.sqrt((shares * (1 - shares) + 1 / self.cascades.runs) / self.cascades.runs)
         for limit in (noise, 1.0):

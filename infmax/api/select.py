@@ -31,7 +31,7 @@ def _goal(setup: Setup, k: int | None, budget: float | None, include: Any, exclu
         if capped[included].any():
             label = quoted(graph.labels[included[capped[included]][0]])
             raise InputError(f"Node {label} is in --include, but its cap is below 1. Raise the cap, or use allocate.")
-        if count := np.count_nonzero(capped & open_):
+        if count := int(np.count_nonzero(capped & open_)):
             setup.notes.append(f"Left out {counted(count, 'node')} with a cap below 1, since seeds are certain.")
         open_ &= ~capped
     pool = np.flatnonzero(open_)
@@ -139,8 +139,8 @@ class Answer:
         spread = fields["spread"]
         if self._name.startswith("dmp-") and spread.simulated and spread.dmp > _LOOSE * spread.simulated.high:
             fields["notes"] += (
-                f"Warning: DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} simulated), "
-                "so the gains are overstated and better seeds may exist. --method auto corrects for this.",
+                f"Warning: DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} "
+                "simulated), so the gains are overstated and better seeds may exist. --method auto corrects for this.",
             )
         return Selection(
             seeds=[setup.process.graph.labels[node] for node in picks.nodes],
@@ -161,7 +161,7 @@ def ratios(ceiling: float, spread: Spread) -> Guarantee:
     def share(figure: float) -> float:
         return min(figure / ceiling, 1.0) if ceiling else 1.0
 
-    sampled = spread.simulated and share(min(max(spread.simulated.low, spread.lower), spread.upper))
+    sampled = share(min(max(spread.simulated.low, spread.lower), spread.upper)) if spread.simulated else None
     return Guarantee(ceiling, sampled, share(spread.lower))
 
 

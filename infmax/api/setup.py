@@ -87,7 +87,7 @@ def set_up(
 ) -> Setup:
     if not isinstance(graph, Graph):
         raise InputError(
-            f"{command} needs an infmax.Graph, not {type(graph).__name__}. Make one with infmax.read_graph or Graph.from_*."
+            f"{command} needs an infmax.Graph, not {type(graph).__name__}. Make one with read_graph or Graph.from_*."
         )
     one_of("--model", model, MODELS)
     steps, notes = parse_horizon(horizon), list[str]()

@@ -73,8 +73,7 @@ def _pull_back(
             continue
         none, weight = (1 - start[node]) * inflation, 0.0
         for back in range(degree):
-            place = np.uint64(degree - 1 - back)
-            cell, slot = np.uint64(3) * place, np.uint64(inbox) + place
+            cell, slot = np.uint64(3 * (degree - 1 - back)), np.uint64(inbox + degree - 1 - back)
             result = scratch[cell] * weight + scratch[cell + np.uint64(1)] * none
             result = ENDLESS if result > ceiling else result
             if inflation > 1:

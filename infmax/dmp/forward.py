@@ -20,7 +20,7 @@ SINGLE_PRECISION_ARCS = 2**24
 
 @dataclass(frozen=True)
 class Passing:
-    """The outcome of message passing. For `ic` and `lt`, `spread` and `marginals` are upper bounds, converged or not."""
+    """For `ic` and `lt`, `spread` and `marginals` are upper bounds, whether or not the messages have converged."""
 
     marginals: Floats
     spread: float

@@ -63,7 +63,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
 
 @kernel
 def _likeliest_paths(wiring: Wiring, best: Floats, via: Ints, heap: tuple[Floats, Ints], order: Ints) -> int:
-    """Dijkstra's search from the seeds. Fills `via` with each node's last arc, and `order` with the nodes as settled."""
+    """Dijkstra's search from the seeds. `via` takes each node's last arc, and `order` the nodes as they settle."""
     keys, members = heap
     size = settled = scanned = 0
     arc = end = 0

@@ -1,4 +1,4 @@
-"""The incremental DMP oracle: it holds the messages of the current seeds, and propagates only what a candidate changes."""
+"""The incremental DMP oracle: it holds the current seeds' messages, and propagates only what a candidate changes."""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -114,7 +114,7 @@ class Sweeper:
         return sum(total for total, _ in parts)
 
     def relax(self, messages: Floats, marginals: Floats) -> float:
-        """A sweep in place, on one core. It has the same fixed point as `step`, and gets there in about half the sweeps."""
+        """A sweep in place, on one core. It reaches the fixed point of `step` in about half the sweeps."""
         buffers = Buffers(messages, messages, marginals, EVERYONE)
         graph = self.process.graph
         return _sweep(graph.wiring, self._drive, buffers, self._suffix[-1], 0, graph.nodes)[0]

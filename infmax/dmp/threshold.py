@@ -47,7 +47,7 @@ class _Scratch(NamedTuple):
 def _extend(
     pool: Floats, first: int, last: int, to: int, arc: tuple[float, float, float], room: int
 ) -> tuple[int, float]:
-    """Add one neighbour, `arc` = (weight, chance, cap on sums), to a list. Returns the new list's end and grid width."""
+    """Add one neighbour, `arc` = (weight, chance, cap on sums), to a list. Returns its new end and grid width."""
     weight, chance, cap = arc
     off, on, size = first, first, 0
     while on < last:
@@ -187,9 +187,7 @@ class ThresholdPassing:
                 step = _Step(start, self._need, self._eta, self._weights, messages, new, marginals, due, next_due)
                 error = max(error, *advance(step))
                 spreads.append(process.worth(marginals))
-                if (
-                    process.horizon is None
-                ):  # each message by itself: a small one that still grows keeps the sweeps going
+                if process.horizon is None:  # each message by itself, since a small one may still be growing
                     still = bool((new - messages <= 0.01 * tolerance * new).all())
                 else:
                     still = spreads[-1] <= spreads[-2] * (1 + 1e-15) and settled(messages, new)

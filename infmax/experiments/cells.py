@@ -55,7 +55,7 @@ def _accuracy(graph: Graph, options: dict[str, Any]) -> Record:
     random = generator(options["random_seed"], "accuracy")
     seeds = [graph.labels[node] for node in np.sort(random.choice(graph.nodes, count, replace=False))]
     passed = estimate(graph, seeds, method="dmp", **options)
-    record = passed.to_dict() | {"seeds": [str(seed) for seed in seeds] if count <= _LISTED_SEEDS else None}
+    record: Record = passed.to_dict() | {"seeds": [str(seed) for seed in seeds] if count <= _LISTED_SEEDS else None}
     if count > _LISTED_SEEDS:
         record["settings"]["seeds"] = None
     record["accuracy"] = {"seeds": count, "dmp_seconds": passed.seconds.evaluate}

@@ -27,7 +27,11 @@ def _share_out(simulator: Simulator, first: int, last: int, work: float) -> list
             [shared] = client.scatter([simulator], hash=False)
             parts = spans(first, last, (last - first) / min(64, work / _BATCH_WORK))
             futures = [client.submit(run_batch, shared, *part, pure=False, priority=1) for part in parts]
-            return [(check_deadline(), future.result())[1] for future in futures]  # type: ignore[func-returns-value]
+            batches = []
+            for future in futures:
+                check_deadline()
+                batches.append(future.result())
+            return batches
         except (CancelledError, KilledWorker, ConnectionError):
             return None
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -26,11 +26,8 @@ class Input:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Input":
-        return cls(
-            Path(name).name if Path(name).is_absolute() else name,
-            path,
-            hashlib.sha256(file_bytes(path).data).hexdigest(),
-        )
+        recorded = Path(name).name if Path(name).is_absolute() else name
+        return cls(recorded, path, hashlib.sha256(file_bytes(path).data).hexdigest())
 
     def read(self, shipped: dict[str, bytes] | None = None) -> InMemory:
         """The content, from disk unless it was shipped to this worker."""
@@ -88,13 +85,17 @@ def _networks(network: Network, folder: Path, data_dir: Path | None, download: b
     yield Cell(network.name or label, recipe, file, "", {}, None, 0)
 
 
+def _each(**lists: Sequence[float] | None) -> list[dict[str, float]]:
+    return [{name: value} for name, values in lists.items() for value in values or ()]
+
+
 def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], Input | None]]:
     def node_file(name: str | None) -> Input | None:
         return Input.at(folder / name, name) if name else None
 
     if select := config.select:
         shared, table = select.model_dump(exclude={"methods", "k", "budgets", "nodes"}), node_file(select.nodes)
-        sizes = [*({"k": k} for k in select.k or ()), *({"budget": budget} for budget in select.budgets or ())]
+        sizes = _each(k=select.k, budget=select.budgets)
         for method, size in product(select.methods, sizes):
             yield "select", {"method": method, **size, **shared, "runs": config.runs}, table
     if allocate := config.allocate:
@@ -102,7 +103,7 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):
             yield "allocate", {"budget": budget, "cap": cap, "response": response, **shared, "runs": config.runs}, table
     if accuracy := config.accuracy:
-        for size in [*({"k": k} for k in accuracy.k or ()), *({"seed_share": s} for s in accuracy.seed_share or ())]:
+        for size in _each(k=accuracy.k, seed_share=accuracy.seed_share):
             yield "accuracy", {**size, "runs": accuracy.runs}, None
 
 

@@ -104,9 +104,7 @@ def run(
             store.put(record)
             records[record["cell"]] = record
             progress.advance()
-            if (
-                time.monotonic() > tabulated + len(cells) / 500
-            ):  # rewriting a long table after every cell would dominate
+            if time.monotonic() > tabulated + len(cells) / 500:  # a long table is not rewritten for every cell
                 store.tabulate(rows())
                 tabulated = time.monotonic()
 

@@ -13,15 +13,7 @@ from infmax.errors import printable, quoted
 from infmax.formats.source import Text
 
 Place = tuple[str | int, ...]
-_WORDS: dict[str, Any] = {
-    "": None,
-    "~": None,
-    "null": None,
-    "true": True,
-    "false": False,
-    "inf": math.inf,
-    ".inf": math.inf,
-}
+_WORDS = dict.fromkeys(("", "~", "null")) | {"true": True, "false": False, "inf": math.inf, ".inf": math.inf}
 _MOST_ENTRIES, _DEEPEST = 100_000, 10
 
 

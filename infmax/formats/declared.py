@@ -61,6 +61,6 @@ class Declared:
             rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
             if key in self.defaults and (count := sum(key not in arc[4] for arc in self.arcs)):
                 notes.append(
-                    f"Edges without a {quoted(key)} ({count:,}) take the format's default, {quoted(self.defaults[key])}."
+                    f"Edges without a {quoted(key)} ({count:,}) take the default, {quoted(self.defaults[key])}."
                 )
         return rows

@@ -133,7 +133,7 @@ def _directions(cells: list[str], table: Table, first: int) -> Flags:
 
 
 def table_edges(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    wanted = options.weight_column
+    wanted = None if options.weight_column is None else str(options.weight_column)
     layout = find_layout(table, replace(options, weight_column=None) if table.attributes else options)
     if layout.header and (again := {r for r in range(layout.first, len(table.rows)) if table.rows[r] == layout.header}):
         table.notes.append(f"Skipped the header where it comes again, at line {table.lines[min(again)]}.")
@@ -150,8 +150,8 @@ def table_edges(table: Table, options: ReadOptions) -> tuple[Rows, str]:
     cells = None if layout.value is None else column(layout.value)
     if table.attributes:
         items = [dict(_ITEM.findall(table.attributes.get(line, ""))) for line in lines]
-        name, layout.value_kind = value_attribute(set().union(*items), wanted and str(wanted), table.name)
-        cells, layout.value = name and [item.get(name, "").strip() for item in items], None
+        name, layout.value_kind = value_attribute(set().union(*items), wanted, table.name)
+        cells, layout.value = [item.get(name, "").strip() for item in items] if name else None, None
         table.kind += f", with NetworkX attributes{f', values in {quoted(name)}' if name else ''}"
     columns = _Columns(
         clean_ids([column(layout.source), column(layout.target)], table.name, lines, table.notes), None, np.array(lines)

@@ -1,4 +1,4 @@
-"""Labels in CSV: a spreadsheet must not run one as a formula, nor a terminal as an escape, and they must come back whole."""
+"""Labels in CSV: no spreadsheet may run one as a formula, no terminal as an escape, and each comes back whole."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The fast path for large edge lists whose ids are plain integers. At anything irregular it hands over to the slow one."""
+"""The fast path for large edge lists with plain integer ids. At anything irregular it hands over to the slow one."""
 
 from typing import NamedTuple
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.options import ReadOptions
@@ -62,7 +63,7 @@ def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
 def _paired_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """Columns such as `node1, node2`, `Person A, Person B` or `u, v`, which could also be the names of nodes."""
     names = [plain(cell) for cell in header]
-    for place, (one, other) in enumerate(zip(names, names[1:], strict=False)):  # noqa: RUF007
+    for place, (one, other) in enumerate(pairwise(names)):
         stem = len(one) > 2 and one[:-1] == other[:-1] and not one[:-1].isdigit() and not one[-2].isdigit()
         if (stem and one[-1] + other[-1] in ("12", "ab", "ij", "uv", "xy")) or (one, other) in (("u", "v"), ("i", "j")):
             return place, place + 1

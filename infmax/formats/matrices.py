@@ -15,7 +15,7 @@ from infmax.formats.source import Text
 from infmax.formats.table import NUMBER, Table, read_table
 from infmax.graph.build import check_size
 from infmax.graph.labels import Labels, index_integers, index_objects
-from infmax.graph.rows import Rows
+from infmax.graph.rows import Rows, ValueKind
 from infmax.runtime.arrays import Ints
 
 _LARGE = 2**18
@@ -92,7 +92,7 @@ def read_matrix_market(source: Text, options: ReadOptions) -> Rows:
     if outside.any():
         raise rows.fault(int(outside.argmax()), f"rows and columns are numbered from 1 to {size}. Correct this entry.")
     sources, targets = ((end - 1).astype(np.uint32) for end in (rows.sources, rows.targets))
-    kind = "weight" if options.weight_column is not None else "unnamed"
+    kind: ValueKind = "weight" if options.weight_column is not None else "unnamed"
     return replace(
         rows, labels=labels, sources=sources, targets=targets, two_way=two_way, value_kind=kind, notes=source.notes
     )
@@ -122,24 +122,19 @@ def _labelled(table: Table) -> tuple[int, list[str]] | None:
 
 
 def _bare(table: Table) -> bool:
-    """Whether a square of numbers is a matrix. Up to four columns, it could as well be an edge list."""
+    """Whether a square of numbers is a matrix. With few columns, it could as well be an edge list."""
     rows, size = table.rows, len(table.rows)
-    if (
-        size < 2
-        or any(len(row) != size for row in rows)
-        or not all(NUMBER.fullmatch(c) for row in rows[:50] for c in row)
-    ):
+    square = size >= 2 and all(len(row) == size for row in rows)
+    if not square or not all(NUMBER.fullmatch(cell) for row in rows[:50] for cell in row):
         return False
-    if any(not WHOLE.fullmatch(cell) and not cell.startswith("-") for row in rows for cell in row[:2]):
-        return (
-            size > 4
-            or not any(cell.lower().endswith(("e+00", "e+01", "e+02")) for cell in rows[0][:2])
-            or "-" in "".join(rows[0][:2] + rows[1][:2])
-        )
-    zeros = [[not cell.strip("0.,%") for cell in row] for row in rows]
-    if size > 4 or (size > 2 and all(cell in ("0", "1", "0.0", "1.0") for row in rows for cell in row)):
-        return size <= 4 or size > 6 or any(map(any, zeros))
-    if size > 2 and all(zeros[place][place] for place in range(size)):
+    values = parse_numbers([cell for row in rows[:50] for cell in row], None, ";", table.fault)[0].reshape(-1, size)
+    if size > 6 or (values[:, :2] % 1).any():  # an edge list begins with two ids, and has few columns
+        return True
+    if size > 2 and np.isin(values, (0, 1)).all():
+        return True
+    if size > 4:
+        return not values.all()
+    if size > 2 and not values.diagonal().any():
         raise InputError(
             f"{table.name} could be an adjacency matrix or an edge list. Pass --format matrix or --format edges."
         )

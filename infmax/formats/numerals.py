@@ -52,4 +52,4 @@ def parse_numbers(
                 values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
     bad = np.flatnonzero(~np.isfinite(values))
     values[bad] = np.nan
-    return values, {int(row): cells[row] for row in bad}
+    return values, {row: cells[row] for row in bad.tolist()}

@@ -121,11 +121,6 @@ def read_graph(
     options = ReadOptions(format, separator, decimal, encoding, header, comments, sheet, *columns)
     rows, kind = _read_rows(source, options)
     graph = Graph._from_rows(rows, clock, p, False if directed else undirected, repeats, random_seed)
-    path = (
-        source.name
-        if isinstance(source, InMemory)
-        else os.fspath(source)
-        if isinstance(source, str | os.PathLike)
-        else None
-    )
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    path = source.name if isinstance(source, InMemory) else path
     return replace(graph, source=Source(rows.origin, kind, {"graph": path, **asdict(options)}, graph.source.seconds))

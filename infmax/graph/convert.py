@@ -54,7 +54,7 @@ def _column(ids: Any, what: str) -> Any:
 def _values(values: Any, count: int) -> Floats:
     try:
         array = np.asarray(values)
-        array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, "CW")
+        array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "W"])
     except (TypeError, ValueError) as error:
         raise InputError(f"The probabilities or weights must be numbers: {error}.") from None
     if array.shape != (count,):

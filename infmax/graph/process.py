@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,7 @@ class Process:
         cuts = sorted(
             {0, graph.nodes, *marks[np.searchsorted(work, np.arange(1, count) * (work[-1] / count))].tolist()}
         )
-        return list(zip(cuts, cuts[1:], strict=False))  # noqa: RUF007
+        return list(pairwise(cuts))
 
 
 def _weight_into(graph: Graph) -> Floats:

@@ -16,7 +16,7 @@ class Wiring(NamedTuple):
 
     A node's first `mutual[i]` out-arcs are those that have a reverse, and its first `mutual[i]` slots belong to those
     reverses, in the same order. So the message that an arc's cavity leaves out lies at the arc's own position in the
-    inbox, and a sweep reads nothing but its node's inbox. If every arc has a reverse, the in- and out-arrays are shared.
+    inbox, and a sweep reads nothing but its node's inbox. If every arc has a reverse, in- and out-arrays are shared.
     """
 
     offsets: Ints

@@ -15,18 +15,7 @@ from infmax.errors import printable
 from infmax.report.files import PLOT_KINDS, Destination, check_output, whole_file
 from infmax.seeding.methods import METHODS
 
-_COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#882255",
-    "#009E73",
-    "#117733",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#332288",
-    "#777777",
-)
+_COLOURS = "#0072B2 #D55E00 #882255 #009E73 #117733 #CC79A7 #E69F00 #56B4E9 #332288 #777777".split()  # noqa: SIM905
 _MARKERS = "os^Dv<>PXh"
 
 

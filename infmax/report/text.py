@@ -74,13 +74,19 @@ def _bounds(spread: Spread) -> str:
     return "-" if spread.upper is None else f"{figure(spread.lower, math.floor)} to {figure(spread.upper, math.ceil)}"
 
 
+def _basis(spread: Spread) -> str:
+    """What the estimate rests on, unless the next lines say so."""
+    if spread.exact:
+        return ", exactly"
+    if spread.simulated or spread.estimate != spread.dmp:
+        return ""
+    return ", by message passing (DMP)" + ", which can overstate it" * (spread.upper is not None)
+
+
 def _reach(result: Result) -> list[tuple[str, str]]:
     spread, simulated = result.spread, result.spread.simulated
     size = f"a value of {figure(spread.estimate)}" if result.settings["valued"] else f"{figure(spread.estimate)} nodes"
-    basis = ", exactly" if spread.exact else "" if simulated or (spread.lower is not None and spread.estimate != spread.dmp) else (
-        ", by message passing (DMP), which can overstate it" if spread.upper is not None else ", by message passing (DMP)"
-    )  # fmt: skip
-    facts = [("Expected reach", f"{size}, seeds included{basis}")]
+    facts = [("Expected reach", f"{size}, seeds included{_basis(spread)}")]
     if simulated:
         runs = counted(simulated.runs, "cascade")
         facts.append(
@@ -210,7 +216,7 @@ def info_text(graph: Graph) -> str:
     parts = info["components"]
     cleaned = (
         f"{info['rows']:,} read; {counted(info['self_loops_dropped'], 'self-loop')} dropped, "
-        f"{counted(info['repeats_merged'], 'repeat')} merged, {counted(info['arcs_mirrored'], 'arc')} added by mirroring"
+        f"{counted(info['repeats_merged'], 'repeat')} merged, {counted(info['arcs_mirrored'], 'arc')} mirrored"
     )
     components = f"{parts['count']:,}, ignoring direction; the largest has {counted(parts['largest'], 'node')}"
     facts = [

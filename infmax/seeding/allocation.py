@@ -84,5 +84,5 @@ def split_budget(process: Process, market: Market, plain_plans: list[Floats], ra
     sampling = cheaper_sampling(process, goal, scores, verdict.pilot, random_seed)
     sketch, sets = settle(sampling, partial(_Sketch, market))
     start = optimise(partial(multilinear, sets), sketch.market, [sketch.start, *plain_plans], random)
-    how = f"So the split was made on {sampling.size:,} {sampling.name}, among DMP's shortlist of {len(sampling.listed):,} nodes."
+    how = f"So {sampling.size:,} {sampling.name} split the budget among DMP's shortlist of {len(sampling.listed):,}."
     return Split(start, "sampling", f"{finding} {how}")

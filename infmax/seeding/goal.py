@@ -21,7 +21,7 @@ class Oracle(Protocol):
         """What each node would add to the current seeds."""
 
     def bounds(self, leader: int | None) -> Floats | None:
-        """Upper bounds on the gains of all nodes, if it has new ones to offer. `leader` is the best candidate so far."""
+        """Upper bounds on the gains of all nodes, if it has new ones. `leader` is the best candidate so far."""
 
     def commit(self, node: int) -> float:
         """Make a node a seed, and return its gain."""

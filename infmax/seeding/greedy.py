@@ -12,12 +12,12 @@ _RESTARTS = 40  # under a budget, a pool this small is also tried from each of i
 
 
 def _rounded(gains: Floats, scale: float) -> Floats:
-    """Gains that differ only by rounding error tie, and ties go to the earlier node: so CELF picks what greedy picks."""
+    """Gains that differ only by rounding tie, and ties go to the earlier node: so CELF picks what greedy picks."""
     return np.rint(gains * (2**27 * 0.7390851332151607 / scale))
 
 
 def _lazy_best(oracle: Oracle, pool: Ints, prices: Floats, known: Floats, scale: float) -> int:
-    """The place of the best node. `known` holds upper bounds on the gains, -inf for no candidate, and is kept current."""
+    """The place of the best node. `known` bounds the gains, is -inf for no candidate, and is kept current."""
     scores = _rounded(known, scale) / prices
     fresh = np.zeros(len(pool), np.bool_)
     leader, batch = None, 1.0

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from infmax.graph.process import Process
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Ints
 from infmax.seeding.goal import Goal, Picks
 from infmax.seeding.greedy import greedy, maximize, replayed
 from infmax.seeding.sampling import Sampling, settle

@@ -167,7 +167,7 @@ class ForwardSampling(Sampling):
     def grow(self, best: Solution) -> bool:
         """The list is too short for as long as seeds come from the far end of its newest part."""
         process, count = self.process, int(np.count_nonzero(best.start))
-        late = np.count_nonzero(best.start[self._trailing])
+        late = int(np.count_nonzero(best.start[self._trailing]))
         self._settled |= self.complete or (self._rounds > 1 and late <= count // 8)
         if self._settled:
             return False

@@ -197,9 +197,7 @@ class ForwardSampler:
 
     def _arrays(self, room: int, candidates: int) -> tuple[_World, _Table]:
         words, number = -(-candidates // 64), np.zeros(self._process.graph.nodes, np.uint32)
-        masks = np.empty(
-            (words, room + 8), np.uint64
-        )  # the padding keeps the words of one node in different cache sets
+        masks = np.empty((words, room + 8), np.uint64)  # padded, to keep a node's words in different cache sets
         links, before = np.empty((2, 4 * room + 16), np.uint32), np.empty(room, np.uint64)
         world = _World(number, np.empty(room, np.uint32), links, masks, before, self._arcs.shots())
         cells = np.empty(2 * room, np.uint32)

@@ -51,7 +51,7 @@ class LiveArcs(NamedTuple):
 
 @helper
 def _alias(cells: Ints, first: int, width: int, shares: Floats, stack: Ints) -> None:
-    """Vose's alias table for shares that average 1. The small ones are stacked from the left, the large from the right."""
+    """Vose's alias table for shares that average 1. Small ones stack from the left, large ones from the right."""
     small, large = 0, width
     for place in range(width):
         stack[small] = stack[large - 1] = place
@@ -118,7 +118,7 @@ def _tabulate_choices(arcs: LiveArcs, given: tuple[Ints, Ints, Floats], taken: F
 
 @helper
 def _many(rate: float, none: float, bits: Any) -> int:
-    """A Poisson count by inversion, where it is beyond the levels. `none` is the chance of 0 in one piece of the mean."""
+    """A Poisson count beyond the levels, by inversion. `none` is the chance of 0 in one piece of the mean."""
     count, pieces = 0, 1 + int(rate * (1 / _PIECE))
     rate = rate / pieces if pieces > 1 else rate
     while pieces:

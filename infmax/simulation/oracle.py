@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.graph.process import Process
 from infmax.runtime import memory
-from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress

@@ -29,7 +29,7 @@ class _Draw(NamedTuple):
 def _reverse_sets(
     arcs: LiveArcs, draw: _Draw, scratch: tuple[Ints, Ints, Ints], first: int, offsets: Ints, members: Ints
 ) -> int:
-    """Draw sets from number `first` on, until `offsets` or a part is full. Returns how many; 0 if the queue is too short."""
+    """Draw sets from number `first` until `offsets` or a part is full. Returns how many: 0 if the queue is short."""
     seen, queue, cursors = scratch
     done = offsets[0] = 0
     while done < len(offsets) - 1 and offsets[done] < _PART:

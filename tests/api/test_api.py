@@ -85,7 +85,7 @@ def test_every_public_name_loads():
 UNCOMPILED = """
 import json, infmax, numpy
 numpy.seterr(over="ignore")
-graph, found = infmax.generate("clustered", nodes=24, degree=5, p="uniform:0,0.12"), []
+graph, found = infmax.generate("clustered", nodes=24, degree=5, p="uniform:0,0.09"), []
 for model, horizon in (("ic", 3), ("ic", None), ("lt", None), ("threshold", 3)):
     more = {"theta": 0.1, "eta": 0.5} if model == "threshold" else {}
     options = {"model": model, "horizon": horizon, "runs": 30, **more}
