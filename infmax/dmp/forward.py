@@ -72,7 +72,7 @@ def marginals_from_below(process: Process, start: Floats, passing: Passing) -> F
         single = process.graph.arcs > SINGLE_PRECISION_ARCS
         return np.maximum(start, passing.marginals * (1 - 2.0**-22) ** passing.sweeps) if single else passing.marginals
     marginals = np.zeros(process.graph.nodes)
-    Sweeper(process, start).step(passing.messages, None, marginals)
+    Sweeper(process, start).read(passing.messages, marginals)
     return np.minimum(marginals, passing.marginals)
 
 

@@ -115,6 +115,12 @@ class Sweeper:
 
     def relax(self, messages: Floats, marginals: Floats) -> float:
         """A sweep in place, on one core. It reaches the fixed point of `step` in about half the sweeps."""
-        buffers = Buffers(messages, messages, marginals, EVERYONE)
+        return self._whole(Buffers(messages, messages, marginals, EVERYONE))
+
+    def read(self, messages: Floats, marginals: Floats) -> float:
+        """The marginals and the spread that any messages imply."""
+        return self._whole(Buffers(messages, messages[:0], marginals, EVERYONE))
+
+    def _whole(self, buffers: Buffers) -> float:
         graph = self.process.graph
         return _sweep(graph.wiring, self._drive, buffers, self._suffix[-1], 0, graph.nodes)[0]

@@ -55,6 +55,16 @@ def test_bounds_hold_for_each_node_and_in_total(network, horizon, model, data):
     assert not reach.spread.exact or reach.spread.dmp == pytest.approx(truth @ values, rel=1e-6)
 
 
+@given(forests(), horizons, models, st.data())
+def test_on_forests_the_bounds_meet_at_every_node(network, horizon, model, data):
+    n, arcs = network[0], for_model(network[1], model)
+    start = data.draw(starts(n))
+    reach = passed(n, arcs, start, horizon=horizon, model=model, method="auto")
+    truth = Enumeration(n, arcs, horizon, model).marginals(start)
+    for bound in reach.node_bounds:
+        assert bound.array == pytest.approx(truth, abs=1e-6)
+
+
 CLIQUE = both_ways([(u, v) for u in range(8) for v in range(u)], 0.5)
 
 
