@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.ids import clean_ids, counts_fit, is_count_line
+from infmax.formats.ids import clean_ids, could_count, is_count_line
 from infmax.formats.integer_rows import parse_integer_rows
 from infmax.formats.layout import WHOLE, Layout, find_layout
 from infmax.formats.numerals import parse_numbers
@@ -57,13 +57,14 @@ def _drop_count_line(table: Table, layout: Layout, columns: _Columns, options: R
     counts, line = layout.counts, table.lines[max(layout.first - 1, 0)]
     if counts and not options.header:
         check_size(counts[0], counts[1], f"{table.name}, line {line}")
-        if not counts_fit(counts, len(columns.lines)) and counts[1] < len(columns.lines) * 0.5:
+        if not could_count(counts, columns.ends):
             raise InputError(
                 f"{table.name}, line {line}: this row is not as wide as the others, and does not count them either. "
                 "Complete it, or pass --header to skip it."
             )
     lead = [WHOLE.fullmatch(cell) for cell in table.rows[layout.first]]
-    if not counts and not layout.header and options.header is None and all(lead) and layout.two_way is None:
+    bare = all(lead) and table.lines[layout.first] not in table.attributes
+    if not counts and not layout.header and options.header is None and bare and layout.two_way is None:
         numbers, line, rest = [int(m[1]) for m in lead if m], table.lines[layout.first], columns.without_first()
         if len(numbers) == 2 and is_count_line(
             (numbers[0], numbers[1]), rest.ends, f"{table.name}, line {line}", table.notes
@@ -180,7 +181,8 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
         layout = find_layout(table, options)
     except InputError:
         return None
-    if table.attributes or layout.direction is not None or layout.width > 12 or not options.comments:
+    european = table.separator == ";" and layout.value is not None  # there, 1.500 may be 1500
+    if table.attributes or layout.direction is not None or layout.width > 12 or european or not options.comments:
         return None
     assert table.separator
     parsed = parse_integer_rows(content.data, content.name, table.lines[layout.first], table.separator, layout)

@@ -1,6 +1,8 @@
 """Node ids as they stand in a table: spreadsheet spellings, strays, and a first row that may be a count line."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.graph.build import check_size
 from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER
+from infmax.runtime.arrays import sorted_distinct
 
 _SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]{1,30})[eE]\+?([0-9]{1,2})")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
@@ -23,6 +26,10 @@ def _integer_spelling(text: str) -> str | None:
         number = Decimal(text.replace(",", "."))
         return str(int(number)) if number == int(number) else None
     return None
+
+
+def _loosely(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
 def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
@@ -42,13 +49,17 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
     strays = (
         set(odd) if rare else {text for text in fractions if rare or "e" in text.lower() or len(odd) == len(fractions)}
     )
-    if strays:
-        row, text = next((r, t) for r, ends in enumerate(zip(*columns, strict=True)) for t in ends if t in strays)
-        more = f" (and {len(strays) - 1:,} more like it)" * (len(strays) > 1)
-        notes.append(
-            f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} is not a plain integer, where the ids "
-            "look like numbers. It was kept as a node of its own; check for a typing error or a wrong column."
-        )
+    spellings = Counter(map(_loosely, odd))
+    twins = {text for text in odd if spellings[_loosely(text)] > 1}
+    problems = ("is not a plain integer, where the ids look like numbers", "differs from another only in case or form")
+    for found, problem in zip((strays, twins), problems, strict=True):
+        if found:
+            row, text = next((r, t) for r, ends in enumerate(zip(*columns, strict=True)) for t in ends if t in found)
+            more = f" (and {len(found) - 1:,} more like it)" * (len(found) > 1)
+            notes.append(
+                f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} {problem}. "
+                "It was kept as a node of its own; check for a typing error or a wrong column."
+            )
     return columns
 
 
@@ -56,20 +67,35 @@ def _near(claimed: int, actual: int) -> bool:
     return abs(claimed - actual) <= max(2, 0.1 * actual)
 
 
-def counts_fit(counts: tuple[int, int], rows: int) -> bool:
+def _rows_fit(counts: tuple[int, int], rows: int) -> bool:
     """Whether the second count is about the number of rows, be it of edges or of arcs."""
     return counts[1] < 0 or _near(counts[1], rows) or counts[1] == 2 * rows or 2 * counts[1] == rows
+
+
+def _census(ends: Sequence[Any]) -> tuple[int, int]:
+    """The number of distinct ids, and the highest of them (-1 where they are names)."""
+    if not isinstance(ends[0], np.ndarray):
+        return len(set().union(*ends)), -1
+    ids = sorted_distinct(np.concatenate(ends))
+    return len(ids), int(ids[-1])
+
+
+def could_count(counts: tuple[int, int], ends: Sequence[Any]) -> bool:
+    """Whether a first row of another width than the rest may count the nodes and rows, and is no broken arc."""
+    distinct, top = _census(ends)
+    if _rows_fit(counts, len(ends[0])):
+        return counts[0] >= 0.7 * distinct
+    return counts[0] in (distinct, top, top + 1) and 2 * counts[1] >= len(ends[0])
 
 
 def is_count_line(counts: tuple[int, int], ends: Sequence[Any], place: str, notes: list[str]) -> bool:
     """Whether a first row `n m` counts the nodes and rows below it, rather than being the arc from n to m."""
     (nodes, claimed), rows = counts, len(ends[0])
-    if not rows or not counts_fit(counts, rows):
+    if not rows or not _rows_fit(counts, rows):
         return False
+    distinct, top = _census(ends)
     if not isinstance(ends[0], np.ndarray):
-        return nodes >= 0.9 * len(set().union(*ends))
-    top = max(int(end.max()) for end in ends)
-    distinct = len(np.unique(np.concatenate(ends)))
+        return nodes >= 0.9 * distinct
     known = [any(bool((end == number).any()) for end in ends) for number in counts]
     if not known[0] and nodes > top + 1 and claimed == rows:
         check_size(nodes, claimed, f"{place} (a count line; pass --no-header if it is an arc)")

@@ -57,7 +57,13 @@ def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The source and target columns, where their names leave no doubt."""
     names = [plain(cell) for cell in header]
     source, target = _first(names, _SOURCE, "source"), _first(names, _TARGET, "target")
-    return None if source is None or target is None else (source, target)
+    if source is not None and target is not None:
+        return source, target
+    for place, name in enumerate(names):  # such as from_airport and to_airport
+        for start, end in (("source", "target"), ("from", "to"), ("src", "dst")):
+            if start in name and name.replace(start, end) in names:
+                return place, names.index(name.replace(start, end))
+    return None
 
 
 def _paired_ends(header: Sequence[str]) -> tuple[int, int] | None:
@@ -114,7 +120,8 @@ def _skip_titles(table: Table, width: int, options: ReadOptions) -> int:
     rows = table.rows
     for row, cells in enumerate(rows[:12]):
         below = rows[row + 1 : row + 2]
-        if named_ends(cells) and (len(cells) >= width or not below) and not (below and named_ends(below[0])):
+        numbered = bool(below) and below[0][0] == "1"  # R leaves its row numbers without a heading
+        if named_ends(cells) and (len(cells) >= width - numbered or not below) and not (below and named_ends(below[0])):
             above = {cell for other in rows[:row] for cell in other if cell}
             if _heading(table, row, options) and not any(above.intersection(other) for other in rows[row + 1 : SAMPLE]):
                 return row
@@ -253,6 +260,8 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         and any(len(row) == 3 and NUMBER.fullmatch(row[2]) for row in body[:SAMPLE])
     ):
         layout.width = 3 if 4 * sum(len(row) == 3 for row in body[:SAMPLE]) >= len(body[:SAMPLE]) else 2
+    if options.header is None and layout.width == 2 and plain(rows[first][-1]) in ("probability", "weight", "cost"):
+        raise table.fault(first, "these columns are not the two ends of an arc. Give a table with source and target.")
     _find_ends(table, layout, options)
     _find_values(table, layout, options)
     if konect := re.match(r"%\s*(sym|asym|bip)\b\s*(\w*)", table.preamble[0] if table.preamble else ""):

@@ -8,7 +8,7 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.formats.ids import clean_ids
 from infmax.formats.integer_rows import parse_integer_rows
-from infmax.formats.layout import WHOLE, Layout
+from infmax.formats.layout import WHOLE, Layout, named_ends
 from infmax.formats.numerals import parse_numbers
 from infmax.formats.options import ReadOptions
 from infmax.formats.source import Text
@@ -121,13 +121,13 @@ def _labelled(table: Table) -> tuple[int, list[str]] | None:
     return None
 
 
-def _bare(table: Table) -> bool:
-    """Whether a square of numbers is a matrix. With few columns, it could as well be an edge list."""
-    rows, size = table.rows, len(table.rows)
+def _bare(table: Table, first: int) -> bool:
+    """Whether the rows from `first` on are a matrix. With few columns, a square of numbers could be an edge list."""
+    rows, size = table.rows[first:], len(table.rows) - first
     square = size >= 2 and all(len(row) == size for row in rows)
     if not square or not all(NUMBER.fullmatch(cell) for row in rows[:50] for cell in row):
         return False
-    values = parse_numbers([cell for row in rows[:50] for cell in row], None, ";", table.fault)[0].reshape(-1, size)
+    values = parse_numbers([cell for row in rows[:50] for cell in row], ".", None, table.fault)[0].reshape(-1, size)
     if size > 6 or (values[:, :2] % 1).any():  # an edge list begins with two ids, and has few columns
         return True
     if size > 2 and np.isin(values, (0, 1)).all():
@@ -141,27 +141,38 @@ def _bare(table: Table) -> bool:
     return False
 
 
+def _headed(table: Table) -> bool:
+    """Whether a matrix follows a row of names, with no names down its side."""
+    names = table.rows[0]
+    numbered = names in ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
+    worded = not any(NUMBER.fullmatch(name) for name in names) and not named_ends(names)
+    return len(names) == len(table.rows) - 1 > 2 and (numbered or worded) and _bare(table, 1)
+
+
 def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     """The table as an adjacency matrix, or None if it is none."""
+    forced, titles = options.format == "matrix", sum(len(row) == 1 for row in table.rows[:3])
     if found := _labelled(table):
-        first, names = found[0] + 1, found[1]
-        columns = clean_ids(
-            [[row[0] for row in table.rows[first:]], names], table.name, table.lines[first:], table.notes
-        )
-        labels, (starts, heads) = (
-            index_integers(columns, True) if isinstance(columns[0], np.ndarray) else index_objects(columns)
-        )
-        if len(labels) < len(names):
-            raise table.fault(first - 1, "two columns of the matrix share a name. Rename one.")
+        first, names = found[0] + 1, [[row[0] for row in table.rows[found[0] + 1 :]], found[1]]
         body = [row[1:] for row in table.rows[first:]]
-    elif options.format == "matrix" or (options.format is None and _bare(table)):
-        first, body, labels = 0, table.rows, Labels(range(len(table.rows)), as_text=True)
-        starts = heads = np.arange(len(body), dtype=np.uint32)
-        table.notes.append(
-            "Read as an adjacency matrix, with nodes numbered from 0. If it is not one, pass --format edges."
-        )
+    elif len(table.rows[0]) == len(table.rows) - 1 if forced else _headed(table):
+        first, names, body = 1, [table.rows[0]] * 2, table.rows[1:]
+    elif forced or _bare(table, titles):
+        first, body = titles, table.rows[titles:]
+        names = [[str(number) for number in range(len(body))]] * 2
     else:
         return None
+    if not found and not forced:
+        table.notes.append(
+            f"Read as an adjacency matrix, from node {quoted(names[0][0])} on. If it is not one, pass --format edges."
+        )
+    if not body:
+        raise table.fault(0, "a matrix needs as many entries in a row as it has rows. Check --format and --separator.")
+    columns = clean_ids(names, table.name, table.lines[first:], table.notes)
+    integers = isinstance(columns[0], np.ndarray)
+    labels, (starts, heads) = index_integers(columns, True) if integers else index_objects(columns)
+    if len(labels) < len(body):
+        raise table.fault(first - 1, "two columns of the matrix share a name. Rename one.")
     size = len(body)
     for row, cells in enumerate(body):
         if len(cells) > size or (len(cells) < size and (table.separator == " " or not found)):
@@ -169,12 +180,5 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
                 first + row, f"a matrix of {size} rows needs {size} entries in each, not {len(cells)}. Correct it."
             )
     cells = [cell for row in body for cell in row + [""] * (size - len(row))]
-    rows = _entries(
-        table,
-        cells,
-        (np.repeat(starts, size), np.tile(heads, size)),
-        np.repeat(table.lines[first:], size),
-        options,
-        labels,
-    )
-    return replace(rows, two_way=False)
+    ends, lines = (np.repeat(starts, size), np.tile(heads, size)), np.repeat(table.lines[first:], size)
+    return replace(_entries(table, cells, ends, lines, options, labels), two_way=False)

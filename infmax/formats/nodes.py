@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,19 +33,18 @@ class NodeTable:
     notes: list[str] = field(default_factory=list)
 
 
-def _table_or_text(given: Any, graph_settings: Mapping[str, Any]) -> Table | Text:
+def _table_or_text(given: Any, sheet: str, graph_settings: Mapping[str, Any]) -> Table | Text:
     if is_frame(given):
         return from_frame(given).table()
     content = read_bytes(given)
     if content.is_parquet:
         return read_parquet(content).table()
     if content.is_workbook:
-        return read_workbook(content, None)
-    try:
-        return decode(content, None) if content.data.decode() else Text(content.name, "")
-    except UnicodeDecodeError:
-        marked = content.data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return decode(content, None if marked else graph_settings.get("encoding"))
+        return read_workbook(content, None, (sheet,))
+    plain_or_marked = content.data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    with suppress(UnicodeDecodeError):
+        plain_or_marked |= bool(content.data.decode())
+    return decode(content, None if plain_or_marked else graph_settings.get("encoding"))
 
 
 def _find(labels: Labels, cell: str) -> int | None:
@@ -142,7 +142,7 @@ def read_nodes(given: Any, labels: Labels, graph_settings: Mapping[str, Any]) ->
         return NodeTable()
     if isinstance(given, Mapping):
         return _from_mapping(given, labels)
-    source = _table_or_text(given, graph_settings)
+    source = _table_or_text(given, "nodes", graph_settings)
     table = source if isinstance(source, Table) else _as_table(source, labels)
     row, column, names = _header(table, labels) or (0, 0, [])
     if not set(names) & set(TOPS):
@@ -204,7 +204,7 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
 
 def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> Floats:
     """Seeding probabilities from one label a line, `node,probability` rows, or a saved result."""
-    source = _table_or_text(given, graph_settings)
+    source = _table_or_text(given, "seeds", graph_settings)
     if (
         isinstance(source, Text)
         and source.text.lstrip()[:1] == "{"

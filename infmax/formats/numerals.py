@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from infmax.errors import InputError, quoted
 from infmax.formats.table import NUMBER
 from infmax.runtime.arrays import Floats
 
+Fault = Callable[[int, str], InputError]
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
-_FILLER = re.compile(r"(?<=[0-9])[ \xa0\u202f'’](?=[0-9]{3}(?![0-9]))|^[$€£¥]\s*|\s*[$€£¥]$")
+_FILLER = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))|^[$€£¥]\s*|\s*[$€£¥]$")
 
 
 def _decimal_mark(texts: Sequence[str]) -> str | None:
@@ -29,27 +31,32 @@ def _value(text: str, mark: str) -> float:
     return float(text.replace(",", ".")) if NUMBER.fullmatch(text) and "%" not in text else np.nan
 
 
+def _written_values(cells: Sequence[str], decimal: str | None, separator: str | None, fault: Fault) -> Floats:
+    bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
+    european = separator == ";"  # between semicolons a comma is decimal, and it is a point that leaves doubt
+    mark = decimal or _decimal_mark(bare) or ("," if european and any("," in text for text in bare) else None)
+    doubtful = "." if european else ","
+    for row, text in enumerate(bare if mark is None else ()):
+        if text.count(doubtful) == 1 and _GROUPED[doubtful].fullmatch(text):
+            problem = f"{quoted(cells[row])} may be {text.replace(doubtful, '')} or {float(text.replace(',', '.')):g}."
+            raise fault(row, f"{problem} Say which mark is decimal with --decimal . or --decimal ,")
+    values = np.array([_value(text, mark or ".") for text in bare], np.float64)
+    for row, cell in enumerate(cells):
+        if cell.endswith("%"):
+            values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
+    return values
+
+
 def parse_numbers(
-    cells: Sequence[str], decimal: str | None, separator: str | None, fault: Callable[[int, str], InputError]
+    cells: Sequence[str], decimal: str | None, separator: str | None, fault: Fault
 ) -> tuple[Floats, dict[int, str]]:
     """The values of a column, NaN where there is no finite number, and the text of those cells by row."""
-    try:
-        if decimal == "," or "_" in "".join(cells):
-            raise ValueError
-        values = np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:
-        bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
-        mark = (
-            decimal or _decimal_mark(bare) or ("," if separator == ";" and any("," in text for text in bare) else None)
-        )
-        for row, text in enumerate(bare if mark is None else ()):
-            if text.count(",") == 1 and _GROUPED[","].fullmatch(text):
-                problem = f"{quoted(cells[row])} may be {text.replace(',', '')} or {text.replace(',', '.')}."
-                raise fault(row, f"{problem} Say which mark is decimal with --decimal . or --decimal ,") from None
-        values = np.array([_value(text, mark or ".") for text in bare], np.float64)
-        for row, cell in enumerate(cells):
-            if cell.endswith("%"):
-                values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
+    values: Floats | None = None
+    if decimal != "," and separator != ";" and "_" not in "".join(cells):
+        with suppress(ValueError):
+            values = np.fromiter(map(float, cells), np.float64, len(cells))
+    if values is None:
+        values = _written_values(cells, decimal, separator, fault)
     bad = np.flatnonzero(~np.isfinite(values))
     values[bad] = np.nan
     return values, {row: cells[row] for row in bad.tolist()}

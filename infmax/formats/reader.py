@@ -73,7 +73,7 @@ def _read_rows(given: Any, options: ReadOptions) -> tuple[Rows, str]:
     if content.is_parquet:
         return frame_edges(read_parquet(content), options)
     if content.is_workbook:
-        return _from_table(read_workbook(content, options.sheet), options)
+        return _from_table(read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist")), options)
     # Without its zero bytes, UTF-16 shows how it begins as well as UTF-8 does.
     head = content.data[: 2**16].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
     if kind := _structured(head, content.name, options.format):

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,8 @@ import numpy as np
 
 from infmax.errors import InputError, missing_extra, printable, quoted
 from infmax.formats.source import Content
-from infmax.formats.table import Table
+from infmax.formats.table import Table, usual_width
+from infmax.graph.labels import tidy
 from infmax.runtime import memory
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit
@@ -23,7 +24,7 @@ def cell_text(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
         return str(int(value))
-    return str(value).strip()
+    return tidy(str(value)).strip()
 
 
 @contextmanager
@@ -42,8 +43,8 @@ def _library_errors(content: Content, kind: str) -> Iterator[None]:
         ) from None
 
 
-def read_workbook(content: Content, sheet: str | None) -> Table:
-    """The named sheet; else the only one with data, or the one called Edges."""
+def read_workbook(content: Content, sheet: str | None, titles: Sequence[str]) -> Table:
+    """The named sheet; else the one with any of these titles, or the only one with a table."""
     import openpyxl
 
     with _library_errors(content, "xlsx"):
@@ -58,11 +59,13 @@ def read_workbook(content: Content, sheet: str | None) -> Table:
                 if table.rows:
                     table.drop_margin()
                     tables[page.title] = table
-    named = [title for title in tables if title.lower().replace(" ", "") in ("edges", "links", "arcs", "edgelist")]
-    if len(chosen := named or list(tables)) != 1:
+    named = [title for title in tables if title.lower().replace(" ", "") in titles]
+    wide = [title for title, table in tables.items() if usual_width(table.rows) > 1]
+    if len(chosen := named or wide or list(tables)) != 1:
         problem = "several sheets have data" if chosen else f"no sheet {quoted(sheet) + ' ' if sheet else ''}has data"
+        cure = f"Call the right one {titles[0].title()}" + ", or name it with --sheet" * ("edges" in titles)
         raise InputError(
-            f"{content.name}: {problem}. Name one of {', '.join(map(quoted, book.sheetnames))} with --sheet."
+            f"{content.name}: {problem}. The sheets are {', '.join(map(quoted, book.sheetnames))}. {cure}."
         )
     return tables[chosen[0]]
 

@@ -8,7 +8,6 @@ import lzma
 import os
 import re
 import sys
-import unicodedata
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from infmax.errors import InputError, nearest, printable, quoted
+from infmax.graph.labels import tidy
 from infmax.runtime import memory
 
 BOMB_SIZE, BOMB_RATIO = 2**26, 300  # unpacking is refused beyond this many bytes and this ratio together
@@ -191,9 +191,7 @@ def decode(content: Content, encoding: str | None) -> Text:
         )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
-    return Text(name, text.removesuffix("\x1a"), notes)
+    return Text(name, tidy(text).removesuffix("\x1a"), notes)
 
 
 def read_text(path: Any, encoding: str | None) -> Text:

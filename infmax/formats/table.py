@@ -57,7 +57,7 @@ def usual_width(rows: list[list[str]]) -> int:
 
 @cache
 def _field(separator: str) -> re.Pattern[str]:
-    mark, blank = re.escape(separator), "[ \xa0]" if separator == "\t" else "[ \t\xa0]"
+    mark, blank = re.escape(separator), " " if separator == "\t" else "[ \t]"
     return re.compile(rf'{blank}*+=?"((?:[^"]|"")*+)"{blank}*+(?={mark}|\Z)|([^{mark}]*)')
 
 
@@ -84,13 +84,22 @@ def split(line: str, separator: str) -> list[str] | None:
     return cells
 
 
+def _even_width(lines: list[str], separator: str) -> int:
+    """The number of cells, if every line has as many."""
+    widths = {len(split(line, separator) or ()) for line in lines}
+    return widths.pop() if len(widths) == 1 else 0
+
+
 def _sniff(lines: list[str]) -> str:
-    """The first separator that splits at least half of the lines."""
+    """The first separator that splits at least half of the lines, unless it is only in names between commas."""
     lines = [_ATTRIBUTES.sub("", line) for line in lines if line.strip(" \t,;|")]
     for separator in "\t;|,":
         rows = [split(line.strip(" "), separator) or [] for line in lines]
         cut = [line for line, row in zip(lines, rows, strict=True) if len(row) > 1]
-        if not cut or (2 * len(cut) < len(lines) and cut != lines[-len(cut) :]):
+        below_titles = cut == lines[-len(cut) :]
+        if not cut or (2 * len(cut) < len(lines) and not below_titles):
+            continue
+        if len(cut) < len(lines) and _even_width(lines, ",") >= 2 + below_titles:
             continue
         cells = [cell.split() for row in rows[len(rows) > 2 :] for cell in row]
         if separator == "\t" and any(len(words) > 1 and all(map(NUMBER.fullmatch, words)) for words in cells):

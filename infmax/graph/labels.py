@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,13 @@ from infmax.runtime.threads import spans
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
 _BLOCK = 2**22
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same: composed accents, plain spaces, and no invisible marks."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
 
 
 class Labels(Sequence[Any]):
@@ -57,7 +65,7 @@ class Labels(Sequence[Any]):
 
     def _find_text(self, text: str) -> int | None:
         if isinstance(self._ids, list):
-            return self._by_text.get(text)
+            return self._by_text.get(text if text in self._by_text else tidy(text))
         if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) or abs(int(text)) >= 2**63:
             return None
         index = self._find_integers(np.array([int(text)]))[0]
