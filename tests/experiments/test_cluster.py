@@ -1,0 +1,52 @@
+import subprocess
+import sys
+
+import pytest
+from distributed import Client, LocalCluster
+
+from tests.experiments.runs import rows, start, wait_for_cells
+
+CONFIG = """
+networks: [net.txt, demo]
+repeats: 3
+runs: 20000
+select: {methods: [auto, degree], k: 4, nodes: nodes.csv, default_value: 1}
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes on loopback. The workers run in a folder without the inputs."""
+    (tmp_path / "away").mkdir()
+    with LocalCluster(0, host="127.0.0.1", dashboard_address=None) as scheduler, Client(scheduler) as client:
+        line = f"-m distributed.cli.dask_worker {scheduler.scheduler_address} --nthreads 1 --host 127.0.0.1"
+        command = [sys.executable, *line.split(), "--no-nanny", "--no-dashboard"]
+        workers = [subprocess.Popen(command, cwd=tmp_path / "away", stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            client.wait_for_workers(2, timeout=120)
+            yield scheduler, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_cluster_gives_the_rows_of_a_local_run_even_if_a_worker_is_killed(cli, write, tmp_path, cluster):
+    scheduler, workers = cluster
+    write("net.txt", "".join(f"{i} {i * j % 499}\n" for i in range(499) for j in (2, 3, 5)))
+    write("nodes.csv", "node,value\n7,20"), write("plan.yaml", CONFIG)
+    assert cli("run plan.yaml --out local --jobs 1").status == 0
+    assert cli(f"run plan.yaml --out whole --cluster {scheduler.scheduler_address}").status == 0
+    assert "run_batch" in scheduler.scheduler.task_prefixes
+    with start(tmp_path, f"run plan.yaml --out broken --cluster {scheduler.scheduler_address}") as process:
+        wait_for_cells(process, tmp_path / "broken", 2)
+        workers[0].kill()
+        assert process.poll() is None
+        assert process.wait(240) == 0
+    assert rows(tmp_path / "local") == rows(tmp_path / "whole") == rows(tmp_path / "broken")
+
+
+def test_without_dask_the_install_command_is_given(cli, write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    write("plan.yaml", "networks: demo\nselect: {k: 1}")
+    cli("run plan.yaml --cluster tcp://127.0.0.1:1").refused("pip install")

@@ -1,0 +1,108 @@
+import getpass
+import json
+import re
+import signal
+import socket
+
+import pytest
+
+import infmax
+from infmax.experiments.store import Store
+from tests.conftest import ROOT
+from tests.experiments.runs import rows, start, wait_for_cells
+
+NETWORK = "a b\nb c\nc a\nc d\nd e\n"
+EVERYTHING = """
+description: <script>alert(1)</script>
+networks:
+  - {file: net.txt, name: "=<b>$x^$", undirected: true}
+  - {generator: regular, degree: 3, nodes: [20, 40]}
+p: 0.3
+runs: 50
+select: {methods: [auto, degree], k: [1, 2], budgets: 2}
+allocate: {budgets: 1, caps: 0.5}
+accuracy: {k: 2, runs: 100}
+"""
+SMALL = "networks: net.txt\nruns: 50\nselect: {k: [1, 2]}\n"
+
+
+def test_a_grid_is_logged_reported_and_replayed(cli, write, tmp_path):
+    write("net.txt", NETWORK), write("plan.yaml", EVERYTHING)
+    assert cli("run --jobs 1 --json", tmp_path / "plan.yaml").json["cells"] == 24
+    out = tmp_path / "results" / "plan"
+    table = rows(out)
+    assert {"graph", "method", "k", "seeds", "spread", "lower", "upper", "seconds"} <= set(table[0])
+    assert table[0]["graph"] == "'=<b>$x^$"
+    for row in table:
+        path = out / "cells" / f"{row['cell']}.json"
+        stored = infmax.load_result(path)
+        assert "numba" in stored["provenance"]["versions"]
+        assert not {socket.gethostname(), getpass.getuser()} & set(re.findall(r"[\w.-]+", path.read_text()))
+        assert str(tmp_path) not in path.read_text()
+        if row["task"] == "select":
+            assert infmax.replay(path).to_dict()["seeds"] == stored["seeds"] == json.loads(row["seeds"])
+    page = (out / "report.html").read_text()
+    assert "<script" not in page and "<b>" not in page and not re.search(r'(src|href)="(?!data:)', page)
+    assert page.count("<img") == len(list(out.glob("*.png"))) == 6
+
+
+def test_only_what_changed_or_broke_is_run_again(cli, write, tmp_path):
+    def resumed():
+        return cli("run plan.yaml --out out --jobs 1 --json").json["resumed"]
+
+    write("net.txt", NETWORK), write("plan.yaml", SMALL)
+    assert (resumed(), resumed()) == (0, 2)
+    write(f"out/cells/{rows(tmp_path / 'out')[0]['cell']}.json", '{"format_ver')
+    assert resumed() == 1
+    write("plan.yaml", SMALL.replace("[1, 2]", "[2, 3]"))
+    assert resumed() == 1 and [row["k"] for row in rows(tmp_path / "out")] == ["2", "3"]
+    write("net.txt", NETWORK + "e a\n")
+    assert resumed() == 0
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_failures_are_recorded_and_do_not_stop_the_rest(cli, write, tmp_path, jobs):
+    config = "networks: demo\nruns: 10\ntimeout: 2\nselect: {methods: [degree, dmp-greedy], k: [40, 5000]}"
+    write("plan.yaml", config)
+    assert cli(f"run plan.yaml --out out --jobs {jobs}").status == 1
+    assert [row["status"] for row in rows(tmp_path / "out")] == ["done", "failed", "timeout", "failed"]
+    assert "3,000 nodes" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_second_run_on_the_same_folder_is_refused(cli, write, tmp_path):
+    write("net.txt", NETWORK), write("plan.yaml", SMALL)
+    with Store(tmp_path / "out").locked():
+        cli("run plan.yaml --out out").refused("Another run")
+
+
+def test_a_killed_run_resumes_to_the_rows_of_an_unbroken_one(cli, write, tmp_path):
+    write("plan.yaml", "networks: demo\nrepeats: 8\nselect: {methods: [auto, random], k: 3}")
+    with start(tmp_path, "run plan.yaml --out broken") as process:
+        wait_for_cells(process, tmp_path / "broken", 3)
+        process.kill()
+    assert process.returncode == -signal.SIGKILL
+    assert 3 <= cli("run plan.yaml --out broken --json").json["resumed"] < 16
+    cli("run plan.yaml --out whole --jobs 1")
+    assert rows(tmp_path / "broken") == rows(tmp_path / "whole")
+
+
+STORED = ROOT / "tests" / "experiments" / "format-1"
+
+
+@pytest.mark.parametrize("name", ["select", "allocate", "estimate"])
+def test_a_result_of_format_1_opens_and_replays(name):
+    stored = infmax.load_result(STORED / f"{name}.json")
+    again = infmax.replay(stored, folder=STORED).to_dict()
+    assert stored["format_version"] == 1 and set(stored) <= set(again)
+    assert (again.get("seeds"), again.get("allocation")) == (stored.get("seeds"), stored.get("allocation"))
+    assert again["spread"]["dmp"] == pytest.approx(stored["spread"]["dmp"])
+
+
+def test_an_experiment_of_format_1_is_resumed():
+    outcome = infmax.run(STORED / "plan.yaml", STORED, dry_run=True)
+    assert outcome.resumed == len(outcome.work) == 1
+
+
+def test_a_later_format_is_refused(write):
+    with pytest.raises(infmax.InputError, match="Upgrade"):
+        infmax.load_result(write("later.json", '{"format_version": 2}'))
