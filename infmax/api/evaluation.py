@@ -28,7 +28,8 @@ class Evaluation:
 
     @classmethod
     def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
-        return cls(process, start).pass_messages().bound_below().simulate(setup.runs, setup.random_seed)
+        tolerance = 1e-3 if process.large else TOLERANCE
+        return cls(process, start).pass_messages(tolerance).bound_below().simulate(setup.runs, setup.random_seed)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
         if self.process.submodular:

@@ -124,11 +124,11 @@ class Answer:
         return tuple(found)
 
     def _guarantee(self) -> Guarantee:
-        spread = self.evaluation.spread
-        if spread.lower is None:
+        spread, passing = self.evaluation.spread, self.evaluation.passing
+        if spread.lower is None or passing is None:
             return Guarantee(None, None, None)
-        ceiling = max(optimum_upper(self._request.setup.process, self._request.goal, self.picks.nodes), spread.lower)
-        return ratios(ceiling, spread)
+        ceiling = optimum_upper(self._request.setup.process, self._request.goal, self.picks.nodes, passing)
+        return ratios(max(ceiling, spread.lower), spread)
 
     def result(self) -> Selection:
         setup, picks = self._request.setup, self.picks

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.forward import MOST_SWEEPS, dmp_inf, settled, unlimited
-from infmax.dmp.sweep import Sweeper
+from infmax.dmp.sweep import AHEAD, EVERYONE, FAR, Sweeper
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring
-from infmax.runtime.arrays import Floats, wide
+from infmax.runtime.arrays import Flags, Floats, wide
+from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel
@@ -32,29 +33,46 @@ class _Pass(NamedTuple):
     gradient: Floats
 
 
+class _Search(NamedTuple):
+    """For steps taken in place, towards a fixed point."""
+
+    due: Flags  # the nodes whose out-arcs' derivatives have changed; empty: an ordinary step
+    inflation: float
+    ceiling: float  # a derivative above it is declared endless
+
+
+_ORDINARY = _Search(EVERYONE, 1.0, ENDLESS)
+
+
 @kernel
-def _pull_back(
-    wiring: Wiring, step: _Pass, limits: tuple[float, float, bool], scratch: Floats, first: int, last: int
-) -> int:
+def _pull_back(wiring: Wiring, step: _Pass, search: _Search, scratch: Floats, first: int, last: int) -> int:
     """Carry derivatives back through one step.
 
-    With `limits` = (inflation, ceiling, give_up) and inflation > 1, the step is taken in place towards a fixed point:
-    results are inflated, the gradient is set rather than added to, and the slots that still grew are counted.
+    In a search, the gradient is set rather than added to, and only results that exceed their slot are stored, inflated.
+    Returns the number of those.
     """
-    offsets, _, chance, slots, in_offsets, _, mutual = wiring
+    offsets, _, chance, slots, in_offsets, sources, mutual = wiring
     start, values, overlap, own, messages, later, earlier, gradient = step
-    inflation, ceiling, give_up = limits
-    silent, growing = len(messages) == 0, 0
+    due, inflation, ceiling = search
+    silent, searching, far, final, growing = len(messages) == 0, len(due) > 0, len(later) > FAR, len(slots) - 1, 0
     for node in range(max(first, 0), last):
+        if searching:
+            if not due[node]:
+                continue
+            due[node] = False
         out, inbox, pairs = wide(offsets[node]), wide(in_offsets[node]), wide(mutual[node])
         degree = wide(in_offsets[node + 1]) - inbox
         weight = own * values[node] if len(values) else own
         if len(later):
             for arc in range(out + pairs, wide(offsets[node + 1])):
+                if far:
+                    prefetch(later, slots[np.uint64(min(arc + AHEAD, final))])
                 weight += chance[arc] * later[slots[arc]]
         # Over the inbox so far: the chance that none delivers, and the weight of what is sent with one left out.
         none, heard, echo = 1.0, 0.0, 0.0
         for pair in range(pairs):
+            if far:
+                prefetch(later, slots[np.uint64(min(out + pair + AHEAD, final))])
             message = 0.0 if silent else messages[inbox + pair]
             sent = chance[out + pair] * later[slots[out + pair]] if len(later) else 0.0
             scratch[3 * pair], scratch[3 * pair + 1], scratch[3 * pair + 2] = none, weight, sent
@@ -68,20 +86,19 @@ def _pull_back(
                 weight *= 1 - overlap * messages[inbox + place]
                 heard += messages[inbox + place]
         slope = weight if overlap else weight * max(1 - heard, 0.0) + echo
-        gradient[node] = slope if inflation > 1 else min(gradient[node] + slope, ENDLESS)
+        gradient[node] = slope if searching else min(gradient[node] + slope, ENDLESS)
         if not len(earlier):
             continue
-        none, weight = (1 - start[node]) * inflation, 0.0
+        none, weight = 1 - start[node], 0.0
         for back in range(degree):
             cell, slot = np.uint64(3 * (degree - 1 - back)), np.uint64(inbox + degree - 1 - back)
             result = scratch[cell] * weight + scratch[cell + np.uint64(1)] * none
-            result = ENDLESS if result > ceiling else result
-            if inflation > 1:
-                if result > earlier[slot] * inflation:
-                    growing += 1
-                    result = ENDLESS if give_up else result
-                result = max(result, earlier[slot])
-            earlier[slot] = result
+            if not searching:
+                earlier[slot] = min(result, ENDLESS)
+            elif min(result, ENDLESS) > earlier[slot]:
+                earlier[slot] = ENDLESS if result > ceiling else result * inflation
+                due[sources[slot]] = True
+                growing += 1
             quiet = 1.0 if silent else 1 - overlap * messages[slot]
             weight = weight * quiet + none * scratch[cell + np.uint64(2)]
             none *= quiet
@@ -104,7 +121,7 @@ def backward(process: Process, start: Floats, layers: Iterable[Floats]) -> Float
     def pull(own: float, messages: Floats, later: Floats, earlier: Floats) -> None:
         step = _Pass(start, process.values, process.overlap, own, messages, later, earlier, gradient)
         in_parallel(
-            lambda block, worker: _pull_back(graph.wiring, step, (1.0, ENDLESS, False), scratch[worker], *block),
+            lambda block, worker: _pull_back(graph.wiring, step, _ORDINARY, scratch[worker], *block),
             process.blocks,
             process.jobs,
         )
@@ -164,21 +181,21 @@ def finite_gradient(process: Process, start: Floats) -> tuple[float, Floats]:
 def fixed_point_gradient(process: Process, start: Floats, messages: Floats, slack: float) -> Floats:
     """An upper bound on the gradient without a deadline, given messages at or below the fixed point.
 
-    The derivatives solve x = c + Jx, and iterating from below gives no bound. So each sweep inflates its results by
-    1 + slack. Once no result grows by more than that, x >= c + Jx holds, which proves x to be at or above the solution.
-    Where growth goes on (at or above the critical point) the derivative is declared endless.
+    The derivatives solve x = c + Jx, and iterating from below gives no bound. So a derivative that has to grow is
+    inflated by 1 + slack. Once none has to, x >= c + Jx holds, which proves x to be at or above the solution. Where
+    growth goes on (at or above the critical point) the derivative is declared endless.
     """
     graph = process.graph
     gradient, slopes, scratch = np.zeros(graph.nodes), np.zeros(graph.arcs), _scratch(process)
     step = _Pass(start, process.values, process.overlap, 1.0, messages, slopes, slopes, gradient)
+    search = _Search(np.ones(graph.nodes, np.bool_), 1 + slack, 1e4 * process.total_value)
     patience = max(300, min(MOST_SWEEPS, 2**25 // (graph.arcs + graph.nodes)))
-    ceiling = 1e4 * process.total_value
     with Progress("Bounding the gains", unit="sweep") as progress:
-        sweeps = 0
-        while _pull_back(graph.wiring, step, (1 + slack, ceiling, sweeps > patience), scratch, 0, graph.nodes):
-            sweeps += 1
+        while _pull_back(graph.wiring, step, search, scratch, 0, graph.nodes):
+            patience -= 1
+            search = search if patience else search._replace(ceiling=0.0)
             progress.advance()
-    return gradient * (1 + slack)
+    return gradient
 
 
 def spread_and_gradient(process: Process, start: Floats, slack: float = 1e-3) -> tuple[float, Floats]:

@@ -14,11 +14,13 @@ from infmax.graph.components import join
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring, tails, wire
 from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.threads import in_parallel
 
 _MOST_STEPS = 100  # the bound of an earlier step holds for every later one
+_CACHED_NODES = 2**17
 
 
 @kernel
@@ -29,10 +31,25 @@ def _push(wiring: Wiring, visit: Ints, rank: Ints, given: tuple[Floats, Floats, 
     come in rank order and pass on their newest bound, so that one pass covers any number of steps.
     """
     start, lower, overlap, chained = given
-    for node in visit:
+    offsets, targets, final = wiring.offsets, wiring.targets, len(visit) - 1
+    for place, node in enumerate(visit):
+        if len(rank) > _CACHED_NODES:
+            distant, coming, next_ = (
+                visit[min(place + 8, final)],
+                visit[min(place + 4, final)],
+                visit[min(place + 2, final)],
+            )
+            prefetch(offsets, distant)
+            prefetch(lower, distant)
+            prefetch(rank, distant)
+            prefetch(targets, offsets[coming])
+            prefetch(wiring.chance, offsets[coming])
+            for other in targets[offsets[next_] : min(offsets[wide(next_) + 1], wide(offsets[next_]) + 16)]:
+                prefetch(rank, other)
+                prefetch(tally, 2 * wide(other))
         bound = start[node] + (1 - start[node]) * tally[node, 0] if chained else lower[node]
-        for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[wide(node) + 1])):
-            other = wiring.targets[arc]
+        for arc in range(wide(offsets[node]), wide(offsets[wide(node) + 1])):
+            other = targets[arc]
             chance = wiring.chance[arc] * (rank[other] > rank[node])
             tally[other, 0] += bound * chance * tally[other, 1]
             tally[other, 1] *= 1 - overlap * chance
@@ -55,7 +72,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
     for _ in range(1 if endless else min(process.steps, _MOST_STEPS)):
         check_deadline()
         visit = order[lower[order] > 0]
-        lower, before = push(visit[np.argsort(-lower[visit], kind="stable")], lower, False), lower
+        lower, before = push(visit[np.argsort(-lower[visit])], lower, False), lower
         if (lower - before).sum() <= 1e-9 * lower.sum():
             break
     return lower
@@ -135,7 +152,7 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
 
 
 def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
-    """For each node, the best of the forest bound and the ordered bound under three orders."""
+    """For each node, the best of the forest bound and the ordered bound under three orders, or one if large."""
     graph, wiring = process.graph, process.graph.wiring
     best, via, order = start.copy(), np.full(graph.nodes, -1), np.empty(graph.nodes, np.int64)
     room = graph.nodes + graph.arcs + 1
@@ -147,7 +164,8 @@ def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
 
     # A node that sends more than it takes in should come early, since its arcs to earlier nodes are lost.
     sends = np.bincount(tails(wiring.offsets), wiring.chance, graph.nodes)
-    orders = [lambda: order, lambda: by(upper), lambda: by(np.sqrt(best * upper) * np.sqrt(sends))]
+    orders = [lambda: by(np.sqrt(best * upper) * np.sqrt(sends)), lambda: by(upper), lambda: order]
+    orders = orders[:1] if process.large else orders
 
     def bound(index: int, worker: int) -> Floats:
         return ordered_bound(process, start, orders[index - 1]()) if index else forest_bound(process, start, best, via)

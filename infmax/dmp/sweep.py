@@ -18,7 +18,7 @@ from infmax.runtime.threads import PerWorker, in_parallel
 
 EVERYONE: Flags = np.zeros(0, np.bool_)
 NOWHERE: Floats = np.zeros(0)
-_AHEAD = 48
+FAR, AHEAD = 2**20, 48  # arrays with more slots than the cache holds are prefetched this many arcs ahead
 
 
 class Drive(NamedTuple):
@@ -41,7 +41,7 @@ def _sweep(wiring: Wiring, drive: Drive, buffers: Buffers, suffix: Floats, first
     offsets, targets, chance, slots, in_offsets, _, mutual = wiring
     start, values, overlap, pad = drive
     old, new, marginals, awake = buffers
-    sparse, far = len(awake) > 0, len(new) > 2**20
+    sparse, far = len(awake) > 0, len(new) > FAR
     total, reached, final = 0.0, 0, len(slots) - 1
     for node in range(max(first, 0), last):
         if sparse and not awake[node]:
@@ -68,14 +68,14 @@ def _sweep(wiring: Wiring, drive: Drive, buffers: Buffers, suffix: Floats, first
         prefix = 0.0
         for pair in range(pairs):
             if far and not sparse:
-                prefetch(new, slots[np.uint64(min(out + pair + _AHEAD, final))])
+                prefetch(new, slots[np.uint64(min(out + pair + AHEAD, final))])
             after = suffix[np.uint64(pairs - 1 - pair)]
             cavity = seed + (1 - seed) * (prefix * (1 - overlap * after) + after)
             new[slots[out + pair]] = min(chance[out + pair] * cavity * pad, 1.0)
             prefix = prefix * (1 - overlap * old[inbox + pair]) + old[inbox + pair]
         for arc in range(out + pairs, end):
             if far and not sparse:
-                prefetch(new, slots[np.uint64(min(arc + _AHEAD, final))])
+                prefetch(new, slots[np.uint64(min(arc + AHEAD, final))])
             new[slots[arc]] = min(chance[arc] * active * pad, 1.0)
         if sparse:
             for arc in range(out, end):

@@ -14,6 +14,7 @@ from infmax.runtime.arrays import Floats, Ints
 THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as 0.1 + 0.7 meets 0.8
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
 _BLOCK_WORK = 2**17
+LARGE = 2**21  # arcs and nodes
 NO_VALUES: Floats = np.zeros(0)
 
 
@@ -42,6 +43,11 @@ class Process:
     def steps(self) -> int:
         """The horizon as kernels take it."""
         return 2**62 if self.horizon is None else min(self.horizon, 2**62)
+
+    @property
+    def large(self) -> bool:
+        """Whether bounds give up their last few percent of tightness, which would take far longer than selection."""
+        return self.graph.arcs + self.graph.nodes > LARGE
 
     @property
     def total_value(self) -> float:

@@ -58,7 +58,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
         )
         ceilings = [min(entry["optimum_upper"] for entry in group) for _, group in sorted(grouped(entries, x).items())]
         axis.plot(sizes, ceilings, "k_:", linewidth=1, label="proven ceiling for any seeds")
-    axis.xaxis.set_major_locator(MaxNLocator(integer=x == "k"))
+    axis.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=x == "k"))
     axis.set_ylim(bottom=0)
 
 

@@ -69,7 +69,7 @@ def save_comparison(comparison: Comparison, path: Destination) -> None:
     if first.guarantee.optimum_upper is not None:
         size = settings["budget"] or settings["k"]
         axis.plot(size, first.guarantee.optimum_upper, "k_", markersize=16, label="proven ceiling for any seeds")
-    axis.xaxis.set_major_locator(MaxNLocator(integer=not first.costs))
+    axis.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=not first.costs))
     axis.set_ylim(bottom=0)
     image = rendered(figure, Path(path).suffix[1:].lower())
     with whole_file(path) as stream:

@@ -8,14 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.adjoint import spread_and_gradient
+from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
+from infmax.dmp.forward import Passing
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 from infmax.seeding.goal import Goal
 
-_PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, large ones two
+_PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer
+_SLACK = 3e-3
 
 
 def _knapsack(gains: Floats, goal: Goal) -> float:
@@ -30,19 +32,33 @@ def _knapsack(gains: Floats, goal: Goal) -> float:
     return float(free + (gains[order] * shares).sum())
 
 
-def optimum_upper(process: Process, goal: Goal, seeds: Ints) -> float:
-    size = process.graph.arcs + process.graph.nodes
-    count = max(2, _PREFIX_WORK // size)
-    free = len(seeds) - len(goal.include)
-    shares = np.linspace(0, 1, min(count, free + 1)) if count > 4 else (0.5, 1.0)
-    lengths = sorted({len(goal.include) + round(share * free) for share in shares})
-    # One prefix a core, unless two at once would strain the memory.
-    inner, jobs = (replace(process, jobs=1), process.jobs) if size < 2**22 else (process, 1)
+def _prefix_shares(process: Process, free: int) -> Floats:
+    """Short prefixes give the lowest ceiling, as long as they ignite every cluster that any seed would."""
+    count = _PREFIX_WORK // (process.graph.arcs + process.graph.nodes)
+    if count > 4:
+        return np.linspace(0, 1, min(count, free + 1))
+    if process.large:
+        return np.array([0.4 if free > 8 else 1.0])
+    return np.array([0.15, 0.6] if free > 8 else [0.5, 1.0])
 
-    def ceiling(length: int, worker: int) -> float:
+
+def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: Passing) -> float:
+    """`passing` is DMP's pass from all the seeds."""
+    size, free = process.graph.arcs + process.graph.nodes, len(seeds) - len(goal.include)
+
+    def ceiling(start: Floats, spread: float, gradient: Floats) -> float:
+        gains = np.minimum((1 - start) * gradient, process.total_value)
+        return min(process.total_value, spread + _knapsack(gains, goal))
+
+    if process.large and passing.messages is not None:  # another fixed point would cost more than it tightens
+        start = process.start(seeds)
+        return ceiling(start, passing.spread, fixed_point_gradient(process, start, passing.messages, 2 * _SLACK))
+    lengths = sorted({len(goal.include) + round(share * free) for share in _prefix_shares(process, free)})
+    inner = process if len(lengths) == 1 else replace(process, jobs=1)
+
+    def at_prefix(length: int, worker: int) -> float:
         start = process.start(seeds[:length])
-        spread, gradient = spread_and_gradient(inner, start, 1e-6 if size < 1000 else 3e-3)
-        return spread + _knapsack(np.minimum((1 - start) * gradient, process.total_value), goal)
+        return ceiling(start, *spread_and_gradient(inner, start, 1e-6 if size < 1000 else _SLACK))
 
     with Progress("Bounding the best possible", len(lengths), "prefix") as progress:
-        return min(process.total_value, *in_parallel(ceiling, lengths, jobs if size > 2**14 else 1, progress))
+        return min(in_parallel(at_prefix, lengths, process.jobs if size > 2**14 else 1, progress))

@@ -17,7 +17,8 @@ def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
 def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """Chen, Wang and Yang's d - 2t - (d - t) t p, for t seeds among d neighbours, with p the mean probability.
 
-    On directed networks, one t counts the seeds that the node points to and the other those that point to it.
+    On directed networks, one t counts the seeds that the node points to and the other those that point to it. A seed
+    counts by its arc's probability over p: under weighted cascade it hardly sways a hub, and must not discount one.
     """
     wiring = process.graph.wiring
     chance = float(wiring.chance.mean()) if process.graph.arcs else 0.0
@@ -29,7 +30,8 @@ def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     def take(node: int) -> None:
         chosen.append(node)
         unseeded[wiring.sources[wiring.in_offsets[node] : wiring.in_offsets[node + 1]]] -= 1
-        exposure[wiring.targets[wiring.offsets[node] : wiring.offsets[node + 1]]] += 1
+        arcs = slice(wiring.offsets[node], wiring.offsets[node + 1])
+        exposure[wiring.targets[arcs]] += np.round(wiring.chance[arcs] / chance, 9) if chance else 0
 
     for node in goal.include:
         take(int(node))

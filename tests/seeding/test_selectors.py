@@ -27,6 +27,17 @@ def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
     assert choice.guarantee.ratio_without_sampling <= truth.spread(choice.seeds) / truth.best(k) + 1e-9
 
 
+@given(loopy(), horizons, models, st.integers(1, 3))
+def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network, horizon, model, k):
+    monkeypatch.setattr("infmax.graph.process.LARGE", 0)
+    monkeypatch.setattr("infmax.seeding.guarantee._PREFIX_WORK", 0)
+    n, arcs = network[0], for_model(network[1], model)
+    truth = Enumeration(n, arcs, horizon, model)
+    choice = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=0)
+    assert choice.spread.lower - 1e-9 <= truth.spread(choice.seeds) <= choice.spread.upper + 1e-9
+    assert choice.guarantee.optimum_upper >= truth.best(k) - 1e-9
+
+
 @given(loopy(), horizons, st.sampled_from(["auto", "dmp-celf", "mc-celf", "ris", "degree-discount"]), st.data())
 def test_budgets_values_and_constraints_against_brute_force(network, horizon, method, data):
     n, arcs = network
@@ -93,6 +104,12 @@ def test_degree_discount_follows_the_published_formula():
     assert (
         infmax.select(infmax.Graph.from_networkx(theirs, p=0.125), 15, method="degree-discount", runs=0).seeds == seeds
     )
+
+
+def test_degree_discount_keeps_its_hubs_under_weighted_cascade():
+    graph = infmax.demo_graph()
+    plain, discounted = (infmax.select(graph, 30, method=name, runs=0).seeds for name in ("degree", "degree-discount"))
+    assert scored(graph, discounted, 2000) >= 0.99 * scored(graph, plain, 2000)
 
 
 def test_auto_trusts_dmp_on_a_tree_and_where_simulation_confirms_it():
