@@ -12,7 +12,7 @@ from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
 from infmax.seeding.goal import Goal, Oracle, Tuning
 from infmax.seeding.greedy import maximize
-from infmax.simulation.coverage import Coverage, Sets, restrict
+from infmax.simulation.coverage import Coverage, Sets, concatenate
 from infmax.simulation.reverse_sets import ReverseSampler
 
 
@@ -30,9 +30,9 @@ def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
             memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
         while drawn < count:
             more = min(math.ceil(count - drawn), max(sampler.drawn, 256), 2**21)
-            parts.append(restrict(sampler.draw(more, even=False), eligible, process.jobs))
+            parts += sampler.draw(more, even=False, listed=eligible)
             drawn += more
-        sets = restrict(parts, eligible, process.jobs)
+        sets = concatenate(parts)
         return Coverage(sets._replace(weights=sets.weights * (total / drawn)), nodes), drawn
 
     seeds = min(len(goal.fill(goal.pool[np.argsort(goal.cost(goal.pool), kind="stable")])), nodes // 2 + 1)

@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from infmax.graph.process import Process
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.randomness import stream_key
 from infmax.runtime.threads import in_parallel
 from infmax.seeding.goal import Goal
@@ -94,16 +94,20 @@ class ReverseSampling(Sampling):
         self._uncut: tuple[list[Sets], list[Sets]] = ([], [])
         self._settled = False
 
-    def _cut(self, parts: list[Sets]) -> list[Sets]:
+    def _flags(self) -> Flags:
         listed = np.zeros(self.process.graph.nodes, np.bool_)
         listed[self.listed] = True
-        return [restrict(parts, listed, self.process.jobs)]
+        return listed
+
+    def _cut(self, parts: list[Sets]) -> list[Sets]:
+        return restrict(parts, self._flags(), self.process.jobs)
 
     def _draw(self, count: int, half: int) -> list[Sets]:
-        parts = self._sampler.draw(count, even=True)
+        parts = self._sampler.draw(count, even=True, listed=self._flags() if self._settled else None)
         self.work = self._sampler.work
-        if not self._settled:
-            self._uncut[half].extend(parts)
+        if self._settled:
+            return parts
+        self._uncut[half].extend(parts)
         return self._cut(parts)
 
     def _unit(self) -> float:

@@ -42,22 +42,31 @@ def _restrict(sets: Sets, listed: Flags, out: Sets, lone: Floats) -> tuple[int, 
     return count, size
 
 
-def restrict(parts: Sequence[Sets], listed: Flags, jobs: int) -> Sets:
-    """Keep only the listed nodes, and fold the sets that then hold a single node into one for each.
+class Restriction:
+    """Keeps only the listed nodes, and folds the sets that then hold a single node into one for each.
 
     Weights must be whole numbers, so that the order of adding them up does not matter.
     """
-    lones = PerWorker(lambda: np.zeros(len(listed)))
 
-    def cut(sets: Sets, worker: int) -> Sets:
+    def __init__(self, listed: Flags) -> None:
+        self._listed, self._lones = listed, PerWorker(lambda: np.zeros(len(listed)))
+
+    def cut(self, sets: Sets, worker: int) -> Sets:
         out = Sets(np.empty_like(sets.offsets), np.empty(len(sets.members) + 1, np.uint32), np.empty_like(sets.weights))
-        count, size = _restrict(sets, listed, out, lones[worker])
+        count, size = _restrict(sets, self._listed, out, self._lones[worker])
         return Sets(out.offsets[: count + 1].copy(), out.members[:size].copy(), out.weights[:count].copy())
 
-    kept, nodes = in_parallel(cut, parts, jobs), np.flatnonzero(listed)
-    lone = sum((each[nodes] for each in lones.made.values()), np.zeros(len(nodes)))
-    nodes, lone = nodes[lone > 0], lone[lone > 0]
-    return concatenate([*kept, Sets(np.arange(len(nodes) + 1), nodes.astype(np.uint32), lone)])
+    def folded(self) -> Sets:
+        """The sets of one node, from all that was cut."""
+        nodes = np.flatnonzero(self._listed)
+        lone = sum((each[nodes] for each in self._lones.made.values()), np.zeros(len(nodes)))
+        nodes, lone = nodes[lone > 0], lone[lone > 0]
+        return Sets(np.arange(len(nodes) + 1), nodes.astype(np.uint32), lone)
+
+
+def restrict(parts: Sequence[Sets], listed: Flags, jobs: int) -> list[Sets]:
+    restriction = Restriction(listed)
+    return [*in_parallel(restriction.cut, parts, jobs), restriction.folded()]
 
 
 @kernel

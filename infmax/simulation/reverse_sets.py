@@ -6,12 +6,12 @@ import numpy as np
 
 from infmax.graph.process import Process
 from infmax.runtime import memory
-from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.coverage import Sets
+from infmax.simulation.coverage import Restriction, Sets
 from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, backward_arcs, reach
 
 _LANES = 64  # sets drawn together, so that even tiny ones make a frontier worth a loop
@@ -76,21 +76,25 @@ class ReverseSampler:
         seen = np.zeros(self._process.graph.nodes, np.uint64)
         return (seen, np.empty(room, np.uint64), self._arcs.shots()), np.empty(_PART + room, np.uint32)
 
-    def draw(self, count: int, even: bool) -> list[Sets]:
-        """With `even`, roots are spread evenly over the nodes."""
+    def draw(self, count: int, even: bool, listed: Flags | None = None) -> list[Sets]:
+        """With `even`, roots are spread evenly over the nodes. With `listed`, only those nodes are kept."""
         each = self.work / self.drawn if self.drawn else 1
         memory.require(count * (12 * each + 40), f"Drawing {count:,} reverse sets", "Raise --epsilon.")
         key = np.uint64(np.random.SeedSequence([self._key, self.drawn]).generate_state(1, np.uint64)[0])
         draw = _Draw(key, count * even, self._ladder, self._process.steps)
 
-        def work(span: tuple[int, int], worker: int) -> list[Sets]:
+        restriction = None if listed is None else Restriction(listed)
+
+        def work(span: tuple[int, int], worker: int) -> list[tuple[Sets, int]]:
             (first, last), parts = span, []
             while first < last:
                 (scratch, members), offsets = self._scratch[worker], np.empty(last - first + 1, np.int64)
                 if not (done := _reverse_sets(self._arcs, draw, scratch, first, offsets, members)):
                     self._scratch.made[worker] = self._arrays(4 * len(scratch[1]))
                     continue
-                parts.append(Sets(offsets[: done + 1], members[: offsets[done]].copy(), np.ones(done)))
+                sets = Sets(offsets[: done + 1], members[: offsets[done]], np.ones(done))
+                kept = restriction.cut(sets, worker) if restriction else sets._replace(members=sets.members.copy())
+                parts.append((kept, len(sets.members)))
                 first += done
             return parts
 
@@ -99,5 +103,5 @@ class ReverseSampler:
         with Progress("Drawing reverse sets", len(tasks), "batch") as progress:
             parts = [part for parts in in_parallel(work, tasks, self._process.jobs, progress) for part in parts]
         self.drawn += count
-        self.work += sum(len(part.members) for part in parts)
-        return parts
+        self.work += sum(visited for _, visited in parts)
+        return [sets for sets, _ in parts] + ([restriction.folded()] if restriction else [])
