@@ -7,7 +7,6 @@ networks:
   - {dataset: uc-irvine, name: uc-irvine-undirected, undirected: true}
 p: ["uniform:0,1"]
 horizons: [inf]
-repeats: 2
 accuracy:
   k: 20
   runs: 1e6
