@@ -1,5 +1,5 @@
 name: benchmark
-description: Selectors side by side on real networks, without a deadline. Cells run one at a time, so that their times compare.
+description: Selectors side by side on real networks, with a deadline of ten steps. Cells run one at a time, so that their times compare.
 networks:
   - {dataset: nethept, p: [wc, 0.1]}
   - {dataset: grqc, p: [wc, 0.1]}
@@ -8,7 +8,7 @@ networks:
   - {dataset: gnutella, p: 0.1}
   - {dataset: enron, p: wc}
   - {dataset: epinions, p: wc}
-horizons: [inf]
+horizons: [10]
 workers: 1
 timeout: 600
 select:

@@ -1,5 +1,6 @@
 """Samples for a shortlist. The list grows, and the sample with it, for as long as the evidence asks for more."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
@@ -11,7 +12,7 @@ from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.randomness import stream_key
 from infmax.runtime.threads import in_parallel
 from infmax.seeding.goal import Goal
-from infmax.seeding.shortlist import best_candidates, promise_beyond
+from infmax.seeding.shortlist import best_candidates, peak_candidates, promise_beyond
 from infmax.simulation.coverage import Sets, add_gains, concatenate, restrict
 from infmax.simulation.forward_sets import ANCHORS, ForwardSampler
 from infmax.simulation.monte_carlo import MonteCarlo
@@ -19,6 +20,7 @@ from infmax.simulation.reverse_sets import ReverseSampler
 
 _LEAST_WORK, _MOST_WORK = 100_000, 200_000_000  # nodes visited
 _GROWTH_ROUNDS = 8
+_FEW = 32  # lists are as long as for this many seeds at least, since clusters are no smaller when k is
 
 
 class Solution(Protocol):
@@ -165,11 +167,11 @@ class ForwardSampling(Sampling):
         DMP's very best stay too: they are the surest ways into giant clusters, which few samples cannot tell apart.
         """
         anchors, chosen = best.seeds[:ANCHORS], np.flatnonzero(best.start)
-        kept = np.concatenate([chosen, best.runners_up(int(spare * len(chosen)) + 16), self._leaders])
+        kept = np.concatenate([chosen, best.runners_up(int(spare * max(len(chosen), _FEW)) + 16), self._leaders])
         self.listed, self._anchors = np.concatenate([anchors, np.setdiff1d(kept, anchors)]), len(anchors)
 
     def grow(self, best: Solution) -> bool:
-        """The list is too short for as long as seeds come from the far end of its newest part."""
+        """The list is too short for as long as seeds come from the far end of its newest part, or its peaks."""
         process, count = self.process, int(np.count_nonzero(best.start))
         late = int(np.count_nonzero(best.start[self._trailing]))
         self._settled |= self.complete or (self._rounds > 1 and late <= count // 8)
@@ -181,14 +183,21 @@ class ForwardSampling(Sampling):
         # Every other look goes further, for nodes whose reach only shows over many steps.
         scores = promise_beyond(process, cascades.hits / (cascades.runs + 1), 3 if self._rounds % 2 else 8)
         self._trim(best, 6)
-        more = best_candidates(scores, self.goal, 2 * count + 32, self.listed)
-        self.listed, self._trailing = np.concatenate([self.listed, more]), more[len(more) // 2 :]
+        more = best_candidates(scores, self.goal, 2 * max(count, _FEW) + 16, self.listed)
+        self.listed = np.concatenate([self.listed, more])
+        peaks = peak_candidates(process, scores, self.goal, max(count, _FEW) // 2, self.listed)
+        self.listed, self._trailing = np.append(self.listed, peaks), np.append(more[len(more) // 2 :], peaks)
         self._halves, self.size = ([], []), 0
         return True
 
     def focus(self, best: Solution) -> None:
         if self._rounds:  # the first, small sample is too noisy to drop much by
             self._trim(best, 10 if self.size < self.least_size else 2)
+
+
+def _care(seeds: int) -> float:
+    """The factor on the sample for few seeds, whose errors do not average out."""
+    return math.sqrt(max(1, _FEW / max(seeds, 1)))
 
 
 def cheaper_sampling(
@@ -205,14 +214,17 @@ def cheaper_sampling(
         sampler.draw(max(16, 3 * sampler.drawn), even=True)
     each_set, each_run = sampler.work / sampler.drawn, pilot.work / pilot.runs
 
+    care = _care(seeds)
+
     def listed(count: int) -> Ints:
         return np.concatenate([goal.include, goal.pool if everyone else best_candidates(scores, goal, count)])
 
     if 2 * seeds * process.total_value / spread * each_set < 6 * each_run * (1 + seeds / 200):
-        size = max(max(15_000, 300 * seeds) * process.total_value / spread, _LEAST_WORK / each_set)
+        size = max(care * max(15_000, 300 * seeds) * process.total_value / spread, _LEAST_WORK / each_set)
         return ReverseSampling(process, goal, listed(16 * seeds + 256), sampler, int(min(size, _MOST_WORK / each_set)))
-    worlds = max(192, 2_000 / seeds, float(pilot.totals.var()) / (0.025 * spread) ** 2, _LEAST_WORK / (each_run + 32))
-    return ForwardSampling(process, goal, listed(2 * seeds + 32), random_seed, int(worlds))
+    worlds = care * max(192, 2_000 / seeds, float(pilot.totals.var()) / (0.025 * spread) ** 2)
+    worlds = max(worlds, _LEAST_WORK / (each_run + 32))
+    return ForwardSampling(process, goal, listed(2 * max(seeds, _FEW) + 32), random_seed, int(worlds))
 
 
 def _regret(halves: Sequence[Sets], solutions: Sequence[Solution]) -> float:
@@ -242,7 +254,7 @@ def settle(sampling: Sampling, solve: Callable[[Sets, Goal], Found]) -> tuple[Fo
             rounds -= 1
             continue
         if judged:  # one measurement is noisy, so the earlier one counts too
-            need = size * _regret(halves, others) / sampling.regret
+            need = size * _regret(halves, others) / sampling.regret * _care(int(np.count_nonzero(best.start)))
             wanted = max(need, (need + wanted) / 2)
         affordable = size * _MOST_WORK / sampling.work
         if (size >= sampling.least_size and wanted <= 1.15 * size) or affordable < 1.5 * size:

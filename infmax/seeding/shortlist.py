@@ -4,7 +4,9 @@ import numpy as np
 
 from infmax.dmp.adjoint import backward, finite_gradient
 from infmax.graph.process import Process
+from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.jit import kernel
 from infmax.seeding.goal import Goal
 
 SEARCH_STEPS = 3  # short horizons are cheap, and loops hardly fool them
@@ -18,6 +20,25 @@ def promise(process: Process, start: Floats) -> Floats:
 def promise_beyond(process: Process, reached: Floats, steps: int) -> Floats:
     """The same where simulation, in place of DMP's messages, says which nodes the seeds already reach."""
     return (1 - reached) * backward(process, reached, [np.zeros(0)] * min(process.steps, steps))
+
+
+@kernel
+def _keep_peaks(wiring: Wiring, scores: Floats, peaks: Floats) -> None:
+    for node in range(len(scores)):
+        peaks[node] = scores[node]
+        for other in wiring.targets[wiring.offsets[node] : wiring.offsets[node + 1]]:
+            if scores[other] > scores[node] or (scores[other] == scores[node] and other < node):
+                peaks[node] = 0
+                break
+
+
+def peak_candidates(process: Process, scores: Floats, goal: Goal, count: int, listed: Ints) -> Ints:
+    """The best unlisted nodes that outscore all they point to. One dense cluster cannot crowd out the others here."""
+    allowed, peaks = np.zeros(len(scores)), np.empty(len(scores))
+    allowed[goal.pool] = scores[goal.pool] / goal.prices(goal.pool)
+    _keep_peaks(process.graph.wiring, allowed, peaks)
+    found = best_candidates(scores * (peaks > 0), goal, count, listed)
+    return found[peaks[found] > 0]
 
 
 def best_candidates(scores: Floats, goal: Goal, count: int, listed: Ints | None = None) -> Ints:

@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
+from infmax.seeding.goal import Goal
 from infmax.seeding.methods import METHODS
+from infmax.seeding.shortlist import peak_candidates
 from tests.conftest import DATA, needs_data
-from tests.networks import both_ways, for_model, horizons, loopy, models, random_arcs
+from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs
 from tests.truth import Enumeration, build
 
 
@@ -131,6 +133,13 @@ def test_auto_is_not_fooled_by_dense_clusters_and_dmp_celf_warns():
     assert ours.route == "sampling" and len({seed // 20 for seed in ours.seeds} - {10}) == 5
 
 
+def test_peaks_take_one_node_from_each_cluster():
+    cliques = both_ways([(u, v) for first in (0, 10, 20) for u in range(first, first + 10) for v in range(first, u)], 1)
+    goal = Goal(np.arange(1, 30), np.zeros(0, int), 3)
+    peaks = peak_candidates(process_of(30, cliques, None), 30.0 - np.arange(30), goal, 5, np.array([20]))
+    assert peaks.tolist() == [1, 10]
+
+
 def test_uncertainty_changes_the_choice_and_improves_the_worst_case():
     # Node 0 has a sure audience, node 20 depends on a chain of three doubtful arcs, and node 60 on one.
     arcs = {(0, leaf): 1.0 for leaf in range(1, 9)}
@@ -163,6 +172,16 @@ def test_auto_reaches_the_best_known_spread(row):
     choice, best = infmax.select(graph, 50, horizon=row["horizon"], runs=0), float(row["best_spread"])
     assert scored(graph, choice.seeds, int(3e7 / best), horizon=row["horizon"]) >= 0.995 * best
     assert choice.spread.lower <= best <= choice.guarantee.optimum_upper
+
+
+@needs_data
+@pytest.mark.parametrize("k", [5, 10])
+def test_with_few_seeds_one_cluster_does_not_fill_the_shortlist(k):
+    graph = infmax.read_graph(DATA / "CA-GrQc.txt", p=0.1)
+    best = scored(graph, infmax.select(graph, k, method="ris", horizon=10, runs=0).seeds, horizon=10)
+    for random_seed in range(4):
+        choice = infmax.select(graph, k, horizon=10, runs=0, random_seed=random_seed)
+        assert scored(graph, choice.seeds, horizon=10) >= 0.99 * best
 
 
 @needs_data
