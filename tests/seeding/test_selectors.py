@@ -33,6 +33,7 @@ def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
 def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network, horizon, model, k):
     monkeypatch.setattr("infmax.graph.process.LARGE", 0)
     monkeypatch.setattr("infmax.seeding.guarantee._PREFIX_WORK", 0)
+    monkeypatch.setattr("infmax.seeding.guarantee._LOOSE", 0)
     n, arcs = network[0], for_model(network[1], model)
     truth = Enumeration(n, arcs, horizon, model)
     choice = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=0)
@@ -138,6 +139,13 @@ def test_peaks_take_one_node_from_each_cluster():
     goal = Goal(np.arange(1, 30), np.zeros(0, int), 3)
     peaks = peak_candidates(process_of(30, cliques, None), 30.0 - np.arange(30), goal, 5, np.array([20]))
     assert peaks.tolist() == [1, 10]
+
+
+@pytest.mark.parametrize("horizon", [10, None])
+def test_clusters_that_the_seeds_leave_out_do_not_void_the_guarantee(horizon):
+    cliques = [(u, v) for first in (0, 20, 40) for u in range(first, first + 20) for v in range(first, u)]
+    choice = infmax.select(build(5000, both_ways(cliques, 0.5)), 2, horizon=horizon, runs=0)
+    assert 39.9 < choice.guarantee.optimum_upper < 65
 
 
 def test_uncertainty_changes_the_choice_and_improves_the_worst_case():
