@@ -7,7 +7,7 @@ import numpy as np
 from infmax.api.results import NodeValues, Seconds, Spread
 from infmax.api.setup import Setup
 from infmax.dmp.exactness import dmp_is_exact
-from infmax.dmp.forward import TOLERANCE, Passing, dmp, dmp_est, marginals_from_below
+from infmax.dmp.forward import TOLERANCE, DmpPass, dmp, dmp_est, marginals_from_below
 from infmax.dmp.lower import lower_bound
 from infmax.dmp.threshold import ThresholdPassing
 from infmax.graph.process import Process
@@ -16,15 +16,17 @@ from infmax.runtime.jit import Stopwatch
 from infmax.runtime.randomness import stream_key
 from infmax.simulation.monte_carlo import PRECISION, MonteCarlo, Simulated
 
+_ROUNDING = 1e-12  # a figure that is known to within this share is exact
+
 
 class Evaluation:
     def __init__(self, process: Process, start: Floats) -> None:
         self.process, self.start = process, start
-        self.passing: Passing | None = None
+        self.passing: DmpPass | None = None
         self.lower: Floats | None = None
         self.cascades: MonteCarlo | None = None
         self.simulated: Simulated | None = None
-        self.exact = False
+        self.exact = self._loop_free = False
 
     @classmethod
     def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
@@ -36,14 +38,17 @@ class Evaluation:
             passing = dmp(self.process, self.start, tolerance, by_step)
         else:
             passing = ThresholdPassing(self.process).run(self.start, tolerance)
+        self._loop_free = passing.converged and not passing.grid_error and dmp_is_exact(self.process, passing.marginals)
+        if self._loop_free and passing.messages is not None and passing.error > _ROUNDING and tolerance <= TOLERANCE:
+            passing = dmp(self.process, self.start, _ROUNDING, by_step)
         self.passing = passing
-        self.exact = passing.converged and not passing.grid_error and dmp_is_exact(self.process, passing.marginals)
+        self.exact = self._loop_free and passing.error <= _ROUNDING
         return self
 
     def bound_below(self) -> "Evaluation":
         process, passing = self.process, self.passing
         if passing and process.submodular:
-            if self.exact:
+            if self._loop_free:
                 self.lower = marginals_from_below(process, self.start, passing)
             else:
                 self.lower = lower_bound(process, self.start, passing.marginals)

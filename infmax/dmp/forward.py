@@ -4,22 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from infmax.dmp.sweep import NOWHERE, Sweeper
+from infmax.dmp.streaming import ROUND_UP, StreamingSweeper
+from infmax.dmp.sweep import Sweeper
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring
 from infmax.runtime import memory
-from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
 TOLERANCE = 1e-7
 MOST_SWEEPS = 10_000
-SINGLE_PRECISION_ARCS = 2**24
+LONG_HORIZON = 256  # beyond it, the fixed point usually comes first, and looking for it at most doubles the work
+SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by memory
+_SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
+_THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
+_REST = 8  # a side that has all but stopped moving is swept only every so often
 
 
 @dataclass(frozen=True)
-class Passing:
+class DmpPass:
     """For `ic` and `lt`, `spread` and `marginals` are upper bounds, whether or not the messages have converged."""
 
     marginals: Floats
@@ -27,7 +32,8 @@ class Passing:
     by_step: tuple[float, ...]  # from step 0; it ends early at a fixed point
     sweeps: int
     converged: bool
-    messages: Floats | None = None  # without a deadline: messages at or below the fixed point
+    error: float = 0.0  # the share by which `spread` may lie above the solution of the equations
+    messages: Floats | None = None  # where the fixed point was sought: messages at or below it
     grid_error: float = 0.0  # `threshold` only: the most that merging weight sums has moved one
 
 
@@ -36,22 +42,23 @@ def unlimited(process: Process) -> bool:
     return process.horizon is None or process.horizon > max(process.graph.nodes, MOST_SWEEPS)
 
 
-def settled(old: Floats, new: Floats) -> bool:
+def unchanged(old: Floats, new: Floats) -> bool:
     """Whether a step has changed no message by more than rounding."""
     return bool((np.abs(new - old) <= 4 * np.finfo(new.dtype).eps * new).all())
 
 
-def dmp(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> Passing:
-    if unlimited(process):
+def dmp(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> DmpPass:
+    if process.steps > LONG_HORIZON:
         return dmp_inf(process, start, tolerance, by_step)
     return dmp_est(process, start)
 
 
-def dmp_est(process: Process, start: Floats) -> Passing:
+def dmp_est(process: Process, start: Floats) -> DmpPass:
+    """Sweep until the deadline, or until the messages stop moving."""
     graph = process.graph
     single = graph.arcs > SINGLE_PRECISION_ARCS
     memory.require(graph.arcs * (8 if single else 16) + 9 * graph.nodes, "Message passing")
-    sweeper = Sweeper(process, start, single)
+    sweeper = StreamingSweeper(process, start) if single else Sweeper(process, start)
     old, new = sweeper.silence(), sweeper.silence()
     spreads: list[float] = []
     with Progress("Passing messages", process.steps) as progress:
@@ -59,54 +66,61 @@ def dmp_est(process: Process, start: Floats) -> Passing:
             spreads.append(sweeper.step(old, new))
             old, new = new, old
             progress.advance()
-            if len(spreads) > 1 and spreads[-1] <= spreads[-2] * (1 + 1e-15) and settled(new, old):
+            if len(spreads) > 1 and spreads[-1] <= spreads[-2] * (1 + 1e-15) and unchanged(new, old):
                 break
-    marginals = np.zeros(graph.nodes)
-    spreads.append(sweeper.step(old, None, marginals))
-    return Passing(marginals, spreads[-1], tuple(spreads), len(spreads) - 1, converged=True)
+    if isinstance(sweeper, StreamingSweeper):
+        spread, marginals = sweeper.finish(old)
+        error = 1 - ROUND_UP ** (-2 * len(spreads))
+    else:
+        spread, marginals, error = sweeper.step(old, new), sweeper.marginals(new), 0.0
+    return DmpPass(marginals, spread, (*spreads, spread), len(spreads), True, error)
 
 
-def marginals_from_below(process: Process, start: Floats, passing: Passing) -> Floats:
+def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Floats:
     """Marginals at or just below DMP's own. Where DMP is exact, these are the lower bounds."""
-    if passing.messages is None:
-        single = process.graph.arcs > SINGLE_PRECISION_ARCS
-        return np.maximum(start, passing.marginals * (1 - 2.0**-22) ** passing.sweeps) if single else passing.marginals
-    marginals = np.zeros(process.graph.nodes)
-    Sweeper(process, start).read(passing.messages, marginals)
-    return np.minimum(marginals, passing.marginals)
+    if found.messages is not None:
+        return np.minimum(found.messages[process.graph.slices.homes], found.marginals)
+    return np.maximum(start, found.marginals * (1 - found.error))
 
 
 @kernel
-def _saturate(wiring: Wiring, start: Floats, seen: Ints, queue: Ints, messages: Floats) -> None:
-    """Set the message on every arc that the seeds can reach to 1."""
+def _reachable(wiring: Wiring, seen: Flags, queue: Ints) -> None:
+    """Flag all that the flagged nodes can reach."""
     size = 0
-    for node in range(len(start)):
-        if start[node] > 0:
-            seen[node], queue[size] = True, node
-            size += 1
+    for node in range(len(seen)):
+        queue[size] = node
+        size += seen[node]
     head = 0
     while head < size:
         node = wide(queue[head])
         head += 1
         for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
-            messages[wiring.slots[arc]] = wiring.chance[arc]
             other = wiring.targets[arc]
-            if wiring.chance[arc] > 0 and not seen[other]:
+            if not seen[other] and wiring.chance[arc] > 0:
                 seen[other], queue[size] = True, other
                 size += 1
 
 
-def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> Passing:
+def reachable(process: Process, start: Floats) -> Flags:
+    """The nodes that the seeds have any chance of reaching, given time."""
+    seen = start > 0
+    _reachable(process.graph.wiring, seen, np.empty(process.graph.nodes + 1, np.uint32))
+    return seen
+
+
+def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> DmpPass:
     """Close in on the fixed point from both sides, until they agree to within `tolerance` of the spread.
 
     A small change per sweep proves nothing near the critical point, and iterating from below gives no upper bound.
-    From above, over what the seeds can reach, every sweep gives one; the figure returned is that side's.
+    From above, over what the seeds can reach, every sweep gives one; the figure returned is that side's. Under a long
+    deadline the lower side keeps time, and is the answer if the deadline comes first.
     """
-    graph = process.graph
-    memory.require(graph.arcs * (24 if by_step else 16) + 22 * graph.nodes, "Message passing")
+    graph, timed = process.graph, not unlimited(process)
+    by_step = by_step or timed
+    memory.require(graph.arcs * (24 if by_step else 16) + 40 * graph.nodes, "Message passing")
     rising, falling = Sweeper(process, start), Sweeper(process, start)
-    below, above, marginals = rising.silence(), falling.silence(), np.zeros(graph.nodes)
-    _saturate(graph.wiring, start, np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes, np.uint32), above)
+    below, above = rising.silence(), falling.silence()
+    Sweeper(process, reachable(process, start) * 1.0).step(below, above)
     spare = rising.silence() if by_step else below
     spreads: list[float] = []
     high = fall = np.inf
@@ -114,19 +128,26 @@ def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_st
 
     def side(upper: bool, worker: int) -> float:
         if upper:
-            return falling.relax(above, marginals)
-        return rising.step(below, spare) if by_step else rising.relax(below, NOWHERE)
+            return falling.relax(above)
+        return rising.step(below, spare) if by_step else rising.relax(below)
 
     # A path settles one node a sweep, so small graphs may take more sweeps than large ones can afford.
-    most = max(MOST_SWEEPS // 5, min(10 * MOST_SWEEPS, 2**30 // (graph.arcs + graph.nodes)))
+    most = max(MOST_SWEEPS // 5, min(10 * MOST_SWEEPS, _SWEEP_ALLOWANCE // (graph.arcs + graph.nodes)))
+    most = process.steps + 1 if timed else most
+    jobs = process.jobs if graph.arcs > _THREADED_ARCS else 1
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) < most:
-            resting = fall <= 1e-3 * tolerance * high < np.inf and len(spreads) % 8
-            sides = in_parallel(side, [False] if resting else [False, True], process.jobs if graph.arcs > 2**15 else 1)
+            resting = fall <= 1e-3 * tolerance * high < np.inf and len(spreads) % _REST
+            sides = in_parallel(side, [False] if resting else [False, True], jobs)
             below, spare = spare, below
             spreads.append(sides[0])
             if not resting:
                 high, fall = sides[1], high - sides[1]
             converged = high - spreads[-1] <= tolerance * high
             progress.advance()
-    return Passing(marginals, high, tuple(spreads) if by_step else (), len(spreads), converged, below)
+    if timed and not converged:
+        return DmpPass(rising.marginals(below), spreads[-1], tuple(spreads), process.steps, True)
+    error = max(0.0, 1 - spreads[-1] / high) if high else 0.0
+    return DmpPass(
+        falling.marginals(above), high, tuple(spreads) if by_step else (), len(spreads), converged, error, below
+    )

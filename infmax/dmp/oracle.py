@@ -1,277 +1,311 @@
-"""The incremental DMP oracle: it holds the current seeds' messages, and propagates only what a candidate changes."""
+"""The incremental DMP oracle: the current seeds' messages and slopes, from which candidates are pushed (`push.py`)."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from infmax.dmp.adjoint import backward, fixed_point_gradient, spread_and_gradient
-from infmax.dmp.forward import dmp_est, unlimited
+from infmax.dmp.adjoint import ENDLESS, Adjoint, spread_and_gradient
+from infmax.dmp.forward import dmp, dmp_est, unlimited
+from infmax.dmp.push import Base, Limits, Network, Scratch, push_each
+from infmax.dmp.sweep import Sweeper
 from infmax.graph.components import weak_components
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime import memory
-from infmax.runtime.arrays import Flags, Floats, Ints, wide
-from infmax.runtime.jit import helper, kernel
-from infmax.runtime.progress import Progress
+from infmax.runtime.arrays import Flags, Floats, Ints
+from infmax.runtime.lanes import aligned_zeros
+from infmax.runtime.progress import Progress, check_deadline
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 
-_PRECISION = 1e-11  # without a deadline, a relative change below this is not passed on
-_MOST_ROUNDS = 100_000
-_HISTORY_STEPS, _HISTORY_BYTES = 12, 2**28  # a history within either limit is kept
+UNBOUNDED = 1e-20 * ENDLESS  # a bound above this rests on an endless slope
+ANCHOR_PASSES = 6  # what `anchored_bounds` costs, in refreshes
+_USUAL_SWEEPS = 24  # of a refresh without a deadline, for weighing its cost
+_SWEEPS_PER_PUSH = 8  # an arc costs about this many times more in a push than in a sweep
+_THREADED_WORK = 20_000  # arcs; less is done before a second thread has woken
+_FLOOR = 1e-5  # see `push.Limits`; it ends the pushes that endless slopes would keep going
+_MOST_SWEEPS = 100_000
+_REMAINDER = 0.6  # the share of the tolerance that a refresh may extrapolate, which it does to within about a fifth
+_WORTH_A_SWEEP = 0.12  # of the tolerance: a smaller fall of the leading bounds ends a refresh of the slopes
+_IGNITION_REMAINDER = 1e-3  # the same where a giant cluster dwarfs what sets the candidates apart
+_IGNITION_GROWTH = 1.02  # a marginal that grows by this factor a sweep may be the start of a giant cascade
+_HISTORY_BYTES = 2**31  # of messages and slopes for all steps, beyond those of a usual horizon
+_USUAL_HORIZON = 12
 
 
-class _State(NamedTuple):
-    start: Floats
-    values: Floats
-    overlap: float
-    messages: Floats  # a row for each step, after a row of zeros; one row without a deadline
-    marginals: Floats
+@dataclass(frozen=True)
+class Accuracy:
+    """How much work the oracle spends on tight bounds. They are bounds at any accuracy."""
+
+    tolerance: float  # the share of a gain that does not matter
+    precision: float  # see `push.Limits`
+    slack: float  # see `Adjoint.bound`, as is the next
+    patience: int
 
 
-class _Change(NamedTuple):
-    """A worker's view of one candidate. It is all zero between candidates."""
-
-    extra: Floats  # two rows: what the candidate adds to each slot, at even and odd steps
-    due: Flags  # two rows: the nodes to update
-    queue: Ints  # two rows: the same nodes as lists
-    lifted: Floats  # without a deadline: the rise of each marginal, or 0 for an untouched node
-    suffix: Floats
+EXACT = Accuracy(tolerance=1e-9, precision=1e-13, slack=1e-4, patience=300)
+# On the networks of the benchmarks, a tolerance of 2% took up to twice as long and added under 0.02% to the spread.
+USUAL = Accuracy(tolerance=0.05, precision=1e-4, slack=3e-3, patience=40)
+ROUGH = replace(USUAL, tolerance=0.1)  # for large networks, where a refresh takes seconds
+_SMALL = 8_000  # arcs and nodes; below it, even exact gains take milliseconds
 
 
-@helper
-def _update(
-    wiring: Wiring, state: _State, change: _Change, node: int, seed: float, rows: tuple[int, int, int, int], size: int
-) -> tuple[float, int]:
-    """Recompute one node and queue those who hear of a change. Returns its marginal and the queue's new size.
-
-    `rows` are the rows of `messages` and `extra` to read, then those to write; the last is -1 to send nothing.
-    """
-    offsets, targets, chance, slots, in_offsets, _, mutual = wiring
-    overlap, suffix = state.overlap, change.suffix
-    base, more = state.messages[rows[0]], change.extra[rows[1]]
-    inbox, pairs, out = wide(in_offsets[node]), wide(mutual[node]), wide(offsets[node])
-    joined = 0.0
-    for slot in range(wide(in_offsets[node + 1]) - 1, inbox - 1, -1):
-        suffix[np.uint64(slot - inbox)] = joined
-        heard = base[np.uint64(slot)] + more[np.uint64(slot)]
-        joined = joined * (1 - overlap * heard) + heard
-    active = min(seed + (1 - seed) * joined, 1.0)
-    if rows[3] < 0:
-        return active, size
-    held, added, due, queue = state.messages[rows[2]], change.extra[rows[3]], change.due[rows[3]], change.queue[rows[3]]
-    floor = _PRECISION if rows[1] == rows[3] else 1e-15
-    prefix = 0.0
-    for place in range(wide(offsets[node + 1]) - out):
-        cavity = active
-        if place < pairs:
-            cavity = seed + (1 - seed) * (prefix * (1 - overlap * suffix[place]) + suffix[place])
-            heard = base[inbox + place] + more[inbox + place]
-            prefix = prefix * (1 - overlap * heard) + heard
-        slot, sent = slots[out + place], min(chance[out + place] * cavity, 1.0)
-        if sent - held[slot] - added[slot] > floor * sent:
-            added[slot] = sent - held[slot]
-            other = targets[out + place]
-            if not due[other]:
-                due[other] = True
-                if size >= 0:
-                    queue[size] = other
-                    size += 1
-    return active, size
+def accuracy_for(process: Process) -> Accuracy:
+    if process.large:
+        return ROUGH
+    return EXACT if process.graph.arcs + process.graph.nodes <= _SMALL else USUAL
 
 
-@helper
-def _absorb(wiring: Wiring, messages: Floats, extra: Floats, node: int, keep: bool) -> None:
-    for slot in range(wide(wiring.in_offsets[node]), wide(wiring.in_offsets[node + 1])):
-        if keep:
-            messages[slot] = min(messages[slot] + extra[slot], 1.0)
-        extra[slot] = 0
-
-
-@helper
-def _in_node_order(due: Flags, queue: Ints, size: int) -> None:
-    """Where a change covers much of the graph, visiting it in memory order pays for the scan."""
-    if size * 16 > len(due):
-        count = 0
-        for node in range(len(due)):
-            queue[count] = node
-            count += due[node]
-
-
-@kernel
-def _finite_gain(wiring: Wiring, state: _State, change: _Change, candidate: int, keep: bool) -> tuple[float, int]:
-    horizon = len(state.messages) - 1
-    gain, work, size = 0.0, 0, 0
-    for step in range(horizon + 1):
-        now, then = step % 2, 1 - step % 2
-        due, queue = change.due[now], change.queue[now]
-        if not due[candidate]:
-            due[candidate], queue[size] = True, candidate
-            size += 1
-        _in_node_order(due, queue, size)
-        rows = (step, now, min(step + 1, horizon), then if step < horizon else -1)
-        following = 0
-        for place in range(size):
-            node = wide(queue[place])
-            due[node] = False
-            seed = 1.0 if node == candidate else state.start[node]
-            active, following = _update(wiring, state, change, node, seed, rows, following)
-            _absorb(wiring, state.messages[step], change.extra[now], node, keep)
-            work += 4 + wide(wiring.offsets[node + 1]) - wide(wiring.offsets[node])
-            if step == horizon:
-                gain += (active - state.marginals[node]) * (state.values[node] if len(state.values) else 1.0)
-                if keep:
-                    state.marginals[node] = active
-        size = following
-    return gain, work
-
-
-@kernel
-def _relax(wiring: Wiring, state: _State, change: _Change, candidate: int, sizes: Ints) -> int:
-    """Push the change towards the fixed point for a while. `sizes`: nodes waiting, nodes touched, rounds so far."""
-    due, waiting, touched = change.due[0], change.queue[0], change.queue[1]
-    current, work = change.queue[2], 0
-    while sizes[0] and work < 2**24:
-        size = sizes[0]
-        _in_node_order(due, waiting, size)
-        for place in range(size):
-            current[place] = waiting[place]
-        following = 0
-        for place in range(size):
-            node = wide(current[place])
-            due[node] = False
-            seed = 1.0 if node == candidate else state.start[node]
-            rows = (0, 0, 0, 0 if sizes[2] < _MOST_ROUNDS else -1)
-            active, following = _update(wiring, state, change, node, seed, rows, following)
-            change.lifted[node] = active - state.marginals[node]
-            work += 4 + wide(wiring.offsets[node + 1]) - wide(wiring.offsets[node])
-            if not change.due[1, node]:
-                change.due[1, node], touched[sizes[1]] = True, node
-                sizes[1] += 1
-        sizes[0] = following
-        sizes[2] += 1
-    return work
-
-
-@kernel
-def _collect(wiring: Wiring, state: _State, change: _Change, touched: int, keep: bool) -> float:
-    gain = 0.0
-    for place in range(touched):
-        node = wide(change.queue[1, place])
-        change.due[1, node] = False
-        gain += change.lifted[node] * (state.values[node] if len(state.values) else 1.0)
-        _absorb(wiring, state.messages[0], change.extra[0], node, keep)
-        if keep:
-            state.marginals[node] += change.lifted[node]
-    return gain
+def fits_history(process: Process) -> bool:
+    """Whether the oracle can hold the messages of every step."""
+    size = 16 * (process.steps + 1) * len(process.graph.slices.reads)
+    return unlimited(process) or process.steps <= _USUAL_HORIZON or size <= _HISTORY_BYTES
 
 
 class DmpOracle:
     """Marginal gains of DMP's spread, for `ic` and `lt`.
 
-    At a finite horizon it holds the messages of every step. Where those would take too much memory, it holds none and
-    evaluates each candidate afresh.
+    A seed is added in two stages. `add` pushes it like a candidate, which leaves the messages a little low. `refresh`
+    then sweeps them up to date, and `refresh_slopes` the slopes. `commit` does all three.
     """
 
     submodular = True
 
-    def __init__(self, process: Process) -> None:
-        graph = process.graph
-        self._process, self._endless = process, unlimited(process)
-        rows = 1 if self._endless else process.steps + 1
-        self._incremental = rows <= _HISTORY_STEPS + 1 or 8 * rows * graph.arcs <= _HISTORY_BYTES
-        self._rows = rows if self._incremental else 0
-        memory.require(8 * graph.arcs * (self._rows + 2 * process.jobs + 2), "DMP selection", "Try --method auto.")
-        self._changes = PerWorker(
-            lambda: _Change(
-                np.zeros((2, graph.arcs)),
-                np.zeros((2, graph.nodes), np.bool_),
-                np.empty((3, graph.nodes + 1), np.uint32),
-                np.zeros(graph.nodes),
-                np.empty(graph.widest),
-            )
-        )
-        self._bounds_cost = (graph.arcs + 4 * graph.nodes) * (30 if self._endless else rows)
+    def __init__(self, process: Process, accuracy: Accuracy = EXACT) -> None:
+        graph, self._timed = process.graph, not unlimited(process)
+        self.process, self.accuracy = process, accuracy
+        self._alone = replace(process, jobs=1)
+        self._network = Network(graph.wiring, graph.slices)
+        self._shape = (process.steps + 1 if self._timed else 1, len(graph.slices.reads))
+        need = 8 * self._shape[1] * (2 * self._shape[0] + 3 * process.jobs + 2)
+        memory.require(need, "DMP selection", "Try --method auto.")
+        self._scratch = PerWorker(lambda: Scratch.blank(graph))
+        sweeps = self._shape[0] if self._timed else _USUAL_SWEEPS
+        self.pass_work = self._shape[1] * sweeps // _SWEEPS_PER_PUSH + 2**12  # what a refresh costs, in arcs pushed
+        self._each = 0.0  # work per candidate, as last seen
         self.calls = self.work = 0
         self.reset()
 
     def reset(self) -> None:
-        process, graph = self._process, self._process.graph
-        messages, marginals = np.zeros((self._rows, graph.arcs)), np.zeros(graph.nodes)
-        self._state = _State(np.zeros(graph.nodes), process.values, process.overlap, messages, marginals)
+        process, start = self.process, np.zeros(self.process.graph.nodes)
+        self._sweeper = Sweeper(process, start)
+        self._adjoint = Adjoint(self._sweeper)
+        messages, slopes = aligned_zeros(*self._shape), aligned_zeros(*self._shape)
+        self._base = Base(start, process.values_by_cell, process.overlap, messages, slopes, self._timed)
         self.value = 0.0
-        self._work_at_bounds = -np.inf
-        self._bounded = self._anchored = False
+        self._may_ignite = True
+        self._gradient: Floats | None = None
+        self._offered = False
+        self.endless = True  # some node's gradient is
 
-    def _propagate(self, node: int, worker: int, keep: bool) -> tuple[float, int]:
-        wiring, state = self._process.graph.wiring, self._state
-        if not self._incremental:
-            start = state.start.copy()
-            start[node] = 1
-            passing = dmp_est(self._process, start)
-            if keep:
-                state.marginals[:] = passing.marginals
-            return passing.spread - self.value, self._bounds_cost
-        change = self._changes[worker]
-        if not self._endless:
-            return _finite_gain(wiring, state, change, node, keep)
-        change.due[0, node], change.queue[0, 0] = True, node
-        sizes, work = np.array([1, 0, 0]), 0
-        while sizes[0]:
-            work += _relax(wiring, state, change, node, sizes)
-        return _collect(wiring, state, change, sizes[1], keep), work
+    def _limits(self, keep: bool) -> Limits:
+        precision = self.accuracy.precision
+        return Limits(precision, min(precision, _FLOOR), self.process.total_value, self.pass_work // 2, keep)
 
-    def gains(self, nodes: Ints) -> Floats:
-        def work(span: tuple[int, int], worker: int) -> list[tuple[float, int]]:
-            return [self._propagate(int(node), worker, False) for node in nodes[span[0] : span[1]]]
+    def _ready(self) -> Floats:
+        if self._gradient is None:
+            self.refresh_slopes()
+        assert self._gradient is not None
+        return self._gradient
 
-        tasks = spans(0, len(nodes), min(len(nodes) / 16, 2**24 / self._bounds_cost))
-        jobs = self._process.jobs if self._incremental and self._bounds_cost > 2**16 else 1
-        with Progress("Evaluating candidates", len(tasks), "batch") as progress:
-            outcomes = [outcome for part in in_parallel(work, tasks, jobs, progress) for outcome in part]
+    def push(self, nodes: Ints) -> tuple[Floats, Flags]:
+        """Upper bounds on the gains of nodes that are no seeds, and which of them are loose.
+
+        Those are the pushes that were cut short, since sweeping the whole network would be quicker.
+        """
+        self._ready()
+        nodes, gains, works = np.asarray(nodes, np.int64), np.empty(len(nodes)), np.empty(len(nodes), np.int64)
+        limits = self._limits(keep=False)
+
+        def work(span: tuple[int, int], worker: int) -> None:
+            part = slice(*span)
+            push_each(self._network, self._base, self._scratch[worker], limits, nodes[part], gains[part], works[part])
+
+        threaded = self._each * len(nodes) > _THREADED_WORK
+        tasks = spans(0, len(nodes), min(len(nodes) / 8, 256) if threaded else 256)
+        in_parallel(work, tasks, self.process.jobs if threaded else 1)
+        self._each = float(works.mean())
         self.calls += len(nodes)
-        self.work += sum(spent for _, spent in outcomes)
-        return np.maximum([gain for gain, _ in outcomes], 0.0)
+        self.work += int(works.sum())
+        return gains, works > limits.most_work
 
-    def commit(self, node: int) -> float:
-        gain = max(self._propagate(node, 0, True)[0], 0.0)
-        self._state.start[node] = 1
-        self.value += gain
-        self._bounded = self._anchored = False
-        return gain
+    def swept_gains(self, nodes: Ints) -> Floats:
+        """Gains by whole sweeps. The messages must be up to date."""
+
+        def gain(node: int, worker: int) -> float:
+            start = self._base.start.copy()
+            start[node] = 1
+            if self._timed:
+                return dmp_est(self._alone, start).spread - self.value
+            messages = aligned_zeros(self._shape[1])
+            messages[:] = self._base.messages[0]
+            return self._relaxed(Sweeper(self._alone, start), messages, may_ignite=True) - self.value
+
+        self.work += self.pass_work * len(nodes)
+        return np.maximum(
+            in_parallel(gain, nodes.tolist(), self.process.jobs if self.pass_work > _THREADED_WORK else 1), 0
+        )
+
+    def add(self, node: int) -> None:
+        self._may_ignite |= bool(self._ready()[node] > UNBOUNDED)
+        gain, work = np.empty(1), np.empty(1, np.int64)
+        push_each(self._network, self._base, self._scratch[0], self._limits(keep=True), np.array([node]), gain, work)
+        self._base.start[node] = self._sweeper.seeding.start[self._network.slices.homes[node]] = 1.0
+
+    def refresh(self) -> float:
+        """Bring the messages up to date. Returns what the seeds added since the last refresh have gained."""
+        before, messages = self.value, self._base.messages
+        if self._timed:
+            for step in range(len(messages)):
+                self.value = self._sweeper.step(messages[step - 1] if step else self._adjoint.zeros, messages[step])
+        else:
+            self.value = self._relaxed(self._sweeper, messages[0], self._may_ignite)
+        self.work += self.pass_work
+        return max(self.value - before, 0.0)
+
+    def _relaxed(self, sweeper: Sweeper, messages: Floats, may_ignite: bool) -> float:
+        """Sweep until little is still to come, to judge by how fast the rises shrink. Returns the final spread."""
+        marginals = messages[: self._network.slices.node_cells]
+        remainder = self.accuracy.tolerance * (_IGNITION_REMAINDER if may_ignite and self.endless else _REMAINDER)
+        spread, rise = sweeper.relax(messages), 0.0
+        for _ in range(_MOST_SWEEPS):
+            check_deadline()
+            earlier = marginals.copy() if may_ignite else None
+            last_spread, spread = spread, sweeper.relax(messages)
+            last_rise, rise = rise, spread - last_spread
+            to_come = 0.0 if rise <= 0 else rise * rise / (last_rise - rise) if rise < last_rise else np.inf
+            near = to_come <= remainder * (spread - self.value)
+            if near and (earlier is None or not (marginals > _IGNITION_GROWTH * earlier).any()):
+                break
+        return spread + (to_come if near else 0.0)
+
+    def refresh_slopes(self) -> None:
+        messages, slopes = self._base.messages, self._base.slopes
+        if self._timed:
+            self._gradient = self._adjoint.backward(zip(messages[-2::-1], slopes[-2::-1], strict=True), slopes[-1])
+            self.ranking = self._gradient
+        elif self._may_ignite or self._gradient is None:  # an endless slope never falls, so start again from zero
+            slopes[0] = 0
+            accuracy = self.accuracy
+            self._gradient, self.ranking = self._adjoint.bound(
+                messages[0], slopes[0], accuracy.slack, accuracy.patience
+            )
+        else:
+            self._lower_slopes()
+        self._may_ignite = self._offered = False
+        self.endless = bool(self._gradient.max() > UNBOUNDED)
+
+    def _lower_slopes(self) -> None:
+        """Sweep for as long as that tightens the leading bounds by a fair part of the tolerance."""
+        assert self._gradient is not None
+        finite = self._gradient < UNBOUNDED
+        size = np.inf
+        for _ in range(_USUAL_SWEEPS):
+            self._gradient = self._adjoint.lower(self._base.messages[0], self._base.slopes[0])
+            leading = self._gradient * finite
+            size, before = float(np.sqrt((leading * leading).sum())), size
+            if size >= before * (1 - _WORTH_A_SWEEP * max(self.accuracy.tolerance, USUAL.tolerance)):
+                return
+
+    def checkpoint(self) -> tuple[Floats, Floats | None, float]:
+        """What `restore` needs to take back the seeds added from now on, provided that the slopes stay as they are."""
+        return self._base.start.copy(), None if self._timed else self._base.messages.copy(), self.value
+
+    def restore(self, saved: tuple[Floats, Floats | None, float]) -> None:
+        start, messages, self.value = saved
+        self._base.start[:] = start
+        self._sweeper.seeding.start[:] = self._network.slices.by_cell(start)
+        self._may_ignite = False
+        if messages is None:
+            self.refresh()
+        else:
+            self._base.messages[:] = messages
 
     @cached_property
     def _components(self) -> Ints:
-        return weak_components(self._process.graph.wiring)
+        return weak_components(self.process.graph.wiring)
 
     def gain_bounds(self) -> Floats:
-        """An upper bound on the gain of every node: the adjoint's, or what is left to win in its component."""
-        process, state = self._process, self._state
-        if self._endless:
-            gradient = fixed_point_gradient(process, state.start, state.messages[0], 1e-4)
-        elif self._incremental:
-            gradient = backward(process, state.start, state.messages[:0:-1])
-        else:
-            gradient = spread_and_gradient(process, state.start)[1]
-        left = np.maximum(1 - state.marginals, 0) * (process.values if len(process.values) else 1)
-        return np.minimum((1 - state.start) * gradient, np.bincount(self._components, left)[self._components])
+        """An upper bound on the gain of every node: the adjoint's, or else what is left to win in its component."""
+        bounds = (1 - self._base.start) * self._ready()
+        if bounds.max() > self.process.total_value:
+            left = (1 - self._sweeper.marginals(self._base.messages[-1])) * self.process.node_values
+            np.minimum(bounds, np.bincount(self._components, left)[self._components], out=bounds)
+        return bounds
+
+    def anchored_bounds(self, anchor: int, chance: float, patience: int) -> Floats:
+        """Bounds for where the gradient is endless, because any seed would ignite a giant cluster.
+
+        A chance of seeding the anchor ignites it too, and beyond that point the gradient is finite. By submodularity, a
+        node's gain is at most what the ignition adds plus its gain after it.
+        """
+        start = self._base.start.copy()
+        start[anchor] += (1 - start[anchor]) * chance
+        spread, gradient = spread_and_gradient(
+            self.process, start, self.accuracy.slack, patience, _IGNITION_REMAINDER * USUAL.tolerance
+        )
+        self.work += ANCHOR_PASSES * self.pass_work
+        return max(spread - self.value, 0.0) + (1 - start) * gradient
+
+    def gains(self, nodes: Ints) -> Floats:
+        """Each gain to within the accuracy: by a push, or by sweeps where that is cheaper."""
+        gains = np.zeros(len(nodes))
+        places = np.flatnonzero(self._base.start[nodes] < 1)
+        with Progress("Evaluating candidates", len(places), "node") as progress:
+            for first, last in spans(0, len(places), max(16, 2**26 // self.pass_work)):
+                part = places[first:last]
+                gains[part], loose = self.push(nodes[part])
+                gains[part[loose]] = self.swept_gains(nodes[part[loose]])
+                progress.advance(last - first)
+        return gains
 
     def bounds(self, leader: int | None) -> Floats | None:
-        """New bounds, once the gains evaluated since the last ones have cost as much as new ones would.
+        if self._offered:
+            return None
+        bounds, self._offered = self.gain_bounds(), True
+        return bounds
 
-        Above the critical point the gradient is endless, because any seed ignites the giant cluster. A tiny chance of
-        seeding the leader ignites it too, and beyond that point the gradient is finite. By submodularity, a node's gain
-        is at most what the ignition adds plus its gain after it.
-        """
-        if self.work - self._work_at_bounds < self._bounds_cost * (8 if self._bounded else 0.5):
+    def commit(self, node: int) -> float:
+        self.add(node)
+        gain = self.refresh()
+        self.refresh_slopes()
+        return gain
+
+
+class AfreshOracle:
+    """The same gains with nothing held: a whole pass for each. For horizons whose history does not fit."""
+
+    submodular = True
+
+    def __init__(self, process: Process) -> None:
+        self._process = process
+        self.calls = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self._seeds: list[int] = []
+        self.value = 0.0
+        self._offered = False
+
+    def _spread(self, node: int) -> float:
+        return dmp(self._process, self._process.start([*self._seeds, node])).spread
+
+    def gains(self, nodes: Ints) -> Floats:
+        self.calls += len(nodes)
+        return np.maximum([self._spread(node) - self.value for node in nodes], 0.0)
+
+    def bounds(self, leader: int | None) -> Floats | None:
+        if self._offered:
             return None
-        if not self._bounded:
-            self._work_at_bounds, self._bounded = self.work, True
-            return self.gain_bounds()
-        if self._anchored or leader is None or not self._endless:
-            return None
-        self._anchored = True
-        start = self._state.start.copy()
-        start[leader] = 1e-3
-        spread, gradient = spread_and_gradient(self._process, start, 1e-6)
+        self._offered, start = True, self._process.start(self._seeds)
+        spread, gradient = spread_and_gradient(self._process, start)
         return max(spread - self.value, 0.0) + (1 - start) * gradient
+
+    def commit(self, node: int) -> float:
+        before, self.value = self.value, self._spread(node)
+        self._seeds.append(node)
+        self._offered = False
+        return self.value - before
+
+
+def dmp_oracle(process: Process, accuracy: Accuracy = EXACT) -> DmpOracle | AfreshOracle:
+    return DmpOracle(process, accuracy) if fits_history(process) else AfreshOracle(process)

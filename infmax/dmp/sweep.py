@@ -1,126 +1,127 @@
-"""One step of the DMP equations, for the independent cascade and the linear threshold model.
+"""One step of the DMP equations for the independent cascade and the linear threshold model, eight nodes at a time.
 
-A slot holds b · m: the chance that its arc has delivered. Influences are joined as a · (1 - overlap · x) + x, which is
-1 - (1 - a)(1 - x) for `ic` without losing small values, and a + x for `lt`. Prefix and suffix joins leave out one
-neighbour at a time, so a sweep is O(arcs) and never divides.
+An arc delivers with chance x = b · m. Influences are joined as a · (1 - overlap · x) + x, which is 1 - (1 - a)(1 - x)
+for `ic` without losing small values, and a + x for `lt`. Prefix and suffix joins leave out one neighbour at a time, so
+a sweep is O(arcs) and never divides: probabilities of exactly 0 and 1 need no care.
 """
 
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
-from infmax.runtime.arrays import Flags, Floats, wide
-from infmax.runtime.intrinsics import prefetch
+from infmax.graph.slices import Slices
+from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import kernel
-from infmax.runtime.threads import PerWorker, in_parallel
+from infmax.runtime.lanes import LANES, aligned_zeros, at_most, gather, lane_sum, load, splat, store
+from infmax.runtime.threads import PerWorker, in_parallel, spans
 
-EVERYONE: Flags = np.zeros(0, np.bool_)
-NOWHERE: Floats = np.zeros(0)
-FAR, AHEAD = 2**20, 48  # arrays with more slots than the cache holds are prefetched this many arcs ahead
+Block = tuple[int, int]
+Outcome = TypeVar("Outcome")
+_STAGED_BLOCKS = 24  # with fewer, the messages fit in the cache and one core is as quick as two
+_STAGE = 4  # blocks; more would share out better among many cores, and converge more slowly
 
 
-class Drive(NamedTuple):
+class Seeding(NamedTuple):
+    """The initial condition and the nodes' values, by cell."""
+
     start: Floats
     values: Floats
     overlap: float
-    pad: float  # 1, or just over 1 so that storing in single precision rounds up
 
-
-class Buffers(NamedTuple):
-    old: Floats
-    new: Floats  # empty: send nothing
-    marginals: Floats  # empty: not wanted
-    awake: Flags  # the nodes that a message has reached; empty: treat all as awake
+    @classmethod
+    def of(cls, process: Process, start: Floats) -> "Seeding":
+        return cls(process.graph.slices.by_cell(start), process.values_by_cell, process.overlap)
 
 
 @kernel
-def _sweep(wiring: Wiring, drive: Drive, buffers: Buffers, suffix: Floats, first: int, last: int) -> tuple[float, int]:
-    """Returns the spread that the old messages imply on these nodes, and how many of them were reached."""
-    offsets, targets, chance, slots, in_offsets, _, mutual = wiring
-    start, values, overlap, pad = drive
-    old, new, marginals, awake = buffers
-    sparse, far = len(awake) > 0, len(new) > FAR
-    total, reached, final = 0.0, 0, len(slots) - 1
-    for node in range(max(first, 0), last):
-        if sparse and not awake[node]:
-            continue
-        inbox, pairs = wide(in_offsets[node]), wide(mutual[node])
-        joined = 0.0
-        for slot in range(inbox + pairs, wide(in_offsets[node + 1])):
-            joined = joined * (1 - overlap * old[slot]) + old[slot]
-        for pair in range(pairs):
-            suffix[pair] = joined
-            heard = old[np.uint64(inbox + pairs - 1 - pair)]
-            joined = joined * (1 - overlap * heard) + heard
-        seed = start[node]
-        active = min(seed + (1 - seed) * joined, 1.0)
-        if active == 0:
-            continue
-        reached += 1
-        total += active * values[node] if len(values) else active
-        if len(marginals):
-            marginals[node] = active
-        if not len(new):
-            continue
-        out, end = wide(offsets[node]), wide(offsets[node + 1])
-        prefix = 0.0
-        for pair in range(pairs):
-            if far and not sparse:
-                prefetch(new, slots[np.uint64(min(out + pair + AHEAD, final))])
-            after = suffix[np.uint64(pairs - 1 - pair)]
-            cavity = seed + (1 - seed) * (prefix * (1 - overlap * after) + after)
-            new[slots[out + pair]] = min(chance[out + pair] * cavity * pad, 1.0)
-            prefix = prefix * (1 - overlap * old[inbox + pair]) + old[inbox + pair]
-        for arc in range(out + pairs, end):
-            if far and not sparse:
-                prefetch(new, slots[np.uint64(min(arc + AHEAD, final))])
-            new[slots[arc]] = min(chance[arc] * active * pad, 1.0)
-        if sparse:
-            for arc in range(out, end):
-                awake[targets[arc]] = True
-    return total, reached
+def _sweep(slices: Slices, seeding: Seeding, old: Floats, new: Floats, scratch: Floats, first: int, last: int) -> float:
+    """Returns the spread on these slices. `old` and `new` may be one array."""
+    rows, reads, chance = slices.rows, slices.reads, slices.chance
+    overlap = splat(seeding.overlap)
+    total = splat(0.0)
+    for group in range(first, last):
+        top, pairs, end = rows[group], slices.pairs[group], rows[group + 1]
+        joined = splat(0.0)
+        for row in range(top, top + pairs):
+            heard = load(chance, row) * gather(old, reads, row)
+            store(scratch, 2 * (row - top), heard)
+            store(scratch, 2 * (row - top) + 1, joined)
+            joined = joined * (1.0 - overlap * heard) + heard
+        suffix = splat(0.0)
+        for row in range(top + pairs, end):
+            heard = load(chance, row) * gather(old, reads, row)
+            suffix = suffix * (1.0 - overlap * heard) + heard
+        joined = joined * (1.0 - overlap * suffix) + suffix
+        seed = load(seeding.start, group)
+        active = at_most(seed + (1.0 - seed) * joined, 1.0)
+        store(new, group, active)
+        total = total + active * load(seeding.values, group)
+        for pair in range(pairs - 1, -1, -1):
+            heard, prefix = load(scratch, 2 * pair), load(scratch, 2 * pair + 1)
+            others = prefix * (1.0 - overlap * suffix) + suffix
+            store(new, top + pair, at_most(seed + (1.0 - seed) * others, 1.0))
+            suffix = suffix * (1.0 - overlap * heard) + heard
+    return lane_sum(total)
 
 
 class Sweeper:
-    """Sweeps for one process and initial condition."""
+    """Sweeps for one process and initial condition. Messages are arrays over the cells of `graph.slices`."""
 
-    def __init__(self, process: Process, start: Floats, single: bool = False) -> None:
-        self.process = process
-        self._type = np.float32 if single else np.float64
-        self._drive = Drive(start, process.values, process.overlap, 1 + 2.0**-23 if single else 1.0)
-        self._suffix = PerWorker(lambda: np.empty(process.graph.widest))
-        self._awake = start > 0
+    def __init__(self, process: Process, start: Floats) -> None:
+        self.process, self.slices = process, process.graph.slices
+        self.seeding = Seeding.of(process, start)
+        self._blocks = self.slices.blocks()
+        room = 2 * LANES * int(self.slices.pairs.max())
+        self._scratch = PerWorker(lambda: aligned_zeros(room))
 
     def silence(self) -> Floats:
         """The messages before step 0."""
-        return np.zeros(self.process.graph.arcs, self._type)
+        return aligned_zeros(len(self.slices.reads))
 
-    def step(self, old: Floats, new: Floats | None, marginals: Floats = NOWHERE) -> float:
-        """From the messages of step t - 1 to the spread, marginals and messages of step t.
+    def marginals(self, messages: Floats) -> Floats:
+        return messages[self.slices.homes]
 
-        Nodes that nothing has reached are skipped, so `new` and `marginals` must be zero or from an earlier step.
-        """
-        process, wiring = self.process, self.process.graph.wiring
-        buffers = Buffers(old, old[:0] if new is None else new, marginals, self._awake)
+    def step(self, old: Floats, new: Floats) -> float:
+        """From the messages of step t - 1 to those of step t. Returns the spread at step t."""
+        if len(self._blocks) == 1:
+            return _sweep(self.slices, self.seeding, old, new, self._scratch[0], *self._blocks[0])
         parts = in_parallel(
-            lambda block, worker: _sweep(wiring, self._drive, buffers, self._suffix[worker], *block),
-            process.blocks,
-            process.jobs,
+            lambda block, worker: _sweep(self.slices, self.seeding, old, new, self._scratch[worker], *block),
+            self._blocks,
+            self.process.jobs,
         )
-        if sum(reached for _, reached in parts) > 0.1 * process.graph.nodes:
-            self._awake = EVERYONE
-        return sum(total for total, _ in parts)
+        return sum(parts)
 
-    def relax(self, messages: Floats, marginals: Floats) -> float:
-        """A sweep in place, on one core. It reaches the fixed point of `step` in about half the sweeps."""
-        return self._whole(Buffers(messages, messages, marginals, EVERYONE))
+    def relax(self, messages: Floats) -> float:
+        """A sweep in place (Gauss-Seidel). It reaches the fixed point in about half the sweeps."""
+        return sum(
+            self.in_place(
+                lambda new, block, worker: _sweep(
+                    self.slices, self.seeding, messages, new, self._scratch[worker], *block
+                ),
+                messages,
+            )
+        )
 
-    def read(self, messages: Floats, marginals: Floats) -> float:
-        """The marginals and the spread that any messages imply."""
-        return self._whole(Buffers(messages, messages[:0], marginals, EVERYONE))
+    def in_place(self, update: Callable[[Floats, Block, int], Outcome], cells: Floats) -> list[Outcome]:
+        """Run `update(new, block, worker)`, which reads `cells` and writes the block's part of `new`, over all slices.
 
-    def _whole(self, buffers: Buffers) -> float:
-        graph = self.process.graph
-        return _sweep(graph.wiring, self._drive, buffers, self._suffix[-1], 0, graph.nodes)[0]
+        On a large network a few blocks at a time write to a spare array, which is then copied back. So they can run on
+        several cores, and no result depends on which of them ends first.
+        """
+        if len(self._blocks) < _STAGED_BLOCKS:
+            return [update(cells, (0, len(self.slices.pairs)), 0)]
+        outcomes: list[Outcome] = []
+        for stage in spans(0, len(self._blocks), _STAGE):
+            blocks = self._blocks[slice(*stage)]
+            outcomes += in_parallel(lambda block, worker: update(self._spare, block, worker), blocks, self.process.jobs)
+            first, last = blocks[0][0], blocks[-1][1]
+            for rows in ((first, last), self.slices.rows[[first, last]]):
+                part = slice(LANES * rows[0], LANES * rows[1])
+                cells[part] = self._spare[part]
+        return outcomes
+
+    @cached_property
+    def _spare(self) -> Floats:
+        return self.silence()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.dmp.forward import MOST_SWEEPS, TOLERANCE, Passing, settled
+from infmax.dmp.forward import MOST_SWEEPS, TOLERANCE, DmpPass, unchanged
 from infmax.graph.process import THRESHOLD_SLACK, Process
 from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
@@ -165,7 +165,7 @@ class ThresholdPassing:
             lambda: _Scratch(np.empty((rows, 2)), np.empty(widest, int), np.empty(widest, int), np.empty(widest))
         )
 
-    def run(self, start: Floats, tolerance: float = TOLERANCE) -> Passing:
+    def run(self, start: Floats, tolerance: float = TOLERANCE) -> DmpPass:
         process, graph = self._process, self._process.graph
         messages, marginals = np.empty(graph.arcs), start.copy()
         messages[graph.wiring.slots] = np.repeat(start, self._degrees)
@@ -190,12 +190,12 @@ class ThresholdPassing:
                 if process.horizon is None:  # each message by itself, since a small one may still be growing
                     still = bool((new - messages <= 0.01 * tolerance * new).all())
                 else:
-                    still = spreads[-1] <= spreads[-2] * (1 + 1e-15) and settled(messages, new)
+                    still = spreads[-1] <= spreads[-2] * (1 + 1e-15) and unchanged(messages, new)
                 messages, due = new, next_due
                 progress.advance()
         timed = bool((self._eta == process.eta).all())
         converged = still or process.horizon is not None
-        return Passing(marginals, spreads[-1], tuple(spreads) * timed, len(spreads) - 1, converged, grid_error=error)
+        return DmpPass(marginals, spreads[-1], tuple(spreads) * timed, len(spreads) - 1, converged, grid_error=error)
 
 
 class ThresholdDmpOracle:

@@ -13,6 +13,7 @@ from infmax.graph import convert
 from infmax.graph.build import Cleaning, assemble
 from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows
+from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
 from infmax.graph.wiring import Wiring, tails
 from infmax.runtime.arrays import Floats, Ints
@@ -63,6 +64,11 @@ class Graph:
     def widest(self) -> int:
         """The largest in- or out-degree."""
         return int(max(np.diff(self.wiring.offsets).max(), np.diff(self.wiring.in_offsets).max()))
+
+    @cached_property
+    def slices(self) -> Slices:
+        """The arcs as message passing wants them, laid out on first use."""
+        return sliced(self.wiring)
 
     def __repr__(self) -> str:
         return f"Graph(nodes={self.nodes}, arcs={self.arcs}, p='{self.cleaning.rule}')"

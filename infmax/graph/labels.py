@@ -27,6 +27,10 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
 
 
+def _all_integer_text(labels: list[Any]) -> bool:
+    return all(isinstance(label, str) and INTEGER.fullmatch(label) for label in labels)
+
+
 class Labels(Sequence[Any]):
     """The label of each node, by index. Labels read from a file are text; those given in Python keep their type."""
 
@@ -83,6 +87,8 @@ class Labels(Sequence[Any]):
         given: Any = labels if isinstance(labels, np.ndarray) else list(labels)
         if isinstance(given, list) and set(map(type, given)) <= {int, np.int64, np.int32, np.uint32}:
             given = np.array(given)
+        elif isinstance(given, list) and not isinstance(self._ids, list) and _all_integer_text(given):
+            given = np.array(list(map(int, given)))
         if isinstance(given, np.ndarray) and given.ndim != 1:
             raise InputError(f"Give each {role} as one label in a flat list, not an array of shape {given.shape}.")
         if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and not isinstance(self._ids, list):
@@ -145,7 +151,7 @@ def index_integers(columns: Sequence[Ints], as_text: bool) -> tuple[Labels, list
 def index_objects(columns: Sequence[Sequence[Hashable]]) -> tuple[Labels, list[Ints]]:
     """Number any labels in sorted order, so that the order of a file's rows changes no result."""
     distinct: list[Any] = list(set().union(*columns))
-    as_text = all(isinstance(label, str) and INTEGER.fullmatch(label) for label in distinct)
+    as_text = _all_integer_text(distinct)
     if as_text or all(isinstance(label, numbers.Integral) and abs(int(label)) < 2**63 for label in distinct):
         distinct.sort(key=int)
         labels = Labels(np.array([int(label) for label in distinct], np.int64), as_text)

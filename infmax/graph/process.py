@@ -80,6 +80,14 @@ class Process:
             return self if self.horizon is None else replace(self, eta=np.floor(self.eta))
         return replace(self, graph=self.graph._with_chance(np.floor(self.graph.wiring.chance)), _shared={})
 
+    @property
+    def node_values(self) -> Floats | float:
+        return self.values if len(self.values) else 1.0
+
+    @cached_property
+    def values_by_cell(self) -> Floats:
+        return self.graph.slices.by_cell(self.node_values)
+
     @cached_property
     def blocks(self) -> list[tuple[int, int]]:
         """Ranges of nodes with about equal work. They depend on the graph alone."""

@@ -22,7 +22,14 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED = ("runtime/jit.py", "runtime/intrinsics.py", "graph/wiring.py", "simulation/live_arcs.py")
+_SHARED = (
+    "runtime/jit.py",
+    "runtime/intrinsics.py",
+    "runtime/lanes.py",
+    "graph/slices.py",
+    "graph/wiring.py",
+    "simulation/live_arcs.py",
+)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 

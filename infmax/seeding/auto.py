@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import dmp_est
-from infmax.dmp.oracle import DmpOracle
+from infmax.dmp.oracle import dmp_oracle
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.check import Verdict, check_figure
+from infmax.seeding.dmp_celf import dmp_celf
 from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
-from infmax.seeding.greedy import maximize
 from infmax.seeding.ordering import Cover, order_by_sampling
 from infmax.seeding.sampling import cheaper_sampling, settle
 from infmax.seeding.shortlist import SEARCH_STEPS, draft, promise
@@ -27,11 +27,7 @@ def _exact_search(process: Process, goal: Goal, first: Ints, allowance: float) -
     """CELF on DMP at the true horizon, unless a trial shows that it would take long."""
     if process.graph.arcs * min(process.steps, 10) > allowance:
         return None
-    oracle = DmpOracle(process)
-    oracle.gains(first[len(first) // 2 :][:1])
-    if 2 * len(first) * oracle.work > allowance:
-        return None
-    return maximize(oracle, goal, process.typical_value, lazy=True)
+    return dmp_celf(process, goal)
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -61,7 +57,7 @@ def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     if not process.submodular:
         return threshold_oracle(process, tuning)
     if dmp_is_exact(process):
-        return DmpOracle(process)
+        return dmp_oracle(process)
     scores = promise(process, process.start(goal.include))
     pilot = check_draft(process, process.start(draft(scores, goal)), tuning.random_seed).pilot
     sampling = cheaper_sampling(process, goal, scores, pilot, tuning.random_seed, everyone=True)

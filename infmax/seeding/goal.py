@@ -39,6 +39,11 @@ class Goal:
     budget: float  # without costs, the number of seeds
     costs: Floats | None = None
 
+    @property
+    def free_seeds(self) -> int | None:
+        """How many seeds are to be chosen, where that is known beforehand."""
+        return int(self.budget) - len(self.include) if self.costs is None else None
+
     def cost(self, nodes: Ints) -> Floats:
         return np.ones(len(nodes)) if self.costs is None else self.costs[nodes]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
-from infmax.dmp.forward import Passing, unlimited
+from infmax.dmp.forward import DmpPass, unlimited
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
@@ -52,7 +52,7 @@ class _Ceiling(NamedTuple):
     gains: Floats
 
 
-def _ceiling(process: Process, goal: Goal, start: Floats, known: Passing | None = None) -> _Ceiling:
+def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None = None) -> _Ceiling:
     if known is not None and known.messages is not None:
         spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
     else:
@@ -70,7 +70,7 @@ def _ignited(process: Process, goal: Goal, last: _Ceiling, level: float) -> Floa
     return start
 
 
-def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: Passing) -> float:
+def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -> float:
     """`passing` is DMP's pass from all the seeds."""
     free = len(seeds) - len(goal.include)
     if process.large and passing.messages is not None:  # another fixed point would cost more than it tightens

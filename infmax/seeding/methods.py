@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from infmax.dmp.oracle import DmpOracle
+from infmax.dmp.oracle import accuracy_for, dmp_oracle
 from infmax.dmp.threshold import ThresholdDmpOracle
 from infmax.errors import InputError, one_of
 from infmax.graph.process import Process
 from infmax.runtime.randomness import stream_key
 from infmax.seeding import heuristics
 from infmax.seeding.auto import auto, auto_oracle
+from infmax.seeding.dmp_celf import dmp_celf
 from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
 from infmax.seeding.greedy import maximize
 from infmax.seeding.ris import ris_oracle
@@ -38,7 +39,15 @@ class Method:
 
 
 def _dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
-    return DmpOracle(process) if process.submodular else ThresholdDmpOracle(process)
+    return dmp_oracle(process) if process.submodular else ThresholdDmpOracle(process)
+
+
+def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
+    return dmp_oracle(process, accuracy_for(process))
+
+
+def _dmp_celf(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    return dmp_celf(process, goal)
 
 
 def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
@@ -52,7 +61,7 @@ def sample_oracle(process: Process, samples: int, random_seed: int, purpose: str
 
 METHODS = {
     "auto": Method(auto, auto_oracle, lazy=True),
-    "dmp-celf": Method(oracle=_dmp_oracle, lazy=True, needs_submodularity=True),
+    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs_submodularity=True),
     "dmp-greedy": Method(oracle=_dmp_oracle),
     "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs_submodularity=True),
     "mc-greedy": Method(oracle=_sample_oracle),

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from infmax.dmp.adjoint import backward, finite_gradient
+from infmax.dmp.adjoint import Adjoint, finite_gradient
+from infmax.dmp.sweep import Sweeper
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, largest
@@ -19,7 +20,10 @@ def promise(process: Process, start: Floats) -> Floats:
 
 def promise_beyond(process: Process, reached: Floats, steps: int) -> Floats:
     """The same where simulation, in place of DMP's messages, says which nodes the seeds already reach."""
-    return (1 - reached) * backward(process, reached, [np.zeros(0)] * min(process.steps, steps))
+    sweeper = Sweeper(process, reached)
+    adjoint, spare = Adjoint(sweeper), [sweeper.silence(), sweeper.silence()]
+    layers = [(adjoint.zeros, spare[step % 2]) for step in range(min(process.steps, steps))]
+    return (1 - reached) * adjoint.backward(layers, sweeper.silence())
 
 
 @kernel

@@ -1,10 +1,14 @@
+import platform
+
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
-from infmax.dmp import forward
+from infmax.dmp import forward, sweep
+from infmax.graph.process import Process
 from tests.networks import both_ways, for_model, forests, horizons, loopy, models, starts
 from tests.truth import Enumeration, build, naive_dmp
 
@@ -116,3 +120,22 @@ def test_a_large_graph_in_blocks_equals_a_vectorised_twin():
     one, two = (infmax.estimate(graph, np.flatnonzero(start), horizon=6, method="dmp", jobs=jobs) for jobs in (1, 2))
     assert np.allclose(one.marginals, 1 - (1 - start) * np.exp(total), rtol=0, atol=1e-12)
     assert one.spread == two.spread and (one.marginals.array == two.marginals.array).all()
+
+
+@pytest.mark.parametrize("tolerance", [0.3, 1e-3, 1e-7])
+def test_exact_is_said_only_of_the_true_figure(tolerance):
+    chain = build(151, {(node + 1, node): 0.8 for node in range(150)})
+    spread = infmax.estimate(chain, [150], tolerance=tolerance).spread
+    truth = sum(0.8**step for step in range(151))
+    assert spread.lower - 1e-12 <= truth <= spread.upper + 1e-12
+    assert spread.exact == (spread.dmp == pytest.approx(truth, rel=1e-11))
+    assert spread.exact or tolerance > 1e-7
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="looks for x86 instructions")
+def test_the_sweep_is_compiled_to_vector_instructions():
+    sweeper = sweep.Sweeper(Process(build(2, {(0, 1): 0.5})), np.ones(2))
+    afresh = numba.njit(sweep._sweep.py_func)  # a cached kernel does not keep its assembly
+    afresh(sweeper.slices, sweeper.seeding, sweeper.silence(), sweeper.silence(), np.zeros(16), 0, 1)
+    assembly = afresh.inspect_asm(afresh.signatures[0])
+    assert "mulpd" in assembly and "mulsd" not in assembly

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +8,10 @@ from hypothesis import strategies as st
 import infmax
 from infmax.dmp import oracle as oracle_module
 from infmax.dmp.adjoint import spread_and_gradient
-from infmax.dmp.oracle import DmpOracle
+from infmax.dmp.oracle import USUAL, DmpOracle
+from infmax.graph.process import Process
+from infmax.seeding.dmp_celf import dmp_celf
+from infmax.seeding.goal import Goal
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import build, naive_dmp
@@ -81,3 +86,51 @@ def test_few_candidates_are_evaluated_above_the_critical_point():
 def test_the_adjoint_spares_celfs_first_round_on_nethept():
     graph = infmax.read_graph(DATA / "graph_ic.inf", p="wc")
     assert infmax.select(graph, 20, horizon=10, method="dmp-celf", runs=0).oracle_calls <= 1000
+
+
+@given(loopy(7, 20), horizons, models, st.sampled_from([1e-3, 0.1, 10]), st.data())
+def test_a_coarse_push_bounds_the_gain_even_before_a_refresh(network, horizon, model, precision, data):
+    n, arcs = network[0], for_model(network[1], model)
+    process = process_of(n, arcs, horizon, model)
+    oracle, order = DmpOracle(process, replace(USUAL, precision=precision)), data.draw(st.permutations(range(n)))
+    for count in range(3):
+        seeds, others = order[:count], np.array(order[count:])
+        before = naive_dmp(n, arcs, process.start(seeds), horizon, model).sum()
+        gains = [naive_dmp(n, arcs, process.start([*seeds, v]), horizon, model).sum() - before for v in others]
+        assert (oracle.push(others)[0] >= np.array(gains) - 1e-4).all()
+        oracle.add(order[count])
+
+
+HARD = {
+    "hubs": lambda: infmax.generate("heavy-tailed", nodes=700, degree=6, p="wc"),
+    "near the critical point": lambda: infmax.generate("regular", nodes=700, degree=3, p=0.49),
+    "above it": lambda: infmax.generate("clustered", nodes=700, degree=6, p=0.2),
+    "certain arcs": lambda: build(700, {arc: min(1.0, b) for arc, b in random_arcs(3, 700, 900, 1.5).items()}),
+}
+
+
+@pytest.mark.parametrize("horizon", [5, None])
+@pytest.mark.parametrize("kind", HARD)
+def test_batches_lose_next_to_nothing_against_exact_gains(kind, horizon):
+    graph = HARD[kind]()
+    process, goal = Process(graph, horizon=horizon), Goal(np.arange(700), np.zeros(0, int), 20)
+    quick, exact = dmp_celf(process, goal, USUAL), dmp_celf(process, goal)
+    spread = infmax.estimate(graph, quick.nodes, horizon=horizon, method="dmp").spread.dmp
+    assert spread >= 0.997 * exact.value and quick.value == pytest.approx(spread, rel=0.005)
+
+
+def test_a_long_deadline_counts_only_where_it_cuts_a_cascade_short():
+    stars = {(hub, leaf): 1.0 for hub in (10_000, 10_501) for leaf in range(hub + 1, hub + 501)}
+    graph = build(11_002, {(node, node + 1): 1.0 for node in range(600)} | stars)
+    assert infmax.select(graph, 1, method="dmp-celf", horizon=14_000, runs=0).seeds == [0]
+    assert infmax.select(graph, 1, method="dmp-celf", horizon=300, runs=0).seeds == [10_000]
+    assert infmax.estimate(graph, [0], horizon=300).spread.estimate == 301
+
+
+def test_sweeps_in_stages_give_the_same_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr("infmax.graph.slices._BLOCK_ROWS", 32)
+    graph = infmax.demo_graph()
+    one, two = (infmax.select(graph, 8, method="dmp-celf", runs=0, jobs=jobs) for jobs in (1, 2))
+    assert (one.seeds, one.gains, one.spread) == (two.seeds, two.gains, two.spread)
+    monkeypatch.undo()
+    assert infmax.estimate(graph, one.seeds, method="dmp").spread.dmp == pytest.approx(one.spread.dmp, rel=1e-6)
