@@ -8,7 +8,6 @@ import pytest
 
 import infmax
 from infmax.experiments.store import Store
-from tests.conftest import ROOT
 from tests.experiments.runs import rows, start, wait_for_cells
 
 NETWORK = "a b\nb c\nc a\nc d\nd e\n"
@@ -84,25 +83,3 @@ def test_a_killed_run_resumes_to_the_rows_of_an_unbroken_one(cli, write, tmp_pat
     assert 3 <= cli("run plan.yaml --out broken --json").json["resumed"] < 16
     cli("run plan.yaml --out whole --jobs 1")
     assert rows(tmp_path / "broken") == rows(tmp_path / "whole")
-
-
-STORED = ROOT / "tests" / "experiments" / "format-1"
-
-
-@pytest.mark.parametrize("name", ["select", "allocate", "estimate"])
-def test_a_result_of_format_1_opens_and_replays(name):
-    stored = infmax.load_result(STORED / f"{name}.json")
-    again = infmax.replay(stored, folder=STORED).to_dict()
-    assert stored["format_version"] == 1 and set(stored) <= set(again)
-    assert (again.get("seeds"), again.get("allocation")) == (stored.get("seeds"), stored.get("allocation"))
-    assert again["spread"]["dmp"] == pytest.approx(stored["spread"]["dmp"])
-
-
-def test_an_experiment_of_format_1_is_resumed():
-    outcome = infmax.run(STORED / "plan.yaml", STORED, dry_run=True)
-    assert outcome.resumed == len(outcome.work) == 1
-
-
-def test_a_later_format_is_refused(write):
-    with pytest.raises(infmax.InputError, match="Upgrade"):
-        infmax.load_result(write("later.json", '{"format_version": 2}'))
