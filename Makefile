@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test
+.PHONY: coverage demo test
 
 demo: .venv-demo/installed
 	.venv-demo/bin/infmax select --k 20
@@ -9,7 +9,12 @@ test: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/pytest
+	.venv/bin/lint-imports
+	.venv/bin/pytest --numprocesses auto --dist worksteal
+
+# Without the JIT, kernels run as plain Python: every index is checked, and every line is counted.
+coverage: .venv/installed
+	NUMBA_DISABLE_JIT=1 .venv/bin/pytest -m uncompiled --numprocesses auto --cov infmax --cov-report term:skip-covered
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

@@ -6,61 +6,59 @@ The names listed here are the public API. They load on first use, so that `infma
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from infmax.api.allocate import allocate
-    from infmax.api.compare import compare
-    from infmax.api.estimate import estimate
-    from infmax.api.results import Comparison, Estimate, Guarantee, Plan, Selection, Spread
-    from infmax.api.select import select
-    from infmax.api.stored import load_result, replay
-    from infmax.errors import InputError
-    from infmax.experiments.runner import run
-    from infmax.formats.reader import read_graph
-    from infmax.graph.core import Graph
-    from infmax.graph.generators import demo_graph, generate
+from infmax.version import __version__ as __version__
 
-__version__ = "0.1.0"
-__all__ = [
-    "Comparison",
-    "Estimate",
-    "Graph",
-    "Guarantee",
-    "InputError",
-    "Plan",
-    "Selection",
-    "Spread",
-    "allocate",
-    "compare",
-    "demo_graph",
-    "estimate",
-    "generate",
-    "load_result",
-    "read_graph",
-    "replay",
-    "run",
-    "select",
-]
+if TYPE_CHECKING:
+    from infmax.api.allocate import allocate as allocate
+    from infmax.api.compare import compare as compare
+    from infmax.api.estimate import estimate as estimate
+    from infmax.api.info import info as info
+    from infmax.api.select import select as select
+    from infmax.api.selectors import selector as selector
+    from infmax.api.stored import load_result as load_result
+    from infmax.api.stored import replay as replay
+    from infmax.errors import InputError as InputError
+    from infmax.experiments.runner import run as run
+    from infmax.formats.reader import read_graph as read_graph
+    from infmax.graph.core import Graph as Graph
+    from infmax.graph.generators import demo_graph as demo_graph
+    from infmax.graph.generators import generate as generate
+    from infmax.results.comparison import Comparison as Comparison
+    from infmax.results.estimate import Estimate as Estimate
+    from infmax.results.figures import Guarantee as Guarantee
+    from infmax.results.figures import Spread as Spread
+    from infmax.results.plan import Plan as Plan
+    from infmax.results.selection import Selection as Selection
 
 _HOMES = {
-    "api.allocate": ("allocate",),
-    "api.compare": ("compare",),
-    "api.estimate": ("estimate",),
-    "api.results": ("Comparison", "Estimate", "Guarantee", "Plan", "Selection", "Spread"),
-    "api.select": ("select",),
-    "api.stored": ("load_result", "replay"),
-    "errors": ("InputError",),
-    "experiments.runner": ("run",),
-    "formats.reader": ("read_graph",),
-    "graph.core": ("Graph",),
-    "graph.generators": ("demo_graph", "generate"),
+    "Comparison": "results.comparison",
+    "Estimate": "results.estimate",
+    "Graph": "graph.core",
+    "Guarantee": "results.figures",
+    "InputError": "errors",
+    "Plan": "results.plan",
+    "Selection": "results.selection",
+    "Spread": "results.figures",
+    "allocate": "api.allocate",
+    "compare": "api.compare",
+    "demo_graph": "graph.generators",
+    "estimate": "api.estimate",
+    "generate": "graph.generators",
+    "info": "api.info",
+    "load_result": "api.stored",
+    "read_graph": "formats.reader",
+    "replay": "api.stored",
+    "run": "experiments.runner",
+    "select": "api.select",
+    "selector": "api.selectors",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"infmax.{module}"), name)
-    raise AttributeError(f"module 'infmax' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'infmax' has no attribute {name!r}")
+    return getattr(import_module(f"infmax.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from infmax.graph.process import Process
+from infmax.models import MODELS
 from tests.truth import build
 
 chances = st.sampled_from([0.0, 1.0, 0.1, 0.25, 0.5, 0.7, 0.9, 0.03])
@@ -42,7 +43,7 @@ def for_model(arcs, model):
 
 
 def process_of(n, arcs, horizon, model="ic", **more):
-    return Process(build(n, arcs), model, horizon, **more)
+    return Process(build(n, arcs), MODELS[model], horizon, **more)
 
 
 def random_arcs(seed, n, count, top=0.5):

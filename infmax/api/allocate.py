@@ -5,20 +5,33 @@ from typing import Any
 import numpy as np
 
 from infmax.api.evaluation import Evaluation
-from infmax.api.results import NodeValues, PlainPlan, Plan
-from infmax.api.setup import Horizon, Setup, set_up
-from infmax.errors import InputError, one_of, within
+from infmax.api.options import Horizon, documented
+from infmax.api.setup import Setup, set_up
+from infmax.errors import InputError
 from infmax.graph.core import Graph
+from infmax.graph.goal import BUDGET_SLACK, Goal
+from infmax.models.base import Model
+from infmax.results.figures import NodeValues
+from infmax.results.plan import PlainPlan, Plan
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.seeding.allocation import by_degree, split_budget
 from infmax.seeding.auto import auto
-from infmax.seeding.goal import BUDGET_SLACK, Goal, Tuning
-from infmax.seeding.market import RESPONSES, Market, effort_for
+from infmax.seeding.market import Market, effort_for
+from infmax.seeding.picks import Tuning
 
 
-def _market(setup: Setup, budget: float, cap: float, response: str, include: Any, exclude: Any) -> Market:
-    included, open_ = setup.constraints(include, exclude)
+def check_model(model: Model) -> None:
+    if not model.submodular:
+        raise InputError(
+            f"allocate follows a gradient and relies on diminishing returns, and --model {model.name} is not "
+            "submodular. Use --model ic or lt, or choose whole seeds with select."
+        )
+
+
+def _market(setup: Setup) -> Market:
+    budget, cap, response = (setup.options[name] for name in ("budget", "cap", "response"))
+    included, open_ = setup.constraints()
     costs, caps = setup.column("cost", 1.0), np.minimum(setup.column("cap", cap), cap)
     limits = costs * effort_for(caps, response)
     owed, room = float(limits[included].sum()), float(limits[open_].sum())
@@ -50,6 +63,7 @@ def _whole_seeds(setup: Setup, market: Market) -> Floats | None:
     return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed)).nodes)
 
 
+@documented
 def allocate(
     graph: Graph,
     budget: float,
@@ -68,28 +82,17 @@ def allocate(
 ) -> Plan:
     """Split `budget` into seeding probabilities, none above `cap` or its node's own cap.
 
-    Spending x times a node's cost buys the probability x (`linear`) or 1 - (1 - x)² (`concave`). Included nodes are
-    filled to their caps first. Probabilistic seeding is the setting of Lokhov and Saad (2020), section 3.2.
+    Included nodes are filled to their caps first. Probabilistic seeding is the setting of Lokhov and Saad (2020),
+    section 3.2.
 
-    >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], 0.5)
-    >>> allocate(graph, budget=1, cap=0.5).allocation
-    {'a': 0.5, 'd': 0.5}
+    Examples:
+        >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], 0.5)
+        >>> allocate(graph, budget=1, cap=0.5).allocation
+        {'a': 0.5, 'd': 0.5}
     """
-    clock = Stopwatch()
-    if model == "threshold":
-        raise InputError(
-            "allocate follows a gradient and relies on diminishing returns, and --model threshold is not submodular. "
-            "Use --model ic or lt, or choose whole seeds with select."
-        )
-    setup = set_up(
-        "allocate", graph, model=model, horizon=horizon, theta=None, eta=None, nodes=nodes,
-        default_value=default_value, runs=runs, random_seed=random_seed, jobs=jobs,
-    )  # fmt: skip
-    if budget == 0:
-        raise InputError("--budget 0 buys nothing. Give a budget above 0.")
-    budget, cap = within("--budget", budget, 0, above=True), within("--cap", cap, 0, 1, above=True)
-    market = _market(setup, budget, cap, one_of("--response", response, RESPONSES), include, exclude)
-    setup.settings |= {"budget": budget, "cap": cap, "response": response}
+    setup, clock = set_up("allocate", locals()), Stopwatch()
+    check_model(setup.model)
+    market = _market(setup)
 
     process = setup.process
     made = {"whole seeds": _whole_seeds(setup, market), "by degree": by_degree(process, market)}
@@ -98,9 +101,9 @@ def allocate(
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:
-        return NodeValues(graph.labels, values).nonzero()
+        return NodeValues(process.graph.labels, values).nonzero()
 
-    allocation, spend = labelled(split.start), labelled(market.costs * effort_for(split.start, response))
+    allocation, spend = labelled(split.start), labelled(market.costs * effort_for(split.start, market.response))
     return Plan(
         allocation=allocation,
         spend={label: spend.get(label, 0.0) for label in allocation},

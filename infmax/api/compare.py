@@ -1,21 +1,38 @@
 """Which method does best here, and at what cost?"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from infmax.api.answer import Answer, ratios
 from infmax.api.evaluation import Evaluation
-from infmax.api.results import Comparison, Difference, NodeValues, Selection
-from infmax.api.select import Answer, Request, ratios
-from infmax.api.setup import Horizon, set_up
+from infmax.api.options import DEFAULT_METHODS, Horizon, documented
+from infmax.api.request import Request
+from infmax.api.selectors import SelectorError, method_for
+from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
-from infmax.seeding.methods import method_for
+from infmax.results.comparison import Comparison
+from infmax.results.figures import Difference, NodeValues
+from infmax.results.selection import Selection
+from infmax.seeding.methods import Method
 from infmax.simulation.monte_carlo import score_interval
 
-DEFAULT_METHODS = ("auto", "degree-discount", "degree", "pagerank", "random")
+
+def _methods(setup: Setup) -> dict[str, Method]:
+    """By name. Two functions of one name, as lambdas are, are told apart by a number."""
+    given = setup.options["methods"]
+    if isinstance(given, str):
+        given = [name.strip() for name in given.split(",") if name.strip()]
+    methods: dict[str, Method] = {}
+    for each in [given] if callable(given) else dict.fromkeys(given):
+        name, method = method_for(each, setup.model, setup.options)
+        methods[f"{name} ({len(methods) + 1})" if name in methods else name] = method
+    if not methods:
+        raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
+    return methods
 
 
 def _difference(best_name: str, best: Evaluation, other: Evaluation) -> Difference | None:
@@ -27,11 +44,33 @@ def _difference(best_name: str, best: Evaluation, other: Evaluation) -> Differen
     return Difference(best_name, float(differences.mean()), low, high, len(differences) > 1 and high < 0)
 
 
+def _on_equal_terms(setup: Setup, answers: list[Answer], results: list[Selection]) -> list[Selection]:
+    """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
+    most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
+    spreads = [answer.evaluation.simulate(most, setup.random_seed).spread for answer in answers]
+    best = int(np.argmax([spread.simulated.mean if spread.simulated else spread.estimate for spread in spreads]))
+    ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
+
+    def rescored(answer: Answer, result: Selection) -> Selection:
+        evaluation = answer.evaluation
+        return replace(
+            result,
+            spread=evaluation.spread,
+            marginals=NodeValues(result.marginals.labels, evaluation.marginals),
+            guarantee=ratios(min(ceilings), evaluation.spread) if ceilings else result.guarantee,
+            versus_best=_difference(results[best].method, answers[best].evaluation, evaluation),
+            curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
+        )
+
+    return [rescored(answer, result) for answer, result in zip(answers, results, strict=True)]
+
+
+@documented
 def compare(
     graph: Graph,
     k: int | None = None,
     *,
-    methods: str | Sequence[str] = DEFAULT_METHODS,
+    methods: str | Sequence[str | Callable[..., Any]] = DEFAULT_METHODS,
     horizon: Horizon = None,
     model: str = "ic",
     theta: float | None = None,
@@ -47,44 +86,27 @@ def compare(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    plugin: Any = None,
 ) -> Comparison:
-    """Run several selectors, and score them all on the same fresh simulations. Options are as for `select`.
+    """Run several selectors, and score them all on the same fresh simulations.
 
-    >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], [0.1, 0.1, 0.9])
-    >>> [(r.method, r.seeds, r.versus_best.beyond_noise) for r in compare(graph, 1, methods="auto,degree").results]
-    [('auto', ['d'], False), ('degree', ['a'], True)]
+    A selector of your own that fails is listed in `failures`, and the other methods' results are kept.
+
+    Examples:
+        >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], [0.1, 0.1, 0.9])
+        >>> results = compare(graph, 1, methods="auto,degree").results
+        >>> [(each.method, each.seeds, each.versus_best.beyond_noise) for each in results]
+        [('auto', ['d'], False), ('degree', ['a'], True)]
     """
-    setup = set_up(
-        "select", graph, model=model, horizon=horizon, theta=theta, eta=eta, nodes=nodes,
-        default_value=default_value, runs=runs, random_seed=random_seed, jobs=jobs,
-    )  # fmt: skip
-    tuning = {"samples": samples, "epsilon": epsilon, "uncertainty": uncertainty}
-    request = Request.checked(setup, (k, budget), (include, exclude), **tuning)
-    names = [name.strip() for name in methods.split(",") if name.strip()] if isinstance(methods, str) else list(methods)
-    if not names:
-        raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
-    names = list(dict.fromkeys(names))
-    for name in names:
-        method_for(name, model, request.uncertainty > 0)
-
-    answers, results = [], []
-    for name in names:
-        answers.append(Answer(request, name))
-        results.append(answers[-1].result())
-    most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
-    spreads = [answer.evaluation.simulate(most, setup.random_seed).spread for answer in answers]
-    best = int(np.argmax([spread.simulated.mean if spread.simulated else spread.estimate for spread in spreads]))
-    ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
-
-    def rescored(answer: Answer, result: Selection) -> Selection:
-        evaluation = answer.evaluation
-        return replace(
-            result,
-            spread=evaluation.spread,
-            marginals=NodeValues(graph.labels, evaluation.marginals),
-            guarantee=ratios(min(ceilings), evaluation.spread) if ceilings else result.guarantee,
-            versus_best=_difference(names[best], answers[best].evaluation, evaluation),
-            curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
-        )
-
-    return Comparison([rescored(answer, result) for answer, result in zip(answers, results, strict=True)])
+    request = Request.checked(set_up("compare", locals()))
+    answers, results, failures = [], [], {}
+    for name, method in _methods(request.setup).items():
+        try:
+            answers.append(Answer(request, name, method))
+        except SelectorError as error:
+            failures[name] = str(error)
+        else:
+            results.append(answers[-1].result())
+    if not answers:
+        raise InputError("\n".join(failures.values()))
+    return Comparison(_on_equal_terms(request.setup, answers, results), failures)

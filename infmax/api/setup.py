@@ -1,30 +1,20 @@
-"""The options that all commands share, checked once and turned into a process."""
+"""The door: a command's options, checked once and turned into a process."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from infmax.errors import InputError, counted, one_of, quoted, whole, within
+from infmax.api.options import MODEL_PARAMETERS, checked, options_of
+from infmax.errors import InputError, counted, quoted
 from infmax.formats.nodes import NodeTable, read_nodes
 from infmax.graph.core import Graph
-from infmax.graph.process import NO_VALUES, Process, linear_threshold_graph
+from infmax.graph.process import NO_VALUES, Process
+from infmax.models import MODELS, model_named
+from infmax.models.base import Model
 from infmax.runtime.arrays import Flags, Floats, Ints
-from infmax.runtime.threads import available_cores
-
-MODELS = ("ic", "lt", "threshold")
-Horizon = int | float | str | None
-_MOST_RUNS = 10**8
-
-
-def parse_horizon(horizon: Horizon) -> int | None:
-    if horizon is None or horizon == math.inf or str(horizon).lower() in ("inf", "infinity", "∞", "none", "null"):
-        return None
-    if isinstance(horizon, bool) or not str(horizon).removesuffix(".0").isdecimal():
-        raise InputError(f"--horizon must be a whole number of steps, 0 or more, or inf; not {quoted(horizon)}.")
-    return int(str(horizon).removesuffix(".0"))
+from infmax.runtime.threads import cores_for
 
 
 def listed(labels: Any) -> Iterable[Any]:
@@ -34,25 +24,43 @@ def listed(labels: Any) -> Iterable[Any]:
     return labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
 
 
+def checked_graph(command: str, graph: Any) -> Graph:
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"{command} needs an infmax.Graph, not {type(graph).__name__}. Make one with read_graph or Graph.from_*."
+        )
+    return graph
+
+
 @dataclass
 class Setup:
     """A checked request. It collects the settings and notes that its result will carry."""
 
+    options: dict[str, Any]
+    model: Model
     process: Process
     table: NodeTable
-    runs: int | None
-    random_seed: int
     settings: dict[str, Any]
     notes: list[str]
+
+    @property
+    def runs(self) -> int | None:
+        runs: int | None = self.options["runs"]
+        return runs
+
+    @property
+    def random_seed(self) -> int:
+        return int(self.options["random_seed"])
 
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)
 
-    def constraints(self, include: Any, exclude: Any) -> tuple[Ints, Flags]:
+    def constraints(self) -> tuple[Ints, Flags]:
         """The included nodes, and flags for those that are up for choice."""
         labels = self.process.graph.labels
-        included = np.array(list(dict.fromkeys(labels.indices(listed(include), "included node").tolist())), np.int64)
-        excluded = labels.indices(listed(exclude), "excluded node")
+        named = labels.indices(listed(self.options["include"]), "included node")
+        included = np.array(list(dict.fromkeys(named.tolist())), np.int64)
+        excluded = labels.indices(listed(self.options["exclude"]), "excluded node")
         if len(both := np.intersect1d(included, excluded)):
             raise InputError(f"Node {quoted(labels[both[0]])} is in both --include and --exclude. Drop it from one.")
         self.settings |= {"include": [str(labels[n]) for n in included], "exclude": [str(labels[n]) for n in excluded]}
@@ -66,72 +74,41 @@ def _column(table: NodeTable, name: str, default: float, nodes: int, notes: list
     if given is None:
         return np.full(nodes, default)
     if missing := int(np.isnan(given).sum()):
-        cure = " (--default-value changes that)" * (name == "value")
+        cure = " (--default-value changes that)" if name == "value" else ""
         notes.append(f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}.")
     return np.where(np.isnan(given), default, given)
 
 
-def set_up(
-    command: str,
-    graph: Graph,
-    *,
-    model: str,
-    horizon: Horizon,
-    theta: float | None,
-    eta: float | None,
-    nodes: Any,
-    default_value: float,
-    runs: int | None,
-    random_seed: int,
-    jobs: int | None,
-) -> Setup:
-    if not isinstance(graph, Graph):
-        raise InputError(
-            f"{command} needs an infmax.Graph, not {type(graph).__name__}. Make one with read_graph or Graph.from_*."
-        )
-    one_of("--model", model, MODELS)
-    steps, notes = parse_horizon(horizon), list[str]()
-    if runs is not None and (runs := whole("--runs", runs)) > _MOST_RUNS:
-        raise InputError(f"--runs {runs:,} is over the limit of {_MOST_RUNS:,}. Lower it.")
-    random_seed = whole("--random-seed", random_seed)
-    jobs = available_cores() if jobs is None else min(whole("--jobs", jobs, 1), 4 * available_cores())
-    default_value = within("--default-value", default_value, 0)
-    table = read_nodes(nodes, graph.labels, graph.settings)
-    notes += table.notes
+def _parameters(model: Model, options: dict[str, Any], table: NodeTable, notes: list[str]) -> dict[str, float | None]:
+    """The model's own parameters as given or by default, and None for those of other models."""
+    found: dict[str, float | None] = {}
+    for option in MODEL_PARAMETERS:
+        given = options.get(option.name)
+        owners = " or ".join(f"--model {name}" for name, each in MODELS.items() if option.name in each.parameters)
+        if option.name not in model.parameters and given is not None:
+            raise InputError(f"{option.flag} belongs to {owners}, not to --model {model.name}. Drop one of them.")
+        if option.name not in model.parameters and option.name in table.columns:
+            notes.append(f"The {option.name} of --nodes applies only to {owners}, and was not used.")
+        found[option.name] = model.parameters.get(option.name) if given is None else given
+    return dict(model.parameters) | found
 
-    values = thetas = etas = NO_VALUES
+
+def set_up(command: str, given: Mapping[str, Any]) -> Setup:
+    """`given` holds the arguments of the command's function."""
+    options = checked(command, given)
+    model, notes = model_named(options["model"]), list[str]()
+    graph = checked_graph(command, given["graph"])
+    table = read_nodes(options["nodes"], graph.labels, graph.settings)
+    notes += table.notes
+    values = NO_VALUES
     if "value" in table.columns:
-        values = _column(table, "value", default_value, graph.nodes, notes)
+        values = _column(table, "value", options["default_value"], graph.nodes, notes)
         if not values.any():
             raise InputError("--nodes gives every node the value 0, so there is nothing to reach. Give some a value.")
-    if model == "threshold":
-        theta, eta = (
-            within("--theta", 0.5 if theta is None else theta, 0),
-            within("--eta", 1 if eta is None else eta, 0, 1),
-        )
-        thetas, etas = (_column(table, n, d, graph.nodes, notes) for n, d in (("theta", theta), ("eta", eta)))
-    elif theta is not None or eta is not None:
-        why = "draws its thresholds uniformly" if model == "lt" else "has no thresholds"
-        raise InputError(
-            f"--theta and --eta belong to --model threshold; --model {model} {why}. Drop them or change the model."
-        )
-    elif table.columns.keys() & {"theta", "eta"}:
-        notes.append("The theta and eta of --nodes apply only to --model threshold, and were not used.")
-
-    process = Process(
-        linear_threshold_graph(graph) if model == "lt" else graph, model, steps, values, thetas, etas, jobs
-    )
-    settings = {
-        "command": command,
-        **graph.settings,
-        "model": model,
-        "horizon": "inf" if steps is None else steps,
-        "theta": theta,
-        "eta": eta,
-        "nodes": table.record,
-        "default_value": default_value,
-        "valued": bool(len(values)),
-        "runs": runs,
-        "random_seed": random_seed,
-    }
-    return Setup(process, table, runs, random_seed, settings, notes)
+    parameters = _parameters(model, options, table, notes)
+    by_node = {name: _column(table, name, p, graph.nodes, notes) for name, p in parameters.items() if p is not None}
+    horizon = None if options["horizon"] == "inf" else options["horizon"]
+    process = Process(model.checked(graph), model, horizon, values, by_node, cores_for(options["jobs"]))
+    stored = {name: options[name] for name, option in options_of(command).items() if option.stored}
+    resolved = {"nodes": table.record, "valued": bool(len(values)), **parameters}
+    return Setup(options, model, process, table, {"command": command, **graph.settings, **stored, **resolved}, notes)

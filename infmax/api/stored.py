@@ -1,27 +1,33 @@
 """Open a stored result, and run it again from its settings."""
 
-import inspect
 import json
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from infmax.api.allocate import allocate
-from infmax.api.estimate import estimate
-from infmax.api.results import FORMAT_VERSION, Result
-from infmax.api.select import select
+from infmax.api.options import COMMANDS, FILE, NETWORK, READING, options_of
+from infmax.api.selectors import FILE_PREFIX, SeedFile
 from infmax.errors import InputError, printable
 from infmax.formats.reader import read_graph
 from infmax.formats.source import read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
+from infmax.results.base import FORMAT_VERSION
 
-COMMANDS: dict[str, Callable[..., Result]] = {"select": select, "estimate": estimate, "allocate": allocate}
+
+def function_of(command: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = getattr(import_module(f"infmax.api.{command}"), command)
+    return function
 
 
 def load_result(path: str | PathLike[str]) -> dict[str, Any]:
-    """A JSON result, as `--out`, `--json` or an experiment stored it."""
+    """A JSON result, as `--out`, `--json` or an experiment stored it.
+
+    Args:
+        path: The file.
+    """
     try:
         stored = json.loads(read_text(path, None).text)
         version = (stored["results"][0] if "results" in stored else stored)["format_version"]
@@ -34,19 +40,16 @@ def load_result(path: str | PathLike[str]) -> dict[str, Any]:
     return dict(stored)
 
 
-def _accepted(function: Callable[..., Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: settings[name] for name in list(inspect.signature(function).parameters)[1:] if name in settings}
-
-
 def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
-    seeded = {**settings, "random_seed": settings["graph_random_seed"]}
+    seed = settings["graph_random_seed"]
     if settings.get("demo"):
-        return demo_graph(p=settings["p"], undirected=settings["undirected"], random_seed=seeded["random_seed"])
+        return demo_graph(p=settings["p"], undirected=settings["undirected"], random_seed=seed)
     if settings.get("generator"):
-        return generate(**settings["generator"], p=settings["p"], random_seed=seeded["random_seed"])
+        return generate(**settings["generator"], p=settings["p"], random_seed=seed)
     if settings["graph"] in (None, "-"):
         raise InputError("This result's network did not come from a file. Pass it as replay(result, graph=...).")
-    return read_graph(folder / settings["graph"], **_accepted(read_graph, seeded))
+    reading = {option.name: settings[option.name] for option in (*NETWORK, *READING) if option.name in settings}
+    return read_graph(folder / settings["graph"], **reading, random_seed=seed)
 
 
 def replay(
@@ -55,19 +58,32 @@ def replay(
     graph: Graph | None = None,
     folder: str | PathLike[str] = ".",
     jobs: int | None = None,
-) -> Result:
-    """Run a stored result again from its settings. Files that it names are looked up from `folder`.
+) -> Any:
+    """Run a stored result again from its settings.
 
-    >>> first = select(demo_graph(), k=3)
-    >>> replay(first.to_dict()).seeds == first.seeds
-    True
+    No code is loaded from a result: a selector of your own must have been registered beforehand.
+
+    Args:
+        result: The file of a result, or its dictionary.
+        graph: The network, where it did not come from a file.
+        folder: Where the files that the result names are looked up.
+        jobs: Cores; all unless given.
+
+    Examples:
+        >>> import infmax
+        >>> first = infmax.select(demo_graph(), k=3)
+        >>> replay(first.to_dict()).seeds == first.seeds
+        True
     """
     stored = result if isinstance(result, Mapping) else load_result(result)
-    if "command" not in stored.get("settings", ()):
-        raise InputError("replay needs one finished result of select, estimate or allocate, with its settings.")
-    settings = stored["settings"]
-    command = COMMANDS[settings["command"]]
-    options = _accepted(command, settings)
-    if isinstance(options.get("nodes"), str):
-        options["nodes"] = Path(folder) / options["nodes"]
-    return command(graph or graph_from(settings, Path(folder)), **options, jobs=jobs)
+    settings, folder = stored.get("settings", {}), Path(folder)
+    if settings.get("command") not in COMMANDS:
+        raise InputError("replay needs one finished result, such as that of select or estimate, with its settings.")
+    declared = options_of(settings["command"])
+    options = {name: settings[name] for name, option in declared.items() if option.stored and name in settings}
+    for name, value in options.items():
+        if declared[name].kind is FILE and isinstance(value, str):
+            options[name] = folder / value
+        elif name == "method" and str(value).startswith(FILE_PREFIX):
+            options[name] = SeedFile(value, folder / value.removeprefix(FILE_PREFIX))
+    return function_of(settings["command"])(graph or graph_from(settings, folder), **options, jobs=jobs)

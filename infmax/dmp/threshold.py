@@ -147,7 +147,7 @@ def _threshold_sweep(wiring: Wiring, step: _Step, scratch: _Scratch, first: int,
     return worst
 
 
-class ThresholdPassing:
+class ThresholdMessages:
     """Runs the equations from any initial condition, reusing its tables."""
 
     def __init__(self, process: Process) -> None:
@@ -156,8 +156,8 @@ class ThresholdPassing:
         self._weights = np.empty(graph.arcs)
         self._weights[graph.wiring.slots] = graph.wiring.chance
         # Without a deadline, every node that may act does so sooner or later.
-        self._eta = np.ceil(process.eta) if process.horizon is None else process.eta
-        self._need = process.theta - THRESHOLD_SLACK
+        self._eta = np.ceil(process.parameters["eta"]) if process.horizon is None else process.parameters["eta"]
+        self._need = process.parameters["theta"] - THRESHOLD_SLACK
         self._degrees = np.diff(graph.wiring.offsets)
         widest = graph.widest + 2
         rows = 3 * _MOST_ROWS + 4 + min(widest * _MOST_ROWS, _POOL_ROWS + 4 * widest)
@@ -193,7 +193,7 @@ class ThresholdPassing:
                     still = spreads[-1] <= spreads[-2] * (1 + 1e-15) and unchanged(messages, new)
                 messages, due = new, next_due
                 progress.advance()
-        timed = bool((self._eta == process.eta).all())
+        timed = bool((self._eta == process.parameters["eta"]).all())
         converged = still or process.horizon is not None
         return DmpPass(marginals, spreads[-1], tuple(spreads) * timed, len(spreads) - 1, converged, grid_error=error)
 
@@ -204,7 +204,7 @@ class ThresholdDmpOracle:
     submodular = False
 
     def __init__(self, process: Process) -> None:
-        self._process, self._passing = process, ThresholdPassing(process)
+        self._process, self._passing = process, ThresholdMessages(process)
         self.calls = 0
         self.reset()
 

@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-import infmax
 from infmax.api.estimate import estimate
-from infmax.api.results import FORMAT_VERSION
-from infmax.api.stored import COMMANDS
+from infmax.api.selectors import SeedFile
+from infmax.api.stored import function_of
 from infmax.errors import InputError, printable
 from infmax.experiments.grid import Cell
 from infmax.formats.reader import read_graph
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
+from infmax.results.base import VERSIONS
 from infmax.runtime.jit import Stopwatch
-from infmax.runtime.progress import OVERDUE, SHOWN, check_deadline, setting
+from infmax.runtime.progress import OVERDUE, SHOWN, Overdue, check_deadline, setting
 from infmax.runtime.randomness import generator
+from infmax.version import __version__
 
 Record = dict[str, Any]
 _LISTED_SEEDS, _PLOTTED_NODES = 1000, 600
@@ -30,7 +31,7 @@ _latest: dict[str, Graph] = {}  # neighbouring cells mostly share their network
 @cache
 def _versions() -> dict[str, str]:
     libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "igraph")}
-    return {"infmax": infmax.__version__, "python": platform.python_version(), **libraries}
+    return {"infmax": __version__, "python": platform.python_version(), **libraries}
 
 
 def _graph(cell: Cell, shipped: dict[str, bytes] | None) -> Graph:
@@ -78,7 +79,7 @@ def _accuracy(graph: Graph, options: dict[str, Any]) -> Record:
 
 def failure(cell: Cell, status: str, error: str) -> Record:
     settings = {"command": cell.task, **cell.options, "p": cell.network["p"]}
-    return _stamped(cell, {"format_version": FORMAT_VERSION, "settings": settings}, status) | {"error": error}
+    return _stamped(cell, {**VERSIONS, "settings": settings}, status) | {"error": error}
 
 
 def _stamped(cell: Cell, record: Record, status: str) -> Record:
@@ -94,14 +95,18 @@ def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, by
             graph, options = _graph(cell, shipped), {**cell.options, "jobs": jobs}
             if cell.node_file:
                 options["nodes"] = cell.node_file.read(shipped)
+            if cell.seed_file:
+                options["method"] = SeedFile(options["method"], cell.seed_file.read(shipped))
+            elif cell.selector:
+                options["method"] = cell.selector
             record = (
                 _accuracy(graph, options)
                 if cell.task == "accuracy"
-                else COMMANDS[cell.task](graph, **options).to_dict()
+                else function_of(cell.task)(graph, **options).to_dict()
             )
             check_deadline()
         return _stamped(cell, record, "done")
-    except TimeoutError:
+    except Overdue:
         return failure(
             cell, "timeout", f"Stopped after the timeout of {timeout:g} s. Raise it, or use a quicker method."
         )

@@ -1,22 +1,34 @@
 """The schema of an experiment. docs/experiments.md describes each key."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 
-from infmax.api.setup import MODELS, parse_horizon
+from infmax.api import options
+from infmax.api.allocate import check_model
+from infmax.api.options import FILE, LABELS, TEXT, Option, options_of
+from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
 from infmax.experiments.yaml_file import Place, load_yaml
 from infmax.formats.options import ReadOptions
 from infmax.formats.source import read_text
-from infmax.graph.build import REPEATS
 from infmax.graph.generators import GENERATORS
 from infmax.graph.rules import parse_rule
-from infmax.seeding.market import RESPONSES
-from infmax.seeding.methods import METHODS, method_for
+from infmax.models import MODELS, model_named
+from infmax.models.base import Model
+from infmax.seeding.methods import METHODS
 
 Item = TypeVar("Item")
 
@@ -25,27 +37,78 @@ def _choice(what: str, names: Iterable[str]) -> AfterValidator:
     return AfterValidator(lambda value: one_of(what, value, names))
 
 
-def _or_none(convert: Callable[[Any], Any]) -> BeforeValidator:
-    return BeforeValidator(lambda value: None if value is None else convert(value))
+def _whole(value: Any) -> Any:
+    """1e4 is a whole number."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _method(name: Any) -> str:
+    if isinstance(name, str) and name.startswith(FILE_PREFIX):
+        return name
+    try:
+        return one_of("The method", name, [*METHODS, *REGISTERED])
+    except InputError as error:
+        raise InputError(f"{error} A selector of your own needs --plugin FILE.py on the command line.") from None
 
 
 # One value stands for a list of one.
 Several = Annotated[list[Item], BeforeValidator(lambda v: v if isinstance(v, list) else [v]), Field(min_length=1)]
-_WHOLE = BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
-Natural = Annotated[int, Field(ge=0), _WHOLE]
-Count = Annotated[int, Field(ge=1), _WHOLE]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Labels = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list) else [] if v is None else [v])]
+Natural = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Share = Annotated[float, Field(gt=0, le=1)]
-Rule = Annotated[str | None, _or_none(lambda spec: str(parse_rule(spec)))]
-Name = Annotated[str | None, _or_none(lambda name: str(name) if isinstance(name, int | float) else name)]
+Rule = Annotated[str | None, BeforeValidator(lambda spec: None if spec is None else str(parse_rule(spec)))]
+
+
+def _checked(option: Option) -> Any:
+    """The option's declaration as a type."""
+    if option.kind is LABELS:
+        return Labels
+    kind: Any = str | None if option.kind in (TEXT, FILE) else Any
+    return Annotated[kind, AfterValidator(lambda v: option.check(_whole(v) if option.kind.type is int else v))]
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+    plain: ClassVar[tuple[Option, ...]] = ()
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Any: ...  # the keys that `_with_keys` adds
+
+    def plain_options(self, always: Collection[str] = ()) -> dict[str, Any]:
+        """The options with one value for all cells, where that is not their default. Files are left out."""
+        given = self.model_dump(include={o.name for o in self.plain if o.kind is not FILE})
+        fields = type(self).model_fields
+        return {name: value for name, value in given.items() if name in always or value != fields[name].default}
 
 
-class Network(Section):
-    name: Name = None
+def _with_keys(declared: Iterable[Option], **lists: str) -> Any:
+    """A section with a key for each option. Those named in `lists` take several values, under the key given there."""
+    fields: dict[str, Any] = {}
+    plain = []
+    for option in declared:
+        if option.name in lists:
+            several: Any = Several[_checked(option)]  # type: ignore[misc, valid-type]
+            default = ... if option.required else None if option.default is None else [option.default]
+            fields[lists[option.name]] = (several if default else several | None, default)
+        else:
+            fields[option.name] = (_checked(option), [] if option.kind is LABELS else option.default)
+            plain.append(option)
+    section = create_model("Keys", __base__=Section, **fields)
+    section.plain = tuple(plain)
+    return section
+
+
+_FOR_ALL_TASKS = (options.MODEL, options.HORIZON, options.RUNS, options.RANDOM_SEED, *options.MODEL_PARAMETERS)
+
+
+def _own(command: str) -> list[Option]:
+    return [o for o in options_of(command).values() if o.stored and o not in _FOR_ALL_TASKS and o.name != "method"]
+
+
+class Network(_with_keys(options.READING)):  # type: ignore[misc]
+    name: str | None = None
     demo: bool = False
     file: str | None = None
     dataset: Annotated[str, _choice("The data set", DATASETS)] | None = None
@@ -54,17 +117,6 @@ class Network(Section):
     degree: Count | None = None
     p: Several[Rule] | None = None
     undirected: bool | None = None
-    repeats: Annotated[str, _choice("repeats", REPEATS)] = "error"
-    format: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    comments: bool = True
-    sheet: Name = None
-    source_column: Name = None
-    target_column: Name = None
-    weight_column: Name = None
 
     @model_validator(mode="before")
     @classmethod
@@ -79,30 +131,15 @@ class Network(Section):
             raise InputError("A network needs exactly one of demo, file, dataset and generator.")
         if not (bool(self.generator) == bool(self.nodes) == bool(self.degree)):
             raise InputError("generator, nodes and degree go together. Give all three or none.")
-        ReadOptions(**{name: value for name, value in self.reading.items() if name != "repeats"})
-        if (self.reading and not self.file) or (self.generator and self.undirected is False):
-            raise InputError(f"{next(iter(self.reading), 'undirected')} applies only to a file. Remove it.")
+        reading = self.plain_options()
+        ReadOptions(**{name: value for name, value in reading.items() if name in ReadOptions.__dataclass_fields__})
+        if (reading and not self.file) or (self.generator and self.undirected is False):
+            raise InputError(f"{next(iter(reading), 'undirected')} applies only to a file. Remove it.")
         return self
 
-    @property
-    def reading(self) -> dict[str, Any]:
-        return self.model_dump(include={"repeats", *ReadOptions.__dataclass_fields__}, exclude_defaults=True)
 
-
-class Campaign(Section):
-    nodes: str | None = None
-    default_value: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
-    include: list[Name] = []
-    exclude: list[Name] = []
-
-
-class Select(Campaign):
-    methods: Several[Annotated[str, _choice("The method", METHODS)]] = ["auto"]
-    k: Several[Count] | None = None
-    budgets: Several[Positive] | None = None
-    samples: Count = 1000
-    epsilon: Share = 0.1
-    uncertainty: Annotated[float, Field(ge=0, le=1)] = 0.0
+class Select(_with_keys(_own("select"), k="k", budget="budgets")):  # type: ignore[misc]
+    methods: Several[Annotated[str, BeforeValidator(_method)]] = ["auto"]  # noqa: RUF012
 
     @model_validator(mode="after")
     def _sized(self) -> Self:
@@ -111,10 +148,7 @@ class Select(Campaign):
         return self
 
 
-class Allocate(Campaign):
-    budgets: Several[Positive]
-    caps: Several[Share] = [1.0]
-    responses: Several[Annotated[str, _choice("The response", RESPONSES)]] = ["linear"]
+Allocate = _with_keys(_own("allocate"), budget="budgets", cap="caps", response="responses")
 
 
 class Accuracy(Section):
@@ -129,38 +163,43 @@ class Accuracy(Section):
         return self
 
 
-class Config(Section):
-    name: Annotated[Name, Field(pattern=r"^\w[\w .-]{0,99}$")] = None
+class Config(_with_keys([o for o in _FOR_ALL_TASKS if o is not options.MODEL], horizon="horizons")):  # type: ignore[misc]
+    name: Annotated[str | None, Field(pattern=r"^\w[\w .-]{0,99}$")] = None
     description: str = ""
     networks: Several[Network]
-    p: Several[Rule] = [None]
-    models: Several[Annotated[str, _choice("The model", MODELS)]] = ["ic"]
-    theta: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.5
-    eta: Annotated[float, Field(ge=0, le=1)] = 1.0
-    horizons: Several[Annotated[int | None, BeforeValidator(parse_horizon)]] = [None]
+    p: Several[Rule] = [None]  # noqa: RUF012
+    models: Several[Annotated[str, _choice("The model", MODELS)]] = [options.MODEL.default]  # noqa: RUF012
     repeats: Count = 1
-    random_seed: Natural = 0
-    runs: Natural | None = None
     timeout: Annotated[float, Field(gt=0)] | None = None
     workers: Count | None = None
     select: Select | None = None
-    allocate: Allocate | None = None
+    allocate: Allocate | None = None  # type: ignore[valid-type]
     accuracy: Accuracy | None = None
 
     @model_validator(mode="after")
     def _sensible(self) -> Self:
         if not (self.select or self.allocate or self.accuracy):
             raise InputError("There is nothing to run. Add select, allocate or accuracy.")
-        if self.allocate and "threshold" in self.models:
-            raise InputError(
-                "allocate does not work with the model threshold, which is not submodular. Drop one of them."
-            )
-        for model in self.models:
+        for model in map(model_named, self.models):
+            if self.allocate:
+                check_model(model)
             for method in self.select.methods if self.select else ():
-                method_for(method, model, bool(self.select and self.select.uncertainty))
+                method_for(method, model, self.select.plain_options() if self.select else {})
         return self
 
+    def parameters_of(self, model: Model) -> dict[str, float]:
+        given = {option.name: getattr(self, option.name) for option in options.MODEL_PARAMETERS}
+        return {
+            name: default if given[name] is None else given[name]
+            for name, default in model.parameters.items()
+            if name in given
+        }
 
+
+# The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
+_TEXT_KEYS = {"name", "description", "file", "methods"} | {
+    option.name for option in (*options.READING, *options.CONSTRAINTS) if option.kind in (TEXT, LABELS)
+}
 _SECTIONS: dict[str | int, type[Section]] = {
     "networks": Network,
     "select": Select,
@@ -187,7 +226,7 @@ def _problem(error: Any) -> str:
 
 def load_config(path: Path) -> Config:
     source = read_text(path, None)
-    data, lines = load_yaml(source)
+    data, lines = load_yaml(source, _TEXT_KEYS)
 
     def located(place: Place) -> str:
         known = max(

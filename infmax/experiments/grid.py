@@ -3,19 +3,23 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from infmax.api.selectors import FILE_PREFIX, REGISTERED, UserSelector
 from infmax.errors import InputError, quoted
-from infmax.experiments.config import Config, Network
+from infmax.experiments.config import Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
 from infmax.formats.source import InMemory, file_bytes
+from infmax.models import MODELS
 
 _MOST_CELLS = 100_000
+# Format 1 names a cell after these even at their defaults. Any other option counts only where it differs from its own.
+_ALWAYS_NAMED = ("default_value", "include", "exclude", "samples", "epsilon", "uncertainty")
 
 
 @dataclass(frozen=True)
@@ -42,19 +46,23 @@ class Cell:
     label: str
     network: dict[str, Any]  # how to read or generate it
     file: Input | None
-    task: str
-    options: dict[str, Any]
-    node_file: Input | None
-    repeat: int
+    task: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    repeat: int = 0
+    node_file: Input | None = None
+    seed_file: Input | None = None
+    selector: UserSelector | None = None
 
     @property
     def inputs(self) -> list[Input]:
-        return [each for each in (self.file, self.node_file) if each]
+        return [each for each in (self.file, self.node_file, self.seed_file) if each]
 
     @cached_property
     def key(self) -> str:
-        """Changes with the settings and the input, and with nothing else."""
-        identity = [self.network, self.task, self.options, [(each.name, each.sha256) for each in self.inputs]]
+        """Changes with the settings, the input and a user's selector, and with nothing else."""
+        inputs = [(each.name, each.sha256) for each in self.inputs]
+        inputs += [(self.selector.name, self.selector.checksum)] if self.selector else []
+        identity = [self.network, self.task, self.options, inputs]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
     def describe(self) -> str:
@@ -65,14 +73,12 @@ class Cell:
 
 def _networks(network: Network, folder: Path, data_dir: Path | None, download: bool) -> Iterator[Cell]:
     """A blank cell for each network that an entry stands for."""
-    recipe: dict[str, Any] = {"undirected": network.undirected, **network.reading}
+    recipe: dict[str, Any] = {"undirected": network.undirected, **network.plain_options()}
     if network.generator:
         for nodes in network.nodes or ():
             stem = network.name or f"{network.generator}-{network.degree}"
             label = stem if network.name and len(network.nodes or ()) == 1 else f"{stem}-{nodes}"
-            yield Cell(
-                label, {"kind": network.generator, "nodes": nodes, "degree": network.degree}, None, "", {}, None, 0
-            )
+            yield Cell(label, {"kind": network.generator, "nodes": nodes, "degree": network.degree}, None)
         return
     label, file = "demo", None
     if network.file:
@@ -82,29 +88,40 @@ def _networks(network: Network, folder: Path, data_dir: Path | None, download: b
         path = obtain_dataset(label, data_dir) if download else find_dataset(label, data_dir)
         file = Input.at(path, path.name) if path else Input(dataset.file, Path(dataset.file), "")
         recipe["undirected"] = dataset.undirected if network.undirected is None else network.undirected
-    yield Cell(network.name or label, recipe, file, "", {}, None, 0)
+    yield Cell(network.name or label, recipe, file)
 
 
-def _each(**lists: Sequence[float] | None) -> list[dict[str, float]]:
-    return [{name: value} for name, values in lists.items() for value in values or ()]
+def _sizes(section: Section, **keys: str) -> list[dict[str, Any]]:
+    """One entry for each value of each list. `keys` gives the list's key for each option."""
+    return [{name: value} for name, key in keys.items() for value in getattr(section, key) or ()]
 
 
-def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], Input | None]]:
-    def node_file(name: str | None) -> Input | None:
+def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
+    """Each task's name, its options and the fields of its cells that hold files."""
+
+    def named(name: str | None) -> Input | None:
         return Input.at(folder / name, name) if name else None
 
+    def shared(section: Section) -> dict[str, Any]:
+        return {**section.plain_options(_ALWAYS_NAMED), "runs": config.runs}
+
     if select := config.select:
-        shared, table = select.model_dump(exclude={"methods", "k", "budgets", "nodes"}), node_file(select.nodes)
-        sizes = _each(k=select.k, budget=select.budgets)
-        for method, size in product(select.methods, sizes):
-            yield "select", {"method": method, **size, **shared, "runs": config.runs}, table
+        table = named(select.nodes)
+        for method, size in product(select.methods, _sizes(select, k="k", budget="budgets")):
+            seeds = named(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else None
+            files = {"node_file": table, "seed_file": seeds, "selector": REGISTERED.get(method)}
+            yield "select", {"method": method, **size, **shared(select)}, files
     if allocate := config.allocate:
-        shared, table = allocate.model_dump(include={"default_value", "include", "exclude"}), node_file(allocate.nodes)
+        table = named(allocate.nodes)
         for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):
-            yield "allocate", {"budget": budget, "cap": cap, "response": response, **shared, "runs": config.runs}, table
+            yield (
+                "allocate",
+                {"budget": budget, "cap": cap, "response": response, **shared(allocate)},
+                {"node_file": table},
+            )
     if accuracy := config.accuracy:
-        for size in _each(k=accuracy.k, seed_share=accuracy.seed_share):
-            yield "accuracy", {**size, "runs": accuracy.runs}, None
+        for size in _sizes(accuracy, k="k", seed_share="seed_share"):
+            yield "accuracy", {**size, "runs": accuracy.runs}, {}
 
 
 def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) -> list[Cell]:
@@ -116,11 +133,11 @@ def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) 
             axes: list[Any] = [network.p or config.p, config.models, config.horizons, range(config.repeats), tasks]
             if len(cells) + math.prod(map(len, axes)) > _MOST_CELLS:
                 raise InputError(f"The grid has over {_MOST_CELLS:,} cells. Split the config.")
-            for p, model, horizon, repeat, (task, own, table) in product(*axes):
+            for p, model, horizon, repeat, (task, own, files) in product(*axes):
                 seed = config.random_seed + repeat
-                options = {**own, "model": model, "horizon": "inf" if horizon is None else horizon, "random_seed": seed}
-                options |= {"theta": config.theta, "eta": config.eta} if model == "threshold" else {}
+                options = {**own, "model": model, "horizon": horizon, "random_seed": seed}
+                options |= config.parameters_of(MODELS[model])
                 recipe = {**blank.network, "p": p, "random_seed": seed}
-                cell = replace(blank, network=recipe, task=task, options=options, node_file=table, repeat=repeat)
+                cell = replace(blank, network=recipe, task=task, options=options, repeat=repeat, **files)
                 cells.setdefault(cell.key, cell)
     return list(cells.values())

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from infmax.api.selectors import load_plugins
 from infmax.errors import InputError, counted, printable, whole
 from infmax.experiments import cluster as clusters
 from infmax.experiments.cells import Record
@@ -15,6 +16,7 @@ from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
 from infmax.experiments.store import Store, row
 from infmax.report.files import check_output
+from infmax.results.base import VERSIONS
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import available_cores
 
@@ -39,7 +41,12 @@ class Outcome:
     def to_dict(self) -> dict[str, Any]:
         counts = {"cells": len(self.work), "resumed": self.resumed, "failed": self.failed}
         work = [{"cell": cell, "done": done} for cell, done in self.work]
-        return {"out": str(self.folder), **counts, **({"work": work} if self.dry_run else {"rows": self.rows})}
+        return {
+            **VERSIONS,
+            "out": str(self.folder),
+            **counts,
+            **({"work": work} if self.dry_run else {"rows": self.rows}),
+        }
 
     def describe(self) -> str:
         total, left = counted(len(self.work), "cell"), len(self.work) - self.resumed
@@ -66,8 +73,20 @@ def run(
     cluster: str | None = None,
     jobs: int | None = None,
     dry_run: bool = False,
+    plugin: Any = None,
 ) -> Outcome:
-    """Run the experiment of a YAML file into the folder `out`, resuming whatever is there. See docs/experiments.md."""
+    """Run the experiment of a YAML file into the folder `out`, resuming whatever is there.
+
+    Args:
+        config: The YAML file; docs/experiments.md describes its keys.
+        out: The results folder; `results/NAME` unless given.
+        data_dir: Where named data sets are looked up; `$INFMAX_DATA` unless given.
+        cluster: The address of a Dask scheduler to run on. Use only a trusted network.
+        jobs: Cores; all unless given.
+        dry_run: Check the config and list the work, without doing it.
+        plugin: A Python file, or several, whose selectors the config may name.
+    """
+    load_plugins(plugin)
     path = Path(config)
     plan = load_config(path)
     cores = available_cores() if jobs is None else min(whole("--jobs", jobs, 1), available_cores())
@@ -108,7 +127,7 @@ def run(
                 store.tabulate(rows())
                 tabulated = time.monotonic()
 
-        from infmax.report.page import write_report
+        from infmax.experiments.page import write_report
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
         write_report(store.folder, name, plan.description, entries)

@@ -8,11 +8,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from infmax.api.results import FORMAT_VERSION
 from infmax.errors import InputError, printable
 from infmax.experiments.cells import Record
 from infmax.experiments.grid import Cell
 from infmax.report.files import write_csv, write_text
+from infmax.results.base import FORMAT_VERSION
 
 
 def row(cell: Cell, record: Record) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         **{name: settings.get(name) for name in ("p", "model", "horizon")},
         "task": cell.task,
         "method": {"select": settings.get("method"), "allocate": "allocate", "accuracy": "dmp"}[cell.task],
-        "k": accuracy.get("seeds", len(seeds) if seeds else settings.get("k")),
+        "k": accuracy.get("seeds", settings.get("k") or (len(seeds) if seeds else None)),
         **{name: settings.get(name) for name in ("budget", "cap", "response")},
         "repeat": cell.repeat,
         "spread": spread.get("estimate"),

@@ -5,6 +5,8 @@ PyYAML's own loader reads `1e-3` and `inf` as text, `no` as false and `010` as 8
 
 import math
 import re
+from collections.abc import Collection
+from itertools import count
 from typing import Any
 
 import yaml
@@ -14,12 +16,13 @@ from infmax.formats.source import Text
 
 Place = tuple[str | int, ...]
 _WORDS = dict.fromkeys(("", "~", "null")) | {"true": True, "false": False, "inf": math.inf, ".inf": math.inf}
+_MERGE = "tag:yaml.org,2002:merge"
 _MOST_ENTRIES, _DEEPEST = 100_000, 10
 
 
-def _scalar(node: yaml.ScalarNode) -> Any:
+def _scalar(node: yaml.ScalarNode, is_name: bool) -> Any:
     text = node.value
-    if node.style:
+    if node.style or (is_name and text not in ("", "~")):
         return text
     if re.fullmatch(r"[-+]?[0-9][0-9_]{0,30}", text):
         return int(text.replace("_", ""))
@@ -28,21 +31,35 @@ def _scalar(node: yaml.ScalarNode) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def load_yaml(source: Text) -> tuple[Any, dict[Place, int]]:
+def load_yaml(source: Text, text_keys: Collection[str]) -> tuple[Any, dict[Place, int]]:
+    """The data, and the line of each entry. What stands under one of `text_keys` keeps its text."""
     lines: dict[Place, int] = {}
+    entries = count()
 
     def convert(node: yaml.Node, place: Place) -> Any:
         line = lines.setdefault(place, node.start_mark.line + 1)
-        if len(lines) > _MOST_ENTRIES or len(place) > _DEEPEST:
+        if next(entries) > _MOST_ENTRIES or len(place) > _DEEPEST:
             raise source.fault(line, "the config is too large or too deep once its aliases are expanded. Simplify it.")
         if not re.fullmatch(r"tag:yaml.org,2002:\w+", node.tag):
             raise source.fault(line, f"the tag {quoted(node.tag)} is not allowed. Use plain values.")
         if isinstance(node, yaml.ScalarNode):
-            return _scalar(node)
+            keys = [part for part in place if isinstance(part, str)]
+            if place and place[-1] in text_keys and node.value == "null" and not node.style:
+                return None
+            return _scalar(node, bool(keys) and keys[-1] in text_keys)
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, (*place, index)) for index, item in enumerate(node.value)]
-        mapping = {}
+        mapping: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
         for key, value in node.value:
+            if key.tag == _MERGE:  # the mapping's own keys win, and then the earlier of those merged
+                for other in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if not isinstance(other, yaml.MappingNode):
+                        raise source.fault(
+                            key.start_mark.line + 1, "<< merges keys with values. Give it such an alias."
+                        )
+                    merged = convert(other, (*place, 0)) | merged
+                continue
             name, line = key.value if isinstance(key, yaml.ScalarNode) else "?", key.start_mark.line + 1
             if name in mapping:
                 raise source.fault(
@@ -50,7 +67,7 @@ def load_yaml(source: Text) -> tuple[Any, dict[Place, int]]:
                 )
             lines[*place, name] = line
             mapping[name] = convert(value, (*place, name))
-        return mapping
+        return merged | mapping
 
     try:
         root = yaml.compose(source.text, yaml.SafeLoader)

@@ -173,17 +173,15 @@ def read_nodes(given: Any, labels: Labels, graph_settings: Mapping[str, Any]) ->
     return result
 
 
-def _saved_seeds(source: Text, labels: Labels) -> Floats:
+def _saved_seeds(source: Text, labels: Labels) -> tuple[Ints, Floats]:
     try:
         saved = json.loads(source.text)
         seeds = saved.get("allocation") or saved.get("seeds") or saved["settings"]["seeds"]
         pairs = seeds if isinstance(seeds, dict) else dict.fromkeys(seeds, 1.0)
     except (ValueError, RecursionError, LookupError, TypeError, AttributeError):
         raise InputError(f"{source.name} is not a whole result of select or allocate. Save one with --out.") from None
-    start = np.zeros(len(labels))
     chances = [within(f"{source.name}: the probability of {quoted(label)}", p, 0, 1) for label, p in pairs.items()]
-    start[labels.indices(pairs, f"seed of {source.name},")] = chances
-    return start
+    return labels.indices(pairs, f"seed of {source.name},"), np.array(chances)
 
 
 def _one_a_line(source: Text, labels: Labels) -> Table | None:
@@ -202,8 +200,8 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
     return table if table.rows and plausible else None
 
 
-def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> Floats:
-    """Seeding probabilities from one label a line, `node,probability` rows, or a saved result."""
+def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> tuple[Ints, Floats]:
+    """Seeds in order, with their probabilities, from one label a line, `node,probability` rows, or a saved result."""
     source = _table_or_text(given, "seeds", graph_settings)
     if (
         isinstance(source, Text)
@@ -223,13 +221,11 @@ def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], no
     width = len(names) or min(2, max(map(len, table.rows)))
     _check_widths(table, row + 1, width)
     nodes = _nodes(table, row + 1, column, labels, "seed")
+    distinct = np.array(list(dict.fromkeys(nodes.tolist())))
     if "probability" in names or (not names and width == 2):
         place = names.index("probability") if names else 1
-        return np.nan_to_num(
-            _numbers(table, row + 1, place, "probability", nodes, len(labels), graph_settings.get("decimal"))
-        )
+        chances = _numbers(table, row + 1, place, "probability", nodes, len(labels), graph_settings.get("decimal"))
+        return distinct, chances[distinct]
     if other := [name for name in names if name and name not in (*_NODE_NAMES, "rank", "gain", "cost")]:
         raise table.fault(row, f"the column {quoted(other[0])} is unknown. Call it probability, or remove it.")
-    start = np.zeros(len(labels))
-    start[nodes] = 1
-    return start
+    return distinct, np.ones(len(distinct))

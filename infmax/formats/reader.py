@@ -108,9 +108,28 @@ def read_graph(
 
     Labels are text. `graph.notes` says what was guessed, dropped or merged; docs/files.md has the formats and options.
 
-    >>> import io
-    >>> read_graph(io.StringIO("Source,Target,Weight\\nAnn,Bob,3\\nCy,Bob,1"), undirected=True)
-    Graph(nodes=3, arcs=4, p='weighted')
+    Args:
+        source: A path, `-`, an open file, or a pandas, polars or pyarrow table.
+        undirected: Mirror each arc whose reverse is not listed. Unless given, the format decides.
+        directed: Take arcs as written, whatever the format says.
+        p: The probability rule: column, a number, wc, weighted, contacts:P, trivalency or uniform:LOW,HIGH.
+        repeats: What to do if repeats of an arc differ in probability: error, first, last, max, min, mean or combine.
+        random_seed: For the rules that draw probabilities at random.
+        format: The format or layout, where the content leaves doubt.
+        separator: One character, or tab or space.
+        decimal: The decimal mark: . or ,
+        encoding: Such as cp1251.
+        header: Whether the first row is a header or count line.
+        comments: Whether lines that begin with # or % are comments.
+        sheet: The sheet of a workbook.
+        source_column: A name, or a number from 1.
+        target_column: A name, or a number from 1.
+        weight_column: The column or attribute with probabilities or weights, or "none".
+
+    Examples:
+        >>> import io
+        >>> read_graph(io.StringIO("Source,Target,Weight\\nAnn,Bob,3\\nCy,Bob,1"), undirected=True)
+        Graph(nodes=3, arcs=4, p='weighted')
     """
     clock = Stopwatch()
     if directed and undirected:

@@ -79,7 +79,14 @@ class Graph:
 
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""
-        return summarize(self)
+        return {
+            "graph": {"nodes": self.nodes, "arcs": self.arcs},
+            "settings": self.settings,
+            "format": self.source.format,
+            **summarize(self.wiring, self.cleaning),
+            "first_labels": [str(label) for label in self.labels[:5]],
+            "notes": list(self.notes),
+        }
 
     def _with_chance(self, chance: Floats) -> "Graph":
         return replace(self, wiring=self.wiring._replace(chance=chance))

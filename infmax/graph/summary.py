@@ -1,13 +1,12 @@
 """The figures that `infmax info` shows."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from infmax.graph.build import Cleaning
 from infmax.graph.components import weak_components
-
-if TYPE_CHECKING:
-    from infmax.graph.core import Graph
+from infmax.graph.wiring import Wiring
 
 
 def _span(values: Any) -> dict[str, float] | None:
@@ -17,13 +16,9 @@ def _span(values: Any) -> dict[str, float] | None:
     return {"min": values.min().item(), **middle, "max": values.max().item()}
 
 
-def summarize(graph: "Graph") -> dict[str, Any]:
-    wiring, cleaning = graph.wiring, graph.cleaning
+def summarize(wiring: Wiring, cleaning: Cleaning) -> dict[str, Any]:
     sizes = np.bincount(weak_components(wiring))
     return {
-        "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
-        "settings": graph.settings,
-        "format": graph.source.format,
         "rows": cleaning.rows,
         "self_loops_dropped": cleaning.self_loops,
         "repeats_merged": cleaning.merged,
@@ -37,6 +32,4 @@ def summarize(graph: "Graph") -> dict[str, Any]:
             "isolated_nodes": int(np.count_nonzero(sizes == 1)),
         },
         "probabilities": _span(wiring.chance),
-        "first_labels": [str(label) for label in graph.labels[:5]],
-        "notes": list(graph.notes),
     }

@@ -7,10 +7,10 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from numbers import Real
 from pathlib import Path
 from typing import IO, Any
 
-from infmax.api.results import Comparison, Estimate, Plan, Result, Selection
 from infmax.errors import InputError, printable
 from infmax.formats.escaping import escape
 
@@ -85,56 +85,10 @@ def write_csv(path: Destination, header: Sequence[str], rows: Iterable[Sequence[
         )
         plain.writerow(header)
         for row in rows:
-            cells = [escape(cell) if isinstance(cell, str) else cell for cell in row]
+            cells = [cell if cell is None or isinstance(cell, Real) else escape(cell) for cell in row]
             # A spreadsheet may split at a semicolon too, and a reader may take # for a comment.
             risky = any(
                 isinstance(cell, str) and (cell[:1] in ("#", "%") or ";" in cell or "|" in cell) for cell in cells
             )
             (careful if risky else plain).writerow(cells)
         text.detach()
-
-
-def save_marginals(result: Result | Comparison, path: Destination) -> None:
-    if isinstance(result, Comparison):  # the best method's first, then each method's
-        ranked = [max(result.results, key=lambda each: each.spread.estimate), *result.results]
-        chances = [map(float, each.marginals.array) for each in ranked]
-        header = ["node", "probability", *(each.method for each in result.results)]
-        return write_csv(path, header, zip(map(str, ranked[0].marginals), *chances, strict=True))
-    bounds = {
-        name: values for name, values in zip(("lower", "upper"), result.node_bounds, strict=True) if values is not None
-    }
-    columns = [map(float, values.array) for values in (result.marginals, *bounds.values())]
-    write_csv(path, ["node", "probability", *bounds], zip(map(str, result.marginals), *columns, strict=True))
-
-
-def _comparison_row(result: Selection) -> dict[str, Any]:
-    spread, versus = result.spread, result.versus_best
-    return {
-        "method": result.method,
-        "spread": spread.estimate,
-        "low": spread.simulated and spread.simulated.low,
-        "high": spread.simulated and spread.simulated.high,
-        "lower": spread.lower,
-        "upper": spread.upper,
-        "seconds": result.seconds.select,
-        "difference": versus and versus.difference,
-        "beyond_noise": versus and versus.beyond_noise,
-        "seeds": json.dumps([str(seed) for seed in result.seeds]),
-    }
-
-
-def save_result(result: Result | Comparison, path: Destination) -> None:
-    check_output(path, RESULT_KINDS)
-    if Path(path).suffix.lower() == ".json":
-        write_text(path, to_json(result.to_dict()))
-    elif isinstance(result, Selection):
-        ranks = range(1, len(result.seeds) + 1)
-        write_csv(path, ["node", "rank", "gain"], zip(map(str, result.seeds), ranks, result.gains, strict=True))
-    elif isinstance(result, Plan):
-        rows = ((str(label), chance, result.spend[label]) for label, chance in result.allocation.items())
-        write_csv(path, ["node", "probability", "spend"], rows)
-    elif isinstance(result, Estimate):
-        save_marginals(result, path)
-    elif isinstance(result, Comparison):
-        table = [_comparison_row(each) for each in result.results]
-        write_csv(path, list(table[0]), (list(row.values()) for row in table))

@@ -23,10 +23,14 @@ def setting(variable: ContextVar[Value], value: Value) -> Iterator[None]:
         variable.reset(token)
 
 
+class Overdue(TimeoutError):
+    """The time limit was reached."""
+
+
 def check_deadline() -> None:
     overdue = OVERDUE.get()
     if overdue is not None and overdue():
-        raise TimeoutError("the time limit was reached")
+        raise Overdue
 
 
 class Progress:

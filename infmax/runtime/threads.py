@@ -13,6 +13,7 @@ from infmax.runtime.progress import Progress, check_deadline
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+_MOST_THREADS_A_CORE = 4  # more would only cost memory
 
 
 @cache
@@ -32,6 +33,10 @@ def available_cores() -> int:
         return max(1, min(cores, math.ceil(int(quota) / int(period))))
     except (OSError, ValueError):
         return cores
+
+
+def cores_for(jobs: int | None) -> int:
+    return available_cores() if jobs is None else min(jobs, _MOST_THREADS_A_CORE * available_cores())
 
 
 class PerWorker(Generic[Outcome]):

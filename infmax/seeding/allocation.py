@@ -11,12 +11,12 @@ import numpy as np
 
 from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.exactness import dmp_is_exact
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.randomness import generator
 from infmax.seeding.auto import check_draft
 from infmax.seeding.check import check_figure
-from infmax.seeding.goal import Goal
 from infmax.seeding.market import Market, ascend, optimise, stepwise
 from infmax.seeding.sampling import cheaper_sampling, settle
 from infmax.seeding.shortlist import SEARCH_STEPS

@@ -5,12 +5,14 @@ from dataclasses import replace
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import dmp_est
 from infmax.dmp.oracle import dmp_oracle
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import Oracle
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.check import Verdict, check_figure
 from infmax.seeding.dmp_celf import dmp_celf
-from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
 from infmax.seeding.ordering import Cover, order_by_sampling
+from infmax.seeding.picks import Picks, Tuning
 from infmax.seeding.sampling import cheaper_sampling, settle
 from infmax.seeding.shortlist import SEARCH_STEPS, draft, promise
 from infmax.seeding.threshold_search import threshold_oracle, threshold_search
@@ -31,7 +33,7 @@ def _exact_search(process: Process, goal: Goal, first: Ints, allowance: float) -
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    if not process.submodular:
+    if not process.model.submodular:
         return threshold_search(process, goal, tuning)
     scores = promise(process, process.start(goal.include))
     first = draft(scores, goal)
@@ -54,7 +56,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
 
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """An oracle that can be trusted for every node of a small pool."""
-    if not process.submodular:
+    if not process.model.submodular:
         return threshold_oracle(process, tuning)
     if dmp_is_exact(process):
         return dmp_oracle(process)

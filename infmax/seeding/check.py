@@ -6,8 +6,8 @@ import numpy as np
 
 from infmax.errors import counted
 from infmax.graph.process import Process
+from infmax.models.base import model_of
 from infmax.runtime.arrays import Floats
-from infmax.runtime.randomness import stream_key
 from infmax.simulation.monte_carlo import MonteCarlo, score_interval
 
 MARGIN = 0.01
@@ -23,7 +23,7 @@ class Verdict:
 
 def check_figure(process: Process, start: Floats, figure: float, steps: int, random_seed: int) -> Verdict:
     """Whether simulation confirms DMP's `figure`, made for `steps` steps, to within 1%."""
-    pilot, runs = MonteCarlo(process, start, stream_key(random_seed, "check")), 12
+    pilot, runs = model_of(process).cascades(process, start, random_seed, "check"), 12
     while True:
         pilot.extend_to(runs)
         low, high = score_interval(pilot.totals)

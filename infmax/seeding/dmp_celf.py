@@ -11,11 +11,12 @@ import numpy as np
 
 from infmax.dmp.forward import dmp, unlimited
 from infmax.dmp.oracle import ANCHOR_PASSES, EXACT, Accuracy, DmpOracle, accuracy_for, dmp_oracle, fits_history
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
-from infmax.seeding.goal import Goal, Picks
 from infmax.seeding.greedy import best_attempt, maximize, rounded
+from infmax.seeding.picks import Picks
 
 _GROWTH = 2  # of the number of rivals pushed at a time, and of the batch
 _ROOM_TO_GROW = 0.65  # of the tolerance; a batch twice as long falls short by about half as much again

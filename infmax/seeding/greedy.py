@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.graph.goal import Goal
+from infmax.models.base import Oracle
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
-from infmax.seeding.goal import Goal, Oracle, Picks
+from infmax.seeding.picks import Picks
 
 _RESTARTS = 40  # under a budget, a pool this small is also tried from each of its nodes
 

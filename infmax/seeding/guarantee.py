@@ -12,11 +12,11 @@ import numpy as np
 
 from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
 from infmax.dmp.forward import DmpPass, unlimited
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
-from infmax.seeding.goal import Goal
 from infmax.seeding.shortlist import peak_candidates
 
 _PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.graph.wiring import tails
 from infmax.runtime.randomness import generator
-from infmax.seeding.goal import Goal, Picks, Tuning
+from infmax.seeding.picks import Picks, Tuning
 from infmax.seeding.shortlist import draft
 
 

@@ -4,20 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from infmax.dmp.oracle import accuracy_for, dmp_oracle
-from infmax.dmp.threshold import ThresholdDmpOracle
-from infmax.errors import InputError, one_of
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import Oracle, model_of
 from infmax.runtime.randomness import stream_key
 from infmax.seeding import heuristics
 from infmax.seeding.auto import auto, auto_oracle
 from infmax.seeding.dmp_celf import dmp_celf
-from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
 from infmax.seeding.greedy import maximize
+from infmax.seeding.picks import Picks, Selector, Tuning
 from infmax.seeding.ris import ris_oracle
-from infmax.simulation.oracle import SampleOracle
-from infmax.simulation.threshold import ThresholdSampleOracle
 
-Selector = Callable[[Process, Goal, Tuning], Picks]
 OracleMaker = Callable[[Process, Goal, Tuning], Oracle]
 
 
@@ -39,7 +36,7 @@ class Method:
 
 
 def _dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
-    return dmp_oracle(process) if process.submodular else ThresholdDmpOracle(process)
+    return model_of(process).message_oracle(process)
 
 
 def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
@@ -55,8 +52,7 @@ def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
 
 
 def sample_oracle(process: Process, samples: int, random_seed: int, purpose: str) -> Oracle:
-    kind = SampleOracle if process.submodular else ThresholdSampleOracle
-    return kind(process, samples, stream_key(random_seed, purpose))
+    return model_of(process).sample_oracle(process, samples, stream_key(random_seed, purpose))
 
 
 METHODS = {
@@ -71,18 +67,3 @@ METHODS = {
     "pagerank": Method(heuristics.pagerank, library="igraph"),
     "random": Method(heuristics.random),
 }
-
-
-def method_for(name: str, model: str, uncertain: bool = False) -> Method:
-    method = METHODS[one_of("--method", name, METHODS)]
-    if method.needs_submodularity and model == "threshold":
-        raise InputError(
-            f"--method {name} relies on diminishing returns, and --model threshold is not submodular: a seed can be "
-            "worth more beside others. Use auto, dmp-greedy or mc-greedy."
-        )
-    if uncertain and not method.oracle:
-        raise InputError(
-            f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "
-            "Use auto, or drop --uncertainty."
-        )
-    return method

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Ints
-from infmax.seeding.goal import Goal, Picks
 from infmax.seeding.greedy import greedy, maximize, replayed
+from infmax.seeding.picks import Picks
 from infmax.seeding.sampling import Sampling, settle
 from infmax.seeding.shortlist import best_candidates
 from infmax.simulation.coverage import Coverage, Sets

@@ -7,11 +7,13 @@ import math
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import Oracle
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
-from infmax.seeding.goal import Goal, Oracle, Tuning
 from infmax.seeding.greedy import maximize
+from infmax.seeding.picks import Tuning
 from infmax.simulation.coverage import Coverage, Sets, concatenate
 from infmax.simulation.reverse_sets import ReverseSampler
 

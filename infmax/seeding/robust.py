@@ -9,11 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Floats, Ints
-from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
 from infmax.seeding.greedy import maximize, replayed
 from infmax.seeding.methods import Method
+from infmax.seeding.picks import Picks, Tuning
 from infmax.seeding.shortlist import best_candidates, promise
 
 _LEVELS = 4
@@ -53,7 +55,8 @@ class _Saturated:
 
 
 def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
-    return {"low": process.scaled(1 - uncertainty), "nominal": process, "high": process.scaled(1 + uncertainty)}
+    low, high = (model_of(process).scaled(process, 1 + change) for change in (-uncertainty, uncertainty))
+    return {"low": low, "nominal": process, "high": high}
 
 
 def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning: Tuning) -> tuple[Picks, list[Picks]]:

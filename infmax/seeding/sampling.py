@@ -7,11 +7,12 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import model_of
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.randomness import stream_key
 from infmax.runtime.threads import in_parallel
-from infmax.seeding.goal import Goal
 from infmax.seeding.shortlist import best_candidates, peak_candidates, promise_beyond
 from infmax.simulation.coverage import Sets, add_gains, concatenate, restrict
 from infmax.simulation.forward_sets import ANCHORS, ForwardSampler
@@ -178,7 +179,7 @@ class ForwardSampling(Sampling):
         if self._settled:
             return False
         self._rounds += 1
-        cascades = MonteCarlo(process, best.start, stream_key(self._random_seed, f"reached {self._rounds}"))
+        cascades = model_of(process).cascades(process, best.start, self._random_seed, f"reached {self._rounds}")
         cascades.extend_to(32)
         # Every other look goes further, for nodes whose reach only shows over many steps.
         scores = promise_beyond(process, cascades.hits / (cascades.runs + 1), 3 if self._rounds % 2 else 8)

@@ -4,11 +4,11 @@ import numpy as np
 
 from infmax.dmp.adjoint import Adjoint, finite_gradient
 from infmax.dmp.sweep import Sweeper
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.jit import kernel
-from infmax.seeding.goal import Goal
 
 SEARCH_STEPS = 3  # short horizons are cheap, and loops hardly fool them
 

@@ -1,4 +1,4 @@
-"""`auto` under the threshold model, where nothing lazy is valid and there is no bound to screen with.
+"""`auto` under a model that is not submodular, where nothing lazy is valid and there is no bound to screen with.
 
 Greedy is blind to seeds that only work together, so the strongest senders are tried as sets too, and exchanges follow.
 """
@@ -7,26 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
-from infmax.seeding.goal import Goal, Oracle, Picks, Tuning
 from infmax.seeding.greedy import maximize, replayed
+from infmax.seeding.picks import Picks, Tuning
 from infmax.seeding.shortlist import best_candidates, draft
-from infmax.simulation.threshold import ThresholdSampleOracle, deterministic
 
-_SAMPLES = 100
+_SAMPLES = 100  # cascades; the noise of more is small beside what the search itself misses
 
 
 def threshold_oracle(process: Process, tuning: Tuning) -> Oracle:
-    return ThresholdSampleOracle(process, _SAMPLES, stream_key(tuning.random_seed, "ordering"))
+    return model_of(process).sample_oracle(process, _SAMPLES, stream_key(tuning.random_seed, "ordering"))
 
 
 def _pressure(process: Process) -> Floats:
     """For each node, the shares of its neighbours' thresholds that it alone would meet."""
     wiring = process.graph.wiring
-    shares = np.minimum(wiring.chance / np.maximum(process.theta[wiring.targets], 1e-9), 1)
-    shares *= process.values[wiring.targets] if len(process.values) else 1
+    shares = model_of(process).pressure(process) * (process.values[wiring.targets] if len(process.values) else 1)
     return np.diff(np.concatenate([[0], np.cumsum(shares)])[wiring.offsets])
 
 
@@ -43,14 +43,13 @@ def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
 
 
 def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    scale, sure, pressure = process.typical_value, deterministic(process), _pressure(process)
+    scale, sure, pressure = process.typical_value, model_of(process).deterministic(process), _pressure(process)
     starts = [draft(pressure, goal), draft(np.diff(process.graph.wiring.offsets).astype(float), goal)]
     listed = [*starts, best_candidates(pressure, goal, 2 * len(starts[0]) + 32)]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
     if not sure:
-        prompt = replace(process, eta=np.ceil(process.eta))
-        for horizon in sorted({process.steps, max(1, round(process.steps * float(process.eta.mean())))}):
-            listed.append(maximize(threshold_oracle(prompt.until(horizon), tuning), goal, scale, lazy=False).nodes)
+        for quick in model_of(process).stand_ins(process):
+            listed.append(maximize(threshold_oracle(quick, tuning), goal, scale, lazy=False).nodes)
         goal = goal.among(np.concatenate(listed))
         reason = f"DMP gives no bound under this model, so simulations ordered a shortlist of {len(goal.pool):,} nodes."
     oracle = threshold_oracle(process, tuning)

@@ -60,5 +60,4 @@ class CascadeSimulator:
         return np.zeros(self.nodes, np.uint8), np.empty(self.nodes + len(shots), np.uint32), shots
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
-        """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
         return _cascades(self._arcs, self._seeding, scratch, first, totals, hits)

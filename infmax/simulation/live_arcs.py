@@ -214,7 +214,7 @@ def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> Li
 
 def forward_arcs(process: Process) -> LiveArcs:
     if "forward" not in process._shared:
-        wiring, kind = process.graph.wiring, INDEPENDENT if process.model == "ic" else HEAD_CHOOSES
+        wiring, kind = process.graph.wiring, INDEPENDENT if process.overlap else HEAD_CHOOSES
         process._shared["forward"] = _tables(process, (wiring.offsets, wiring.targets, wiring.chance), kind)
     arcs: LiveArcs = process._shared["forward"]
     return arcs
@@ -222,7 +222,7 @@ def forward_arcs(process: Process) -> LiveArcs:
 
 def backward_arcs(process: Process) -> LiveArcs:
     if "backward" not in process._shared:
-        wiring, kind = process.graph.wiring, INDEPENDENT if process.model == "ic" else TAIL_CHOOSES
+        wiring, kind = process.graph.wiring, INDEPENDENT if process.overlap else TAIL_CHOOSES
         chance = np.empty_like(wiring.chance)
         chance[wiring.slots] = wiring.chance
         process._shared["backward"] = _tables(process, (wiring.in_offsets, wiring.sources, chance), kind)

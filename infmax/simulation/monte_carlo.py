@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,10 +12,18 @@ from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.cascade import CascadeSimulator
-from infmax.simulation.threshold import ThresholdSimulator
 
-Simulator = CascadeSimulator | ThresholdSimulator
+
+class Simulator(Protocol):
+    nodes: int
+
+    def scratch(self) -> Any:
+        """Working space for one thread."""
+
+    def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
+        """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
+
+
 Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the work done
 
 PRECISION = 0.005
@@ -59,13 +68,10 @@ def score_interval(totals: Floats) -> tuple[float, float]:
 
 
 class MonteCarlo:
-    """A growing number of simulations from one initial condition."""
+    """A growing number of simulations from one initial condition. `certain` simulates only what is sure to happen."""
 
-    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
-        self._process, self._start = process, start
-        self._simulator: Simulator = (CascadeSimulator if process.submodular else ThresholdSimulator)(
-            process, start, key
-        )
+    def __init__(self, process: Process, start: Floats, simulator: Simulator, certain: Callable[[], Simulator]) -> None:
+        self._process, self._start, self._simulator, self._certain = process, start, simulator, certain
         self._scratch = PerWorker(self._simulator.scratch)
         self._hits = PerWorker(lambda: np.zeros(process.graph.nodes, np.uint32))
         self.totals: Floats = np.zeros(0)
@@ -126,14 +132,9 @@ class MonteCarlo:
             high += max(0.0, unseen - process.worth((hits == 1) / runs) * (runs > 1))
         always = hits == runs
         if rare * process.worth(always * (self._start < 1)) > mean - low:
-            low = min(low, mean - rare * process.worth(always & ~self._certain()))
+            doubtful = always & (run_batch(self._certain(), 0, 1)[1] == 0)
+            low = min(low, mean - rare * process.worth(doubtful))
         return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
-
-    def _certain(self) -> Ints:
-        """The nodes that are reached however chance falls."""
-        certain = self._process.without_luck()
-        simulator = type(self._simulator)(certain, np.floor(self._start), np.uint64(0))
-        return run_batch(simulator, 0, 1)[1] > 0
 
     def until_precise(self, expected: Floats | None) -> Simulated:
         """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""

@@ -98,13 +98,13 @@ def _runs(
 
 def deterministic(process: Process) -> bool:
     """Whether plain seeds always reach the same nodes. Without a deadline, η only delays."""
-    return process.horizon is None or bool(np.isin(process.eta, (0, 1)).all())
+    return process.horizon is None or bool(np.isin(process.parameters["eta"], (0, 1)).all())
 
 
 def _rule(process: Process) -> _Rule:
     nodes = process.graph.nodes
-    need = np.where(process.eta > 0, process.theta - THRESHOLD_SLACK, np.inf)
-    eta = np.ceil(process.eta) if process.horizon is None else process.eta
+    need = np.where(process.parameters["eta"] > 0, process.parameters["theta"] - THRESHOLD_SLACK, np.inf)
+    eta = np.ceil(process.parameters["eta"]) if process.horizon is None else process.parameters["eta"]
     return _Rule(need, eta, np.flatnonzero(need <= 0), np.zeros(nodes), np.zeros(nodes, np.uint8))
 
 

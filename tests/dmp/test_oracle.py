@@ -9,9 +9,10 @@ import infmax
 from infmax.dmp import oracle as oracle_module
 from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.oracle import USUAL, DmpOracle
+from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.models import MODELS
 from infmax.seeding.dmp_celf import dmp_celf
-from infmax.seeding.goal import Goal
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import build, naive_dmp
@@ -113,7 +114,7 @@ HARD = {
 @pytest.mark.parametrize("kind", HARD)
 def test_batches_lose_next_to_nothing_against_exact_gains(kind, horizon):
     graph = HARD[kind]()
-    process, goal = Process(graph, horizon=horizon), Goal(np.arange(700), np.zeros(0, int), 20)
+    process, goal = Process(graph, MODELS["ic"], horizon), Goal(np.arange(700), np.zeros(0, int), 20)
     quick, exact = dmp_celf(process, goal, USUAL), dmp_celf(process, goal)
     spread = infmax.estimate(graph, quick.nodes, horizon=horizon, method="dmp").spread.dmp
     assert spread >= 0.997 * exact.value and quick.value == pytest.approx(spread, rel=0.005)

@@ -37,7 +37,7 @@ def test_plain_values_mean_what_they_say(write):
     config = load_config(
         write("plan.yaml", GOOD + "  epsilon: 1e-3\nhorizons: [inf, 010]\nruns: 1e4\nname: no\np: 1e-2")
     )
-    assert (config.select.epsilon, config.horizons, config.runs) == (0.001, [None, 10], 10_000)
+    assert (config.select.epsilon, config.horizons, config.runs) == (0.001, ["inf", 10], 10_000)
     assert (config.name, config.p) == ("no", ["0.01"])
 
 

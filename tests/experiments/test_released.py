@@ -16,7 +16,7 @@ CLUB = STORED / "club"
 
 def fields(value, path=""):
     """Every field's path, except in the mappings that are keyed by node."""
-    if isinstance(value, list):
+    if isinstance(value, list) and not path.endswith("notes"):
         return {field for item in value for field in fields(item, path)}
     if not isinstance(value, dict) or path.endswith(("allocation", "spend", "seeds")):
         return {path}
@@ -34,7 +34,9 @@ def test_a_result_opens_and_replays(path):
     stored = infmax.load_result(path)
     again = infmax.replay(stored, folder=path.parent).to_dict()
     assert stored == json.loads(path.read_text()) and fields(stored) <= fields(again)
-    assert stored["settings"].items() <= again["settings"].items()
+    assert all(
+        again["settings"][key] == stored["settings"][key] for key in set(stored["settings"]) - {"graph", "nodes"}
+    )
     assert (again.get("seeds"), again.get("allocation")) == (stored.get("seeds"), stored.get("allocation"))
     assert again["spread"]["dmp"] == pytest.approx(stored["spread"]["dmp"])
 

@@ -6,7 +6,7 @@ import pytest
 
 import infmax
 from infmax.report.files import write_csv
-from infmax.report.text import figure
+from infmax.report.sections import figure
 from tests.formats.saved import text
 
 AWKWARD = [

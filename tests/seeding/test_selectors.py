@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
-from infmax.seeding.goal import Goal
+from infmax.graph.goal import Goal
 from infmax.seeding.methods import METHODS
 from infmax.seeding.shortlist import peak_candidates
 from tests.conftest import DATA, needs_data

@@ -7,9 +7,9 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import NullFormatter
 
-from infmax.report.plots import panels, rendered, style
+from infmax.report.plots import panels, rendered, style, whole_ticks
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
@@ -43,7 +43,7 @@ def _with_interval(axis: Any, entries: Sequence[Entry], x: str, label: str, look
 def _spread(axis: Any, entries: Sequence[Entry]) -> None:
     x, methods = "k" if entries[0]["budget"] is None else "budget", grouped(entries, "method")
     for (method,), group in methods.items():
-        _with_interval(axis, group, x, method, style(method))
+        _with_interval(axis, group, x, method, style(group[0]["series"]))
     sizes, lowers, uppers = _series(max(methods.values(), key=lambda group: mean(group, "spread")), x, "lower", "upper")
     if not np.isnan(uppers).all():
         band = axis.fill_between if len(sizes) > 1 else axis.vlines
@@ -58,7 +58,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
         )
         ceilings = [min(entry["optimum_upper"] for entry in group) for _, group in sorted(grouped(entries, x).items())]
         axis.plot(sizes, ceilings, "k_:", linewidth=1, label="proven ceiling for any seeds")
-    axis.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=x == "k"))
+    whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
 
 
@@ -69,7 +69,7 @@ def _quality(axis: Any, entries: Sequence[Entry]) -> None:
     methods = grouped([entry for entry in entries if entry[size] == largest], "method")
     best = max(mean(group, "spread") for group in methods.values()) or 1
     for (method,), group in methods.items():
-        share, look = 100 * mean(group, "spread") / best, style(method) | {"markersize": 7}
+        share, look = 100 * mean(group, "spread") / best, style(group[0]["series"]) | {"markersize": 7}
         axis.plot(max(mean(group, "seconds"), 1e-5), share, linestyle="none", label=method, **look)
     axis.set_xscale("log")
     axis.xaxis.set_minor_formatter(NullFormatter())
@@ -134,6 +134,8 @@ _KINDS = (
 
 def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, bytes]]:
     """The file name, title, caption and PNG of each figure that the entries can fill."""
+    methods = list(grouped(entries, "method"))  # a method has the same colour in every figure
+    entries = [entry | {"series": methods.index((entry["method"],))} for entry in entries]
     for kind in _KINDS:
         keys = ("family", *SETTING[1:]) if kind.name == "scaling" else SETTING
         groups = list(grouped([entry for entry in entries if kind.wanted(entry)], *keys).items())

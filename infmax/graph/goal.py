@@ -1,33 +1,12 @@
-"""What a selector is asked for, what it may consult, and what it returns."""
+"""Which seeds may be chosen, and at what cost."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from infmax.runtime.arrays import Floats, Ints
 
 BUDGET_SLACK = 1 + 1e-12  # three nodes at 0.1 fit a budget of 0.3
-
-
-class Oracle(Protocol):
-    """A set function with a current seed set."""
-
-    submodular: bool
-    calls: int  # marginal gains evaluated
-    value: float
-
-    def gains(self, nodes: Ints) -> Floats:
-        """What each node would add to the current seeds."""
-
-    def bounds(self, leader: int | None) -> Floats | None:
-        """Upper bounds on the gains of all nodes, if it has new ones. `leader` is the best candidate so far."""
-
-    def commit(self, node: int) -> float:
-        """Make a node a seed, and return its gain."""
-
-    def reset(self) -> None:
-        """Go back to no seeds."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +22,14 @@ class Goal:
     def free_seeds(self) -> int | None:
         """How many seeds are to be chosen, where that is known beforehand."""
         return int(self.budget) - len(self.include) if self.costs is None else None
+
+    @property
+    def most_seeds(self) -> int:
+        """The size of the largest allowed set."""
+        if self.costs is None:
+            return int(self.budget)
+        totals = np.cumsum(np.sort(self.cost(self.pool)))
+        return len(self.include) + int(np.searchsorted(totals, self.left_after(self.include), "right"))
 
     def cost(self, nodes: Ints) -> Floats:
         return np.ones(len(nodes)) if self.costs is None else self.costs[nodes]
@@ -68,23 +55,3 @@ class Goal:
             left -= float(self.cost(order[:count]).sum())
             order = order[count:]
         return np.concatenate(chosen)
-
-
-@dataclass(frozen=True)
-class Tuning:
-    random_seed: int = 0
-    samples: int = 1000
-    epsilon: float = 0.1
-
-
-@dataclass(frozen=True)
-class Picks:
-    nodes: Ints
-    gains: Floats | None = None  # None where the method has no model of the spread
-    calls: int = 0
-    route: str | None = None  # `auto` only: "dmp" or "sampling"
-    reason: str | None = None
-
-    @property
-    def value(self) -> float:
-        return 0.0 if self.gains is None else float(self.gains.sum())

@@ -11,9 +11,9 @@ from typing import Any
 import jinja2
 
 from infmax.errors import printable
-from infmax.report.figures import SETTING, Entry, draw_figures, grouped, mean
+from infmax.experiments.figures import SETTING, Entry, draw_figures, grouped, mean
 from infmax.report.files import whole_file, write_text
-from infmax.report.text import figure
+from infmax.report.sections import figure
 
 Column = Callable[[Sequence[Entry]], str]
 
@@ -114,7 +114,7 @@ def write_report(folder: Path, name: str, description: str, entries: Sequence[En
             stream.write(image)
         figures.append({"file": file, "title": title, "caption": caption, "data": base64.b64encode(image).decode()})
     provenances = [entry["record"]["provenance"] for entry in entries]
-    template = resources.files("infmax.report").joinpath("page.html").read_text("utf-8")
+    template = resources.files("infmax.report").joinpath("experiment.html").read_text("utf-8")
     page = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(template)
     text = page.render(
         name=name,

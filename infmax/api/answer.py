@@ -1,0 +1,103 @@
+"""One method's answer to a request: its seeds, their evaluation and their guarantee."""
+
+from importlib import import_module
+
+import numpy as np
+
+from infmax.api.evaluation import Evaluation
+from infmax.api.request import Request
+from infmax.results.figures import Guarantee, Scenario, Spread
+from infmax.results.selection import Selection
+from infmax.runtime.arrays import Floats
+from infmax.runtime.jit import Stopwatch
+from infmax.seeding.greedy import replayed
+from infmax.seeding.guarantee import optimum_upper
+from infmax.seeding.methods import Method, sample_oracle
+from infmax.seeding.picks import Picks
+from infmax.seeding.robust import robust_select, scenarios
+
+_LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
+_GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
+_FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
+_WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole cascades
+
+
+class Answer:
+    """One method's seeds, and their evaluation."""
+
+    def __init__(self, request: Request, name: str, method: Method) -> None:
+        setup, process = request.setup, request.setup.process
+        if method.library:
+            import_module(method.library)
+        self._request, self._name, self._clock = request, name, Stopwatch()
+        self._cases = scenarios(process, request.uncertainty) if request.uncertainty else {}
+        self._favourites: list[Picks] = []
+        if self._cases:
+            self.picks, self._favourites = robust_select(self._cases, request.goal, method, request.tuning)
+        else:
+            self.picks = method.select(process, request.goal, request.tuning)
+        self._selecting = self._clock.working
+        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), setup)
+
+    def simulated_gains(self) -> Floats:
+        """What each seed adds, on fresh samples that are the same for every method."""
+        setup, nodes = self._request.setup, self._request.setup.process.graph.nodes
+        most = _MOST_GAIN_SAMPLES if setup.model.submodular else _WHOLE_RUN_SAMPLES
+        samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, most))
+        gains = replayed(sample_oracle(setup.process, samples, setup.random_seed, "gains"), self.picks.nodes).gains
+        assert gains is not None
+        return gains
+
+    def _scenarios(self) -> tuple[Scenario, ...]:
+        setup, found = self._request.setup, []
+        for place, (name, case) in enumerate(self._cases.items()):
+            ours, theirs = (
+                Evaluation.full(case, case.start(picks.nodes), setup).spread
+                for picks in (self.picks, self._favourites[place])
+            )
+            best = max(ours.estimate, theirs.estimate)
+            factor = 1 + (place - 1) * self._request.uncertainty
+            found.append(Scenario(name, factor, ours, best, ours.estimate / best if best else 1.0))
+        return tuple(found)
+
+    def _guarantee(self) -> Guarantee:
+        spread, passing = self.evaluation.spread, self.evaluation.messages
+        if spread.lower is None or passing is None:
+            return Guarantee(None, None, None)
+        ceiling = optimum_upper(self._request.setup.process, self._request.goal, self.picks.nodes, passing)
+        return ratios(max(ceiling, spread.lower), spread)
+
+    def result(self) -> Selection:
+        setup, picks = self._request.setup, self.picks
+        gains = self.simulated_gains() if picks.gains is None else picks.gains
+        guarantee, cases = self._guarantee(), self._scenarios()
+        fields = self.evaluation.fields(setup, self._clock, self._selecting)
+        fields["settings"] = setup.settings | {"command": "select", "method": self._name}
+        fields["notes"] += picks.notes
+        spread = fields["spread"]
+        if self._name.startswith("dmp-") and spread.simulated and spread.dmp > _LOOSE * spread.simulated.high:
+            fields["notes"] += (
+                f"Warning: DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} "
+                "simulated), so the gains are overstated and better seeds may exist. --method auto corrects for this.",
+            )
+        return Selection(
+            seeds=[setup.process.graph.labels[node] for node in picks.nodes],
+            gains=np.maximum(gains, 0).tolist(),
+            guarantee=guarantee,
+            oracle_calls=picks.calls,
+            route=picks.route,
+            reason=picks.reason,
+            costs=None if setup.settings["budget"] is None else self._request.goal.cost(picks.nodes).tolist(),
+            scenarios=cases,
+            **fields,
+        )
+
+
+def ratios(ceiling: float, spread: Spread) -> Guarantee:
+    assert spread.lower is not None and spread.upper is not None
+
+    def share(figure: float) -> float:
+        return min(figure / ceiling, 1.0) if ceiling else 1.0
+
+    sampled = share(min(max(spread.simulated.low, spread.lower), spread.upper)) if spread.simulated else None
+    return Guarantee(ceiling, sampled, share(spread.lower))

@@ -1,0 +1,17 @@
+"""How was my file understood?"""
+
+from infmax.api.options import documented
+from infmax.api.setup import checked_graph
+from infmax.graph.core import Graph
+from infmax.results.overview import Overview
+
+
+@documented
+def info(graph: Graph) -> Overview:
+    """How a network was read: its format, direction and probabilities, what was cleaned, degrees and components.
+
+    Examples:
+        >>> info(Graph.from_arrays(["a", "b"], ["b", "c"], 0.5)).to_dict()["graph"]
+        {'nodes': 3, 'arcs': 2}
+    """
+    return Overview(checked_graph("info", graph))

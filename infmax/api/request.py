@@ -1,0 +1,74 @@
+"""A checked request for seeds, which any method can answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from infmax.api.options import DEFAULT_K
+from infmax.api.selectors import load_plugins
+from infmax.api.setup import Setup
+from infmax.errors import InputError, counted, quoted
+from infmax.graph.goal import BUDGET_SLACK, Goal
+from infmax.runtime.arrays import Ints
+from infmax.seeding.picks import Tuning
+
+
+def _eligible(setup: Setup) -> tuple[Ints, Ints]:
+    """The pool and the included nodes."""
+    included, open_ = setup.constraints()
+    if "cap" in setup.table.columns:
+        capped = setup.column("cap", 1.0) < 1
+        if capped[included].any():
+            label = quoted(setup.process.graph.labels[included[capped[included]][0]])
+            raise InputError(f"Node {label} is in --include, but its cap is below 1. Raise the cap, or use allocate.")
+        if count := int(np.count_nonzero(capped & open_)):
+            setup.notes.append(f"Left out {counted(count, 'node')} with a cap below 1, since seeds are certain.")
+        open_ &= ~capped
+    if not open_.any() and not len(included):
+        raise InputError("No node is left to choose from. Shorten --exclude, or raise the caps.")
+    return np.flatnonzero(open_), included
+
+
+def _by_count(setup: Setup, pool: Ints, included: Ints) -> Goal:
+    allowed = len(pool) + len(included)
+    k = setup.options["k"] or max(min(DEFAULT_K, allowed), len(included))
+    if k > allowed:
+        whose = "that the network has" if allowed == setup.process.graph.nodes else "that may be chosen"
+        raise InputError(f"--k {k} is more than the {counted(allowed, 'node')} {whose}. Use --k {allowed} or less.")
+    if k < len(included):
+        raise InputError(f"--include names {len(included)} nodes, and they count towards --k {k}. Raise --k.")
+    if "cost" in setup.table.columns:
+        setup.notes.append("The costs of --nodes count only under --budget or --target, and were not used.")
+    setup.settings["k"] = k
+    return Goal(pool, included, k)
+
+
+def _by_budget(setup: Setup, pool: Ints, included: Ints) -> Goal:
+    budget, costs = setup.options["budget"], setup.column("cost", 1.0)
+    if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
+        raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
+    if not len(included) and (cheapest := costs[pool].min()) > budget * BUDGET_SLACK:
+        raise InputError(f"--budget {budget:g} buys nothing: the cheapest node costs {cheapest:g}. Raise the budget.")
+    if "cost" not in setup.table.columns:
+        return Goal(pool, included, min(int(budget * BUDGET_SLACK), len(pool) + len(included)))
+    return Goal(pool, included, budget, costs)
+
+
+@dataclass(frozen=True)
+class Request:
+    setup: Setup
+    goal: Goal
+    tuning: Tuning
+
+    @classmethod
+    def checked(cls, setup: Setup) -> "Request":
+        options = setup.options
+        load_plugins(options["plugin"])
+        if options["k"] is not None and options["budget"] is not None:
+            raise InputError("--budget takes the place of --k. Give one of them.")
+        goal = (_by_count if options["budget"] is None else _by_budget)(setup, *_eligible(setup))
+        return cls(setup, goal, Tuning(setup.random_seed, options["samples"], options["epsilon"]))
+
+    @property
+    def uncertainty(self) -> float:
+        return float(self.setup.options["uncertainty"])

@@ -1,0 +1,241 @@
+"""Users' own selectors: the decorator, plug-in files, and ready seeds as a method."""
+
+import hashlib
+import inspect
+import marshal
+import sys
+import traceback
+import types
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, counted, one_of, printable, quoted
+from infmax.formats.nodes import read_seeds
+from infmax.formats.source import InMemory, file_bytes
+from infmax.graph.goal import Goal
+from infmax.graph.process import Process
+from infmax.models.base import Model
+from infmax.runtime.arrays import Ints
+from infmax.runtime.progress import Overdue, setting
+from infmax.seeding.methods import METHODS, Method
+from infmax.seeding.picks import Picks, Tuning
+
+FILE_PREFIX = "file:"
+_LOADING: ContextVar[InMemory | None] = ContextVar("plug-in", default=None)
+
+
+class SelectorError(InputError):
+    """A user's selector failed. Other methods' results are not affected."""
+
+
+def _describe(error: BaseException, file: str | None) -> str:
+    """The error, and the last line of the user's own file on the way to it."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    place = f" ({printable(file)}, line {lines[-1]})" if lines else ""
+    return f"{type(error).__name__}: {printable(error)}{place}"
+
+
+def _within_goal(process: Process, goal: Goal, nodes: Ints, who: str) -> Picks:
+    """The included nodes, and then these for as long as they fit."""
+    nodes = nodes[~np.isin(nodes, goal.include)]
+    if len(barred := nodes[~np.isin(nodes, goal.pool)]):
+        label = quoted(process.graph.labels[barred[0]])
+        raise SelectorError(
+            f"{who} names {label}, which may not be chosen. Leave it out, or change --exclude or its cap."
+        )
+    chosen, notes = goal.fill(nodes), []
+    if len(chosen) < len(goal.include) + len(nodes) and goal.costs is None:
+        notes.append(f"{who} names more seeds than there is room for, so the first {goal.free_seeds} were scored.")
+    if goal.costs is None and len(chosen) < goal.budget:
+        notes.append(f"Warning: {who} gave only {counted(len(chosen), 'seed')} of the {goal.budget:g} asked for.")
+    if not len(chosen):
+        raise SelectorError(f"{who} names no node that the budget can buy. Name cheaper nodes, or raise --budget.")
+    return Picks(chosen, notes=tuple(notes))
+
+
+@dataclass(frozen=True)
+class UserSelector:
+    name: str
+    function: Callable[..., Iterable[Any]]
+    plugin: InMemory | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A plug-in travels to a worker as its file."""
+        if self.plugin:
+            return _from_plugin, (self.name, self.plugin)
+        return UserSelector, (self.name, self.function)
+
+    @property
+    def checksum(self) -> str:
+        """Changes with its file, or else with its code."""
+        if self.plugin:
+            return hashlib.sha256(self.plugin.data).hexdigest()
+        try:
+            code = inspect.getsource(self.function).encode()
+        except (OSError, TypeError):
+            code = marshal.dumps(getattr(self.function, "__code__", self.name))
+        return hashlib.sha256(code).hexdigest()
+
+    def _extras(self, process: Process, goal: Goal, tuning: Tuning) -> dict[str, Any]:
+        labels, nodes = process.graph.labels, np.arange(process.graph.nodes)
+        offered: dict[str, Callable[[], Any]] = {
+            "horizon": lambda: process.horizon,
+            "model": lambda: process.model.name,
+            "random_seed": lambda: tuning.random_seed,
+            "budget": lambda: goal.budget,
+            "costs": lambda: goal.cost(nodes).copy(),
+            "values": lambda: np.ones(len(nodes)) * process.node_values,
+            "include": lambda: [labels[node] for node in goal.include],
+            "exclude": lambda: [labels[node] for node in np.setdiff1d(nodes, np.append(goal.pool, goal.include))],
+        }
+        try:
+            wanted = list(inspect.signature(self.function).parameters)[2:]
+        except (TypeError, ValueError):
+            wanted = []
+        return {name: offered[name]() for name in wanted if name in offered}
+
+    def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
+        who, most = f"The selector {quoted(self.name)}", goal.most_seeds
+        try:
+            returned = self.function(process.graph, most, **self._extras(process, goal, tuning))
+            is_list = isinstance(returned, Iterable) and not isinstance(returned, str | bytes)
+            labels = list(returned) if is_list else []
+        except Overdue:
+            raise
+        except (Exception, SystemExit) as error:
+            file = getattr(getattr(self.function, "__code__", None), "co_filename", None)
+            raise SelectorError(f"{who} raised {_describe(error, file)}. Correct it.") from error
+        if not labels:
+            raise SelectorError(f"{who} returned {quoted(repr(returned))}. Return a list of labels, best first.")
+        if len(labels) > most:
+            raise SelectorError(f"{who} returned {len(labels):,} nodes, too many for k = {most:,}. Return at most k.")
+        try:
+            nodes = process.graph.labels.indices(labels, "node")
+        except InputError as error:
+            raise SelectorError(f"{who} returned an unknown node. {error}") from None
+        distinct, counts = np.unique(nodes, return_counts=True)
+        if counts.max() > 1:
+            label = quoted(process.graph.labels[distinct[counts.argmax()]])
+            raise SelectorError(f"{who} returned the node {label} repeatedly. Return each node once.")
+        return _within_goal(process, goal, nodes, who)
+
+
+@dataclass(frozen=True)
+class SeedFile:
+    """Ready seeds, best first."""
+
+    name: str
+    source: str | PathLike[str] | InMemory
+
+    def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
+        who = f"The method {quoted(self.name)}"
+        try:
+            nodes, chances = read_seeds(self.source, process.graph.labels, process.graph.settings, [])
+        except InputError as error:
+            raise SelectorError(f"{who} could not be read. {error}") from None
+        if ((chances > 0) & (chances < 1)).any():
+            raise SelectorError(f"{who} holds seeding probabilities, not plain seeds. Score it with estimate.")
+        return _within_goal(process, goal, nodes[chances == 1], who)
+
+
+REGISTERED: dict[str, UserSelector] = {}
+
+
+def selector(name: str | Callable[..., Any] | None = None) -> Any:
+    """Register a function as a method, for `method=`, `methods=`, `--plugin` and YAML.
+
+    The function gets the graph and k, and returns at most k labels, best first. Under a budget, k is the most nodes
+    that could be afforded, and those returned are taken in turn where they fit. It also gets any of these that it has
+    a parameter for: `horizon`, `model`, `random_seed`, `budget`, `include`, `exclude`, and the arrays `costs` and
+    `values`, in the order of `graph.labels`.
+
+    Args:
+        name: The method's name; the function's own unless given.
+
+    Examples:
+        >>> import infmax
+        >>> @infmax.selector("first")
+        ... def first(graph, k):
+        ...     return list(graph.labels)[:k]
+        >>> infmax.select(infmax.Graph.from_arrays(["a", "b"], ["b", "c"], 0.5), 2, method="first").seeds
+        ['a', 'b']
+    """
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        chosen = name if isinstance(name, str) else function.__name__
+        if (
+            chosen in METHODS
+            or chosen.startswith(FILE_PREFIX)
+            or "," in chosen
+            or chosen != chosen.strip()
+            or not chosen
+        ):
+            raise InputError(f"A selector cannot be called {quoted(chosen)}. Choose a name of its own, without commas.")
+        REGISTERED[chosen] = UserSelector(chosen, function, _LOADING.get())
+        return function
+
+    return register(name) if callable(name) else register
+
+
+def _run_plugin(plugin: InMemory) -> None:
+    module = types.ModuleType(f"infmax_plugin_{hashlib.sha256(plugin.data).hexdigest()[:12]}")
+    module.__file__ = plugin.name
+    sys.modules[module.__name__] = module
+    try:
+        with setting(_LOADING, plugin):
+            exec(compile(plugin.data, plugin.name, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"The plug-in {printable(plugin.name)} could not be loaded: {_describe(error, plugin.name)}. Correct it."
+        ) from error
+    if not any(each.plugin is plugin for each in REGISTERED.values()):
+        raise InputError(
+            f'The plug-in {printable(plugin.name)} registers no selector. Put @infmax.selector("name") above one.'
+        )
+
+
+def _from_plugin(name: str, plugin: InMemory) -> UserSelector:
+    if name not in REGISTERED or REGISTERED[name].plugin != plugin:
+        _run_plugin(plugin)
+    return REGISTERED[name]
+
+
+def load_plugins(paths: Any) -> None:
+    """Run these Python files. This is the only way in which infmax ever runs a user's file."""
+    for path in [paths] if isinstance(paths, str | PathLike) else paths or ():
+        content = file_bytes(path)
+        _run_plugin(InMemory(content.name, content.data))
+
+
+def method_for(given: Any, model: Model, options: Mapping[str, Any]) -> tuple[str, Method]:
+    """The name and the method that a name or a function stands for, if it suits the model and the options."""
+    if isinstance(given, UserSelector | SeedFile):
+        name, method = given.name, Method(given)
+    elif callable(given):
+        names = [name for name, each in REGISTERED.items() if each.function is given]
+        name = names[0] if names else getattr(given, "__name__", type(given).__name__)
+        method = Method(UserSelector(name, given))
+    elif isinstance(given, str) and given.startswith(FILE_PREFIX):
+        name, method = given, Method(SeedFile(given, given.removeprefix(FILE_PREFIX)))
+    else:
+        try:
+            name = one_of("--method", given, [*METHODS, *REGISTERED])
+        except InputError as error:
+            raise InputError(f"{error} A selector of your own needs --plugin FILE.py.") from None
+        method = METHODS.get(name) or Method(REGISTERED[name])
+    if method.needs_submodularity and not model.submodular:
+        raise InputError(
+            f"--method {name} relies on diminishing returns, and --model {model.name} is not submodular: a seed can be "
+            "worth more beside others. Use auto, dmp-greedy or mc-greedy."
+        )
+    if options.get("uncertainty") and not method.oracle:
+        raise InputError(
+            f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "
+            "Use auto, or drop --uncertainty."
+        )
+    return name, method

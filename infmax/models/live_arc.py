@@ -1,0 +1,81 @@
+"""The independent cascade and the linear threshold model (Kempe, Kleinberg and Tardos, 2003).
+
+Each has a live-arc form: chance first decides which arcs are live, and the cascade then follows those.
+"""
+
+import numpy as np
+
+from infmax.dmp.forward import DmpPass, dmp
+from infmax.dmp.oracle import dmp_oracle
+from infmax.errors import InputError, quoted
+from infmax.graph.core import Graph
+from infmax.graph.process import Process
+from infmax.models.base import Model, Oracle
+from infmax.runtime.arrays import Floats
+from infmax.simulation.cascade import CascadeSimulator
+from infmax.simulation.monte_carlo import Simulator
+from infmax.simulation.oracle import SampleOracle
+
+_ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
+
+
+class LiveArcModel(Model):
+    passes_messages = submodular = True
+
+    def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
+        return CascadeSimulator(process, start, key)
+
+    def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
+        return SampleOracle(process, samples, key)
+
+    def pass_messages(self, process: Process, start: Floats, tolerance: float, by_step: bool = False) -> DmpPass:
+        return dmp(process, start, tolerance, by_step)
+
+    def message_oracle(self, process: Process) -> Oracle:
+        return dmp_oracle(process)
+
+
+class IndependentCascade(LiveArcModel):
+    """Each arc is live by itself."""
+
+    name, title = "ic", "independent cascade"
+    meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
+
+    @property
+    def overlap(self) -> float:
+        return 1.0
+
+
+class LinearThreshold(LiveArcModel):
+    """Each node has at most one live in-arc."""
+
+    name, title = "lt", "linear threshold"
+    meaning = "A node is reached once the weights of its reached neighbours add up to a threshold drawn at random."
+
+    @property
+    def overlap(self) -> float:
+        return 0.0
+
+    def checked(self, graph: Graph) -> Graph:
+        """A weight sum over 1 is refused, unless it is only rounding, which is scaled away."""
+        into = _weight_into(graph)
+        node = int(into.argmax())
+        if into[node] > 1 + _ROUNDING:
+            raise InputError(
+                f"--model lt needs the weights into each node to sum to at most 1, but those into node "
+                f"{quoted(graph.labels[node])} sum to {into[node]:.6g}. Use --p wc or --p weighted, or scale them down."
+            )
+        return graph if into[node] <= 1 + 1e-12 else graph._with_chance(_normalized(graph))
+
+    def scaled(self, process: Process, factor: float) -> Process:
+        process = super().scaled(process, factor)
+        return process.with_chance(_normalized(process.graph))
+
+
+def _weight_into(graph: Graph) -> Floats:
+    into: Floats = np.bincount(graph.wiring.targets, graph.wiring.chance, graph.nodes).astype(float)
+    return into
+
+
+def _normalized(graph: Graph) -> Floats:
+    return graph.wiring.chance / np.maximum(_weight_into(graph), 1)[graph.wiring.targets]

@@ -1,0 +1,77 @@
+"""What a result says about itself, in a form that any renderer can take: sentences, tables and charts."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+def figure(value: float | None, rounding: Any = round) -> str:
+    """A spread to about four digits. Bounds are rounded outwards, so that they stay bounds."""
+    if value is None:
+        return "-"
+    digits = 1 if value >= 100 else 2 if value >= 1 or value <= 0 else min(12, 2 - math.floor(math.log10(value)))
+    return f"{rounding(round(value * 10**digits, 4)) / 10**digits:,.{digits}f}"
+
+
+def span(low: float | None, high: float | None) -> str:
+    return "-" if high is None else f"{figure(low, math.floor)} to {figure(high, math.ceil)}"
+
+
+def percent(share: float | None) -> str:
+    """Rounded down, since it is a promise."""
+    return "-" if share is None else f"{math.floor(round(100 * share, 6))}%"
+
+
+@dataclass(frozen=True)
+class Column:
+    """`show` turns a number into text: a function, or a format such as `.1%`. Without it the column holds text."""
+
+    name: str
+    show: Callable[[Any], str] | str | None = None
+
+    @property
+    def numeric(self) -> bool:
+        return self.show is not None
+
+    def text(self, value: Any) -> str:
+        if callable(self.show):
+            return self.show(value)
+        if value is None:
+            return "-" if self.numeric else ""
+        return format(value, self.show) if self.show else str(value)
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Sentences, each under a short name."""
+
+    title: str
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]  # plain values, which a workbook keeps as they are
+    caption: str = ""
+    most_printed: int | None = None  # rows that a terminal shows
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    draw: Callable[[], Any]  # makes a matplotlib Figure, and is called only by renderers that can show one
+
+
+Section = Facts | Table | Chart
+
+
+@dataclass(frozen=True)
+class Records:
+    """A result as data: its CSV file, and its data frame. Rows may be made as they are read."""
+
+    names: Sequence[str]
+    rows: Iterable[Sequence[Any]]

@@ -1,0 +1,137 @@
+"""The result of `compare`."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import counted
+from infmax.report import files
+from infmax.report.sections import Column, Facts, Records, Section, Table, figure, percent, span
+from infmax.results import wording
+from infmax.results.base import VERSIONS, Reportable
+from infmax.results.selection import Selection
+
+
+def _record(result: Selection) -> dict[str, Any]:
+    spread, versus = result.spread, result.versus_best
+    return {
+        "method": result.method,
+        "spread": spread.estimate,
+        "low": spread.simulated and spread.simulated.low,
+        "high": spread.simulated and spread.simulated.high,
+        "lower": spread.lower,
+        "upper": spread.upper,
+        "seconds": result.seconds.select,
+        "difference": versus and versus.difference,
+        "beyond_noise": versus and versus.beyond_noise,
+        "seeds": json.dumps([str(seed) for seed in result.seeds]),
+    }
+
+
+def _versus(result: Selection) -> str:
+    if not (found := result.versus_best):
+        return "-"
+    if found.best == result.method:
+        return "best"
+    return f"-{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
+
+
+@dataclass(frozen=True)
+class Comparison(Reportable):
+    """Several methods' seeds, scored on the same simulations.
+
+    Attributes:
+        results: A `Selection` for each method that answered.
+        failures: The message of each selector of your own that did not, by its name.
+    """
+
+    results: list[Selection]
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        failures = (f"Warning: {message}" for message in self.failures.values())
+        return (*dict.fromkeys(note for result in self.results for note in result.notes), *failures)
+
+    @property
+    def best(self) -> Selection:
+        return max(self.results, key=lambda result: result.spread.estimate)
+
+    def to_dict(self) -> dict[str, Any]:
+        failures = [{"method": name, "error": message} for name, message in self.failures.items()]
+        found = {**VERSIONS, "results": [result.to_dict() for result in self.results]}
+        return found | {"failures": failures} if failures else found
+
+    def records(self) -> Records:
+        rows = [_record(result) for result in self.results]
+        return Records(list(rows[0]), [list(row.values()) for row in rows])
+
+    def marginal_records(self) -> Records:
+        """The best method's chances first, then each method's."""
+        chances = [map(float, result.marginals.array) for result in (self.best, *self.results)]
+        names = ["node", "probability", *(result.method for result in self.results)]
+        return Records(names, zip(self.best.marginals, *chances, strict=True))
+
+    def _table(self) -> Table:
+        columns = [Column("method"), Column("seconds", ".3f"), Column("reach", figure), Column("95% interval", str)]
+        columns += [Column("proven bounds", str), Column("guarantee", percent), Column("against the best")]
+        rows = [
+            [
+                r.method,
+                r.seconds.select,
+                r.spread.estimate,
+                wording.interval(r.spread),
+                span(r.spread.lower, r.spread.upper),
+                r.guarantee.ratio or r.guarantee.ratio_without_sampling,
+                _versus(r),
+            ]
+            for r in self.results
+        ]
+        return Table("The methods", columns, rows)
+
+    def _facts(self) -> Facts:
+        first = self.results[0]
+        simulated = first.spread.simulated
+        scored = (
+            f"on the same {simulated.runs:,} fresh simulations" if simulated else "by DMP alone, which can overstate"
+        )
+        size = f"a budget of {first.settings['budget']:g}" if first.costs else counted(first.settings["k"], "seed")
+        legend = f"With {size}, {scored}. The guarantee is the share of the best possible that the seeds surely reach."
+        return Facts(
+            "How they were scored", [("Scored", legend), *(("Failed", each) for each in self.failures.values())]
+        )
+
+    def sections(self) -> list[Section]:
+        return [self.results[0]._assumptions(), self._table(), self._facts()]
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import panels, style, whole_ticks
+
+        first = self.results[0]
+        settings = first.settings
+        name = (
+            Path(settings["graph"]).name if settings["graph"] else "demo network" if settings.get("demo") else "network"
+        )
+        title = f"{name}, p = {settings['p']}, {settings['model']}, horizon {settings['horizon']}"
+        drawn, (axis,) = panels([title], "cost of the seeds" if first.costs else "seeds (k)", "expected reach")
+        for place, result in enumerate(self.results):
+            sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])
+            look = style(place)
+            axis.plot(sizes, [0, *result.curve], label=result.method, markevery=max(1, len(sizes) // 12), **look)
+            if simulated := result.spread.simulated:
+                axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
+        if first.guarantee.optimum_upper is not None:
+            size = settings["budget"] or settings["k"]
+            axis.plot(size, first.guarantee.optimum_upper, "k_", markersize=16, label="proven ceiling for any seeds")
+        whole_ticks(axis, not first.costs)
+        axis.set_ylim(bottom=0)
+        return drawn
+
+    def plot(self, path: files.Destination) -> None:
+        """Draw spread against k, as .png, .svg or .pdf."""
+        from infmax.report.plots import save_figure
+
+        save_figure(self._draw(), path)

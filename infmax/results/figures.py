@@ -1,0 +1,110 @@
+"""The parts that results are made of."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from infmax.graph.labels import Labels
+from infmax.runtime.arrays import Floats
+from infmax.simulation.monte_carlo import Simulated
+
+
+class NodeValues(Mapping[Any, float]):
+    """A number for each node, by label. `array`, like `numpy.asarray`, gives them in the order of `graph.labels`."""
+
+    def __init__(self, labels: Labels, array: Floats) -> None:
+        self.labels, self.array = labels, array
+
+    def __getitem__(self, label: Any) -> float:
+        index = self.labels.find(label)
+        if index is None:
+            raise KeyError(label)
+        return float(self.array[index])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.labels)
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.array, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"NodeValues({len(self):,} nodes, sum {self.sum():.6g})"
+
+    def sum(self) -> float:
+        return float(self.array.sum())
+
+    def nonzero(self) -> dict[Any, float]:
+        """The nodes whose number is not zero, highest first."""
+        nodes = np.flatnonzero(self.array)
+        return {self.labels[n]: float(self.array[n]) for n in nodes[np.argsort(-self.array[nodes], kind="stable")]}
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How many nodes (or how much value) the seeds reach on average, themselves included.
+
+    Attributes:
+        estimate: The best figure available.
+        dmp: The figure of message passing.
+        lower: A proven lower bound, with no sampling in it.
+        upper: A proven upper bound, likewise.
+        exact: Whether DMP's figure is the true one.
+        converged: Whether DMP reached its tolerance. The bounds hold either way.
+        simulated: The `mean` of `runs` simulations, with its 95% interval from `low` to `high`.
+    """
+
+    estimate: float
+    dmp: float | None
+    lower: float | None
+    upper: float | None
+    exact: bool
+    converged: bool
+    simulated: Simulated | None
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """No allowed seeds reach more than `optimum_upper`, so these reach at least `ratio` of the best possible."""
+
+    optimum_upper: float | None
+    ratio: float | None  # with 97.5% confidence; None without simulation
+    ratio_without_sampling: float | None
+
+
+@dataclass(frozen=True)
+class Seconds:
+    load: float
+    select: float
+    evaluate: float
+    compile: float  # compiling kernels or loading them from the cache, which the other three leave out
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The chosen seeds in one scenario of `uncertainty`, beside the best seeds found for it."""
+
+    name: str
+    factor: float
+    spread: Spread
+    best: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A method's spread minus the best method's on the same simulations, with its 95% interval."""
+
+    best: str
+    difference: float
+    low: float
+    high: float
+    beyond_noise: bool
+
+
+def by_text(values: Mapping[Any, float]) -> dict[str, float]:
+    return {str(label): value for label, value in values.items()}

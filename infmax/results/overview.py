@@ -1,0 +1,62 @@
+"""The result of `info`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from infmax.errors import counted
+from infmax.graph.core import Graph
+from infmax.report.sections import Facts, Records, Section
+from infmax.results import wording
+from infmax.results.base import VERSIONS, Reportable
+
+
+def _span(found: dict[str, float] | None) -> str:
+    return "{min:,.4g} to {max:,.6g}, median {median:,.4g}, mean {mean:,.4g}".format(**found) if found else "no arcs"
+
+
+@dataclass(frozen=True)
+class Overview(Reportable):
+    """How a network was understood.
+
+    Attributes:
+        network: The network.
+    """
+
+    network: Graph
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.network.notes
+
+    @cached_property
+    def _info(self) -> dict[str, Any]:
+        return self.network.info()
+
+    def to_dict(self) -> dict[str, Any]:
+        return VERSIONS | self._info
+
+    def _facts(self) -> Facts:
+        info, parts = self._info, self._info["components"]
+        cleaned = (
+            f"{info['rows']:,} read; {counted(info['self_loops_dropped'], 'self-loop')} dropped, "
+            f"{counted(info['repeats_merged'], 'repeat')} merged, {counted(info['arcs_mirrored'], 'arc')} mirrored"
+        )
+        components = f"{parts['count']:,}, ignoring direction; the largest has {counted(parts['largest'], 'node')}"
+        facts = [
+            *wording.network(self.network),
+            ("Their range", _span(info["probabilities"])),
+            ("Rows", cleaned),
+            ("Reverses", f"{info['arcs_with_reverse']:,} of {counted(self.network.arcs, 'arc')} have one"),
+            ("Out-degree", _span(info["out_degree"])),
+            ("In-degree", _span(info["in_degree"])),
+            ("Components", f"{components}, and {parts['isolated_nodes']:,} are isolated"),
+            ("First labels", ", ".join(info["first_labels"])),
+        ]
+        return Facts("The network", facts)
+
+    def sections(self) -> list[Section]:
+        return [self._facts()]
+
+    def records(self) -> Records:
+        return Records(["fact", "value"], self._facts().items)

@@ -1,0 +1,81 @@
+"""The result of `allocate`."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from infmax.errors import counted
+from infmax.report.sections import Column, Facts, Records, Section, Table, figure, span
+from infmax.results import wording
+from infmax.results.base import Result
+from infmax.results.figures import Spread, by_text
+
+_MOST_PRINTED = 100
+
+
+@dataclass(frozen=True)
+class PlainPlan:
+    """A plan made without optimising the split, to compare with."""
+
+    name: str
+    allocation: dict[Any, float]
+    spread: Spread
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Result):
+    """A budget split into seeding probabilities. It also has `spread` and the other fields of every result.
+
+    Attributes:
+        allocation: Seeding probabilities by label, without zeros.
+        spend: What each of those nodes gets of the budget.
+        plain_plans: The same budget spent on whole seeds, and by degree.
+        route: Whose plan this is: "dmp" or "sampling".
+        reason: Why it took that route.
+    """
+
+    allocation: dict[Any, float]
+    spend: dict[Any, float]
+    plain_plans: tuple[PlainPlan, ...]
+    route: str
+    reason: str
+
+    def _own_fields(self) -> dict[str, Any]:
+        plain = [{**asdict(plan), "allocation": by_text(plan.allocation)} for plan in self.plain_plans]
+        split = {"allocation": by_text(self.allocation), "spend": by_text(self.spend)}
+        return split | {"plain_plans": plain, "route": self.route, "reason": self.reason}
+
+    def records(self) -> Records:
+        rows = ((label, chance, self.spend[label]) for label, chance in self.allocation.items())
+        return Records(["node", "probability", "spend"], rows)
+
+    def _split(self) -> Table:
+        columns = [Column("node"), Column("spend", ",.3f"), Column("probability", ".3f")]
+        rows = [[label, self.spend[label], chance] for label, chance in self.allocation.items()]
+        return Table(
+            "The split", columns, rows, "The probability is that of winning the node as a seed.", _MOST_PRINTED
+        )
+
+    def _facts(self) -> Facts:
+        spent = f"{sum(self.spend.values()):,.6g} on {counted(len(self.spend), 'node')}"
+        route = "By DMP" if self.route == "dmp" else "By sampling"
+        facts = [("Spent", f"{spent}, {self.settings['response']} response"), *self._reach()]
+        return Facts("How far it reaches", [*facts, ("Method", f"{route}. {self.reason}"), wording.time(self.seconds)])
+
+    def _versus(self) -> Table:
+        plans = [PlainPlan("this plan", self.allocation, self.spread), *self.plain_plans]
+        columns = [Column("plan"), Column("nodes", ","), Column("reach", figure)]
+        columns += [Column("95% interval", str), Column("proven bounds", str)]
+        rows = [
+            [
+                p.name,
+                len(p.allocation),
+                p.spread.estimate,
+                wording.interval(p.spread),
+                span(p.spread.lower, p.spread.upper),
+            ]
+            for p in plans
+        ]
+        return Table("Beside plainer plans", columns, rows)
+
+    def sections(self) -> list[Section]:
+        return [self._assumptions(), self._split(), self._facts(), self._versus()]

@@ -1,0 +1,32 @@
+"""What a selector is given beside the goal, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from infmax.graph.goal import Goal
+from infmax.graph.process import Process
+from infmax.runtime.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Tuning:
+    random_seed: int = 0
+    samples: int = 1000
+    epsilon: float = 0.1
+
+
+@dataclass(frozen=True)
+class Picks:
+    nodes: Ints
+    gains: Floats | None = None  # None where the method has no model of the spread
+    calls: int = 0
+    route: str | None = None  # `auto` only: "dmp" or "sampling"
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def value(self) -> float:
+        return 0.0 if self.gains is None else float(self.gains.sum())
+
+
+Selector = Callable[[Process, Goal, Tuning], Picks]

@@ -1,0 +1,155 @@
+"""A new model, users' own selectors, and options that are declared once."""
+
+import inspect
+import re
+
+import numpy as np
+import pytest
+
+import infmax
+from infmax.api import selectors
+from infmax.api.options import COMMANDS, NETWORK, READING, options_of
+from infmax.models import MODELS
+from infmax.models.base import Model
+from tests.conftest import ROOT
+from tests.experiments.runs import rows
+
+NETWORK_FILE = "source,target,probability\na,b,0.5\na,c,0.5\nb,d,0.9\ne,f,0.25\n"
+PLUGIN = re.search(r'title="mine.py"\n(.*?)```', (ROOT / "docs" / "selectors.md").read_text(), re.DOTALL)[1]
+
+
+@pytest.fixture(autouse=True)
+def no_selectors():
+    yield
+    selectors.REGISTERED.clear()
+
+
+class Whisper(Model):
+    """A toy: each seed tells all its neighbours, and there it ends."""
+
+    name, title = "whisper", "one whisper"
+
+    def simulator(self, process, start, key):
+        return Whispers(process.graph, start)
+
+
+class Whispers:
+    def __init__(self, graph, start):
+        sources, targets, _ = graph.to_arrays()
+        self.nodes, self.reached = graph.nodes, np.union1d(np.flatnonzero(start), targets[start[sources] > 0])
+
+    def scratch(self):
+        return None
+
+    def run(self, first, totals, hits, scratch):
+        totals[:] = len(self.reached)
+        hits[self.reached] += len(totals)
+        return len(totals) * (len(self.reached) + 1)
+
+
+def test_a_model_is_one_class_and_one_line(cli, write, monkeypatch):
+    monkeypatch.setitem(MODELS, "whisper", Whisper())
+    write("net.csv", NETWORK_FILE), write("plan.yaml", "networks: net.csv\nmodels: whisper\nselect: {k: 2}")
+    chosen = cli("select net.csv --model whisper --k 2 --json").json
+    assert (chosen["seeds"], chosen["spread"]["estimate"], chosen["spread"]["upper"]) == (["a", "e"], 5, None)
+    assert "one whisper" in cli("estimate net.csv --model whisper --seeds b").out
+    assert cli("estimate net.csv --model whisper --seeds b --json").json["spread"]["estimate"] == 2
+    assert cli("run plan.yaml --jobs 1 --json").json["rows"][0]["spread"] == 5
+    cli("select net.csv --model whisper --k 2 --method ris").refused("not submodular")
+    cli("estimate net.csv --model whisper --seeds b --method dmp").refused("no message passing")
+
+
+def test_an_unknown_model_runs_as_no_other(cli):
+    cli("select --model sir").refused("'sir' is unknown", "ic, lt, threshold")
+
+
+def test_the_plugin_of_the_docs_is_compared_and_run(cli, write, tmp_path):
+    write("mine.py", PLUGIN), write("seeds.txt", "7\n2999\n12\n4\n1\n0\n")
+    line = "compare --k 5 --plugin mine.py --methods auto,strongest,file:seeds.txt --plot methods.png --json"
+    auto, mine, ready = cli(line).json["results"]
+    assert (mine["method"], ready["seeds"]) == ("strongest", ["7", "2999", "12", "4", "1"])
+    assert auto["guarantee"]["ratio"] > ready["guarantee"]["ratio"] > 0 and (tmp_path / "methods.png").exists()
+    assert mine["spread"]["lower"] < mine["spread"]["estimate"] < mine["spread"]["upper"]
+
+    write("study.yaml", "networks: demo\nselect: {methods: [auto, strongest, 'file:seeds.txt'], k: 5}")
+    line = "run study.yaml --plugin mine.py --out out --jobs 2 --json"
+    assert cli(line).json["failed"] == 0
+    assert [row["seeds"].count(",") for row in rows(tmp_path / "out")] == [4] * 3
+    assert cli(line).json["resumed"] == 3
+    write("mine.py", PLUGIN.replace("-sent", "sent"))
+    assert cli(line).json["resumed"] == 2
+    write("seeds.txt", "1\n2")
+    assert cli(line).json["resumed"] == 2
+
+
+def test_a_config_or_a_result_never_loads_code(cli, write):
+    write("mine.py", PLUGIN), write("plan.yaml", "networks: demo\nselect: {methods: strongest, k: 1, plugin: mine.py}")
+    stored = cli("select --k 1 --plugin mine.py --method strongest --runs 0 --json").json
+    selectors.REGISTERED.clear()
+    cli("run plan.yaml").refused("unknown key 'plugin'", "--plugin")
+    stored["settings"]["plugin"] = "mine.py"
+    with pytest.raises(infmax.InputError, match="--plugin"):
+        infmax.replay(stored)
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("1 / 0", "ZeroDivisionError: division by zero (bad.py, line 3)"),
+        ("['a', 'z']", "unknown node"),
+        ("['a', 'a']", "'a' repeatedly"),
+        ("['a', 'b', 'c']", "too many"),
+        ("['f']", "may not be chosen"),
+        ("None", "Return a list"),
+        ("__import__('sys').exit(0)", "SystemExit"),
+    ],
+)
+def test_a_faulty_selector_is_named_and_costs_no_other_result(cli, write, tmp_path, body, words):
+    (
+        write("net.csv", NETWORK_FILE),
+        write("bad.py", f"import infmax\n@infmax.selector\ndef bad(graph, k): return {body}"),
+    )
+    ran = cli("compare net.csv --k 2 --exclude f --plugin bad.py --methods bad,degree --out all.json")
+    assert ran.status == 1 and "selector 'bad'" in ran.err and words in ran.err
+    assert [result["method"] for result in infmax.load_result(tmp_path / "all.json")["results"]] == ["degree"]
+    cli("select net.csv --k 2 --exclude f --plugin bad.py --method bad").refused("'bad'", words)
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [("def broken(", "SyntaxError"), ("x = 1", "registers no"), (PLUGIN.replace('"strongest"', '"auto"'), "'auto'")],
+)
+def test_a_faulty_plugin_is_refused(cli, write, code, words):
+    cli("select --plugin", write("mine.py", code)).refused("mine.py", words)
+
+
+def test_a_plain_function_is_a_method_and_gets_what_it_asks_for():
+    def cheapest(graph, k, costs, horizon):
+        assert (k, horizon) == (2, 4)
+        return [graph.labels[node] for node in np.argsort(costs)[:k]]
+
+    graph, nodes = infmax.Graph.from_arrays([1, 2], [2, 3], 0.5), {"cost": {1: 5, 2: 2, 3: 1}}
+    ours, theirs = infmax.compare(graph, budget=5, nodes=nodes, horizon=4, methods=["auto", cheapest]).results
+    assert (ours.method, theirs.method, theirs.seeds) == ("auto", "cheapest", [3, 2])
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_function_takes_exactly_its_declared_options_and_explains_them(command):
+    function, declared = getattr(infmax, command), options_of(command)
+    _, *parameters = inspect.signature(function).parameters.values()
+    assert {parameter.name for parameter in parameters} == set(declared)
+    for parameter in parameters:
+        option = declared[parameter.name]
+        assert option.required or option.check(parameter.default) == option.check(None)
+        assert f"    {parameter.name}: " in function.__doc__
+
+
+def test_read_graph_takes_every_reading_option_and_explains_it():
+    parameters = inspect.signature(infmax.read_graph).parameters
+    for option in (*NETWORK, *READING):
+        assert parameters[option.name].default == option.default and f"{option.name}: " in infmax.read_graph.__doc__
+
+
+def test_results_carry_the_version(cli):
+    for line in ("select --k 1 --runs 0", "info", "compare --k 1 --runs 0 --methods degree"):
+        assert cli(f"{line} --json").json["version"] == infmax.__version__ == "0.2.0"
