@@ -1,20 +1,38 @@
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 from infmax.cli.main import execute
+from tests.small import shrink
+
+UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+EXAMPLES = 12 if UNCOMPILED else 60
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=EXAMPLES,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real networks in ../shared/data are absent")
+
+
+@pytest.fixture(autouse=UNCOMPILED)
+def small_samples(monkeypatch):
+    shrink(monkeypatch)
+    with np.errstate(over="ignore"):  # the random generator's words wrap round
+        yield
 
 
 @dataclass

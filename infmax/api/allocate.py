@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from infmax.allocation.market import Market, effort_for
+from infmax.allocation.split import by_degree, split_budget
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import Horizon, documented
 from infmax.api.setup import Setup, set_up
@@ -15,9 +17,7 @@ from infmax.results.figures import NodeValues
 from infmax.results.plan import PlainPlan, Plan
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
-from infmax.seeding.allocation import by_degree, split_budget
 from infmax.seeding.auto import auto
-from infmax.seeding.market import Market, effort_for
 from infmax.seeding.picks import Tuning
 
 
@@ -60,7 +60,7 @@ def _whole_seeds(setup: Setup, market: Market) -> Floats | None:
     goal = Goal(pool, fixed, market.budget + market.costs[fixed].sum(), market.costs)
     if "cost" not in setup.table.columns:
         goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
-    return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed)).nodes)
+    return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed, effort=setup.effort)).nodes)
 
 
 @documented
@@ -76,6 +76,7 @@ def allocate(
     default_value: float = 0.0,
     include: Any = None,
     exclude: Any = None,
+    effort: str = "normal",
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
@@ -97,7 +98,7 @@ def allocate(
     process = setup.process
     made = {"whole seeds": _whole_seeds(setup, market), "by degree": by_degree(process, market)}
     plain = {name: start for name, start in made.items() if start is not None}
-    split = split_budget(process, market, list(plain.values()), setup.random_seed)
+    split = split_budget(process, market, list(plain.values()), setup.random_seed, setup.effort)
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
-from infmax.results.figures import Guarantee, Scenario, Spread
+from infmax.bounds.ceiling import optimum_upper
+from infmax.bounds.certificate import RISK
+from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.seeding.greedy import replayed
-from infmax.seeding.guarantee import optimum_upper
 from infmax.seeding.methods import Method, sample_oracle
 from infmax.seeding.picks import Picks
 from infmax.seeding.robust import robust_select, scenarios
@@ -60,17 +61,29 @@ class Answer:
             found.append(Scenario(name, factor, ours, best, ours.estimate / best if best else 1.0))
         return tuple(found)
 
-    def _guarantee(self) -> Guarantee:
-        spread, passing = self.evaluation.spread, self.evaluation.messages
-        if spread.lower is None or passing is None:
+    def guarantee(self, ceiling: float) -> Guarantee:
+        """`ceiling` is the one proven without sampling."""
+        spread, sampled = self.evaluation.spread, self._request.certificate
+        assert spread.lower is not None and spread.upper is not None
+        ceiling = max(ceiling, spread.lower)
+        if sampled is None:
+            return Guarantee(ceiling, None, _share(spread.lower, ceiling))
+        sampled = max(sampled, spread.lower)
+        reached = min(max(self.evaluation.floor(RISK), spread.lower), spread.upper)
+        return Guarantee(ceiling, _share(reached, min(ceiling, sampled)), _share(spread.lower, ceiling), sampled)
+
+    def _own_guarantee(self) -> Guarantee:
+        setup, messages = self._request.setup, self.evaluation.messages
+        if not setup.model.submodular or messages is None:
             return Guarantee(None, None, None)
-        ceiling = optimum_upper(self._request.setup.process, self._request.goal, self.picks.nodes, passing)
-        return ratios(max(ceiling, spread.lower), spread)
+        if setup.hurried:  # its gradient would take longer than all else, and the certificate is far tighter
+            return self.guarantee(setup.process.total_value)
+        return self.guarantee(optimum_upper(setup.process, self._request.goal, self.picks.nodes, messages))
 
     def result(self) -> Selection:
         setup, picks = self._request.setup, self.picks
         gains = self.simulated_gains() if picks.gains is None else picks.gains
-        guarantee, cases = self._guarantee(), self._scenarios()
+        guarantee, cases = self._own_guarantee(), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}
         fields["notes"] += picks.notes
@@ -93,11 +106,5 @@ class Answer:
         )
 
 
-def ratios(ceiling: float, spread: Spread) -> Guarantee:
-    assert spread.lower is not None and spread.upper is not None
-
-    def share(figure: float) -> float:
-        return min(figure / ceiling, 1.0) if ceiling else 1.0
-
-    sampled = share(min(max(spread.simulated.low, spread.lower), spread.upper)) if spread.simulated else None
-    return Guarantee(ceiling, sampled, share(spread.lower))
+def _share(reached: float, ceiling: float) -> float:
+    return min(reached / ceiling, 1.0) if ceiling else 1.0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.answer import Answer, ratios
+from infmax.api.answer import Answer
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import DEFAULT_METHODS, Horizon, documented
 from infmax.api.request import Request
@@ -57,7 +57,7 @@ def _on_equal_terms(setup: Setup, answers: list[Answer], results: list[Selection
             result,
             spread=evaluation.spread,
             marginals=NodeValues(result.marginals.labels, evaluation.marginals),
-            guarantee=ratios(min(ceilings), evaluation.spread) if ceilings else result.guarantee,
+            guarantee=answer.guarantee(min(ceilings)) if ceilings else result.guarantee,
             versus_best=_difference(results[best].method, answers[best].evaluation, evaluation),
             curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
         )
@@ -83,6 +83,7 @@ def compare(
     uncertainty: float = 0.0,
     samples: int = 1000,
     epsilon: float = 0.1,
+    effort: str = "normal",
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,

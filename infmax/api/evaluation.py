@@ -5,22 +5,25 @@ from typing import Any
 import numpy as np
 
 from infmax.api.setup import Setup
+from infmax.bounds.lower import lower_bound, quick_lower_bound
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import TOLERANCE, DmpPass, dmp, marginals_from_below
-from infmax.dmp.lower import lower_bound
 from infmax.errors import InputError
 from infmax.graph.process import Process
 from infmax.models.base import model_of
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
-from infmax.simulation.monte_carlo import PRECISION, MonteCarlo, Simulated
+from infmax.simulation.monte_carlo import MOST_WORK, PRECISION, MonteCarlo, Simulated
 
+_LARGE_TOLERANCE, _HURRIED_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten more sweeps
+_HURRIED_WORK = 10**7  # activations; they give about ±1% on a large network
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
 class Evaluation:
-    def __init__(self, process: Process, start: Floats) -> None:
+    def __init__(self, process: Process, start: Floats, hurried: bool = False) -> None:
+        self._hurried = hurried
         self.process, self.start, self.model = process, start, model_of(process)
         self.messages: DmpPass | None = None
         self.lower: Floats | None = None
@@ -30,9 +33,9 @@ class Evaluation:
 
     @classmethod
     def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
-        tolerance = 1e-3 if process.large else TOLERANCE
-        evaluation = cls(process, start)
+        evaluation = cls(process, start, setup.hurried)
         if setup.model.passes_messages:
+            tolerance = _HURRIED_TOLERANCE if setup.hurried else _LARGE_TOLERANCE if process.large else TOLERANCE
             evaluation.pass_messages(tolerance).bound_below()
         return evaluation.simulate(setup.runs, setup.random_seed)
 
@@ -53,7 +56,8 @@ class Evaluation:
             if self._loop_free:
                 self.lower = marginals_from_below(process, self.start, messages)
             else:
-                self.lower = lower_bound(process, self.start, messages.marginals)
+                bound = quick_lower_bound if self._hurried else lower_bound
+                self.lower = bound(process, self.start, messages.marginals)
                 self.exact = process.worth(self.lower) >= messages.spread * (1 - 1e-14)
         return self
 
@@ -84,8 +88,14 @@ class Evaluation:
         self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, "evaluation")
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
-        self.simulated = self.cascades.summary(expected) if runs else self.cascades.until_precise(expected)
+        most_work = _HURRIED_WORK if self._hurried else MOST_WORK
+        self.simulated = self.cascades.summary(expected) if runs else self.cascades.until_precise(expected, most_work)
         return self
+
+    def floor(self, risk: float) -> float:
+        """The simulations put the spread above this, but for a chance of `risk`."""
+        assert self.cascades
+        return self.cascades.summary(None, risk).low
 
     @property
     def spread(self) -> Spread:
@@ -128,6 +138,11 @@ class Evaluation:
             )
             notes.append(
                 f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
+            )
+        if self._hurried:
+            notes.append(
+                "On a network this large, the bounds that need no sampling were kept quick and are loose. "
+                "--effort high tightens them."
             )
         if messages and messages.grid_error:
             notes.append(

@@ -152,6 +152,8 @@ CONSTRAINTS = (
     Option("include", LABELS, None, "A,B", "Nodes that must be chosen."),
     Option("exclude", LABELS, None, "A,B", "Nodes that must not be chosen."),
 )
+EFFORT = Option("effort", choice("normal", "high"), "normal", "LEVEL",
+                "normal, or high to spend about ten times as long on the seeds and their guarantee.")
 PLUGIN = Option("plugin", FILES, None, "FILE.py", "Load the selectors that this file registers. It may be repeated.",
                 stored=False)
 CHOOSING = (
@@ -161,6 +163,7 @@ CHOOSING = (
            "Probabilities are known only within ±F, such as 0.3: choose for the worst case."),
     Option("samples", whole_number(1), 1000, "N", "Shared simulations for mc-celf and mc-greedy."),
     Option("epsilon", number(0, 1, above=True), 0.1, "E", "The accuracy of ris."),
+    EFFORT,
     *CONSTRAINTS,
     PLUGIN,
 )
@@ -199,7 +202,7 @@ COMMANDS = {
         Option("cap", number(0, 1, above=True), 1.0, "C", "No node gets a seeding probability above this."),
         Option("response", choice("linear", "concave"), "linear", "NAME",
                "Spending x times a node's cost buys the probability x (linear) or 1 - (1 - x)² (concave)."),
-        *CONSTRAINTS, *SPREADING,
+        EFFORT, *CONSTRAINTS, *SPREADING,
     )),
     "compare": Command("Which method does best here, and at what cost?", (
         Option("methods", TEXT, DEFAULT_METHODS, "A,B",

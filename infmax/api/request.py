@@ -1,12 +1,14 @@
 """A checked request for seeds, which any method can answer."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from infmax.api.options import DEFAULT_K
 from infmax.api.selectors import load_plugins
 from infmax.api.setup import Setup
+from infmax.bounds.certificate import sampled_ceiling
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.goal import BUDGET_SLACK, Goal
 from infmax.runtime.arrays import Ints
@@ -67,8 +69,16 @@ class Request:
         if options["k"] is not None and options["budget"] is not None:
             raise InputError("--budget takes the place of --k. Give one of them.")
         goal = (_by_count if options["budget"] is None else _by_budget)(setup, *_eligible(setup))
-        return cls(setup, goal, Tuning(setup.random_seed, options["samples"], options["epsilon"]))
+        return cls(setup, goal, Tuning(setup.random_seed, options["samples"], options["epsilon"], setup.effort))
 
     @property
     def uncertainty(self) -> float:
         return float(self.setup.options["uncertainty"])
+
+    @cached_property
+    def certificate(self) -> float | None:
+        """The sampled ceiling, which all methods share."""
+        setup = self.setup
+        if setup.runs == 0 or not setup.model.submodular:
+            return None
+        return sampled_ceiling(setup.process, self.goal, setup.random_seed, setup.effort)

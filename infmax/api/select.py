@@ -30,6 +30,7 @@ def select(
     uncertainty: float = 0.0,
     samples: int = 1000,
     epsilon: float = 0.1,
+    effort: str = "normal",
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,

@@ -15,6 +15,7 @@ from infmax.models import MODELS, model_named
 from infmax.models.base import Model
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.threads import cores_for
+from infmax.sampling.growth import EFFORTS, Effort
 
 
 def listed(labels: Any) -> Iterable[Any]:
@@ -51,6 +52,17 @@ class Setup:
     @property
     def random_seed(self) -> int:
         return int(self.options["random_seed"])
+
+    @property
+    def effort(self) -> Effort:
+        return EFFORTS[self.options.get("effort", "normal")]
+
+    @property
+    def hurried(self) -> bool:
+        """On a large network the bounds without sampling give up tightness for time, unless they are all there is."""
+        return (
+            self.process.large and self.runs != 0 and self.options.get("effort") == "normal" and self.model.submodular
+        )
 
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)

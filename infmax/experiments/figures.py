@@ -40,6 +40,10 @@ def _with_interval(axis: Any, entries: Sequence[Entry], x: str, label: str, look
     axis.vlines(sizes, lows, highs, color=look["color"], linewidth=2)
 
 
+def _ceiling(entry: Entry) -> float:
+    return float(min(entry["optimum_upper"], entry["optimum_upper_sampled"] or math.inf))
+
+
 def _spread(axis: Any, entries: Sequence[Entry]) -> None:
     x, methods = "k" if entries[0]["budget"] is None else "budget", grouped(entries, "method")
     for (method,), group in methods.items():
@@ -56,7 +60,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             linewidth=0 if len(sizes) > 1 else 14,
             label="proven bounds of the best method",
         )
-        ceilings = [min(entry["optimum_upper"] for entry in group) for _, group in sorted(grouped(entries, x).items())]
+        ceilings = [min(map(_ceiling, group)) for _, group in sorted(grouped(entries, x).items())]
         axis.plot(sizes, ceilings, "k_:", linewidth=1, label="proven ceiling for any seeds")
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)

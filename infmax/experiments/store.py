@@ -40,6 +40,7 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "error": record.get("error"),
         "cell": cell.key,
         "seeds": seeds and json.dumps(seeds),
+        "optimum_upper_sampled": guarantee.get("optimum_upper_sampled"),
     }
 
 

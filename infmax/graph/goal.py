@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Floats, Ints, largest
 
 BUDGET_SLACK = 1 + 1e-12  # three nodes at 0.1 fit a budget of 0.3
+_FREE = 1e-100  # stands for a cost of 0
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Goal:
 
     def prices(self, nodes: Ints) -> Floats:
         """Costs that are safe to divide by."""
-        return np.maximum(self.cost(nodes), 1e-100)
+        return np.maximum(self.cost(nodes), _FREE)
 
     def left_after(self, nodes: Ints) -> float:
         return self.budget * BUDGET_SLACK - float(self.cost(nodes).sum())
@@ -44,6 +45,20 @@ class Goal:
     def among(self, nodes: Ints) -> "Goal":
         """The same goal with a pool of these nodes, all of which are eligible or included."""
         return replace(self, pool=np.setdiff1d(nodes, self.include))
+
+    def knapsack(self, gains: Floats) -> tuple[float, float]:
+        """What the budget buys of the pool's `gains` if nodes can be had in part, and the last gain per cost."""
+        left = self.left_after(self.include)
+        if self.costs is None:
+            bought = gains[largest(gains, int(left))]
+            return float(bought.sum()), float(bought[-1]) if len(bought) else 0.0
+        affordable = self.cost(self.pool) <= left
+        gains, costs = gains[affordable], self.prices(self.pool)[affordable]
+        order = np.argsort(-gains / costs)
+        gains, costs = gains[order], costs[order]
+        shares = np.clip((left - np.append(0, np.cumsum(costs)[:-1])[: len(costs)]) / costs, 0, 1)
+        shares[costs <= _FREE] = 1
+        return float((gains * shares).sum()), float((gains / costs)[shares > 0].min(initial=np.inf))
 
     def fill(self, order: Ints) -> Ints:
         """The included nodes, then those of `order` that fit, in turn."""

@@ -69,11 +69,24 @@ class Spread:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """No allowed seeds reach more than `optimum_upper`, so these reach at least `ratio` of the best possible."""
+    """How close the seeds are to the best possible under the same costs, values and constraints.
+
+    Attributes:
+        optimum_upper: No allowed seeds reach more. It is proven without sampling.
+        ratio: The seeds reach at least this share of the best, with 97.5% confidence. None without simulation.
+        ratio_without_sampling: The share that is certain.
+        optimum_upper_sampled: The certificate's ceiling, which is usually the lower. None without simulation.
+    """
 
     optimum_upper: float | None
-    ratio: float | None  # with 97.5% confidence; None without simulation
+    ratio: float | None
     ratio_without_sampling: float | None
+    optimum_upper_sampled: float | None = None
+
+    @property
+    def ceiling(self) -> float | None:
+        """The lower of the two."""
+        return min((c for c in (self.optimum_upper, self.optimum_upper_sampled) if c is not None), default=None)
 
 
 @dataclass(frozen=True)

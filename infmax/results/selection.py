@@ -86,7 +86,7 @@ class Selection(Result):
         share = f"{percent(guarantee.ratio)} of the best possible ({proven} without sampling)"
         share = f"{proven} of the best possible" if guarantee.ratio is None else share
         rivals = "No seeds within the budget" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
-        ceiling = figure(guarantee.optimum_upper, math.ceil)
+        ceiling = figure(guarantee.ceiling, math.ceil)
         return [("Guarantee", f"These seeds reach at least {share}. {rivals} can reach more than {ceiling}.")]
 
     def _facts(self) -> Facts:

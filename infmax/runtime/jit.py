@@ -29,6 +29,8 @@ _SHARED = (
     "graph/slices.py",
     "graph/wiring.py",
     "simulation/live_arcs.py",
+    "sampling/coverage.py",
+    "sampling/sets.py",
 )
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

@@ -1,66 +1,113 @@
-"""`auto`: DMP searches, a small simulation checks its figure, and sampling orders its shortlist where that fails."""
+"""`auto`: DMP chooses, and a sample that sees every node checks its seeds and repairs them.
 
+A small sample comes first. Its draft shows at little cost whether loops inflate DMP's figure, and what either route
+would cost.
+"""
+
+import math
 from dataclasses import replace
 
+import numpy as np
+
+from infmax.bounds.tightness import tightness
 from infmax.dmp.exactness import dmp_is_exact
-from infmax.dmp.forward import dmp_est
-from infmax.dmp.oracle import dmp_oracle
+from infmax.dmp.forward import dmp
+from infmax.errors import counted
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.models.base import Oracle
-from infmax.runtime.arrays import Floats, Ints
-from infmax.seeding.check import Verdict, check_figure
-from infmax.seeding.dmp_celf import dmp_celf
-from infmax.seeding.ordering import Cover, order_by_sampling
+from infmax.sampling.cover import Cover
+from infmax.sampling.coverage import Coverage
+from infmax.sampling.search import Search
+from infmax.seeding.dmp_celf import TooSlow, dmp_celf
 from infmax.seeding.picks import Picks, Tuning
-from infmax.seeding.sampling import cheaper_sampling, settle
-from infmax.seeding.shortlist import SEARCH_STEPS, draft, promise
 from infmax.seeding.threshold_search import threshold_oracle, threshold_search
 
-_EXACT_SEARCH_WORK = 30_000_000  # arc updates; about half a second
+_CHECK = (15_000, 100)  # covered sets, and more for each seed, on which DMP's seeds are checked
+_BEYOND_NOISE = 3.0  # standard errors; over some tens of near ties, chance alone gets there a few times in 100
+_USUAL_COVER = 100_000  # sets that sampling alone has to cover, in the benchmarks
+_VISIT_COST = 10  # a node visited by a reverse set takes as long as this many arcs of a sweep
+_ALWAYS_AFFORDABLE = 10**8  # arcs swept: about a tenth of a second
+_FEWEST_SWEEPS = 6
+_OVERRUN = 6  # DMP is given up if it takes this many times the passes foreseen
 
 
-def check_draft(process: Process, start: Floats, random_seed: int) -> Verdict:
-    steps = min(process.steps, SEARCH_STEPS)
-    return check_figure(process, start, dmp_est(process.until(steps), start).spread, steps, random_seed)
+def _passes(seeds: int) -> float:
+    """Forward and adjoint passes that `dmp-celf` takes, as fitted to the benchmarks. Batches lengthen as it goes."""
+    return 18 + 4.5 * math.sqrt(seeds)
 
 
-def _exact_search(process: Process, goal: Goal, first: Ints, allowance: float) -> Picks | None:
-    """CELF on DMP at the true horizon, unless a trial shows that it would take long."""
-    if process.graph.arcs * min(process.steps, 10) > allowance:
+def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -> str | None:
+    graph, draft = process.graph, search.cover
+    sampling = _VISIT_COST * search.growing.each * draft.sample.size * _USUAL_COVER / max(draft.covered, 1)
+    sweeps = (
+        tuning.effort.work
+        * max(sampling, _ALWAYS_AFFORDABLE)
+        / (graph.arcs + 2 * graph.nodes)
+        / _passes(len(draft.seeds))
+    )
+    slower = "On this network, sampling is quicker than greedy on DMP."
+    if goal.costs is not None:
+        return "Under costs greedy falls short, on DMP as on anything else."
+    if sweeps < min(_FEWEST_SWEEPS, process.steps + 1):
+        return slower
+    if dmp_is_exact(process):
         return None
-    return dmp_celf(process, goal)
+    found = tightness(process, process.start(draft.seeds), tuning.random_seed)
+    if not found.tight:
+        return f"For a first draft, {found.finding}: loops inflate DMP's figure."
+    return slower if sweeps < found.sweeps else None
+
+
+def _why_repair(process: Process, goal: Goal, search: Search, picks: Picks) -> str | None:
+    """DMP's seeds stand unless one exchange beats them on the sample, or DMP itself prefers the sample's seeds."""
+    best = search.cover
+    cover = Cover(process, goal, best.sample, picks.nodes, best.floor)
+    if cover.weakest < cover.floor:
+        cover = Cover(process, goal, best.sample, picks.nodes, cover.safe_floor)
+    if beaten := int(np.count_nonzero(cover.rivals().score > _BEYOND_NOISE)):
+        return f"An exchange beat {beaten:,} of DMP's seeds beyond noise."
+    ours, theirs = (dmp(process, process.start(seeds), 1e-5).spread for seeds in (picks.nodes, best.seeds))
+    return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
+
+
+def by_sampling(search: Search, why: str) -> Picks:
+    search.finish()
+    nodes, gains = search.cover.in_greedy_order()
+    reason = f"{why} So the seeds were chosen on {search.cover.sample.size:,} reverse sets.".lstrip()
+    return Picks(nodes, gains, search.calls, "sampling", reason)
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     if not process.model.submodular:
         return threshold_search(process, goal, tuning)
-    scores = promise(process, process.start(goal.include))
-    first = draft(scores, goal)
-    if dmp_is_exact(process) and (picks := _exact_search(process, goal, first, 10 * _EXACT_SEARCH_WORK)):
-        return replace(picks, route="dmp", reason="DMP is exact here, because no loop is short enough to matter.")
-    verdict = check_draft(process, process.start(first), tuning.random_seed)
-    finding = f"For a first draft, {verdict.finding}."
-    if verdict.holds and (picks := _exact_search(process, goal, first, _EXACT_SEARCH_WORK)):
-        verdict = check_figure(process, process.start(picks.nodes), picks.value, process.steps, tuning.random_seed)
-        finding = f"For DMP's seeds, {verdict.finding}."
-        if verdict.holds:
-            return replace(picks, route="dmp", reason=finding)
-    elif verdict.holds:
-        finding += " But on a network of this size, sampling is quicker than an exact search by DMP."
-    sampling = cheaper_sampling(process, goal, scores, verdict.pilot, tuning.random_seed)
-    picks = order_by_sampling(sampling)
-    how = f"So {sampling.size:,} {sampling.name} ordered DMP's shortlist of {len(sampling.listed):,} nodes."
-    return replace(picks, route="sampling", reason=f"{finding} {how}")
+    search = Search(process, goal, tuning.random_seed, tuning.effort)
+    if why := _why_not_dmp(process, goal, search, tuning):
+        return by_sampling(search, why)
+    try:
+        picks = dmp_celf(process, goal, most_passes=_OVERRUN * _passes(len(search.cover.seeds)) * tuning.effort.work)
+    except TooSlow:
+        return by_sampling(search, "Greedy on DMP was slow to tell the candidates apart.")
+    search.grow_to(_CHECK[0] * tuning.effort.work, _CHECK[1] * tuning.effort.work)
+    if why := _why_repair(process, goal, search, picks):
+        repaired = by_sampling(search, why)
+        return replace(repaired, calls=repaired.calls + picks.calls)
+    basis = (
+        "is exact here, because no loop is short enough to matter"
+        if dmp_is_exact(process)
+        else "was confirmed by simulation"
+    )
+    sets = counted(search.cover.sample.size, "reverse set")
+    return replace(
+        picks, route="dmp", reason=f"DMP's figure {basis}, and on {sets} no exchange was better beyond noise."
+    )
 
 
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
-    """An oracle that can be trusted for every node of a small pool."""
+    """An oracle for every node, on a sample of the size that the search would take."""
     if not process.model.submodular:
         return threshold_oracle(process, tuning)
-    if dmp_is_exact(process):
-        return dmp_oracle(process)
-    scores = promise(process, process.start(goal.include))
-    pilot = check_draft(process, process.start(draft(scores, goal)), tuning.random_seed).pilot
-    sampling = cheaper_sampling(process, goal, scores, pilot, tuning.random_seed, everyone=True)
-    return settle(sampling, lambda sets, goal: Cover(process, sets, goal))[0].oracle
+    search = Search(process, goal, tuning.random_seed, tuning.effort, "oracle")
+    search.finish()
+    nodes = process.graph.nodes
+    return Coverage(search.cover.sample.among(np.arange(nodes), process.jobs), nodes, search.cover.unit)

@@ -29,10 +29,15 @@ _LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying
 _SMALL_HISTORY = 2**20  # cells over all steps
 
 
+class TooSlow(Exception):
+    """The search took more work than it was allowed."""
+
+
 class _Greedy:
     """One run of greedy. Arrays are by place in the pool."""
 
-    def __init__(self, oracle: DmpOracle, goal: Goal, per_cost: bool) -> None:
+    def __init__(self, oracle: DmpOracle, goal: Goal, per_cost: bool, most_passes: float) -> None:
+        self._most_work = most_passes * oracle.pass_work
         self._oracle, self._pool, self._costs = oracle, goal.pool, goal.cost(goal.pool)
         self._prices = goal.prices(goal.pool) if per_cost else np.ones(len(goal.pool))
         self._left = goal.left_after(goal.include)
@@ -48,6 +53,8 @@ class _Greedy:
 
     def _evaluate(self, places: Ints, pending: bool) -> bool:
         """Tighten the bounds of these places. Says whether that was possible without a refresh."""
+        if self._oracle.work > self._most_work:
+            raise TooSlow
         nodes = self._pool[places]
         gains, loose = self._oracle.push(nodes)
         if loose.any():
@@ -161,25 +168,27 @@ class _Greedy:
         return Picks(np.array(self.nodes, np.int64), np.array(self.gains), self._oracle.calls)
 
 
-def _choose(process: Process, goal: Goal, accuracy: Accuracy) -> Picks:
+def _choose(process: Process, goal: Goal, accuracy: Accuracy, most_passes: float) -> Picks:
     if not fits_history(process):
+        if most_passes < np.inf:
+            raise TooSlow
         return maximize(dmp_oracle(process), goal, process.typical_value, lazy=True)
     oracle = DmpOracle(process, accuracy)
 
     def attempt(goal: Goal, per_cost: bool) -> Picks:
         oracle.reset()
-        return _Greedy(oracle, goal, per_cost).run(goal.free_seeds)
+        return _Greedy(oracle, goal, per_cost, most_passes).run(goal.free_seeds)
 
     return replace(best_attempt(attempt, goal, process.typical_value), calls=oracle.calls)
 
 
-def dmp_celf(process: Process, goal: Goal, accuracy: Accuracy | None = None) -> Picks:
+def dmp_celf(process: Process, goal: Goal, accuracy: Accuracy | None = None, most_passes: float = np.inf) -> Picks:
     """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time."""
     accuracy = accuracy or accuracy_for(process)
     history = process.steps * len(process.graph.slices.reads)
     if not unlimited(process) and process.steps > _LONG_HORIZON and history > _SMALL_HISTORY:
-        picks = _choose(process.until(None), goal, accuracy)
+        picks = _choose(process.until(None), goal, accuracy, most_passes)
         slack = max(accuracy.tolerance / 20, 1e-6)
         if dmp(process, process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
             return picks
-    return _choose(process, goal, accuracy)
+    return _choose(process, goal, accuracy, most_passes)

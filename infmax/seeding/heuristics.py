@@ -6,8 +6,8 @@ from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.graph.wiring import tails
 from infmax.runtime.randomness import generator
+from infmax.seeding.candidates import draft
 from infmax.seeding.picks import Picks, Tuning
-from infmax.seeding.shortlist import draft
 
 
 def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:

@@ -25,6 +25,7 @@ class Method:
     selector: Selector | None = None
     oracle: OracleMaker | None = None
     lazy: bool = False
+    sees_all: bool = False  # its oracle knows every node's gain at no cost
     needs_submodularity: bool = False
     library: str | None = None  # imported before the clock starts
 
@@ -56,12 +57,12 @@ def sample_oracle(process: Process, samples: int, random_seed: int, purpose: str
 
 
 METHODS = {
-    "auto": Method(auto, auto_oracle, lazy=True),
+    "auto": Method(auto, auto_oracle, sees_all=True),
     "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs_submodularity=True),
     "dmp-greedy": Method(oracle=_dmp_oracle),
     "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs_submodularity=True),
     "mc-greedy": Method(oracle=_sample_oracle),
-    "ris": Method(oracle=ris_oracle, needs_submodularity=True),
+    "ris": Method(oracle=ris_oracle, sees_all=True, needs_submodularity=True),
     "degree": Method(heuristics.degree),
     "degree-discount": Method(heuristics.degree_discount),
     "pagerank": Method(heuristics.pagerank, library="igraph"),

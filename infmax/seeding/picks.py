@@ -1,11 +1,12 @@
 """What a selector is given beside the goal, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
+from infmax.sampling.growth import EFFORTS, Effort
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Tuning:
     random_seed: int = 0
     samples: int = 1000
     epsilon: float = 0.1
+    effort: Effort = field(default_factory=lambda: EFFORTS["normal"])
 
 
 @dataclass(frozen=True)

@@ -12,44 +12,39 @@ from infmax.graph.process import Process
 from infmax.models.base import Oracle
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
+from infmax.sampling.coverage import Coverage
+from infmax.sampling.growth import imm_cover, log_choices
+from infmax.sampling.reverse_sets import ReverseSampler
+from infmax.sampling.sets import Sample
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Tuning
-from infmax.simulation.coverage import Coverage, Sets, concatenate
-from infmax.simulation.reverse_sets import ReverseSampler
+
+_FIRST_SETS = 256  # drawn by themselves, to learn what memory the rest will need
 
 
 def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """Enough reverse sets for greedy to be within 1 - 1/e - epsilon of the best, with probability 1 - 1/n."""
     nodes, total, epsilon = process.graph.nodes, process.total_value, tuning.epsilon
-    eligible = np.zeros(nodes, np.bool_)
-    eligible[goal.pool] = eligible[goal.include] = True
     sampler = ReverseSampler(process, stream_key(tuning.random_seed, "ris"))
 
-    def coverage(parts: list[Sets], drawn: int, count: float) -> tuple[Coverage, int]:
-        """Add to `parts`, which hold `drawn` sets, until they hold `count`."""
-        if sampler.drawn:
-            size = 12 * count * (sampler.work / sampler.drawn - 1)
-            memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
-        while drawn < count:
-            more = min(math.ceil(count - drawn), max(sampler.drawn, 256), 2**21)
-            parts += sampler.draw(more, even=False, listed=eligible)
-            drawn += more
-        sets = concatenate(parts)
-        return Coverage(sets._replace(weights=sets.weights * (total / drawn)), nodes), drawn
+    def grown(sample: Sample | None, count: float) -> Sample:
+        sample = sample or sampler.draw(min(math.ceil(count), _FIRST_SETS), even=False)
+        size = 12 * count * (sampler.each - 1)
+        memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
+        return sample + sampler.draw(math.ceil(count - sample.size), even=False) if count > sample.size else sample
 
-    seeds = min(len(goal.fill(goal.pool[np.argsort(goal.cost(goal.pool), kind="stable")])), nodes // 2 + 1)
-    choices = math.lgamma(nodes + 1) - math.lgamma(seeds + 1) - math.lgamma(nodes - seeds + 1)
+    def oracle(sample: Sample) -> Coverage:
+        return Coverage(sample.among(np.arange(nodes), process.jobs), nodes, total / sample.size)
+
     failure, rough = math.log(2 * max(nodes, 2)), math.sqrt(2) * epsilon
     rounds = max(1, math.ceil(math.log2(max(nodes, 2))))
-    per_guess = (2 + 2 * rough / 3) * (choices + failure + math.log(rounds)) * total / rough**2
-    parts: list[Sets] = []
-    floor, drawn = total / 2**rounds, 0
+    log_terms = log_choices(nodes, goal.most_seeds) + failure + math.log(rounds)
+    per_guess = (2 + 2 * rough / 3) * log_terms * total / rough**2
+    floor, sample = total / 2**rounds, None
     for guess in (total / 2**halvings for halvings in range(1, rounds + 1)):
-        oracle, drawn = coverage(parts, drawn, per_guess / guess)
-        found = maximize(oracle, goal, process.typical_value, lazy=False).value
+        sample = grown(sample, per_guess / guess)
+        found = maximize(oracle(sample), goal, process.typical_value, lazy=False).value
         if found >= (1 + rough) * guess:
             floor = found / (1 + rough)
             break
-    share = 1 - 1 / math.e
-    alpha, beta = math.sqrt(failure + math.log(2)), math.sqrt(share * (choices + failure + math.log(2)))
-    return coverage([], 0, 2 * total * (share * alpha + beta) ** 2 / epsilon**2 / floor)[0]
+    return oracle(grown(None, imm_cover(nodes, goal.most_seeds, epsilon) * total / floor))

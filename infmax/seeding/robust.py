@@ -13,13 +13,13 @@ from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Floats, Ints
+from infmax.seeding.candidates import best_candidates, rough_gains
 from infmax.seeding.greedy import maximize, replayed
 from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks, Tuning
-from infmax.seeding.shortlist import best_candidates, promise
 
-_LEVELS = 4
-_WHOLE_POOL = 256
+_LEVELS = 4  # halvings of the range of levels, which begins at a few percent
+_WHOLE_POOL = 256  # an oracle that works for each gain is asked about no larger a pool
 
 
 class _Saturated:
@@ -45,7 +45,7 @@ class _Saturated:
         return self._score(self.shares() + rises).sum(axis=1) - self.value
 
     def bounds(self, leader: int | None) -> None:
-        """The pool is small, so earlier gains are bounds enough."""
+        """Earlier gains are bounds enough."""
 
     def commit(self, node: int) -> float:
         for oracle in self._oracles:
@@ -63,11 +63,11 @@ def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning:
     """The robust seeds, and the best seeds for each scenario."""
     assert method.oracle
     favourites = [method.select(case, goal, tuning) for case in cases.values()]
-    if len(goal.pool) > _WHOLE_POOL:
+    if len(goal.pool) > _WHOLE_POOL and not (method.sees_all and cases["nominal"].model.submodular):
         lists = [picks.nodes for picks in favourites]
         for case, picks in zip(cases.values(), favourites, strict=True):
-            for start in (case.start(goal.include), case.start(picks.nodes)):
-                lists.append(best_candidates(promise(case, start), goal, len(picks.nodes) + 8))
+            for seeds in (goal.include, picks.nodes):
+                lists.append(best_candidates(rough_gains(case, seeds), goal, len(picks.nodes) + 8))
         goal = goal.among(np.concatenate(lists))
     oracles = [method.oracle(case, goal, tuning) for case in cases.values()]
 

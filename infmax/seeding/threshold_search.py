@@ -10,24 +10,17 @@ import numpy as np
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.models.base import Oracle, model_of
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import stream_key
+from infmax.seeding.candidates import best_candidates, draft, pressure
 from infmax.seeding.greedy import maximize, replayed
 from infmax.seeding.picks import Picks, Tuning
-from infmax.seeding.shortlist import best_candidates, draft
 
 _SAMPLES = 100  # cascades; the noise of more is small beside what the search itself misses
 
 
 def threshold_oracle(process: Process, tuning: Tuning) -> Oracle:
     return model_of(process).sample_oracle(process, _SAMPLES, stream_key(tuning.random_seed, "ordering"))
-
-
-def _pressure(process: Process) -> Floats:
-    """For each node, the shares of its neighbours' thresholds that it alone would meet."""
-    wiring = process.graph.wiring
-    shares = model_of(process).pressure(process) * (process.values[wiring.targets] if len(process.values) else 1)
-    return np.diff(np.concatenate([[0], np.cumsum(shares)])[wiring.offsets])
 
 
 def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
@@ -43,9 +36,9 @@ def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
 
 
 def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    scale, sure, pressure = process.typical_value, model_of(process).deterministic(process), _pressure(process)
-    starts = [draft(pressure, goal), draft(np.diff(process.graph.wiring.offsets).astype(float), goal)]
-    listed = [*starts, best_candidates(pressure, goal, 2 * len(starts[0]) + 32)]
+    scale, sure, scores = process.typical_value, model_of(process).deterministic(process), pressure(process)
+    starts = [draft(scores, goal), draft(np.diff(process.graph.wiring.offsets).astype(float), goal)]
+    listed = [*starts, best_candidates(scores, goal, 2 * len(starts[0]) + 32)]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
     if not sure:
         for quick in model_of(process).stand_ins(process):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any, Protocol
 
 import numpy as np
@@ -29,7 +30,8 @@ Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the 
 PRECISION = 0.005
 FEWEST_RUNS, MOST_RUNS = 400, 1_000_000
 MOST_WORK = 500_000_000  # activations, over all runs
-_Z = 1.959964
+_RISK = 0.025  # that the truth lies beyond one given end of the interval
+_Z = NormalDist().inv_cdf(1 - _RISK)
 _UNSEEN = 3.0  # an event that R runs have never shown has a chance below 3 / R, with 95% confidence
 
 # Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
@@ -53,14 +55,17 @@ def run_batch(simulator: Simulator, first: int, last: int) -> Batch:
     return totals, hits, simulator.run(first, totals, hits, simulator.scratch())
 
 
-def score_interval(totals: Floats) -> tuple[float, float]:
-    """A 95% interval for the mean that leans with the skew. For a count of rare events it is Wilson's."""
+def score_interval(totals: Floats, normal: float = _Z) -> tuple[float, float]:
+    """A 95% interval for the mean that leans with the skew. For a count of rare events it is Wilson's.
+
+    `normal` is the normal quantile, for another confidence.
+    """
     runs, mean = len(totals), float(totals.mean())
     away = totals - mean
     variance = float((away * away).sum()) / max(runs - 1, 1)
     if variance <= (1e-12 * mean) ** 2:
         return mean, mean
-    z = _Z + (_Z**3 + _Z) / (4 * (runs - 1)) + 2.9 / (runs - 1) ** 2  # Student's t
+    z = normal + (normal**3 + normal) / (4 * (runs - 1)) + 2.9 * (normal / _Z) ** 5 / (runs - 1) ** 2  # Student's t
     lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
     half = math.sqrt(z * z * variance / runs + lean * lean)
     near = 0.08 * lean  # Wilson's is too narrow below a count of one or two; this nears the exact Poisson limit
@@ -116,7 +121,7 @@ class MonteCarlo:
             self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
         self.totals = totals
 
-    def summary(self, expected: Floats | None) -> Simulated:
+    def summary(self, expected: Floats | None, risk: float = _RISK) -> Simulated:
         """The interval, widened for outcomes too rare to have been seen. `expected` are DMP's marginals.
 
         A large cascade behind an unlikely arc leaves no trace in the variance until it happens. But DMP gives weight to
@@ -125,8 +130,8 @@ class MonteCarlo:
         """
         process, runs, hits = self._process, self.runs, self.hits
         mean = float(self.totals.mean())
-        low, high = score_interval(self.totals)
-        rare = min(1.0, _UNSEEN / runs)
+        low, high = score_interval(self.totals, NormalDist().inv_cdf(1 - risk))
+        rare = min(1.0, (_UNSEEN + math.log(_RISK / risk)) / runs)
         if expected is not None:
             unseen = process.worth(np.minimum(expected, rare) * (hits == 0))
             high += max(0.0, unseen - process.worth((hits == 1) / runs) * (runs > 1))
@@ -136,17 +141,17 @@ class MonteCarlo:
             low = min(low, mean - rare * process.worth(doubtful))
         return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
 
-    def until_precise(self, expected: Floats | None) -> Simulated:
+    def until_precise(self, expected: Floats | None, most_work: int = MOST_WORK) -> Simulated:
         """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
         self.extend_to(32)
-        self.extend_to(min(FEWEST_RUNS, self._affordable()))
+        self.extend_to(min(FEWEST_RUNS, self._affordable(most_work)))
         while True:
             result = self.summary(expected)
             excess = max(result.high - result.mean, result.mean - result.low) / max(PRECISION * result.mean, 1e-300)
-            if excess <= 1 or self.runs >= 0.95 * self._affordable():
+            if excess <= 1 or self.runs >= 0.95 * self._affordable(most_work):
                 return result
             # Aiming past the target makes the last look a formality, so that stopping hardly depends on the outcome.
-            self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable()))
+            self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable(most_work)))
 
-    def _affordable(self) -> int:
-        return max(32, min(MOST_RUNS, int(MOST_WORK * self.runs / self.work)))
+    def _affordable(self, most_work: int) -> int:
+        return max(32, min(MOST_RUNS, int(most_work * self.runs / self.work)))

@@ -83,13 +83,15 @@ def test_every_public_name_loads():
 
 
 UNCOMPILED = """
-import json, infmax, numpy
+import json, infmax, numpy, pytest
+from tests.small import shrink
+shrink(pytest.MonkeyPatch())
 numpy.seterr(over="ignore")
 graph, found = infmax.generate("clustered", nodes=24, degree=5, p="uniform:0,0.09"), []
 for model, horizon in (("ic", 3), ("ic", None), ("lt", None), ("threshold", 3)):
     more = {"theta": 0.1, "eta": 0.5} if model == "threshold" else {}
     options = {"model": model, "horizon": horizon, "runs": 30, **more}
-    for method in ("dmp-greedy", "mc-greedy") + ("ris",) * (not more):
+    for method in ("dmp-greedy", "mc-greedy") + ("ris", "dmp-celf", "auto") * (not more):
         choice = infmax.select(graph, 2, method=method, samples=10, epsilon=0.9, **options)
         found.append((choice.seeds, [round(x, 9) for x in (*choice.gains, choice.spread.estimate)]))
 print(json.dumps(found))

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
+from infmax.bounds.ceiling import peaks
 from infmax.graph.goal import Goal
 from infmax.seeding.methods import METHODS
-from infmax.seeding.shortlist import peak_candidates
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs
 from tests.truth import Enumeration, build
@@ -32,13 +32,16 @@ def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
 @given(loopy(), horizons, models, st.integers(1, 3))
 def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network, horizon, model, k):
     monkeypatch.setattr("infmax.graph.process.LARGE", 0)
-    monkeypatch.setattr("infmax.seeding.guarantee._PREFIX_WORK", 0)
-    monkeypatch.setattr("infmax.seeding.guarantee._LOOSE", 0)
+    monkeypatch.setattr("infmax.bounds.ceiling._PREFIX_WORK", 0)
+    monkeypatch.setattr("infmax.bounds.ceiling._LOOSE", 0)
     n, arcs = network[0], for_model(network[1], model)
     truth = Enumeration(n, arcs, horizon, model)
     choice = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=0)
     assert choice.spread.lower - 1e-9 <= truth.spread(choice.seeds) <= choice.spread.upper + 1e-9
     assert choice.guarantee.optimum_upper >= truth.best(k) - 1e-9
+    hurried = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=10)
+    assert hurried.spread.lower - 1e-9 <= truth.spread(hurried.seeds) <= hurried.spread.upper + 1e-9
+    assert hurried.guarantee.optimum_upper >= truth.best(k) - 1e-9 and "--effort high" in hurried.notes[-1]
 
 
 @given(loopy(), horizons, st.sampled_from(["auto", "dmp-celf", "mc-celf", "ris", "degree-discount"]), st.data())
@@ -55,7 +58,7 @@ def test_budgets_values_and_constraints_against_brute_force(network, horizon, me
     assert costs[choice.seeds].sum() <= 3 and set(include) <= set(choice.seeds) and not set(exclude) & set(choice.seeds)
     assert choice.spread.lower - 1e-9 <= reached <= choice.spread.upper + 1e-9
     assert choice.guarantee.optimum_upper >= best - 1e-9
-    assert reached >= {"auto": 0.95, "degree-discount": 0}.get(method, 0.8) * best
+    assert reached >= {"auto": 0.98, "degree-discount": 0}.get(method, 0.8) * best
 
 
 @pytest.mark.parametrize("method", ["auto", "dmp-celf", "dmp-greedy", "mc-celf", "ris"])
@@ -116,9 +119,9 @@ def test_degree_discount_keeps_its_hubs_under_weighted_cascade():
 
 
 def test_auto_trusts_dmp_on_a_tree_and_where_simulation_confirms_it():
-    tree = infmax.Graph.from_networkx(networkx.random_labeled_tree(200, seed=1), p=0.5)
+    tree = infmax.Graph.from_networkx(networkx.random_labeled_tree(2000, seed=1), p=0.2)
     sparse = infmax.generate("erdos-renyi", nodes=3000, degree=4, p=0.02)
-    for graph, word in ((tree, "exact"), (sparse, "confirms")):
+    for graph, word in ((tree, "exact"), (sparse, "confirmed")):
         choice = infmax.select(graph, 10, runs=0)
         assert choice.route == "dmp" and word in choice.reason
         assert choice.seeds == infmax.select(graph, 10, method="dmp-celf", runs=0).seeds
@@ -137,8 +140,7 @@ def test_auto_is_not_fooled_by_dense_clusters_and_dmp_celf_warns():
 def test_peaks_take_one_node_from_each_cluster():
     cliques = both_ways([(u, v) for first in (0, 10, 20) for u in range(first, first + 10) for v in range(first, u)], 1)
     goal = Goal(np.arange(1, 30), np.zeros(0, int), 3)
-    peaks = peak_candidates(process_of(30, cliques, None), 30.0 - np.arange(30), goal, 5, np.array([20]))
-    assert peaks.tolist() == [1, 10]
+    assert peaks(process_of(30, cliques, None), 30.0 - np.arange(30), goal, 5).tolist() == [1, 10, 20]
 
 
 @pytest.mark.parametrize("horizon", [10, None])
@@ -170,21 +172,74 @@ def test_uncertainty_changes_the_choice_and_improves_the_worst_case():
     assert worst_share(60) > worst_share(20)
 
 
-BEST_KNOWN = list(csv.DictReader((DATA / "best-known.csv").open())) if DATA.is_dir() else [None]
+def cliques_beside(region, size, count, chance):
+    """Cliques that look best for a few steps, beside a region that takes many steps to pay off."""
+    first = 1 + max(max(pair) for pair in region)
+    pairs = [
+        (u, v)
+        for top in range(first, first + size * count, size)
+        for u in range(top, top + size)
+        for v in range(top, u)
+    ]
+    return build(first + size * count, both_ways([*region, *pairs], chance))
+
+
+HIDDEN = {
+    "a sparse town": (lambda: cliques_beside(random_arcs(0, 1500, 3500), 15, 60, 0.3), None),
+    "the same with a deadline": (lambda: cliques_beside(random_arcs(0, 1500, 3500), 15, 60, 0.3), 25),
+    "a grid": (lambda: cliques_beside([(n, n + step) for n in range(870) for step in (1, 30)], 12, 60, 0.62), None),
+    "long chains": (lambda: cliques_beside([(n, n + 1) for n in range(900) if n % 300], 20, 50, 0.995), 150),
+}
+
+
+@pytest.mark.parametrize("kind", HIDDEN)
+def test_auto_finds_seeds_that_short_horizons_hide(kind):
+    graph, horizon = HIDDEN[kind][0](), HIDDEN[kind][1]
+    ours, theirs = (
+        infmax.select(graph, 5, method=m, horizon=horizon, epsilon=0.2, runs=0).seeds for m in ("auto", "ris")
+    )
+    assert scored(graph, ours, 4000, horizon=horizon) >= 0.99 * scored(graph, theirs, 4000, horizon=horizon)
+
+
+def test_auto_repairs_what_greedy_gets_wrong_even_where_dmp_is_exact():
+    # Node 0 is the best alone, and is redundant beside 1 and 2.
+    arcs = {(0, leaf): 1.0 for leaf in range(10, 70)} | {(1, leaf): 1.0 for leaf in (*range(10, 40), *range(70, 90))}
+    graph = build(110, arcs | {(2, leaf): 1.0 for leaf in (*range(40, 70), *range(90, 110))})
+    greedy, ours = (infmax.select(graph, 2, method=method, horizon=1) for method in ("dmp-celf", "auto"))
+    assert (greedy.spread.estimate, ours.spread.estimate, ours.route) == (
+        82,
+        102,
+        "sampling",
+    ) and "noise" in ours.reason
+
+
+def best_known(name):
+    return list(csv.DictReader((DATA / name).read_text().splitlines())) if DATA.is_dir() else [None]
 
 
 @needs_data
-@pytest.mark.parametrize("row", BEST_KNOWN, ids=lambda row: row and "-".join(list(row.values())[:4]))
-def test_auto_reaches_the_best_known_spread(row):
+@pytest.mark.parametrize(
+    "row",
+    best_known("best-known.csv") + best_known("best-known-wide.csv"),
+    ids=lambda row: row and "-".join(row.values()),
+)
+def test_auto_reaches_the_best_known_spread_and_proves_it(row):
     graph = infmax.read_graph(DATA / row["file"], undirected=row["undirected"] == "yes", p=row["p"])
-    choice, best = infmax.select(graph, 50, horizon=row["horizon"], runs=0), float(row["best_spread"])
-    assert scored(graph, choice.seeds, int(3e7 / best), horizon=row["horizon"]) >= 0.995 * best
-    assert choice.spread.lower <= best <= choice.guarantee.optimum_upper
+    best, options = float(row["best_spread"]), {"horizon": row["horizon"], "model": row.get("model", "ic")}
+    if row.get("budget"):
+        costs = dict(zip(graph.labels, 1.0 + np.bincount(graph.to_arrays()[0], minlength=graph.nodes), strict=True))
+        choice = infmax.select(graph, budget=float(row["budget"]), nodes={"cost": costs}, **options)
+    else:
+        choice = infmax.select(graph, int(row["k"]), **options)
+    runs = max(4000, int(2e7 / best))
+    reach = infmax.estimate(graph, choice.seeds, method="mc", runs=runs, random_seed=99, **options).spread.simulated
+    assert reach.high >= 0.997 * best and reach.mean >= 0.995 * best
+    assert choice.spread.lower <= best <= choice.guarantee.optimum_upper and choice.guarantee.ratio >= 0.88
 
 
 @needs_data
 @pytest.mark.parametrize("k", [5, 10])
-def test_with_few_seeds_one_cluster_does_not_fill_the_shortlist(k):
+def test_with_few_seeds_one_cluster_does_not_hide_the_others(k):
     graph = infmax.read_graph(DATA / "CA-GrQc.txt", p=0.1)
     best = scored(graph, infmax.select(graph, k, method="ris", horizon=10, runs=0).seeds, horizon=10)
     for random_seed in range(4):

@@ -13,14 +13,15 @@ from infmax.dmp.forward import dmp, marginals_from_below, unlimited
 from infmax.graph.components import join
 from infmax.graph.process import Process
 from infmax.graph.wiring import Wiring, tails, wire
-from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.arrays import Floats, Ints, largest, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.threads import in_parallel
 
 _MOST_STEPS = 100  # the bound of an earlier step holds for every later one
-_CACHED_NODES = 2**17
+_CACHED_NODES = 2**17  # beyond this many, their arrays leave the cache and are worth prefetching
+_QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
 
 
 @kernel
@@ -172,3 +173,10 @@ def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
 
     bounds = in_parallel(bound, range(len(orders) + 1), process.jobs if graph.arcs > 2**14 else 1)
     return np.minimum(np.maximum.reduce(bounds), upper)
+
+
+def quick_lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
+    """The ordered bound for the first few steps among the likeliest nodes, at a tenth of the full bound's cost."""
+    order = largest(upper + start, max(process.graph.nodes // _QUICK_SHARE, int(np.count_nonzero(start))))
+    near = process.until(min(process.steps, _QUICK_STEPS))
+    return np.minimum(ordered_bound(near, start, order[upper[order] > 0]), upper)

@@ -1,4 +1,4 @@
-"""A proven ceiling on what any allowed seeds could reach.
+"""A ceiling on what any allowed seeds could reach, proven without sampling.
 
 DMP's spread is monotone, submodular and never below the true one. So for any seeding A, no seeds reach more than
 DMP's spread of A plus the largest bounds on gains at A that the budget can buy. The least over several A is the
@@ -14,26 +14,36 @@ from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
 from infmax.dmp.forward import DmpPass, unlimited
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
+from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
-from infmax.seeding.shortlist import peak_candidates
 
 _PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer
-_SLACK = 3e-3
+_SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time and gains about 1%
+_MOST_CLUSTERS = 256
+_SPARK, _TIMED_SPARK = 0.05, 0.5  # under a deadline, a small chance has too little time to grow
 _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to this many more tries
 
 
-def _knapsack(gains: Floats, goal: Goal) -> float:
-    """The most that the budget buys if nodes can be had in part."""
-    left, gains, costs = goal.left_after(goal.include), gains[goal.pool], goal.cost(goal.pool)
-    if goal.costs is None:
-        return float(gains[largest(gains, int(left))].sum())
-    gains, costs = gains[costs <= left], costs[costs <= left]
-    free, gains, costs = gains[costs == 0].sum(), gains[costs > 0], costs[costs > 0]
-    order = np.argsort(-gains / costs)
-    shares = np.clip((left - np.cumsum(costs[order])) / costs[order] + 1, 0, 1)
-    return float(free + (gains[order] * shares).sum())
+@kernel
+def _keep_peaks(wiring: Wiring, scores: Floats, peaks: Floats) -> None:
+    for node in range(len(scores)):
+        peaks[node] = scores[node]
+        for other in wiring.targets[wiring.offsets[node] : wiring.offsets[node + 1]]:
+            if scores[other] > scores[node] or (scores[other] == scores[node] and other < node):
+                peaks[node] = 0
+                break
+
+
+def peaks(process: Process, scores: Floats, goal: Goal, count: int) -> Ints:
+    """The best nodes of the pool that outscore all they point to: about one for each dense cluster."""
+    allowed, kept = np.zeros(len(scores)), np.empty(len(scores))
+    allowed[goal.pool] = scores[goal.pool] / goal.prices(goal.pool)
+    _keep_peaks(process.graph.wiring, allowed, kept)
+    found = largest(kept, count)
+    return found[kept[found] > 0]
 
 
 def _prefix_shares(process: Process, free: int) -> Floats:
@@ -59,14 +69,14 @@ def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None 
         small = process.graph.arcs + process.graph.nodes < 1000
         spread, gradient = spread_and_gradient(process, start, 1e-6 if small else _SLACK)
     gains = np.minimum((1 - start) * gradient, process.total_value)
-    return _Ceiling(spread + _knapsack(gains, goal), start, gains)
+    return _Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
 
 
 def _ignited(process: Process, goal: Goal, last: _Ceiling, level: float) -> Floats:
     """A cluster that A has not ignited gives all its nodes huge bounds. A chance of seeding one of them ends that."""
-    peaks = peak_candidates(process, last.gains, goal, 256, np.flatnonzero(last.start == 1))
-    peaks, start = peaks[last.gains[peaks] > level], last.start.copy()
-    start[peaks] += (1 - start[peaks]) * (0.05 if unlimited(process) else 0.5)
+    found = peaks(process, last.gains, goal, _MOST_CLUSTERS)
+    found, start = found[last.gains[found] > level], last.start.copy()
+    start[found] += (1 - start[found]) * (_SPARK if unlimited(process) else _TIMED_SPARK)
     return start
 
 
@@ -85,6 +95,8 @@ def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -
     best = min(last.value, process.total_value)
     for _ in range(_IGNITIONS if best > _LOOSE * passing.spread else 0):
         start = _ignited(process, goal, last, min(passing.spread / max(free, 1) / 2, last.gains.max() / 2))
+        if (start == last.start).all():
+            break
         last = _ceiling(process, goal, start)
         if last.value > 0.95 * best and last.value < process.total_value:
             return min(best, last.value)

@@ -1,0 +1,1 @@
+"""Budgets as seeding probabilities."""

@@ -1,0 +1,35 @@
+"""A small simulation that says whether DMP's figure can be trusted."""
+
+import math
+from dataclasses import dataclass
+
+from infmax.dmp.forward import dmp
+from infmax.graph.process import Process
+from infmax.models.base import model_of
+from infmax.runtime.arrays import Floats
+
+_MARGIN = 0.015  # in the benchmarks, greedy on DMP loses under 0.1% while its figure is within this of the truth
+_TOLERANCE = 1e-3
+_FIRST_RUNS, _MOST_WORK = 32, 400_000  # activations: about ten milliseconds
+_SURE = 2.5  # standard errors that settle the matter early
+
+
+@dataclass(frozen=True)
+class Tightness:
+    tight: bool
+    finding: str
+    sweeps: int  # that DMP took
+
+
+def tightness(process: Process, start: Floats, random_seed: int) -> Tightness:
+    found = dmp(process, start, _TOLERANCE)
+    cascades, runs = model_of(process).cascades(process, start, random_seed, "check"), _FIRST_RUNS
+    while True:
+        cascades.extend_to(runs)
+        mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+        excess = found.spread / (1 + _MARGIN) - mean
+        if abs(excess) > _SURE * error > 0 or cascades.work > _MOST_WORK / 2:
+            break
+        runs *= 3
+    finding = f"DMP gave {found.spread:,.1f} and {runs:,} simulations gave {mean:,.1f}"
+    return Tightness(excess <= error / 2, finding, found.sweeps)

@@ -1,0 +1,182 @@
+"""The best seeds that a search finds on one sample of RR sets."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from infmax.graph.goal import Goal
+from infmax.graph.process import Process
+from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.progress import check_deadline
+from infmax.sampling import exchange
+from infmax.sampling.coverage import Coverage
+from infmax.sampling.sets import Sample
+
+_MOST_ROUNDS = 12  # of exchanges; they rarely go on for more than four
+_TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by gain
+_MOST_RESTARTS = 24
+_COST_POWERS = (0.0, 0.3, 0.6)  # a beginning favours gain / cost to this power; greedy itself uses 1
+_FOR_FREE_NODES = 1e-80  # a budget of 0 still buys the nodes that cost nothing
+_CUT_MARGIN = 0.75  # of the weakest seed's loss; a cut right at it would have to be made again after most exchanges
+
+
+def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
+    """The seeds, and the affordable nodes that lie in more than `floor` sets per cost, by falling sets per cost.
+
+    Enough others follow to fill the goal, should the sample be too small to name them.
+    """
+    pool = goal.pool if goal.costs is None else goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
+    counts = sample.counts[pool]
+    listed = pool[counts > (floor if goal.costs is None else floor * goal.cost(pool))]
+    wanted = 0 if goal.free_seeds is None else goal.free_seeds + 1
+    spare = pool[largest(counts, wanted if len(listed) < wanted else 0)]
+    nodes = np.unique(np.concatenate([listed, spare, seeds, goal.include]))
+    return nodes[np.argsort(-(sample.counts[nodes] / goal.prices(nodes)), kind="stable")]
+
+
+class Cover:
+    """Seeds on a sample, among the nodes that lie in more than `floor` sets per cost. Figures are in sets."""
+
+    def __init__(self, process: Process, goal: Goal, sample: Sample, seeds: Ints, floor: float = 0.0) -> None:
+        self.goal, self.sample, self.floor = goal, sample, floor
+        self.unit = process.total_value / sample.size  # the spread that one set stands for
+        self.nodes = nodes = candidates(sample, goal, seeds, floor)
+        self.coverage = Coverage(sample.among(nodes, process.jobs), len(nodes))
+        costs, size = goal.prices(nodes), len(nodes)
+        self._choice = exchange.Choice(
+            costs,
+            self.coverage.first_gains / costs,
+            (process.values[nodes] if len(process.values) else np.ones(size)) / self.unit,
+            np.zeros(size, np.bool_),
+            np.empty(size + 1, np.int64),
+            np.zeros(1, np.int64),
+            np.zeros(1),
+        )
+        self._arrays = (self.coverage.sets, self.coverage.index, self._choice)
+        self.move_to(seeds)
+
+    @cached_property
+    def _by_node(self) -> Ints:
+        return np.argsort(self.nodes)
+
+    def numbers(self, nodes: Ints) -> Ints:
+        """The candidates' own numbers for these nodes."""
+        return self._by_node[np.searchsorted(self.nodes, nodes, sorter=self._by_node)]
+
+    def move_to(self, seeds: Ints) -> None:
+        choice, chosen = self._choice, self.numbers(seeds[~np.isin(seeds, self.goal.include)])
+        self.coverage.reset()
+        choice.taken[:] = False
+        for number in (*self.numbers(self.goal.include), *chosen):
+            self.coverage.commit(number)
+            choice.taken[number] = True
+        choice.seeds[: len(chosen)], choice.size[0] = chosen, len(chosen)
+        choice.left[0] = self.goal.left_after(self.goal.include) - choice.costs[chosen].sum() + _FOR_FREE_NODES
+
+    @property
+    def chosen(self) -> Ints:
+        """The numbers of the seeds that are up for choice."""
+        return self._choice.seeds[: self._choice.size[0]]
+
+    @property
+    def seeds(self) -> Ints:
+        return np.concatenate([self.goal.include, self.nodes[self.chosen]])
+
+    @property
+    def covered(self) -> float:
+        return self.coverage.value
+
+    @property
+    def weakest(self) -> float:
+        """The lowest loss per cost of any seed."""
+        ratios: Floats = self.coverage.index.losses[self.chosen] / self._choice.costs[self.chosen]
+        return float(ratios.min()) if len(ratios) else 0.0
+
+    @property
+    def safe_floor(self) -> float:
+        """A cut that loses no exchange: a node in fewer sets than any seed alone covers can replace none of them.
+
+        Under costs a poor node may still use up what is left of the budget, so none is cut.
+        """
+        return _CUT_MARGIN * self.weakest if self.goal.costs is None else 0.0
+
+    def fill(self) -> None:
+        self.coverage.value += exchange.fill(*self._arrays, -1)
+
+    def rivals(self, swap: bool = False) -> exchange.Rivals:
+        """Each chosen seed against the nodes that could take its place."""
+        check_deadline()
+        count = len(self.chosen)
+        found = exchange.Rivals(np.empty(count, np.int64), *np.empty((4, count)))
+        scratch = (np.zeros(len(self.nodes)), np.empty(len(self.nodes) + 1, np.int64))
+        self.coverage.value += exchange.exchange(*self._arrays, found, scratch, swap)
+        self.coverage.calls += len(self.nodes)
+        return found
+
+    def _trade(self, most_work: int) -> None:
+        index, choice = self.coverage.index, self._choice
+        gains = np.where(choice.taken, -1.0, index.gains)
+        newcomers = [largest(scores, _TRIED_MOVES) for scores in (gains / choice.costs, gains)]
+        moves = np.concatenate([self.chosen, *(each[gains[each] > 0] for each in newcomers)])
+        scratch = (np.empty_like(choice.seeds), np.zeros_like(choice.taken))
+        self.coverage.value += exchange.trade(*self._arrays, moves, scratch, most_work)
+
+    def improve(self, work: int = 0) -> None:
+        """Search until no move wins. Under costs, the wider moves may visit `work` entries."""
+        most_work = int(self.coverage.index.work[0]) + work
+        for _ in range(_MOST_ROUNDS):
+            self.fill()
+            before = self.covered
+            if self.goal.costs is not None and self.coverage.index.work[0] < most_work:
+                self._trade(most_work)
+            self.rivals(swap=True)
+            if self.covered == before:
+                break
+        self.fill()
+
+    def _keep_best_from(self, beginnings: Iterable[Ints], work: int) -> None:
+        best, most = self.seeds, self.covered
+        for beginning in beginnings:
+            self.move_to(beginning)
+            self.improve(work)
+            if self.covered > most:
+                best, most = self.seeds, self.covered
+        self.move_to(best)
+
+    def restart_from_dear_nodes(self, work: int) -> None:
+        """Greedy by gain per cost lets cheap nodes crowd out one that is dear and far better, so begin with such."""
+        self._keep_best_from(self._dear_beginnings(), work // len(_COST_POWERS))
+
+    def _dear_beginnings(self) -> Iterator[Ints]:
+        self.move_to(self.goal.include)
+        gains, costs = np.where(self._choice.taken, 0, self.coverage.index.gains), self._choice.costs
+        for node in dict.fromkeys(int((gains / costs**power).argmax()) for power in _COST_POWERS):
+            yield self.nodes[[node]]
+
+    def restart_at_random(self, work: int, random: np.random.Generator) -> None:
+        """For as long as `work` lasts, a random part of the seeds gives way to a strong node and to greedy's picks."""
+        index, chosen = self.coverage.index, self.nodes[self.chosen]
+        end, strong = int(index.work[0]) + work, self.nodes[largest(self.coverage.first_gains, 4 * _TRIED_MOVES)]
+
+        def beginnings() -> Iterator[Ints]:
+            for _ in range(_MOST_RESTARTS):
+                if index.work[0] > end:
+                    return
+                kept = np.append(random.choice(strong), chosen[random.random(len(chosen)) < random.random()])
+                index.work[0] += len(self.coverage.sets.weights)
+                yield self.goal.fill(np.setdiff1d(kept, self.goal.include))
+
+        self._keep_best_from(beginnings(), work // _MOST_RESTARTS)
+
+    def in_greedy_order(self) -> tuple[Ints, Floats]:
+        """The seeds, each the one that adds most to those before it, with their gains as spreads."""
+        seeds, order = self.chosen.copy(), self.numbers(self.goal.include).tolist()
+        self.coverage.reset()
+        gains = [self.coverage.commit(number) for number in order]
+        while len(seeds):
+            place = int(self.coverage.index.gains[seeds].argmax())
+            order.append(seeds[place])
+            gains.append(self.coverage.commit(seeds[place]))
+            seeds = np.delete(seeds, place)
+        return self.nodes[np.array(order, np.int64)], self.unit * np.array(gains)

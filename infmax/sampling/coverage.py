@@ -1,0 +1,94 @@
+"""Maximum coverage, kept up to date: what every node would add to the current seeds, and what each seed would lose."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.jit import kernel
+from infmax.sampling.sets import Sets
+
+
+class Index(NamedTuple):
+    starts: Ints  # by node: where its sets begin in `holders`
+    holders: Ints
+    seeds_in: Ints  # by set: how many seeds it holds, and the XOR of their numbers, which names a lone one
+    gains: Floats  # by node: the weight of its sets that hold no seed
+    losses: Floats  # by seed: the weight of the sets in which it is the only one
+    work: Ints  # one number: the entries visited so far
+
+
+@kernel
+def _invert(sets: Sets, index: Index) -> None:
+    starts, holders, gains = index.starts, index.holders, index.gains
+    for node in sets.members:
+        starts[wide(node) + 2] += 1
+    for node in range(len(gains)):
+        starts[node + 2] += starts[node + 1]
+    for number in range(len(sets.weights)):
+        for entry in range(sets.offsets[number], sets.offsets[number + 1]):
+            node = np.uint64(sets.members[np.uint64(entry)])
+            holders[np.uint64(starts[node + np.uint64(1)])] = number
+            starts[node + np.uint64(1)] += 1
+            gains[node] += sets.weights[number]
+
+
+@kernel
+def toggle(sets: Sets, index: Index, seed: int, change: int) -> float:
+    """Add a seed (change 1) or take it away (-1). Returns the change in the weight won."""
+    seeds_in, won, work = index.seeds_in, 0.0, index.starts[seed + 1] - index.starts[seed]
+    for number in index.holders[index.starts[seed] : index.starts[seed + 1]]:
+        others, partner = seeds_in[number, 0] + min(change, 0), seeds_in[number, 1] ^ (seed if change < 0 else 0)
+        seeds_in[number, 0] += change
+        seeds_in[number, 1] ^= seed
+        weight = change * sets.weights[number]
+        if others == 1:
+            index.losses[partner] -= weight
+        elif others == 0:
+            won += weight
+            entry, end = np.uint64(sets.offsets[number]), np.uint64(sets.offsets[wide(number) + 1])
+            work += wide(end - entry)
+            while entry < end:
+                index.gains[sets.members[entry]] -= weight
+                entry += np.uint64(1)
+    index.losses[seed] += won
+    index.work[0] += work
+    return won
+
+
+class Coverage:
+    """An oracle on weighted sets. Its figures are in `unit`s of weight."""
+
+    submodular = True
+
+    def __init__(self, sets: Sets, nodes: int, unit: float = 1.0) -> None:
+        holders, seeds_in = np.empty(len(sets.members), np.uint32), np.zeros((len(sets.weights), 2), np.int32)
+        self.sets, self.unit = sets, unit
+        starts, work = np.zeros(nodes + 2, np.int64), np.zeros(1, np.int64)
+        self.index = Index(starts, holders, seeds_in, np.zeros(nodes), np.zeros(nodes), work)
+        _invert(sets, self.index)
+        self.first_gains = self.index.gains.copy()
+        self.calls, self.value = 0, 0.0
+
+    def reset(self) -> None:
+        index = self.index
+        index.gains[:], index.losses[:], index.seeds_in[:], self.value = self.first_gains, 0, 0, 0.0
+
+    def gains(self, nodes: Ints) -> Floats:
+        self.calls += len(nodes)
+        return self.unit * self.index.gains[nodes]
+
+    def bounds(self, leader: int | None) -> Floats:
+        return self.unit * self.index.gains
+
+    def commit(self, node: int) -> float:
+        return self._toggle(node, 1)
+
+    def withdraw(self, node: int) -> float:
+        """Take a seed away, and return the loss."""
+        return -self._toggle(node, -1)
+
+    def _toggle(self, node: int, change: int) -> float:
+        won = self.unit * toggle(self.sets, self.index, int(node), change)
+        self.value += won
+        return won

@@ -1,0 +1,91 @@
+"""How many RR sets to draw, and which: a sample that grows within an allowance of work."""
+
+import math
+from dataclasses import dataclass
+
+from infmax.graph.process import Process
+from infmax.runtime import memory
+from infmax.runtime.arrays import Ints
+from infmax.runtime.randomness import stream_key
+from infmax.sampling.reverse_sets import WHOLE, ReverseSampler, Thinning
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What an answer may cost. Work is counted and never timed, so that one random seed always gives one answer."""
+
+    regret: float  # the share of the spread that noise may cost; at 0.12%, the benchmarks lose under 0.1% on average
+    work: float  # the factor on every allowance of work and every fixed sample size
+
+
+EFFORTS = {"normal": Effort(regret=0.0012, work=1), "high": Effort(regret=0.00015, work=10)}
+LARGE_SET = 64  # members; well above what a set has outside a giant cluster
+LEAST_GROWTH = 1.3  # a smaller step is not worth another search
+_MOST_GROWTH = 5  # in one round, since thinning and the cut rest on the round before
+_FIRST_SETS = 512  # enough to learn what a set costs
+_FIRST_WORK = 150_000  # nodes visited; a sample this small takes a few milliseconds, whatever the network
+_USUAL_WORK = 26_000_000  # nodes visited and members indexed: about half a second on two cores
+_TIMES_IMM = 3  # a harder question may take this many times the work of IMM's last sample, which is about twice IMM
+_MOST_WORK = 600_000_000  # a few gigabytes
+_LARGE_COST = 2  # a member of a kept set is also indexed and searched, where one of an abandoned set is only visited
+_UNSEEN = 3  # large sets that may tell seeds from rivals, though none was seen to (the rule of three)
+_BYTES_A_VISIT = 12
+
+
+def log_choices(nodes: int, seeds: int) -> float:
+    seeds = min(seeds, nodes // 2 + 1, nodes)
+    return math.lgamma(nodes + 1) - math.lgamma(seeds + 1) - math.lgamma(nodes - seeds + 1)
+
+
+def imm_cover(nodes: int, seeds: int, epsilon: float = 0.1) -> float:
+    """The sets that the best seeds must cover for IMM's proof (Tang, Shi and Xiao, 2015)."""
+    failure, share = math.log(4 * max(nodes, 2)), 1 - 1 / math.e
+    return 2 * (share * math.sqrt(failure) + math.sqrt(share * (log_choices(nodes, seeds) + failure))) ** 2 / epsilon**2
+
+
+def next_step(factor: float) -> float:
+    """The first of equal steps, none over the limit, that make up this factor."""
+    return float(factor ** (1 / math.ceil(math.log(factor) / math.log(_MOST_GROWTH))))
+
+
+class GrowingSample:
+    def __init__(self, process: Process, random_seed: int, purpose: str, effort: Effort) -> None:
+        self._process, self._effort = process, effort
+        self._sampler = ReverseSampler(process, stream_key(random_seed, purpose))
+        self.sample = self._sampler.draw(_FIRST_SETS)
+        if (more := int(_FIRST_WORK / self._sampler.each)) > _FIRST_SETS:
+            self.sample += self._sampler.draw(more)
+        self.work = self.sample.work
+        self._thinning = WHOLE
+        self.each = self._each_whole = self.sample.work / self.sample.size  # nodes visited per set
+        self._allowance, self._indexed = _USUAL_WORK * effort.work, 0
+
+    def learn(self, seeds: Ints, covered: float, indexed: int) -> None:
+        """Plan the next round from the best seeds so far, the sets that they cover, and the members indexed for them.
+
+        By Neyman's allocation, each kind of set is drawn in proportion to the root of its variance per cost. Only sets
+        with at most one seed can tell seeds from rivals, so their weight stands for the variance.
+        """
+        sample = self.sample
+        sizes, weights, seeds_in = sample.census(seeds, LARGE_SET)
+        large_work = float((weights * (sizes - LARGE_SET)).sum())
+        small_work = float(sample.counts.sum()) - large_work
+        telling_large = float(weights[seeds_in <= 1].sum()) + _UNSEEN * float(weights.max(initial=1))
+        telling_small = max(covered - float(weights[seeds_in > 0].sum()), 0.0)
+        one_in = math.sqrt(telling_small / telling_large * _LARGE_COST * large_work / small_work)
+        self._thinning = Thinning(LARGE_SET, 1 / max(1, round(one_in)))
+        self.each = (small_work + self._thinning.kept * large_work) / sample.size
+        imm_work = imm_cover(self._process.graph.nodes, len(seeds)) / max(covered, 1) * sample.size * self._each_whole
+        self._allowance = min(self._effort.work * max(_USUAL_WORK, _TIMES_IMM * imm_work), _MOST_WORK)
+        self.work, self._indexed = self.work + indexed, indexed
+
+    def affordable(self, share: float = 1.0) -> float:
+        """The factor by which the sample may still grow, and be indexed again, on this share of the allowance."""
+        drawing = self.each * self.sample.size
+        return (share * self._allowance - self.work + drawing) / (drawing + self._indexed)
+
+    def grow(self, factor: float) -> None:
+        count = int((factor - 1) * self.sample.size)
+        memory.require(_BYTES_A_VISIT * count * self.each, f"Drawing {count:,} reverse sets", "Use --effort normal.")
+        new = self._sampler.draw(count, self._thinning)
+        self.sample, self.work = self.sample + new, self.work + new.work
