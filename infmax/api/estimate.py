@@ -8,7 +8,7 @@ from infmax.api.evaluation import Evaluation
 from infmax.api.options import Horizon, documented
 from infmax.api.setup import Setup, listed, set_up
 from infmax.errors import InputError, within
-from infmax.formats.nodes import read_seeds
+from infmax.formats.seeds import read_seeds
 from infmax.graph.core import Graph
 from infmax.results.estimate import Estimate
 from infmax.results.figures import NodeValues
@@ -16,6 +16,16 @@ from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 
 _FINEST_TOLERANCE = 1e-15  # double precision can tell no more
+
+
+def _lists_labels(seeds: Any) -> bool:
+    """A pandas series holds probabilities by label if its values are fractions or flags, and else labels."""
+    if not hasattr(seeds, "dtype") or seeds.dtype.kind == "b":
+        return False
+    if seeds.dtype.kind not in "fiu":
+        return True
+    counting = type(seeds.index).__name__ == "RangeIndex" and seeds.dtype.kind != "f"
+    return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
 
 
 def initial_condition(setup: Setup) -> Floats:
@@ -27,12 +37,15 @@ def initial_condition(setup: Setup) -> Floats:
     if file is not None:
         nodes, chances = read_seeds(file, graph.labels, graph.settings, setup.notes)
         start[nodes] = chances
-    elif hasattr(seeds, "items"):
+    elif hasattr(seeds, "items") and not _lists_labels(seeds):
         pairs = list(seeds.items())
         nodes = graph.labels.indices([label for label, _ in pairs], "seed")
         if len(np.unique(nodes)) < len(nodes):
             raise InputError("Two of the seeds name the same node. Give each node one probability.")
-        start[nodes] = [within(f"The probability of seed {label!r}", chance, 0, 1) for label, chance in pairs]
+        start[nodes] = [
+            within(f"The probability of seed {label!r}", chance + 0 if isinstance(chance, bool) else chance, 0, 1)
+            for label, chance in pairs
+        ]
     else:
         start[graph.labels.indices(listed(seeds), "seed")] = 1
     return start

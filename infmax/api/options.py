@@ -116,9 +116,11 @@ NETWORK = _under(
            "Arc probabilities: column, a number, wc, weighted, contacts:P, trivalency or uniform:LOW,HIGH. "
            "Default: the file's probabilities, else its weights, else wc (1 / in-degree)."),
 )
-READING = _under(
+REVERSE = Option("reverse", SWITCH, False, "", "Turn every arc round: influence runs against follows and nominations.",
+                 "The network")
+READING = (REVERSE,) + _under(  # noqa: RUF005
     "If the file is misunderstood",
-    Option("format", TEXT, None, "NAME", "edges, matrix, mtx, gml, graphml, gexf or pajek."),
+    Option("format", TEXT, None, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek."),
     Option("source_column", TEXT, None, "COLUMN", "A name, or a number from 1."),
     Option("target_column", TEXT, None, "COLUMN", "A name, or a number from 1."),
     Option("weight_column", TEXT, None, "COLUMN", "The column or attribute with probabilities or weights, or none."),
@@ -135,7 +137,7 @@ MODEL, HORIZON, NODES, DEFAULT_VALUE, RUNS = _under(
     "The spread",
     Option("model", TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold) or threshold."),
     Option("horizon", Kind(str, _horizon), "inf", "T", "Steps until the deadline: 0, 1, 2 ... or inf."),
-    Option("nodes", FILE, None, "FILE", "A table with the columns node and any of cost, value, cap, theta and eta."),
+    Option("nodes", FILE, None, "FILE", "A table with the columns node and any of cost, value, cap, group, theta and eta."),
     Option("default_value", number(0), 0.0, "V", "The value of nodes that --nodes gives none."),
     Option("runs", whole_number(0, 10**8), None, "R",
            "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000."),

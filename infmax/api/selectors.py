@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, one_of, printable, quoted
-from infmax.formats.nodes import read_seeds
+from infmax.formats.seeds import read_seeds
 from infmax.formats.source import InMemory, file_bytes
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process

@@ -133,7 +133,7 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
             raise InputError("generator, nodes and degree go together. Give all three or none.")
         reading = self.plain_options()
         ReadOptions(**{name: value for name, value in reading.items() if name in ReadOptions.__dataclass_fields__})
-        if (reading and not self.file) or (self.generator and self.undirected is False):
+        if (reading and not (self.file or self.dataset)) or (self.generator and self.undirected is False):
             raise InputError(f"{next(iter(reading), 'undirected')} applies only to a file. Remove it.")
         return self
 

@@ -20,6 +20,8 @@ class Declared:
     names: dict[str, str | None] = field(default_factory=dict)  # by id
     arcs: list[tuple[str, str, bool, int, Mapping[str, str]]] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)  # for attributes that an arc leaves out
+    offered: list[str] = field(default_factory=list)  # those of them that count even if every arc leaves them out
+    unit: str = "line"  # what an arc's number counts
 
     def node(self, identity: str | None, name: str | None, line: int) -> None:
         if not identity:
@@ -47,15 +49,17 @@ class Declared:
         for arc in self.arcs:
             for end in arc[:2]:
                 if end not in place:
-                    raise source.fault(
-                        arc[3], f"this edge names the node {quoted(end)}, which is not declared. Add it."
+                    place_of = f"{source.name}, {self.unit} {arc[3]}"
+                    raise InputError(
+                        f"{place_of}: this edge names the node {quoted(end)}, which is not declared. Add it."
                     )
         ends = [np.array([place[arc[side]] for arc in self.arcs], np.uint32) for side in (0, 1)]  # type: ignore[index]
         two_way = np.array([arc[2] for arc in self.arcs], np.bool_)
         rows = Rows(labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notes=notes)
-        present = sorted({key for arc in self.arcs for key in arc[4]})
+        rows.unit = self.unit
+        attributes = [*(arc[4] for arc in self.arcs), {key: self.defaults[key] for key in self.offered}]
         wanted = None if options.weight_column is None else str(options.weight_column)
-        key, rows.value_kind = value_attribute(present, wanted, source.name)
+        key, rows.value_kind = value_attribute(attributes, wanted, source.name)
         if key is not None:
             cells = [arc[4].get(key, self.defaults.get(key, "")).strip() for arc in self.arcs]
             rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)

@@ -1,4 +1,4 @@
-"""Edge lists, from text, sheets and data frames."""
+"""Edge lists: from the columns of a known layout to rows of arcs."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -7,39 +7,37 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.ids import clean_ids, could_count, is_count_line
-from infmax.formats.integer_rows import parse_integer_rows
-from infmax.formats.layout import WHOLE, Layout, find_layout
+from infmax.formats.evidence import NOBODY, WHOLE
+from infmax.formats.ids import clean_ids, could_count, indexed, is_count_line
+from infmax.formats.layout import DIRECTED, UNDIRECTED, Layout
 from infmax.formats.numerals import parse_numbers
 from infmax.formats.options import ReadOptions
-from infmax.formats.sheets import Frame
-from infmax.formats.source import Content, decode
-from infmax.formats.table import SAMPLE, Table, read_table
+from infmax.formats.table import NUMBER, Missing, Table
 from infmax.graph.build import check_size
 from infmax.graph.convert import value_attribute
-from infmax.graph.labels import index_integers, index_objects
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Flags, Floats, Ints
 
-_HEAD = 2**17  # bytes from which a large file's layout is decided
+_FEW_ROWS = 4  # whose ends may well not meet
 _ITEM = re.compile(r"""['"](\w{1,50})['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
 
 
 @dataclass
-class _Columns:
+class Columns:
     ends: list[Any]
     values: Floats | None
     lines: Ints
     two_way: bool | Flags | None = None
     unreadable: dict[int, str] = field(default_factory=dict)
+    nobody: Flags | None = None  # the rows that name a source and no target
 
-    def without_first(self) -> "_Columns":
+    def without_first(self) -> "Columns":
         values = None if self.values is None else self.values[1:]
         unreadable = {row - 1: text for row, text in self.unreadable.items() if row}
-        return _Columns([end[1:] for end in self.ends], values, self.lines[1:], self.two_way, unreadable)
+        return Columns([end[1:] for end in self.ends], values, self.lines[1:], self.two_way, unreadable, self.nobody)
 
 
-def _are_times(columns: _Columns, sources: Ints, targets: Ints) -> bool:
+def _are_times(columns: Columns, sources: Ints, targets: Ints) -> bool:
     """Unnamed whole numbers are times if they are as large as dates are, or rise with each repeat of an arc."""
     values = columns.values
     if values is None or not values.min() >= 0 or not values.max() > 1:
@@ -53,7 +51,7 @@ def _are_times(columns: _Columns, sources: Ints, targets: Ints) -> bool:
     return len(rises) >= max(20, len(pairs) / 10) and bool((rises > 0).mean() > 0.95)
 
 
-def _drop_count_line(table: Table, layout: Layout, columns: _Columns, options: ReadOptions) -> _Columns:
+def _drop_count_line(table: Table, layout: Layout, columns: Columns, options: ReadOptions) -> Columns:
     counts, line = layout.counts, table.lines[max(layout.first - 1, 0)]
     if counts and not options.header:
         check_size(counts[0], counts[1], f"{table.name}, line {line}")
@@ -79,7 +77,31 @@ def _drop_count_line(table: Table, layout: Layout, columns: _Columns, options: R
     return columns
 
 
-def _finish(table: Table, layout: Layout, columns: _Columns, options: ReadOptions) -> tuple[Rows, str]:
+def _check_ends_meet(rows: Rows, layout: Layout) -> None:
+    """In a network, some node is both a source and a target. That holds for no table of nodes and their attributes."""
+    sends = np.zeros(len(rows.labels), np.bool_)
+    sends[rows.sources] = True
+    if len(rows.sources) > _FEW_ROWS and 1 < sends.sum() < len(sends) - 1 and not sends[rows.targets].any():
+        rows.notes.append(
+            f"Warning: {rows.origin}: no id is in both {layout.name(layout.source)} and {layout.name(layout.target)}, "
+            "so they may not be the ends of arcs. Name the ends with --source-column and --target-column to settle it."
+        )
+
+
+def _after_removals(rows: Rows) -> Rows:
+    """KONECT's dynamic networks: an edge stands if its last row, in the order of the file, adds it."""
+    if rows.values is None:
+        return rows
+    ends = np.sort([rows.sources, rows.targets], axis=0) if rows.two_way else np.array([rows.sources, rows.targets])
+    keys = ends[0].astype(np.uint64) << np.uint64(32) | ends[1]
+    last = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
+    gone = np.ones(len(keys), np.bool_)
+    gone[last] = rows.values[last] < 0
+    rows.notes.append(f"Left out {counted(int(gone[last].sum()), 'edge')} that the file removes again.")
+    return replace(rows.without(gone), values=None)
+
+
+def finish_edges(table: Table, layout: Layout, columns: Columns, options: ReadOptions) -> tuple[Rows, str]:
     columns = _drop_count_line(table, layout, columns, options)
     ends = columns.ends
     if layout.bipartite:
@@ -87,7 +109,7 @@ def _finish(table: Table, layout: Layout, columns: _Columns, options: ReadOption
         table.notes.append(
             "The network is bipartite, with ids counted on each side. They are now L1, L2 ... and R1, R2 ..."
         )
-    labels, (sources, targets) = index_integers(ends, True) if isinstance(ends[0], np.ndarray) else index_objects(ends)
+    labels, (sources, targets) = indexed(ends)
     if layout.value_kind == "unnamed" and layout.value is not None and _are_times(columns, sources, targets):
         table.notes.append(
             f"Column {layout.value + 1} looks like times, and was not used. "
@@ -97,6 +119,12 @@ def _finish(table: Table, layout: Layout, columns: _Columns, options: ReadOption
     two_way = layout.two_way if columns.two_way is None else columns.two_way
     rows = Rows(labels, sources, targets, columns.values, layout.value_kind, two_way, table.name, columns.lines)
     rows.unreadable, rows.notes = columns.unreadable, table.notes
+    if not layout.named:
+        _check_ends_meet(rows, layout)
+    if layout.dynamic:
+        rows = _after_removals(rows)
+    elif columns.nobody is not None:
+        rows = rows.without(columns.nobody[-len(sources) :])
     return rows, f"edge list ({table.kind}), {layout.describe()}"
 
 
@@ -109,7 +137,8 @@ def _check_rows(table: Table, layout: Layout) -> None:
             raise table.fault(
                 row,
                 f"the row {quoted((table.separator or ',').join(cells))} is short: an arc needs a source and a target. "
-                "Complete or delete it; if the cells were split wrongly, pass --separator.",
+                "Complete or delete it. If the cells were split wrongly, pass --separator; if each row is a node and "
+                "its neighbours, --format adjacency.",
             )
         if len(cells) > layout.width and (
             layout.header or layout.width == 2 or table.separator != " " or not cells[-1][0].isdigit()
@@ -117,32 +146,64 @@ def _check_rows(table: Table, layout: Layout) -> None:
             raise table.fault(
                 row,
                 f"the row has {len(cells)} cells, where the others have {layout.width}. Put any name or number that "
-                "holds the separator in quotes, or pass --separator.",
+                "holds the separator in quotes, or pass --separator or --format adjacency.",
             )
+        if isinstance(cells[source], Missing) or isinstance(cells[target], Missing):
+            raise table.fault(row, "a node is missing: its cell holds an error or an unsaved formula. Correct it.")
         if "\n" in cells[source] or "\n" in cells[target]:
             raise table.fault(row, "a quoted name runs over the end of the line. Close the quote.")
+
+
+def _doubt_lengths(table: Table, layout: Layout) -> None:
+    """Without a header to account for them, longer and shorter rows may be lists of neighbours."""
+    lengths = [] if layout.header or layout.named else [len(cells) for cells in table.rows[layout.first :]]
+    if len(set(lengths)) > 1:
+        row = layout.first + next(place for place, length in enumerate(lengths) if length != lengths[0])
+        table.notes.append(
+            f"Warning: {table.name}, line {table.lines[row]}: the rows differ in length, and each was read as one arc. "
+            "If each is a node and its neighbours, pass --format adjacency."
+        )
 
 
 def _directions(cells: list[str], table: Table, first: int) -> Flags:
     kinds = [cell.lower() for cell in cells]
     for row, kind in enumerate(kinds):
-        if kind not in ("directed", "undirected", "mutual", ""):
+        if kind and not DIRECTED.fullmatch(kind) and not UNDIRECTED.fullmatch(kind):
             raise table.fault(
                 first + row, f"the type {quoted(cells[row])} is neither Directed nor Undirected. Correct it."
             )
-    return np.array([kind in ("undirected", "mutual") for kind in kinds])
+    return np.array([bool(UNDIRECTED.fullmatch(kind)) for kind in kinds])
 
 
-def table_edges(table: Table, options: ReadOptions) -> tuple[Rows, str]:
+def _nobodies(table: Table, ends: list[list[str]], lines: list[int]) -> Flags | None:
+    """A target such as NA means nobody, unless it is a source too. Its row then only declares the source."""
+    odd = [{cell for cell in set(end) if cell in NOBODY} for end in ends]
+    if not any(odd):
+        return None
+    row, cell = next((r, c) for r, pair in enumerate(zip(*ends, strict=True)) for c in pair if c in NOBODY)
+    place = f"Warning: {table.name}, line {lines[row]}: {quoted(cell)}"
+    if odd[0]:
+        table.notes.append(f"{place} may mean nobody, and was read as a node. If it means nobody, delete its rows.")
+        return None
+    table.notes.append(f"{place} was read as nobody, so its rows give no arc. If it is a node, rename it.")
+    nobody = np.array([cell in odd[1] for cell in ends[1]])
+    ends[1] = [source if lone else target for source, target, lone in zip(*ends, nobody, strict=True)]
+    return nobody
+
+
+def table_edges(table: Table, layout: Layout, options: ReadOptions) -> tuple[Rows, str]:
     wanted = None if options.weight_column is None else str(options.weight_column)
-    layout = find_layout(table, replace(options, weight_column=None) if table.attributes else options)
-    if layout.header and (again := {r for r in range(layout.first, len(table.rows)) if table.rows[r] == layout.header}):
+    body_rows = range(layout.first, len(table.rows) if layout.header and not table.named else 0)
+    if again := {
+        row for row in body_rows if table.rows[row] == layout.header and not all(map(NUMBER.fullmatch, layout.header))
+    }:
         table.notes.append(f"Skipped the header where it comes again, at line {table.lines[min(again)]}.")
         table.lines = [line for row, line in enumerate(table.lines) if row not in again]
         table.rows = [cells for row, cells in enumerate(table.rows) if row not in again]
         if layout.first >= len(table.rows):
             raise table.fault(0, "this header has no rows below it. Add the arcs.")
     _check_rows(table, layout)
+    _doubt_lengths(table, layout)
     body, lines = table.rows[layout.first :], table.lines[layout.first :]
 
     def column(place: int) -> list[str]:
@@ -151,60 +212,16 @@ def table_edges(table: Table, options: ReadOptions) -> tuple[Rows, str]:
     cells = None if layout.value is None else column(layout.value)
     if table.attributes:
         items = [dict(_ITEM.findall(table.attributes.get(line, ""))) for line in lines]
-        name, layout.value_kind = value_attribute(set().union(*items), wanted, table.name)
+        name, layout.value_kind = value_attribute(items, wanted, table.name)
         cells, layout.value = [item.get(name, "").strip() for item in items] if name else None, None
         table.kind += f", with NetworkX attributes{f', values in {quoted(name)}' if name else ''}"
-    columns = _Columns(
-        clean_ids([column(layout.source), column(layout.target)], table.name, lines, table.notes), None, np.array(lines)
-    )
+    ends = [column(layout.source), column(layout.target)]
+    nobody = _nobodies(table, ends, lines)
+    columns = Columns(clean_ids(ends, table.name, lines, table.notes), None, np.array(lines), nobody=nobody)
     if cells and any(cells):
         columns.values, columns.unreadable = parse_numbers(
             cells, options.decimal, table.separator, lambda row, problem: table.fault(layout.first + row, problem)
         )
     if layout.direction is not None:
         columns.two_way = _directions(column(layout.direction), table, layout.first)
-    return _finish(table, layout, columns, options)
-
-
-def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, str] | None:
-    """The fast path, or None where the file is small or not plain enough for it."""
-    head = content.data[: content.data.rfind(b"\n", 0, _HEAD) + 1]
-    if (
-        len(content.data) < 2 * _HEAD
-        or b"\0" in head
-        or head.count(b"\r") != head.count(b"\r\n")
-        or options.decimal == ","
-    ):
-        return None
-    try:
-        table = read_table(decode(Content(content.name, head), options.encoding), options)
-        layout = find_layout(table, options)
-    except InputError:
-        return None
-    european = table.separator == ";" and layout.value is not None  # there, 1.500 may be 1500
-    if table.attributes or layout.direction is not None or layout.width > 12 or european or not options.comments:
-        return None
-    assert table.separator
-    parsed = parse_integer_rows(content.data, content.name, table.lines[layout.first], table.separator, layout)
-    if parsed is None:
-        return None
-    columns = _Columns([parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines)
-    return _finish(table, layout, columns, options)
-
-
-def frame_edges(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
-    """Numeric columns are taken whole, without a Python object per row."""
-    if len(frame.columns) < 2 or not len(frame.columns[0]):
-        raise InputError(f"{frame.name} holds no arcs. It needs rows, and a source and a target column.")
-    if all(name.isdigit() for name in frame.header):
-        frame.header = ["source", "target", "column 3", *["" for _ in frame.header]][: len(frame.header)]
-    options = replace(options, header=True)
-    table = frame.table(SAMPLE)
-    layout = find_layout(table, options)
-    ends = [frame.columns[layout.source], frame.columns[layout.target]]
-    values = None if layout.value is None else frame.columns[layout.value]
-    plain = all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu")
-    if not plain or layout.direction is not None:
-        return table_edges(frame.table(), options)
-    numbers = None if values is None else values.astype(np.float64)
-    return _finish(table, layout, _Columns(ends, numbers, np.arange(1, len(ends[0]) + 1)), options)
+    return finish_edges(table, layout, columns, options)

@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, quoted
+from infmax.formats.table import Rounded
 from infmax.graph.build import check_size
-from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER
-from infmax.runtime.arrays import sorted_distinct
+from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, index_integers, index_objects
+from infmax.runtime.arrays import Ints, sorted_distinct
 
 _SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]{1,30})[eE]\+?([0-9]{1,2})")
+_R_STYLE = re.compile(r"[1-9](\.[0-9]{1,14})?e\+(0[0-9]|1[0-4])")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
 
 
-def _integer_spelling(text: str) -> str | None:
-    """`1.0` and NumPy's `1.000e+00` as `1`. A rounded `1.23E+11` has lost digits, and stays as it is."""
+def integer_spelling(text: str) -> str | None:
+    """`1.0`, NumPy's `1.000e+00` and R's `1e+05` in plain digits. Excel's `1.23E+11` has lost digits, and stays."""
     if match := SPREADSHEET_INTEGER.fullmatch(text):
         return match[1]
-    if (match := _SCIENTIFIC.fullmatch(text)) and len(match[1]) >= int(match[2]):
+    if _R_STYLE.fullmatch(text) or ((match := _SCIENTIFIC.fullmatch(text)) and len(match[1]) >= int(match[2])):
         number = Decimal(text.replace(",", "."))
         return str(int(number)) if number == int(number) else None
     return None
@@ -32,11 +34,21 @@ def _loosely(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
+def indexed(columns: list[Any]) -> tuple[Labels, list[Ints]]:
+    """The labels and the indices of columns that `clean_ids` has made."""
+    return index_integers(columns, True) if isinstance(columns[0], np.ndarray) else index_objects(columns)
+
+
 def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
     """Integer arrays if every id is an integer, else lists of text."""
     distinct = set().union(*columns)
+    if rounded := [text for text in distinct if isinstance(text, Rounded)]:
+        notes.append(
+            f"Warning: {name}: ids such as {min(rounded)} were kept as numbers, which lose all digits after the 15th, "
+            "so different nodes may have become one. Export them again as text."
+        )
     odd = [text for text in distinct if not INTEGER.fullmatch(text)]
-    respelled = {text: plain for text in odd if (plain := _integer_spelling(text))}
+    respelled = {text: plain for text in odd if (plain := integer_spelling(text))}
     fractions = [text for text in odd if text not in respelled and _FRACTION.fullmatch(text)]
     if respelled and 20 * len(fractions) <= len(distinct):  # beside 1.1 and 1.2, the id 1.0 is not 1
         example = min(respelled)
@@ -60,7 +72,7 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
                 f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} {problem}. "
                 "It was kept as a node of its own; check for a typing error or a wrong column."
             )
-    return columns
+    return [list(map(str, column)) for column in columns]
 
 
 def _near(claimed: int, actual: int) -> bool:

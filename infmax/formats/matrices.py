@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.ids import clean_ids
+from infmax.formats.evidence import WHOLE
+from infmax.formats.ids import clean_ids, indexed
 from infmax.formats.integer_rows import parse_integer_rows
-from infmax.formats.layout import WHOLE, Layout, named_ends
+from infmax.formats.layout import Layout
 from infmax.formats.numerals import parse_numbers
 from infmax.formats.options import ReadOptions
 from infmax.formats.source import Text
 from infmax.formats.table import NUMBER, Table, read_table
+from infmax.formats.vocabulary import named_pairs
 from infmax.graph.build import check_size
-from infmax.graph.labels import Labels, index_integers, index_objects
+from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows, ValueKind
 from infmax.runtime.arrays import Ints
 
@@ -105,7 +107,8 @@ def _labelled(table: Table) -> tuple[int, list[str]] | None:
         size = len(rows) - first - 1
         names = header[-size:] if size >= 2 and len(header) - size in (0, 1) else []
         corner = header[0] if len(header) > size else "" if size > 2 and not WHOLE.fullmatch(header[0]) else "0"
-        if not names or (NUMBER.fullmatch(corner) and (size < 4 or len(set(names)) < size)):
+        full = all(len(row) == len(header) for row in rows[first:])
+        if not names or (NUMBER.fullmatch(corner) and (size < 4 or len(set(names)) < size or not full)):
             continue
         plain = [
             [m[1] if (m := WHOLE.fullmatch(c)) else c for c in cells]
@@ -145,8 +148,23 @@ def _headed(table: Table) -> bool:
     """Whether a matrix follows a row of names, with no names down its side."""
     names = table.rows[0]
     numbered = names in ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
-    worded = not any(NUMBER.fullmatch(name) for name in names) and not named_ends(names)
+    worded = not any(NUMBER.fullmatch(name) for name in names) and not named_pairs(names)
     return len(names) == len(table.rows) - 1 > 2 and (numbered or worded) and _bare(table, 1)
+
+
+def labelled_matrix(table: Table, row_names: list[str], options: ReadOptions) -> Rows:
+    """A matrix whose rows and columns need not name the same nodes, as a crosstab's do not. Row 0 names the columns."""
+    header, width = table.rows[0], len(table.rows[0])
+    for row, cells in enumerate(table.rows):
+        if len(cells) > width:
+            raise table.fault(row, f"the row has {len(cells)} entries, and there are {width} columns. Correct it.")
+    names = [*row_names, *header]
+    labels, (places,) = indexed(
+        clean_ids([names], table.name, [*table.lines[1:], *table.lines[:1] * width], table.notes)
+    )
+    ends = (np.repeat(places[: len(row_names)], width), np.tile(places[len(row_names) :], len(row_names)))
+    cells = [cell for row in table.rows[1:] for cell in row + [""] * (width - len(row))]
+    return replace(_entries(table, cells, ends, np.repeat(table.lines[1:], width), options, labels), two_way=False)
 
 
 def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
@@ -155,6 +173,9 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     if found := _labelled(table):
         first, names = found[0] + 1, [[row[0] for row in table.rows[found[0] + 1 :]], found[1]]
         body = [row[1:] for row in table.rows[first:]]
+    elif forced and len(table.rows) > 1 and not any(NUMBER.fullmatch(row[0]) for row in table.rows[1:]):
+        inner = replace(table, rows=[row[1:] for row in table.rows], lines=table.lines)
+        return labelled_matrix(inner, [row[0] for row in table.rows[1:]], options)
     elif len(table.rows[0]) == len(table.rows) - 1 if forced else _headed(table):
         first, names, body = 1, [table.rows[0]] * 2, table.rows[1:]
     elif forced or _bare(table, titles):
@@ -169,8 +190,7 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     if not body:
         raise table.fault(0, "a matrix needs as many entries in a row as it has rows. Check --format and --separator.")
     columns = clean_ids(names, table.name, table.lines[first:], table.notes)
-    integers = isinstance(columns[0], np.ndarray)
-    labels, (starts, heads) = index_integers(columns, True) if integers else index_objects(columns)
+    labels, (starts, heads) = indexed(columns)
     if len(labels) < len(body):
         raise table.fault(first - 1, "two columns of the matrix share a name. Rename one.")
     size = len(body)

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.table import NUMBER
+from infmax.formats.table import NUMBER, Missing, Typed
 from infmax.runtime.arrays import Floats
 
 Fault = Callable[[int, str], InputError]
@@ -56,7 +56,10 @@ def parse_numbers(
         with suppress(ValueError):
             values = np.fromiter(map(float, cells), np.float64, len(cells))
     if values is None:
-        values = _written_values(cells, decimal, separator, fault)
+        values = _written_values(["" if isinstance(cell, Typed) else cell for cell in cells], decimal, separator, fault)
+        for row, cell in enumerate(cells):
+            if isinstance(cell, Typed):
+                values[row] = float(cell)
     bad = np.flatnonzero(~np.isfinite(values))
     values[bad] = np.nan
-    return values, {row: cells[row] for row in bad.tolist()}
+    return values, {row: "" if isinstance(cells[row], Missing) else cells[row] for row in bad.tolist()}

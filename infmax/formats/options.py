@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from infmax.errors import InputError, one_of, quoted
 
-FORMATS = ("edges", "matrix", "mtx", "gml", "graphml", "gexf", "pajek")
+FORMATS = ("edges", "adjacency", "matrix", "sif", "json", "mtx", "gml", "graphml", "gexf", "pajek")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -20,6 +20,7 @@ class ReadOptions:
     source_column: str | int | None = None
     target_column: str | int | None = None
     weight_column: str | int | None = None
+    reverse: bool = False
 
     def __post_init__(self) -> None:
         if self.format is not None:

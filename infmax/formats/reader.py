@@ -1,88 +1,87 @@
 """`read_graph`: tell the format from the content, and hand over to its reader."""
 
+import hashlib
 import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from infmax.errors import InputError
-from infmax.formats.edges import frame_edges, large_integer_edges, table_edges
+from infmax.formats.foreign import refuse_foreign
+from infmax.formats.frames import from_frame, is_frame, read_parquet
 from infmax.formats.gml import read_gml
-from infmax.formats.matrices import read_matrix_market, table_matrix
+from infmax.formats.lists import read_sif
+from infmax.formats.matrices import read_matrix_market
+from infmax.formats.node_link import read_node_link
 from infmax.formats.options import ReadOptions
 from infmax.formats.pajek import read_pajek
-from infmax.formats.sheets import from_frame, is_frame, read_parquet, read_workbook
-from infmax.formats.source import InMemory, Text, decode, read_bytes
-from infmax.formats.table import Table, read_table
+from infmax.formats.sheets import read_workbook
+from infmax.formats.source import Content, InMemory, Text, decode, file_bytes, unpacked
+from infmax.formats.table import read_table
+from infmax.formats.tables import frame_rows, large_integer_edges, table_rows
 from infmax.formats.xml_graphs import read_xml_graph
 from infmax.graph.core import Graph, Source, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule
 from infmax.runtime import memory
 from infmax.runtime.jit import Stopwatch
+from infmax.runtime.threads import in_background
 
 # By format: its name, how its text begins, and its reader.
-_STRUCTURED: dict[str, tuple[str, str, Callable[[Text, ReadOptions], Rows]]] = {
+_STRUCTURED: dict[str, tuple[str, str | None, Callable[[Text, ReadOptions], Rows]]] = {
     "mtx": ("Matrix Market", r"\s*%+ *MatrixMarket", read_matrix_market),
     "graphml": ("GraphML", r"\s*<(?s:.*?)(?<=[<:])graphml\b", read_xml_graph),
     "gexf": ("GEXF", r"\s*<(?s:.*?)(?<=[<:])gexf\b", read_xml_graph),
-    "pajek": ("Pajek", r"(?:\s*+[%#].*+)*+\s*+\*(?:vertices|network)\b", read_pajek),
+    "pajek": (
+        "Pajek",
+        r"(?:\s*+[%#].*+)*+\s*+\*(?:vertices|network|partition|vector|cluster|permutation|description)\b",
+        read_pajek,
+    ),
     "gml": ("GML", r'(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[\w.]++)))*+\s*+graph\s*+\[', read_gml),
+    "json": ("node-link JSON", r'\s*(\{\s*"|\[\s*[\[{])', read_node_link),
+    "sif": ("SIF", None, read_sif),
 }
-_UNREAD = {
-    "JSON": r'\s*(\{\s*"|\[\s*[\[{])',
-    "HTML or XML that is neither GraphML nor GEXF": r"\s*<(\?xml|!doctype|html)",
-    "Graphviz DOT": r"\s*(strict\s+)?(di)?graph\b[^\n{]{0,80}\s?\{\s*\n",
-    "a pointer to a file in Git LFS": r"version https://git-lfs",
-    "UCINET DL": r"\s*dl\s+n\s*=",
-    "GDF": r"\s*nodedef>",
-}
+# These have no mark of their own, so only the file's name can declare them.
+_BY_NAME = {"sif": r"\.sif(\.\w+)?$", "adjacency": r"\.adj(list)?(\.\w+)?$"}
+_HEAD = 2**16  # bytes from which the format is told
 
 
-def _structured(head: str, name: str, wanted: str | None) -> str | None:
-    if wanted:
-        return wanted if wanted in _STRUCTURED else None
-    for kind, (_, opening, _) in _STRUCTURED.items():
-        if re.match(opening, head, re.IGNORECASE):
-            return kind
-    for what, opening in _UNREAD.items():
-        if re.match(opening, head, re.IGNORECASE):
-            raise InputError(
-                f"{name} is {what}, which infmax does not read. Export the network as CSV, GraphML or GML."
-            )
-    return None
-
-
-def _from_table(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    listed = options.format == "edges" or options.source_column is not None or table.attributes
-    matrix = None if listed else table_matrix(table, options)
-    return (matrix, f"adjacency matrix ({table.kind})") if matrix else table_edges(table, options)
-
-
-def _read_rows(given: Any, options: ReadOptions) -> tuple[Rows, str]:
-    if is_frame(given):
-        frame = from_frame(given)
-        index = [str(label) for label in getattr(given, "index", ())[: len(frame.header) + 1]]
-        if len(index) > 1 and sorted(index) == sorted(frame.header) and (len(index) > 4 or not index[0].isdigit()):
-            table = frame.table()
-            table.rows = [[label, *row] for label, row in zip(["", *index], table.rows, strict=True)]
-            return _from_table(table, options)
-        return frame_edges(frame, options)
-    content = read_bytes(given)
-    if content.is_parquet:
-        return frame_edges(read_parquet(content), options)
-    if content.is_workbook:
-        return _from_table(read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist")), options)
+def _format_of(content: Content) -> str | None:
     # Without its zero bytes, UTF-16 shows how it begins as well as UTF-8 does.
-    head = content.data[: 2**16].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
-    if kind := _structured(head, content.name, options.format):
-        name, _, reader = _STRUCTURED[kind]
+    head = content.data[:_HEAD].replace(b"\0", b"").decode("ascii", "ignore").replace("\r\n", "\n").replace("\r", "\n")
+    for kind, (_, opening, _) in _STRUCTURED.items():
+        if opening and re.match(opening, head, re.IGNORECASE):
+            return kind
+    declared = next((kind for kind, ending in _BY_NAME.items() if re.search(ending, content.name.lower())), None)
+    if not declared:
+        refuse_foreign(head, len(content.data) <= _HEAD, content.name)
+    return declared
+
+
+def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
+    if content.is_parquet:
+        return frame_rows(read_parquet(content), options)
+    if content.is_workbook:
+        return table_rows(read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist")), options)
+    options = replace(options, format=options.format or _format_of(content))
+    if options.format in _STRUCTURED:
+        name, _, reader = _STRUCTURED[options.format]
         memory.require(16 * len(content.data), f"Reading {content.name} as {name}")
         return reader(decode(content, options.encoding), options), name
-    if options.format != "matrix" and (found := large_integer_edges(content, options)):
+    if options.format in (None, "edges") and (found := large_integer_edges(content, options)):
         return found
-    return _from_table(read_table(decode(content, options.encoding), options), options)
+    return table_rows(read_table(decode(content, options.encoding), options), options)
+
+
+def _read_rows(given: Any, options: ReadOptions) -> tuple[Rows, str, str | None]:
+    """The rows, what they were read as, and a file's checksum."""
+    if is_frame(given):
+        return *frame_rows(from_frame(given), options), None
+    content = file_bytes(given)
+    digest = in_background(partial(hashlib.sha256, content.data))
+    return *_content_rows(unpacked(content), options), digest.result().hexdigest()
 
 
 def read_graph(
@@ -103,6 +102,7 @@ def read_graph(
     source_column: str | int | None = None,
     target_column: str | int | None = None,
     weight_column: str | int | None = None,
+    reverse: bool = False,
 ) -> Graph:
     """Read a network from a path, `-` for standard input, an open file or a data frame.
 
@@ -125,6 +125,7 @@ def read_graph(
         source_column: A name, or a number from 1.
         target_column: A name, or a number from 1.
         weight_column: The column or attribute with probabilities or weights, or "none".
+        reverse: Turn every arc round, as where influence runs against follows and nominations.
 
     Examples:
         >>> import io
@@ -137,9 +138,13 @@ def read_graph(
     if p is not None:
         parse_rule(p)
     columns = (source_column, target_column, weight_column)
-    options = ReadOptions(format, separator, decimal, encoding, header, comments, sheet, *columns)
-    rows, kind = _read_rows(source, options)
+    options = ReadOptions(format, separator, decimal, encoding, header, comments, sheet, *columns, bool(reverse))
+    rows, kind, checksum = _read_rows(source, options)
+    if reverse:
+        rows.sources, rows.targets = rows.targets, rows.sources
     graph = Graph._from_rows(rows, clock, p, False if directed else undirected, repeats, random_seed)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     path = source.name if isinstance(source, InMemory) else path
-    return replace(graph, source=Source(rows.origin, kind, {"graph": path, **asdict(options)}, graph.source.seconds))
+    return replace(
+        graph, source=Source(rows.origin, kind, {"graph": path, **asdict(options)}, graph.source.seconds, checksum)
+    )

@@ -1,34 +1,40 @@
-"""Tables that come with typed cells: xlsx workbooks, Parquet files and data frames."""
+"""xlsx workbooks, and typed cells as text."""
 
 import io
 import math
+import numbers
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from infmax.errors import InputError, missing_extra, printable, quoted
+from infmax.errors import InputError, printable, quoted
 from infmax.formats.source import Content
-from infmax.formats.table import Table, usual_width
+from infmax.formats.table import Missing, Rounded, Table, Typed, usual_width
 from infmax.graph.labels import tidy
-from infmax.runtime import memory
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit
+_EXACT_IDS = 10**15  # a spreadsheet keeps 15 digits
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+_BARE_FORMULA = re.compile(
+    rb'<c(?![^>]*t="str")[^>]*><f[^<]*(?:</f>|/>)(?:<v\s*/>|<v></v>|</c>)'
+)  # an empty text is a value
 
 
 def cell_text(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)) or str(value) in ("<NA>", "NaT"):
         return ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
-        return str(int(value))
+    if isinstance(value, float) and value.is_integer():
+        return (Rounded if abs(value) >= _EXACT_IDS else Typed)(int(value))
+    if isinstance(value, numbers.Real):
+        return Typed(int(value) if isinstance(value, bool) else value)
     return tidy(str(value)).strip()
 
 
 @contextmanager
-def _library_errors(content: Content, kind: str) -> Iterator[None]:
+def library_errors(content: Content, kind: str) -> Iterator[None]:
     """These libraries raise almost anything on a damaged file."""
     try:
         with warnings.catch_warnings():
@@ -43,19 +49,37 @@ def _library_errors(content: Content, kind: str) -> Iterator[None]:
         ) from None
 
 
+def _formulas(content: Content, title: str) -> set[tuple[int, int]]:
+    """The line and the place of each formula of a sheet."""
+    import openpyxl
+
+    page = openpyxl.load_workbook(io.BytesIO(content.data), read_only=True)[title]
+    page.reset_dimensions()
+    rows = zip(range(1, _SHEET_ROWS + 1), page.iter_rows(), strict=False)
+    return {(line, place) for line, row in rows for place, cell in enumerate(row) if cell.data_type == "f"}
+
+
+def _sheet_cell(value: Any, formula: bool) -> str:
+    if value in _ERRORS or (formula and value is None):
+        return Missing(value or "#N/A")
+    return cell_text(float(value) if isinstance(value, int) and _EXACT_IDS <= abs(value) < 10**300 else value)
+
+
 def read_workbook(content: Content, sheet: str | None, titles: Sequence[str]) -> Table:
     """The named sheet; else the one with any of these titles, or the only one with a table."""
     import openpyxl
 
-    with _library_errors(content, "xlsx"):
+    with library_errors(content, "xlsx"):
         book = openpyxl.load_workbook(io.BytesIO(content.data), read_only=True, data_only=True)
-        tables = {}
+        archive, tables = zipfile.ZipFile(io.BytesIO(content.data)), {}
+        unsaved = any(_BARE_FORMULA.search(archive.read(part)) for part in archive.namelist() if "worksheets/" in part)
         for page in book.worksheets:
             if sheet is None or page.title.lower() == sheet.lower():
                 page.reset_dimensions()
                 table = Table(content.name, [], [], f"xlsx sheet {quoted(page.title)}", notes=list(content.notes))
+                formulas = _formulas(content, page.title) if unsaved else set()
                 for line, row in zip(range(1, _SHEET_ROWS + 1), page.iter_rows(values_only=True), strict=False):
-                    table.add([cell_text(value) for value in row], line)
+                    table.add([_sheet_cell(value, (line, place) in formulas) for place, value in enumerate(row)], line)
                 if table.rows:
                     table.drop_margin()
                     tables[page.title] = table
@@ -68,47 +92,3 @@ def read_workbook(content: Content, sheet: str | None, titles: Sequence[str]) ->
             f"{content.name}: {problem}. The sheets are {', '.join(map(quoted, book.sheetnames))}. {cure}."
         )
     return tables[chosen[0]]
-
-
-@dataclass
-class Frame:
-    name: str
-    kind: str
-    header: list[str]
-    columns: list[Any]
-
-    def texts(self, column: int, limit: int | None = None) -> list[str]:
-        return [cell_text(value) for value in self.columns[column][:limit].tolist()]
-
-    def table(self, limit: int | None = None) -> Table:
-        """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""
-        columns = [self.texts(column, limit) for column in range(len(self.columns))]
-        rows = [list(self.header), *map(list, zip(*columns, strict=True))]
-        return Table(self.name, rows, list(range(len(rows))), self.kind)
-
-
-def is_frame(given: object) -> bool:
-    return hasattr(given, "columns") and hasattr(given, "__getitem__")
-
-
-def from_frame(frame: Any) -> Frame:
-    """A pandas or polars data frame, or a pyarrow table."""
-    names = list(getattr(frame, "column_names", frame.columns))
-    if len(set(names)) < len(names):
-        raise InputError("Two columns of the data frame share a name. Rename one.")
-    return Frame(
-        "the data frame", "data frame", [str(name) for name in names], [np.asarray(frame[name]) for name in names]
-    )
-
-
-def read_parquet(content: Content) -> Frame:
-    try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError:
-        raise missing_extra(f"{content.name} is a Parquet file, and reading it", "pyarrow", "parquet") from None
-    with _library_errors(content, "Parquet"):
-        file = parquet.ParquetFile(pyarrow.BufferReader(content.data))
-        memory.require(24 * file.metadata.num_rows * file.metadata.num_columns, f"Reading {content.name}")
-        frame = from_frame(file.read(use_threads=False))
-    return Frame(content.name, "Parquet", frame.header, frame.columns)

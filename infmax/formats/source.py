@@ -116,8 +116,11 @@ def _zip_member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
 
 
 def read_bytes(path: Any) -> Content:
-    """The content of a file, unpacked. Compression is told by content, not by name."""
-    content = file_bytes(path)
+    return unpacked(file_bytes(path))
+
+
+def unpacked(content: Content) -> Content:
+    """Compression is told by content, not by name."""
     name, packed = content.name, len(content.data)
     for _ in range(_LAYERS + 1):
         data = content.data

@@ -17,7 +17,20 @@ NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]
 _SPACED = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|(\S+)""")
 _DECIMAL_COMMAS = re.compile(r"(?:[0-9]+\s+|[^\s,]+\s+[^\s,]+\s+)(?:[-0-9,%]+\s*)+")
 _ATTRIBUTES = re.compile(r"(?<=[\s,;|])\{(?:['\"].*)?\}$")
+_TUPLES = re.compile(r"(?:\s*+[(\[][^()\[\]\n,]++,[^()\[\]\n]++[)\]],?+[ \t]*+(?:\n|\Z))++\s*+")
 _SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+class Typed(str):
+    """The text of a cell that held a number. It is never parsed by the rules for written numbers."""
+
+
+class Rounded(Typed):
+    """A whole number too long for the double precision that it was kept in."""
+
+
+class Missing(str):
+    """A cell with an error, or a formula without a stored value."""
 
 
 @dataclass
@@ -32,6 +45,8 @@ class Table:
     preamble: list[str] = field(default_factory=list)  # the comments above the first row
     attributes: dict[int, str] = field(default_factory=dict)  # by line: a NetworkX dictionary
     notes: list[str] = field(default_factory=list)
+    named: bool = False  # the first row is known to be the header
+    numbered_names: bool = False  # and its names are integers, so that a column's number is taken as its name
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {problem}")
@@ -123,6 +138,12 @@ def _numbered(text: str) -> Iterator[tuple[int, str]]:
 def read_table(source: Text, options: ReadOptions) -> Table:
     memory.require(40 * len(source.text), f"Reading {source.name} as text")
     text, separator = source.text, options.splitter
+    if (
+        _TUPLES.fullmatch(text[: 2**16].rpartition("\n")[0] or text) and not separator
+    ):  # (1, 2) a line, as Python prints
+        text = re.sub(
+            r"(?m)^[ \t]*[(\[]|[)\]],?[ \t]*$", "", re.sub(r"(?<=[(\[ ])'([^'\n]*)'(?=[,)\]])", r'"\1"', text)
+        )
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's first line
         text, separator = text[hint.end() - 1 :], separator or hint[1]
     if separator is None:
@@ -137,8 +158,8 @@ def read_table(source: Text, options: ReadOptions) -> Table:
                 table.preamble.append(line.strip())
             if (
                 re.match(r"[#%][^\s#%]", line)
-                and len(split(line, separator) or ()) > 1
-                and (table.rows or separator != " ")
+                and len(words := split(line, separator) or []) > 1
+                and (table.rows or separator != " " or len(words) < 4)
             ):
                 doubtful.append(number)
             continue
@@ -166,7 +187,7 @@ def read_table(source: Text, options: ReadOptions) -> Table:
 def _doubt_comments(table: Table, lines: list[int]) -> None:
     """Lines such as `#tag,#other` may be data. That is likely where other rows hold such names."""
     cure = "If they are data, pass --no-comments; if they are comments, put a space after the mark."
-    if any(cell.startswith("#") and cell[1:2].isalnum() for row in table.rows for cell in row[1:2]):
+    if any(cell.startswith("#") and cell[1:2].isalnum() for row in table.rows for cell in row[1:2] if cell != "#N/A"):
         raise InputError(f"{table.name}, line {lines[0]}: lines begin with #, and so do some node names. {cure}")
     if table.rows and (lines := [line for line in lines if line > table.lines[0]]):
         table.notes.append(

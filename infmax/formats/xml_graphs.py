@@ -17,16 +17,18 @@ class _Handler:
         self._titles: dict[tuple[str, str], str] = {}  # by (node or edge, key id): the attribute's name
         self._open: list[tuple[str, dict[str, str], int, dict[str, str]]] = []
         self._text: list[str] = []
-        self._two_way, self._owner, self._key = False, "", ""
+        self._two_way = [False]  # the default of each graph that is open
+        self._owner = self._key = ""
 
     def start(self, tag: str, given: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if tag in ("data", "default"):
             self._text, self._key = [], given.get("key", self._key)
         if tag == "gexf":
-            self._two_way, self.network.defaults["weight"] = True, "1.0"
-        elif tag == "graph" and (default := given.get("edgedefault", given.get("defaultedgetype"))):
-            self._two_way = default.lower() != "directed"
+            self._two_way[0], self.network.defaults["weight"] = True, "1.0"
+        elif tag == "graph":
+            default = given.get("edgedefault", given.get("defaultedgetype"))
+            self._two_way.append(default.lower() != "directed" if default else self._two_way[-1])
         elif tag == "attributes":
             self._owner = given.get("class", "")
         elif tag in ("key", "attribute"):
@@ -54,6 +56,9 @@ class _Handler:
             self._set(self._key, "".join(self._text))
         elif tag == "default" and ("edge", self._key) in self._titles and self._owner != "node":
             self.network.defaults[self._titles["edge", self._key]] = "".join(self._text)
+            self.network.offered.append(self._titles["edge", self._key])
+        elif tag == "graph":
+            self._two_way.pop()
         elif tag == "node":
             _, given, line, attributes = self._open.pop()
             self.network.node(
@@ -62,7 +67,7 @@ class _Handler:
         elif tag == "edge":
             _, given, line, attributes = self._open.pop()
             said = given.get("directed", given.get("type", "")).lower()
-            two_way = said not in ("true", "1", "directed") if said else self._two_way
+            two_way = said not in ("true", "1", "directed") if said else self._two_way[-1]
             attributes |= {"weight": given["weight"]} if "weight" in given else {}
             self.network.arc((given.get("source"), given.get("target")), two_way, line, attributes)
 

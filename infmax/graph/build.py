@@ -126,9 +126,22 @@ def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints |
     return both_ways(rows.values, _SUM if how == "sum" else REPEATS.index(how))
 
 
+def _without_zeros(rows: Rows) -> Rows:
+    """A zero is no tie, under any rule."""
+    if rows.values is None or rows.keeps_zeros or not (zeros := rows.values == 0).any():
+        return rows
+    if count := int(np.count_nonzero(zeros & (rows.sources != rows.targets))):
+        note = f"Left out {counted(count, 'row')} with the value 0, which means no tie; the nodes stay."
+        doubtful = rows.value_kind == "unnamed" and rows.lines is not None and not (rows.values % 1).any()
+        cure = " If that column is no strength of a tie, pass --weight-column none."
+        rows.notes.append(f"Warning: {note}{cure}" if doubtful else note)
+    return rows.without(zeros)
+
+
 def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Wiring, Cleaning]:
     one_of("--repeats", repeats, REPEATS)
     random_seed = whole("--random-seed", random_seed)
+    given, rows = len(rows.sources), _without_zeros(rows)
     rule = default_rule(rows) if p is None else parse_rule(p)
     uses_values = rule.name == "column" or rule.sums_weights
     if uses_values:
@@ -162,5 +175,5 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
     if undirected is None and listed and not wiring.mutual.any():
         notes.append("No arc has a reverse. If the ties work both ways, pass --undirected.")
     direction = None if isinstance(mirror, np.ndarray) else mirror is not None
-    counts = (len(rows.sources), self_loops, merged, len(targets) - listed)
+    counts = (given, self_loops, merged, len(targets) - listed)
     return wiring, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notes))

@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,25 +11,38 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.graph.build import check_size
 from infmax.graph.labels import Labels, index_integers, index_objects
+from infmax.graph.names import kind_of, value_column
 from infmax.graph.rows import Rows, ValueKind
 from infmax.runtime.arrays import Floats
 
-PROBABILITY_NAMES = ("probability", "prob", "p", "activation_prob", "probabilities", "proba", "chance", "influence")
-WEIGHT_NAMES = ("weight", "weights", "w", "value", "count", "strength", "frequency", "freq")
+_SAMPLE = 200  # arcs that show whether an attribute holds numbers
 
 
-def value_attribute(present: Iterable[str], wanted: str | None, origin: str) -> tuple[str | None, ValueKind]:
-    """Which arc attribute holds the values, and what its name says that they are."""
-    names = {str(name).lower(): name for name in present}
-    if wanted is not None and str(wanted).lower() == "none":
+def _is_number(value: Any) -> bool:
+    try:
+        return not isinstance(value, bool) and math.isfinite(float(value))
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def value_attribute(arcs: Sequence[Mapping[Any, Any]], wanted: str | None, origin: str) -> tuple[Any, ValueKind]:
+    """Which of the arcs' attributes holds the values, if any, and what its name says that they are."""
+    names = sorted({name for attributes in arcs for name in attributes}, key=str)
+    if wanted is None:
+
+        def numeric(place: int) -> bool:
+            values = (attributes[names[place]] for attributes in arcs if names[place] in attributes)
+            return all(map(_is_number, islice(values, _SAMPLE)))
+
+        found, kind = value_column(names, numeric)
+        return (names[found[0]], kind) if len(found) == 1 else (None, "unnamed")
+    if str(wanted).lower() == "none":
         return None, "unnamed"
-    if wanted is not None and str(wanted).lower() not in names:
-        listed = ", ".join(map(quoted, names.values())) or "none"
-        raise InputError(f"{origin}: the arcs have no attribute {quoted(wanted)}. They have: {listed}.")
-    for name in (*PROBABILITY_NAMES, *WEIGHT_NAMES) if wanted is None else (str(wanted).lower(),):
-        if name in names:
-            return names[name], "probability" if name in PROBABILITY_NAMES else "weight"
-    return None, "unnamed"
+    for name in names:
+        if str(name).lower() == str(wanted).lower():
+            return name, kind_of(name)
+    listed = ", ".join(map(quoted, names)) or "none"
+    raise InputError(f"{origin}: the arcs have no attribute {quoted(wanted)}. They have: {listed}.")
 
 
 def _column(ids: Any, what: str) -> Any:
@@ -46,7 +60,7 @@ def _column(ids: Any, what: str) -> Any:
         ids = array.tolist()
     listed = list(ids)
     for row, label in enumerate(listed):
-        if label is None or (isinstance(label, float) and math.isnan(label)):
+        if label is None or (isinstance(label, float) and math.isnan(label)) or str(label) in ("", "<NA>", "NaT"):
             raise InputError(f"{what}, row {row + 1}: the node is missing. Drop the row or give it a label.")
     return listed
 
@@ -92,7 +106,7 @@ def _with_missing(rows: Rows, values: Sequence[Any] | None, directed: bool) -> R
 def rows_from_networkx(graph: Any, attribute: str | None) -> Rows:
     edges = list(graph.edges(data=True))
     origin = "the NetworkX graph"
-    name, kind = value_attribute({key for *_, data in edges for key in data}, attribute, origin)
+    name, kind = value_attribute([data for *_, data in edges], attribute, origin)
     values = None if name is None else [data.get(name) for *_, data in edges]
     rows = rows_from_arrays([e[0] for e in edges], [e[1] for e in edges], values, list(graph.nodes), kind, origin)
     return _with_missing(rows, values, graph.is_directed())
@@ -100,12 +114,12 @@ def rows_from_networkx(graph: Any, attribute: str | None) -> Rows:
 
 def rows_from_igraph(graph: Any, attribute: str | None) -> Rows:
     origin = "the igraph graph"
-    name, kind = value_attribute(graph.es.attributes(), attribute, origin)
+    name, kind = value_attribute([edge.attributes() for edge in islice(graph.es, _SAMPLE)], attribute, origin)
     values = None if name is None else graph.es[name]
     ends: Any = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
     nodes = graph.vcount()
-    if "name" in graph.vs.attributes():
-        nodes = graph.vs["name"]
+    if naming := [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]:
+        nodes = graph.vs[naming[0]]
         if len(set(nodes)) < len(nodes):
             raise InputError(f"{origin}: two vertices share a name. Make the names distinct, or delete vs['name'].")
         ends = [[nodes[index] for index in end] for end in ends]
@@ -116,7 +130,11 @@ def rows_from_scipy(matrix: Any, labels: Sequence[Any] | None) -> Rows:
     from scipy import sparse
 
     origin = "the matrix"
+    if labels is None and hasattr(matrix, "columns") and list(getattr(matrix, "index", ())) == list(matrix.columns):
+        labels = list(matrix.columns)
     entries = sparse.coo_array(matrix)
+    if not entries.has_canonical_format:
+        entries = entries.tocsr().tocoo() if entries.ndim == 2 else entries  # sums repeated entries, in a copy
     if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1] or not entries.shape[0]:
         raise InputError(f"An adjacency matrix must be square and not empty; this one has the shape {entries.shape}.")
     size = entries.shape[0]

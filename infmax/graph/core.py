@@ -30,6 +30,7 @@ class Source:
     format: str = "arrays"
     settings: Mapping[str, Any] = field(default_factory=dict)  # what, beside the cleaning options, builds it again
     seconds: float = 0.0
+    checksum: str | None = None  # the file's SHA-256
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,6 +132,7 @@ class Graph:
         elif weights is None:
             rows = convert.rows_from_arrays(sources, targets, probabilities, nodes, "probability", "the arrays")
             p = "column" if p is None else p
+            rows.keeps_zeros = str(p) == "column"
         else:
             raise InputError("Give either probabilities or weights, not both.")
         return cls._from_rows(rows, clock, p, undirected, repeats, random_seed)

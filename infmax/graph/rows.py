@@ -1,13 +1,15 @@
 """Rows as a file or a caller gave them, before any cleaning."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+import numpy as np
 
 from infmax.errors import InputError
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Flags, Floats, Ints
 
-ValueKind = Literal["probability", "weight", "unnamed"]
+ValueKind = Literal["probability", "weight", "declared weight", "unnamed"]
 
 
 @dataclass
@@ -22,9 +24,30 @@ class Rows:
     lines: Ints | None = None
     unreadable: dict[int, str] = field(default_factory=dict)  # by row: the text that stood in place of a number
     notes: list[str] = field(default_factory=list)
+    unit: str = "line"  # what `lines` count
+    keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
+
+    def without(self, dropped: Flags) -> "Rows":
+        """The other rows. All nodes stay."""
+        kept = np.flatnonzero(~dropped)
+        unreadable = {
+            int(np.searchsorted(kept, row)): text for row, text in self.unreadable.items() if not dropped[row]
+        }
+        return replace(
+            self,
+            sources=self.sources[kept],
+            targets=self.targets[kept],
+            values=None if self.values is None else self.values[kept],
+            two_way=self.two_way[kept] if isinstance(self.two_way, np.ndarray) else self.two_way,
+            lines=kept + 1 if self.lines is None else self.lines[kept],
+            unit="row" if self.lines is None else self.unit,
+            unreadable=unreadable,
+        )
 
     def place(self, row: int) -> str:
-        return f"{self.origin}, row {row + 1}" if self.lines is None else f"{self.origin}, line {self.lines[row]}"
+        return (
+            f"{self.origin}, row {row + 1}" if self.lines is None else f"{self.origin}, {self.unit} {self.lines[row]}"
+        )
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.place(row)}: {problem}")

@@ -81,6 +81,8 @@ def default_rule(rows: Rows) -> Rule:
     values = rows.values
     if values is None or not len(values):
         return Rule("wc")
+    if rows.value_kind == "declared weight":
+        return Rule("weighted")
     if (values == 1).all():
         if rows.value_kind == "probability":
             rows.notes.append("Every probability given is 1, which counts as none given. To use them, pass --p column.")
@@ -93,6 +95,10 @@ def default_rule(rows: Rows) -> Rule:
         return Rule("column")
     if rows.value_kind == "weight":
         return Rule("weighted")
+    if (known < 0).any():
+        rows.notes.append(
+            "Warning: some values are negative, and their rows count as ties all the same. Delete any that are none."
+        )
     rows.notes.append(
         "The values beside the arcs are not probabilities and are not called weights, so they were not used. "
         "If they are weights, pass --p weighted or --p contacts:P."

@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -37,6 +37,10 @@ def available_cores() -> int:
 
 def cores_for(jobs: int | None) -> int:
     return available_cores() if jobs is None else min(jobs, _MOST_THREADS_A_CORE * available_cores())
+
+
+def in_background(work: Callable[[], Outcome]) -> Future[Outcome]:
+    return _pool().submit(work)
 
 
 class PerWorker(Generic[Outcome]):

@@ -28,6 +28,7 @@ SAMPLES = list(csv.DictReader((DATA / "files.csv").read_text().splitlines())) if
 def test_real_files_have_their_known_counts(cli, row):
     found = cli(f"info --json {row['options']}", DATA / row["file"]).json
     assert found["graph"] == {"nodes": int(row["nodes"]), "arcs": int(row["arcs"])}
+    assert not [note for note in found["notes"] if note.startswith("Warning")]
 
 
 def written(save):

@@ -1,0 +1,107 @@
+"""Tables that come as typed columns: pandas and polars data frames, pyarrow tables and Parquet files."""
+
+import numbers
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, missing_extra
+from infmax.formats.sheets import cell_text, library_errors
+from infmax.formats.source import Content
+from infmax.formats.table import Table
+from infmax.formats.vocabulary import named_pairs
+from infmax.runtime import memory
+
+_PANDAS_INDEX = re.compile(r"__index_level_\d+__")
+
+
+@dataclass
+class Frame:
+    name: str
+    kind: str
+    header: list[str]
+    columns: list[Any]
+    numbered_names: bool = False  # the names of the columns are integers, and no text
+    index: dict[str, Any] = field(default_factory=dict)  # the named levels of a pandas index
+    row_names: list[str] | None = None  # an index of one level, unless it only counts the rows
+    crosstab: bool = False  # both axes have names
+
+    @property
+    def crossed(self) -> bool:
+        """Whether it is a matrix: numbers, with nodes along both sides."""
+        if self.row_names is None or any(column.dtype.kind not in "fiub" for column in self.columns):
+            return False
+        shared = len(set(self.row_names) & set(self.header))
+        if self.crosstab or shared == len(self.header) == len(self.row_names):
+            return True
+        return 2 * shared >= len(self.header) and not self.numbered_names and not named_pairs(self.header)
+
+    def with_named_index(self) -> "Frame":
+        """The named levels of the index as its first columns."""
+        levels = {name: level for name, level in self.index.items() if name not in self.header}
+        header, columns = [*levels, *self.header], [*levels.values(), *self.columns]
+        return replace(
+            self, header=header, columns=columns, index={}, numbered_names=self.numbered_names and not levels
+        )
+
+    def table(self, limit: int | None = None) -> Table:
+        """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""
+        columns = [[cell_text(value) for value in column[:limit].tolist()] for column in self.columns]
+        rows = [list(self.header), *map(list, zip(*columns, strict=True))]
+        return Table(self.name, rows, list(range(len(rows))), self.kind, named=True, numbered_names=self.numbered_names)
+
+
+def is_frame(given: object) -> bool:
+    """Also a pandas or polars series, and a polars LazyFrame."""
+    return any(hasattr(type(given), name) for name in ("columns", "to_frame")) and hasattr(given, "__getitem__")
+
+
+def _array(column: Any) -> Any:
+    array = np.asarray(column)
+    return array.astype("datetime64[us]") if array.dtype.kind == "M" else array  # finer ones would list as integers
+
+
+def from_frame(frame: Any) -> Frame:
+    if hasattr(type(frame), "collect"):
+        frame = frame.collect()
+    if not hasattr(type(frame), "columns"):  # a series, such as groupby(...).size() gives
+        frame = frame.to_frame(
+            frame.name
+            or ("count" if getattr(frame, "index", None) is not None and frame.index.nlevels > 1 else "value")
+        )
+    names = list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+    if len(set(names)) < len(names):
+        raise InputError("Two columns of the data frame share a name. Rename one.")
+    header = [cell_text(name) for name in names]
+    found = Frame("the data frame", "data frame", header, [_array(frame[name]) for name in names])
+    found.numbered_names = all(isinstance(name, numbers.Integral) for name in names)
+    if (index := getattr(frame, "index", None)) is not None:
+        levels = [
+            name or (f"level {place + 1}" if index.nlevels > 1 else None) for place, name in enumerate(index.names)
+        ]
+        found.index = {str(name): _array(index.get_level_values(place)) for place, name in enumerate(levels) if name}
+        found.crosstab = index.nlevels == 1 and index.name is not None and frame.columns.name is not None
+        counting = index.dtype.kind == "i" and index.name is None and np.array_equal(index, np.arange(len(index)))
+        if index.nlevels == 1 and not counting:
+            found.row_names = [cell_text(label) for label in index]
+    return found
+
+
+def read_parquet(content: Content) -> Frame:
+    try:
+        import pyarrow
+        from pyarrow import parquet
+    except ImportError:
+        raise missing_extra(f"{content.name} is a Parquet file, and reading it", "pyarrow", "parquet") from None
+    with library_errors(content, "Parquet"):
+        file = parquet.ParquetFile(pyarrow.BufferReader(content.data))
+        memory.require(24 * file.metadata.num_rows * file.metadata.num_columns, f"Reading {content.name}")
+        table = file.read(use_threads=False)
+        index = [name for name in table.column_names if _PANDAS_INDEX.fullmatch(name)]
+        frame = replace(from_frame(table.drop_columns(index)), name=content.name, kind="Parquet")
+        if len(index) == 1 and table.num_rows == len(frame.header):
+            frame.row_names = [cell_text(label) for label in table[index[0]].to_pylist()]
+    frame.numbered_names = all(name.isdecimal() for name in frame.header)
+    return frame

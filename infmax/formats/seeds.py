@@ -1,0 +1,119 @@
+"""Seed files: one label a line, `node,probability` rows, a table with flags, a list, or a saved result."""
+
+import ast
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import InputError, quoted, within
+from infmax.formats import node_rows
+from infmax.formats.node_rows import INDEX_NAMES, NODE_NAMES, Header, find
+from infmax.formats.numerals import parse_numbers
+from infmax.formats.source import Text
+from infmax.formats.table import Table
+from infmax.graph.labels import Labels
+from infmax.runtime.arrays import Floats, Ints
+
+_FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
+_FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "": 0.0}
+_HARMLESS = (*NODE_NAMES, *INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
+
+
+def _literal(source: Text) -> Any:
+    """JSON, or a list as Python prints it. It is parsed, and never run."""
+    for parse in (json.loads, ast.literal_eval):
+        with suppress(ValueError, SyntaxError, RecursionError, MemoryError, TypeError):
+            return parse(source.text.strip())
+    return source.text.strip().strip("[]").split() if source.text.lstrip().startswith("[") else None  # NumPy's print
+
+
+def _from_literal(source: Text, labels: Labels) -> tuple[Ints, Floats]:
+    saved = _literal(source)
+    if isinstance(saved, dict) and not all(find(labels, str(key)) is not None for key in saved):
+        settings = saved.get("settings")
+        saved = saved.get("allocation") or saved.get("seeds") or (isinstance(settings, dict) and settings.get("seeds"))
+    if isinstance(saved, list | tuple | set):
+        saved = dict.fromkeys(map(str, saved), 1.0)
+    if not isinstance(saved, dict) or not saved:
+        raise InputError(
+            f"{source.name} is neither a list of seeds nor a whole result of select or allocate. Save one with --out."
+        )
+    chances = [within(f"{source.name}: the probability of {quoted(label)}", p, 0, 1) for label, p in saved.items()]
+    return labels.indices(saved, f"seed of {source.name},"), np.array(chances)
+
+
+def _one_a_line(source: Text, labels: Labels) -> Table | None:
+    """Labels may hold spaces and commas, so whole lines are tried first."""
+    table = Table(source.name, [], [], "lines", notes=source.notes)
+    for number, line in enumerate(source.text.split("\n"), 1):
+        cell = line.strip()
+        if find(labels, cell) is None:
+            cell = cell.rstrip(",;").strip()
+            cell = cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+        if find(labels, cell) is not None or not cell.startswith(("#", "%")):
+            table.add([cell], number)
+    header = node_rows.find_header(table, labels)
+    body = table.rows[header.row + 1 if header else 0 :]
+    strange = [row[0] for row in body if find(labels, row[0]) is None]
+    plausible = len(strange) < len(body) / 2 or not any(mark in cell for cell in strange for mark in ",;\t| ")
+    return table if table.rows and plausible else None
+
+
+def _without_header(table: Table, labels: Labels) -> Header:
+    """pandas calls a column without a name 0, which may also be a node."""
+    rows = table.rows
+    if rows[0] == ["0"] and len(rows) > 1:
+        if find(labels, "0") is None or ["0"] in rows[1:]:
+            return Header(0, ["node"], 0)
+        table.notes.append(
+            f"Warning: {table.name}, line {table.lines[0]}: 0 was read as a seed, though pandas also writes it as a "
+            "header. Put the line node above the seeds to settle it."
+        )
+    if len(rows) == 1 and (cells := rows[0])[1:]:
+        chance = parse_numbers(cells[1:2], ".", None, table.fault)[0][0]
+        if len(cells) > 2 or (find(labels, cells[1]) is not None and not 0 <= chance <= 1):  # all seeds on one line
+            table.rows, table.lines = [[cell] for cell in cells], table.lines * len(cells)
+    return Header(-1, ["node", "probability"][: min(2, max(map(len, table.rows)))], 0)
+
+
+def _flags(table: Table, header: Header) -> Floats | None:
+    """A column that says of each row whether it is a seed."""
+    for place, name in enumerate(header.names):
+        if name in _FLAG_NAMES and place != header.column:
+            marks = [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(table, header.row + 1, place)]
+            if set(marks) <= set(_FLAGS):
+                return np.array([_FLAGS[mark] for mark in marks])
+    return None
+
+
+def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> tuple[Ints, Floats]:
+    """The seeds in order, and their probabilities."""
+    source = node_rows.table_or_text(given, "seeds", graph_settings)
+    if (
+        isinstance(source, Text)
+        and source.text.lstrip()[:1] in "{[("
+        and find(labels, source.text.split("\n")[0]) is None
+    ):
+        return _from_literal(source, labels)
+    table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
+    header = node_rows.find_header(table, labels) or _without_header(table, labels)
+    notes += table.notes
+    names, first = header.names, header.row + 1
+    if first == len(table.rows):
+        raise table.fault(header.row, "this header has no seeds below it. List some.")
+    node_rows.check_widths(table, first, len(names))
+    nodes = node_rows.nodes_in(table, first, header.column, labels, "seed")
+    chances: Floats = np.ones(len(labels))
+    flags = _flags(table, header)
+    if "probability" in names:
+        place, decimal = names.index("probability"), graph_settings.get("decimal")
+        chances = node_rows.numbers_in(table, first, place, "probability", nodes, len(labels), decimal)
+    elif flags is None and (other := [n for p, n in enumerate(names) if p != header.column and n not in _HARMLESS]):
+        raise table.fault(header.row, f"the column {quoted(other[0])} is unknown. Call it probability, or remove it.")
+    seeds = np.array(list(dict.fromkeys((nodes if flags is None else nodes[flags > 0]).tolist())), np.int64)
+    if not len(seeds):
+        raise table.fault(header.row, "no row is marked as a seed. Mark some with 1.")
+    return seeds, chances[seeds]

@@ -1,0 +1,131 @@
+"""From a table or a data frame to rows of arcs: decide its shape, and hand it to the reader of that shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.errors import InputError, quoted
+from infmax.formats.edges import Columns, finish_edges, table_edges
+from infmax.formats.frames import Frame
+from infmax.formats.heading import Heading, find_heading
+from infmax.formats.integer_rows import parse_integer_rows
+from infmax.formats.layout import Layout, edge_layout
+from infmax.formats.lists import read_lists
+from infmax.formats.matrices import labelled_matrix, table_matrix
+from infmax.formats.options import ReadOptions
+from infmax.formats.shapes import Edges, Lists, Scales
+from infmax.formats.source import Content, decode
+from infmax.formats.table import Table, read_table
+from infmax.formats.vocabulary import NAMING, default_names, named_pairs, usual_words
+from infmax.graph.names import plain
+from infmax.graph.rows import Rows
+
+_HEAD_BYTES = 2**17  # from which a large file's layout is decided
+_HEAD_ROWS = 4000  # likewise for a data frame
+_WIDEST_FAST = 12  # columns
+
+
+def _hint_at_reverse(table: Table, header: list[str], columns: tuple[int, ...], options: ReadOptions) -> None:
+    words = [header[column] for column in columns if column < len(header) and NAMING.fullmatch(plain(header[column]))]
+    if words and not options.reverse:
+        table.notes.append(
+            f"The header {quoted(words[0])} speaks of following or naming, and influence usually runs the other way. "
+            "If it does here, pass --reverse."
+        )
+
+
+def _weigh(table: Table, options: ReadOptions) -> tuple[Heading, Layout | Lists]:
+    bare_lists = options.format == "adjacency" and not table.named
+    heading = find_heading(table, options) if not bare_lists else _heading_of_lists(table, options)
+    scales = Scales(table, heading)
+    shape = scales.reading(options)
+    if isinstance(shape, Edges):
+        _hint_at_reverse(table, heading.header, (shape.source, shape.target), options)
+        table.notes += [heading.doubt] if heading.doubt else []
+        return heading, edge_layout(table, heading, scales, shape, options)
+    if not heading.header:  # a short first row is a node like any other, and neither a title nor a count
+        table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
+        heading = Heading(0)
+    _hint_at_reverse(table, heading.header, shape.others or tuple(range(len(heading.header))), options)
+    return heading, shape
+
+
+def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
+    cells, later = table.rows[0], {cell for row in table.rows[1:] for cell in row}
+    worded = (usual_words(cells) or bool(named_pairs(cells))) and later.isdisjoint(cells) and bool(later)
+    return Heading(1, cells) if options.header or (options.header is None and worded) else Heading(0)
+
+
+def table_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
+    listed = options.format in ("edges", "adjacency") or options.source_column is not None or table.attributes
+    if not listed and (matrix := table_matrix(table, options)):
+        return matrix, f"adjacency matrix ({table.kind})"
+    heading, shape = _weigh(table, options)
+    return read_lists(table, heading, shape) if isinstance(shape, Lists) else table_edges(table, shape, options)
+
+
+def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, str] | None:
+    """The fast path, or None where the file is small or not plain enough for it."""
+    head = content.data[: content.data.rfind(b"\n", 0, _HEAD_BYTES) + 1]
+    if len(content.data) < 2 * _HEAD_BYTES or b"\0" in head or head.count(b"\r") != head.count(b"\r\n"):
+        return None
+    try:
+        table = read_table(decode(Content(content.name, head), options.encoding), options)
+        _, layout = _weigh(table, options)
+    except InputError:
+        return None
+    if not isinstance(layout, Layout) or layout.direction is not None or layout.width > _WIDEST_FAST:
+        return None
+    european = options.decimal == "," or (table.separator == ";" and layout.value is not None)  # 1.500 may be 1500
+    if table.attributes or european or not options.comments:
+        return None
+    assert table.separator
+    parsed = parse_integer_rows(content.data, content.name, table.lines[layout.first], table.separator, layout)
+    if parsed is None:
+        return None
+    columns = Columns([parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines)
+    return finish_edges(table, layout, columns, options)
+
+
+def _doubt_names(frame: Frame, table: Table) -> None:
+    """pandas takes the first row of a file without a header for the names of its columns."""
+    ends = {cell for row in table.rows[1:] for cell in row[:2]}
+    if not frame.numbered_names and not named_pairs(frame.header) and not ends.isdisjoint(frame.header[:2]):
+        table.notes.append(
+            f"Warning: the names of {frame.name}'s columns, such as {quoted(frame.header[0])}, look like an arc. "
+            "If they are one, pass header=False; if not, header=True."
+        )
+
+
+def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
+    """Numeric columns are taken whole, without a Python object per row."""
+    if not frame.columns or not len(frame.columns[0]):
+        raise InputError(f"{frame.name} holds no arcs. It needs rows, and a source and a target column.")
+    open_to_matrix = options.format in (None, "matrix") and options.source_column is None
+    if open_to_matrix and frame.row_names is not None and (frame.crossed or options.format):
+        return labelled_matrix(frame.table(), frame.row_names, options), f"adjacency matrix ({frame.kind})"
+    frame = frame.with_named_index()
+    nameless = frame.numbered_names and default_names(frame.header)
+    if open_to_matrix and (options.format or len(frame.columns[0]) == len(frame.columns)):
+        table = frame.table()
+        if nameless:
+            table.rows, table.lines = table.rows[1:], table.lines[1:]
+        if matrix := table_matrix(table, options):
+            return matrix, f"adjacency matrix ({frame.kind})"
+    if options.header is False and not nameless:
+        return table_rows(replace(frame.table(), named=False), options)
+    options, doubted = replace(options, header=True, format=options.format), options.header is None
+    table = frame.table(_HEAD_ROWS)
+    if doubted:
+        _doubt_names(frame, table)
+    notes = list(table.notes)
+    _, layout = _weigh(table, options)
+    if isinstance(layout, Layout) and layout.direction is None:
+        ends = [frame.columns[layout.source], frame.columns[layout.target]]
+        values = None if layout.value is None else frame.columns[layout.value]
+        if all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
+            numbers = None if values is None else values.astype(np.float64)
+            return finish_edges(table, layout, Columns(ends, numbers, np.arange(1, len(ends[0]) + 1)), options)
+    table = replace(frame.table(), notes=notes)
+    heading, shape = _weigh(table, options)
+    return read_lists(table, heading, shape) if isinstance(shape, Lists) else table_edges(table, shape, options)

@@ -1,0 +1,132 @@
+"""Random networks in every layout: each comes back equal, or is refused or warned about, and never silently differs."""
+
+import io
+import json
+import random
+from collections import Counter
+
+import igraph
+import networkx
+import pandas
+import pytest
+
+import infmax
+from tests.formats.saved import text
+from tests.truth import arcs_of
+
+NAMES = "ada bram cleo dario esme finn gita hugo ines jonas kira liam mona nils olga pia quin rosa sven tara".split()  # noqa: SIM905
+HEADERS = [
+    None,
+    ["source", "target"],
+    ["From", "To"],
+    ["follower", "followee"],
+    ["V1", "V2"],
+    ["node1", "node2"],
+    ["user", "friend"],
+    ["lantern", "harbour"],
+]
+EXTRAS = {
+    "weight": lambda draw: draw.randint(1, 9),
+    "prob": lambda draw: draw.randint(1, 99) / 100,
+    "time": lambda draw: draw.randint(15 * 10**8, 16 * 10**8),
+    "date": lambda draw: f"2024-03-{draw.randint(10, 28)}",
+    "year": lambda draw: draw.randint(1990, 2020),
+    "kind": lambda draw: draw.choice(["work", "family"]),
+}
+
+
+def random_network(draw):
+    size = draw.randint(5, 20)
+    ids = draw.choice([NAMES, range(1, 21), range(101, 121), [f"u{n}" for n in range(20)]])
+    labels = [str(label) for label in draw.sample(ids, size)]
+    network = networkx.DiGraph(draw.sample(labels, 2) for _ in range(draw.randint(size + 2, 3 * size)))
+    return network
+
+
+def edge_table(network, draw):
+    header, edges = draw.choice(HEADERS), list(network.edges)
+    draw.shuffle(edges)
+    frame = pandas.DataFrame(edges, columns=header or ["a", "b"])
+    for name in draw.sample(list(EXTRAS), draw.choice([0, 0, 1, 1, 2])):
+        before = name in ("time", "date", "year", "kind") and draw.random() < 0.3
+        frame.insert(0 if before else len(frame.columns), name, [EXTRAS[name](draw) for _ in edges])
+    return frame.to_csv(sep=draw.choice(",,\t;"), header=header is not None, index=draw.random() < 0.3)
+
+
+def survey(network, draw):
+    widest, word = max(2, *dict(network.out_degree).values()), draw.choice(["Friend ", "choice", "Q3_"])
+    header = [draw.choice(["Name", "Respondent", "id"]), *(f"{word}{n + 1}" for n in range(widest))]
+    blank = draw.choice(["", "NA"])
+    rows = [[node, *network[node], *[blank] * (widest - len(network[node]))] for node in network]
+    if draw.random() < 0.5:
+        header, rows = ["Timestamp", *header], [[f"2024-03-{10 + n} 10:00", *row] for n, row in enumerate(rows)]
+    return text([header, *rows])
+
+
+def to_bytes(save):
+    def write(network, draw):
+        out = io.BytesIO()
+        save(network, out)
+        return out.getvalue()
+
+    return write
+
+
+def by_igraph(kind):
+    def write(network, draw):
+        theirs = igraph.Graph.TupleList(network.edges, directed=True)
+        theirs.vs["label"] = theirs.vs["name"]
+        if kind == "pajek":
+            theirs.vs["id"] = theirs.vs["name"]
+        theirs.write("saved", kind, **({"weights": None} if kind in ("ncol", "lgl") else {}))
+        with open("saved", "rb") as file:
+            return file.read()
+
+    return write
+
+
+LAYOUTS = {
+    "edge table": edge_table,
+    "survey": survey,
+    "lists in a cell": lambda g, draw: text(
+        [["Name", "Friends"], *([n, draw.choice([", "]).join(g[n])] for n in g if g[n])]
+    ),
+    "adjacency rows": lambda g, draw: text([[node, *g[node]] for node in g], draw.choice(", \t")),
+    "triples": lambda g, draw: text([[u, draw.choice(["pp", "pd"]), v] for u, v in g.edges], draw.choice(", \t")),
+    "tuples": lambda g, draw: "\n".join(map(str, g.edges)),
+    "two rows": lambda g, draw: text(zip(*g.edges, strict=True), " "),
+    "matrix": lambda g, draw: networkx.to_pandas_adjacency(g, dtype=int).to_csv(),
+    "crosstab": lambda g, draw: pandas.crosstab(*zip(*g.edges, strict=True)).to_csv(),
+    "pandas edges": lambda g, draw: networkx.to_pandas_edgelist(g).sample(frac=1, random_state=1).to_csv(),
+    "parquet": lambda g, draw: networkx.to_pandas_edgelist(g).sample(frac=1, random_state=1).to_parquet(),
+    "node-link": lambda g, draw: json.dumps(networkx.node_link_data(g, edges=draw.choice(["links", "edges"]))),
+    "cytoscape": lambda g, draw: json.dumps(networkx.cytoscape_data(g)),
+    **{
+        f"networkx {kind}": to_bytes(getattr(networkx, f"write_{kind}"))
+        for kind in ("adjlist", "multiline_adjlist", "edgelist", "gml", "graphml", "gexf", "pajek")
+    },
+    **{f"igraph {kind}": by_igraph(kind) for kind in ("ncol", "lgl", "gml", "graphml", "pajek", "dot", "leda")},
+}
+ALWAYS_REFUSED = ("two rows", "igraph lgl", "igraph dot", "igraph leda", "networkx multiline_adjlist", "crosstab")
+
+
+def outcome(network, content):
+    try:
+        graph = infmax.read_graph(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
+    except infmax.InputError:
+        return "refused"
+    equal, warned = set(arcs_of(graph)) == set(network.edges), any(note.startswith("Warning") for note in graph.notes)
+    return ("equal, warned" if warned else "equal") if equal else "differs, warned" if warned else "differs"
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_layout_is_silently_misread(layout, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    draw, counts = random.Random(layout), Counter()
+    for _ in range(600 if layout == "edge table" else 40):
+        network = random_network(draw)
+        content = LAYOUTS[layout](network, draw)
+        counts[found := outcome(network, content)] += 1
+        assert found != "differs", content
+    print(layout, dict(counts))
+    assert layout in ALWAYS_REFUSED or counts["equal"] + counts["equal, warned"] >= 0.8 * counts.total()
