@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: coverage demo test
+.PHONY: coverage demo docs test test-lowest
 
 demo: .venv-demo/installed
 	.venv-demo/bin/infmax select --k 20
@@ -15,6 +15,14 @@ test: .venv/installed
 # Without the JIT, kernels run as plain Python: every index is checked, and every line is counted.
 coverage: .venv/installed
 	NUMBA_DISABLE_JIT=1 .venv/bin/pytest -m uncompiled --numprocesses auto --cov infmax --cov-report term:skip-covered
+
+# The same tests with each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^.*"\([a-z0-9]*\)\(\[.*\]\)\{0,1\}>=\([0-9.]*\)".*$$/\1==\3/p' pyproject.toml \
+		| grep -v setuptools > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[test]"
+	.venv-lowest/bin/pytest --numprocesses auto --dist worksteal
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

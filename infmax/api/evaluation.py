@@ -162,6 +162,7 @@ class Evaluation:
             "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
             "process": self.process,
             "settings": setup.settings,
+            "inputs": setup.inputs,
             "spread": self.spread,
             "notes": (*graph.notes, *setup.notes, *self.warnings(setup.runs)),
             "marginals": NodeValues(graph.labels, self.marginals),

@@ -137,7 +137,7 @@ MODEL, HORIZON, NODES, DEFAULT_VALUE, RUNS = _under(
     "The spread",
     Option("model", TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold) or threshold."),
     Option("horizon", Kind(str, _horizon), "inf", "T", "Steps until the deadline: 0, 1, 2 ... or inf."),
-    Option("nodes", FILE, None, "FILE", "A table with the columns node and any of cost, value, cap, group, theta and eta."),
+    Option("nodes", FILE, None, "FILE", "A table with node and any of cost, value, cap, group, theta and eta."),
     Option("default_value", number(0), 0.0, "V", "The value of nodes that --nodes gives none."),
     Option("runs", whole_number(0, 10**8), None, "R",
            "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000."),

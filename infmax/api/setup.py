@@ -64,6 +64,11 @@ class Setup:
             self.process.large and self.runs != 0 and self.options.get("effort") == "normal" and self.model.submodular
         )
 
+    @property
+    def inputs(self) -> dict[str, str]:
+        checksums = {"graph": self.process.graph.source.checksum, "nodes": self.table.checksum}
+        return {role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum}
+
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)
 

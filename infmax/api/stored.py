@@ -1,7 +1,9 @@
 """Open a stored result, and run it again from its settings."""
 
 import json
-from collections.abc import Callable, Mapping
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -52,6 +54,19 @@ def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
     return read_graph(folder / settings["graph"], **reading, random_seed=seed)
 
 
+def _changes(stored: Mapping[str, Any], again: Any) -> Iterator[str]:
+    """Results of release 0.1.0 have checksums only if they are cells of an experiment. Their counts still tell much."""
+    settings, cell_inputs = stored["settings"], stored.get("provenance", {}).get("inputs", {})
+    for role in ("graph", "nodes"):
+        name = settings.get(role) if isinstance(settings.get(role), str) else None
+        before, now = stored.get("inputs", {}).get(role) or cell_inputs.get(name), again.inputs.get(role)
+        if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
+            yield (
+                f"Warning: {printable(name or 'the network')} has changed since this result was made (its checksum or "
+                "size differs), so this is the answer for the new content. Restore the old file to repeat the result."
+            )
+
+
 def replay(
     result: str | PathLike[str] | Mapping[str, Any],
     *,
@@ -61,7 +76,8 @@ def replay(
 ) -> Any:
     """Run a stored result again from its settings.
 
-    No code is loaded from a result: a selector of your own must have been registered beforehand.
+    If an input file has changed since, a note that begins with "Warning" says so. No code is loaded from a result: a
+    selector of your own must have been registered beforehand.
 
     Args:
         result: The file of a result, or its dictionary.
@@ -86,4 +102,8 @@ def replay(
             options[name] = folder / value
         elif name == "method" and str(value).startswith(FILE_PREFIX):
             options[name] = SeedFile(value, folder / value.removeprefix(FILE_PREFIX))
-    return function_of(settings["command"])(graph or graph_from(settings, folder), **options, jobs=jobs)
+    again = function_of(settings["command"])(graph or graph_from(settings, folder), **options, jobs=jobs)
+    changes = tuple(_changes(stored, again))
+    for change in changes:
+        logging.getLogger("infmax").warning(change)
+    return replace(again, notes=(*again.notes, *changes))

@@ -7,12 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NoReturn
 
 import click
 
 from infmax.cli.commands import commands
+from infmax.cli.streams import forgiving
 from infmax.errors import InputError
 from infmax.runtime.progress import SHOWN, setting
 
@@ -22,7 +22,7 @@ INTERRUPTED = 130
 def execute(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        with setting(SHOWN, True):
+        with setting(SHOWN, sys.stderr is not None and sys.stderr.isatty()):
             return int(commands.main(arguments, "infmax", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
@@ -57,8 +57,13 @@ def _stop_promptly_on_interrupt() -> None:
 
 def main() -> NoReturn:
     _stop_promptly_on_interrupt()
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    output = forgiving("stdout")
+    forgiving("stderr")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra is done, and idle threads slow the start
-    sys.exit(execute(sys.argv[1:]))
+    status = execute(sys.argv[1:])
+    if output:
+        sys.stdout.flush()
+    if output and output.failure and not isinstance(output.failure, BrokenPipeError):  # a reader may stop early
+        click.echo(f"Error: the output cannot be written: {output.failure.strerror}. Send it elsewhere.", err=True)
+        status = 2
+    sys.exit(status)

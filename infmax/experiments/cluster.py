@@ -1,7 +1,11 @@
 """Run cells on a Dask cluster. Input files travel with the work, so workers need no shared disk."""
 
+import math
+import time
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from infmax.errors import InputError, missing_extra, printable, quoted
@@ -12,8 +16,8 @@ from infmax.runtime.threads import spans
 from infmax.simulation.monte_carlo import ELSEWHERE, Batch, Simulator, run_batch
 
 _BATCH_WORK = 2_000_000  # activations; a smaller batch is not worth sending
-_ATTEMPTS = 3
-_PATIENCE = 20  # seconds
+_PATIENCE = 10  # seconds; a nanny takes a few to restart its worker
+_LOOK_EVERY, _POLL = 0.25, 0.01  # seconds between asking the scheduler for its workers, and between looking at futures
 
 
 def _share_out(simulator: Simulator, first: int, last: int, work: float) -> list[Batch] | None:
@@ -48,40 +52,97 @@ def connect(address: str) -> Any:
     except ImportError:
         raise missing_extra("--cluster", "dask[distributed]", "cluster") from None
     try:
-        client = Client(address, timeout=_PATIENCE / 2, set_as_default=False)
+        client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {quoted(address)}. Start one with: dask scheduler") from None
     try:
-        client.wait_for_workers(1, timeout=_PATIENCE)
+        client.wait_for_workers(1, timeout=2 * _PATIENCE)
     except TimeoutError:
         client.close()
         raise InputError(f"The scheduler has no workers. Start some with: dask worker {printable(address)}") from None
     return client
 
 
-def run_on_cluster(client: Any, cells: list[Cell], timeout: float | None) -> Iterator[Record]:
-    """Dask reruns the tasks of a lost worker, but not if their scattered input went with it. Those are sent again."""
-    from distributed import as_completed
+def disconnect(client: Any) -> None:
+    with suppress(Exception):  # the scheduler may be gone
+        client.close(timeout=_PATIENCE / 5)
 
-    waiting, errors = {cell.key: cell for cell in cells}, dict[str, str]()
-    for _ in range(_ATTEMPTS):
-        inputs = {each.sha256: each for cell in waiting.values() for each in cell.inputs}
-        sent = {key: client.scatter([each.read().data], broadcast=True, hash=False)[0] for key, each in inputs.items()}
-        futures = {
-            client.submit(_on_worker, cell, timeout, *(sent[each.sha256] for each in cell.inputs), pure=False): cell
-            for cell in waiting.values()
-        }
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                record = future.result()
-            except Exception as error:
-                errors[futures[future].key] = type(error).__name__
-            else:
-                del waiting[record["cell"]]
-                yield record
-    for key, cell in waiting.items():
-        yield failure(
-            cell,
-            "failed",
-            f"The cluster lost this cell ({errors[key]}). Check that its workers have infmax and memory.",
-        )
+
+class _Dispatch:
+    """Each cell is pinned to one worker, so that a cell which kills its worker is not passed on to kill the next."""
+
+    def __init__(self, client: Any, timeout: float | None) -> None:
+        self._client, self._timeout = client, timeout
+        self._sent: dict[tuple[str, str], Any] = {}  # by worker and checksum
+        self._running: dict[Any, tuple[Cell, str]] = {}
+        self._threads: dict[str, int] = {}
+        self._asked = -math.inf
+
+    def _look(self) -> None:
+        """Learn which workers there are. Raises `ConnectionError` once there have been none for a while."""
+        if time.monotonic() < self._asked + _LOOK_EVERY:
+            return
+        end = time.monotonic() + _PATIENCE
+        try:
+            while not (threads := self._client.nthreads(callback_timeout=_PATIENCE)) and time.monotonic() < end:
+                time.sleep(_LOOK_EVERY)
+        except Exception:
+            raise ConnectionError("The scheduler stopped answering") from None
+        if not threads:
+            raise ConnectionError("The cluster has no workers left")
+        self._threads, self._asked = threads, time.monotonic()
+
+    def _submit(self, cell: Cell, worker: str) -> None:
+        client = self._client
+        for each in cell.inputs:
+            if (worker, each.sha256) not in self._sent:
+                data = each.read().data
+                self._sent[worker, each.sha256] = client.scatter([data], [worker], hash=False, timeout=_PATIENCE)[0]
+        contents = [self._sent[worker, each.sha256] for each in cell.inputs]
+        future = client.submit(_on_worker, cell, self._timeout, *contents, pure=False, workers=[worker])
+        self._running[future] = cell, worker
+
+    def _fill(self, waiting: deque[Cell], alone: bool) -> None:
+        for worker, threads in self._threads.items():
+            while waiting and sum(at == worker for _, at in self._running.values()) < (1 if alone else threads):
+                try:
+                    self._submit(waiting[0], worker)
+                except InputError:
+                    raise
+                except Exception:  # this worker or the scheduler is gone, which the next look will show
+                    break
+                waiting.popleft()
+
+    def outcomes(self, cells: list[Cell], alone: bool) -> Iterator[tuple[Cell, Record | None]]:
+        """None for a cell that was lost with its worker. With `alone`, no two cells share a worker."""
+        waiting = deque(cells)
+        while waiting or self._running:
+            for future, (cell, worker) in list(self._running.items()):
+                if future.done() or worker not in self._threads:
+                    record = None
+                    with suppress(Exception, CancelledError):
+                        record = future.result(_PATIENCE) if future.done() else future.cancel()
+                    del self._running[future]
+                    yield cell, record
+            if waiting or self._running:
+                self._look()
+                self._fill(waiting, alone)
+                time.sleep(_POLL)
+
+
+def run_on_cluster(client: Any, cells: list[Cell], timeout: float | None) -> Iterator[Record]:
+    """Cells that were lost with a worker are suspects. They are tried again at the end, each alone on a worker."""
+    dispatch, open_, suspects = _Dispatch(client, timeout), {cell.key: cell for cell in cells}, list[Cell]()
+    try:
+        for alone, turn in ((False, cells), (True, suspects)):
+            for cell, record in dispatch.outcomes(turn, alone):
+                if record is None and not alone:
+                    suspects.append(cell)
+                    continue
+                del open_[cell.key]
+                yield record or failure(
+                    cell, "failed", "The cluster lost this cell twice. Check that its workers have infmax and memory."
+                )
+    except ConnectionError as error:
+        for cell in open_.values():
+            yield failure(cell, "failed", f"{error}. Start the cluster again, and this run will resume.")

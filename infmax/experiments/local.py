@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
+from functools import cache
 
 from joblib import Parallel, delayed, parallel_config
 
@@ -12,6 +13,7 @@ from infmax.experiments.cells import Record, failure, run_cell
 from infmax.experiments.grid import Cell
 
 
+@cache
 def _end_with(parent: int) -> None:
     """A worker whose run was killed has no one to report to."""
 
@@ -23,10 +25,16 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _in_worker(parent: int, cell: Cell, jobs: int, timeout: float | None) -> Record:
+    if os.getpid() != parent:  # joblib runs it in the caller where it cannot start workers
+        _end_with(parent)
+    return run_cell(cell, jobs, timeout)
+
+
 def _in_workers(cells: list[Cell], workers: int, jobs: int, timeout: float | None) -> Iterator[Record]:
-    with parallel_config("loky", inner_max_num_threads=1, initializer=_end_with, initargs=(os.getpid(),)):
+    with parallel_config("loky", inner_max_num_threads=1):
         pool = Parallel(workers, return_as="generator_unordered", batch_size=1)
-    yield from pool(delayed(run_cell)(cell, jobs, timeout) for cell in cells)
+    yield from pool(delayed(_in_worker)(os.getpid(), cell, jobs, timeout) for cell in cells)
 
 
 def run_locally(cells: list[Cell], cores: int, workers: int | None, timeout: float | None) -> Iterator[Record]:

@@ -2,7 +2,7 @@
 
 import os
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -101,7 +101,8 @@ def run(
         return Outcome(store.folder, [], [(cell.describe(), cell.key in records) for cell in cells], True)
 
     with ExitStack() as stack:
-        client = cluster and stack.enter_context(closing(clusters.connect(cluster)))
+        if client := cluster and clusters.connect(cluster):
+            stack.callback(clusters.disconnect, client)
         stack.enter_context(store.locked())
         inputs = {path, *(each.path for cell in cells for each in cell.inputs)}
         for output in ("results.csv", "report.html"):

@@ -56,6 +56,7 @@ class Result(Reportable):
         settings: Every option as resolved, which `replay` runs again.
         spread: How far the seeds reach.
         seconds: Where the time went.
+        inputs: The SHA-256 of the network's file and of `nodes`, where they were files.
         notes: What was assumed, and any warning.
         marginals: Each node's chance of being reached, by label.
         node_bounds: Proven lower and upper bounds on those chances, or None where there are none.
@@ -65,6 +66,7 @@ class Result(Reportable):
     settings: dict[str, Any]
     spread: Spread
     seconds: Seconds
+    inputs: dict[str, str] = field(repr=False)
     notes: tuple[str, ...]
     marginals: NodeValues = field(repr=False)
     node_bounds: tuple[NodeValues | None, NodeValues | None] = field(repr=False)
@@ -79,7 +81,7 @@ class Result(Reportable):
     def _own_fields(self) -> dict[str, Any]: ...
 
     def to_dict(self) -> dict[str, Any]:
-        head = {**VERSIONS, "graph": dict(self.graph), "settings": dict(self.settings)}
+        head = {**VERSIONS, "graph": dict(self.graph), "settings": dict(self.settings), "inputs": dict(self.inputs)}
         tail = {"spread": asdict(self.spread), "seconds": asdict(self.seconds), "notes": list(self.notes)}
         return head | self._own_fields() | tail
 

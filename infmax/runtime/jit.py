@@ -13,12 +13,13 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,14 +68,33 @@ def _cache_folder() -> str | None:
 _FOLDER = _cache_folder()
 
 
+class _HealingCache(caching.FunctionCache):
+    """A cache only saves time. So a damaged entry is compiled again, and one that cannot be written is done without."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling raises almost anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Indices are unchecked, so callers pass only validated arrays."""
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _FOLDER or before
-    try:
-        return cast(Function, numba.njit(cache=_FOLDER is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = before
+    compiled = numba.njit(**_OPTIONS)(function)
+    if _FOLDER and not numba.config.DISABLE_JIT:
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _FOLDER
+        try:
+            with suppress(RuntimeError):  # numba found no folder that it can write to
+                compiled._cache = _HealingCache(function)
+        finally:
+            numba.config.CACHE_DIR = before
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

@@ -1,11 +1,11 @@
 """Refuse work that cannot fit in memory, before the system kills the process for it."""
 
 from contextlib import suppress
-from pathlib import Path
 
 from infmax.errors import InputError
+from infmax.runtime.limits import memory_left
 
-_ALWAYS_FITS = 2**27
+_ALWAYS_FITS = 2**27  # bytes; for less, looking up what is free takes longer than the work
 
 
 def available_bytes() -> int:
@@ -13,8 +13,7 @@ def available_bytes() -> int:
 
     free: int = psutil.virtual_memory().available
     used = psutil.Process().memory_info()
-    with suppress(OSError, ValueError):
-        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()) - used.rss)
+    free = int(min(free, memory_left()))
     with suppress(ImportError):
         import resource
 

@@ -1,6 +1,5 @@
 """Progress bars on standard error, and time limits. Both are off unless a caller turns them on."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -50,7 +49,7 @@ class Progress:
         elif time.monotonic() > self._due and self._done != self._style["total"]:
             from tqdm import tqdm
 
-            self._bar = tqdm(initial=self._done, mininterval=0.2 if sys.stderr.isatty() else 10, **self._style)
+            self._bar = tqdm(initial=self._done, mininterval=0.2, **self._style)
 
     def __enter__(self) -> Self:
         return self

@@ -12,6 +12,7 @@ from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 from infmax.simulation.cascade import Seeding
+from infmax.simulation.threshold_timed import timed_gains
 
 _IDLE, _WAITING, _ACTIVE = range(3)
 
@@ -177,6 +178,11 @@ class ThresholdSampleOracle:
     def gains(self, nodes: Ints) -> Floats:
         process, means, scratch = self._process, np.empty(len(nodes)), PerWorker(lambda: _scratch(self._rule))
         nodes = np.asarray(nodes, np.int64)
+        self.calls += len(nodes)
+        if process.horizon is not None and deterministic(process):
+            gains = timed_gains(process, self._rule.need, self._seeds, nodes)
+            if gains is not None:
+                return gains
 
         def work(span: tuple[int, int], worker: int) -> None:
             part = slice(*span)
@@ -187,7 +193,6 @@ class ThresholdSampleOracle:
         tasks = spans(0, len(nodes), min(512, 2**27 / (self._samples * (process.graph.arcs + 1))))
         with Progress("Evaluating candidates", len(tasks), "batch") as progress:
             in_parallel(work, tasks, process.jobs, progress)
-        self.calls += len(nodes)
         return means if process.horizon is None else means - self.value
 
     def bounds(self, leader: int | None) -> None:

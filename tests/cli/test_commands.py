@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
@@ -118,10 +119,17 @@ def test_help_loads_no_numerical_library():
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_ends_long_work_with_130_and_saves_nothing(tmp_path):
     line = "-m infmax estimate --seeds 4 --method mc --runs 100000000 --out reach.json"
-    with subprocess.Popen([sys.executable, *line.split()], cwd=tmp_path, stderr=subprocess.PIPE) as process:
+    screen, terminal = os.openpty()  # progress is shown only on a terminal
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 80))
+    with subprocess.Popen([sys.executable, *line.split()], cwd=tmp_path, stderr=terminal) as process:
+        os.close(terminal)
         shown = b""
-        while b"Simulating" not in shown and process.poll() is None:
-            shown += process.stderr.read1()
+        while b"Simulating" not in shown:
+            shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.communicate(timeout=60)[1]
+        with suppress(OSError):  # the terminal closes with the process
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"Traceback" not in shown
     assert process.returncode == 130 and not list(tmp_path.iterdir())

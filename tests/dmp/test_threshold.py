@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import infmax
-from tests.networks import both_ways, forests, horizons, loopy, starts
+from infmax.simulation.threshold import ThresholdSampleOracle
+from tests.networks import both_ways, forests, horizons, loopy, process_of, starts
 from tests.truth import build, threshold_marginals
 
 
@@ -78,3 +79,20 @@ def test_auto_is_no_worse_than_degree(options):
     graph = infmax.generate("clustered", nodes=300, degree=6)
     ours, degree = infmax.compare(graph, 8, methods="auto,degree", model="threshold", theta=0.4, **options).results
     assert ours.spread.estimate >= 0.99 * degree.spread.estimate
+
+
+@pytest.mark.uncompiled
+@given(loopy(8, 30), st.sampled_from([0, 1, 2, 3, 7]), st.data())
+def test_gains_under_a_deadline_equal_those_of_whole_runs(network, horizon, data):
+    n, arcs = network
+    theta, eta, _ = drawn(data, n)
+    process = process_of(n, arcs, horizon, "threshold", parameters={"theta": np.array(theta), "eta": np.ceil(eta)})
+    oracle, seeds = ThresholdSampleOracle(process, 1, np.uint64(0)), []
+
+    def spread(nodes):
+        return threshold_marginals(n, arcs, process.start(nodes), horizon, theta, np.ceil(eta)).sum()
+
+    for seed in data.draw(st.permutations(range(n)))[:3]:
+        assert oracle.gains(np.arange(n)).tolist() == [spread([*seeds, node]) - spread(seeds) for node in range(n)]
+        oracle.commit(seed)
+        seeds.append(seed)

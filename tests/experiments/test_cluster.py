@@ -8,7 +8,7 @@ from tests.experiments.runs import rows, start, wait_for_cells
 
 CONFIG = """
 networks: [net.txt, demo]
-repeats: 3
+repeats: 2
 runs: 20000
 select: {methods: [auto, degree], k: 4, nodes: nodes.csv, default_value: 1}
 """
@@ -18,12 +18,13 @@ select: {methods: [auto, degree], k: 4, nodes: nodes.csv, default_value: 1}
 def cluster(tmp_path):
     """A scheduler and two worker processes on loopback. The workers run in a folder without the inputs."""
     (tmp_path / "away").mkdir()
-    with LocalCluster(0, host="127.0.0.1", dashboard_address=None) as scheduler, Client(scheduler) as client:
+    with LocalCluster(0, host="127.0.0.1", dashboard_address=None) as scheduler:
         line = f"-m distributed.cli.dask_worker {scheduler.scheduler_address} --nthreads 1 --host 127.0.0.1"
         command = [sys.executable, *line.split(), "--no-nanny", "--no-dashboard"]
         workers = [subprocess.Popen(command, cwd=tmp_path / "away", stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
-            client.wait_for_workers(2, timeout=120)
+            with Client(scheduler) as client:
+                client.wait_for_workers(2, timeout=120)
             yield scheduler, workers
         finally:
             for worker in workers:
@@ -50,3 +51,47 @@ def test_without_dask_the_install_command_is_given(cli, write, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     write("plan.yaml", "networks: demo\nselect: {k: 1}")
     cli("run plan.yaml --cluster tcp://127.0.0.1:1").refused("pip install")
+
+
+PLUGIN = """
+import os, time, infmax
+
+@infmax.selector
+def deadly(graph, k):
+    os._exit(1)
+
+@infmax.selector
+def slow(graph, k):
+    time.sleep(600)
+
+@infmax.selector
+def first(graph, k):
+    return graph.labels[:k]
+"""
+
+
+def test_a_cell_that_kills_its_workers_fails_alone(cli, write, tmp_path, cluster, monkeypatch):
+    monkeypatch.setattr("infmax.experiments.cluster._PATIENCE", 2)
+    write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
+    write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: [deadly, first, degree], k: 1}")
+    ran = cli(f"run plan.yaml --plugin mine.py --out out --cluster {cluster[0].scheduler_address}")
+    assert ran.status == 1 and [row["status"] for row in rows(tmp_path / "out")] == ["failed", "done", "done"]
+
+
+@pytest.mark.parametrize("victim", ["scheduler", "workers"])
+def test_a_run_ends_with_a_report_when_its_cluster_dies(write, tmp_path, cluster, victim):
+    scheduler, workers = cluster
+    write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
+    write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: [first, slow], k: 1}")
+    with start(
+        tmp_path, f"run plan.yaml --plugin mine.py --out out --cluster {scheduler.scheduler_address}"
+    ) as process:
+        wait_for_cells(process, tmp_path / "out", 1)
+        for worker in workers if victim == "workers" else ():
+            worker.kill()
+        if victim == "scheduler":
+            scheduler.close()
+        assert process.wait(90) == 1
+    done, lost = rows(tmp_path / "out")
+    assert (done["status"], lost["status"]) == ("done", "failed") and "resume" in lost["error"]
+    assert (tmp_path / "out" / "report.html").exists()

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from infmax.experiments.config import load_config
@@ -46,3 +48,26 @@ def test_a_dry_run_of_each_shipped_config_lists_its_work_and_does_none(cli, tmp_
     monkeypatch.setattr("infmax.experiments.datasets._download", None)
     listed = cli("run --dry-run --json", path).json
     assert len(listed["work"]) == listed["cells"] > 1 and not list(tmp_path.iterdir())
+
+
+def test_names_keep_their_text(cli, write):
+    labels = ["2.50", "010", "1e3", "+15551234", "true"]
+    write(
+        "net.csv",
+        "from,to\n" + "".join(f"{label},hub\n" for label in [*labels, "2.5", "10", "1000.0", "15551234", "True"]),
+    )
+    write("plan.yaml", f"networks: net.csv\nruns: 0\nselect: {{k: 5, include: [{', '.join(labels)}], exclude: hub}}")
+    assert json.loads(cli("run plan.yaml --jobs 1 --json").json["rows"][0]["seeds"]) == labels
+
+
+def test_merge_keys_yield_to_the_mappings_own(write):
+    networks = "networks:\n- &first {file: a.csv, undirected: true, sheet: 01}\n- {<<: *first, file: b.csv}\n"
+    second = load_config(write("plan.yaml", networks + "select: {k: 1}")).networks[1]
+    assert (second.file, second.undirected, second.sheet) == ("b.csv", True, "01")
+
+
+def test_an_option_at_its_default_leaves_a_cells_name_alone(cli, write):
+    write("net.txt", "a b")
+    for more, resumed in (("", 0), (", effort: normal", 1), (", effort: high", 0)):
+        write("plan.yaml", f"networks: net.txt\nruns: 0\nselect: {{k: 1{more}}}")
+        assert cli("run plan.yaml --jobs 1 --json").json["resumed"] == resumed
