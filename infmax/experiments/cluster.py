@@ -123,6 +123,9 @@ class _Dispatch:
                     with suppress(Exception, CancelledError):
                         record = future.result(_PATIENCE) if future.done() else future.cancel()
                     del self._running[future]
+                    if record is None:  # the cell is not to blame if the whole cluster is gone
+                        self._asked = -math.inf
+                        self._look()
                     yield cell, record
             if waiting or self._running:
                 self._look()

@@ -18,7 +18,7 @@ select: {methods: [auto, degree], k: 4, nodes: nodes.csv, default_value: 1}
 def cluster(tmp_path):
     """A scheduler and two worker processes on loopback. The workers run in a folder without the inputs."""
     (tmp_path / "away").mkdir()
-    with LocalCluster(0, host="127.0.0.1", dashboard_address=None) as scheduler:
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as scheduler:
         line = f"-m distributed.cli.dask_worker {scheduler.scheduler_address} --nthreads 1 --host 127.0.0.1"
         command = [sys.executable, *line.split(), "--no-nanny", "--no-dashboard"]
         workers = [subprocess.Popen(command, cwd=tmp_path / "away", stderr=subprocess.DEVNULL) for _ in range(2)]
