@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from infmax.api.compare import compare as compare
     from infmax.api.estimate import estimate as estimate
     from infmax.api.info import info as info
+    from infmax.api.learn import learn as learn
+    from infmax.api.rank import rank as rank
     from infmax.api.select import select as select
     from infmax.api.selectors import selector as selector
+    from infmax.api.simulate import simulate as simulate
     from infmax.api.stored import load_result as load_result
     from infmax.api.stored import replay as replay
     from infmax.errors import InputError as InputError
@@ -23,20 +26,26 @@ if TYPE_CHECKING:
     from infmax.graph.core import Graph as Graph
     from infmax.graph.generators import demo_graph as demo_graph
     from infmax.graph.generators import generate as generate
+    from infmax.results.cascades import Cascades as Cascades
     from infmax.results.comparison import Comparison as Comparison
     from infmax.results.estimate import Estimate as Estimate
     from infmax.results.figures import Guarantee as Guarantee
     from infmax.results.figures import Spread as Spread
+    from infmax.results.learned import Learned as Learned
     from infmax.results.plan import Plan as Plan
+    from infmax.results.ranking import Ranking as Ranking
     from infmax.results.selection import Selection as Selection
 
 _HOMES = {
+    "Cascades": "results.cascades",
     "Comparison": "results.comparison",
     "Estimate": "results.estimate",
     "Graph": "graph.core",
     "Guarantee": "results.figures",
     "InputError": "errors",
+    "Learned": "results.learned",
     "Plan": "results.plan",
+    "Ranking": "results.ranking",
     "Selection": "results.selection",
     "Spread": "results.figures",
     "allocate": "api.allocate",
@@ -45,12 +54,15 @@ _HOMES = {
     "estimate": "api.estimate",
     "generate": "graph.generators",
     "info": "api.info",
+    "learn": "api.learn",
     "load_result": "api.stored",
+    "rank": "api.rank",
     "read_graph": "formats.reader",
     "replay": "api.stored",
     "run": "experiments.runner",
     "select": "api.select",
     "selector": "api.selectors",
+    "simulate": "api.simulate",
 }
 __all__ = list(_HOMES)
 

@@ -65,7 +65,7 @@ def _whole_seeds(setup: Setup, market: Market) -> Floats | None:
 
 @documented
 def allocate(
-    graph: Graph,
+    graph: Graph | Any,
     budget: float,
     *,
     cap: float = 1.0,

@@ -69,8 +69,17 @@ class Answer:
         if sampled is None:
             return Guarantee(ceiling, None, _share(spread.lower, ceiling))
         sampled = max(sampled, spread.lower)
-        reached = min(max(self.evaluation.floor(RISK), spread.lower), spread.upper)
+        reached = min(max(self._unseen().floor(RISK), spread.lower), spread.upper)
         return Guarantee(ceiling, _share(reached, min(ceiling, sampled)), _share(spread.lower, ceiling), sampled)
+
+    def _unseen(self) -> Evaluation:
+        """Simulations that had no say in the seeds. Those of the evaluation have settled whether a target is met."""
+        setup, evaluation = self._request.setup, self.evaluation
+        if setup.options.get("target") is None or not evaluation.cascades:
+            return evaluation
+        return Evaluation(setup.process, evaluation.start).simulate(
+            evaluation.cascades.runs, setup.random_seed, "guarantee"
+        )
 
     def _own_guarantee(self) -> Guarantee:
         setup, messages = self._request.setup, self.evaluation.messages
@@ -81,7 +90,7 @@ class Answer:
         return self.guarantee(optimum_upper(setup.process, self._request.goal, self.picks.nodes, messages))
 
     def result(self) -> Selection:
-        setup, picks = self._request.setup, self.picks
+        setup, goal, picks = self._request.setup, self._request.goal, self.picks
         gains = self.simulated_gains() if picks.gains is None else picks.gains
         guarantee, cases = self._own_guarantee(), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
@@ -100,7 +109,9 @@ class Answer:
             oracle_calls=picks.calls,
             route=picks.route,
             reason=picks.reason,
-            costs=None if setup.settings["budget"] is None else self._request.goal.cost(picks.nodes).tolist(),
+            costs=goal.cost(picks.nodes).tolist()
+            if setup.settings["budget"] is not None or goal.costs is not None
+            else None,
             scenarios=cases,
             **fields,
         )

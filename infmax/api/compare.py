@@ -67,7 +67,7 @@ def _on_equal_terms(setup: Setup, answers: list[Answer], results: list[Selection
 
 @documented
 def compare(
-    graph: Graph,
+    graph: Graph | Any,
     k: int | None = None,
     *,
     methods: str | Sequence[str | Callable[..., Any]] = DEFAULT_METHODS,

@@ -53,7 +53,7 @@ def initial_condition(setup: Setup) -> Floats:
 
 @documented
 def estimate(
-    graph: Graph,
+    graph: Graph | Any,
     seeds: Any = None,
     *,
     seeds_file: Any = None,

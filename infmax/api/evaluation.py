@@ -79,13 +79,13 @@ class Evaluation:
         steps = max(steps, min(process.steps, 2))
         return self.model.pass_messages(process.until(steps), self.start, TOLERANCE).marginals
 
-    def simulate(self, runs: int | None, random_seed: int) -> "Evaluation":
+    def simulate(self, runs: int | None, random_seed: int, purpose: str = "evaluation") -> "Evaluation":
         """Run `runs` simulations in all, or as many as precision needs. They are the same for every seeding."""
         if runs == 0 and not self.messages:
             raise InputError("--runs 0 leaves nothing to go on without message passing. Raise --runs.")
         if runs == 0:
             return self
-        self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, "evaluation")
+        self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, purpose)
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
         most_work = _HURRIED_WORK if self._hurried else MOST_WORK
@@ -155,17 +155,14 @@ class Evaluation:
         return notes
 
     def fields(self, setup: Setup, clock: Stopwatch, selecting: float) -> dict[str, Any]:
-        """The fields that every result has. `clock` has run since before the `selecting` seconds began."""
+        """The fields of a `Result`. `clock` has run since before the `selecting` seconds began."""
         graph = self.process.graph
         upper = self.messages.marginals if self.messages and self.process.model.submodular else None
-        return {
-            "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
-            "process": self.process,
-            "settings": setup.settings,
-            "inputs": setup.inputs,
+        seconds = Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
+        fields = setup.fields(seconds)
+        return fields | {
             "spread": self.spread,
-            "notes": (*graph.notes, *setup.notes, *self.warnings(setup.runs)),
+            "notes": (*fields["notes"], *self.warnings(setup.runs)),
             "marginals": NodeValues(graph.labels, self.marginals),
             "node_bounds": tuple(None if b is None else NodeValues(graph.labels, b) for b in (self.lower, upper)),
-            "seconds": Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling),
         }

@@ -1,17 +1,19 @@
 """How was my file understood?"""
 
+from typing import Any
+
 from infmax.api.options import documented
-from infmax.api.setup import checked_graph
+from infmax.api.setup import as_graph
 from infmax.graph.core import Graph
 from infmax.results.overview import Overview
 
 
 @documented
-def info(graph: Graph) -> Overview:
+def info(graph: Graph | Any) -> Overview:
     """How a network was read: its format, direction and probabilities, what was cleaned, degrees and components.
 
     Examples:
         >>> info(Graph.from_arrays(["a", "b"], ["b", "c"], 0.5)).to_dict()["graph"]
         {'nodes': 3, 'arcs': 2}
     """
-    return Overview(checked_graph("info", graph))
+    return Overview(as_graph(graph))

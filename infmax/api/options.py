@@ -62,6 +62,19 @@ def _budget_to_split(flag: str, budget: Any) -> float:
     return within(flag, budget, 0, above=True)
 
 
+def _target(flag: str, target: Any) -> float | str:
+    """A number, or a percentage as text."""
+    text = str(target).strip()
+    try:
+        amount = float(text.removesuffix("%"))
+    except ValueError:
+        raise InputError(
+            f"{flag} must be a number such as 500, or a share such as 30%; not {quoted(target)}."
+        ) from None
+    amount = within(flag, amount, 0, above=True)
+    return f"{amount:.12g}%" if text.endswith("%") else amount
+
+
 SWITCH = Kind(bool, _truth)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))
@@ -169,6 +182,7 @@ CHOOSING = (
     *CONSTRAINTS,
     PLUGIN,
 )
+OUT = Option("out", TEXT, None, "FILE", "Save the result there too, as `save` does.", stored=False)
 SEEDS = (
     Option("seeds", LABELS, None, "A,B,C", "The seeds' labels; in Python, also a mapping from label to probability."),
     Option("seeds_file", FILE, None, "FILE", "One label a line, node,probability rows, or a saved result.",
@@ -190,6 +204,11 @@ class Command:
 COMMANDS = {
     "select": Command("Which k nodes should start the spread?", (
         Option("method", TEXT, "auto", "NAME", f"{_METHODS}."),
+        Option("target", Kind(str, _target), None, "N|P%",
+               "In place of --k: the fewest seeds, or the cheapest with costs, that reach this much: 500 or 30%."),
+        Option("fair", SWITCH, False, "",
+               "Make the least-reached group's share as high as possible. Groups are the group column of --nodes."),
+        Option("substitutes", SWITCH, False, "", "For each seed, the best stand-in and what is lost by it."),
         *CHOOSING, *SPREADING, *MODEL_PARAMETERS,
     )),
     "estimate": Command("How far do these seeds reach, and whom?", (
@@ -211,6 +230,29 @@ COMMANDS = {
                f"Any of {_METHODS}; in Python, also functions. Default: auto and the four heuristics.", stored=False),
         *CHOOSING, *SPREADING, *MODEL_PARAMETERS,
     ), ("out", "marginals", "plot")),
+    "rank": Command("Who reaches most alone?", (
+        Option("top", whole_number(1), 20, "N", "How many nodes to rank."),
+        Option("exclude", LABELS, None, "A,B", "Nodes that are not ranked."),
+        MODEL, HORIZON, NODES, DEFAULT_VALUE, RANDOM_SEED, JOBS, *MODEL_PARAMETERS,
+        replace(RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%."),
+    ), ("out",)),
+    "simulate": Command("What do single cascades look like?", (
+        *SEEDS,
+        Option("runs", whole_number(1, 10**8), 1000, "R", "How many cascades."),
+        MODEL, HORIZON, NODES, DEFAULT_VALUE, RANDOM_SEED, JOBS, *MODEL_PARAMETERS, OUT,
+    )),
+    "learn": Command("Which probabilities explain what spread in the past?", (
+        Option("log", FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.",
+               required=True),
+        Option("model", choice("ic"), "ic", "NAME", "Only ic (independent cascade) can be learned."),
+        replace(HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options"),
+        Option("prior_weight", number(0), None, "W",
+               "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out "
+               "cascades."),
+        Option("date_order", choice("dmy", "mdy"), None, "ORDER",
+               "Whether 03/04/2024 is in April (dmy) or March (mdy)."),
+        OUT,
+    ), ("out",)),
     "info": Command("How was my file understood?", (), ("out",)),
 }
 # fmt: on
@@ -226,7 +268,9 @@ def checked(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def documented(function: Function) -> Function:
     """Give a command's function an `Args:` section, above its example, with each option's help."""
-    entries = {"graph": "The network."} | {name: o.explained for name, o in options_of(function.__name__).items()}
+    entries = {
+        "graph": "The network: a `Graph`, a NetworkX or igraph graph, a data frame, a sparse matrix or a path."
+    } | {name: o.explained for name, o in options_of(function.__name__).items()}
     lines = [
         textwrap.fill(f"{name}: {text.replace('--', '')}", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in entries.items()

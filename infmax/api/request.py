@@ -1,7 +1,9 @@
 """A checked request for seeds, which any method can answer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +13,18 @@ from infmax.api.setup import Setup
 from infmax.bounds.certificate import sampled_ceiling
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.goal import BUDGET_SLACK, Goal
+from infmax.models.base import Model
 from infmax.runtime.arrays import Ints
 from infmax.seeding.picks import Tuning
+
+_CLASHES = {
+    ("k", "budget"): "each says how many seeds there are",
+    ("k", "target"): "a target decides how many seeds there are",
+    ("budget", "target"): "a target decides what is spent",
+    ("fair", "target"): "one asks for the most that some seeds can do, and the other for the fewest seeds",
+    ("fair", "uncertainty"): "one weighs groups against each other, and the other scenarios",
+    ("target", "uncertainty"): "the scenarios are compared at one budget",
+}
 
 
 def _eligible(setup: Setup) -> tuple[Ints, Ints]:
@@ -56,6 +68,24 @@ def _by_budget(setup: Setup, pool: Ints, included: Ints) -> Goal:
     return Goal(pool, included, budget, costs)
 
 
+def _open_ended(setup: Setup, pool: Ints, included: Ints) -> Goal:
+    """For a target, whose budget is yet to be found."""
+    return Goal(pool, included, np.inf, setup.column("cost", 1.0) if "cost" in setup.table.columns else None)
+
+
+def check_combination(options: Mapping[str, Any], model: Model) -> None:
+    """Refuse the options that make no sense together, by name."""
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    given -= {"uncertainty"} if not options.get("uncertainty") else set()
+    for pair, why in _CLASHES.items():
+        if given >= set(pair):
+            raise InputError(f"--{pair[0]} and --{pair[1]} do not go together: {why}. Give one of them.")
+    if "fair" in given and not model.submodular:
+        raise InputError(f"--fair needs reverse sets, and --model {model.name} has none. Use --model ic or lt.")
+    if "fair" in given and options.get("method", "auto") != "auto":
+        raise InputError(f"--fair has a search of its own, and cannot use --method {options['method']}. Drop one.")
+
+
 @dataclass(frozen=True)
 class Request:
     setup: Setup
@@ -66,9 +96,11 @@ class Request:
     def checked(cls, setup: Setup) -> "Request":
         options = setup.options
         load_plugins(options["plugin"])
-        if options["k"] is not None and options["budget"] is not None:
-            raise InputError("--budget takes the place of --k. Give one of them.")
-        goal = (_by_count if options["budget"] is None else _by_budget)(setup, *_eligible(setup))
+        check_combination(options, setup.model)
+        if options.get("target") is not None:
+            goal = _open_ended(setup, *_eligible(setup))
+        else:
+            goal = (_by_count if options["budget"] is None else _by_budget)(setup, *_eligible(setup))
         return cls(setup, goal, Tuning(setup.random_seed, options["samples"], options["epsilon"], setup.effort))
 
     @property

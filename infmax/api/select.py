@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from infmax.api.answer import Answer
+from infmax.api.decisions import fair_selection, target_selection, with_substitutes
 from infmax.api.options import Horizon, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
@@ -14,7 +15,7 @@ from infmax.results.selection import Selection
 
 @documented
 def select(
-    graph: Graph,
+    graph: Graph | Any,
     k: int | None = None,
     *,
     method: str | Callable[..., Any] = "auto",
@@ -23,6 +24,9 @@ def select(
     theta: float | None = None,
     eta: float | None = None,
     budget: float | None = None,
+    target: float | str | None = None,
+    fair: bool = False,
+    substitutes: bool = False,
     nodes: Any = None,
     default_value: float = 0.0,
     include: Any = None,
@@ -36,7 +40,7 @@ def select(
     jobs: int | None = None,
     plugin: Any = None,
 ) -> Selection:
-    """The `k` seeds, or the seeds within `budget`, from which a cascade spreads furthest.
+    """The `k` seeds, or those within `budget`, from which a cascade spreads furthest; or the fewest for a `target`.
 
     The problem is that of Kempe, Kleinberg and Tardos (2003). In Python, `nodes` may also be a data frame, or a mapping
     such as `{"cost": {"a": 3}}`.
@@ -49,4 +53,11 @@ def select(
     """
     setup = set_up("select", locals())
     request = Request.checked(setup)
-    return Answer(request, *method_for(setup.options["method"], setup.model, setup.options)).result()
+    name, chosen = method_for(setup.options["method"], setup.model, setup.options)
+    if setup.options["fair"]:
+        result = fair_selection(request, name, chosen)
+    elif setup.options["target"] is not None:
+        request, result = target_selection(request, name, chosen)
+    else:
+        result = Answer(request, name, chosen).result()
+    return with_substitutes(request, result) if setup.options["substitutes"] else result

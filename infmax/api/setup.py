@@ -1,18 +1,26 @@
 """The door: a command's options, checked once and turned into a process."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from infmax.api.options import MODEL_PARAMETERS, checked, options_of
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.nodes import NodeTable, read_nodes
+from infmax.formats.frames import from_frame, is_frame
+from infmax.formats.nodes import GROUP, NodeTable, read_nodes
+from infmax.formats.reader import read_graph
 from infmax.graph.core import Graph
+from infmax.graph.groups import Groups
 from infmax.graph.process import NO_VALUES, Process
 from infmax.models import MODELS, model_named
 from infmax.models.base import Model
+from infmax.results.base import Context
+from infmax.results.figures import Seconds
+from infmax.results.learned import Learned
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.threads import cores_for
 from infmax.sampling.growth import EFFORTS, Effort
@@ -25,12 +33,28 @@ def listed(labels: Any) -> Iterable[Any]:
     return labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
 
 
-def checked_graph(command: str, graph: Any) -> Graph:
-    if not isinstance(graph, Graph):
-        raise InputError(
-            f"{command} needs an infmax.Graph, not {type(graph).__name__}. Make one with read_graph or Graph.from_*."
-        )
-    return graph
+def as_graph(given: Any) -> Graph:
+    """Labels keep their type. For any option of reading, make the `Graph` first."""
+    if isinstance(given, Graph):
+        return given
+    if isinstance(given, Learned):
+        return given.network
+    if hasattr(type(given), "adj") and hasattr(given, "is_directed"):
+        return Graph.from_networkx(given)
+    if hasattr(type(given), "get_edgelist"):
+        return Graph.from_igraph(given)
+    if hasattr(type(given), "tocoo"):
+        return Graph.from_scipy(given)
+    if is_frame(given):
+        graph, frame = read_graph(given), from_frame(given).with_named_index()
+        digits = any(isinstance(column[0], str) and column[0] in graph.labels for column in frame.columns)
+        return graph if digits else replace(graph, labels=graph.labels.as_numbers())
+    if isinstance(given, str | PathLike) or hasattr(given, "read"):
+        return read_graph(given)
+    raise InputError(
+        f"Expected a network, not {type(given).__name__}. Give an infmax.Graph, a NetworkX or igraph graph, a data "
+        "frame, a sparse matrix or a path."
+    )
 
 
 @dataclass
@@ -64,10 +88,22 @@ class Setup:
             self.process.large and self.runs != 0 and self.options.get("effort") == "normal" and self.model.submodular
         )
 
-    @property
-    def inputs(self) -> dict[str, str]:
+    @cached_property
+    def groups(self) -> Groups | None:
+        return Groups.of(self.table.texts[GROUP]) if GROUP in self.table.texts else None
+
+    def fields(self, seconds: Seconds) -> dict[str, Any]:
+        """The fields that every result has."""
+        graph = self.process.graph
         checksums = {"graph": self.process.graph.source.checksum, "nodes": self.table.checksum}
-        return {role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum}
+        return {
+            "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
+            "settings": self.settings,
+            "seconds": seconds,
+            "inputs": {role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum},
+            "notes": (*graph.notes, *self.notes),
+            "context": Context(self.process, self.random_seed, self.groups, self.table.texts),
+        }
 
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)
@@ -114,9 +150,11 @@ def set_up(command: str, given: Mapping[str, Any]) -> Setup:
     """`given` holds the arguments of the command's function."""
     options = checked(command, given)
     model, notes = model_named(options["model"]), list[str]()
-    graph = checked_graph(command, given["graph"])
+    graph = as_graph(given["graph"])
     table = read_nodes(options["nodes"], graph.labels, graph.settings)
     notes += table.notes
+    if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
+        notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")
     values = NO_VALUES
     if "value" in table.columns:
         values = _column(table, "value", options["default_value"], graph.nodes, notes)

@@ -16,7 +16,7 @@ from infmax.formats.reader import read_graph
 from infmax.formats.source import read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
-from infmax.results.base import FORMAT_VERSION
+from infmax.results.base import FORMAT_VERSION, Answered
 
 
 def function_of(command: str) -> Callable[..., Any]:
@@ -54,10 +54,10 @@ def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
     return read_graph(folder / settings["graph"], **reading, random_seed=seed)
 
 
-def _changes(stored: Mapping[str, Any], again: Any) -> Iterator[str]:
+def _changes(stored: Mapping[str, Any], again: Answered) -> Iterator[str]:
     """Results of release 0.1.0 have checksums only if they are cells of an experiment. Their counts still tell much."""
     settings, cell_inputs = stored["settings"], stored.get("provenance", {}).get("inputs", {})
-    for role in ("graph", "nodes"):
+    for role in ("graph", "nodes", "log"):
         name = settings.get(role) if isinstance(settings.get(role), str) else None
         before, now = stored.get("inputs", {}).get(role) or cell_inputs.get(name), again.inputs.get(role)
         if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
@@ -93,16 +93,17 @@ def replay(
     """
     stored = result if isinstance(result, Mapping) else load_result(result)
     settings, folder = stored.get("settings", {}), Path(folder)
-    if settings.get("command") not in COMMANDS:
+    if settings.get("command") not in set(COMMANDS) - {"compare", "info"}:
         raise InputError("replay needs one finished result, such as that of select or estimate, with its settings.")
     declared = options_of(settings["command"])
     options = {name: settings[name] for name, option in declared.items() if option.stored and name in settings}
+    options |= {"jobs": jobs} if "jobs" in declared else {}
     for name, value in options.items():
         if declared[name].kind is FILE and isinstance(value, str):
             options[name] = folder / value
         elif name == "method" and str(value).startswith(FILE_PREFIX):
             options[name] = SeedFile(value, folder / value.removeprefix(FILE_PREFIX))
-    again = function_of(settings["command"])(graph or graph_from(settings, folder), **options, jobs=jobs)
+    again = function_of(settings["command"])(graph or graph_from(settings, folder), **options)
     changes = tuple(_changes(stored, again))
     for change in changes:
         logging.getLogger("infmax").warning(change)

@@ -87,7 +87,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
         files.check_output(path, kinds[output], taken)
         taken.append(path)
     declared = options_of(name)
-    asked = {key: given[key] for key in declared if key in given}
+    asked = {key: given[key] for key in declared if key in given and key not in outputs}
     for key, value in asked.items():
         declared[key].check(value)  # before a large network is read
 
@@ -112,7 +112,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 
 
 for _name, _command in COMMANDS.items():
-    _own = dict.fromkeys([*_command.options, *NETWORK, RANDOM_SEED])
+    _own = dict.fromkeys(o for o in (*_command.options, *NETWORK, RANDOM_SEED) if o.name not in _command.outputs)
     _parameters: list[click.Parameter] = [click.Argument(["graph"], required=False), *map(options.as_click, _own)]
     _parameters += [*map(options.output, _command.outputs), options.as_json(), *map(options.as_click, READING)]
     commands.add_command(

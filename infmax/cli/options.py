@@ -5,7 +5,7 @@ import click
 from infmax.api.options import FILES, SWITCH, Option
 
 OUTPUTS = {
-    "out": ("FILE", "Save the result as .json or .csv."),
+    "out": ("FILE", "Save the result as .json or .csv, a report as .html, or its tables as .xlsx."),
     "marginals": ("FILE.csv", "Save each node's chance of being reached, with its bounds."),
     "plot": ("FILE", "Draw spread against k: .png, .svg or .pdf."),
 }

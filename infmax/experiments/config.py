@@ -18,6 +18,7 @@ from pydantic import (
 from infmax.api import options
 from infmax.api.allocate import check_model
 from infmax.api.options import FILE, LABELS, TEXT, Option, options_of
+from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
@@ -138,13 +139,13 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
         return self
 
 
-class Select(_with_keys(_own("select"), k="k", budget="budgets")):  # type: ignore[misc]
+class Select(_with_keys(_own("select"), k="k", budget="budgets", target="target")):  # type: ignore[misc]
     methods: Several[Annotated[str, BeforeValidator(_method)]] = ["auto"]  # noqa: RUF012
 
     @model_validator(mode="after")
     def _sized(self) -> Self:
-        if not self.k and not self.budgets:
-            raise InputError("select needs k or budgets, such as k: [5, 10].")
+        if not self.k and not self.budgets and not self.target:
+            raise InputError("select needs k, budgets or target, such as k: [5, 10].")
         return self
 
 
@@ -184,7 +185,10 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o is not options.MODEL], h
             if self.allocate:
                 check_model(model)
             for method in self.select.methods if self.select else ():
-                method_for(method, model, self.select.plain_options() if self.select else {})
+                assert self.select
+                asked = self.select.plain_options() | {"method": method, "target": self.select.target}
+                method_for(method, model, asked)
+                check_combination(asked, model)
         return self
 
     def parameters_of(self, model: Model) -> dict[str, float]:

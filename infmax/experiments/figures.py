@@ -66,6 +66,34 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
     axis.set_ylim(bottom=0)
 
 
+def with_shares(entries: Sequence[Entry]) -> list[Entry]:
+    """Each selection with its `share` of the best method's mean spread, for the same question."""
+    question = (*SETTING, "size", "task")
+    best = {
+        key: max(mean(method, "spread") for method in grouped(group, "method").values()) or 1
+        for key, group in grouped(entries, *question).items()
+    }
+    return [entry | {"share": entry["spread"] / best[tuple(entry[key] for key in question)]} for entry in entries]
+
+
+def _share(axis: Any, entries: Sequence[Entry]) -> None:
+    """A bar for each method at each size, since lines near 100% would hide each other."""
+    sizes, methods = (
+        list(grouped(sorted(entries, key=lambda e: (e["budget"] or 0, e["k"])), "size")),
+        grouped(entries, "method"),
+    )
+    width = 0.84 / len(methods)
+    for place, ((method,), group) in enumerate(methods.items()):
+        by_size = grouped(group, "size")
+        centres = [sizes.index(size) + (place - (len(methods) - 1) / 2) * width for size in by_size]
+        shares, colour = [100 * mean(each, "share") for each in by_size.values()], style(group[0]["series"])["color"]
+        bars = axis.bar(centres, shares, 0.92 * width, label=method, color=colour, zorder=2)
+        axis.bar_label(bars, fmt="%.1f", fontsize=7, rotation=90, padding=2)
+    axis.set_xticks(range(len(sizes)), [size for (size,) in sizes])
+    axis.set(ylim=(0, 114), yticks=range(0, 101, 20))
+    axis.grid(False, axis="x")
+
+
 def _quality(axis: Any, entries: Sequence[Entry]) -> None:
     size = "budget" if all(entry["budget"] is not None for entry in entries) else "k"
     entries = [entry for entry in entries if size == "budget" or entry["budget"] is None]
@@ -120,11 +148,13 @@ class _Kind:
 _BARS = "Means over the repeats. The short vertical bars, often smaller than the markers, are 95% intervals."
 _KINDS = (
     _Kind("spread", "Spread against k", _BARS, ("seeds (k)", "expected reach"),
-          lambda e: e["task"] == "select" and e["budget"] is None, _spread),
+          lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),
     _Kind("spread-by-budget", "Spread against budget", _BARS, ("budget", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is not None, _spread),
+    _Kind("share", "Each method's share of the best", "Of the best method's spread for the same question.",
+          ("", "% of the best spread"), lambda e: e["task"] == "select" and not e["target"], _share),
     _Kind("quality", "Quality against time", "Up and to the left is better. Loading and evaluation are not counted.",
-          ("seconds to select", "% of the best spread"), lambda e: e["task"] == "select", _quality),
+          ("seconds to select", "% of the best spread"), lambda e: e["task"] == "select" and not e["target"], _quality),
     _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected reach"),
           lambda e: e["task"] == "allocate", _allocation),
     _Kind("accuracy", "DMP against simulation, node by node",

@@ -66,7 +66,7 @@ class Cell:
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
     def describe(self) -> str:
-        shown = ("method", "k", "seed_share", "budget", "cap", "response", "model", "horizon")
+        shown = ("method", "k", "seed_share", "budget", "target", "cap", "response", "model", "horizon")
         options = " ".join(f"{name}={self.options[name]}" for name in shown if name in self.options)
         return f"{self.task} {self.label} p={self.network['p'] or 'default'} {options} repeat={self.repeat}"
 
@@ -107,7 +107,7 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
 
     if select := config.select:
         table = named(select.nodes)
-        for method, size in product(select.methods, _sizes(select, k="k", budget="budgets")):
+        for method, size in product(select.methods, _sizes(select, k="k", budget="budgets", target="target")):
             seeds = named(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else None
             files = {"node_file": table, "seed_file": seeds, "selector": REGISTERED.get(method)}
             yield "select", {"method": method, **size, **shared(select)}, files

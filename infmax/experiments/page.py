@@ -3,16 +3,14 @@
 import base64
 import math
 from collections.abc import Callable, Sequence
-from importlib import resources
 from pathlib import Path
 from statistics import stdev
 from typing import Any
 
-import jinja2
-
 from infmax.errors import printable
-from infmax.experiments.figures import SETTING, Entry, draw_figures, grouped, mean
+from infmax.experiments.figures import SETTING, Entry, draw_figures, grouped, mean, with_shares
 from infmax.report.files import whole_file, write_text
+from infmax.report.html import template
 from infmax.report.sections import figure
 
 Column = Callable[[Sequence[Entry]], str]
@@ -44,6 +42,7 @@ _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Column]]] = {
         ("size", "method"),
         {
             **_REACH,
+            "share of the best": _number("share", ".1%"),
             "guarantee": lambda group: "-" if math.isnan(ratio := mean(group, "ratio")) else f"{int(100 * ratio)}%",
             "oracle calls": _number("oracle_calls", ",.0f"),
             **_SECONDS,
@@ -84,7 +83,11 @@ def _widened(entry: Entry) -> Entry:
         **record.get("accuracy", {}),
         **{plan["name"]: plan["spread"]["estimate"] for plan in record.get("plain_plans", ())},
         **entry,
-        "size": f"k = {entry['k']}" if entry["budget"] is None else f"budget {entry['budget']:g}",
+        "size": f"target {entry['target']}"
+        if entry["target"]
+        else f"k = {entry['k']}"
+        if entry["budget"] is None
+        else f"budget {entry['budget']:g}",
         "nodes": record["graph"]["nodes"],
         "family": made and f"{made['kind']}, degree {made['degree']}",
         "dmp": spread["dmp"],
@@ -108,15 +111,14 @@ def _tables(entries: Sequence[Entry]) -> list[dict[str, Any]]:
 
 def write_report(folder: Path, name: str, description: str, entries: Sequence[Entry]) -> None:
     done = [_widened(entry) for entry in entries if entry["status"] == "done"]
+    done = with_shares(done)
     figures = []
     for file, title, caption, image in draw_figures(done):
         with whole_file(folder / file) as stream:
             stream.write(image)
         figures.append({"file": file, "title": title, "caption": caption, "data": base64.b64encode(image).decode()})
     provenances = [entry["record"]["provenance"] for entry in entries]
-    template = resources.files("infmax.report").joinpath("experiment.html").read_text("utf-8")
-    page = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(template)
-    text = page.render(
+    text = template("experiment.html").render(
         name=name,
         description=description,
         cells=len(entries),

@@ -40,6 +40,7 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "error": record.get("error"),
         "cell": cell.key,
         "seeds": seeds and json.dumps(seeds),
+        "target": settings.get("target"),
         "optimum_upper_sampled": guarantee.get("optimum_upper_sampled"),
     }
 

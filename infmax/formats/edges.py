@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
+from infmax.formats.escaping import readings
 from infmax.formats.evidence import NOBODY, WHOLE
 from infmax.formats.ids import clean_ids, could_count, indexed, is_count_line
 from infmax.formats.layout import DIRECTED, UNDIRECTED, Layout
@@ -15,6 +16,7 @@ from infmax.formats.options import ReadOptions
 from infmax.formats.table import NUMBER, Missing, Table
 from infmax.graph.build import check_size
 from infmax.graph.convert import value_attribute
+from infmax.graph.names import LEARNED_COLUMNS
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Flags, Floats, Ints
 
@@ -216,7 +218,11 @@ def table_edges(table: Table, layout: Layout, options: ReadOptions) -> tuple[Row
         cells, layout.value = [item.get(name, "").strip() for item in items] if name else None, None
         table.kind += f", with NetworkX attributes{f', values in {quoted(name)}' if name else ''}"
     ends = [column(layout.source), column(layout.target)]
-    nobody = _nobodies(table, ends, lines)
+    if layout.header == LEARNED_COLUMNS:  # our own file, whose labels are escaped and are all nodes
+        labels = {cell: readings(cell)[1] for cell in set().union(*ends)}
+        ends, nobody = [[labels[cell] for cell in end] for end in ends], None
+    else:
+        nobody = _nobodies(table, ends, lines)
     columns = Columns(clean_ids(ends, table.name, lines, table.notes), None, np.array(lines), nobody=nobody)
     if cells and any(cells):
         columns.values, columns.unreadable = parse_numbers(

@@ -55,6 +55,10 @@ class Labels(Sequence[Any]):
     def __repr__(self) -> str:
         return f"Labels({self[:5]}{', ...' if len(self) > 5 else ''})"
 
+    def as_numbers(self) -> "Labels":
+        """The same labels, as integers if they all are."""
+        return Labels(self._ids)
+
     @cached_property
     def _by_text(self) -> dict[str, int]:
         return {str(label): index for index, label in enumerate(self._ids)}

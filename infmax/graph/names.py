@@ -7,6 +7,7 @@ from infmax.graph.rows import ValueKind
 
 PROBABILITY_NAMES = ("probability", "prob", "p", "activationprob", "probabilities", "proba", "chance", "influence")
 WEIGHT_NAMES = ("weight", "weights", "w", "value", "count", "strength", "frequency", "freq")
+LEARNED_COLUMNS = ["source", "target", "probability", "low", "high", "trials"]
 # Columns that are neither an end of an arc nor its value: times, row numbers, kinds and drawing options.
 ASIDE = re.compile(
     r".*(time|date).*|t|ts|year|month|day|week|(edge|row)?id|index|key|no|unnamed\d+|label|type|kind|"

@@ -12,7 +12,7 @@ from infmax.graph.core import Graph
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
-from infmax.simulation.monte_carlo import MonteCarlo, Simulator
+from infmax.simulation.monte_carlo import MonteCarlo, Simulator, Tracer
 from infmax.simulation.whole_runs import WholeRunOracle
 
 
@@ -44,6 +44,7 @@ class Model(ABC):
     meaning: ClassVar[str] = ""  # a sentence for reports
     parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
     passes_messages: ClassVar[bool] = False
+    traces: ClassVar[bool] = False  # whether it can tell who reached whom
     # Whether it has a live-arc form. That brings diminishing returns, reverse sets, both bounds and the guarantee.
     submodular: ClassVar[bool] = False
 
@@ -63,6 +64,9 @@ class Model(ABC):
     @abstractmethod
     def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
         """Cascades from these seeding probabilities. Run number r must depend on the key and on r alone."""
+
+    def tracer(self, process: Process, start: Floats, key: np.uint64) -> Tracer:
+        raise InputError(f"--model {self.name} cannot tell who reached whom. Save the result as .json or .html.")
 
     def without_luck(self, process: Process) -> Process:
         """The process in which only what is certain happens."""

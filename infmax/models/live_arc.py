@@ -12,18 +12,21 @@ from infmax.graph.core import Graph
 from infmax.graph.process import Process
 from infmax.models.base import Model, Oracle
 from infmax.runtime.arrays import Floats
-from infmax.simulation.cascade import CascadeSimulator
-from infmax.simulation.monte_carlo import Simulator
+from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
+from infmax.simulation.monte_carlo import Simulator, Tracer
 from infmax.simulation.oracle import SampleOracle
 
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
 
 
 class LiveArcModel(Model):
-    passes_messages = submodular = True
+    passes_messages = traces = submodular = True
 
     def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
         return CascadeSimulator(process, start, key)
+
+    def tracer(self, process: Process, start: Floats, key: np.uint64) -> Tracer:
+        return CascadeTracer(process, start, key)
 
     def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
         return SampleOracle(process, samples, key)

@@ -11,8 +11,8 @@ from infmax.dmp.threshold import ThresholdDmpOracle, ThresholdMessages
 from infmax.graph.process import Process
 from infmax.models.base import Model, Oracle
 from infmax.runtime.arrays import Floats
-from infmax.simulation.monte_carlo import Simulator
-from infmax.simulation.threshold import ThresholdSampleOracle, ThresholdSimulator, deterministic
+from infmax.simulation.monte_carlo import Simulator, Tracer
+from infmax.simulation.threshold import ThresholdSampleOracle, ThresholdSimulator, ThresholdTracer, deterministic
 
 
 def _with_eta(process: Process, eta: Floats) -> Process:
@@ -25,13 +25,16 @@ class FixedThreshold(Model):
         "Once the weights of a node's reached neighbours add up to theta, it follows with chance eta at each step."
     )
     parameters: ClassVar[Mapping[str, float]] = {"theta": 0.5, "eta": 1.0}
-    passes_messages = True
+    passes_messages = traces = True
 
     def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
         return ThresholdSimulator(process, start, key)
 
     def without_luck(self, process: Process) -> Process:
         return process if process.horizon is None else _with_eta(process, np.floor(process.parameters["eta"]))
+
+    def tracer(self, process: Process, start: Floats, key: np.uint64) -> Tracer:
+        return ThresholdTracer(process, start, key)
 
     def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
         return ThresholdSampleOracle(process, samples, key)

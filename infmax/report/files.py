@@ -15,7 +15,7 @@ from infmax.errors import InputError, printable
 from infmax.formats.escaping import escape
 
 Destination = str | os.PathLike[str]
-RESULT_KINDS, PLOT_KINDS = (".json", ".csv"), (".png", ".svg", ".pdf")
+RESULT_KINDS, PLOT_KINDS = (".json", ".csv", ".html", ".xlsx"), (".png", ".svg", ".pdf")
 
 
 def _scratch_beside(path: Path) -> Path:

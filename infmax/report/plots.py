@@ -16,6 +16,13 @@ _COLOURS = "#0072B2 #D55E00 #882255 #009E73 #117733 #CC79A7 #E69F00 #56B4E9 #332
 _MARKERS = "os^Dv<>PXh"
 
 
+class Drawing(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png")
+
+
 def style(series: int) -> dict[str, Any]:
     """Colours that can be told apart by most eyes, each with a marker of its own."""
     index = series % len(_COLOURS)
@@ -25,7 +32,7 @@ def style(series: int) -> dict[str, Any]:
 def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, list[Any]]:
     columns = 2 if len(titles) == 4 else min(len(titles), 3)
     rows = -(-len(titles) // columns)
-    figure = Figure((7.6, 4.8) if len(titles) == 1 else (4.2 * columns, 3.3 * rows + 0.5), layout="constrained")
+    figure = Drawing((7.6, 4.8) if len(titles) == 1 else (4.2 * columns, 3.3 * rows + 0.5), layout="constrained")
     axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(titles))]
     for axis, title in zip(axes, titles, strict=True):
         axis.set_title(printable(title), fontsize=10, parse_math=False)
@@ -35,11 +42,18 @@ def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, l
     return figure, axes
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
+def single(x_label: str, y_label: str, height: float = 3.8) -> tuple[Figure, Any]:
+    """One panel, narrow enough to be read on a phone."""
+    figure, (axis,) = panels([""], x_label, y_label)
+    figure.set_size_inches(5.8, height)
+    return figure, axis
+
+
+def rendered(figure: Figure, kind: str, sharp: bool = False) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        with_legend(figure).savefig(image, format=kind, dpi=110)
+        with_legend(figure).savefig(image, format=kind, dpi=170 if sharp else 110)
     return image.getvalue()
 
 

@@ -1,15 +1,21 @@
 """What all results share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
+from infmax.errors import missing_extra, printable
+from infmax.graph.groups import Groups
 from infmax.graph.process import Process
 from infmax.report import files
-from infmax.report.sections import Facts, Records, Section
-from infmax.results import wording
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
+from infmax.results import charts, wording
 from infmax.results.figures import NodeValues, Seconds, Spread
+from infmax.runtime.arrays import Floats
 from infmax.version import __version__
 
 FORMAT_VERSION = 1
@@ -20,57 +26,7 @@ class Reportable(ABC):
     """Anything that a command answers with."""
 
     kinds: ClassVar[tuple[str, ...]] = files.RESULT_KINDS
-
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-
-    @abstractmethod
-    def sections(self) -> list[Section]:
-        """The summary that a terminal shows."""
-
-    @abstractmethod
-    def records(self) -> Records:
-        """The rows of its CSV file."""
-
-    def save(self, path: files.Destination) -> None:
-        """Write the result, whole or not at all.
-
-        Args:
-            path: A file that ends in .json or .csv.
-        """
-        files.check_output(path, self.kinds)
-        if Path(path).suffix.lower() == ".json":
-            files.write_text(path, files.to_json(self.to_dict()))
-        else:
-            records = self.records()
-            files.write_csv(path, records.names, records.rows)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Result(Reportable):
-    """The reach of one seeding.
-
-    Attributes:
-        graph: The numbers of `nodes` and `arcs`.
-        settings: Every option as resolved, which `replay` runs again.
-        spread: How far the seeds reach.
-        seconds: Where the time went.
-        inputs: The SHA-256 of the network's file and of `nodes`, where they were files.
-        notes: What was assumed, and any warning.
-        marginals: Each node's chance of being reached, by label.
-        node_bounds: Proven lower and upper bounds on those chances, or None where there are none.
-    """
-
-    graph: dict[str, int]
-    settings: dict[str, Any]
-    spread: Spread
-    seconds: Seconds
-    inputs: dict[str, str] = field(repr=False)
-    notes: tuple[str, ...]
-    marginals: NodeValues = field(repr=False)
-    node_bounds: tuple[NodeValues | None, NodeValues | None] = field(repr=False)
-    process: Process = field(repr=False, compare=False)
+    title: ClassVar[str]
 
     @property
     def version(self) -> str:
@@ -78,12 +34,196 @@ class Result(Reportable):
         return __version__
 
     @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+
+    @abstractmethod
+    def answer(self) -> str:
+        """The answer in a sentence."""
+
+    @abstractmethod
+    def sections(self) -> list[Section]:
+        """The summary that a terminal shows."""
+
+    @abstractmethod
+    def report(self) -> list[Section]:
+        """All that a report shows. Its first chart is that of `plot`."""
+
+    @abstractmethod
+    def records(self) -> Records:
+        """The rows of its CSV file."""
+
+    def to_frame(self) -> Any:
+        """The rows of its CSV file as a pandas data frame."""
+        return as_frame(self.records())
+
+    def plot(self, path: files.Destination | None = None) -> Any:
+        """Its main chart, as a matplotlib `Figure`.
+
+        Args:
+            path: Where to save it as well: a file that ends in .png, .svg or .pdf.
+        """
+        from infmax.report.plots import save_figure, with_legend
+
+        drawn = with_legend(next(section for section in self.report() if isinstance(section, Chart)).draw())
+        if path is not None:
+            save_figure(drawn, path)
+        return drawn
+
+    def save(self, path: files.Destination) -> None:
+        """Write the result, whole or not at all.
+
+        Args:
+            path: A file that ends in .json, .csv, .html (a report) or .xlsx (the report's tables).
+        """
+        files.check_output(path, self.kinds)
+        kind = Path(path).suffix.lower()
+        if kind == ".json":
+            files.write_text(path, files.to_json(self.to_dict()))
+        elif kind == ".csv":
+            records = self.records()
+            files.write_csv(path, records.names, records.rows)
+        elif kind == ".html":
+            from infmax.report.html import as_page
+
+            files.write_text(path, as_page(self.title, self.answer(), self.report()))
+        else:
+            from infmax.report.workbook import write_workbook
+
+            write_workbook(path, self.answer(), self.report())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {printable(self.answer())}>"
+
+    def _repr_html_(self) -> str:
+        from infmax.report.html import as_fragment
+
+        return as_fragment(self.answer(), self.sections())
+
+
+def as_frame(records: Records) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise missing_extra("to_frame", "pandas", "notebook") from None
+    return pandas.DataFrame(list(records.rows), columns=list(records.names))
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a result needs to describe itself."""
+
+    process: Process
+    random_seed: int
+    groups: Groups | None
+    texts: Mapping[str, Mapping[int, str]]  # the descriptive columns of `--nodes`, by node
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Answered(Reportable):
+    """The answer to a question about a process on a network.
+
+    Attributes:
+        graph: The numbers of `nodes` and `arcs`.
+        settings: Every option as resolved, which `replay` runs again.
+        seconds: Where the time went.
+        inputs: The SHA-256 of the network's file and of `nodes`, where they were files.
+        notes: What was assumed, and any warning.
+    """
+
+    graph: dict[str, int]
+    settings: dict[str, Any]
+    seconds: Seconds
+    inputs: dict[str, str]
+    notes: tuple[str, ...]
+    context: Context = field(compare=False)
+
+    @abstractmethod
     def _own_fields(self) -> dict[str, Any]: ...
 
     def to_dict(self) -> dict[str, Any]:
         head = {**VERSIONS, "graph": dict(self.graph), "settings": dict(self.settings), "inputs": dict(self.inputs)}
-        tail = {"spread": asdict(self.spread), "seconds": asdict(self.seconds), "notes": list(self.notes)}
-        return head | self._own_fields() | tail
+        return head | self._own_fields() | {"seconds": asdict(self.seconds), "notes": list(self.notes)}
+
+    def assumptions(self, in_full: bool = False) -> Facts:
+        return wording.assumptions(self.context.process, self.settings, self.notes if in_full else None)
+
+    def _amount(self, spread: float) -> str:
+        return wording.amount(spread, self.settings["valued"])
+
+    def _described(self, labels: Sequence[Any]) -> dict[str, list[str]]:
+        """The descriptive columns of `--nodes`, for these nodes."""
+        nodes = self.context.process.graph.labels.indices(labels if self.context.texts else [], "node")
+        return {name: [texts.get(int(node), "") for node in nodes] for name, texts in self.context.texts.items()}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Reached(Answered):
+    """An answer that says whom a seeding reaches.
+
+    Attributes:
+        marginals: Each node's chance of being reached, by label.
+    """
+
+    marginals: NodeValues
+
+    @property
+    @abstractmethod
+    def _start(self) -> Floats:
+        """Each node's seeding probability."""
+
+    @property
+    def groups(self) -> dict[str, dict[str, Any]] | None:
+        """Each group's `size`, how much of it is `reached`, and that as a `share`. With values, they count value."""
+        groups, process = self.context.groups, self.context.process
+        if groups is None:
+            return None
+        values = np.ones(process.graph.nodes) * process.node_values
+        sizes, reached = groups.totals(values).tolist(), groups.totals(values * self.marginals.array).tolist()
+        return {
+            name: {
+                "size": size if len(process.values) else int(size),
+                "reached": part,
+                "share": part / size if size else None,
+            }
+            for name, size, part in zip(groups.names, sizes, reached, strict=True)
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        groups = self.groups
+        return super().to_dict() | ({} if groups is None else {"groups": groups})
+
+    def marginal_records(self) -> Records:
+        return Records(["node", "probability"], zip(self.marginals, map(float, self.marginals.array), strict=True))
+
+    def _group_table(self) -> Table:
+        columns = [Column("group"), Column("size", ",.6g"), Column("reached", figure), Column("share", ".1%")]
+        rows = [[name, *group.values()] for name, group in (self.groups or {}).items()]
+        return Table("Each group", columns, rows, "How much of each group is reached, on average.", most_printed=50)
+
+    def _pictures(self) -> list[Section]:
+        process = self.context.process
+        over_time = charts.reach_over_time(process, self._start, self.context.random_seed)
+        return [
+            *([over_time] if over_time else []),
+            charts.network(process, self._start, self.marginals.array, self.context.texts),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Reached):
+    """The reach of one seeding, with its bounds.
+
+    Attributes:
+        spread: How far the seeds reach.
+        node_bounds: Proven lower and upper bounds on the marginals, or None where there are none.
+    """
+
+    spread: Spread
+    node_bounds: tuple[NodeValues | None, NodeValues | None]
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"spread": asdict(self.spread)}
 
     def marginal_records(self) -> Records:
         """Each node's chance of being reached, with its bounds."""
@@ -91,8 +231,14 @@ class Result(Reportable):
         columns = [map(float, values.array) for values in (self.marginals, *bounds.values())]
         return Records(["node", "probability", *bounds], zip(self.marginals, *columns, strict=True))
 
-    def _assumptions(self) -> Facts:
-        return wording.assumptions(self.process, self.settings)
-
-    def _reach(self) -> list[tuple[str, str]]:
+    def _reach(self) -> list[wording.Fact]:
         return wording.reach(self.spread, self.settings["valued"])
+
+    def _expected(self) -> str:
+        """Such as: about 12.3 of the 100 nodes (12%)."""
+        total = self.context.process.total_value
+        whole = f"a value of {figure(self.spread.estimate)} out of {total:,.6g}"
+        counted = whole if self.settings["valued"] else f"{figure(self.spread.estimate)} of the {total:,.0f} nodes"
+        horizon = self.context.process.horizon
+        within = "" if horizon is None else f" by step {horizon:,}"
+        return f"{counted} ({wording.share(self.spread.estimate / total)}){within}"

@@ -2,14 +2,14 @@
 
 import json
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report import files
-from infmax.report.sections import Column, Facts, Records, Section, Table, figure, percent, span
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent, span
 from infmax.results import wording
 from infmax.results.base import VERSIONS, Reportable
 from infmax.results.selection import Selection
@@ -39,7 +39,7 @@ def _versus(result: Selection) -> str:
     return f"-{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison(Reportable):
     """Several methods' seeds, scored on the same simulations.
 
@@ -48,6 +48,7 @@ class Comparison(Reportable):
         failures: The message of each selector of your own that did not, by its name.
     """
 
+    title = "Which method does best"
     results: list[Selection]
     failures: dict[str, str] = field(default_factory=dict)
 
@@ -105,7 +106,7 @@ class Comparison(Reportable):
         )
 
     def sections(self) -> list[Section]:
-        return [self.results[0]._assumptions(), self._table(), self._facts()]
+        return [self.results[0].assumptions(), self._table(), self._facts(), self._group_table()]
 
     def _draw(self) -> Any:
         from infmax.report.plots import panels, style, whole_ticks
@@ -130,8 +131,27 @@ class Comparison(Reportable):
         axis.set_ylim(bottom=0)
         return drawn
 
-    def plot(self, path: files.Destination) -> None:
-        """Draw spread against k, as .png, .svg or .pdf."""
-        from infmax.report.plots import save_figure
+    def answer(self) -> str:
+        best = self.best
+        tied = [r.method for r in self.results if r is not best and r.versus_best and not r.versus_best.beyond_noise]
+        doubt = f" Within noise of it: {', '.join(tied)}." if tied else ""
+        reach = wording.amount(best.spread.estimate, best.settings["valued"])
+        return f"Of {counted(len(self.results), 'method')}, {best.method} reaches most: {reach} on average.{doubt}"
 
-        save_figure(self._draw(), path)
+    def _group_table(self) -> Table:
+        shares = [result.groups or {} for result in self.results]
+        columns = [Column("group"), *(Column(result.method, ".1%") for result in self.results)]
+        rows = [[name, *(each[name]["share"] for each in shares)] for name in shares[0]]
+        return Table("Each group", columns, rows, "The share of each group that each method reaches.", most_printed=50)
+
+    def _seed_table(self) -> Table:
+        columns = [Column("#", "d"), *(Column(result.method) for result in self.results)]
+        seeds = zip_longest(*(result.seeds for result in self.results))
+        return Table("Their seeds", columns, [[rank, *row] for rank, row in enumerate(seeds, 1)])
+
+    def report(self) -> list[Section]:
+        chart = Chart(
+            "Reach against the number of seeds", "Each method's seeds in the order that it chose them.", self._draw
+        )
+        assumed = wording.assumptions(self.best.context.process, self.best.settings, self.notes)
+        return [self._table(), self._facts(), chart, self._group_table(), self._seed_table(), assumed]

@@ -10,12 +10,12 @@ from infmax.report.sections import Column, Facts, Records, Section, Table, figur
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, by_text
-from infmax.runtime.arrays import largest
+from infmax.runtime.arrays import Floats, largest
 
-_SHOWN_NODES, _SHOWN_STEPS = 10, 12
+_SHOWN_NODES, _REPORTED_NODES, _SHOWN_STEPS = 10, 25, 12
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Estimate(Result):
     """How far given seeds reach. It also has `spread`, `marginals` and the other fields of every result.
 
@@ -24,8 +24,16 @@ class Estimate(Result):
         seeding: Each node's seeding probability.
     """
 
+    title = "How far the seeds reach"
     by_step: tuple[float, ...]
     seeding: NodeValues = field(repr=False)
+
+    @property
+    def _start(self) -> Floats:
+        return self.seeding.array
+
+    def answer(self) -> str:
+        return f"{counted(int(np.count_nonzero(self._start)), 'seed')} can be expected to reach {self._expected()}."
 
     def _own_fields(self) -> dict[str, Any]:
         return {"settings": self.settings | {"seeds": by_text(self.seeding.nonzero())}, "by_step": list(self.by_step)}
@@ -44,11 +52,24 @@ class Estimate(Result):
             facts.append(("Step by step", f"{steps}{more} (DMP, from step 0)"))
         return Facts("How far they reach", [*facts, wording.time(self.seconds, chose=False)])
 
-    def _likeliest(self) -> Table:
+    def _likeliest(self, count: int) -> Table:
         others = np.where(self.seeding.array < 1, self.marginals.array, 0)
-        rows = [[self.marginals.labels[n], float(others[n])] for n in largest(others, _SHOWN_NODES) if others[n] > 0]
-        columns = [Column("likeliest to be reached"), Column("chance", ".1%")]
+        nodes = [node for node in largest(others, count) if others[node] > 0]
+        labels = [self.marginals.labels[node] for node in nodes]
+        described = self._described(labels)
+        columns = [Column("likeliest to be reached"), *map(Column, described), Column("chance", ".1%")]
+        rows = list(zip(labels, *described.values(), others[nodes].tolist(), strict=True))
         return Table("Likeliest to be reached", columns, rows, "--marginals FILE.csv saves every node.")
 
+    def _seed_table(self) -> Table:
+        seeds = self.seeding.nonzero()
+        described = self._described(list(seeds))
+        columns = [Column("seed"), *map(Column, described), Column("chance of starting", ".0%")]
+        return Table("The seeds", columns, list(zip(seeds, *described.values(), seeds.values(), strict=True)))
+
+    def report(self) -> list[Section]:
+        tables = [self._group_table(), self._likeliest(_REPORTED_NODES), self._seed_table()]
+        return [self._facts(), *self._pictures(), *tables, self.assumptions(in_full=True)]
+
     def sections(self) -> list[Section]:
-        return [self._assumptions(), self._facts(), self._likeliest()]
+        return [self.assumptions(), self._facts(), self._group_table(), self._likeliest(_SHOWN_NODES)]

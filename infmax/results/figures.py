@@ -121,3 +121,22 @@ class Difference:
 
 def by_text(values: Mapping[Any, float]) -> dict[str, float]:
     return {str(label): value for label, value in values.items()}
+
+
+@dataclass(frozen=True)
+class Substitute:
+    """The best stand-in for a seed, or None if no node is allowed and affordable, and the reach that is lost by it."""
+
+    seed: Any
+    substitute: Any
+    loss: float
+
+
+@dataclass(frozen=True)
+class Fairness:
+    """What `fair` gained and cost, beside the seeds that reach most in all."""
+
+    least_share: float
+    least_share_otherwise: float
+    spread_otherwise: float
+    cost: float  # in total reach

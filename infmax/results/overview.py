@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from infmax.errors import counted
 from infmax.graph.core import Graph
-from infmax.report.sections import Facts, Records, Section
+from infmax.report.sections import Chart, Facts, Records, Section
 from infmax.results import wording
 from infmax.results.base import VERSIONS, Reportable
 
@@ -15,7 +17,7 @@ def _span(found: dict[str, float] | None) -> str:
     return "{min:,.4g} to {max:,.6g}, median {median:,.4g}, mean {mean:,.4g}".format(**found) if found else "no arcs"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Overview(Reportable):
     """How a network was understood.
 
@@ -23,6 +25,7 @@ class Overview(Reportable):
         network: The network.
     """
 
+    title = "How the network was read"
     network: Graph
 
     @property
@@ -60,3 +63,21 @@ class Overview(Reportable):
 
     def records(self) -> Records:
         return Records(["fact", "value"], self._facts().items)
+
+    def answer(self) -> str:
+        graph = self.network
+        size = f"{counted(graph.nodes, 'node')} and {counted(graph.arcs, 'arc')}"
+        return f"The network has {size}, under the rule {graph.cleaning.rule}."
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style
+
+        degrees, counts = np.unique(np.diff(self.network.wiring.offsets), return_counts=True)
+        drawn, axis = single("arcs out of a node", "nodes")
+        axis.plot(degrees, counts, linestyle="none", **style(0))
+        axis.set(xscale="symlog", yscale="log", xlim=(-0.2, None))
+        return drawn
+
+    def report(self) -> list[Section]:
+        facts = Facts("The network", [*self._facts().items, *wording.noted(self.notes)])
+        return [facts, Chart("How connected the nodes are", "How many nodes have each number of arcs.", self._draw)]

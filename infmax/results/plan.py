@@ -3,11 +3,14 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from infmax.errors import counted
 from infmax.report.sections import Column, Facts, Records, Section, Table, figure, span
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import Spread, by_text
+from infmax.runtime.arrays import Floats
 
 _MOST_PRINTED = 100
 
@@ -21,7 +24,7 @@ class PlainPlan:
     spread: Spread
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(Result):
     """A budget split into seeding probabilities. It also has `spread` and the other fields of every result.
 
@@ -33,11 +36,22 @@ class Plan(Result):
         reason: Why it took that route.
     """
 
+    title = "How to split the budget"
     allocation: dict[Any, float]
     spend: dict[Any, float]
     plain_plans: tuple[PlainPlan, ...]
     route: str
     reason: str
+
+    @property
+    def _start(self) -> Floats:
+        start = np.zeros(len(self.marginals))
+        start[self.marginals.labels.indices(self.allocation, "node")] = list(self.allocation.values())
+        return start
+
+    def answer(self) -> str:
+        spent = f"{sum(self.spend.values()):,.6g} on {counted(len(self.spend), 'node')}"
+        return f"Spending {spent} can be expected to reach {self._expected()}."
 
     def _own_fields(self) -> dict[str, Any]:
         plain = [{**asdict(plan), "allocation": by_text(plan.allocation)} for plan in self.plain_plans]
@@ -49,8 +63,11 @@ class Plan(Result):
         return Records(["node", "probability", "spend"], rows)
 
     def _split(self) -> Table:
-        columns = [Column("node"), Column("spend", ",.3f"), Column("probability", ".3f")]
-        rows = [[label, self.spend[label], chance] for label, chance in self.allocation.items()]
+        described = self._described(list(self.allocation))
+        columns = [Column("node"), *map(Column, described), Column("spend", ",.3f"), Column("probability", ".3f")]
+        rows = list(
+            zip(self.allocation, *described.values(), self.spend.values(), self.allocation.values(), strict=True)
+        )
         return Table(
             "The split", columns, rows, "The probability is that of winning the node as a seed.", _MOST_PRINTED
         )
@@ -78,4 +95,8 @@ class Plan(Result):
         return Table("Beside plainer plans", columns, rows)
 
     def sections(self) -> list[Section]:
-        return [self._assumptions(), self._split(), self._facts(), self._versus()]
+        return [self.assumptions(), self._split(), self._facts(), self._group_table(), self._versus()]
+
+    def report(self) -> list[Section]:
+        tables: list[Section] = [self._split(), self._facts(), self._group_table(), self._versus()]
+        return [*tables, *self._pictures(), self.assumptions(in_full=True)]

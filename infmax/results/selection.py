@@ -1,20 +1,21 @@
 """The result of `select`."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from itertools import accumulate
 from typing import Any
 
 from infmax.errors import counted
-from infmax.report.sections import Column, Facts, Records, Section, Table, figure, percent
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent
 from infmax.results import wording
-from infmax.results.base import Result
-from infmax.results.figures import Difference, Guarantee, Scenario
+from infmax.results.base import Result, as_frame
+from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute
+from infmax.runtime.arrays import Floats
 
 _ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Selection(Result):
     """Chosen seeds. It also has `spread`, `marginals` and the other fields of every result.
 
@@ -27,10 +28,13 @@ class Selection(Result):
         reason: Why it took that route.
         costs: Each seed's cost, under a budget.
         scenarios: The seeds in each scenario of `uncertainty`.
+        substitutes: With `substitutes`, each `seed` with its best `substitute` and the `loss`.
+        fairness: With `fair`, what that gained and cost.
         versus_best: In a comparison, the difference from the best method.
         curve: In a comparison, the simulated spread of the first 1, 2 ... seeds.
     """
 
+    title = "Where to start the spread"
     seeds: list[Any]
     gains: list[float]
     guarantee: Guarantee
@@ -40,11 +44,29 @@ class Selection(Result):
     costs: list[float] | None = None
     scenarios: tuple[Scenario, ...] = ()
     versus_best: Difference | None = None
-    curve: tuple[float, ...] = field(default=(), repr=False)
+    curve: tuple[float, ...] = ()
+    substitutes: tuple[Substitute, ...] = ()
+    fairness: Fairness | None = None
 
     @property
     def method(self) -> str:
         return str(self.settings["method"])
+
+    @property
+    def _start(self) -> Floats:
+        return self.context.process.start(self.marginals.labels.indices(self.seeds, "seed"))
+
+    def answer(self) -> str:
+        seeds = counted(len(self.seeds), "seed") + (f" costing {sum(self.costs):,.6g}" if self.costs else "")
+        share = self.guarantee.ratio or self.guarantee.ratio_without_sampling
+        if (target := self.settings.get("target")) is not None:
+            wanted = target if isinstance(target, str) else f"{target:,.10g}"
+            return f"The target of {wanted} takes {seeds}, which can be expected to reach {self._expected()}."
+        if self.fairness:
+            least = wording.share(self.fairness.least_share)
+            return f"{seeds} can be expected to reach {self._expected()}, and at least {least} of every group."
+        proven = f" That is at least {percent(share)} of the best possible." if share else ""
+        return f"{seeds} can be expected to reach {self._expected()}.{proven}"
 
     def _own_fields(self) -> dict[str, Any]:
         always = {
@@ -61,6 +83,11 @@ class Selection(Result):
             "scenarios": [asdict(scenario) for scenario in self.scenarios],
             "versus_best": self.versus_best and asdict(self.versus_best),
             "curve": list(self.curve),
+            "substitutes": [
+                {"seed": str(s.seed), "substitute": None if s.substitute is None else str(s.substitute), "loss": s.loss}
+                for s in self.substitutes
+            ],
+            "fairness": self.fairness and asdict(self.fairness),
         }
         return always | {name: value for name, value in sometimes.items() if value}
 
@@ -69,30 +96,76 @@ class Selection(Result):
             ["node", "rank", "gain"], zip(self.seeds, range(1, len(self.seeds) + 1), self.gains, strict=True)
         )
 
-    def _seed_table(self) -> Table:
-        columns = [Column("#", "d"), Column("seed"), Column("adds", figure), Column("total", figure)]
-        values: list[Any] = [range(1, len(self.seeds) + 1), self.seeds, self.gains, accumulate(self.gains)]
+    def _seed_columns(self) -> list[tuple[Column, Any]]:
+        """Those beyond a seed's rank and label."""
+        columns: list[tuple[Column, Any]] = [
+            (Column(name), texts) for name, texts in self._described(self.seeds).items()
+        ]
+        columns += [(Column("adds", figure), self.gains), (Column("total", figure), accumulate(self.gains))]
         if self.costs:
-            columns.append(Column("cost", ",.6g"))
-            values.append(self.costs)
+            columns.append((Column("cost", ",.6g"), self.costs))
+        if self.substitutes:
+            columns.append((Column("substitute"), [each.substitute for each in self.substitutes]))
+            columns.append((Column("loss", ",.2f"), [each.loss for each in self.substitutes]))
+        return columns
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each seed: its `node`, `rank` and `gain`, and what else is known of it."""
+        frame = as_frame(self.records())
+        for column, values in self._seed_columns():
+            if column.name not in ("adds", *frame.columns):
+                frame[column.name] = list(values)
+        return frame
+
+    def _seed_table(self) -> Table:
+        ranks = range(1, len(self.seeds) + 1)
+        columns, values = zip(
+            (Column("#", "d"), ranks), (Column("seed"), self.seeds), *self._seed_columns(), strict=True
+        )
         caption = "Each seed adds this much reach to those above it, itself included."
+        if self.substitutes:
+            caption += " Should a seed decline, its substitute is the best stand-in, and the reach falls by the loss."
         return Table("The seeds", columns, list(zip(*values, strict=True)), caption)
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style, whole_ticks
+
+        drawn, axis = single("cost of the seeds" if self.costs else "number of seeds", "expected reach")
+        sizes = [0, *accumulate(self.costs or [1] * len(self.seeds))]
+        axis.plot(
+            sizes, [0, *accumulate(self.gains)], label="these seeds", markevery=max(1, len(sizes) // 30), **style(0)
+        )
+        if self.guarantee.ceiling is not None:
+            axis.plot(sizes[-1], self.guarantee.ceiling, "k_", markersize=16, label="the most that any seeds can reach")
+        whole_ticks(axis, not self.costs)
+        axis.set_ylim(bottom=0)
+        return drawn
 
     def _promise(self) -> list[wording.Fact]:
         guarantee = self.guarantee
         if guarantee.optimum_upper is None:
             return []
-        proven = percent(guarantee.ratio_without_sampling)
-        share = f"{percent(guarantee.ratio)} of the best possible ({proven} without sampling)"
-        share = f"{proven} of the best possible" if guarantee.ratio is None else share
-        rivals = "No seeds within the budget" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
-        ceiling = figure(guarantee.ceiling, math.ceil)
-        return [("Guarantee", f"These seeds reach at least {share}. {rivals} can reach more than {ceiling}.")]
+        rivals = "No seeds at this cost" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
+        text = (
+            f"{rivals} can reach more than {figure(guarantee.ceiling, math.ceil)} on average, so these reach at least "
+        )
+        certain = percent(guarantee.ratio_without_sampling)
+        if guarantee.ratio is None:
+            return [("Guarantee", f"{text}{certain} of the best possible.")]
+        confidence = f"That holds with 97.5% confidence; {certain} is certain."
+        return [("Guarantee", f"{text}{percent(guarantee.ratio)} of the best possible. {confidence}")]
 
     def _facts(self) -> Facts:
         facts = [*self._reach(), *self._promise()]
         if self.costs:
-            facts.append(("Spent", f"{sum(self.costs):,.6g} of {self.settings['budget']:,.6g}"))
+            budget = self.settings["budget"]
+            facts.append(("Spent", f"{sum(self.costs):,.6g}" + ("" if budget is None else f" of {budget:,.6g}")))
+        if self.settings.get("target") is not None:
+            facts.insert(0, ("Target", self.answer()))
+        if fair := self.fairness:
+            gained = f"The least-reached group gets {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
+            cost = f"That costs {self._amount(fair.cost)} of their {figure(fair.spread_otherwise)}."
+            facts.append(("Fairness", f"{gained} under the seeds that reach most in all. {cost}"))
         method = ("Method", f"{self.method}{_ROUTES[self.route]}. {self.reason or ''}")
         return Facts("How far they reach", [*facts, method, wording.time(self.seconds)])
 
@@ -105,4 +178,9 @@ class Selection(Result):
         return Table("If the probabilities are off", columns, rows, "Beside the best seeds found for each scenario.")
 
     def sections(self) -> list[Section]:
-        return [self._assumptions(), self._seed_table(), self._facts(), self._scenario_table()]
+        return [self.assumptions(), self._seed_table(), self._facts(), self._group_table(), self._scenario_table()]
+
+    def report(self) -> list[Section]:
+        curve = Chart("Reach against the number of seeds", "Taking the seeds in the order of the table.", self._draw)
+        tables: list[Section] = [self._seed_table(), self._facts(), self._group_table(), self._scenario_table()]
+        return [*tables, curve, *self._pictures(), self.assumptions(in_full=True)]

@@ -1,7 +1,7 @@
 """Sentences that several results share, in words that need no background."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from infmax.errors import counted
@@ -12,6 +12,16 @@ from infmax.report.sections import Facts, figure, span
 from infmax.results.figures import Seconds, Spread
 
 Fact = tuple[str, str]
+_RULES = {
+    "column": "Each tie passes things on with the probability that was given for it.",
+    "wc": "As a rule of thumb, a node that hears from n others is swayed by each with a chance of 1 in n.",
+    "weighted": "As a rule of thumb, a node is swayed by each other in proportion to the weight of their tie.",
+    "contacts": "Each contact along a tie has the same chance of passing things on.",
+    "trivalency": "Each tie's probability was drawn at random, as is usual in benchmarks.",
+    "uniform": "Each tie's probability was drawn at random.",
+    "constant": "Every tie passes things on with the same probability.",
+}
+_LIMITS = {"Always seeds": "include", "Never seeds": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 
 
@@ -23,12 +33,38 @@ def network(graph: Graph) -> list[Fact]:
     return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
 
 
-def assumptions(process: Process, settings: Mapping[str, Any]) -> Facts:
+def assumptions(process: Process, settings: Mapping[str, Any], notes: Sequence[str] | None) -> Facts:
+    """With `notes`, in full and with the probabilities first, since every figure rests on them."""
     model = model_of(process)
     deadline = "no deadline" if process.horizon is None else f"a deadline of {counted(process.horizon, 'step')}"
     parameters = ", ".join(f"{name} {settings[name]:g}" for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
-    return Facts("What was assumed", [*network(process.graph), ("Model", f"{title}, {deadline}")])
+    *about, rule = network(process.graph)
+    if notes is None:
+        return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}")])
+    rule = (
+        rule[0],
+        f"{_RULES[process.graph.cleaning.rule.name]} Every figure here rests on that. The rule is {rule[1]}.",
+    )
+    limits = [(name, ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
+    return Facts(
+        "What was assumed",
+        [
+            rule,
+            ("Model", f"{model.meaning} This is the {title} model, with {deadline}."),
+            *about,
+            *limits,
+            *noted(notes),
+        ],
+    )
+
+
+def noted(notes: Sequence[str]) -> list[Fact]:
+    return [("Warning" if note.startswith("Warning") else "Note", note.removeprefix("Warning: ")) for note in notes]
+
+
+def share(part: float) -> str:
+    return f"{part:.0%}" if part >= 0.095 else f"{100 * part:.2g}%"
 
 
 def amount(spread: float, valued: bool) -> str:

@@ -28,7 +28,7 @@ def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
     """
     pool = goal.pool if goal.costs is None else goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
     counts = sample.counts[pool]
-    listed = pool[counts > (floor if goal.costs is None else floor * goal.cost(pool))]
+    listed = pool[counts > (floor if goal.costs is None else floor * goal.prices(pool))]
     wanted = 0 if goal.free_seeds is None else goal.free_seeds + 1
     spare = pool[largest(counts, wanted if len(listed) < wanted else 0)]
     nodes = np.unique(np.concatenate([listed, spare, seeds, goal.include]))
@@ -38,7 +38,10 @@ def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
 class Cover:
     """Seeds on a sample, among the nodes that lie in more than `floor` sets per cost. Figures are in sets."""
 
-    def __init__(self, process: Process, goal: Goal, sample: Sample, seeds: Ints, floor: float = 0.0) -> None:
+    def __init__(
+        self, process: Process, goal: Goal, sample: Sample, seeds: Ints, floor: float = 0.0, everyone: bool = False
+    ) -> None:
+        floor = -1.0 if everyone else floor
         self.goal, self.sample, self.floor = goal, sample, floor
         self.unit = process.total_value / sample.size  # the spread that one set stands for
         self.nodes = nodes = candidates(sample, goal, seeds, floor)
@@ -150,9 +153,10 @@ class Cover:
 
     def _dear_beginnings(self) -> Iterator[Ints]:
         self.move_to(self.goal.include)
-        gains, costs = np.where(self._choice.taken, 0, self.coverage.index.gains), self._choice.costs
+        costs = self._choice.costs
+        gains = np.where(self._choice.taken | (costs > self._choice.left[0]), -1, self.coverage.index.gains)
         for node in dict.fromkeys(int((gains / costs**power).argmax()) for power in _COST_POWERS):
-            yield self.nodes[[node]]
+            yield self.goal.fill(np.setdiff1d(self.nodes[[node]], self.goal.include))
 
     def restart_at_random(self, work: int, random: np.random.Generator) -> None:
         """For as long as `work` lasts, a random part of the seeds gives way to a strong node and to greedy's picks."""

@@ -19,13 +19,22 @@ _FEW_CANDIDATES = 200  # among so few, one exchange at a time is most easily tra
 
 
 class Search:
-    def __init__(self, process: Process, goal: Goal, random_seed: int, effort: Effort, purpose: str = "search") -> None:
+    def __init__(
+        self,
+        process: Process,
+        goal: Goal,
+        random_seed: int,
+        effort: Effort,
+        purpose: str = "search",
+        draft: bool = True,
+    ) -> None:
         self._process, self._goal, self._effort = process, goal, effort
         self._random, self._search_work = generator(random_seed, purpose), int(_SEARCH_WORK * effort.work)
         self.growing = GrowingSample(process, random_seed, purpose, effort)
         self.calls = 0
         self._solve(goal.include, 0.0)
-        self.grow_to(*_DRAFT)
+        if draft:
+            self.grow_to(*_DRAFT)
 
     def _solve(self, seeds: Ints, floor: float) -> None:
         while True:

@@ -98,6 +98,9 @@ class Sample:
             found.append((sizes[numbers], part.weights[numbers], seeds_in))
         return Census(*map(np.concatenate, zip(*found, strict=True)))
 
+    def covered_by(self, seeds: Ints) -> float:
+        return float(self.among(seeds, 1).weights.sum())
+
     def among(self, nodes: Ints, jobs: int) -> Sets:
         """The sets cut down to these nodes, which are numbered from 0 in the order given."""
         numbers = np.zeros(len(self.alone), np.int32)

@@ -7,8 +7,8 @@ import numpy as np
 from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch, unit
-from infmax.runtime.jit import kernel
-from infmax.simulation.live_arcs import LiveArcs, forward_arcs, reach
+from infmax.runtime.jit import helper, kernel
+from infmax.simulation.live_arcs import LOW, LiveArcs, fire, forward_arcs, landing, reach
 
 
 class Seeding(NamedTuple):
@@ -24,6 +24,16 @@ class Seeding(NamedTuple):
         return cls(nodes, start[nodes], process.values, process.steps, key)
 
 
+@helper
+def _draw_seeds(seeding: Seeding, run: int, seen: Ints, queue: Ints) -> int:
+    coins, size = branch(seeding.key, 2 * run + 1), 0
+    for place, node in enumerate(seeding.nodes):
+        if unit(branch(coins, node)) < seeding.chance[place]:
+            seen[node], queue[size] = 1, node
+            size += 1
+    return size
+
+
 @kernel
 def _cascades(
     arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints, Ints], first: int, totals: Floats, hits: Ints
@@ -31,12 +41,7 @@ def _cascades(
     seen, queue, _ = scratch
     work = 0
     for run in range(first, first + len(totals)):
-        world, coins = branch(seeding.key, 2 * run), branch(seeding.key, 2 * run + 1)
-        size = 0
-        for place, node in enumerate(seeding.nodes):
-            if unit(branch(coins, node)) < seeding.chance[place]:
-                seen[node], queue[size] = 1, node
-                size += 1
+        world, size = branch(seeding.key, 2 * run), _draw_seeds(seeding, run, seen, queue)
         size = reach(arcs, world, seeding.steps, scratch, size)
         total = 0.0
         for place in range(size):
@@ -61,3 +66,37 @@ class CascadeSimulator:
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
         return _cascades(self._arcs, self._seeding, scratch, first, totals, hits)
+
+
+@kernel
+def _trace(
+    arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints, Ints], run: int, steps: Ints, parents: Ints
+) -> int:
+    """`_cascades` for one run, with each node's step and the node whose shot reached it first."""
+    seen, queue, shots = scratch
+    world, size = branch(seeding.key, 2 * run), _draw_seeds(seeding, run, seen, queue)
+    for place in range(size):
+        steps[place], parents[place] = 0, -1
+    head, level_end, step = 0, size, 1
+    while head < size and step <= seeding.steps:
+        head, count = fire(arcs, world, queue, head, level_end, shots)
+        for shot in shots[:count]:
+            other = landing(arcs, world, np.uint64(queue[shot & LOW]), shot)
+            if not seen[other]:
+                seen[other], queue[size], steps[size], parents[size] = 1, other, step, queue[shot & LOW]
+                size += 1
+        if head == level_end:
+            step, level_end = step + 1, size
+    for node in queue[:size]:
+        seen[node] = 0
+    return size
+
+
+class CascadeTracer(CascadeSimulator):
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        super().__init__(process, start, key)
+        self._scratch, (self._steps, self._parents) = self.scratch(), np.empty((2, self.nodes), np.int64)
+
+    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
+        size = _trace(self._arcs, self._seeding, self._scratch, run, self._steps, self._parents)
+        return self._scratch[1][:size].copy(), self._steps[:size].copy(), self._parents[:size].copy()

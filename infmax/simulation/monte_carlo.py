@@ -25,6 +25,11 @@ class Simulator(Protocol):
         """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
 
 
+class Tracer(Protocol):
+    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
+        """The simulator's run of this number: its nodes in order, their steps, and their parents (-1 for none)."""
+
+
 Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the work done
 
 PRECISION = 0.005

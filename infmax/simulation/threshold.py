@@ -30,12 +30,14 @@ class _Scratch(NamedTuple):
     status: Ints
     active: Ints
     waiting: Ints
+    story: Ints  # two rows by node: its step, and the neighbour that made it meet its threshold; empty: not wanted
 
 
 @helper
 def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: int, size: int) -> int:
     """Run on from the `size` newly active nodes. Returns how many are newly active in the end."""
-    load, status, active, waiting = scratch
+    load, status, active, waiting, story = scratch
+    telling = story.shape[1] > 0
     head = pending = 0
     for node in rule.eager:
         if status[node] == _IDLE:
@@ -49,6 +51,8 @@ def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: i
                 if status[other] == _IDLE and load[other] >= rule.need[other]:
                     status[other], waiting[pending] = _WAITING, other
                     pending += 1
+                    if telling:
+                        story[1, other] = active[place]
         if not pending:
             break
         coins, head, kept = branch(world, step), size, 0
@@ -57,6 +61,8 @@ def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: i
             if unit(branch(coins, node)) < rule.eta[node]:
                 status[node], active[size] = _ACTIVE, node
                 size += 1
+                if telling:
+                    story[0, node] = step + 1
             else:
                 waiting[kept] = node
                 kept += 1
@@ -70,7 +76,7 @@ def _runs(
 ) -> int:
     """`out` takes each run's total and each node's hits, and says whether to keep the last state as the new base."""
     totals, hits, keep = out
-    load, status, active, _ = scratch
+    load, status, active = scratch.load, scratch.status, scratch.active
     work = 0
     for run in range(first, first + len(totals)):
         coins, size = branch(seeding.key, 2 * run + 1), 0
@@ -110,7 +116,8 @@ def _rule(process: Process) -> _Rule:
 
 
 def _scratch(rule: _Rule) -> _Scratch:
-    return _Scratch(rule.load.copy(), rule.status.copy(), np.empty(len(rule.load), int), np.empty(len(rule.load), int))
+    active, waiting = np.empty((2, len(rule.load)), np.int64)
+    return _Scratch(rule.load.copy(), rule.status.copy(), active, waiting, np.empty((2, 0), np.int64))
 
 
 class ThresholdSimulator:
@@ -123,6 +130,22 @@ class ThresholdSimulator:
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
         return _runs(self._wiring, self._rule, self._seeding, scratch, first, (totals, hits, False))
+
+
+class ThresholdTracer(ThresholdSimulator):
+    """A node whose threshold is 0 needs nobody, and has no parent."""
+
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        super().__init__(process, start, key)
+        self._seeding = self._seeding._replace(values=np.zeros(0))  # so that a run's total is its number of nodes
+        self._scratch = self.scratch()._replace(story=np.zeros((2, self.nodes), np.int64))
+
+    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
+        size, story = np.empty(1), self._scratch.story
+        story[0, self._seeding.nodes], story[1, self._rule.eager] = 0, -1
+        self.run(run, size, np.zeros(0, np.uint32), self._scratch)
+        nodes = self._scratch.active[: int(size[0])].copy()
+        return nodes, story[0, nodes], np.where(story[0, nodes] > 0, story[1, nodes], -1)
 
 
 @kernel

@@ -42,7 +42,7 @@ def test_a_grid_is_logged_reported_and_replayed(cli, write, tmp_path):
             assert infmax.replay(path).to_dict()["seeds"] == stored["seeds"] == json.loads(row["seeds"])
     page = (out / "report.html").read_text()
     assert "<script" not in page and "<b>" not in page and not re.search(r'(src|href)="(?!data:)', page)
-    assert page.count("<img") == len(list(out.glob("*.png"))) == 6
+    assert page.count("<img") == len(list(out.glob("*.png"))) == 7
 
 
 def test_only_what_changed_or_broke_is_run_again(cli, write, tmp_path):

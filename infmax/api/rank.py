@@ -1,0 +1,54 @@
+"""Who reaches most alone?"""
+
+from typing import Any
+
+import numpy as np
+
+from infmax.api.options import Horizon, documented
+from infmax.api.setup import listed, set_up
+from infmax.errors import InputError
+from infmax.graph.core import Graph
+from infmax.results.figures import Seconds
+from infmax.results.ranking import Ranked, Ranking
+from infmax.runtime.jit import Stopwatch
+from infmax.seeding.ranking import own_reaches
+
+
+@documented
+def rank(
+    graph: Graph | Any,
+    top: int = 20,
+    *,
+    horizon: Horizon = None,
+    model: str = "ic",
+    theta: float | None = None,
+    eta: float | None = None,
+    nodes: Any = None,
+    default_value: float = 0.0,
+    exclude: Any = None,
+    runs: int | None = None,
+    random_seed: int = 0,
+    jobs: int | None = None,
+) -> Ranking:
+    """The nodes that reach most as the only seed, each with a 95% interval.
+
+    They are not the best seeds together, since their audiences overlap: `select` finds those.
+
+    Examples:
+        >>> graph = Graph.from_arrays(["a", "a", "d"], ["b", "c", "e"], 1.0)
+        >>> [(each.node, round(each.spread)) for each in rank(graph, 2).ranking]
+        [('a', 3), ('d', 2)]
+    """
+    setup, clock = set_up("rank", locals()), Stopwatch()
+    process, labels = setup.process, setup.process.graph.labels
+    if setup.runs == 0:
+        raise InputError("rank needs simulations for its intervals. Raise --runs, or leave it out.")
+    excluded = labels.indices(listed(exclude), "excluded node")
+    setup.settings["exclude"] = [str(labels[node]) for node in excluded]
+    if not len(pool := np.setdiff1d(np.arange(len(labels)), excluded)):
+        raise InputError("No node is left to rank. Shorten --exclude.")
+    top = min(setup.options["top"], len(pool))
+    found = own_reaches(process, pool, top, setup.runs, setup.random_seed)
+    ranked = [Ranked(labels[n], f.mean, f.low, f.high) for n, f in zip(found.nodes, found.figures, strict=True)]
+    seconds = Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
+    return Ranking(ranking=ranked[:top], runners_up=ranked[top:], how=found.how, **setup.fields(seconds))

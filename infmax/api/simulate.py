@@ -1,0 +1,58 @@
+"""What do single cascades look like?"""
+
+from typing import Any
+
+from infmax.api.estimate import initial_condition
+from infmax.api.options import Horizon, documented
+from infmax.api.setup import set_up
+from infmax.graph.core import Graph
+from infmax.report.files import Destination, check_output
+from infmax.results.cascades import Cascades
+from infmax.results.figures import NodeValues, Seconds
+from infmax.runtime.jit import Stopwatch
+from infmax.runtime.randomness import stream_key
+from infmax.simulation.sizes import simulate_sizes
+
+
+@documented
+def simulate(
+    graph: Graph | Any,
+    seeds: Any = None,
+    *,
+    seeds_file: Any = None,
+    runs: int = 1000,
+    horizon: Horizon = None,
+    model: str = "ic",
+    theta: float | None = None,
+    eta: float | None = None,
+    nodes: Any = None,
+    default_value: float = 0.0,
+    random_seed: int = 0,
+    jobs: int | None = None,
+    out: Destination | None = None,
+) -> Cascades:
+    """Single cascades, with who reached whom and when, and the distribution of their sizes.
+
+    They are the same cascades that `estimate` averages. None is kept: each is run again as it is written or read.
+
+    Examples:
+        >>> chain = Graph.from_arrays(["a", "b"], ["b", "c"], 1.0)
+        >>> list(simulate(chain, ["a"], runs=1).rows())
+        [(0, 'a', 0, None), (0, 'b', 1, 'a'), (0, 'c', 2, 'b')]
+    """
+    setup, clock = set_up("simulate", locals()), Stopwatch()
+    if out is not None:
+        check_output(out, Cascades.kinds)
+    process, start = setup.process, initial_condition(setup)
+    simulator = setup.model.simulator(process, start, stream_key(setup.random_seed, "evaluation"))
+    sizes = simulate_sizes(simulator, setup.options["runs"], process.jobs)
+    labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
+    result = Cascades(
+        distribution=sizes,
+        seeding=NodeValues(labels, start),
+        marginals=NodeValues(labels, sizes.hits / sizes.runs),
+        **setup.fields(seconds),
+    )
+    if out is not None:
+        result.save(out)
+    return result

@@ -1,0 +1,108 @@
+"""The result of `simulate`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import counted
+from infmax.models.base import model_of
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
+from infmax.results import wording
+from infmax.results.base import Reached
+from infmax.results.figures import NodeValues, by_text
+from infmax.runtime.arrays import Floats
+from infmax.runtime.progress import Progress
+from infmax.runtime.randomness import stream_key
+from infmax.simulation.sizes import Sizes
+
+_QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
+_BINS = 40
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Cascades(Reached):
+    """Single cascades from given seeds. It also has `marginals`, `groups`, `settings` and `notes`.
+
+    Attributes:
+        seeding: Each node's seeding probability.
+    """
+
+    title = "Single cascades"
+    seeding: NodeValues
+    distribution: Sizes = field(compare=False)
+
+    @property
+    def _start(self) -> Floats:
+        return self.seeding.array
+
+    @property
+    def sizes(self) -> dict[str, Any]:
+        """The `mean`, `sd` and `runs`, and the quantiles `min`, `q05`, `q25`, `median`, `q75`, `q95` and `max`."""
+        sizes = self.distribution
+        quantiles = {name: sizes.quantile(share) for name, share in _QUANTILES.items()}
+        return {"mean": sizes.mean, "sd": sizes.deviation, "runs": sizes.runs, **quantiles}
+
+    def rows(self) -> Iterator[tuple[int, Any, int, Any]]:
+        """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None."""
+        process = self.context.process
+        tracer = model_of(process).tracer(process, self._start, stream_key(self.context.random_seed, "evaluation"))
+        label = cache(lambda node: None if node < 0 else process.graph.labels[node])
+        with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
+            for run in range(self.distribution.runs):
+                for node, step, parent in zip(*(column.tolist() for column in tracer.trace(run)), strict=True):
+                    yield run, label(node), step, label(parent)
+                progress.advance()
+
+    def records(self) -> Records:
+        return Records(["cascade", "node", "step", "parent"], self.rows())
+
+    def _own_fields(self) -> dict[str, Any]:
+        split = self.distribution.split()
+        settings = self.settings | {"seeds": by_text(self.seeding.nonzero())}
+        return {"settings": settings, "sizes": self.sizes, "split": split and asdict(split)}
+
+    def answer(self) -> str:
+        sizes = self.sizes
+        mean = f"Over {counted(sizes['runs'], 'cascade')}, the seeds reach {self._amount(sizes['mean'])} on average"
+        if split := self.distribution.split():
+            return (
+                f"{mean}, but that hides two outcomes: {1 - split.share:.0%} fizzle at about {figure(split.small)}, "
+                f"and {split.share:.0%} take off to about {figure(split.large)}."
+            )
+        return f"{mean}, and 9 in 10 reach between {sizes['q05']:,.6g} and {sizes['q95']:,.6g}."
+
+    def _table(self) -> Table:
+        names = ("smallest", "5%", "25%", "median", "75%", "95%", "largest")
+        columns = [Column("mean", figure), *(Column(name, ",.6g") for name in names)]
+        row = [self.sizes[name] for name in ("mean", *_QUANTILES)]
+        return Table(
+            "Their sizes", columns, [row], "A size under 25% means that a quarter of the cascades stay within it."
+        )
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style
+
+        sizes, split = self.distribution, self.distribution.split()
+        drawn, axis = single("size of the cascade", "share of the cascades")
+        low, high = sizes.values[0], sizes.values[-1]
+        step = (high - low) / _BINS or 1.0
+        step = step if self.settings["valued"] else np.ceil(step)
+        edges = low - min(step, 1) / 2 + step * np.arange(int((high - low) / step) + 3)
+        sides = {"fizzles": sizes.values <= split.boundary, "takes off": sizes.values > split.boundary} if split else {}
+        for place, (name, side) in enumerate((sides or {"": sizes.values >= 0}).items()):
+            weights = sizes.counts[side] / sizes.runs
+            axis.hist(sizes.values[side], edges, weights=weights, color=style(place)["color"], label=name, rwidth=0.9)
+        axis.axvline(sizes.mean, color="black", linestyle=":", label="the mean")
+        axis.yaxis.set_major_formatter("{x:.0%}")
+        return drawn
+
+    def sections(self) -> list[Section]:
+        facts = Facts("In short", [("Cascades", self.answer()), wording.time(self.seconds, chose=False)])
+        return [self.assumptions(), facts, self._table(), self._group_table()]
+
+    def report(self) -> list[Section]:
+        chart = Chart("How large they get", "Each cascade counts its seeds too.", self._draw)
+        return [chart, self._table(), self._group_table(), *self._pictures(), self.assumptions(in_full=True)]

@@ -1,0 +1,94 @@
+"""The result of `rank`."""
+
+from dataclasses import astuple, dataclass
+from typing import Any
+
+from infmax.errors import printable
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, span
+from infmax.results import wording
+from infmax.results.base import Answered
+
+_DRAWN = 30
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """A node's reach as the only seed, with its 95% interval."""
+
+    node: Any
+    spread: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Ranking(Answered):
+    """The nodes that reach most alone.
+
+    Attributes:
+        ranking: Each one's `node`, `spread`, `low` and `high`, best first.
+        runners_up: The same for the other nodes that were measured closely.
+        how: How the figures were found.
+    """
+
+    title = "Who reaches most alone"
+    ranking: list[Ranked]
+    runners_up: list[Ranked]
+    how: str
+
+    def ties(self) -> list[tuple[int, int]]:
+        """For each ranked node, the first and the last rank whose interval overlaps its own."""
+        everyone = [*self.ranking, *self.runners_up]
+        overlaps = (
+            [rank for rank, other in enumerate(everyone, 1) if other.low <= each.high and each.low <= other.high]
+            for each in self.ranking
+        )
+        return [(ranks[0], ranks[-1]) for ranks in overlaps]
+
+    def _own_fields(self) -> dict[str, Any]:
+        ranking = [{"node": str(r.node), "spread": r.spread, "low": r.low, "high": r.high} for r in self.ranking]
+        return {"ranking": ranking, "ties": [list(tie) for tie in self.ties()], "reason": self.how}
+
+    def records(self) -> Records:
+        return Records(["node", "spread", "low", "high"], [(r.node, *astuple(r)[1:]) for r in self.ranking])
+
+    def answer(self) -> str:
+        best, (_, last) = self.ranking[0], self.ties()[0]
+        doubt = f", though the first {last} cannot be told apart" if last > 1 else ""
+        return f"{best.node} reaches most alone: {self._amount(best.spread)} on average{doubt}."
+
+    def _table(self) -> Table:
+        described = self._described([each.node for each in self.ranking])
+        columns = [Column("#", "d"), Column("node"), *map(Column, described), Column("reach", figure)]
+        columns += [Column("95% interval", str), Column("cannot be told apart from")]
+        rows = [
+            [rank, r.node, *texts, r.spread, span(r.low, r.high), f"ranks {first} to {last}" if first < last else ""]
+            for rank, (r, (first, last), *texts) in enumerate(
+                zip(self.ranking, self.ties(), *described.values(), strict=True), 1
+            )
+        ]
+        return Table("The ranking", columns, rows, "Each node as the only seed, itself included.")
+
+    def _facts(self) -> Facts:
+        together = "These are not the best seeds together, since their audiences overlap. infmax select finds those."
+        return Facts(
+            "How to read it", [("Method", self.how), ("Together", together), wording.time(self.seconds, chose=False)]
+        )
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style
+
+        shown = self.ranking[:_DRAWN]
+        drawn, axis = single("reach as the only seed", "", height=1.2 + 0.22 * len(shown))
+        axis.hlines(range(len(shown)), [r.low for r in shown], [r.high for r in shown], color=style(0)["color"])
+        axis.plot([r.spread for r in shown], range(len(shown)), linestyle="none", **style(0))
+        axis.set_yticks(range(len(shown)), [printable(r.node)[:24] for r in shown], parse_math=False)
+        axis.set(ylim=(len(shown) - 0.5, -0.5), xlim=(0, None))
+        return drawn
+
+    def sections(self) -> list[Section]:
+        return [self.assumptions(), self._table(), self._facts()]
+
+    def report(self) -> list[Section]:
+        chart = Chart("Reach alone", "The lines are 95% intervals.", self._draw)
+        return [self._table(), chart, self._facts(), self.assumptions(in_full=True)]

@@ -1,0 +1,104 @@
+"""Targets, groups, substitutes and rankings, against enumeration."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import infmax
+from tests.conftest import DATA, needs_data
+from tests.truth import Enumeration, build
+
+N = 8
+GROUPS = dict(enumerate("aaaabbcc"))
+cases = pytest.mark.parametrize("seed", range(12))
+
+
+def small(seed):
+    """A random network, the options that go with it, and its enumeration."""
+    rng = np.random.default_rng(seed)
+    pairs = [(u, v) for u in range(N) for v in range(N) if u != v]
+    model, horizon = ("ic", "ic", "lt")[seed % 3], (None, 2)[seed % 2]
+    arcs = {pairs[i]: rng.uniform(0.1, 0.9) for i in rng.choice(len(pairs), 10, replace=False)}
+    if model == "lt":
+        arcs = {(u, v): b / sum(v == w for _, w in arcs) for (u, v), b in arcs.items()}
+    return build(N, arcs), {"model": model, "horizon": horizon}, Enumeration(N, arcs, horizon, model)
+
+
+def subsets():
+    return (seeds for size in range(N + 1) for seeds in combinations(range(N), size))
+
+
+@cases
+@pytest.mark.parametrize("priced", [False, True])
+def test_a_target_is_met_at_the_least_cost(seed, priced):
+    graph, options, truth = small(seed)
+    costs = np.random.default_rng(seed).uniform(1, 4, N).round(1) if priced else np.ones(N)
+    target = 3 + seed / 3
+    choice = infmax.select(graph, target=target, nodes={"cost": dict(enumerate(costs))} if priced else None, **options)
+    assert truth.spread(choice.seeds) >= 0.99 * target
+    assert costs[choice.seeds].sum() <= 1.02 * min(
+        costs[list(seeds)].sum() for seeds in subsets() if truth.spread(seeds) >= 1.005 * target
+    )
+
+
+@cases
+def test_fair_seeds_raise_the_least_share_and_say_what_it_cost(seed):
+    graph, options, truth = small(seed)
+
+    def shares(seeds):
+        marginals = truth.marginals(np.isin(np.arange(N), seeds))
+        return {name: np.mean([marginals[n] for n in GROUPS if GROUPS[n] == name]) for name in "abc"}
+
+    k = 2 + seed // 6
+    choice = infmax.select(graph, k, fair=True, nodes={"group": GROUPS}, **options)
+    assert min(shares(choice.seeds).values()) >= 0.98 * max(min(shares(s).values()) for s in combinations(range(N), k))
+    assert {name: g["share"] for name, g in choice.groups.items()} == pytest.approx(shares(choice.seeds), abs=0.02)
+    assert choice.fairness.cost == pytest.approx(truth.best(k) - truth.spread(choice.seeds), abs=0.06)
+
+
+@cases
+def test_each_substitute_is_the_best_stand_in(seed):
+    graph, options, truth = small(seed)
+    choice = infmax.select(graph, 3, substitutes=True, exclude=[7], **options)
+    assert [each.seed for each in choice.substitutes] == choice.seeds
+    for each in choice.substitutes:
+        rest = set(choice.seeds) - {each.seed}
+        spreads = {node: truth.spread(rest | {node}) for node in range(7) if node not in choice.seeds}
+        assert spreads[each.substitute] >= 0.98 * max(spreads.values())
+        assert each.loss == pytest.approx(truth.spread(choice.seeds) - spreads[each.substitute], abs=0.06)
+
+
+def test_rankings_hold_the_best_nodes_and_their_intervals_hold_the_truth():
+    held = []
+    for seed in range(24):
+        graph, options, truth = small(seed)
+        ranking = infmax.rank(graph, 4, random_seed=seed, **options).ranking
+        best = sorted((truth.spread([node]) for node in range(N)), reverse=True)[:4]
+        assert [truth.spread([each.node]) for each in ranking] == pytest.approx(best, rel=0.03)
+        held += [each.low - 1e-6 <= truth.spread([each.node]) <= each.high + 1e-6 for each in ranking]
+    assert np.mean(held) >= 0.88
+
+
+def test_the_command_line_gives_each_decision(cli, write):
+    write("net.txt", "a b\na c\nd e\nf g"), write("people.csv", "node,group\na,x\nb,x\nc,x\nd,x\ne,x\nf,y\ng,y")
+    ask = "select net.txt --p 1 --json"
+    assert cli(f"{ask} --target 70%").json["seeds"] in (["a", "d"], ["a", "f"])
+    assert cli(f"{ask} --target 3 --method degree").json["seeds"] == ["a"]
+    fair = cli(f"{ask} --k 2 --fair --substitutes --nodes people.csv").json
+    assert fair["groups"] == {"x": {"size": 5, "reached": 3, "share": 0.6}, "y": {"size": 2, "reached": 2, "share": 1}}
+    assert fair["substitutes"][0] == {"seed": "a", "substitute": "d", "loss": pytest.approx(1, abs=0.05)}
+    assert cli("estimate net.txt --p 1 --seeds f --nodes people.csv --json").json["groups"]["y"]["share"] == 1
+    assert "ranks 2 to 3" in cli("rank net.txt --p 1 --top 3").out
+    cli(f"{ask} --target 7 --exclude f").refused("beyond reach", "6")
+    cli(f"{ask} --target 101%").refused("--target")
+    cli(f"{ask} --target 3 --k 2").refused("--target")
+    cli(f"{ask} --k 2 --fair").refused("group")
+    write("plan.yaml", "networks: {file: net.txt, p: 1}\nselect: {target: [3, 100%]}")
+    assert cli("run plan.yaml --out out --jobs 1").status == 0
+
+
+@needs_data
+def test_fifty_seeds_reach_740_on_grqc():
+    choice = infmax.select(infmax.read_graph(DATA / "CA-GrQc.txt", undirected=True), target=740)
+    assert len(choice.seeds) <= 50 and choice.spread.estimate >= 740
