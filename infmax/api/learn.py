@@ -1,0 +1,112 @@
+"""Which probabilities explain what spread in the past?"""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from infmax.api.options import Horizon, checked, documented, options_of
+from infmax.api.setup import Setup, as_graph
+from infmax.errors import InputError
+from infmax.formats.logs import Log, read_log
+from infmax.formats.nodes import NodeTable
+from infmax.graph.core import Graph
+from infmax.graph.process import Process
+from infmax.graph.rules import Rule
+from infmax.graph.wiring import Wiring
+from infmax.learning.calibration import calibration
+from infmax.learning.fit import FOLDS, HeldOut, fit_log
+from infmax.learning.trials import Trials, trials_of
+from infmax.models import MODELS
+from infmax.report.files import Destination, check_output
+from infmax.results.figures import Seconds
+from infmax.results.learned import Learned
+from infmax.runtime.jit import Stopwatch
+
+_BEATS = 0.99  # of the constant's loss; a smaller gain is within the noise of a short log
+_CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
+
+
+def _doubts(wiring: Wiring, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> list[str]:
+    doubts = []
+    if not (wiring.mutual == np.diff(wiring.offsets)).all():
+        backwards = trials_of(wiring.in_offsets, wiring.sources, log, np.arange(log.cascades), horizon).successes
+        if backwards > _CLEARLY_MORE[0] * trials.successes + _CLEARLY_MORE[1]:
+            doubts.append(
+                f"Warning: the log runs against the arcs. They explain {trials.successes:,} activations, and turned "
+                f"round they would explain {backwards:,}. Try --reverse."
+            )
+    if held_out is None:
+        doubts.append(f"Warning: the log is too thin to test: it has fewer than {FOLDS} cascades. Add more.")
+    elif held_out.losses["learned"] > _BEATS * held_out.losses["constant"] or not held_out.trials.successes:
+        doubts.append(
+            "Warning: on held-out cascades these probabilities do not beat one constant. Either the log is too thin, "
+            "or the arcs really are alike. Add cascades before you trust the differences between arcs."
+        )
+    return doubts
+
+
+@documented
+def learn(
+    graph: Graph | Any,
+    log: Any,
+    *,
+    model: str = "ic",
+    horizon: Horizon = None,
+    prior_weight: float | None = None,
+    date_order: str | None = None,
+    out: Destination | None = None,
+) -> Learned:
+    """Each arc's probability under the independent cascade, from a log of past cascades.
+
+    The method is the EM of Saito, Nakano and Kimura (2008), shrunk towards a prior that is fitted to the same log.
+
+    Examples:
+        >>> import io
+        >>> log = io.StringIO("cascade,node,step\\n1,a,0\\n1,b,1\\n2,a,0\\n3,a,0\\n4,a,0")
+        >>> learned = learn(Graph.from_arrays(["a"], ["b"]), log, prior_weight=0)
+        >>> learned.network.to_arrays()[2].tolist(), learned.trials.tolist()
+        ([0.25], [4])
+    """
+    options = checked("learn", locals())
+    graph, clock = as_graph(graph), Stopwatch()
+    if out is not None:
+        check_output(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
+    if not graph.arcs:
+        raise InputError(
+            "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
+        )
+    past = read_log(log, graph.labels, options["date_order"], graph.settings)
+    deadline = None if options["horizon"] == "inf" else options["horizon"]
+    if deadline is not None and not past.in_steps:
+        raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
+    loading = clock.working
+    fit, held_out = fit_log(graph.wiring, past, deadline, options["prior_weight"])
+    shrunk = options["prior_weight"] != 0
+    low, high = fit.intervals(shrunk)
+    notes = [*past.notes, *_doubts(graph.wiring, past, fit.trials, held_out, deadline)]
+
+    stored = {name: options[name] for name, option in options_of("learn").items() if option.stored}
+    stored["log"] = os.fspath(log) if isinstance(log, str | os.PathLike) else None
+    settings = {"command": "learn", **graph.settings, **stored}
+    setup = Setup({"random_seed": 0}, MODELS[model], Process(graph, MODELS[model]), NodeTable(), settings, notes)
+    fields = setup.fields(Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling))
+    fields["inputs"] |= {"log": f"sha256:{past.checksum}"} if past.checksum else {}
+    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())
+    source = replace(graph.source, settings={}, checksum=None)  # its file does not hold these probabilities
+    result = Learned(
+        network=replace(graph._with_chance(fit.chances), cleaning=cleaning, source=source),
+        low=low,
+        high=high,
+        trials=np.rint(fit.counts).astype(np.int64),
+        held_out_loss=dict(held_out.losses) if held_out else dict.fromkeys(("learned", "constant", "wc")),
+        unexplained=fit.trials.unexplained / max(fit.trials.unexplained + fit.trials.successes, 1),
+        log=past.counts,
+        prior_weights=fit.weights._replace(arc=fit.weights.arc * shrunk)._asdict(),
+        calibration=calibration(held_out.trials, held_out.chances) if held_out else [],
+        **fields,
+    )
+    if out is not None:
+        result.save(out)
+    return result

@@ -1,0 +1,1 @@
+"""Arc probabilities from logs of past cascades."""

@@ -1,0 +1,80 @@
+"""The prior that each arc is shrunk towards: c · indegree(v)^g · outdegree(u)^h · (a factor for u) · (a factor for v).
+
+All of it is fitted to the expected successes, as a Poisson regression in which every level has a gamma prior of its
+own. A *weight* says how many successes a level needs before its own data count as much as the level above.
+"""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from infmax.graph.wiring import Wiring, tails
+from infmax.learning.likelihood import LEAST
+from infmax.runtime.arrays import Floats, Ints
+
+_RIDGE = 1.0  # on the two exponents: without any data they stay 0, give or take 1
+_ANCHOR = 0.5  # successes that hold c near the best constant, where a log has next to none
+_SUREST = 1 - 1e-4
+
+
+class Weights(NamedTuple):
+    arc: float
+    sender: float
+    receiver: float
+
+
+class Prior:
+    def __init__(self, wiring: Wiring, constant: float) -> None:
+        nodes = len(wiring.mutual)
+        self.senders, self.receivers = tails(wiring.offsets).astype(np.intp), wiring.targets.astype(np.intp)
+        degrees = np.diff(wiring.in_offsets)[self.receivers], np.diff(wiring.offsets)[self.senders]
+        logs = [np.log(degree.astype(float)) for degree in degrees]
+        self._features = np.array([np.ones(len(self.senders)), *(log - log.mean() for log in logs)])
+        self._constant, self._coefficients = constant, np.array([np.log(constant), 0, 0])
+        self._sending, self._receiving = np.ones(nodes), np.ones(nodes)
+
+    def copy(self) -> "Prior":
+        other = copy(self)
+        other._coefficients, other._sending = self._coefficients.copy(), self._sending.copy()
+        other._receiving = self._receiving.copy()
+        return other
+
+    def _base(self, arcs: Ints | slice) -> Floats:
+        base: Floats = np.exp((self._coefficients[:, None] * self._features[:, arcs]).sum(axis=0))
+        return base
+
+    def chances(self) -> Floats:
+        chances = self._base(slice(None)) * self._sending[self.senders] * self._receiving[self.receivers]
+        return np.clip(chances, LEAST, _SUREST)
+
+    def improve(self, successes: Floats, counts: Floats, weights: Weights) -> None:
+        """One round of updates. An arc with many successes has a factor of its own, and so says less of its ends."""
+        tried = np.flatnonzero(counts)
+        senders, receivers, features = self.senders[tried], self.receivers[tried], self._features[:, tried]
+        expected = counts[tried] * self._base(tried) * self._sending[senders] * self._receiving[receivers]
+        expected = np.minimum(expected, counts[tried])
+        heed = weights.arc / (weights.arc + expected)
+        seen, expected = heed * successes[tried], heed * expected
+        for ends, factors, weight in (
+            (senders, self._sending, weights.sender),
+            (receivers, self._receiving, weights.receiver),
+        ):
+            exposure = np.bincount(ends, expected, len(factors)) / factors
+            change = (weight + np.bincount(ends, seen, len(factors))) / (weight + exposure) / factors
+            factors *= change
+            expected *= change[ends]
+        ridge = _RIDGE * np.array([LEAST, 1, 1])
+        slope = (features * (seen - expected)).sum(axis=1) - ridge * self._coefficients
+        anchor = _ANCHOR * np.exp(self._coefficients[0]) / self._constant
+        slope[0] += _ANCHOR - anchor
+        curvature = np.einsum("ia,ja->ij", features * expected, features) + np.diag(ridge) + np.diag([anchor, 0, 0])
+        self._coefficients += np.clip(np.linalg.solve(curvature, slope), -1, 1)
+
+    def doubt(self, successes: Floats, weights: Weights) -> Floats:
+        """The variance of each arc's true probability about the prior's, relative to its square."""
+        nodes = len(self._sending)
+        sent, received = (np.bincount(ends, successes, nodes)[ends] for ends in (self.senders, self.receivers))
+        shared = (self._features**2).sum(axis=0) / (1 + successes.sum())
+        doubt: Floats = 1 / weights.arc + 1 / (weights.sender + sent) + 1 / (weights.receiver + received) + shared
+        return doubt

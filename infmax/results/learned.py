@@ -1,0 +1,137 @@
+"""The result of `learn`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import counted
+from infmax.graph.core import Graph
+from infmax.graph.names import LEARNED_COLUMNS
+from infmax.learning.calibration import Bin
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table
+from infmax.results import wording
+from infmax.results.base import Answered
+from infmax.runtime.arrays import Floats, Ints, largest
+
+_RULES = {"learned": "these probabilities", "constant": "one constant", "wc": "wc (1 / in-degree)"}
+_SHOWN_ARCS = 25
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Learned(Answered):
+    """Arc probabilities learned from a log. Every function takes it in place of a graph.
+
+    Attributes:
+        network: The network with the learned probabilities.
+        low: The lower end of each arc's 95% interval, in the order of `network.to_arrays()`.
+        high: The upper end, likewise.
+        trials: How often each arc was tried, likewise.
+        held_out_loss: The negative log likelihood per held-out cascade, for `learned`, `constant` and `wc`. Lower is
+            better. They are None for a log of under five cascades.
+        unexplained: The share of the activations, after each cascade's first, that no arc explains.
+        log: How many rows, cascades and activations the log had, and what was left out.
+        prior_weights: How many successes an `arc`, a `sender` and a `receiver` need to outweigh their prior.
+        calibration: Predicted and observed rates of success on the held-out cascades.
+    """
+
+    title = "Probabilities from past cascades"
+    network: Graph = field(compare=False)
+    low: Floats = field(compare=False)
+    high: Floats = field(compare=False)
+    trials: Ints = field(compare=False)
+    held_out_loss: dict[str, float | None]
+    unexplained: float
+    log: dict[str, int]
+    prior_weights: dict[str, float]
+    calibration: list[Bin]
+
+    def _own_fields(self) -> dict[str, Any]:
+        return {
+            "held_out_loss": dict(self.held_out_loss),
+            "unexplained": self.unexplained,
+            "log": dict(self.log),
+            "arcs_tried": int(np.count_nonzero(self.trials)),
+            "prior_weights": dict(self.prior_weights),
+            "calibration": [each._asdict() for each in self.calibration],
+        }
+
+    def records(self) -> Records:
+        labels = list(self.network.labels)
+        sources, targets, chances = self.network.to_arrays()
+        ends = (map(labels.__getitem__, end.tolist()) for end in (sources, targets))
+        figures = (column.tolist() for column in (chances, self.low, self.high, self.trials))
+        return Records(LEARNED_COLUMNS, zip(*ends, *figures, strict=True))
+
+    def _relative(self, rule: str) -> float | None:
+        loss, constant = self.held_out_loss[rule], self.held_out_loss["constant"]
+        return loss / constant if loss is not None and constant else None
+
+    def answer(self) -> str:
+        arcs, cascades = counted(self.network.arcs, "arc"), counted(self.log["cascades"], "cascade")
+        learned = f"Probabilities for {arcs} were learned from {cascades}."
+        if (relative := self._relative("learned")) is None:
+            return f"{learned} That is too few to test them."
+        verdict = f"{1 - relative:.0%} better than" if relative < 0.995 else "no better than"
+        return f"{learned} On cascades that were held out, they predict {verdict} one constant does."
+
+    def _facts(self) -> Facts:
+        tried = int(np.count_nonzero(self.trials))
+        facts = [
+            ("Learned", self.answer()),
+            ("Log", f"{counted(self.log['activations'], 'activation')}, of {counted(self.log['rows'], 'row')} read"),
+            ("Arcs tried", f"{tried:,} of {self.network.arcs:,}; the others get the figure of arcs like them"),
+            (
+                "Unexplained",
+                f"{self.unexplained:.1%} of the activations after a cascade's start had no arc to cause them",
+            ),
+            ("Time", f"{self.seconds.load:.2f} s to load, {self.seconds.select:.2f} s to learn"),
+        ]
+        return Facts("Whether to trust it", facts)
+
+    def _losses(self) -> Table:
+        columns = [Column("predicted by"), Column("held-out loss", ",.3f"), Column("over the constant's", ".3f")]
+        rows = [
+            [_RULES[rule], loss, self._relative(rule)] for rule, loss in self.held_out_loss.items() if loss is not None
+        ]
+        caption = "The loss is the surprise at every fifth cascade, which was kept from the learning. Lower is better."
+        return Table("Beside two rules of thumb", columns, rows, caption)
+
+    def _strongest(self) -> Table:
+        sources, targets, chances = self.network.to_arrays()
+        labels, columns = self.network.labels, [Column("source"), Column("target")]
+        columns += [*(Column(name, ".3f") for name in ("probability", "low", "high")), Column("trials", ",")]
+        rows = [
+            [
+                labels[sources[arc]],
+                labels[targets[arc]],
+                *(c[arc].item() for c in (chances, self.low, self.high, self.trials)),
+            ]
+            for arc in largest(self.low, _SHOWN_ARCS)
+        ]
+        return Table("The surest strong ties", columns, rows, "With 95% intervals. --out FILE.csv saves every arc.")
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style
+
+        drawn, axis = single("learned probability", "share of held-out trials that succeeded", height=4.6)
+        predicted, observed, trials = np.array(self.calibration or np.zeros((0, 3))).T
+        errors = 1.96 * np.sqrt(np.maximum(observed * (1 - observed), 1 / trials) / trials)
+        ends = [0.6 * predicted.min(initial=0.5), min(1.6 * predicted.max(initial=0.01), 1.05)]
+        axis.plot(ends, ends, color="grey", linewidth=0.8, label="a perfect match")
+        axis.errorbar(predicted, observed, errors, linestyle="none", label="arcs of like probability", **style(0))
+        axis.set(xscale="log", yscale="log", xlim=ends, ylim=(ends[0] / 2, None))
+        return drawn
+
+    def sections(self) -> list[Section]:
+        return [Facts("The network", wording.network(self.network)[:1]), self._facts(), self._losses()]
+
+    def report(self) -> list[Section]:
+        chart = Chart(
+            "Calibration",
+            "Points near the line mean that arcs succeed as often as was learned. Bars are 95% intervals.",
+            self._draw,
+        )
+        model = ("Model", "The independent cascade: each node that is reached gets one try at each neighbour.")
+        assumed = Facts("What was assumed", [model, *wording.network(self.network)[:-1], *wording.noted(self.notes)])
+        return [self._facts(), self._losses(), chart, self._strongest(), assumed]
