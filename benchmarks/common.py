@@ -5,11 +5,13 @@ import os
 import statistics
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 import infmax
 
@@ -20,35 +22,85 @@ data_option = click.option(
     required=True,
     help="The folder with the real networks and best-known.csv. Default: $INFMAX_DATA.",
 )
+release_option = click.option(
+    "--release",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A checkout of an earlier release, to measure beside this one.",
+)
 executable = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
-@dataclass(frozen=True)
+_SHORT_NAMES = {
+    "hep": "NetHEPT", "CA-GrQc": "GrQc", "facebook_combined": "Facebook", "p2p-Gnutella31": "Gnutella",
+    "email-Enron": "Enron", "soc-Epinions1": "Epinions", "got-edges": "Thrones",
+}  # fmt: skip
+_ACTIVATIONS, _FEWEST_RUNS = 5e7, 10_000  # of a score; its standard error is then about 0.1%, on Gnutella 0.3%
+
+
+@dataclass
 class Case:
     name: str
-    graph: infmax.Graph
+    network: dict[str, Any]  # for `read_graph`
     horizon: int | None
-    best: float
     row: dict[str, str]
+    _shares: dict[frozenset[Any], float] = field(default_factory=dict)
 
-    def share(self, seeds: Any, activations: float = 4e7) -> float:
+    @cached_property
+    def graph(self) -> infmax.Graph:
+        return self.fresh()
+
+    def fresh(self) -> infmax.Graph:
+        """The network with nothing worked out for it yet, as a user meets it."""
+        return infmax.read_graph(**self.network)
+
+    @property
+    def model(self) -> str:
+        return self.row.get("model", "ic")
+
+    @property
+    def best(self) -> float:
+        return float(self.row["best_spread"])
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """The question, for `select`."""
+        process = {"model": self.model, "horizon": self.horizon}
+        if self.row["k"]:
+            return process | {"k": int(self.row["k"])}
+        costs = 1 + np.bincount(self.graph.to_arrays()[0], minlength=self.graph.nodes)
+        nodes = {"cost": dict(zip(self.graph.labels, costs.tolist(), strict=True))}
+        return process | {"budget": float(self.row["budget"]), "nodes": nodes}
+
+    def simulated(self, seeds: Any) -> float:
         """The share of the best known spread, on simulations that no selector saw."""
-        runs = max(10_000, int(activations / self.best))
-        reach = infmax.estimate(self.graph, seeds, method="mc", horizon=self.horizon, runs=runs, random_seed=987)
+        runs = max(_FEWEST_RUNS, int(_ACTIVATIONS / self.best))
+        reach = infmax.estimate(
+            self.graph, seeds, method="mc", model=self.model, horizon=self.horizon, runs=runs, random_seed=987
+        )
         return reach.spread.estimate / self.best
 
+    def share(self, seeds: list[Any]) -> float:
+        if frozenset(seeds) not in self._shares:
+            self._shares[frozenset(seeds)] = self.simulated(seeds)
+        return self._shares[frozenset(seeds)]
+
     def share_of_positions(self, positions: list[int]) -> float:
-        return self.share([self.graph.labels[position] for position in positions], 2e7) if positions else 0.0
+        return self.share([self.graph.labels[position] for position in positions])
 
 
-def cases(data: Path, table: str = "best-known.csv") -> Iterator[Case]:
-    with (data / table).open() as file:
-        rows = list(csv.DictReader(file))
-    for row in rows:
-        graph = infmax.read_graph(data / row["file"], undirected=row["undirected"] == "yes", p=row["p"])
-        horizon = None if row["horizon"] == "inf" else int(row["horizon"])
-        name = f"{row['file'].split('.')[0]}, {row['p']}{f', T = {horizon}' * bool(horizon)}"
-        yield Case(name, graph, horizon, float(row["best_spread"]), row)
+def _name(row: dict[str, str]) -> str:
+    stem = Path(row["file"]).name.split(".")[0]
+    parts = [_SHORT_NAMES.get(stem, stem), row["p"], "lt" * (row.get("model") == "lt")]
+    parts += [f"T = {row['horizon']}" * (row["horizon"] != "inf")]
+    parts += [f"budget {row['budget']}" if row.get("budget") else f"k = {row['k']}" * (row["k"] != "50")]
+    return ", ".join(filter(None, parts))
+
+
+def cases(data: Path, *tables: str) -> Iterator[Case]:
+    for table in tables or ("best-known.csv", "best-known-wide.csv"):
+        for row in csv.DictReader((data / table).read_text().splitlines()):
+            network = {"source": data / row["file"], "undirected": row["undirected"] == "yes", "p": row["p"]}
+            yield Case(_name(row), network, None if row["horizon"] == "inf" else int(row["horizon"]), row)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -35,7 +35,9 @@ def kernel(data: Path | None) -> None:
     print_header("network", "arcs", "ten products, ms", "DMP on one core, ms", "on two, ms", "ratio")
     for p in ("uniform:0,1", "0.1"):
         _against_products(f"3-regular, 10⁷ nodes, {p}", infmax.generate("regular", nodes=10**7, degree=3, p=p))
-    for case in {case.row["file"]: case for case in reversed(list(cases(data)))}.values() if data else ():
+    for case in (
+        {case.row["file"]: case for case in reversed(list(cases(data, "best-known.csv")))}.values() if data else ()
+    ):
         _against_products(case.name, case.graph)
     leaves = np.arange(1, 10**6 + 1)
     shapes = [infmax.Graph.from_arrays(hubs, leaves, 0.5, undirected=True) for hubs in (0 * leaves, leaves - 1)]
@@ -50,7 +52,7 @@ def kernel(data: Path | None) -> None:
 def simulation(data: Path) -> None:
     """2,000 cascades from auto's 50 seeds. CyNetDiff's model is built beforehand; our time includes all set-up."""
     print_header("network", "CyNetDiff, ms", "infmax, ms", "ratio")
-    for case in (case for case in cases(data) if case.horizon is None):
+    for case in (case for case in cases(data, "best-known.csv") if case.horizon is None):
         seeds = infmax.select(case.graph, 50, runs=0).seeds
         positions = case.graph.labels.indices(seeds, "seed").tolist()
         theirs = partial(peers.cynetdiff_totals, peers.cynetdiff_model(case.graph), positions, 2000)

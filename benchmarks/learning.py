@@ -1,0 +1,74 @@
+"""What learned probabilities are worth, on logs that were simulated under a hidden truth, and what learning costs."""
+
+import csv
+import tempfile
+from pathlib import Path
+
+import click
+import numpy as np
+
+import infmax
+from benchmarks.apart import apart, peak_gib
+from benchmarks.common import data_option, print_header, print_row, seconds
+
+_STARTERS = 5  # random nodes that start each cascade
+_NETWORKS = {"GrQc": ("CA-GrQc.txt", True, 0.1), "CollegeMsg": ("CollegeMsg.txt", False, 0.07)}  # with the truth's c
+
+
+def _hidden_truth(graph: infmax.Graph, scale: float) -> infmax.Graph:
+    """min(0.9, c / √indegree(v) · a lognormal factor for u · one for the arc)."""
+    random, (sources, targets, _) = np.random.default_rng(0), graph.to_arrays()
+    factors = np.exp(random.normal(0, 1, graph.nodes)[sources] + random.normal(0, 0.5, graph.arcs))
+    chances = np.minimum(0.9, scale * np.bincount(targets)[targets] ** -0.5 * factors)
+    return infmax.Graph.from_arrays(sources, targets, chances, nodes=graph.nodes)
+
+
+def _write_log(truth: infmax.Graph, cascades: int, path: Path, most_rows: float = np.inf) -> None:
+    """With steps, and without parents."""
+    random, rows = np.random.default_rng(1), 0
+    with path.open("w") as file:
+        writer = csv.writer(file)
+        writer.writerow(["cascade", "node", "step"])
+        for cascade in range(cascades):
+            seeds = [truth.labels[node] for node in random.choice(truth.nodes, _STARTERS, replace=False)]
+            for _, node, step, _ in infmax.simulate(truth, seeds, runs=1, random_seed=cascade, jobs=1).rows():
+                writer.writerow([cascade, node, step])
+                rows += 1
+            if rows >= most_rows:
+                return
+
+
+def _timed(network: Path, log: Path) -> tuple[int, float, float]:
+    graph = infmax.read_graph(network)
+    learned = infmax.learn(graph, log)
+    return learned.log["rows"], seconds(lambda: infmax.learn(graph, log)), peak_gib()
+
+
+@click.command()
+@data_option
+def learning(data: Path) -> None:
+    """20 seeds on learned probabilities and under `wc`, as shares of what seeds chosen on the truth reach."""
+    print_header("network", "truth", "cascades", "learned", "`wc`", "intervals hold the truth")
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log.csv")
+        for name, (file, undirected, scale) in _NETWORKS.items():
+            graph = infmax.read_graph(data / file, undirected=undirected, p="wc")
+            graph = infmax.Graph.from_arrays(*graph.to_arrays(), nodes=graph.nodes)
+            hidden, constant = (
+                _hidden_truth(graph, scale),
+                infmax.Graph.from_arrays(*graph.to_arrays()[:2], 0.05, nodes=graph.nodes),
+            )
+            trials = [("hidden", hidden, 200), ("hidden", hidden, 2000), ("0.05", constant, 2000), ("wc", graph, 2000)]
+            for shape, truth, cascades in trials:
+                _write_log(truth, cascades, log)
+                learned, chances = infmax.learn(graph, log), truth.to_arrays()[2]
+                choices = (infmax.select(assumed, 20, runs=0).seeds for assumed in (truth, learned.network, graph))
+                best, *rest = (infmax.estimate(truth, s, method="mc", runs=40_000).spread.estimate for s in choices)
+                held = np.mean((learned.low <= chances) & (chances <= learned.high))
+                print_row(name, shape, f"{cascades:,}", *(f"{each / best:.1%}" for each in rest), f"{held:.1%}")
+        print_header("rows of a log on Epinions", "seconds", "peak memory, GiB")
+        epinions = data / "soc-Epinions1.txt.gz"
+        for rows in (10**5, 10**6):
+            _write_log(infmax.read_graph(epinions, p=0.02), rows, log, rows)
+            read, time, memory = apart(_timed, epinions, log)
+            print_row(f"{read:,}", f"{time:.1f}", f"{memory:.2f}")
