@@ -12,6 +12,10 @@ test: .venv/installed
 	.venv/bin/lint-imports
 	.venv/bin/pytest --numprocesses auto --dist worksteal
 
+docs: .venv/installed
+	.venv/bin/pip install --quiet --editable ".[docs]"
+	.venv/bin/mkdocs build
+
 # Without the JIT, kernels run as plain Python: every index is checked, and every line is counted.
 coverage: .venv/installed
 	NUMBA_DISABLE_JIT=1 .venv/bin/pytest -m uncompiled --numprocesses auto --cov infmax --cov-report term:skip-covered

@@ -1,7 +1,7 @@
 name: quickstart
-description: Five selectors on the generated demo network, under weighted cascade with a deadline of ten steps.
+description: Five selectors on the generated demo network, with probability 0.1 and a deadline of ten steps.
 networks: [demo]
-p: [wc]
+p: [0.1]
 horizons: [10]
 select:
   methods: [auto, dmp-celf, mc-celf, degree-discount, degree]

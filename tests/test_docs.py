@@ -1,4 +1,5 @@
 import re
+import shutil
 
 import pytest
 
@@ -34,3 +35,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_tutorial_runs(cli, tmp_path):
+    shutil.copytree(ROOT / "docs" / "example", tmp_path, dirs_exist_ok=True)
+    for line in "".join(blocks(ROOT / "docs" / "tutorial.md", "sh")).splitlines():
+        ran = cli(line.removeprefix("infmax "))
+        assert ran.status == 0 and "Warning" not in ran.err, ran.err
+    assert "Finance" in (tmp_path / "learned-plan.html").read_text()

@@ -16,6 +16,7 @@ def passed(n, arcs, start, **options):
     return infmax.estimate(build(n, arcs), dict(enumerate(start)), **{"method": "dmp", **options})
 
 
+@pytest.mark.uncompiled
 @given(forests(), horizons, models, st.data())
 def test_equals_enumeration_on_forests(network, horizon, model, data):
     n, arcs = network[0], for_model(network[1], model)
@@ -33,6 +34,7 @@ def test_exact_where_the_shortest_loop_is_long_enough(horizon):
         assert reach.spread.exact == (length > 2 * horizon) == np.allclose(reach.marginals, truth, rtol=0, atol=1e-12)
 
 
+@pytest.mark.uncompiled
 @given(loopy(), horizons, models, st.data())
 def test_equals_the_papers_equations_and_is_never_below_the_truth(network, horizon, model, data):
     n, arcs = network[0], for_model(network[1], model)
@@ -44,6 +46,7 @@ def test_equals_the_papers_equations_and_is_never_below_the_truth(network, horiz
         assert spread == pytest.approx(naive_dmp(n, arcs, start, step, model).sum())
 
 
+@pytest.mark.uncompiled
 @given(loopy(), horizons, models, st.data())
 def test_bounds_hold_for_each_node_and_in_total(network, horizon, model, data):
     n, arcs = network[0], for_model(network[1], model)
@@ -90,12 +93,14 @@ def test_a_huge_horizon_stops_at_the_fixed_point():
         assert reach.spread.dmp == pytest.approx(endless) and len(reach.by_step) < 200
 
 
+@pytest.mark.uncompiled
 def test_small_probabilities_survive():
     assert passed(3, {(0, 1): 1e-30, (1, 2): 1e-30}, [1, 0, 0], horizon=2).marginals[2] == pytest.approx(
         1e-60, rel=1e-12, abs=0
     )
 
 
+@pytest.mark.uncompiled
 def test_single_precision_rounds_outwards(monkeypatch):
     graph = infmax.generate("regular", nodes=3000, degree=3, p="uniform:0,1")
     double = infmax.estimate(graph, range(30), horizon=10, method="dmp").marginals.array

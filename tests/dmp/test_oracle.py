@@ -18,6 +18,7 @@ from tests.networks import both_ways, for_model, horizons, loopy, models, proces
 from tests.truth import build, naive_dmp
 
 
+@pytest.mark.uncompiled
 @given(loopy(7, 20), horizons, models, st.data())
 def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(network, horizon, model, data):
     n, arcs = network[0], for_model(network[1], model)
@@ -37,6 +38,7 @@ def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(networ
     assert oracle.value == pytest.approx(spread(seeds))
 
 
+@pytest.mark.uncompiled
 @given(loopy(6, 16), st.sampled_from([0, 1, 2, 5, 23, 150, None]), models, st.data())
 def test_the_adjoint_equals_finite_differences(network, horizon, model, data):
     n, arcs = network[0], {arc: 0.95 * b for arc, b in for_model(network[1], model).items()}
@@ -89,6 +91,7 @@ def test_the_adjoint_spares_celfs_first_round_on_nethept():
     assert infmax.select(graph, 20, horizon=10, method="dmp-celf", runs=0).oracle_calls <= 1000
 
 
+@pytest.mark.uncompiled
 @given(loopy(7, 20), horizons, models, st.sampled_from([1e-3, 0.1, 10]), st.data())
 def test_a_coarse_push_bounds_the_gain_even_before_a_refresh(network, horizon, model, precision, data):
     n, arcs = network[0], for_model(network[1], model)

@@ -16,6 +16,7 @@ def drawn(data, n):
     return theta, eta, {"model": "threshold", "nodes": {"theta": dict(enumerate(theta)), "eta": dict(enumerate(eta))}}
 
 
+@pytest.mark.uncompiled
 @given(forests(), horizons, st.data())
 def test_dmp_equals_enumeration_on_forests(network, horizon, data):
     (n, arcs), start = network, data.draw(starts(network[0]))
@@ -60,6 +61,7 @@ def test_a_hub_with_unequal_weights_uses_a_grid_and_says_so():
     assert not reach.spread.exact and "at most" in reach.notes[-1]
 
 
+@pytest.mark.uncompiled
 @given(loopy(), st.sampled_from([1, 2, None]), st.sampled_from(["dmp-greedy", "mc-greedy"]))
 def test_greedy_takes_the_best_true_gain_each_time(network, horizon, method):
     n, arcs = network

@@ -53,6 +53,7 @@ def test_estimates_converge_and_intervals_cover(parents):
     assert errors[1] < min(errors[0] / 2, 0.025)
 
 
+@pytest.mark.uncompiled
 def test_an_untried_arc_gets_the_prior_and_a_thin_or_backward_log_a_warning():
     graph = infmax.Graph.from_arrays(["a", "x"], ["b", "y"])
     forward = "".join(f"{c},a,0\n" + f"{c},b,1\n" * (c % 2) for c in range(40))
@@ -64,6 +65,7 @@ def test_an_untried_arc_gets_the_prior_and_a_thin_or_backward_log_a_warning():
     assert learned.unexplained == 1 and any("--reverse" in note for note in learned.notes)
 
 
+@pytest.mark.uncompiled
 def test_simulate_then_learn_then_select(cli, write):
     write("truth.txt", "s a 0.9\ns b 0.1\na c 0.9\na d 0.9\nb e 0.1\nb f 0.1\nb g 0.1")
     write("net.txt", "s a\ns b\na c\na d\nb e\nb f\nb g")

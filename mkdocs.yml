@@ -1,0 +1,25 @@
+site_name: infmax
+theme: {name: readthedocs, highlightjs: false}
+validation: {links: {not_found: info}}  # some pages link to results/, outside the site
+nav:
+  - index.md
+  - Tutorial: tutorial.md
+  - Choosing probabilities: probabilities.md
+  - glossary.md
+  - commands.md
+  - python.md
+  - api.md
+  - files.md
+  - campaigns.md
+  - selectors.md
+  - experiments.md
+  - method.md
+  - benchmarks.md
+  - paper.md
+  - development.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options: {force_inspection: true, show_root_heading: true, show_source: false, inherited_members: true}
