@@ -3,12 +3,12 @@ import click
 from benchmarks.decisions import decisions
 from benchmarks.greedy import greedy, threshold
 from benchmarks.kernels import kernel, loading, simulation
-from benchmarks.learning import learning
+from benchmarks.learning import learning, learning_cost
 from benchmarks.quality import ablation, allocation, quality
 from benchmarks.scale import scale, select_at_scale
 from benchmarks.selection import selection
 
 if __name__ == "__main__":
-    commands = [quality, ablation, allocation, selection, greedy, threshold, decisions, learning]
+    commands = [quality, ablation, allocation, selection, greedy, threshold, decisions, learning, learning_cost]
     commands += [kernel, simulation, loading, scale, select_at_scale]
     click.Group(commands=commands, help="Each benchmark prints a Markdown table.")()

@@ -9,7 +9,7 @@ import numpy as np
 
 import infmax
 from benchmarks.apart import apart, peak_gib
-from benchmarks.common import data_option, print_header, print_row, seconds
+from benchmarks.common import data_option, print_header, print_row
 
 _STARTERS = 5  # random nodes that start each cascade
 _NETWORKS = {"GrQc": ("CA-GrQc.txt", True, 0.1), "CollegeMsg": ("CollegeMsg.txt", False, 0.07)}  # with the truth's c
@@ -23,9 +23,9 @@ def _hidden_truth(graph: infmax.Graph, scale: float) -> infmax.Graph:
     return infmax.Graph.from_arrays(sources, targets, chances, nodes=graph.nodes)
 
 
-def _write_log(truth: infmax.Graph, cascades: int, path: Path, most_rows: float = np.inf) -> None:
+def _write_log(truth: infmax.Graph, cascades: int, path: Path) -> None:
     """With steps, and without parents."""
-    random, rows = np.random.default_rng(1), 0
+    random = np.random.default_rng(1)
     with path.open("w") as file:
         writer = csv.writer(file)
         writer.writerow(["cascade", "node", "step"])
@@ -33,15 +33,11 @@ def _write_log(truth: infmax.Graph, cascades: int, path: Path, most_rows: float 
             seeds = [truth.labels[node] for node in random.choice(truth.nodes, _STARTERS, replace=False)]
             for _, node, step, _ in infmax.simulate(truth, seeds, runs=1, random_seed=cascade, jobs=1).rows():
                 writer.writerow([cascade, node, step])
-                rows += 1
-            if rows >= most_rows:
-                return
 
 
 def _timed(network: Path, log: Path) -> tuple[int, float, float]:
-    graph = infmax.read_graph(network)
-    learned = infmax.learn(graph, log)
-    return learned.log["rows"], seconds(lambda: infmax.learn(graph, log)), peak_gib()
+    learned = infmax.learn(network, log)
+    return learned.log["rows"], learned.seconds.load + learned.seconds.select, peak_gib()
 
 
 @click.command()
@@ -66,9 +62,21 @@ def learning(data: Path) -> None:
                 best, *rest = (infmax.estimate(truth, s, method="mc", runs=40_000).spread.estimate for s in choices)
                 held = np.mean((learned.low <= chances) & (chances <= learned.high))
                 print_row(name, shape, f"{cascades:,}", *(f"{each / best:.1%}" for each in rest), f"{held:.1%}")
-        print_header("rows of a log on Epinions", "seconds", "peak memory, GiB")
-        epinions = data / "soc-Epinions1.txt.gz"
+
+
+@click.command("learning-cost")
+@data_option
+def learning_cost(data: Path) -> None:
+    """Logs of about 10⁵ and 10⁶ rows on Epinions: cascades under `wc` from five nodes of high degree."""
+    print_header("rows", "seconds", "peak memory, GiB")
+    network = data / "soc-Epinions1.txt.gz"
+    graph = infmax.read_graph(network)
+    strongest = np.argsort(-np.bincount(graph.to_arrays()[0]))[:5000]
+    seeds = dict.fromkeys((graph.labels[node] for node in strongest), _STARTERS / 5000)
+    size = infmax.simulate(graph, seeds).sizes["mean"]
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log.csv")
         for rows in (10**5, 10**6):
-            _write_log(infmax.read_graph(epinions, p=0.02), rows, log, rows)
-            read, time, memory = apart(_timed, epinions, log)
+            infmax.simulate(graph, seeds, runs=round(rows / size), out=log)
+            read, time, memory = apart(_timed, network, log)
             print_row(f"{read:,}", f"{time:.1f}", f"{memory:.2f}")

@@ -129,8 +129,8 @@ def _from_table(table: Table, labels: Labels, order: str | None, decimal: str | 
     column = partial(node_rows.cells_in, table, first)
     cells = {role: column(roles[role]) for role in ("cascade", "node")}
     for role, texts in cells.items():
-        if "" in texts:
-            raise table.fault(first + texts.index(""), f"the {role} is missing. Complete or delete the row.")
+        for blank in sorted({"", *(NOBODY if role == "cascade" else ())}.intersection(texts)):
+            raise table.fault(first + texts.index(blank), f"the {role} is missing. Complete or delete the row.")
     times = _times(table, first, roles, order, decimal, notes)
     cascades, nodes = _cascade_numbers(cells["cascade"]), _node_numbers(cells["node"], labels)
     parents = np.full(len(nodes), -1)

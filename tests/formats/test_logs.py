@@ -52,7 +52,7 @@ def test_what_is_left_out_is_counted():
     assert [log.counts[name] for name in ("unknown_nodes", "repeats", "equal_times")] == [1, 1, 1]
 
 
-@pytest.mark.parametrize("row", ["1,b,soon", "1,b,", "1,,3", "1,b,1.5", "1,b,2,3,4"])
+@pytest.mark.parametrize("row", ["1,b,soon", "1,b,", "1,,3", "#N/A,b,3", "1,b,1.5", "1,b,2,3,4"])
 def test_a_bad_row_is_refused_with_its_line(row):
     with pytest.raises(infmax.InputError, match="line 3"):
         order(f"cascade,node,step\n1,a,0\n{row}")

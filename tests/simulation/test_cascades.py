@@ -35,11 +35,12 @@ def test_fizzling_is_told_from_taking_off(cli, write, tmp_path):
     assert cli("simulate net.txt --seeds 0 --json").json["split"] is None
 
 
-def test_memory_does_not_grow_with_the_runs(tmp_path):
+def test_memory_does_not_grow_with_the_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr("infmax.simulation.sizes._ROUND", 512)
     graph, peaks = infmax.Graph.from_arrays(["a"], ["b"], 0.5), []
-    for runs in (10, 10_000, 40_000):
+    for runs in (10, 4_000, 24_000):
         tracemalloc.start()
         infmax.simulate(graph, ["a"], runs=runs, out=tmp_path / "c.csv")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < peaks[1] + 200_000
+    assert peaks[2] < peaks[1] + 100_000  # under one double for each further run
