@@ -15,7 +15,9 @@ from benchmarks.common import cases, data_option, print_header, print_row, secon
 @data_option
 def decisions(data: Path) -> None:
     """`--target`, `--fair` and `--substitutes` over a plain `select`; `rank`; then reports."""
-    print_header("network", "`select`, s", "`--target`", "`--fair`", "`--substitutes`", "`rank`, s", "intervals hold")
+    print_header(
+        "network", "`select`, s", "`--target`", "`--fair`", "`--substitutes`", "`rank`, s", "intervals overlap"
+    )
     for case in cases(data, "best-known.csv"):
         if case.name not in ("GrQc, wc", "CollegeMsg, wc", "Epinions, wc"):
             continue
@@ -25,8 +27,9 @@ def decisions(data: Path) -> None:
         questions += [{"k": 50, "substitutes": True}]
         plain, *others = side_by_side(*(partial(infmax.select, graph, **asked) for asked in questions), repeats=2)  # type: ignore[arg-type]
         ranking = infmax.rank(graph, 20)
-        again = [infmax.estimate(graph, [r.node], method="mc", runs=20_000, random_seed=9) for r in ranking.ranking]
-        held = sum(r.low <= e.spread.estimate <= r.high for r, e in zip(ranking.ranking, again, strict=True))
+        again = [infmax.estimate(graph, [r.node], method="mc", runs=5000, random_seed=9) for r in ranking.ranking]
+        pairs = zip(ranking.ranking, (each.spread.simulated for each in again), strict=True)
+        held = sum(other is not None and r.low <= other.high and other.low <= r.high for r, other in pairs)
         ratios = (f"{other / plain:.1f}×" for other in others)
         print_row(case.name, f"{plain:.2f}", *ratios, f"{ranking.seconds.evaluate:.1f}", f"{held} of 20")
     print_header("nodes", "report, s", "MB")

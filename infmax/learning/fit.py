@@ -28,14 +28,19 @@ class Fit:
     def __init__(self, wiring: Wiring, trials: Trials, weights: Weights) -> None:
         self.trials, self.weights, self.counts = trials, weights, trials.counts()
         self.constant = best_constant(trials)
-        self.prior, self.chances = Prior(wiring, self.constant), np.full(len(self.counts), self.constant)
+        self._tried = np.flatnonzero(self.counts)
+        self.prior, self.chances = Prior(wiring, self.constant, self._tried), np.full(len(self.counts), self.constant)
 
     def iterate(self, rounds: int, advance: Callable[[], None]) -> "Fit":
+        tried, weight, chances = self._tried, self.weights.arc, self.chances.copy()
+        counts = self.counts[tried]
         for _ in range(rounds):
-            successes, weight = expected_successes(self.trials, self.chances), self.weights.arc
-            self.prior.improve(successes, self.counts, self.weights)
-            self.chances = np.clip((successes + weight) / (self.counts + weight / self.prior.chances()), LEAST, 1)
+            successes = expected_successes(self.trials, chances)[tried]
+            self.prior.improve(successes, counts, self.weights)
+            prior = self.prior.chances(tried_only=True)
+            chances[tried] = np.clip((successes + weight) / (counts + weight / prior), LEAST, 1)
             advance()
+        self.chances = np.where(self.counts > 0, chances, self.prior.chances())
         return self
 
     def unshrink(self) -> None:

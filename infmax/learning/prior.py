@@ -24,13 +24,20 @@ class Weights(NamedTuple):
     receiver: float
 
 
+class _Arcs(NamedTuple):
+    senders: Ints
+    receivers: Ints
+    features: Floats
+
+
 class Prior:
-    def __init__(self, wiring: Wiring, constant: float) -> None:
+    def __init__(self, wiring: Wiring, constant: float, tried: Ints) -> None:
         nodes = len(wiring.mutual)
         self.senders, self.receivers = tails(wiring.offsets).astype(np.intp), wiring.targets.astype(np.intp)
         degrees = np.diff(wiring.in_offsets)[self.receivers], np.diff(wiring.offsets)[self.senders]
         logs = [np.log(degree.astype(float)) for degree in degrees]
         self._features = np.array([np.ones(len(self.senders)), *(log - log.mean() for log in logs)])
+        self._tried = _Arcs(self.senders[tried], self.receivers[tried], np.take(self._features, tried, axis=1))
         self._constant, self._coefficients = constant, np.array([np.log(constant), 0, 0])
         self._sending, self._receiving = np.ones(nodes), np.ones(nodes)
 
@@ -40,22 +47,25 @@ class Prior:
         other._receiving = self._receiving.copy()
         return other
 
-    def _base(self, arcs: Ints | slice) -> Floats:
-        base: Floats = np.exp((self._coefficients[:, None] * self._features[:, arcs]).sum(axis=0))
-        return base
+    def _of(self, arcs: _Arcs) -> Floats:
+        chances: Floats = np.exp(np.einsum("i,ia->a", self._coefficients, arcs.features))
+        chances *= self._sending[arcs.senders]
+        chances *= self._receiving[arcs.receivers]
+        return chances
 
-    def chances(self) -> Floats:
-        chances = self._base(slice(None)) * self._sending[self.senders] * self._receiving[self.receivers]
-        return np.clip(chances, LEAST, _SUREST)
+    def chances(self, tried_only: bool = False) -> Floats:
+        arcs = self._tried if tried_only else _Arcs(self.senders, self.receivers, self._features)
+        return np.clip(self._of(arcs), LEAST, _SUREST)
 
     def improve(self, successes: Floats, counts: Floats, weights: Weights) -> None:
-        """One round of updates. An arc with many successes has a factor of its own, and so says less of its ends."""
-        tried = np.flatnonzero(counts)
-        senders, receivers, features = self.senders[tried], self.receivers[tried], self._features[:, tried]
-        expected = counts[tried] * self._base(tried) * self._sending[senders] * self._receiving[receivers]
-        expected = np.minimum(expected, counts[tried])
+        """One round of updates, from the figures of the arcs that were tried.
+
+        An arc with many successes has a factor of its own, and so says less of its ends.
+        """
+        senders, receivers, features = self._tried
+        expected = counts * np.minimum(self._of(self._tried), 1)
         heed = weights.arc / (weights.arc + expected)
-        seen, expected = heed * successes[tried], heed * expected
+        seen, expected = heed * successes, heed * expected
         for ends, factors, weight in (
             (senders, self._sending, weights.sender),
             (receivers, self._receiving, weights.receiver),
@@ -65,7 +75,7 @@ class Prior:
             factors *= change
             expected *= change[ends]
         ridge = _RIDGE * np.array([LEAST, 1, 1])
-        slope = (features * (seen - expected)).sum(axis=1) - ridge * self._coefficients
+        slope = np.einsum("ia,a->i", features, seen - expected) - ridge * self._coefficients
         anchor = _ANCHOR * np.exp(self._coefficients[0]) / self._constant
         slope[0] += _ANCHOR - anchor
         curvature = np.einsum("ia,ja->ij", features * expected, features) + np.diag(ridge) + np.diag([anchor, 0, 0])
