@@ -1,4 +1,7 @@
-"""What release 0.1.0 stored, and a program written against it. Never regenerate these files."""
+"""What each release stored, and a program written against it: 0.2.0 in `office`, and 0.1.0 beside it.
+
+Never regenerate these files.
+"""
 
 import csv
 import json
@@ -8,10 +11,17 @@ import shutil
 import pytest
 
 import infmax
+from infmax.api import selectors
 from tests.conftest import ROOT
 
 STORED = ROOT / "tests" / "experiments" / "format-1"
-CLUB = STORED / "club"
+CLUB, OFFICE = STORED / "club", STORED / "office"
+
+
+@pytest.fixture(autouse=True)
+def no_selectors():
+    yield
+    selectors.REGISTERED.clear()
 
 
 def fields(value, path=""):
@@ -26,31 +36,53 @@ def fields(value, path=""):
 RESULTS = [
     *(STORED / f"{name}.json" for name in ("select", "allocate", "estimate")),
     *sorted(CLUB.glob("[se]*-*.json")),
+    *sorted(set(OFFICE.glob("*.json")) - {OFFICE / "compare.json", OFFICE / "info.json"}),
 ]
 
 
-@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_result_opens_and_replays(path):
+    selectors.load_plugins(OFFICE / "mine.py")
     stored = infmax.load_result(path)
     again = infmax.replay(stored, folder=path.parent).to_dict()
     assert stored == json.loads(path.read_text()) and fields(stored) <= fields(again)
-    assert all(
-        again["settings"][key] == stored["settings"][key] for key in set(stored["settings"]) - {"graph", "nodes"}
-    )
+    paths = {"graph", "nodes", "log"}
+    assert all(again["settings"][key] == stored["settings"][key] for key in set(stored["settings"]) - paths)
     if path.name != "select-budget.json":  # there, Flo and Gus tie
         assert (again.get("seeds"), again.get("allocation")) == (stored.get("seeds"), stored.get("allocation"))
-    assert again["spread"]["dmp"] == pytest.approx(stored["spread"]["dmp"])
+    assert not any("has changed" in note for note in again["notes"])
+    assert main_figures(again) == pytest.approx(main_figures(stored))
 
 
-def test_a_comparison_opens_and_each_of_its_results_replays():
-    for stored in infmax.load_result(CLUB / "compare.json")["results"]:
-        assert set(infmax.replay(stored, folder=CLUB).seeds) == set(stored["seeds"])
+def main_figures(result):
+    if "ranking" in result:
+        return {each["node"]: round(each["spread"]) for each in result["ranking"]}
+    return result.get("sizes") or result.get("held_out_loss") or result["spread"]["dmp"]
 
 
-@pytest.mark.parametrize(("name", "line"), [("compare", "compare --k 2 --methods auto,degree"), ("info", "info")])
-def test_commands_print_every_field_that_they_did(cli, name, line):
-    printed = cli(f"{line} --undirected --json", CLUB / "club.csv").json
-    assert fields(json.loads((CLUB / f"{name}.json").read_text())) <= fields(printed)
+@pytest.mark.parametrize("folder", [CLUB, OFFICE], ids=lambda folder: folder.name)
+def test_a_comparison_opens_and_each_of_its_results_replays(folder):
+    selectors.load_plugins(OFFICE / "mine.py")
+    for stored in infmax.load_result(folder / "compare.json")["results"]:
+        assert set(infmax.replay(stored, folder=folder).seeds) == set(stored["seeds"])
+
+
+SURVEY = "survey.csv --reverse --p 0.5"
+
+
+@pytest.mark.parametrize(
+    ("folder", "line"),
+    [
+        (CLUB, "compare club.csv --undirected --k 2 --methods auto,degree"),
+        (CLUB, "info club.csv --undirected"),
+        (OFFICE, f"compare {SURVEY} --k 2 --plugin mine.py --methods auto,broken,file:seeds.txt --nodes people.csv"),
+        (OFFICE, f"info {SURVEY}"),
+    ],
+)
+def test_commands_print_every_field_that_they_did(cli, monkeypatch, folder, line):
+    monkeypatch.chdir(folder)
+    stored = json.loads((folder / f"{line.split()[0]}.json").read_text())
+    assert fields(stored) <= fields(json.loads(cli(f"{line} --json").out))
 
 
 @pytest.mark.parametrize("name", ["select.csv", "allocate.csv", "select-budget.json"])
@@ -58,26 +90,32 @@ def test_saved_seeds_still_go_into_estimate(name):
     assert infmax.estimate(infmax.read_graph(CLUB / "club.csv"), seeds_file=CLUB / name).seeding.sum() >= 1
 
 
+def test_a_saved_log_and_a_learned_network_are_still_read():
+    learned = infmax.learn(infmax.read_graph(OFFICE / "survey.csv", reverse=True), OFFICE / "log.csv")
+    assert learned.network.to_arrays()[2] == pytest.approx(infmax.read_graph(OFFICE / "learned.csv").to_arrays()[2])
+
+
 def test_an_experiment_is_resumed():
     outcome = infmax.run(STORED / "plan.yaml", STORED, dry_run=True)
     assert outcome.resumed == len(outcome.work) == 1
 
 
-@pytest.mark.parametrize("name", ["study", "campaign"])
+@pytest.mark.parametrize("name", ["club/study", "club/campaign", "office/study", "office/target", "office/fair"])
 def test_a_results_folder_is_resumed_whole_and_reported(name, tmp_path):
-    folder = shutil.copytree(CLUB / name, tmp_path / name)
-    outcome = infmax.run(CLUB / f"{name}.yaml", folder)
+    folder = shutil.copytree(STORED / name, tmp_path / name)
+    outcome = infmax.run(STORED / f"{name}.yaml", folder, plugin=OFFICE / "mine.py")
     assert (
         outcome.resumed == len(outcome.work) == len(list(folder.glob("cells/*"))) and (folder / "report.html").exists()
     )
     before, after = (
-        list(csv.DictReader((at / "results.csv").read_text().splitlines())) for at in (CLUB / name, folder)
+        list(csv.DictReader((at / "results.csv").read_text().splitlines())) for at in (STORED / name, folder)
     )
     assert all(old.items() <= new.items() for old, new in zip(before, after, strict=True))
 
 
-def test_a_program_written_against_it_runs(monkeypatch):
-    monkeypatch.chdir(CLUB)
+@pytest.mark.parametrize("folder", [CLUB, OFFICE], ids=lambda folder: folder.name)
+def test_a_program_written_against_it_runs(monkeypatch, folder):
+    monkeypatch.chdir(folder)
     assert runpy.run_path("program.py")["outcome"].failed == 0
 
 
