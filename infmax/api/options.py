@@ -182,7 +182,7 @@ CHOOSING = (
     *CONSTRAINTS,
     PLUGIN,
 )
-OUT = Option("out", TEXT, None, "FILE", "Save the result there too, as `save` does.", stored=False)
+OUT = Option("out", TEXT, None, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 SEEDS = (
     Option("seeds", LABELS, None, "A,B,C", "The seeds' labels; in Python, also a mapping from label to probability."),
     Option("seeds_file", FILE, None, "FILE", "One label a line, node,probability rows, or a saved result.",

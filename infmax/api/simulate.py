@@ -1,12 +1,13 @@
 """What do single cascades look like?"""
 
+from collections.abc import Sequence
 from typing import Any
 
 from infmax.api.estimate import initial_condition
 from infmax.api.options import Horizon, documented
 from infmax.api.setup import set_up
 from infmax.graph.core import Graph
-from infmax.report.files import Destination, check_output
+from infmax.report.files import Destination, checked_outputs
 from infmax.results.cascades import Cascades
 from infmax.results.figures import NodeValues, Seconds
 from infmax.runtime.jit import Stopwatch
@@ -29,7 +30,7 @@ def simulate(
     default_value: float = 0.0,
     random_seed: int = 0,
     jobs: int | None = None,
-    out: Destination | None = None,
+    out: Destination | Sequence[Destination] | None = None,
 ) -> Cascades:
     """Single cascades, with who reached whom and when, and the distribution of their sizes.
 
@@ -41,8 +42,7 @@ def simulate(
         [(0, 'a', 0, None), (0, 'b', 1, 'a'), (0, 'c', 2, 'b')]
     """
     setup, clock = set_up("simulate", locals()), Stopwatch()
-    if out is not None:
-        check_output(out, Cascades.kinds)
+    outputs = checked_outputs(out, Cascades.kinds)
     process, start = setup.process, initial_condition(setup)
     simulator = setup.model.simulator(process, start, stream_key(setup.random_seed, "evaluation"))
     sizes = simulate_sizes(simulator, setup.options["runs"], process.jobs)
@@ -53,6 +53,6 @@ def simulate(
         marginals=NodeValues(labels, sizes.hits / sizes.runs),
         **setup.fields(seconds),
     )
-    if out is not None:
-        result.save(out)
+    for path in outputs:
+        result.save(path)
     return result

@@ -1,5 +1,7 @@
 """The commands, made from `api/options.py`. The API is imported only when one runs, so `--help` is quick."""
 
+import sys
+from contextlib import redirect_stdout
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +77,20 @@ def _save(result: Any, output: str, path: str) -> None:
         result.save(path)
 
 
+def _save_all(result: Any, outputs: list[tuple[str, str]]) -> None:
+    """A file that cannot be written does not cost the others."""
+    faults = []
+    for output, path in outputs:
+        try:
+            _save(result, output, path)
+        except InputError as error:
+            faults.append(str(error))
+        else:
+            click.echo(f"Saved {printable(path)}", err=True)
+    if faults:
+        raise InputError("\n".join(faults))
+
+
 def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     """Check the outputs, load, ask, save and print."""
     from infmax.report import files
@@ -82,12 +98,13 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 
     given = {key: value for key, value in arguments.items() if value is not None}
     kinds = {"out": files.RESULT_KINDS, "marginals": (".csv",), "plot": files.PLOT_KINDS}
-    outputs, taken = {output: given[output] for output in kinds if output in given}, _inputs(name, given)
-    for output, path in outputs.items():
+    outputs = [(output, path) for output in kinds for path in dict.fromkeys(given.get(output, ()))]
+    taken = _inputs(name, given)
+    for output, path in outputs:
         files.check_output(path, kinds[output], taken)
         taken.append(path)
     declared = options_of(name)
-    asked = {key: given[key] for key in declared if key in given and key not in outputs}
+    asked = {key: given[key] for key in declared if key in given and key not in kinds}
     for key, value in asked.items():
         declared[key].check(value)  # before a large network is read
 
@@ -97,14 +114,13 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     asked |= {
         key: _labels(o.flag, asked[key], graph) for key, o in declared.items() if o.kind is LABELS and key in asked
     }
-    result = getattr(infmax, name)(graph, **asked)
+    with redirect_stdout(sys.stderr):  # what a user's selector prints
+        result = getattr(infmax, name)(graph, **asked)
     for note in result.notes:
         if note not in graph.notes:
             _note(note)
     try:
-        for output, path in outputs.items():
-            _save(result, output, path)
-            click.echo(f"Saved {printable(path)}", err=True)
+        _save_all(result, outputs)
     finally:  # a file that cannot be written must not cost the answer too
         click.echo(files.to_json(result.to_dict()).rstrip() if as_json else as_text(result.sections()))
     if getattr(result, "failures", None):
@@ -131,7 +147,8 @@ def run(config: str, as_json: bool, **given: Any) -> None:
     """Run a whole experiment: resumable, with a report."""
     from infmax.report.files import to_json
 
-    outcome = infmax.run(config, **given)
+    with redirect_stdout(sys.stderr):  # what a user's selector prints
+        outcome = infmax.run(config, **given)
     click.echo(to_json(outcome.to_dict()).rstrip() if as_json else outcome.describe())
     if outcome.failed:
         raise click.exceptions.Exit(SOME_FAILED)

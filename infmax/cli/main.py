@@ -12,7 +12,7 @@ from typing import NoReturn
 import click
 
 from infmax.cli.commands import commands
-from infmax.cli.streams import forgiving
+from infmax.cli.streams import forgiving, reserve
 from infmax.errors import InputError
 from infmax.runtime.progress import SHOWN, setting
 
@@ -58,7 +58,8 @@ def _stop_promptly_on_interrupt() -> None:
 def main() -> NoReturn:
     _stop_promptly_on_interrupt()
     output = forgiving("stdout")
-    forgiving("stderr")
+    if forgiving("stderr") and output:
+        reserve(output)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra is done, and idle threads slow the start
     status = execute(sys.argv[1:])
     if output:

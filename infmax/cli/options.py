@@ -1,5 +1,7 @@
 """Declared options as click's. Values are checked by the API, so both give the same messages."""
 
+from collections import Counter
+
 import click
 
 from infmax.api.options import FILES, SWITCH, Option
@@ -23,6 +25,15 @@ class Grouped(click.Option):
 
 
 class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Of an option that takes one value, click keeps the last without a word."""
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for parameter, count in Counter(given).items():
+            if count > 1 and isinstance(parameter, click.Option) and not (parameter.multiple or parameter.is_flag):
+                cure = " Put several between commas." if (parameter.metavar or "").startswith("A,B") else ""
+                click.echo(f"Warning: {parameter.opts[0]} is repeated, and only the last counts.{cure}", err=True)
+        return super().parse_args(ctx, args)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
@@ -48,7 +59,8 @@ def as_click(option: Option) -> Grouped:
 
 
 def output(name: str) -> Grouped:
-    return Grouped([f"--{name}"], metavar=OUTPUTS[name][0], help=OUTPUTS[name][1]).under("Output")
+    metavar, text = OUTPUTS[name]
+    return Grouped([f"--{name}"], metavar=metavar, multiple=True, help=f"{text} It may be repeated.").under("Output")
 
 
 def as_json() -> Grouped:

@@ -8,22 +8,22 @@ from typing import Any
 
 class Forgiving(io.RawIOBase):
     def __init__(self, descriptor: int) -> None:
-        self._descriptor = descriptor
+        self.descriptor = descriptor
         self.failure: OSError | None = None
 
     def writable(self) -> bool:
         return True
 
     def fileno(self) -> int:
-        return self._descriptor
+        return self.descriptor
 
     def isatty(self) -> bool:
-        return os.isatty(self._descriptor)
+        return os.isatty(self.descriptor)
 
     def write(self, data: Any) -> int:
         if self.failure is None:
             try:
-                return os.write(self._descriptor, data)
+                return os.write(self.descriptor, data)
             except OSError as error:
                 self.failure = error
         return len(data)
@@ -43,3 +43,13 @@ def forgiving(name: str) -> Forgiving | None:
         sys, name, io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=True)
     )
     return raw
+
+
+def reserve(output: Forgiving) -> None:
+    """Keep standard output for the result.
+
+    Whatever else writes to its descriptor, such as a worker or a program that a plug-in starts, reaches standard error.
+    """
+    shared = output.descriptor
+    output.descriptor = os.dup(shared)
+    os.dup2(sys.stderr.fileno(), shared)

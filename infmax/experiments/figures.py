@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import NullFormatter
 
-from infmax.report.plots import panels, rendered, style, whole_ticks
+from infmax.report.plots import panels, rendered, series_name, style, whole_ticks
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
@@ -36,7 +36,7 @@ def _series(entries: Sequence[Entry], x: str, *keys: str) -> list[list[float]]:
 
 def _with_interval(axis: Any, entries: Sequence[Entry], x: str, label: str, look: dict[str, Any]) -> None:
     sizes, spreads, lows, highs = _series(entries, x, "spread", "low", "high")
-    axis.plot(sizes, spreads, label=label, linewidth=1.3, **look)
+    axis.plot(sizes, spreads, label=series_name(label), linewidth=1.3, **look)
     axis.vlines(sizes, lows, highs, color=look["color"], linewidth=2)
 
 
@@ -87,7 +87,7 @@ def _share(axis: Any, entries: Sequence[Entry]) -> None:
         by_size = grouped(group, "size")
         centres = [sizes.index(size) + (place - (len(methods) - 1) / 2) * width for size in by_size]
         shares, colour = [100 * mean(each, "share") for each in by_size.values()], style(group[0]["series"])["color"]
-        bars = axis.bar(centres, shares, 0.92 * width, label=method, color=colour, zorder=2)
+        bars = axis.bar(centres, shares, 0.92 * width, label=series_name(method), color=colour, zorder=2)
         axis.bar_label(bars, fmt="%.1f", fontsize=7, rotation=90, padding=2)
     axis.set_xticks(range(len(sizes)), [size for (size,) in sizes])
     axis.set(ylim=(0, 114), yticks=range(0, 101, 20))
@@ -102,7 +102,7 @@ def _quality(axis: Any, entries: Sequence[Entry]) -> None:
     best = max(mean(group, "spread") for group in methods.values()) or 1
     for (method,), group in methods.items():
         share, look = 100 * mean(group, "spread") / best, style(group[0]["series"]) | {"markersize": 7}
-        axis.plot(max(mean(group, "seconds"), 1e-5), share, linestyle="none", label=method, **look)
+        axis.plot(max(mean(group, "seconds"), 1e-5), share, linestyle="none", label=series_name(method), **look)
     axis.set_xscale("log")
     axis.xaxis.set_minor_formatter(NullFormatter())
     axis.set_title(f"{axis.get_title()}, {size} = {largest:g}")

@@ -48,6 +48,16 @@ def check_output(path: Destination, kinds: Sequence[str], taken: Iterable[Destin
         raise InputError(f"{name} cannot be written: {error.strerror}. Choose another path.") from None
 
 
+def checked_outputs(
+    out: Destination | Sequence[Destination] | None, kinds: Sequence[str], taken: Sequence[Destination] = ()
+) -> list[Destination]:
+    """None, one path or several, as a list of paths that can be written."""
+    paths = [out] if isinstance(out, str | os.PathLike) else list(out or ())
+    for place, path in enumerate(paths):
+        check_output(path, kinds, [*taken, *paths[:place]])
+    return paths
+
+
 @contextmanager
 def whole_file(path: Destination) -> Iterator[IO[bytes]]:
     """A file that takes its name only once it is complete."""

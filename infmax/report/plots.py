@@ -57,6 +57,11 @@ def rendered(figure: Figure, kind: str, sharp: bool = False) -> bytes:
     return image.getvalue()
 
 
+def series_name(name: str) -> str:
+    """A user's name as a series' label. matplotlib would leave one that begins with an underscore out of the legend."""
+    return f" {name}"
+
+
 def with_legend(figure: Figure) -> Figure:
     """One legend for all panels. Its labels stay plain text."""
     entries = {
@@ -66,7 +71,9 @@ def with_legend(figure: Figure) -> Figure:
     }
     if entries and not figure.legends:
         columns = 3 if len(figure.axes) == 1 else 2 * min(len(figure.axes), 3) - 1
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+        look: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 9}
+        for text in figure.legend(entries.values(), entries, **look).get_texts():
+            text.set_text(text.get_text().strip())
     return figure
 
 

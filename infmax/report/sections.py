@@ -18,6 +18,11 @@ def span(low: float | None, high: float | None) -> str:
     return "-" if high is None else f"{figure(low, math.floor)} to {figure(high, math.ceil)}"
 
 
+def share_span(low: float, high: float) -> str:
+    """Bounds on a share, rounded outwards."""
+    return f"{math.floor(round(1000 * low, 6)) / 1000:.1%} to {math.ceil(round(1000 * high, 6)) / 1000:.1%}"
+
+
 def percent(share: float | None) -> str:
     """Rounded down, since it is a promise."""
     return "-" if share is None else f"{math.floor(round(100 * share, 6))}%"

@@ -109,7 +109,7 @@ class Comparison(Reportable):
         return [self.results[0].assumptions(), self._table(), self._facts(), self._group_table()]
 
     def _draw(self) -> Any:
-        from infmax.report.plots import panels, style, whole_ticks
+        from infmax.report.plots import panels, series_name, style, whole_ticks
 
         first = self.results[0]
         settings = first.settings
@@ -121,7 +121,9 @@ class Comparison(Reportable):
         for place, result in enumerate(self.results):
             sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])
             look = style(place)
-            axis.plot(sizes, [0, *result.curve], label=result.method, markevery=max(1, len(sizes) // 12), **look)
+            axis.plot(
+                sizes, [0, *result.curve], label=series_name(result.method), markevery=max(1, len(sizes) // 12), **look
+            )
             if simulated := result.spread.simulated:
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
         if first.guarantee.optimum_upper is not None:

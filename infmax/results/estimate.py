@@ -59,7 +59,8 @@ class Estimate(Result):
         described = self._described(labels)
         columns = [Column("likeliest to be reached"), *map(Column, described), Column("chance", ".1%")]
         rows = list(zip(labels, *described.values(), others[nodes].tolist(), strict=True))
-        return Table("Likeliest to be reached", columns, rows, "--marginals FILE.csv saves every node.")
+        caption = f"{len(rows):,} of {counted(len(others), 'node')}. --marginals FILE.csv saves them all."
+        return Table("Likeliest to be reached", columns, rows, caption)
 
     def _seed_table(self) -> Table:
         seeds = self.seeding.nonzero()

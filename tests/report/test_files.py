@@ -2,6 +2,7 @@ import csv
 import math
 import os
 
+import openpyxl
 import pytest
 
 import infmax
@@ -73,3 +74,39 @@ def test_compare_plots(cli, awkward, tmp_path, kind, opening):
 
 def test_bounds_are_rounded_outwards():
     assert (figure(123.49, math.floor), figure(123.41, math.ceil), figure(0.00123456)) == ("123.4", "123.5", "0.00123")
+
+
+def test_every_output_that_is_named_is_written(cli, write, tmp_path):
+    write("net.txt", "a b 0.5")
+    assert cli("select net.txt --k 1 --out a.json --out a.xlsx --marginals m.csv --marginals n.csv").status == 0
+    infmax.simulate(tmp_path / "net.txt", ["a"], runs=2, out=["c.csv", "c.json"])
+    assert sorted(os.listdir(tmp_path)) == ["a.json", "a.xlsx", "c.csv", "c.json", "m.csv", "n.csv", "net.txt"]
+
+
+def test_a_repeated_option_is_not_dropped_without_a_word(cli, write):
+    ran = cli("estimate --seeds a --seeds b", write("net.txt", "a b 0.5"))
+    assert ran.status == 0 and "--seeds is repeated, and only the last counts. Put several between commas." in ran.err
+
+
+def cells(path):
+    return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
+
+
+def test_a_workbook_runs_on_where_a_sheet_is_full(tmp_path, monkeypatch):
+    monkeypatch.setattr("infmax.report.workbook._MOST_ROWS", 20)
+    infmax.estimate(infmax.demo_graph(), range(45), method="dmp").save(tmp_path / "r.xlsx")
+    sheets = cells(tmp_path / "r.xlsx")
+    seeds = [row[0] for name, rows in sheets.items() if name.startswith("The seeds") for row in rows[1:]]
+    summary = dict(sheets["Summary"])
+    assert seeds == [str(seed) for seed in range(45)] and "over 3 sheets" in summary["The seeds"]
+    assert "25 of 3,000 nodes" in summary["Likeliest to be reached"]
+
+
+def test_a_workbook_says_which_cells_it_cut(tmp_path, caplog):
+    long, other = "x" * 40_000, "y" * 40_000
+    choice = infmax.select(infmax.Graph.from_arrays([long], [other], 0.5), 1, exclude=[other], runs=0)
+    choice.save(tmp_path / "r.xlsx")
+    sheets = cells(tmp_path / "r.xlsx")
+    assert sheets["The seeds"][1][1].endswith("(cut: it has 40,000 characters)")
+    assert "1 cell had to be cut" in caplog.text
+    assert "".join(text for name, text in sheets["Summary"] if name.startswith("Never seeds")) == other
