@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from infmax.api import selectors
 from infmax.cli.main import execute
 from tests.small import shrink
 
@@ -33,6 +34,12 @@ def small_samples(monkeypatch):
     shrink(monkeypatch)
     with np.errstate(over="ignore"):  # the random generator's words wrap round
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_selectors():
+    yield
+    selectors.REGISTERED.clear()
 
 
 @dataclass

@@ -7,6 +7,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from infmax.api.estimate import estimate
@@ -80,6 +81,15 @@ def _accuracy(graph: Graph, options: dict[str, Any]) -> Record:
 def failure(cell: Cell, status: str, error: str) -> Record:
     settings = {"command": cell.task, **cell.options, "p": cell.network["p"]}
     return _stamped(cell, {**VERSIONS, "settings": settings}, status) | {"error": error}
+
+
+def travel_fault(cell: Cell) -> str | None:
+    """Why a cell cannot be sent to another process, if it cannot. Only a user's selector can be the cause."""
+    try:
+        cloudpickle.dumps(cell.selector)
+    except Exception as error:  # pickling raises almost anything
+        return f"{type(error).__name__}: {printable(error)}"
+    return None
 
 
 def _stamped(cell: Cell, record: Record, status: str) -> Record:

@@ -6,10 +6,13 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import cloudpickle
+
 from infmax.errors import InputError, missing_extra, printable, quoted
-from infmax.experiments.cells import Record, failure, run_cell
+from infmax.experiments.cells import Record, failure, run_cell, travel_fault
 from infmax.experiments.grid import Cell
 from infmax.runtime.progress import check_deadline, setting
 from infmax.runtime.threads import spans
@@ -40,7 +43,21 @@ def _share_out(simulator: Simulator, first: int, last: int, work: float) -> list
             return None
 
 
-def _on_worker(cell: Cell, timeout: float | None, *contents: bytes) -> Record:
+def _cannot_travel(cell: Cell, fault: str) -> Record:
+    return failure(
+        cell,
+        "failed",
+        f"The selector {quoted(cell.options['method'])} cannot be sent to a worker ({fault}). Put it in a file for "
+        "--plugin, and install what it imports on the workers.",
+    )
+
+
+def _on_worker(cell: Cell, selector: bytes, timeout: float | None, *contents: bytes) -> Record:
+    """The selector is unpacked here, where a fault in it is that cell's failure and not the scheduler's."""
+    try:
+        cell = replace(cell, selector=cloudpickle.loads(selector))
+    except Exception as error:  # unpickling raises almost anything
+        return _cannot_travel(cell, f"{type(error).__name__}: {printable(error)}")
     shipped = {each.sha256: content for each, content in zip(cell.inputs, contents, strict=True)}
     with setting(ELSEWHERE, _share_out):
         return run_cell(cell, 1, timeout, shipped)
@@ -73,10 +90,10 @@ class _Dispatch:
 
     def __init__(self, client: Any, timeout: float | None) -> None:
         self._client, self._timeout = client, timeout
-        self._sent: dict[tuple[str, str], Any] = {}  # by worker and checksum
+        self._sent: dict[str, dict[str, Any]] = {}  # by worker and checksum
         self._running: dict[Any, tuple[Cell, str]] = {}
         self._threads: dict[str, int] = {}
-        self._asked = -math.inf
+        self._asked, self._last_busy = -math.inf, time.monotonic()
 
     def _look(self) -> None:
         """Learn which workers there are. Raises `ConnectionError` once there have been none for a while."""
@@ -93,25 +110,32 @@ class _Dispatch:
         self._threads, self._asked = threads, time.monotonic()
 
     def _submit(self, cell: Cell, worker: str) -> None:
-        client = self._client
+        client, sent = self._client, self._sent.setdefault(worker, {})
         for each in cell.inputs:
-            if (worker, each.sha256) not in self._sent:
-                data = each.read().data
-                self._sent[worker, each.sha256] = client.scatter([data], [worker], hash=False, timeout=_PATIENCE)[0]
-        contents = [self._sent[worker, each.sha256] for each in cell.inputs]
-        future = client.submit(_on_worker, cell, self._timeout, *contents, pure=False, workers=[worker])
+            if each.sha256 not in sent or sent[each.sha256].status != "finished":  # a restarted worker has lost it
+                sent[each.sha256] = client.scatter([each.read().data], [worker], hash=False, timeout=_PATIENCE)[0]
+        arguments = (replace(cell, selector=None), cloudpickle.dumps(cell.selector), self._timeout)
+        contents = [sent[each.sha256] for each in cell.inputs]
+        future = client.submit(_on_worker, *arguments, *contents, pure=False, workers=[worker])
         self._running[future] = cell, worker
 
     def _fill(self, waiting: deque[Cell], alone: bool) -> None:
+        """Raises `ConnectionError` once no worker has had or taken any work for a while."""
+        fault = None
         for worker, threads in self._threads.items():
             while waiting and sum(at == worker for _, at in self._running.values()) < (1 if alone else threads):
                 try:
                     self._submit(waiting[0], worker)
                 except InputError:
                     raise
-                except Exception:  # this worker or the scheduler is gone, which the next look will show
+                except Exception as error:  # most likely this worker is gone, which the next look will show
+                    fault = error
                     break
                 waiting.popleft()
+        if self._running or fault is None:
+            self._last_busy = time.monotonic()
+        elif time.monotonic() > self._last_busy + 3 * _PATIENCE:
+            raise ConnectionError(f"No worker would take the work ({type(fault).__name__}: {printable(fault)})")
 
     def outcomes(self, cells: list[Cell], alone: bool) -> Iterator[tuple[Cell, Record | None]]:
         """None for a cell that was lost with its worker. With `alone`, no two cells share a worker."""
@@ -124,9 +148,10 @@ class _Dispatch:
                         record = future.result(_PATIENCE) if future.done() else future.cancel()
                     del self._running[future]
                     if record is None:  # the cell is not to blame if the whole cluster is gone
+                        self._sent.pop(worker, None)  # it may come back at the same address, empty
                         self._asked = -math.inf
                         self._look()
-                    yield cell, record
+                    yield cell, record and record | {"cell": cell.key}  # a worker may not see its selector's source
             if waiting or self._running:
                 self._look()
                 self._fill(waiting, alone)
@@ -135,9 +160,14 @@ class _Dispatch:
 
 def run_on_cluster(client: Any, cells: list[Cell], timeout: float | None) -> Iterator[Record]:
     """Cells that were lost with a worker are suspects. They are tried again at the end, each alone on a worker."""
-    dispatch, open_, suspects = _Dispatch(client, timeout), {cell.key: cell for cell in cells}, list[Cell]()
+    dispatch, open_, suspects = _Dispatch(client, timeout), dict[str, Cell](), list[Cell]()
+    for cell in cells:
+        if fault := travel_fault(cell):
+            yield _cannot_travel(cell, fault)
+        else:
+            open_[cell.key] = cell
     try:
-        for alone, turn in ((False, cells), (True, suspects)):
+        for alone, turn in ((False, list(open_.values())), (True, suspects)):
             for cell, record in dispatch.outcomes(turn, alone):
                 if record is None and not alone:
                     suspects.append(cell)

@@ -9,7 +9,7 @@ from functools import cache
 
 from joblib import Parallel, delayed, parallel_config
 
-from infmax.experiments.cells import Record, failure, run_cell
+from infmax.experiments.cells import Record, failure, run_cell, travel_fault
 from infmax.experiments.grid import Cell
 
 
@@ -42,9 +42,10 @@ def run_locally(cells: list[Cell], cores: int, workers: int | None, timeout: flo
     if workers <= 1:
         yield from (run_cell(cell, cores, timeout) for cell in cells)
         return
-    waiting = {cell.key: cell for cell in cells}
+    waiting = {cell.key: cell for cell in cells if not travel_fault(cell)}
+    yield from (run_cell(cell, cores, timeout) for cell in cells if cell.key not in waiting)
     try:
-        for record in _in_workers(cells, workers, cores // workers, timeout):
+        for record in _in_workers(list(waiting.values()), workers, cores // workers, timeout):
             del waiting[record["cell"]]
             yield record
     except BrokenExecutor:

@@ -1,9 +1,13 @@
+import socket
 import subprocess
 import sys
+import threading
 
 import pytest
 from distributed import Client, LocalCluster
 
+import infmax
+from infmax.experiments.cluster import _Dispatch
 from tests.experiments.runs import rows, start, wait_for_cells
 
 CONFIG = """
@@ -95,3 +99,52 @@ def test_a_run_ends_with_a_report_when_its_cluster_dies(write, tmp_path, cluster
     done, lost = rows(tmp_path / "out")
     assert (done["status"], lost["status"]) == ("done", "failed") and "resume" in lost["error"]
     assert (tmp_path / "out" / "report.html").exists()
+
+
+class Unwelcome:
+    """It can be packed, and fails to be unpacked."""
+
+    def __reduce__(self):
+        return int, ("no number",)
+
+
+def test_a_selector_that_cannot_travel_fails_alone(write, tmp_path, cluster, monkeypatch):
+    lock, unwelcome, tries, submit = threading.Lock(), Unwelcome(), [], _Dispatch._submit
+    monkeypatch.setattr(_Dispatch, "_submit", lambda *given: (counted(tries), submit(*given)))
+    infmax.selector("locked")(lambda graph, k: lock and graph.labels[:k])
+    infmax.selector("unwelcome")(lambda graph, k: unwelcome and graph.labels[:k])
+    write("net.txt", "a b\nb c")
+    plan = write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: [locked, degree, unwelcome], k: 1}")
+    remote = infmax.run(plan, tmp_path / "remote", cluster=cluster[0].scheduler_address).rows
+    assert [row["status"] for row in remote] == ["failed", "done", "failed"]
+    assert "cannot be sent" in remote[0]["error"] and "no number" in remote[2]["error"]
+
+
+def counted(tries):
+    tries.append(None)
+    if len(tries) > 20:
+        pytest.fail("a cell is being submitted again and again")
+
+
+def test_a_selector_that_cannot_be_pickled_runs_in_the_local_process(write, tmp_path):
+    lock = threading.Lock()
+    infmax.selector("locked")(lambda graph, k: lock and graph.labels[:k])
+    write("net.txt", "a b\nb c")
+    plan = write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: locked, k: [1, 2]}")
+    assert infmax.run(plan, tmp_path / "out", jobs=2).failed == 0
+
+
+def test_a_worker_that_restarts_on_its_port_gets_its_inputs_again(cli, write, tmp_path):
+    write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
+    write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: [deadly, first, degree], k: 1}")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as scheduler:
+        line = f"-m distributed.cli.dask_worker {scheduler.scheduler_address} --nthreads 1 --host 127.0.0.1"
+        command = [sys.executable, *line.split(), "--no-dashboard", "--worker-port", str(port)]
+        with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as nanny:
+            try:
+                cli(f"run plan.yaml --plugin mine.py --out out --cluster {scheduler.scheduler_address}")
+            finally:
+                nanny.terminate()
+    assert [row["status"] for row in rows(tmp_path / "out")] == ["failed", "done", "done"]

@@ -18,19 +18,13 @@ STORED = ROOT / "tests" / "experiments" / "format-1"
 CLUB, OFFICE = STORED / "club", STORED / "office"
 
 
-@pytest.fixture(autouse=True)
-def no_selectors():
-    yield
-    selectors.REGISTERED.clear()
-
-
 def fields(value, path=""):
     """Every field's path, except in the mappings that are keyed by node."""
     if isinstance(value, list) and not path.endswith("notes"):
         return {field for item in value for field in fields(item, path)}
     if not isinstance(value, dict) or path.endswith(("allocation", "spend", "seeds")):
         return {path}
-    return {field for name, item in value.items() for field in fields(item, f"{path}.{name}")}
+    return {path} | {field for name, item in value.items() for field in fields(item, f"{path}.{name}")}
 
 
 RESULTS = [
