@@ -3,12 +3,13 @@
 import hashlib
 import inspect
 import marshal
+import numbers
 import sys
 import traceback
 import types
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -17,15 +18,18 @@ import numpy as np
 from infmax.errors import InputError, counted, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
 from infmax.formats.source import InMemory, file_bytes
+from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.models.base import Model
-from infmax.runtime.arrays import Ints
+from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
 from infmax.seeding.methods import METHODS, Method
 from infmax.seeding.picks import Picks, Tuning
 
 FILE_PREFIX = "file:"
+_WELL_CONNECTED = 20  # one node in this many; so a right choice made at random is seldom doubted
+_TO_LABELS = "If they are positions, return graph.labels[positions] instead."
 _LOADING: ContextVar[InMemory | None] = ContextVar("plug-in", default=None)
 
 
@@ -56,6 +60,28 @@ def _within_goal(process: Process, goal: Goal, nodes: Ints, who: str) -> Picks:
     if not len(chosen):
         raise SelectorError(f"{who} names no node that the budget can buy. Name cheaper nodes, or raise --budget.")
     return Picks(chosen, notes=tuple(notes))
+
+
+def _as_positions(graph: Graph, returned: list[Any]) -> Ints | None:
+    """What a selector returned, if those could be positions in `graph.labels`."""
+    whole = all(isinstance(each, numbers.Integral) and 0 <= int(each) < graph.nodes for each in returned)
+    return np.array(returned, np.int64) if whole else None
+
+
+def _look_like_positions(graph: Graph, returned: list[Any], nodes: Ints) -> bool:
+    """Where ids are numbers, a position is often some other node's label, and would be scored as that.
+
+    `graph.labels` gives text or plain integers, so any other kind of integer came from elsewhere. Of plain integers, it
+    is telling if the nodes at those positions are all well connected, and the nodes with those labels are not.
+    """
+    positions = _as_positions(graph, returned)
+    if positions is None or set(positions) == set(nodes):
+        return False
+    if any(type(each) is not type(graph.labels[node]) for each, node in zip(returned, nodes, strict=True)):
+        return True
+    degrees = np.bincount(graph.to_arrays()[0], minlength=graph.nodes).astype(float)
+    well_connected = degrees[largest(degrees, max(len(nodes), graph.nodes // _WELL_CONNECTED))[-1]]
+    return bool(degrees[positions].mean() >= well_connected and degrees[positions].sum() > 2 * degrees[nodes].sum())
 
 
 @dataclass(frozen=True)
@@ -117,12 +143,20 @@ class UserSelector:
         try:
             nodes = process.graph.labels.indices(labels, "node")
         except InputError as error:
-            raise SelectorError(f"{who} returned an unknown node. {error}") from None
+            hint = "" if _as_positions(process.graph, labels) is None else f" {_TO_LABELS}"
+            raise SelectorError(f"{who} returned an unknown node. {error}{hint}") from None
         distinct, counts = np.unique(nodes, return_counts=True)
         if counts.max() > 1:
             label = quoted(process.graph.labels[distinct[counts.argmax()]])
             raise SelectorError(f"{who} returned the node {label} repeatedly. Return each node once.")
-        return _within_goal(process, goal, nodes, who)
+        picks = _within_goal(process, goal, nodes, who)
+        if not _look_like_positions(process.graph, labels, nodes):
+            return picks
+        doubt = (
+            f"Warning: the selector {quoted(self.name)} returned numbers that look like positions in graph.labels. "
+            f"They were scored as labels, which are other nodes. {_TO_LABELS}"
+        )
+        return replace(picks, notes=(*picks.notes, doubt))
 
 
 @dataclass(frozen=True)
@@ -152,7 +186,7 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
     The function gets the graph and k, and returns at most k labels, best first. Under a budget, k is the most nodes
     that could be afforded, and those returned are taken in turn where they fit. It also gets any of these that it has
     a parameter for: `horizon`, `model`, `random_seed`, `budget`, `include`, `exclude`, and the arrays `costs` and
-    `values`, in the order of `graph.labels`.
+    `values`, in the order of `graph.labels`. `graph.labels[positions]` turns positions in that order into labels.
 
     Args:
         name: The method's name; the function's own unless given.

@@ -44,6 +44,8 @@ class Labels(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
+        if isinstance(index, list) or (isinstance(index, np.ndarray) and index.ndim):
+            return [self[position] for position in index]
         label = self._ids[index]
         if isinstance(self._ids, list):
             return label

@@ -1,7 +1,10 @@
 """A new model, users' own selectors, and options that are declared once."""
 
 import inspect
+import json
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -16,12 +19,6 @@ from tests.experiments.runs import rows
 
 NETWORK_FILE = "source,target,probability\na,b,0.5\na,c,0.5\nb,d,0.9\ne,f,0.25\n"
 PLUGIN = re.search(r'title="mine.py"\n(.*?)```', (ROOT / "docs" / "selectors.md").read_text(), re.DOTALL)[1]
-
-
-@pytest.fixture(autouse=True)
-def no_selectors():
-    yield
-    selectors.REGISTERED.clear()
 
 
 class Whisper(Model):
@@ -121,6 +118,61 @@ def test_a_faulty_selector_is_named_and_costs_no_other_result(cli, write, tmp_pa
 )
 def test_a_faulty_plugin_is_refused(cli, write, code, words):
     cli("select --plugin", write("mine.py", code)).refused("mine.py", words)
+
+
+def by_degree(graph, k):
+    return np.argsort(-np.bincount(graph.to_arrays()[0], minlength=graph.nodes), kind="stable")[:k]
+
+
+@pytest.mark.parametrize("source", ["file", "arrays"])
+@pytest.mark.parametrize(
+    ("selector", "doubted"),
+    [
+        (by_degree, True),
+        (lambda graph, k: by_degree(graph, k).tolist(), True),
+        (lambda graph, k: graph.labels[by_degree(graph, k)], False),
+        (lambda graph, k: graph.labels[2:3], False),
+    ],
+    ids=["array", "list", "labels", "weak labels"],
+)
+def test_positions_in_place_of_labels_are_pointed_out(write, source, selector, doubted):
+    pairs = [(5, leaf) for leaf in (1, 2, 3, 4, 6)]  # ids from 1, so that each position is the label of the node before
+    graph = infmax.Graph.from_arrays(*zip(*pairs, strict=True))
+    if source == "file":
+        graph = infmax.read_graph(write("net.txt", "".join(f"{u} {v}\n" for u, v in pairs)))
+    notes = infmax.select(graph, 1, method=selector, runs=0).notes
+    assert any("look like positions" in note for note in notes) == doubted
+
+
+NOISY = """
+import os, subprocess, sys, infmax
+print("loading")
+
+@infmax.selector
+def _mine(graph, k):
+    print("choosing")
+    subprocess.run([sys.executable, "-c", "print('a program of its own')"])
+    return graph.labels[:k]
+"""
+
+
+@pytest.mark.parametrize("line", ["select net.csv --k 1 --runs 0 --method _mine", "run plan.yaml --jobs 2"])
+def test_what_a_plugin_prints_stays_out_of_the_result(write, tmp_path, line):
+    write("net.csv", NETWORK_FILE), write("mine.py", NOISY)
+    write("plan.yaml", "networks: net.csv\nruns: 0\nselect: {methods: _mine, k: [1, 2]}")
+    command = [sys.executable, "-m", "infmax", *line.split(), "--plugin", "mine.py", "--json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert json.loads(done.stdout)["format_version"] == 1
+    assert all(words in done.stderr for words in ("loading", "choosing", "a program of its own"))
+
+
+def test_a_name_with_an_underscore_is_in_every_legend(write, tmp_path, monkeypatch):
+    infmax.selector("_mine")(lambda graph, k: graph.labels[:k])
+    drawn = [infmax.compare(write("net.csv", NETWORK_FILE), 1, methods="degree,_mine", runs=10).plot()]
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, *_, **__: drawn.append(figure))
+    infmax.run(write("plan.yaml", "networks: net.csv\nselect: {methods: _mine, k: 1}"), tmp_path / "out", jobs=1)
+    assert len(drawn) == 4
+    assert all("_mine" in [text.get_text() for text in figure.legends[0].get_texts()] for figure in drawn)
 
 
 def test_a_plain_function_is_a_method_and_gets_what_it_asks_for():
