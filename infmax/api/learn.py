@@ -1,6 +1,7 @@
 """Which probabilities explain what spread in the past?"""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,12 +20,11 @@ from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log
 from infmax.learning.trials import Trials, trials_of
 from infmax.models import MODELS
-from infmax.report.files import Destination, check_output
+from infmax.report.files import Destination, checked_outputs
 from infmax.results.figures import Seconds
 from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 
-_BEATS = 0.99  # of the constant's loss; a smaller gain is within the noise of a short log
 _CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
 
 
@@ -37,9 +37,16 @@ def _doubts(wiring: Wiring, log: Log, trials: Trials, held_out: HeldOut | None, 
                 f"Warning: the log runs against the arcs. They explain {trials.successes:,} activations, and turned "
                 f"round they would explain {backwards:,}. Try --reverse."
             )
-    if held_out is None:
+    if not trials.successes:
+        doubts.append(
+            "Warning: nothing in the log spread along an arc, so it shows only that the probabilities are low. Check "
+            "that the log belongs to this network, or add cascades that did spread."
+        )
+    elif held_out is None:
         doubts.append(f"Warning: the log is too thin to test: it has fewer than {FOLDS} cascades. Add more.")
-    elif held_out.losses["learned"] > _BEATS * held_out.losses["constant"] or not held_out.trials.successes:
+    elif held_out.advantage is None:
+        doubts.append("Warning: the log is too thin to test: nothing spread in the held-out cascades. Add more.")
+    elif not held_out.advantage:
         doubts.append(
             "Warning: on held-out cascades these probabilities do not beat one constant. Either the log is too thin, "
             "or the arcs really are alike. Add cascades before you trust the differences between arcs."
@@ -56,7 +63,7 @@ def learn(
     horizon: Horizon = None,
     prior_weight: float | None = None,
     date_order: str | None = None,
-    out: Destination | None = None,
+    out: Destination | Sequence[Destination] | None = None,
 ) -> Learned:
     """Each arc's probability under the independent cascade, from a log of past cascades.
 
@@ -71,8 +78,7 @@ def learn(
     """
     options = checked("learn", locals())
     graph, clock = as_graph(graph), Stopwatch()
-    if out is not None:
-        check_output(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
+    outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
     if not graph.arcs:
         raise InputError(
             "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
@@ -101,12 +107,13 @@ def learn(
         high=high,
         trials=np.rint(fit.counts).astype(np.int64),
         held_out_loss=dict(held_out.losses) if held_out else dict.fromkeys(("learned", "constant", "wc")),
+        advantage=held_out.advantage if held_out else None,
         unexplained=fit.trials.unexplained / max(fit.trials.unexplained + fit.trials.successes, 1),
         log=past.counts,
         prior_weights=fit.weights._replace(arc=fit.weights.arc * shrunk)._asdict(),
         calibration=calibration(held_out.trials, held_out.chances) if held_out else [],
         **fields,
     )
-    if out is not None:
-        result.save(out)
+    for path in outputs:
+        result.save(path)
     return result

@@ -20,6 +20,7 @@ USUAL_WEIGHTS = Weights(4, 2, 2)  # where the search for them begins, and for a 
 _WEIGHT_STEP, _WEIGHT_RANGE = 2.5, (0.2, 2000)
 _ROUNDS, _TRIAL_ROUNDS = 30, 5  # of EM for a fit, and from there for another weight; twice as many gain under 0.1%
 _PLAIN_ROUNDS, _PLAIN_TOLERANCE = 5000, 1e-10  # without shrinkage EM is slow, and is run to the end
+_LEAST_ADVANTAGE = 0.01  # a smaller one is within the noise of a short log
 _TAIL = 0.025
 _JEFFREYS = 0.5  # half a trial on the far side of each end, which keeps intervals honest at counts near 0
 
@@ -91,6 +92,17 @@ class HeldOut:
     trials: Trials
     chances: Floats
     losses: dict[str, float]
+
+    @property
+    def advantage(self) -> float | None:
+        """The share of the constant's loss that learning saves: 0 if within noise, and None if nothing spread.
+
+        Without a success, the lowest probabilities win, whatever was learned.
+        """
+        if not self.trials.successes:
+            return None
+        saved = 1 - self.losses["learned"] / self.losses["constant"]
+        return saved if saved >= _LEAST_ADVANTAGE else 0.0
 
 
 def fit_log(wiring: Wiring, log: Log, horizon: int | None, arc_weight: float | None) -> tuple[Fit, HeldOut | None]:

@@ -13,6 +13,7 @@ from infmax.report.sections import Chart, Column, Facts, Records, Section, Table
 from infmax.results import wording
 from infmax.results.base import Answered
 from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.simulation.monte_carlo import Z_95
 
 _RULES = {"learned": "these probabilities", "constant": "one constant", "wc": "wc (1 / in-degree)"}
 _SHOWN_ARCS = 25
@@ -33,6 +34,8 @@ class Learned(Answered):
         log: How many rows, cascades and activations the log had, and what was left out.
         prior_weights: How many successes an `arc`, a `sender` and a `receiver` need to outweigh their prior.
         calibration: Predicted and observed rates of success on the held-out cascades.
+        advantage: The share of the constant's held-out loss that these probabilities save. It is 0 if that is within
+            noise, and None if nothing spread in the held-out cascades, or there were none.
     """
 
     title = "Probabilities from past cascades"
@@ -45,10 +48,12 @@ class Learned(Answered):
     log: dict[str, int]
     prior_weights: dict[str, float]
     calibration: list[Bin]
+    advantage: float | None = None
 
     def _own_fields(self) -> dict[str, Any]:
         return {
             "held_out_loss": dict(self.held_out_loss),
+            "advantage": self.advantage,
             "unexplained": self.unexplained,
             "log": dict(self.log),
             "arcs_tried": int(np.count_nonzero(self.trials)),
@@ -65,14 +70,16 @@ class Learned(Answered):
 
     def _relative(self, rule: str) -> float | None:
         loss, constant = self.held_out_loss[rule], self.held_out_loss["constant"]
-        return loss / constant if loss is not None and constant else None
+        return loss / constant if loss is not None and constant and self.advantage is not None else None
 
     def answer(self) -> str:
         arcs, cascades = counted(self.network.arcs, "arc"), counted(self.log["cascades"], "cascade")
         learned = f"Probabilities for {arcs} were learned from {cascades}."
-        if (relative := self._relative("learned")) is None:
+        if self.held_out_loss["learned"] is None:
             return f"{learned} That is too few to test them."
-        verdict = f"{1 - relative:.0%} better than" if relative < 0.995 else "no better than"
+        if self.advantage is None:
+            return f"{learned} Nothing spread in the cascades that were held out, so they could not be tested."
+        verdict = f"{self.advantage:.0%} better than" if self.advantage else "no better than"
         return f"{learned} On cascades that were held out, they predict {verdict} one constant does."
 
     def _facts(self) -> Facts:
@@ -109,14 +116,15 @@ class Learned(Answered):
             ]
             for arc in largest(self.low, _SHOWN_ARCS)
         ]
-        return Table("The surest strong ties", columns, rows, "With 95% intervals. --out FILE.csv saves every arc.")
+        caption = f"{len(rows):,} of {counted(len(chances), 'arc')}, with 95% intervals. --out FILE.csv saves them all."
+        return Table("The surest strong ties", columns, rows, caption)
 
     def _draw(self) -> Any:
         from infmax.report.plots import single, style
 
         drawn, axis = single("learned probability", "share of held-out trials that succeeded", height=4.6)
         predicted, observed, trials = np.array(self.calibration or np.zeros((0, 3))).T
-        errors = 1.96 * np.sqrt(np.maximum(observed * (1 - observed), 1 / trials) / trials)
+        errors = Z_95 * np.sqrt(np.maximum(observed * (1 - observed), 1 / trials) / trials)
         ends = [0.6 * predicted.min(initial=0.5), min(1.6 * predicted.max(initial=0.01), 1.05)]
         axis.plot(ends, ends, color="grey", linewidth=0.8, label="a perfect match")
         axis.errorbar(predicted, observed, errors, linestyle="none", label="arcs of like probability", **style(0))
