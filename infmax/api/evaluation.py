@@ -6,13 +6,14 @@ import numpy as np
 
 from infmax.api.setup import Setup
 from infmax.bounds.lower import lower_bound, quick_lower_bound
+from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import TOLERANCE, DmpPass, dmp, marginals_from_below
-from infmax.errors import InputError
+from infmax.errors import InputError, counted
 from infmax.graph.process import Process
 from infmax.models.base import model_of
 from infmax.results.figures import NodeValues, Seconds, Spread
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Flags, Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.simulation.monte_carlo import MOST_WORK, PRECISION, MonteCarlo, Simulated
 
@@ -32,20 +33,26 @@ class Evaluation:
         self.exact = self._loop_free = False
 
     @classmethod
-    def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
+    def bounded(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
+        """All that is known without simulation."""
         evaluation = cls(process, start, setup.hurried)
         if setup.model.passes_messages:
             tolerance = _HURRIED_TOLERANCE if setup.hurried else _LARGE_TOLERANCE if process.large else TOLERANCE
             evaluation.pass_messages(tolerance).bound_below()
-        return evaluation.simulate(setup.runs, setup.random_seed)
+        return evaluation
+
+    @classmethod
+    def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
+        return cls.bounded(process, start, setup).simulate(setup.runs, setup.random_seed)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
-        messages = self.model.pass_messages(self.process, self.start, tolerance, by_step)
+        by_node = not self._hurried  # a hurried evaluation takes each node's figure from simulation
+        messages = self.model.pass_messages(self.process, self.start, tolerance, by_step, by_node)
         self._loop_free = (
             messages.converged and not messages.grid_error and dmp_is_exact(self.process, messages.marginals)
         )
         if self._loop_free and messages.messages is not None and messages.error > _ROUNDING and tolerance <= TOLERANCE:
-            messages = dmp(self.process, self.start, _ROUNDING, by_step)
+            messages = dmp(self.process, self.start, _ROUNDING, by_step, by_node)
         self.messages = messages
         self.exact = self._loop_free and messages.error <= _ROUNDING
         return self
@@ -62,11 +69,19 @@ class Evaluation:
         return self
 
     @property
+    def _doubtful(self) -> Flags:
+        """The nodes whose chance only simulation can settle."""
+        if self.lower is not None and self.messages:
+            return doubtful(self.lower, self.messages.marginals)
+        return (self.start < 1) & (not self.exact)
+
+    @property
     def pinned(self) -> bool:
-        """Whether the bounds already pin the spread down more tightly than simulation would."""
-        if self.exact or self.lower is None or self.messages is None:
+        """Whether the spread, and every node's chance too, is already known more closely than simulation would tell."""
+        if self.lower is None or self.messages is None:
             return self.exact
-        return self.messages.spread <= self.process.worth(self.lower) * (1 + PRECISION)
+        total_is_tight = self.messages.spread <= self.process.worth(self.lower) * (1 + PRECISION)
+        return total_is_tight and not self._doubtful.any()
 
     def _expected(self, work: float) -> Floats | None:
         """DMP's marginals, to guard the interval; if there are none yet, from as many steps as `work` pays for."""
@@ -89,6 +104,9 @@ class Evaluation:
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
         most_work = _HURRIED_WORK if self._hurried else MOST_WORK
+        if not runs:
+            self.cascades.until_precise(expected, most_work)
+            self.cascades.until_nodes_are_precise(self._doubtful, most_work)
         self.simulated = self.cascades.summary(expected) if runs else self.cascades.until_precise(expected, most_work)
         return self
 
@@ -98,37 +116,41 @@ class Evaluation:
         return self.cascades.summary(None, risk).low
 
     @property
+    def proven(self) -> tuple[float, float]:
+        """Bounds on the spread, however little the model can prove."""
+        process, messages = self.process, self.messages
+        if messages and self.exact:
+            return messages.spread, messages.spread
+        upper = messages.spread if messages and process.model.submodular else process.total_value
+        return min(process.worth(self.start if self.lower is None else self.lower), upper), upper
+
+    @property
     def spread(self) -> Spread:
         process, messages, simulated = self.process, self.messages, self.simulated
         figure = messages.spread if messages else None
         upper = figure if process.model.submodular else None
         lower = None if self.lower is None or upper is None else min(process.worth(self.lower), upper)
-        if simulated and not self.exact:
-            estimate = float(np.clip(simulated.mean, lower, upper)) if upper is not None else simulated.mean
+        if figure is not None and (self.exact or not (simulated or self.pinned)):
+            estimate = figure
+        elif lower is not None and upper is not None:
+            estimate = float(np.clip(process.worth(self.marginals), lower, upper))
         else:
-            assert figure is not None
-            estimate = (lower + figure) / 2 if lower is not None and self.pinned and not self.exact else figure
+            assert simulated
+            estimate = simulated.mean if upper is None else min(simulated.mean, upper)
         return Spread(estimate, figure, lower, upper, self.exact, messages.converged if messages else True, simulated)
 
     @property
     def marginals(self) -> Floats:
         """Each node's best figure. They lie within their bounds, and add up to the estimate."""
-        messages, lower = self.messages, self.lower
-        if messages and (self.exact or not self.cascades):
-            halfway = lower is not None and self.pinned and not self.exact
-            return (lower + messages.marginals) / 2 if halfway and lower is not None else messages.marginals
-        assert self.cascades
-        shares = self.cascades.hits / self.cascades.runs
-        if messages is None or lower is None:
-            return shares
-        # Clipping at a tight bound only ever cuts one way, so the rest moves, within its noise, to make up for it.
-        shares, total = np.clip(shares, lower, messages.marginals), self.spread.estimate
-        noise = 3 * np.sqrt((shares * (1 - shares) + 1 / self.cascades.runs) / self.cascades.runs)
-        for limit in (noise, 1.0):
-            missing = total - self.process.worth(shares)
-            room = np.minimum(messages.marginals - shares if missing > 0 else shares - lower, limit)
-            shares = shares + room * np.clip(missing / max(self.process.worth(room), 1e-300), -1, 1)
-        return np.clip(shares, lower, messages.marginals)
+        messages, lower, cascades = self.messages, self.lower, self.cascades
+        if messages and self.exact and self.pinned:
+            return messages.marginals
+        if cascades and messages and lower is not None:
+            return within_bounds(self.process, cascades, lower, messages.marginals)
+        if cascades:
+            return cascades.hits / cascades.runs
+        assert messages
+        return (lower + messages.marginals) / 2 if self.pinned and lower is not None else messages.marginals
 
     def warnings(self, runs: int | None) -> list[str]:
         notes, messages, simulated = [], self.messages, self.simulated
@@ -147,6 +169,12 @@ class Evaluation:
         if messages and messages.grid_error:
             notes.append(
                 f"At nodes with many unequal weights, DMP moved weight sums by at most {messages.grid_error:.2g}."
+            )
+        if not simulated and self.lower is not None and (count := int(np.count_nonzero(self._doubtful))):
+            notes.append(
+                f"Nothing was simulated, and the bounds leave the chance of {counted(count, 'node')} open. Their "
+                "figures, and their groups', are DMP's upper bounds and may be far too high. Drop --runs 0 for "
+                "their true chances."
             )
         if simulated and runs is None:
             width = max(simulated.high - simulated.mean, simulated.mean - simulated.low)

@@ -32,7 +32,7 @@ class DmpPass:
     by_step: tuple[float, ...]  # from step 0; it ends early at a fixed point
     sweeps: int
     converged: bool
-    error: float = 0.0  # the share by which `spread` may lie above the solution of the equations
+    error: float = 0.0  # the share by which `spread` may lie above the solution; `by_node`, any marginal's excess too
     messages: Floats | None = None  # where the fixed point was sought: messages at or below it
     grid_error: float = 0.0  # `threshold` only: the most that merging weight sums has moved one
 
@@ -47,9 +47,11 @@ def unchanged(old: Floats, new: Floats) -> bool:
     return bool((np.abs(new - old) <= 4 * np.finfo(new.dtype).eps * new).all())
 
 
-def dmp(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> DmpPass:
+def dmp(
+    process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False
+) -> DmpPass:
     if process.steps > LONG_HORIZON:
-        return dmp_inf(process, start, tolerance, by_step)
+        return dmp_inf(process, start, tolerance, by_step, by_node)
     return dmp_est(process, start)
 
 
@@ -108,12 +110,17 @@ def reachable(process: Process, start: Floats) -> Flags:
     return seen
 
 
-def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False) -> DmpPass:
+def dmp_inf(
+    process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False
+) -> DmpPass:
     """Close in on the fixed point from both sides, until they agree to within `tolerance` of the spread.
 
     A small change per sweep proves nothing near the critical point, and iterating from below gives no upper bound.
     From above, over what the seeds can reach, every sweep gives one; the figure returned is that side's. Under a long
     deadline the lower side keeps time, and is the answer if the deadline comes first.
+
+    The spread says nothing of a node that has little or no share in it. So with `by_node`, the sides must also agree
+    to within `tolerance` on every marginal.
     """
     graph, timed = process.graph, not unlimited(process)
     by_step = by_step or timed
@@ -124,12 +131,16 @@ def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_st
     spare = rising.silence() if by_step else below
     spreads: list[float] = []
     high = fall = np.inf
-    converged = False
+    converged = total_agrees = False
 
     def side(upper: bool, worker: int) -> float:
         if upper:
             return falling.relax(above)
         return rising.step(below, spare) if by_step else rising.relax(below)
+
+    def widest_gap() -> float:
+        cells = slice(graph.slices.node_cells)
+        return float((above[cells] - below[cells]).max()) if by_node else 0.0
 
     # A path settles one node a sweep, so small graphs may take more sweeps than large ones can afford.
     most = max(MOST_SWEEPS // 5, min(10 * MOST_SWEEPS, _SWEEP_ALLOWANCE // (graph.arcs + graph.nodes)))
@@ -137,17 +148,18 @@ def dmp_inf(process: Process, start: Floats, tolerance: float = TOLERANCE, by_st
     jobs = process.jobs if graph.arcs > _THREADED_ARCS else 1
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) < most:
-            resting = fall <= 1e-3 * tolerance * high < np.inf and len(spreads) % _REST
+            resting = not total_agrees and fall <= 1e-3 * tolerance * high < np.inf and len(spreads) % _REST
             sides = in_parallel(side, [False] if resting else [False, True], jobs)
             below, spare = spare, below
             spreads.append(sides[0])
             if not resting:
                 high, fall = sides[1], high - sides[1]
-            converged = high - spreads[-1] <= tolerance * high
+            total_agrees = high - spreads[-1] <= tolerance * high
+            converged = total_agrees and widest_gap() <= tolerance
             progress.advance()
     if timed and not converged:
         return DmpPass(rising.marginals(below), spreads[-1], tuple(spreads), process.steps, True)
-    error = max(0.0, 1 - spreads[-1] / high) if high else 0.0
+    error = max(0.0, 1 - spreads[-1] / high if high else 0.0, widest_gap())
     return DmpPass(
         falling.marginals(above), high, tuple(spreads) if by_step else (), len(spreads), converged, error, below
     )

@@ -42,6 +42,7 @@ class Model(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     meaning: ClassVar[str] = ""  # a sentence for reports
+    limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
     parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
     passes_messages: ClassVar[bool] = False
     traces: ClassVar[bool] = False  # whether it can tell who reached whom
@@ -82,7 +83,9 @@ class Model(ABC):
         """Marginal gains on `samples` cascades that all candidates share."""
         return WholeRunOracle(process, lambda start: self.simulator(process, start, key), samples)
 
-    def pass_messages(self, process: Process, start: Floats, tolerance: float, by_step: bool = False) -> DmpPass:
+    def pass_messages(
+        self, process: Process, start: Floats, tolerance: float, by_step: bool = False, by_node: bool = False
+    ) -> DmpPass:
         raise self._no_messages()
 
     def message_oracle(self, process: Process) -> Oracle:
@@ -91,6 +94,10 @@ class Model(ABC):
 
     def _no_messages(self) -> InputError:
         return InputError(f"--model {self.name} has no message passing. Use a method that simulates, such as auto.")
+
+    def own_reach_bounds(self, process: Process) -> Floats:
+        """For each node, an upper bound on its reach as the only seed."""
+        return np.full(process.graph.nodes, process.total_value)
 
     def deterministic(self, process: Process) -> bool:
         """Whether plain seeds always reach the same nodes."""

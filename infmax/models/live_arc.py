@@ -5,8 +5,9 @@ Each has a live-arc form: chance first decides which arcs are live, and the casc
 
 import numpy as np
 
+from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.forward import DmpPass, dmp
-from infmax.dmp.oracle import dmp_oracle
+from infmax.dmp.oracle import USUAL, dmp_oracle
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
 from infmax.graph.process import Process
@@ -31,11 +32,16 @@ class LiveArcModel(Model):
     def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
         return SampleOracle(process, samples, key)
 
-    def pass_messages(self, process: Process, start: Floats, tolerance: float, by_step: bool = False) -> DmpPass:
-        return dmp(process, start, tolerance, by_step)
+    def pass_messages(
+        self, process: Process, start: Floats, tolerance: float, by_step: bool = False, by_node: bool = False
+    ) -> DmpPass:
+        return dmp(process, start, tolerance, by_step, by_node)
 
     def message_oracle(self, process: Process) -> Oracle:
         return dmp_oracle(process)
+
+    def own_reach_bounds(self, process: Process) -> Floats:
+        return spread_and_gradient(process, np.zeros(process.graph.nodes), USUAL.slack, USUAL.patience)[1]
 
 
 class IndependentCascade(LiveArcModel):
@@ -54,6 +60,7 @@ class LinearThreshold(LiveArcModel):
 
     name, title = "lt", "linear threshold"
     meaning = "A node is reached once the weights of its reached neighbours add up to a threshold drawn at random."
+    limit = "the weights into a node cannot sum to more than 1"
 
     @property
     def overlap(self) -> float:

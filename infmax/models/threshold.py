@@ -39,11 +39,18 @@ class FixedThreshold(Model):
     def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
         return ThresholdSampleOracle(process, samples, key)
 
-    def pass_messages(self, process: Process, start: Floats, tolerance: float, by_step: bool = False) -> DmpPass:
+    def pass_messages(
+        self, process: Process, start: Floats, tolerance: float, by_step: bool = False, by_node: bool = False
+    ) -> DmpPass:
         return ThresholdMessages(process).run(start, tolerance)
 
     def message_oracle(self, process: Process) -> Oracle:
         return ThresholdDmpOracle(process)
+
+    def own_reach_bounds(self, process: Process) -> Floats:
+        """Its reach if no node ever hesitated."""
+        oracle = ThresholdSampleOracle(_with_eta(process, np.ceil(process.parameters["eta"])), 1, np.uint64(0))
+        return oracle.value + oracle.gains(np.arange(process.graph.nodes))
 
     def deterministic(self, process: Process) -> bool:
         return deterministic(process)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -12,7 +12,7 @@ from infmax.errors import missing_extra, printable
 from infmax.graph.groups import Groups
 from infmax.graph.process import Process
 from infmax.report import files
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
 from infmax.results import charts, wording
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Floats
@@ -231,6 +231,24 @@ class Result(Reached):
         columns = [map(float, values.array) for values in (self.marginals, *bounds.values())]
         return Records(["node", "probability", *bounds], zip(self.marginals, *columns, strict=True))
 
+    def _group_bounds(self) -> dict[str, tuple[float, float]]:
+        """Proven bounds on the share of each group that has any value. The lower is 0 where none was proven."""
+        groups, process, (lower, upper) = self.context.groups, self.context.process, self.node_bounds
+        if groups is None or upper is None:
+            return {}
+        values = np.ones(process.graph.nodes) * process.node_values
+        lows, highs = groups.totals(values * (lower.array if lower else 0)), groups.totals(values * upper.array)
+        rows = zip(groups.names, groups.totals(values).tolist(), lows.tolist(), highs.tolist(), strict=True)
+        return {name: (low / size, high / size) for name, size, low, high in rows if size}
+
+    def _group_table(self) -> Table:
+        """Where nothing was simulated, the bounds say how far a share can be trusted."""
+        table, bounds = super()._group_table(), self._group_bounds()
+        if self.spread.simulated or not bounds:
+            return table
+        rows = [[*row, share_span(*bounds[row[0]]) if row[0] in bounds else "-"] for row in table.rows]
+        return replace(table, columns=[*table.columns, Column("proven bounds", str)], rows=rows)
+
     def _reach(self) -> list[wording.Fact]:
         return wording.reach(self.spread, self.settings["valued"])
 
@@ -241,4 +259,5 @@ class Result(Reached):
         counted = whole if self.settings["valued"] else f"{figure(self.spread.estimate)} of the {total:,.0f} nodes"
         horizon = self.context.process.horizon
         within = "" if horizon is None else f" by step {horizon:,}"
-        return f"{counted} ({wording.share(self.spread.estimate / total)}){within}"
+        ceiling = "up to " if wording.may_overstate(self.spread) else ""
+        return f"{ceiling}{counted} ({wording.share(self.spread.estimate / total)}){within}"

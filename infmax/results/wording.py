@@ -10,6 +10,7 @@ from infmax.graph.process import Process
 from infmax.models.base import model_of
 from infmax.report.sections import Facts, figure, span
 from infmax.results.figures import Seconds, Spread
+from infmax.simulation.monte_carlo import PRECISION, widest_margin
 
 Fact = tuple[str, str]
 _RULES = {
@@ -75,22 +76,29 @@ def interval(spread: Spread) -> str:
     return span(spread.simulated.low, spread.simulated.high) if spread.simulated else "-"
 
 
+def may_overstate(spread: Spread) -> bool:
+    """Whether the estimate is just DMP's upper bound, with nothing to say that it is close."""
+    if spread.exact or spread.simulated or spread.upper is None:
+        return False
+    return spread.upper > (spread.lower or 0) * (1 + PRECISION)
+
+
 def _basis(spread: Spread) -> str:
     """What the estimate rests on, unless the next lines say so."""
     if spread.exact:
         return ", exactly"
     if spread.simulated or spread.estimate != spread.dmp:
         return ""
-    return ", by message passing (DMP)" + ("" if spread.upper is None else ", which can overstate it")
+    return ", by message passing (DMP)" + (", which can overstate it" if may_overstate(spread) else "")
 
 
 def reach(spread: Spread, valued: bool) -> list[Fact]:
     facts = [("Expected reach", f"{amount(spread.estimate, valued)}, seeds included{_basis(spread)}")]
     if simulated := spread.simulated:
         runs = counted(simulated.runs, "cascade")
-        facts.append(
-            ("Simulated", f"{figure(simulated.mean)} on average over {runs} (95% interval {interval(spread)})")
-        )
+        mean = f"{figure(simulated.mean)} on average over {runs} (95% interval {interval(spread)})"
+        parts = f"That many fix a node's or a group's percentage to ±{100 * widest_margin(simulated.runs):.2g} points."
+        facts.append(("Simulated", mean if spread.exact else f"{mean}. {parts}"))
     if spread.upper is not None:
         least = "" if spread.lower is None else f"at least {figure(spread.lower, math.floor)} and "
         facts.append(("Proven", f"{least}at most {figure(spread.upper, math.ceil)} on average, with no simulation"))

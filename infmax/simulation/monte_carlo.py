@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from infmax.graph.process import Process
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 
@@ -35,8 +35,11 @@ Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the 
 PRECISION = 0.005
 FEWEST_RUNS, MOST_RUNS = 400, 1_000_000
 MOST_WORK = 500_000_000  # activations, over all runs
+# A total can be precise long before its nodes are. So for each pair in turn, simulation goes on until every node's
+# chance is known to within the first, or the second is spent: about 0.3 s on two cores, and about 10 ms.
+_NODE_AIMS = ((0.025, 30_000_000), (0.005, 1_000_000))
 _RISK = 0.025  # that the truth lies beyond one given end of the interval
-_Z = NormalDist().inv_cdf(1 - _RISK)
+Z_95 = NormalDist().inv_cdf(1 - _RISK)
 _UNSEEN = 3.0  # an event that R runs have never shown has a chance below 3 / R, with 95% confidence
 
 # Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
@@ -60,7 +63,7 @@ def run_batch(simulator: Simulator, first: int, last: int) -> Batch:
     return totals, hits, simulator.run(first, totals, hits, simulator.scratch())
 
 
-def score_interval(totals: Floats, normal: float = _Z) -> tuple[float, float]:
+def score_interval(totals: Floats, normal: float = Z_95) -> tuple[float, float]:
     """A 95% interval for the mean that leans with the skew. For a count of rare events it is Wilson's.
 
     `normal` is the normal quantile, for another confidence.
@@ -70,11 +73,16 @@ def score_interval(totals: Floats, normal: float = _Z) -> tuple[float, float]:
     variance = float((away * away).sum()) / max(runs - 1, 1)
     if variance <= (1e-12 * mean) ** 2:
         return mean, mean
-    z = normal + (normal**3 + normal) / (4 * (runs - 1)) + 2.9 * (normal / _Z) ** 5 / (runs - 1) ** 2  # Student's t
+    z = normal + (normal**3 + normal) / (4 * (runs - 1)) + 2.9 * (normal / Z_95) ** 5 / (runs - 1) ** 2  # Student's t
     lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
     half = math.sqrt(z * z * variance / runs + lean * lean)
     near = 0.08 * lean  # Wilson's is too narrow below a count of one or two; this nears the exact Poisson limit
     return mean + lean - half - max(near, 0), mean + lean + half - min(near, 0)
+
+
+def widest_margin(runs: int) -> float:
+    """Half the 95% interval of a chance near one half, which is the hardest to measure."""
+    return Z_95 / (2 * math.sqrt(runs))
 
 
 class MonteCarlo:
@@ -126,27 +134,37 @@ class MonteCarlo:
             self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
         self.totals = totals
 
-    def summary(self, expected: Floats | None, risk: float = _RISK) -> Simulated:
+    def _unseen(self, chances: Floats | float, rare: float) -> float:
+        process, runs, hits = self._process, self.runs, self.hits
+        never = process.worth(np.minimum(chances, rare) * (hits == 0))
+        once = process.worth((hits == 1) / runs) if runs > 1 else 0.0
+        return max(0.0, never - once)
+
+    def summary(self, expected: Floats | float | None, risk: float = _RISK) -> Simulated:
         """The interval, widened for outcomes too rare to have been seen. `expected` are DMP's marginals.
 
         A large cascade behind an unlikely arc leaves no trace in the variance until it happens. But DMP gives weight to
         its nodes, which no run has reached. In an ordinary tail that weight is matched by the nodes reached just once
         (Good-Turing), so only the excess counts. Likewise, nodes that every run reached may yet be missed.
+
+        In place of marginals, `expected` may be a ceiling on the spread. Any node that no run has reached may then lie
+        behind such an arc, as far as the ceiling allows.
         """
         process, runs, hits = self._process, self.runs, self.hits
         mean = float(self.totals.mean())
         low, high = score_interval(self.totals, NormalDist().inv_cdf(1 - risk))
         rare = min(1.0, (_UNSEEN + math.log(_RISK / risk)) / runs)
-        if expected is not None:
-            unseen = process.worth(np.minimum(expected, rare) * (hits == 0))
-            high += max(0.0, unseen - process.worth((hits == 1) / runs) * (runs > 1))
+        if isinstance(expected, float):
+            high = max(high, min(high + self._unseen(1.0, rare), expected))
+        elif expected is not None:
+            high += self._unseen(expected, rare)
         always = hits == runs
         if rare * process.worth(always * (self._start < 1)) > mean - low:
             doubtful = always & (run_batch(self._certain(), 0, 1)[1] == 0)
             low = min(low, mean - rare * process.worth(doubtful))
         return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
 
-    def until_precise(self, expected: Floats | None, most_work: int = MOST_WORK) -> Simulated:
+    def until_precise(self, expected: Floats | float | None, most_work: int = MOST_WORK) -> Simulated:
         """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
         self.extend_to(32)
         self.extend_to(min(FEWEST_RUNS, self._affordable(most_work)))
@@ -157,6 +175,17 @@ class MonteCarlo:
                 return result
             # Aiming past the target makes the last look a formality, so that stopping hardly depends on the outcome.
             self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable(most_work)))
+
+    def node_margins(self) -> Floats:
+        """For each node, about how far its share of the runs may lie from its chance, with 95% confidence."""
+        shares = self.hits / self.runs
+        return Z_95 * np.sqrt((shares * (1 - shares) + 1 / self.runs) / self.runs)
+
+    def until_nodes_are_precise(self, doubtful: Flags, most_work: int) -> None:
+        """A group's share is a mean of its nodes' chances, and so is at least as precise."""
+        for margin, allowance in _NODE_AIMS:
+            excess = float(self.node_margins().max(where=doubtful, initial=0)) / margin
+            self.extend_to(min(math.ceil(self.runs * excess**2), self._affordable(min(allowance, most_work))))
 
     def _affordable(self, most_work: int) -> int:
         return max(32, min(MOST_RUNS, int(most_work * self.runs / self.work)))

@@ -1,0 +1,32 @@
+"""Each node's best figure, from its proven bounds and its share of the simulations."""
+
+import numpy as np
+
+from infmax.graph.process import Process
+from infmax.runtime.arrays import Flags, Floats
+from infmax.simulation.monte_carlo import MonteCarlo
+
+NODE_GAP = 0.001  # bounds this close settle a node's chance to the tenth of a percent that results show
+_NOISE = 1.5  # 95% margins, or about three standard errors: a bound further off cannot have cut a share
+
+
+def doubtful(lower: Floats, upper: Floats) -> Flags:
+    """The nodes whose bounds do not settle their chance."""
+    return upper - lower > NODE_GAP
+
+
+def within_bounds(process: Process, cascades: MonteCarlo, lower: Floats, upper: Floats) -> Floats:
+    """The simulated shares, cut to their bounds.
+
+    A tight bound only ever cuts one way, which would bias their sum. So the other nodes that lie within noise of a
+    bound move towards it, to make up for that. No node moves further for the sake of the total, in which it may have
+    next to no share.
+    """
+    simulated = cascades.hits / cascades.runs
+    shares = np.clip(simulated, lower, upper)
+    total = float(np.clip(process.worth(simulated), process.worth(lower), process.worth(upper)))
+    missing = total - process.worth(shares)
+    room = upper - shares if missing > 0 else shares - lower
+    room *= (room <= _NOISE * cascades.node_margins()) & (np.asarray(process.node_values) > 0)
+    moved: Floats = shares + room * np.clip(missing / max(process.worth(room), 1e-300), -1, 1)
+    return np.clip(moved, lower, upper)
