@@ -10,7 +10,7 @@ import numpy as np
 from infmax.api.options import DEFAULT_K
 from infmax.api.selectors import load_plugins
 from infmax.api.setup import Setup
-from infmax.bounds.certificate import sampled_ceiling
+from infmax.bounds.certificate import Certificate, certify
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.goal import BUDGET_SLACK, Goal
 from infmax.models.base import Model
@@ -108,9 +108,9 @@ class Request:
         return float(self.setup.options["uncertainty"])
 
     @cached_property
-    def certificate(self) -> float | None:
+    def certificate(self) -> Certificate | None:
         """The sampled ceiling, which all methods share."""
         setup = self.setup
         if setup.runs == 0 or not setup.model.submodular:
             return None
-        return sampled_ceiling(setup.process, self.goal, setup.random_seed, setup.effort)
+        return certify(setup.process, self.goal, setup.random_seed, setup.effort)

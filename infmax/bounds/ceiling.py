@@ -22,6 +22,7 @@ from infmax.runtime.threads import in_parallel
 
 _PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer
 _SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time and gains about 1%
+_FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
 _MOST_CLUSTERS = 256
 _SPARK, _TIMED_SPARK = 0.05, 0.5  # under a deadline, a small chance has too little time to grow
 _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to this many more tries
@@ -56,23 +57,23 @@ def _prefix_shares(process: Process, free: int) -> Floats:
     return np.array([0.15, 0.6] if free > 8 else [0.5, 1.0])
 
 
-class _Ceiling(NamedTuple):
+class Ceiling(NamedTuple):
     value: float
-    start: Floats
-    gains: Floats
+    start: Floats  # the seeding A
+    gains: Floats  # by node: a bound on what it adds to A
 
 
-def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None = None) -> _Ceiling:
+def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None = None) -> Ceiling:
     if known is not None and known.messages is not None:
         spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
     else:
         small = process.graph.arcs + process.graph.nodes < 1000
         spread, gradient = spread_and_gradient(process, start, 1e-6 if small else _SLACK)
     gains = np.minimum((1 - start) * gradient, process.total_value)
-    return _Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
+    return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
 
 
-def _ignited(process: Process, goal: Goal, last: _Ceiling, level: float) -> Floats:
+def _ignited(process: Process, goal: Goal, last: Ceiling, level: float) -> Floats:
     """A cluster that A has not ignited gives all its nodes huge bounds. A chance of seeding one of them ends that."""
     found = peaks(process, last.gains, goal, _MOST_CLUSTERS)
     found, start = found[last.gains[found] > level], last.start.copy()
@@ -102,3 +103,14 @@ def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -
             return min(best, last.value)
         best = min(best, last.value)
     return best
+
+
+def ceiling_from_own_reaches(process: Process, goal: Goal) -> Ceiling:
+    """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
+
+    Those are the questions that starve a sample. Elsewhere the slopes may grow without end, so it gives up early.
+    """
+    start = process.start(goal.include)
+    spread, gradient = spread_and_gradient(process, start, _FINE_SLACK, _SHORT_PATIENCE)
+    gains = np.minimum((1 - start) * gradient, process.total_value)
+    return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)

@@ -6,26 +6,43 @@ not counted, so there is just one look to pay for.
 """
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
+from infmax.bounds.ceiling import ceiling_from_own_reaches
 from infmax.bounds.dual import lowest_bound
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.cover import Cover
-from infmax.sampling.growth import EFFORTS, LARGE_SET, Effort
+from infmax.sampling.growth import EFFORTS, LARGE_SET, Effort, most_sets
 from infmax.sampling.reverse_sets import WHOLE, ReverseSampler, Thinning
 from infmax.sampling.search import Search
 
 RISK = 0.0125  # half of the guarantee's 2.5%; the other half is for the seeds' own simulated spread
 _LOG_RISK = -math.log(RISK)
 _COVERED = 50_000  # sets; Chernoff's bound then adds 1.3%
-_FEWEST_COVERED = 4_000  # whatever the work: it adds 5%
+_FEWEST_COVERED = 4_000  # which add 5%, and are worth up to `_MOST_WORK`
 _WORK = 8_000_000  # nodes visited; about a fifth of a second on two cores, with the search for the multipliers
+_MOST_WORK = 100_000_000  # five to ten seconds, and enough for 50 seeds that reach one node in 10,000
 _STEPS = 40  # of that search; twice as many gain about 0.3%
+_LOOSE = 1.2  # times what the pilot's seeds reach; on the real networks of the benchmarks, ceilings stay below it
 
 
-def _plan(pilot: Cover, effort: Effort) -> tuple[int, Thinning, float]:
-    """The number of sets, the size at which one is abandoned and counted as covered, and the work of each.
+class Certificate(NamedTuple):
+    ceiling: float
+    by_dmp: float = math.inf  # DMP's ceiling, where sets were too dear or too few for a tight one
+
+
+class _Plan(NamedTuple):
+    slack: float  # about how far above the best seeds the ceiling will lie, as a share
+    sets: int
+    thinning: Thinning
+    each: float  # the work of one set
+
+
+def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Plan:
+    """How many sets to draw, and the size at which one is abandoned and counted as covered.
 
     Abandoning costs the large sets which the best seeds miss, and buys more sets for the same work.
     """
@@ -33,23 +50,39 @@ def _plan(pilot: Cover, effort: Effort) -> tuple[int, Thinning, float]:
     sizes, weights, seeds_in = sample.census(pilot.seeds, LARGE_SET)
     whole_work = float(sample.counts.sum())
     plans = []
-    for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in range(6))):
+    for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in reversed(range(6)))):
         over = sizes > limit
         work = whole_work - float((weights * (sizes - limit))[over].sum())
-        wanted = min(max(_WORK * covered / work, _FEWEST_COVERED), _COVERED) * effort.work
+        wanted = min(max(_WORK * covered / work, _FEWEST_COVERED), _COVERED)
+        affordable = min(most_work / work, most_sets(process) / sample.size) * covered
+        wanted = min(wanted, affordable) * effort.work
         slack = float(weights[over & (seeds_in == 0)].sum()) / covered + 2 * math.sqrt(2 * _LOG_RISK / wanted)
-        plans.append((slack, -limit, math.ceil(wanted / covered * sample.size), work / sample.size))
-    _, limit, count, each = min(plans)
-    return count, Thinning(-limit, 0.0), each
+        plans.append(_Plan(slack, math.ceil(wanted / covered * sample.size), Thinning(limit, 0.0), work / sample.size))
+    return min(plans, key=lambda plan: plan.slack)
 
 
-def sampled_ceiling(process: Process, goal: Goal, random_seed: int, effort: Effort) -> float:
+def _is_dear(pilot: Cover) -> bool:
+    """Whether the seeds cover so small a share of the sets that the usual work cannot buy enough."""
+    return _WORK * pilot.covered / pilot.sample.size < _FEWEST_COVERED
+
+
+def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> Certificate:
     """It depends on the question alone, and so serves for the seeds of any method."""
-    pilot = Search(process, goal, random_seed, EFFORTS["normal"], "certificate's pilot").cover
-    count, thinning, each = _plan(pilot, effort)
-    sample = ReverseSampler(process, stream_key(random_seed, "certificate"), each).draw(count, thinning)
-    cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * count / pilot.sample.size)
+    pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
+    pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
+    plan, by_dmp = _plan(process, pilot, effort, _MOST_WORK), math.inf
+    if _is_dear(pilot):
+        by_dmp = ceiling_from_own_reaches(process, goal).value
+        if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
+            plan = _plan(process, pilot, effort, _WORK)
+    sampler = ReverseSampler(process, stream_key(random_seed, "certificate"), plan.each)
+    sample = sampler.draw(plan.sets, plan.thinning)
+    cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
+    pilots_reach = cover.unit * cover.covered
     cover.improve()
     most = lowest_bound(cover, round(_STEPS * math.sqrt(effort.work))) + sample.abandoned
-    share = (math.sqrt(most + _LOG_RISK / 2) + math.sqrt(_LOG_RISK / 2)) ** 2 / count
-    return min(share, 1.0) * process.total_value
+    share = (math.sqrt(most + _LOG_RISK / 2) + math.sqrt(_LOG_RISK / 2)) ** 2 / plan.sets
+    ceiling = min(share, 1.0) * process.total_value
+    if by_dmp == math.inf and ceiling > _LOOSE * pilots_reach:
+        by_dmp = ceiling_from_own_reaches(process, goal).value
+    return Certificate(ceiling, by_dmp)

@@ -27,8 +27,9 @@ def tightness(process: Process, start: Floats, random_seed: int) -> Tightness:
     while True:
         cascades.extend_to(runs)
         mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+        unseen = 3 * process.typical_value / runs  # a few runs of a cascade that rarely leaves its seeds say little
         excess = found.spread / (1 + _MARGIN) - mean
-        if abs(excess) > _SURE * error > 0 or cascades.work > _MOST_WORK / 2:
+        if (error > 0 and abs(excess) > _SURE * math.hypot(error, unseen)) or cascades.work > _MOST_WORK / 2:
             break
         runs *= 3
     finding = f"DMP gave {found.spread:,.1f} and {runs:,} simulations gave {mean:,.1f}"

@@ -29,7 +29,7 @@ def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
     pool = goal.pool if goal.costs is None else goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
     counts = sample.counts[pool]
     listed = pool[counts > (floor if goal.costs is None else floor * goal.prices(pool))]
-    wanted = 0 if goal.free_seeds is None else goal.free_seeds + 1
+    wanted = 1 if goal.free_seeds is None else goal.free_seeds + 1
     spare = pool[largest(counts, wanted if len(listed) < wanted else 0)]
     nodes = np.unique(np.concatenate([listed, spare, seeds, goal.include]))
     return nodes[np.argsort(-(sample.counts[nodes] / goal.prices(nodes)), kind="stable")]

@@ -16,6 +16,7 @@ class Effort:
 
     regret: float  # the share of the spread that noise may cost; at 0.12%, the benchmarks lose under 0.1% on average
     work: float  # the factor on every allowance of work and every fixed sample size
+    most_work: int = 600_000_000  # nodes visited for one sample, whatever the factor: a few gigabytes
 
 
 EFFORTS = {"normal": Effort(regret=0.0012, work=1), "high": Effort(regret=0.00015, work=10)}
@@ -26,10 +27,15 @@ _FIRST_SETS = 512  # enough to learn what a set costs
 _FIRST_WORK = 150_000  # nodes visited; a sample this small takes a few milliseconds, whatever the network
 _USUAL_WORK = 26_000_000  # nodes visited and members indexed: about half a second on two cores
 _TIMES_IMM = 3  # a harder question may take this many times the work of IMM's last sample, which is about twice IMM
-_MOST_WORK = 600_000_000  # a few gigabytes
+_SETS_A_NODE = 200_000  # seeds that reach one node of typical value then cover more sets than any search asks for
 _LARGE_COST = 2  # a member of a kept set is also indexed and searched, where one of an abandoned set is only visited
 _UNSEEN = 3  # large sets that may tell seeds from rivals, though none was seen to (the rule of three)
 _BYTES_A_VISIT = 12
+
+
+def most_sets(process: Process) -> int:
+    """The largest sample worth drawing at normal effort. Seeds that reach nothing would never cover enough."""
+    return _SETS_A_NODE * process.graph.nodes
 
 
 def log_choices(nodes: int, seeds: int) -> float:
@@ -75,14 +81,17 @@ class GrowingSample:
         one_in = math.sqrt(telling_small / telling_large * _LARGE_COST * large_work / small_work)
         self._thinning = Thinning(LARGE_SET, 1 / max(1, round(one_in)))
         self.each = (small_work + self._thinning.kept * large_work) / sample.size
-        imm_work = imm_cover(self._process.graph.nodes, len(seeds)) / max(covered, 1) * sample.size * self._each_whole
-        self._allowance = min(self._effort.work * max(_USUAL_WORK, _TIMES_IMM * imm_work), _MOST_WORK)
+        nodes = self._process.graph.nodes
+        share = max(covered / sample.size, 1 / nodes)  # IMM too takes the best seeds to reach a node at least
+        imm_work = imm_cover(nodes, len(seeds)) / share * self._each_whole
+        self._allowance = min(self._effort.work * max(_USUAL_WORK, _TIMES_IMM * imm_work), self._effort.most_work)
         self.work, self._indexed = self.work + indexed, indexed
 
     def affordable(self, share: float = 1.0) -> float:
         """The factor by which the sample may still grow, and be indexed again, on this share of the allowance."""
         drawing = self.each * self.sample.size
-        return (share * self._allowance - self.work + drawing) / (drawing + self._indexed)
+        by_work = (share * self._allowance - self.work + drawing) / (drawing + self._indexed)
+        return min(by_work, self._effort.work * most_sets(self._process) / self.sample.size)
 
     def grow(self, factor: float) -> None:
         count = int((factor - 1) * self.sample.size)

@@ -12,6 +12,7 @@ from infmax.sampling.growth import LEAST_GROWTH, Effort, GrowingSample, next_ste
 # Covered sets, and more for each seed, from which on ...
 _DRAFT = (1500, 30)  # seeds are within a few percent of the best,
 _TRUSTED = (15_000, 100)  # and the estimate of the regret can be trusted.
+_STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is more than greedy loses under costs
 _CAUTION = 2.0  # standard deviations of the loss that are added to its mean
 _AMBITION, _CHEAP_SHARE = 4, 0.35  # the regret is cut this much further, if that share of the allowance pays for it
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
@@ -34,7 +35,7 @@ class Search:
         self.calls = 0
         self._solve(goal.include, 0.0)
         if draft:
-            self.grow_to(*_DRAFT)
+            self.draft()
 
     def _solve(self, seeds: Ints, floor: float) -> None:
         while True:
@@ -56,9 +57,24 @@ class Search:
         self._solve(self.cover.seeds, self.cover.safe_floor * step)
         return True
 
-    def grow_to(self, covered: float, more_a_seed: float = 0) -> None:
-        while self._grow((covered + more_a_seed * len(self.cover.seeds)) / max(self.cover.covered, 1)):
-            pass
+    def grow_to(self, covered: float, more_a_seed: float = 0, until_work: float = math.inf) -> None:
+        while self.growing.work < until_work:
+            if not self._grow((covered + more_a_seed * len(self.cover.seeds)) / max(self.cover.covered, 1)):
+                return
+
+    def draft(self, until_work: float = math.inf) -> None:
+        self.grow_to(*_DRAFT, until_work)
+
+    @property
+    def draft_work(self) -> float:
+        """About what a draft costs in all."""
+        wanted = _DRAFT[0] + _DRAFT[1] * len(self.cover.seeds)
+        return self.growing.each * self.cover.sample.size * wanted / max(self.cover.covered, 1)
+
+    @property
+    def starved(self) -> bool:
+        """Whether the allowance has run out with too few sets covered for even a draft."""
+        return self.cover.covered < _STARVED * _DRAFT[0] and self.growing.affordable() <= LEAST_GROWTH
 
     def regret(self) -> float:
         """The share of the spread that noise may cost. It falls about in proportion to the sample.

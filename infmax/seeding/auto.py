@@ -9,6 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.bounds.ceiling import ceiling_from_own_reaches
+from infmax.bounds.lower import lower_bound
 from infmax.bounds.tightness import tightness
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import dmp
@@ -19,6 +21,7 @@ from infmax.models.base import Oracle
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.search import Search
+from infmax.seeding.candidates import draft
 from infmax.seeding.dmp_celf import TooSlow, dmp_celf
 from infmax.seeding.picks import Picks, Tuning
 from infmax.seeding.threshold_search import threshold_oracle, threshold_search
@@ -29,6 +32,10 @@ _USUAL_COVER = 100_000  # sets that sampling alone has to cover, in the benchmar
 _VISIT_COST = 10  # a node visited by a reverse set takes as long as this many arcs of a sweep
 _ALWAYS_AFFORDABLE = 10**8  # arcs swept: about a tenth of a second
 _FEWEST_SWEEPS = 6
+# Nodes visited. The first is enough to price a draft, and beyond the second it would take seconds: the seeds then reach
+# a tiny share of the network, which is where DMP's bounds may settle the matter alone.
+_FIRST_LOOK, _DEAR_DRAFT = 1_000_000, 30_000_000
+_PROVEN = 0.99  # a check on 15,000 covered sets could not tell seeds this close apart either
 _OVERRUN = 6  # DMP is given up if it takes this many times the passes foreseen
 
 
@@ -38,22 +45,22 @@ def _passes(seeds: int) -> float:
 
 
 def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -> str | None:
-    graph, draft = process.graph, search.cover
-    sampling = _VISIT_COST * search.growing.each * draft.sample.size * _USUAL_COVER / max(draft.covered, 1)
+    graph, first = process.graph, search.cover
+    sampling = _VISIT_COST * search.growing.each * first.sample.size * _USUAL_COVER / max(first.covered, 1)
     sweeps = (
         tuning.effort.work
         * max(sampling, _ALWAYS_AFFORDABLE)
         / (graph.arcs + 2 * graph.nodes)
-        / _passes(len(draft.seeds))
+        / _passes(len(first.seeds))
     )
     slower = "On this network, sampling is quicker than greedy on DMP."
-    if goal.costs is not None:
+    if goal.costs is not None and not search.starved:
         return "Under costs greedy falls short, on DMP as on anything else."
     if sweeps < min(_FEWEST_SWEEPS, process.steps + 1):
         return slower
     if dmp_is_exact(process):
         return None
-    found = tightness(process, process.start(draft.seeds), tuning.random_seed)
+    found = tightness(process, process.start(first.seeds), tuning.random_seed)
     if not found.tight:
         return f"For a first draft, {found.finding}: loops inflate DMP's figure."
     return slower if sweeps < found.sweeps else None
@@ -71,6 +78,18 @@ def _why_repair(process: Process, goal: Goal, search: Search, picks: Picks) -> s
     return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
 
 
+def _by_own_reach(process: Process, goal: Goal) -> Picks | None:
+    """The nodes that reach most alone, if DMP's bounds prove that no seeds do noticeably better."""
+    ceiling = ceiling_from_own_reaches(process, goal)
+    seeds, enough = draft(ceiling.gains, goal), _PROVEN * ceiling.value
+    start = process.start(seeds)
+    found = dmp(process, start, (1 - _PROVEN) / 10)
+    if found.spread < enough or process.worth(lower_bound(process, start, found.marginals)) < enough:
+        return None
+    reason = f"The seeds hardly overlap, and DMP's bounds prove that they reach {_PROVEN:.0%} of the best."
+    return Picks(seeds, None, 0, "dmp", reason)
+
+
 def by_sampling(search: Search, why: str) -> Picks:
     search.finish()
     nodes, gains = search.cover.in_greedy_order()
@@ -81,7 +100,11 @@ def by_sampling(search: Search, why: str) -> Picks:
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     if not process.model.submodular:
         return threshold_search(process, goal, tuning)
-    search = Search(process, goal, tuning.random_seed, tuning.effort)
+    search = Search(process, goal, tuning.random_seed, tuning.effort, draft=False)
+    search.draft(until_work=_FIRST_LOOK)
+    if search.draft_work > _DEAR_DRAFT and (proven := _by_own_reach(process, goal)):
+        return proven
+    search.draft()
     if why := _why_not_dmp(process, goal, search, tuning):
         return by_sampling(search, why)
     try:

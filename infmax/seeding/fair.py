@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.errors import InputError
+from infmax.dmp.forward import dmp
+from infmax.errors import InputError, quoted
 from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
 from infmax.graph.process import Process
@@ -17,6 +18,7 @@ from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.coverage import Coverage
+from infmax.sampling.growth import most_sets
 from infmax.sampling.reverse_sets import ReverseSampler
 from infmax.sampling.sets import Sample
 from infmax.seeding.candidates import best_candidates
@@ -31,7 +33,8 @@ _WORK = 30_000_000  # nodes visited, over all groups
 _CANDIDATES = (200, 10)  # for each group, and more for each seed
 _LEVELS = 5  # halvings of the range of levels
 _SHARPNESS = 150  # of the smooth minimum: a group 2% above the lowest counts a twentieth as much
-_TOTAL_WEIGHT = 1e-4  # total reach only breaks ties
+TOTAL_WEIGHT = 1e-4  # total reach only breaks ties
+_ANY_TOLERANCE = 1.0  # DMP is only asked which marginals are above 0, which its first sweep shows
 _MOST_ROUNDS = 8
 _RESTART_WORK = 3_000  # seeds times candidates, over all restarts: so only small questions get any
 _MOST_RESTARTS = 40
@@ -92,13 +95,13 @@ class _Shares:
 
 
 def _cut_off_at(level: float) -> Score:
-    return lambda shares: np.minimum(shares[:-1], level).sum(axis=0) + _TOTAL_WEIGHT * shares[-1]
+    return lambda shares: np.minimum(shares[:-1], level).sum(axis=0) + TOTAL_WEIGHT * shares[-1]
 
 
 def _smooth_minimum(scale: float) -> Score:
     def score(shares: Floats) -> Floats:
         lowest, width = shares[:-1].min(axis=0), scale / _SHARPNESS
-        return lowest - width * np.log(np.exp((lowest - shares[:-1]) / width).sum(axis=0)) + _TOTAL_WEIGHT * shares[-1]
+        return lowest - width * np.log(np.exp((lowest - shares[:-1]) / width).sum(axis=0)) + TOTAL_WEIGHT * shares[-1]
 
     return score
 
@@ -133,34 +136,60 @@ def _search(samples: list[Sample], goal: Goal, known: Ints, jobs: int, random: n
         shares.move_to(beginnings[place])
         shares.fill(score)
         shares.exchange(score)
-        outcomes.append((shares.now[:-1].min() + _TOTAL_WEIGHT * shares.now[-1], list(shares.seeds)))
+        outcomes.append((shares.now[:-1].min() + TOTAL_WEIGHT * shares.now[-1], list(shares.seeds)))
     shares.move_to(max(outcomes)[1])
     return shares
 
 
-def fair_seeds(process: Process, goal: Goal, groups: Groups, plain: Picks, tuning: Tuning) -> Picks:
+class GroupSamples:
+    """RR sets for each group that the allowed seeds can reach, and last for the whole network.
+
+    A group that they cannot reach has the share 0 whatever is chosen, and would leave nothing to choose by.
+    """
+
+    def __init__(self, process: Process, goal: Goal, groups: Groups, tuning: Tuning, purpose: str = "group") -> None:
+        values = np.ones(process.graph.nodes) * process.node_values
+        valued = groups.totals(values) > 0
+        if not 1 <= valued.sum() <= _MOST_GROUPS:
+            raise InputError(
+                f"--fair takes 1 to {_MOST_GROUPS} groups with any value, not {valued.sum():,}. Merge or add some."
+            )
+        affordable = goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
+        everyone = process.start(np.append(goal.include, affordable))
+        in_reach = groups.totals(values * dmp(process, everyone, _ANY_TOLERANCE).marginals) > 0
+        self.out_of_reach = [groups.names[number] for number in np.flatnonzero(valued & ~in_reach)]
+
+        def sampler(roots: Ints | slice, name: object) -> ReverseSampler:
+            worth = np.zeros(len(values))
+            worth[roots] = values[roots]
+            return ReverseSampler(replace(process, values=worth), stream_key(tuning.random_seed, f"{purpose} {name}"))
+
+        counted = np.flatnonzero(in_reach if in_reach.any() else valued).tolist()
+        self._samplers = [*(sampler(groups.members(number), number) for number in counted), sampler(slice(None), "all")]
+        self._most, self._effort = most_sets(process), tuning.effort
+        self.samples = [each.draw(_PILOT_SETS) for each in self._samplers]
+
+    def grow_for(self, lowest: float) -> None:
+        """Draw enough to measure a share this low, as far as the allowance goes."""
+        wanted = _COVERED / max(lowest, 1 / _PILOT_SETS)
+        affordable = min(_WORK / sum(each.each for each in self._samplers), self._most)
+        if (more := int(min(wanted, affordable) * self._effort.work) - self.samples[0].size) > 0:
+            self.samples = [sample + each.draw(more) for sample, each in zip(self.samples, self._samplers, strict=True)]
+
+
+def fair_seeds(process: Process, goal: Goal, sampled: GroupSamples, plain: Picks, tuning: Tuning) -> Picks:
     """`plain` are the seeds for total reach, from which the search begins."""
-    values = np.ones(process.graph.nodes) * process.node_values
-    counted = np.flatnonzero(groups.totals(values) > 0)
-    if not 1 <= len(counted) <= _MOST_GROUPS:
-        raise InputError(
-            f"--fair takes 1 to {_MOST_GROUPS} groups with any value, not {len(counted):,}. Merge or add some."
-        )
-
-    def sampler(roots: Ints | slice, name: object) -> ReverseSampler:
-        worth = np.zeros(len(values))
-        worth[roots] = values[roots]
-        return ReverseSampler(replace(process, values=worth), stream_key(tuning.random_seed, f"group {name}"))
-
-    samplers = [*(sampler(groups.members(number), number) for number in counted.tolist()), sampler(slice(None), "all")]
-    samples, random = [each.draw(_PILOT_SETS) for each in samplers], generator(tuning.random_seed, "fair")
-    pilot = _search(samples, goal, plain.nodes, process.jobs, random)
-    lowest = max(float(pilot.now[:-1].min()), 1 / _PILOT_SETS)
-    affordable = _WORK / sum(each.each for each in samplers)
-    if (more := int(min(_COVERED / lowest, affordable) * tuning.effort.work) - _PILOT_SETS) > 0:
-        samples = [sample + each.draw(more) for sample, each in zip(samples, samplers, strict=True)]
+    random = generator(tuning.random_seed, "fair")
+    pilot = _search(sampled.samples, goal, plain.nodes, process.jobs, random)
+    sampled.grow_for(float(pilot.now[:-1].min()))
+    samples = sampled.samples
     best = _search(samples, goal, pilot.nodes[pilot.seeds], process.jobs, random)
     chosen = best.nodes[best.seeds[len(goal.include) :]]
     chosen = chosen[np.argsort(-samples[-1].counts[chosen], kind="stable")]
     reason = f"The seeds were chosen for the least-reached group, on {samples[0].size:,} reverse sets for each group."
-    return Picks(np.concatenate([goal.include, chosen]), None, plain.calls, "sampling", reason)
+    notes = tuple(
+        f"Warning: no allowed seed can reach the group {quoted(name)}, so --fair weighed only the others. Allow one of "
+        "its members as a seed, or check its ties."
+        for name in sampled.out_of_reach
+    )
+    return Picks(np.concatenate([goal.include, chosen]), None, plain.calls, "sampling", reason, notes)

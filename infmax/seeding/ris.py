@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from infmax.errors import InputError
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
 from infmax.models.base import Oracle
@@ -20,6 +21,7 @@ from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Tuning
 
 _FIRST_SETS = 256  # drawn by themselves, to learn what memory the rest will need
+_MOST_WORK = 2 * 10**10  # nodes visited: about five minutes on two cores
 
 
 def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
@@ -29,6 +31,11 @@ def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
 
     def grown(sample: Sample | None, count: float) -> Sample:
         sample = sample or sampler.draw(min(math.ceil(count), _FIRST_SETS), even=False)
+        if count * sampler.each > _MOST_WORK:
+            raise InputError(
+                f"--method ris needs {count:,.0f} reverse sets for its proof at --epsilon {epsilon:g}, which would "
+                "take too long. Raise --epsilon, or use --method auto."
+            )
         size = 12 * count * (sampler.each - 1)
         memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
         return sample + sampler.draw(math.ceil(count - sample.size), even=False) if count > sample.size else sample

@@ -22,7 +22,7 @@ def test_it_falls_below_the_enumerated_optimum_no_more_often_than_it_may(model, 
     goal = Goal(np.arange(1, 5), np.array([0]), 3.5, COSTS) if priced else Goal(np.arange(6), np.zeros(0, int), 2)
     limits = {"costs": COSTS, "include": [0], "exclude": [5]} if priced else {}
     best = Enumeration(6, arcs, horizon, model).best(goal.budget, values=VALUES, **limits)
-    ceilings = np.array([certificate.sampled_ceiling(process, goal, seed, EFFORTS["normal"]) for seed in range(300)])
+    ceilings = np.array([certificate.certify(process, goal, seed, EFFORTS["normal"]).ceiling for seed in range(300)])
     assert (ceilings < best).mean() <= certificate.RISK and np.median(ceilings) < 1.35 * best
 
 
