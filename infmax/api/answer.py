@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
-from infmax.bounds.ceiling import optimum_upper
+from infmax.bounds.ceiling import ceiling_from_own_reaches, optimum_upper
 from infmax.bounds.certificate import RISK
 from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
@@ -15,9 +15,10 @@ from infmax.runtime.jit import Stopwatch
 from infmax.seeding.greedy import replayed
 from infmax.seeding.methods import Method, sample_oracle
 from infmax.seeding.picks import Picks
-from infmax.seeding.robust import robust_select, scenarios
+from infmax.seeding.robust import robust_select, scenarios, true_factor
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
+_NEARLY = 0.998  # factors this close look the same in a result
 _GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
 _FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
 _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole cascades
@@ -26,7 +27,7 @@ _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole casca
 class Answer:
     """One method's seeds, and their evaluation."""
 
-    def __init__(self, request: Request, name: str, method: Method) -> None:
+    def __init__(self, request: Request, name: str, method: Method, least_runs: int = 0) -> None:
         setup, process = request.setup, request.setup.process
         if method.library:
             import_module(method.library)
@@ -39,6 +40,8 @@ class Answer:
             self.picks = method.select(process, request.goal, request.tuning)
         self._selecting = self._clock.working
         self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), setup)
+        if least_runs and setup.runs is None:
+            self.evaluation.simulate(least_runs, setup.random_seed)
 
     def simulated_gains(self) -> Floats:
         """What each seed adds, on fresh samples that are the same for every method."""
@@ -57,37 +60,40 @@ class Answer:
                 for picks in (self.picks, self._favourites[place])
             )
             best = max(ours.estimate, theirs.estimate)
-            factor = 1 + (place - 1) * self._request.uncertainty
+            factor = true_factor(setup.process, case, 1 + (place - 1) * self._request.uncertainty)
             found.append(Scenario(name, factor, ours, best, ours.estimate / best if best else 1.0))
         return tuple(found)
 
+    def _held_back(self, cases: tuple[Scenario, ...]) -> list[str]:
+        asked = 1 + self._request.uncertainty
+        if not cases or cases[-1].factor >= asked * _NEARLY:
+            return []
+        limit = self._request.setup.model.limit
+        if cases[-1].factor <= 1 / _NEARLY:
+            return [f"Warning: {limit}, so the high scenario is the nominal one. Only a fall was weighed."]
+        return [f"The high scenario raises the probabilities by x {cases[-1].factor:.3g} and not x {asked:g}: {limit}."]
+
     def guarantee(self, ceiling: float) -> Guarantee:
         """`ceiling` is the one proven without sampling."""
-        spread, sampled = self.evaluation.spread, self._request.certificate
+        spread, certificate = self.evaluation.spread, self._request.certificate
         assert spread.lower is not None and spread.upper is not None
         ceiling = max(ceiling, spread.lower)
-        if sampled is None:
+        if certificate is None:
             return Guarantee(ceiling, None, _share(spread.lower, ceiling))
-        sampled = max(sampled, spread.lower)
-        reached = min(max(self._unseen().floor(RISK), spread.lower), spread.upper)
+        sampled = max(certificate.ceiling, spread.lower)
+        reached = min(max(self.evaluation.floor(RISK), spread.lower), spread.upper)
         return Guarantee(ceiling, _share(reached, min(ceiling, sampled)), _share(spread.lower, ceiling), sampled)
-
-    def _unseen(self) -> Evaluation:
-        """Simulations that had no say in the seeds. Those of the evaluation have settled whether a target is met."""
-        setup, evaluation = self._request.setup, self.evaluation
-        if setup.options.get("target") is None or not evaluation.cascades:
-            return evaluation
-        return Evaluation(setup.process, evaluation.start).simulate(
-            evaluation.cascades.runs, setup.random_seed, "guarantee"
-        )
 
     def _own_guarantee(self) -> Guarantee:
         setup, messages = self._request.setup, self.evaluation.messages
         if not setup.model.submodular or messages is None:
             return Guarantee(None, None, None)
-        if setup.hurried:  # its gradient would take longer than all else, and the certificate is far tighter
-            return self.guarantee(setup.process.total_value)
-        return self.guarantee(optimum_upper(setup.process, self._request.goal, self.picks.nodes, messages))
+        process, goal, certificate = setup.process, self._request.goal, self._request.certificate
+        ceiling = process.total_value
+        if not setup.hurried:  # there the gradients would take longer than all else, and a certificate is far tighter
+            ceiling = optimum_upper(process, goal, self.picks.nodes, messages)
+        by_own_reaches = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value
+        return self.guarantee(min(ceiling, by_own_reaches))
 
     def result(self) -> Selection:
         setup, goal, picks = self._request.setup, self._request.goal, self.picks
@@ -95,7 +101,7 @@ class Answer:
         guarantee, cases = self._own_guarantee(), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}
-        fields["notes"] += picks.notes
+        fields["notes"] += (*picks.notes, *self._held_back(cases))
         spread = fields["spread"]
         if self._name.startswith("dmp-") and spread.simulated and spread.dmp > _LOOSE * spread.simulated.high:
             fields["notes"] += (

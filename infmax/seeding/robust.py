@@ -59,6 +59,12 @@ def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
     return {"low": low, "nominal": process, "high": high}
 
 
+def true_factor(nominal: Process, case: Process, asked: float) -> float:
+    """By how much a scenario has multiplied the probabilities, on the whole."""
+    total = float(nominal.graph.wiring.chance.sum())
+    return round(float(case.graph.wiring.chance.sum()) / total, 9) if total else asked
+
+
 def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning: Tuning) -> tuple[Picks, list[Picks]]:
     """The robust seeds, and the best seeds for each scenario."""
     assert method.oracle
