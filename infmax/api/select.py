@@ -1,16 +1,19 @@
 """Which k nodes should start the spread?"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from infmax.api.answer import Answer
-from infmax.api.decisions import fair_selection, target_selection, with_substitutes
+from infmax.api.decisions import fair_selection, with_substitutes
 from infmax.api.options import Horizon, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
 from infmax.api.setup import set_up
+from infmax.api.target import target_selection
 from infmax.graph.core import Graph
 from infmax.results.selection import Selection
+from infmax.runtime.jit import Stopwatch
 
 
 @documented
@@ -54,10 +57,11 @@ def select(
     setup = set_up("select", locals())
     request = Request.checked(setup)
     name, chosen = method_for(setup.options["method"], setup.model, setup.options)
-    if setup.options["fair"]:
-        result = fair_selection(request, name, chosen)
-    elif setup.options["target"] is not None:
-        request, result = target_selection(request, name, chosen)
+    if setup.options["fair"] or setup.options["target"] is not None:
+        clock = Stopwatch()
+        result = (fair_selection if setup.options["fair"] else target_selection)(request, name, chosen)
+        choosing = max(clock.working - result.seconds.evaluate, 0.0)  # their searches evaluate seeds too
+        result = replace(result, seconds=replace(result.seconds, select=choosing))
     else:
         result = Answer(request, name, chosen).result()
     return with_substitutes(request, result) if setup.options["substitutes"] else result

@@ -102,7 +102,7 @@ class Scenario:
     """The chosen seeds in one scenario of `uncertainty`, beside the best seeds found for it."""
 
     name: str
-    factor: float
+    factor: float  # on the sum of the probabilities; less than was asked for where the model's limits cut it
     spread: Spread
     best: float
     share: float
@@ -125,11 +125,34 @@ def by_text(values: Mapping[Any, float]) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Substitute:
-    """The best stand-in for a seed, or None if no node is allowed and affordable, and the reach that is lost by it."""
+    """The best stand-in for a seed, for the same question.
+
+    Attributes:
+        seed: The seed that declines.
+        substitute: None if no node is allowed and affordable, or under `fair` if none helps the groups that lose by it.
+        loss: The reach that is lost by the exchange.
+        cost: What the substitute costs, where costs count.
+        least_share: After the exchange, the share of the least-reached group, or that in the worst scenario.
+    """
 
     seed: Any
     substitute: Any
     loss: float
+    cost: float | None = None
+    least_share: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        labels = {"seed": str(self.seed), "substitute": None if self.substitute is None else str(self.substitute)}
+        return labels | {"loss": self.loss} | ({} if self.cost is None else {"cost": self.cost})
+
+
+@dataclass(frozen=True)
+class Target:
+    """The seeds' expected reach is `at_least` this, which is no less than the `reach` that was asked for."""
+
+    reach: float
+    at_least: float
+    confidence: float  # 1 where the lower bound proves it
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from dataclasses import asdict, dataclass
 from itertools import accumulate
 from typing import Any
 
+from infmax.bounds.marginals import NODE_GAP
 from infmax.errors import counted
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent
 from infmax.results import wording
 from infmax.results.base import Result, as_frame
-from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute
+from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
 from infmax.runtime.arrays import Floats
 
 _ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
@@ -28,8 +29,9 @@ class Selection(Result):
         reason: Why it took that route.
         costs: Each seed's cost, under a budget.
         scenarios: The seeds in each scenario of `uncertainty`.
-        substitutes: With `substitutes`, each `seed` with its best `substitute` and the `loss`.
+        substitutes: With `substitutes`, each `seed` with its best `substitute`, the `loss` and that node's `cost`.
         fairness: With `fair`, what that gained and cost.
+        target: With `target`, the `reach` asked for, what the seeds reach `at_least`, and with which `confidence`.
         versus_best: In a comparison, the difference from the best method.
         curve: In a comparison, the simulated spread of the first 1, 2 ... seeds.
     """
@@ -47,6 +49,7 @@ class Selection(Result):
     curve: tuple[float, ...] = ()
     substitutes: tuple[Substitute, ...] = ()
     fairness: Fairness | None = None
+    target: Target | None = None
 
     @property
     def method(self) -> str:
@@ -56,15 +59,29 @@ class Selection(Result):
     def _start(self) -> Floats:
         return self.context.process.start(self.marginals.labels.indices(self.seeds, "seed"))
 
+    @property
+    def _unsure(self) -> bool:
+        """Whether the groups' shares are just DMP's upper bounds."""
+        return not self.spread.simulated and any(high - low > NODE_GAP for low, high in self._group_bounds().values())
+
+    def _target_reach(self, target: Target) -> str:
+        least = figure(target.at_least, math.floor)
+        if wording.may_overstate(self.spread):
+            return f"are proven to reach at least {least} on average"
+        sureness = "for certain" if target.confidence == 1 else f"with {target.confidence:.1%} confidence"
+        return f"can be expected to reach {self._expected()}. That average is at least {least}, {sureness}"
+
     def answer(self) -> str:
         seeds = counted(len(self.seeds), "seed") + (f" costing {sum(self.costs):,.6g}" if self.costs else "")
         share = self.guarantee.ratio or self.guarantee.ratio_without_sampling
-        if (target := self.settings.get("target")) is not None:
-            wanted = target if isinstance(target, str) else f"{target:,.10g}"
-            return f"The target of {wanted} takes {seeds}, which can be expected to reach {self._expected()}."
+        if self.target:
+            asked = self.settings["target"]
+            wanted = asked if isinstance(asked, str) else f"{asked:,.10g}"
+            return f"The target of {wanted} takes {seeds}, which {self._target_reach(self.target)}."
         if self.fairness:
             least = wording.share(self.fairness.least_share)
-            return f"{seeds} can be expected to reach {self._expected()}, and at least {least} of every group."
+            part = f"up to {least} of the least-reached group" if self._unsure else f"at least {least} of every group"
+            return f"{seeds} can be expected to reach {self._expected()}, and {part}."
         proven = f" That is at least {percent(share)} of the best possible." if share else ""
         return f"{seeds} can be expected to reach {self._expected()}.{proven}"
 
@@ -83,11 +100,10 @@ class Selection(Result):
             "scenarios": [asdict(scenario) for scenario in self.scenarios],
             "versus_best": self.versus_best and asdict(self.versus_best),
             "curve": list(self.curve),
-            "substitutes": [
-                {"seed": str(s.seed), "substitute": None if s.substitute is None else str(s.substitute), "loss": s.loss}
-                for s in self.substitutes
-            ],
+            "substitutes": [each.to_dict() for each in self.substitutes],
+            "substitute_shares": [each.least_share for each in self.substitutes if each.least_share is not None],
             "fairness": self.fairness and asdict(self.fairness),
+            "target": self.target and asdict(self.target),
         }
         return always | {name: value for name, value in sometimes.items() if value}
 
@@ -107,6 +123,11 @@ class Selection(Result):
         if self.substitutes:
             columns.append((Column("substitute"), [each.substitute for each in self.substitutes]))
             columns.append((Column("loss", ",.2f"), [each.loss for each in self.substitutes]))
+            if self.costs:
+                columns.append((Column("its cost", ",.6g"), [each.cost for each in self.substitutes]))
+            if self.fairness or self.scenarios:
+                name = "least share then" if self.fairness else "worst share then"
+                columns.append((Column(name, ".1%"), [each.least_share for each in self.substitutes]))
         return columns
 
     def to_frame(self) -> Any:
@@ -117,6 +138,15 @@ class Selection(Result):
                 frame[column.name] = list(values)
         return frame
 
+    def _stand_in(self) -> str:
+        if self.fairness:
+            return "the best stand-in for the least-reached group"
+        if self.scenarios:
+            return "the best stand-in for the worst scenario"
+        if self.target and self.costs:
+            return "the cheapest stand-in that is estimated to keep the target, or else the one that comes closest"
+        return "the best stand-in"
+
     def _seed_table(self) -> Table:
         ranks = range(1, len(self.seeds) + 1)
         columns, values = zip(
@@ -124,7 +154,7 @@ class Selection(Result):
         )
         caption = "Each seed adds this much reach to those above it, itself included."
         if self.substitutes:
-            caption += " Should a seed decline, its substitute is the best stand-in, and the reach falls by the loss."
+            caption += f" Should a seed decline, its substitute is {self._stand_in()}, and the reach falls by the loss."
         return Table("The seeds", columns, list(zip(*values, strict=True)), caption)
 
     def _draw(self) -> Any:
@@ -160,17 +190,18 @@ class Selection(Result):
         if self.costs:
             budget = self.settings["budget"]
             facts.append(("Spent", f"{sum(self.costs):,.6g}" + ("" if budget is None else f" of {budget:,.6g}")))
-        if self.settings.get("target") is not None:
+        if self.target:
             facts.insert(0, ("Target", self.answer()))
         if fair := self.fairness:
-            gained = f"The least-reached group gets {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
+            gets = "gets up to" if self._unsure else "gets"
+            gained = f"The least-reached group {gets} {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
             cost = f"That costs {self._amount(fair.cost)} of their {figure(fair.spread_otherwise)}."
             facts.append(("Fairness", f"{gained} under the seeds that reach most in all. {cost}"))
         method = ("Method", f"{self.method}{_ROUTES[self.route]}. {self.reason or ''}")
         return Facts("How far they reach", [*facts, method, wording.time(self.seconds)])
 
     def _scenario_table(self) -> Table:
-        columns = [Column("scenario"), Column("probabilities", "x {:g}".format), Column("reach", figure)]
+        columns = [Column("scenario"), Column("probabilities", "x {:.3g}".format), Column("reach", figure)]
         columns += [Column("95% interval", str), Column("its own best", figure), Column("share", ".1%")]
         rows = [
             [s.name, s.factor, s.spread.estimate, wording.interval(s.spread), s.best, s.share] for s in self.scenarios

@@ -1,57 +1,163 @@
-"""For each seed, the best node to take its place, and what is lost by that."""
+"""For each seed, the best node to take its place, by the same objective that the seeds were chosen for.
 
-from dataclasses import replace
+An objective looks at one or more *measures* of a seed set, such as its reach, or each group's share. Each measure is an
+oracle, and the last is always the total reach.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
-from infmax.models.base import model_of
-from infmax.runtime.arrays import Ints
-from infmax.sampling.cover import Cover
+from infmax.models.base import Oracle, model_of
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.progress import check_deadline
+from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import LEAST_GROWTH, GrowingSample, next_step
+from infmax.sampling.sets import Sample
 from infmax.seeding.candidates import best_candidates, pressure
+from infmax.seeding.fair import TOTAL_WEIGHT
 from infmax.seeding.greedy import replayed
 from infmax.seeding.picks import Tuning
 from infmax.seeding.threshold_search import threshold_oracle
 
-StandIn = tuple[int | None, float]  # None where no other node is allowed and affordable
 _COVERED = (60_000, 600)  # sets, and more for each seed: a loss is then known to about a tenth of a seed's gain
 _SIMULATED_RIVALS = 64  # where every gain takes whole simulations
+_TARGET_NOISE = 0.001  # of the target: a stand-in that seems this far short may well be the seed's equal
 
 
-def _by_reverse_sets(process: Process, goal: Goal, seeds: Ints, tuning: Tuning) -> list[StandIn]:
+class Vacancy(NamedTuple):
+    """The measures with the seed, with its place left empty, and (a column each) with its rivals in that place."""
+
+    before: Floats
+    empty: Floats
+    after: Floats
+    costs: Floats  # of the rivals
+
+
+class StandIn(NamedTuple):
+    node: int | None
+    loss: float  # in total reach
+    least_share: float | None
+
+
+class Objective(Protocol):
+    def best(self, vacancy: Vacancy) -> int | None:
+        """The place of the best rival; None if none is of any use."""
+
+    def least_share(self, measures: Floats) -> float | None:
+        """The figure that it raises, if that is not the reach."""
+
+
+class MostReach:
+    def best(self, vacancy: Vacancy) -> int | None:
+        """Of equals, the cheapest."""
+        reach = vacancy.after[-1]
+        return int(np.where(reach == reach.max(), vacancy.costs, np.inf).argmin())
+
+    def least_share(self, measures: Floats) -> float | None:
+        return None
+
+
+@dataclass(frozen=True)
+class CheapestForTarget(MostReach):
+    """Where no rival keeps the target, the one that comes closest."""
+
+    target: float
+    reach: float  # of the seeds, which their evaluation knows more closely than the sample does
+
+    def best(self, vacancy: Vacancy) -> int | None:
+        reach = self.reach - (vacancy.before[-1] - vacancy.after[-1])
+        keeps = reach >= self.target * (1 - _TARGET_NOISE)
+        if not keeps.any():
+            return super().best(vacancy)
+        cheapest = keeps & (vacancy.costs == vacancy.costs[keeps].min())
+        return int(np.where(cheapest, reach, -np.inf).argmax())
+
+
+@dataclass(frozen=True)
+class BestWorstScenario:
+    bests: Floats  # what the best seeds for each scenario reach
+
+    def best(self, vacancy: Vacancy) -> int | None:
+        shares = vacancy.after / self.bests[:, None]
+        return int((shares.min(axis=0) + TOTAL_WEIGHT * shares[-1]).argmax())
+
+    def least_share(self, measures: Floats) -> float | None:
+        return min(float((measures / self.bests).min()), 1.0)
+
+
+@dataclass(frozen=True)
+class LeastReachedGroup:
+    total_value: float
+
+    def best(self, vacancy: Vacancy) -> int | None:
+        """Ties go to the rival that best makes up for the groups that have fallen, and then to total reach."""
+        level, shares = vacancy.before[:-1].min(), vacancy.after[:-1]
+        fallen = np.minimum(vacancy.empty[:-1], level)
+        made_up = (np.minimum(shares, level) - fallen[:, None]).sum(axis=0)
+        if fallen.min() < level and not made_up.any():
+            return None
+        ties = made_up + TOTAL_WEIGHT * vacancy.after[-1] / self.total_value
+        return int((shares.min(axis=0) + TOTAL_WEIGHT * ties).argmax())
+
+    def least_share(self, measures: Floats) -> float | None:
+        return float(measures[:-1].min())
+
+
+def coverage_of(process: Process, sample: Sample, worth: float) -> Coverage:
+    """An oracle for every node, whose figure is `worth` when all sets are covered."""
+    nodes = process.graph.nodes
+    return Coverage(sample.among(np.arange(nodes), process.jobs), nodes, worth / sample.size)
+
+
+def reach_oracle(process: Process, seeds: Ints, tuning: Tuning) -> Oracle:
+    """On a sample that had no say in the seeds."""
+    if not process.model.submodular:
+        return threshold_oracle(process, tuning)
     growing = GrowingSample(process, tuning.random_seed, "substitutes", tuning.effort)
     wanted = (_COVERED[0] + _COVERED[1] * len(seeds)) * tuning.effort.work
     while True:
         covered = growing.sample.covered_by(seeds)
         growing.learn(seeds, covered, 0)
         if (factor := min(wanted / max(covered, 1), growing.affordable())) <= LEAST_GROWTH:
-            break
+            return coverage_of(process, growing.sample, process.total_value)
         growing.grow(next_step(factor))
-    cover = Cover(process, goal, growing.sample, seeds, everyone=True)
-    rivals, losses = cover.rivals(), cover.coverage.index.losses[cover.chosen]
-    return [
-        (int(cover.nodes[node]), -cover.unit * float(lead)) if node >= 0 else (None, cover.unit * float(loss))
-        for node, lead, loss in zip(rivals.node, rivals.lead, losses, strict=True)
-    ]
 
 
-def _by_simulation(process: Process, goal: Goal, seeds: Ints, tuning: Tuning) -> list[StandIn]:
-    oracle, others = threshold_oracle(process, tuning), np.setdiff1d(goal.pool, seeds)
-    if not model_of(process).deterministic(process):
-        others = best_candidates(pressure(process), goal.among(others), _SIMULATED_RIVALS)
-    found: list[StandIn] = []
-    for place, seed in enumerate(seeds):
-        rest = np.delete(seeds, place)
-        replayed(oracle, rest)
-        rivals = others[goal.cost(others) <= goal.left_after(rest)]
-        own, *gains = oracle.gains(np.append(seed, rivals))
-        found.append((int(rivals[np.argmax(gains)]), float(own - max(gains))) if gains else (None, float(own)))
-    return found
+def _without_each(oracle: Oracle, seeds: Ints) -> Iterator[Oracle]:
+    """The oracle, holding in turn all seeds but one."""
+    if isinstance(oracle, Coverage):
+        replayed(oracle, seeds)
+        for seed in seeds:
+            oracle.withdraw(seed)
+            yield oracle
+            oracle.commit(seed)
+    else:
+        for place in range(len(seeds)):
+            replayed(oracle, np.delete(seeds, place))
+            yield oracle
 
 
-def stand_ins(process: Process, goal: Goal, seeds: Ints, tuning: Tuning) -> list[StandIn]:
+def stand_ins(
+    process: Process, goal: Goal, seeds: Ints, measures: Sequence[Oracle], objective: Objective
+) -> list[StandIn]:
     """Included seeds get one too, since they may decline like any other."""
-    open_goal = replace(goal, pool=np.union1d(goal.pool, goal.include), include=goal.include[:0])
-    return (_by_reverse_sets if process.model.submodular else _by_simulation)(process, open_goal, seeds, tuning)
+    others = np.setdiff1d(goal.pool, seeds)
+    if not (process.model.submodular or model_of(process).deterministic(process)):
+        others = best_candidates(pressure(process), Goal(others, seeds[:0], goal.budget, goal.costs), _SIMULATED_RIVALS)
+    costs, found = goal.cost(others), []
+    for place, oracles in enumerate(zip(*(_without_each(oracle, seeds) for oracle in measures), strict=True)):
+        check_deadline()
+        affordable = costs <= goal.left_after(np.delete(seeds, place))
+        rivals = others[affordable]
+        empty = np.array([oracle.value for oracle in oracles])
+        filled = empty[:, None] + np.array([oracle.gains(np.append(seeds[place], rivals)) for oracle in oracles])
+        vacancy = Vacancy(filled[:, 0], empty, filled[:, 1:], costs[affordable])
+        best = objective.best(vacancy) if len(rivals) else None
+        node, after = (None, empty) if best is None else (int(rivals[best]), vacancy.after[:, best])
+        found.append(StandIn(node, float(vacancy.before[-1] - after[-1]), objective.least_share(after)))
+    return found

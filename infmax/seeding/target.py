@@ -81,9 +81,7 @@ def _on_sample(process: Process, budgets: _Budgets, search: Search, tuning: Tuni
         if len(goal.pool) <= _FEW_CANDIDATES:
             cover.restart_at_random(_SEARCH_WORK, random)
         last, gains = cover.in_greedy_order()
-        reason = (
-            f"The seeds were chosen on {cover.sample.size:,} reverse sets, and simulation settled how many it takes."
-        )
+        reason = f"The seeds were chosen on {cover.sample.size:,} reverse sets, at the least budget that proved enough."
         return Picks(last, gains, search.calls + cover.coverage.calls, "sampling", reason)
 
     return best

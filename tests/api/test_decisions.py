@@ -7,6 +7,7 @@ import pytest
 
 import infmax
 from tests.conftest import DATA, needs_data
+from tests.networks import both_ways
 from tests.truth import Enumeration, build
 
 N = 8
@@ -36,10 +37,38 @@ def test_a_target_is_met_at_the_least_cost(seed, priced):
     costs = np.random.default_rng(seed).uniform(1, 4, N).round(1) if priced else np.ones(N)
     target = 3 + seed / 3
     choice = infmax.select(graph, target=target, nodes={"cost": dict(enumerate(costs))} if priced else None, **options)
-    assert truth.spread(choice.seeds) >= 0.99 * target
+    assert truth.spread(choice.seeds) >= target * (1 - 1e-9)
     assert costs[choice.seeds].sum() <= 1.02 * min(
         costs[list(seeds)].sum() for seeds in subsets() if truth.spread(seeds) >= 1.005 * target
     )
+
+
+def test_without_simulation_the_lower_bound_meets_the_target():
+    cliques = [(u, v) for first in range(0, 60, 10) for u in range(first, first + 10) for v in range(first, u)]
+    graph = build(60, both_ways(cliques, 0.2) | {(first, first + 10): 0.01 for first in range(0, 50, 10)})
+    choice = infmax.select(graph, target=30, runs=0)
+    assert choice.spread.lower >= 30 and "proven to reach at least 3" in choice.answer()
+    assert choice.to_dict()["target"] == {"reach": 30, "at_least": choice.spread.lower, "confidence": 1}
+
+
+@pytest.mark.parametrize("runs", [None, 50])
+def test_seeds_that_fall_just_short_are_not_accepted_by_luck(runs):
+    arcs = both_ways([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)], 0.5)
+    truth = Enumeration(4, arcs, None)
+    target = 1.0005 * truth.best(1)
+    for seed in range(10):
+        choice = infmax.select(build(4, arcs), target=target, method="degree", runs=runs, random_seed=seed)
+        assert truth.spread(choice.seeds) >= target
+
+
+def test_a_target_that_is_met_exactly_is_met():
+    assert infmax.select(build(3, {(0, 1): 0.5}), target=1.5).seeds == [0]
+
+
+def test_a_target_that_cannot_be_proven_is_refused():
+    graph = build(9, both_ways([(u, v) for u in range(9) for v in range(u)], 0.3))
+    with pytest.raises(infmax.InputError, match="Drop --runs 0"):
+        infmax.select(graph, target=7.5, exclude=range(1, 9), runs=0)
 
 
 @cases
@@ -67,6 +96,52 @@ def test_each_substitute_is_the_best_stand_in(seed):
         spreads = {node: truth.spread(rest | {node}) for node in range(7) if node not in choice.seeds}
         assert spreads[each.substitute] >= 0.98 * max(spreads.values())
         assert each.loss == pytest.approx(truth.spread(choice.seeds) - spreads[each.substitute], abs=0.06)
+
+
+def least_share(truth, seeds):
+    marginals = truth.marginals(np.isin(np.arange(N), list(seeds)))
+    return min(np.mean([marginals[n] for n in GROUPS if GROUPS[n] == name]) for name in "abc")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_fair_substitute_is_the_best_for_the_least_reached_group(seed):
+    graph, options, truth = small(seed)
+    choice = infmax.select(graph, 3, fair=True, substitutes=True, nodes={"group": GROUPS}, **options)
+    for each in choice.substitutes:
+        rest = set(choice.seeds) - {each.seed}
+        shares = {node: least_share(truth, rest | {node}) for node in range(N) if node not in choice.seeds}
+        assert shares[each.substitute] >= max(shares.values()) - 0.01
+        assert each.least_share == pytest.approx(shares[each.substitute], abs=0.01)
+
+
+def stars(sizes):
+    """Stars with sure arcs. Hub i is node i."""
+    hubs = np.repeat(np.arange(len(sizes)), sizes)
+    return build(len(sizes) + len(hubs), {(hub, leaf): 1.0 for leaf, hub in enumerate(hubs.tolist(), len(sizes))})
+
+
+def test_a_group_of_one_has_no_stand_in():
+    groups = dict.fromkeys(range(23), "many") | {2: "alone"}
+    choice = infmax.select(stars([10, 10, 0]), 2, fair=True, substitutes=True, nodes={"group": groups})
+    [lone] = [each for each in choice.substitutes if each.seed == 2]
+    assert (lone.substitute, lone.loss) == (None, pytest.approx(1, abs=0.01))
+
+
+@pytest.mark.parametrize(("sizes", "expected"), [([10, 30, 10, 5], 2), ([10, 8, 7, 5], 1)])
+def test_under_a_target_the_substitute_is_the_cheapest_that_keeps_it(sizes, expected):
+    costs = {0: 1, 1: 1000, 2: 3, 3: 2} | dict.fromkeys(range(4, 4 + sum(sizes)), 50)
+    choice = infmax.select(stars(sizes), target=11, substitutes=True, nodes={"cost": costs})
+    [each] = choice.to_dict()["substitutes"]
+    assert (each["seed"], each["substitute"], each["cost"]) == ("0", str(expected), costs[expected])
+    assert choice.to_frame()["its cost"].tolist() == [costs[expected]]
+
+
+def test_under_uncertainty_the_substitute_is_the_best_in_the_worst_scenario():
+    # Node 20 depends on a chain of three doubtful arcs, and is the best only if the probabilities are right or too low.
+    arcs = {(20, 21): 0.7, (21, 22): 0.7, (22, 23): 0.7} | {(23, leaf): 1.0 for leaf in range(24, 52)}
+    arcs |= {(60, leaf): 0.7 for leaf in range(61, 76)} | {(0, leaf): 0.7 for leaf in range(1, 15)}
+    choice = infmax.select(build(76, arcs), 1, uncertainty=0.4, exclude=[21, 22, 23], substitutes=True, runs=0)
+    assert [(each.seed, each.substitute) for each in choice.substitutes] == [(60, 0)]
 
 
 def test_rankings_hold_the_best_nodes_and_their_intervals_hold_the_truth():
@@ -102,3 +177,9 @@ def test_the_command_line_gives_each_decision(cli, write):
 def test_fifty_seeds_reach_740_on_grqc():
     choice = infmax.select(infmax.read_graph(DATA / "CA-GrQc.txt", undirected=True), target=740)
     assert len(choice.seeds) <= 50 and choice.spread.estimate >= 740
+
+
+@needs_data
+def test_a_target_on_grqc_is_met_without_simulation():
+    graph = infmax.read_graph(DATA / "CA-GrQc.txt", undirected=True, p=0.1)
+    assert infmax.estimate(graph, infmax.select(graph, target=300, runs=0).seeds).spread.simulated.low >= 300

@@ -1,0 +1,119 @@
+"""`--target`: the fewest or cheapest seeds that are shown to reach it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.api.answer import Answer
+from infmax.api.evaluation import Evaluation
+from infmax.api.request import Request
+from infmax.api.setup import Setup
+from infmax.errors import InputError
+from infmax.report.sections import figure
+from infmax.results.figures import Target
+from infmax.results.selection import Selection
+from infmax.runtime.arrays import Ints
+from infmax.seeding import target as budgets
+from infmax.seeding.methods import METHODS, Method
+from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS
+
+_RISK = 0.025  # that any seeds are accepted which fall short
+_ROUNDING = 1 - 1e-9  # a spread this close below a target meets it
+_NEAR = 0.002  # of the target: seeds whose interval is this narrow and still holds it count as short
+_GROWTH = 3  # of the runs from one look to the next; more looks would each get less of the risk
+_MOST_WORK = 40_000_000  # activations for one seed set: about half a second
+
+
+class _Judge:
+    """Says whether seeds meet the target: by their lower bound, or else by simulations that serve nothing else.
+
+    A search tries many seed sets, and looks at each several times. So look number i, over all of them, may err with a
+    chance of only RISK / (i (i + 1)), which sums to RISK. Each set gets cascades of its own, since earlier ones have
+    had a say in which set is tried next.
+    """
+
+    def __init__(self, setup: Setup, target: float) -> None:
+        self._setup, self._target = setup, target
+        self._looks = 0
+        self._verdicts: dict[frozenset[int], tuple[Target | None, int]] = {}
+
+    def verdict(self, seeds: Ints) -> tuple[Target | None, int]:
+        """What shows that they meet it, if anything does, and the simulations that were run."""
+        key = frozenset(seeds.tolist())
+        if key not in self._verdicts:
+            self._verdicts[key] = self._weigh(seeds)
+        return self._verdicts[key]
+
+    def accepts(self, seeds: Ints) -> bool:
+        return self.verdict(seeds)[0] is not None
+
+    def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
+        setup, enough = self._setup, self._target * _ROUNDING
+        evaluation = Evaluation.bounded(setup.process, setup.process.start(seeds), setup)
+        lower, upper = evaluation.proven
+        if lower >= enough:
+            return Target(self._target, lower, 1.0), 0
+        if upper < enough or setup.runs == 0:
+            return None, 0
+        purpose, runs = f"target {len(self._verdicts)}", FEWEST_RUNS
+        while True:
+            self._looks += 1
+            evaluation.simulate(runs, setup.random_seed, purpose)
+            floor = min(evaluation.floor(_RISK / (self._looks * (self._looks + 1))), upper)
+            if floor >= enough:
+                return Target(self._target, floor, 1 - _RISK), runs
+            assert evaluation.simulated and evaluation.cascades
+            high = evaluation.simulated.high
+            spent = _GROWTH * runs > MOST_RUNS or _GROWTH * evaluation.cascades.work > _MOST_WORK * setup.effort.work
+            if high < enough or high - floor < 2 * _NEAR * self._target or spent:
+                return None, runs
+            runs *= _GROWTH
+
+
+def _check_within_reach(request: Request, target: float) -> None:
+    setup, process, asked = request.setup, request.setup.process, request.setup.options["target"]
+    allowed, most = np.append(request.goal.include, request.goal.pool), process.total_value
+    if len(allowed) < process.graph.nodes:
+        most = Evaluation.full(process, process.start(allowed), setup).spread.estimate
+    if target * _ROUNDING > most:
+        shown = asked if isinstance(asked, str) else f"{asked:,.10g}"
+        raise InputError(
+            f"--target {shown} is beyond reach: with every allowed node as a seed, the most that can be reached is "
+            f"{figure(most)} ({most / process.total_value:.1%}). Lower the target."
+        )
+
+
+def _not_shown(setup: Setup, name: str, seeds: Ints) -> InputError:
+    evaluation = Evaluation.full(setup.process, setup.process.start(seeds), setup)
+    if setup.runs == 0:
+        return InputError(
+            f"With --runs 0 only a lower bound can show that a target is met, and that got no further than "
+            f"{figure(evaluation.proven[0])}. Drop --runs 0, or lower --target."
+        )
+    return InputError(
+        f"--method {name} got no further than {figure(evaluation.spread.estimate)}, which is not surely enough. "
+        "Lower --target" + ("." if name == "auto" else ", or use auto.")
+    )
+
+
+def target_selection(request: Request, name: str, method: Method) -> Selection:
+    """The guarantee is for the budget that it took."""
+    setup, goal = request.setup, request.goal
+    process, asked = setup.process, setup.options["target"]
+    target = float(asked[:-1]) / 100 * process.total_value if isinstance(asked, str) else asked
+    _check_within_reach(request, target)
+    judge = _Judge(setup, target)
+    if method is METHODS["auto"] and setup.model.submodular:
+        picks = budgets.by_sampling(process, goal, target, request.tuning, judge.accepts)
+    else:
+        picks = budgets.by_any_method(process, goal, method.select, request.tuning, judge.accepts)
+    met, runs = judge.verdict(picks.nodes)
+    if met is None:
+        raise _not_shown(setup, name, picks.nodes)
+    request = replace(request, goal=replace(goal, budget=float(goal.cost(picks.nodes).sum())))
+    # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
+    result = Answer(request, name, Method(lambda *_: picks), runs).result()
+    if setup.runs == 0 and not result.spread.exact:
+        note = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
+        result = replace(result, notes=(*result.notes, note))
+    return replace(result, target=met)
