@@ -26,7 +26,7 @@ _FEWEST_COVERED = 4_000  # which add 5%, and are worth up to `_MOST_WORK`
 _WORK = 8_000_000  # nodes visited; about a fifth of a second on two cores, with the search for the multipliers
 _MOST_WORK = 100_000_000  # five to ten seconds, and enough for 50 seeds that reach one node in 10,000
 _STEPS = 40  # of that search; twice as many gain about 0.3%
-_LOOSE = 1.2  # times what the pilot's seeds reach; on the real networks of the benchmarks, ceilings stay below it
+_LOOSE = 1.2  # times what the pilot's seeds reach; below it, DMP's ceiling has too little to win to be worth its sweeps
 
 
 class Certificate(NamedTuple):

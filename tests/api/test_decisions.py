@@ -53,7 +53,7 @@ def test_without_simulation_the_lower_bound_meets_the_target():
 
 @pytest.mark.parametrize("runs", [None, 50])
 def test_seeds_that_fall_just_short_are_not_accepted_by_luck(runs):
-    arcs = both_ways([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)], 0.5)
+    arcs = both_ways([(u, v) for u in range(4) for v in range(u)], 0.4)
     truth = Enumeration(4, arcs, None)
     target = 1.0005 * truth.best(1)
     for seed in range(10):

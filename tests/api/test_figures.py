@@ -106,8 +106,9 @@ def behind_a_gate(chance):
     return build(5061, arcs | {(node, node + 1): 1.0 for node in range(5001, 5061, 2)})
 
 
-def test_rank_sees_a_rare_large_cascade():
-    best = infmax.rank(behind_a_gate(0.001), 3, exclude=[1]).ranking[0]
+@pytest.mark.parametrize("random_seed", [1, 2])
+def test_rank_sees_a_rare_large_cascade(random_seed):
+    best = infmax.rank(behind_a_gate(0.001), 3, exclude=[1], random_seed=random_seed).ranking[0]
     assert best.node == 0 and best.low <= 6 <= best.high + 1e-9 and best.spread == pytest.approx(6, rel=0.1)
 
 
