@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from infmax.api.stored import replay as replay
     from infmax.errors import InputError as InputError
     from infmax.experiments.runner import run as run
-    from infmax.formats.reader import read_graph as read_graph
+    from infmax.formats.networks.reader import read_graph as read_graph
     from infmax.graph.core import Graph as Graph
     from infmax.graph.generators import demo_graph as demo_graph
     from infmax.graph.generators import generate as generate
@@ -57,7 +57,7 @@ _HOMES = {
     "learn": "api.learn",
     "load_result": "api.stored",
     "rank": "api.rank",
-    "read_graph": "formats.reader",
+    "read_graph": "formats.networks.reader",
     "replay": "api.stored",
     "run": "experiments.runner",
     "select": "api.select",

@@ -17,7 +17,7 @@ import numpy as np
 
 from infmax.errors import InputError, counted, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
-from infmax.formats.source import InMemory, file_bytes
+from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process

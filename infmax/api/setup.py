@@ -10,9 +10,9 @@ import numpy as np
 
 from infmax.api.options import MODEL_PARAMETERS, checked, options_of
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.frames import from_frame, is_frame
+from infmax.formats.networks.reader import read_graph
 from infmax.formats.nodes import GROUP, NodeTable, read_nodes
-from infmax.formats.reader import read_graph
+from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph.core import Graph
 from infmax.graph.groups import Groups
 from infmax.graph.process import NO_VALUES, Process

@@ -12,8 +12,8 @@ from typing import Any
 from infmax.api.options import COMMANDS, FILE, NETWORK, READING, options_of
 from infmax.api.selectors import FILE_PREFIX, SeedFile
 from infmax.errors import InputError, printable
-from infmax.formats.reader import read_graph
-from infmax.formats.source import read_text
+from infmax.formats.networks.reader import read_graph
+from infmax.formats.text.source import read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.results.base import FORMAT_VERSION, Answered

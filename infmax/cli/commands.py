@@ -46,7 +46,7 @@ def _load(path: str | None, given: dict[str, Any]) -> "Graph":
 
 def _labels(flag: str, text: str, graph: "Graph") -> list[str]:
     """Labels between commas. One that holds a comma goes in double quotes, unless it is the only one."""
-    from infmax.formats.table import split
+    from infmax.formats.tables.table import split
 
     labels = [text] if text in graph.labels else [label for label in split(text, ",") or text.split(",") if label]
     if not labels and flag == "--seeds":

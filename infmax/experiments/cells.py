@@ -15,7 +15,7 @@ from infmax.api.selectors import SeedFile
 from infmax.api.stored import function_of
 from infmax.errors import InputError, printable
 from infmax.experiments.grid import Cell
-from infmax.formats.reader import read_graph
+from infmax.formats.networks.reader import read_graph
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.results.base import VERSIONS

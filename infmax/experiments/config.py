@@ -24,7 +24,7 @@ from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
 from infmax.experiments.yaml_file import Place, load_yaml
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import read_text
+from infmax.formats.text.source import read_text
 from infmax.graph.generators import GENERATORS
 from infmax.graph.rules import parse_rule
 from infmax.models import MODELS, model_named

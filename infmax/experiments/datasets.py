@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from infmax.errors import InputError, printable
-from infmax.formats.reader import read_graph
+from infmax.formats.networks.reader import read_graph
 
 SNAP = "https://snap.stanford.edu/data/"
 

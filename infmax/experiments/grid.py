@@ -14,7 +14,7 @@ from infmax.api.selectors import FILE_PREFIX, REGISTERED, UserSelector
 from infmax.errors import InputError, quoted
 from infmax.experiments.config import Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
-from infmax.formats.source import InMemory, file_bytes
+from infmax.formats.text.source import InMemory, file_bytes
 from infmax.models import MODELS
 
 _MOST_CELLS = 100_000

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from infmax.errors import printable, quoted
-from infmax.formats.source import Text
+from infmax.formats.text.source import Text
 
 Place = tuple[str | int, ...]
 _WORDS = dict.fromkeys(("", "~", "null")) | {"true": True, "false": False, "inf": math.inf, ".inf": math.inf}

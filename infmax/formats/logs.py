@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats import node_rows
-from infmax.formats.evidence import NOBODY, WHOLE, numeric
-from infmax.formats.frames import is_frame
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import InMemory, file_bytes
-from infmax.formats.table import Table, read_table
-from infmax.formats.times import parse_times
+from infmax.formats.tables import node_rows
+from infmax.formats.tables.columns import NOBODY, WHOLE, numeric
+from infmax.formats.tables.frames import is_frame
+from infmax.formats.tables.table import Table, read_table
+from infmax.formats.tables.times import parse_times
+from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, nearest, one_of, quoted, within
-from infmax.formats import node_rows
-from infmax.formats.node_rows import INDEX_NAMES, TOPS, Header
-from infmax.formats.source import InMemory, file_bytes
-from infmax.formats.table import Table
+from infmax.formats.tables import node_rows
+from infmax.formats.tables.node_rows import INDEX_NAMES, TOPS, Header
+from infmax.formats.tables.table import Table
+from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Floats, Ints
 

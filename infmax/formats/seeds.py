@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, quoted, within
-from infmax.formats import node_rows
-from infmax.formats.node_rows import INDEX_NAMES, NODE_NAMES, Header, find
-from infmax.formats.numerals import parse_numbers
-from infmax.formats.source import Text
-from infmax.formats.table import Table
+from infmax.formats.tables import node_rows
+from infmax.formats.tables.node_rows import INDEX_NAMES, NODE_NAMES, Header, find
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.table import Table
+from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Floats, Ints
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from infmax.errors import InputError, printable
-from infmax.formats.escaping import escape
+from infmax.formats.text.escaping import escape
 
 Destination = str | os.PathLike[str]
 RESULT_KINDS, PLOT_KINDS = (".json", ".csv", ".html", ".xlsx"), (".png", ".svg", ".pdf")

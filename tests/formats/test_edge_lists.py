@@ -183,7 +183,7 @@ def test_the_fast_path_reads_what_the_slow_one_does(separator, end, monkeypatch)
     rows = zip(range(14_000), random.integers(0, 10**12, 14_000), random.random(14_000) ** 9, strict=True)
     text = "# comment\n" + "".join(f"{u}{separator}{v}{separator}{b:.12g}{end}" for u, v, b in rows)
     with monkeypatch.context() as patch:
-        patch.setattr("infmax.formats.reader.table_rows", None)
+        patch.setattr("infmax.formats.networks.reader.table_rows", None)
         fast = arcs_of(read(text))
     assert fast == pytest.approx(arcs_of(read(text.encode("utf-16"))), rel=1e-14)
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from infmax.errors import InputError, quoted
-from infmax.formats.evidence import Cells, columns_of, likeness, share_among
-from infmax.formats.heading import Heading
 from infmax.formats.options import ReadOptions
-from infmax.formats.table import SAMPLE, Table, usual_width
-from infmax.formats.vocabulary import NAMING, SUREST, Pair, default_names, named_pairs, series
+from infmax.formats.tables.columns import Cells, columns_of, likeness, share_among
+from infmax.formats.tables.heading import Heading
+from infmax.formats.tables.table import SAMPLE, Table, usual_width
+from infmax.formats.tables.vocabulary import NAMING, SUREST, Pair, default_names, named_pairs, series
 from infmax.graph.names import ASIDE, PROBABILITY_NAMES, WEIGHT_NAMES, plain
 
 _ALIKE = 0.25  # likeness from which on two columns are taken to draw on one set of ids
@@ -46,7 +46,7 @@ class Lists:
     mark: str | None = None  # what separates several names in one cell
 
 
-class Scales:
+class Evidence:
     """The evidence of one table."""
 
     def __init__(self, table: Table, heading: Heading) -> None:

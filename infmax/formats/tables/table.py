@@ -9,7 +9,7 @@ from itertools import islice
 
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
+from infmax.formats.text.source import Text
 from infmax.runtime import memory
 
 SAMPLE = 200  # rows that decide a layout

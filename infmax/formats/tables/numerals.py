@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.table import NUMBER, Missing, Typed
+from infmax.formats.tables.table import NUMBER, Missing, Typed
 from infmax.runtime.arrays import Floats
 
 Fault = Callable[[int, str], InputError]

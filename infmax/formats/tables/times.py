@@ -9,8 +9,8 @@ import numpy as np
 from dateutil import parser
 
 from infmax.errors import quoted
-from infmax.formats.numerals import Fault, parse_numbers
-from infmax.formats.table import NUMBER
+from infmax.formats.tables.numerals import Fault, parse_numbers
+from infmax.formats.tables.table import NUMBER
 from infmax.runtime.arrays import Floats
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)(.*)")

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from infmax.errors import InputError, quoted
-from infmax.formats.declared import Declared
+from infmax.formats.networks.declared import Declared
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
-from infmax.formats.table import NUMBER, split
+from infmax.formats.tables.table import NUMBER, split
+from infmax.formats.text.source import Text
 from infmax.graph.build import check_size
 from infmax.graph.rows import Rows
 from infmax.runtime import memory

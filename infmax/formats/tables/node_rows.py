@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import quoted
-from infmax.formats.escaping import readings
-from infmax.formats.evidence import columns_of
-from infmax.formats.frames import from_frame, is_frame, read_parquet
-from infmax.formats.ids import integer_spelling
-from infmax.formats.numerals import parse_numbers
 from infmax.formats.options import ReadOptions
-from infmax.formats.sheets import read_workbook
-from infmax.formats.source import Text, decode, read_bytes
-from infmax.formats.table import SAMPLE, Missing, Table, read_table
+from infmax.formats.tables.columns import columns_of
+from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
+from infmax.formats.tables.ids import integer_spelling
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.sheets import read_workbook
+from infmax.formats.tables.table import SAMPLE, Missing, Table, read_table
+from infmax.formats.text.escaping import readings
+from infmax.formats.text.source import Text, decode, read_bytes
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.numerals import parse_numbers
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.text.source import Text
 from infmax.graph.convert import value_attribute
 from infmax.graph.labels import index_objects
 from infmax.graph.rows import Rows

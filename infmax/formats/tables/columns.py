@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from infmax.formats.table import NUMBER
+from infmax.formats.tables.table import NUMBER
 
 WHOLE = re.compile(r"([0-9]{1,30})(?:[.,]0+)?")
 # In these spellings only, since Na and Nan are names.

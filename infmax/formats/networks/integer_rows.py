@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.formats.layout import Layout
+from infmax.formats.networks.edge_columns import Layout
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, missing_extra
-from infmax.formats.sheets import cell_text, library_errors
-from infmax.formats.source import Content
-from infmax.formats.table import Table
-from infmax.formats.vocabulary import named_pairs
+from infmax.formats.tables.sheets import cell_text, library_errors
+from infmax.formats.tables.table import Table
+from infmax.formats.tables.vocabulary import named_pairs
+from infmax.formats.text.source import Content
 from infmax.runtime import memory
 
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")

@@ -3,9 +3,9 @@
 from typing import Any
 from xml.parsers import expat
 
-from infmax.formats.declared import Declared
+from infmax.formats.networks.declared import Declared
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
+from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
 

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from infmax.errors import InputError, quoted
-from infmax.formats.evidence import columns_of
-from infmax.formats.heading import Heading
+from infmax.formats.networks.shapes import Edges, Evidence
 from infmax.formats.options import ReadOptions
-from infmax.formats.shapes import Edges, Scales
-from infmax.formats.table import NUMBER, SAMPLE, Table
-from infmax.formats.vocabulary import default_names
+from infmax.formats.tables.columns import columns_of
+from infmax.formats.tables.heading import Heading
+from infmax.formats.tables.table import NUMBER, SAMPLE, Table
+from infmax.formats.tables.vocabulary import default_names
 from infmax.graph.names import kind_of, plain, value_column
 from infmax.graph.rows import ValueKind
 
@@ -79,12 +79,12 @@ def _follow_konect(table: Table, layout: Layout) -> None:
             layout.value_kind = "declared weight"
 
 
-def edge_layout(table: Table, heading: Heading, scales: Scales, ends: Edges, options: ReadOptions) -> Layout:
+def edge_layout(table: Table, heading: Heading, evidence: Evidence, ends: Edges, options: ReadOptions) -> Layout:
     if ends.source == ends.target:
         raise InputError(
             f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
         )
-    layout = Layout(heading.first, scales.width, heading.header, ends.source, ends.target, ends.named)
+    layout = Layout(heading.first, evidence.width, heading.header, ends.source, ends.target, ends.named)
     layout.two_way, layout.counts = ends.two_way, heading.counts
     body = table.rows[heading.first : heading.first + SAMPLE]
     valued = sum(len(row) == 3 and bool(NUMBER.fullmatch(row[2])) for row in body)
@@ -96,7 +96,7 @@ def edge_layout(table: Table, heading: Heading, scales: Scales, ends: Edges, opt
     if options.weight_column is None or table.attributes:
         _find_values(table, layout)
     elif str(options.weight_column).lower() != "none":
-        layout.value = scales.column(options.weight_column, "--weight-column")
+        layout.value = evidence.column(options.weight_column, "--weight-column")
         layout.value_kind = kind_of(layout.header[layout.value] if layout.value < len(layout.header) else "")
     _follow_konect(table, layout)
     return layout

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.evidence import WHOLE
-from infmax.formats.ids import clean_ids, indexed
-from infmax.formats.integer_rows import parse_integer_rows
-from infmax.formats.layout import Layout
-from infmax.formats.numerals import parse_numbers
+from infmax.formats.networks.edge_columns import Layout
+from infmax.formats.networks.integer_rows import parse_integer_rows
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
-from infmax.formats.table import NUMBER, Table, read_table
-from infmax.formats.vocabulary import named_pairs
+from infmax.formats.tables.columns import WHOLE
+from infmax.formats.tables.ids import clean_ids, indexed
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.table import NUMBER, Table, read_table
+from infmax.formats.tables.vocabulary import named_pairs
+from infmax.formats.text.source import Text
 from infmax.graph.build import check_size
 from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows, ValueKind

@@ -9,19 +9,19 @@ from functools import partial
 from typing import Any
 
 from infmax.errors import InputError
-from infmax.formats.foreign import refuse_foreign
-from infmax.formats.frames import from_frame, is_frame, read_parquet
-from infmax.formats.gml import read_gml
-from infmax.formats.lists import read_sif
-from infmax.formats.matrices import read_matrix_market
-from infmax.formats.node_link import read_node_link
+from infmax.formats.networks.foreign import refuse_foreign
+from infmax.formats.networks.gml import read_gml
+from infmax.formats.networks.lists import read_sif
+from infmax.formats.networks.matrices import read_matrix_market
+from infmax.formats.networks.node_link import read_node_link
+from infmax.formats.networks.pajek import read_pajek
+from infmax.formats.networks.tabular import frame_rows, large_integer_edges, table_rows
+from infmax.formats.networks.xml_graphs import read_xml_graph
 from infmax.formats.options import ReadOptions
-from infmax.formats.pajek import read_pajek
-from infmax.formats.sheets import read_workbook
-from infmax.formats.source import Content, InMemory, Text, decode, file_bytes, unpacked
-from infmax.formats.table import read_table
-from infmax.formats.tables import frame_rows, large_integer_edges, table_rows
-from infmax.formats.xml_graphs import read_xml_graph
+from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
+from infmax.formats.tables.sheets import read_workbook
+from infmax.formats.tables.table import read_table
+from infmax.formats.text.source import Content, InMemory, Text, decode, file_bytes, unpacked
 from infmax.graph.core import Graph, Source, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule

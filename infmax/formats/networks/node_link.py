@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from infmax.errors import InputError
-from infmax.formats.declared import Declared
+from infmax.formats.networks.declared import Declared
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
+from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
 _ENDS = (("source", "target"), ("from", "to"))

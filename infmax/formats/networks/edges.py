@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.escaping import readings
-from infmax.formats.evidence import NOBODY, WHOLE
-from infmax.formats.ids import clean_ids, could_count, indexed, is_count_line
-from infmax.formats.layout import DIRECTED, UNDIRECTED, Layout
-from infmax.formats.numerals import parse_numbers
+from infmax.formats.networks.edge_columns import DIRECTED, UNDIRECTED, Layout
 from infmax.formats.options import ReadOptions
-from infmax.formats.table import NUMBER, Missing, Table
+from infmax.formats.tables.columns import NOBODY, WHOLE
+from infmax.formats.tables.ids import clean_ids, could_count, indexed, is_count_line
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.table import NUMBER, Missing, Table
+from infmax.formats.text.escaping import readings
 from infmax.graph.build import check_size
 from infmax.graph.convert import value_attribute
 from infmax.graph.names import LEARNED_COLUMNS

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from infmax.errors import counted, quoted
-from infmax.formats.evidence import NOBODY
-from infmax.formats.heading import Heading
-from infmax.formats.ids import clean_ids, indexed
+from infmax.formats.networks.shapes import Lists, names_in
 from infmax.formats.options import ReadOptions
-from infmax.formats.shapes import Lists, names_in
-from infmax.formats.source import Text
-from infmax.formats.table import Table, read_table
+from infmax.formats.tables.columns import NOBODY
+from infmax.formats.tables.heading import Heading
+from infmax.formats.tables.ids import clean_ids, indexed
+from infmax.formats.tables.table import Table, read_table
+from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
 

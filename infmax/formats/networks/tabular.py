@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.edges import Columns, finish_edges, table_edges
-from infmax.formats.frames import Frame
-from infmax.formats.heading import Heading, find_heading
-from infmax.formats.integer_rows import parse_integer_rows
-from infmax.formats.layout import Layout, edge_layout
-from infmax.formats.lists import read_lists
-from infmax.formats.matrices import labelled_matrix, table_matrix
+from infmax.formats.networks.edge_columns import Layout, edge_layout
+from infmax.formats.networks.edges import Columns, finish_edges, table_edges
+from infmax.formats.networks.integer_rows import parse_integer_rows
+from infmax.formats.networks.lists import read_lists
+from infmax.formats.networks.matrices import labelled_matrix, table_matrix
+from infmax.formats.networks.shapes import Edges, Evidence, Lists
 from infmax.formats.options import ReadOptions
-from infmax.formats.shapes import Edges, Lists, Scales
-from infmax.formats.source import Content, decode
-from infmax.formats.table import Table, read_table
-from infmax.formats.vocabulary import NAMING, default_names, named_pairs, usual_words
+from infmax.formats.tables.frames import Frame
+from infmax.formats.tables.heading import Heading, find_heading
+from infmax.formats.tables.table import Table, read_table
+from infmax.formats.tables.vocabulary import NAMING, default_names, named_pairs, usual_words
+from infmax.formats.text.source import Content, decode
 from infmax.graph.names import plain
 from infmax.graph.rows import Rows
 
@@ -37,12 +37,12 @@ def _hint_at_reverse(table: Table, header: list[str], columns: tuple[int, ...], 
 def _weigh(table: Table, options: ReadOptions) -> tuple[Heading, Layout | Lists]:
     bare_lists = options.format == "adjacency" and not table.named
     heading = find_heading(table, options) if not bare_lists else _heading_of_lists(table, options)
-    scales = Scales(table, heading)
-    shape = scales.reading(options)
+    evidence = Evidence(table, heading)
+    shape = evidence.reading(options)
     if isinstance(shape, Edges):
         _hint_at_reverse(table, heading.header, (shape.source, shape.target), options)
         table.notes += [heading.doubt] if heading.doubt else []
-        return heading, edge_layout(table, heading, scales, shape, options)
+        return heading, edge_layout(table, heading, evidence, shape, options)
     if not heading.header:  # a short first row is a node like any other, and neither a title nor a count
         table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
         heading = Heading(0)

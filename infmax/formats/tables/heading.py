@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from infmax.errors import counted, quoted
-from infmax.formats.evidence import WHOLE, columns_of, numeric
 from infmax.formats.options import ReadOptions
-from infmax.formats.table import NUMBER, SAMPLE, Table, split, usual_width
-from infmax.formats.vocabulary import SUREST, default_names, named_pairs, usual_words
+from infmax.formats.tables.columns import WHOLE, columns_of, numeric
+from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_width
+from infmax.formats.tables.vocabulary import SUREST, default_names, named_pairs, usual_words
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
 
 _MOST_TITLES = 12

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.table import Rounded
+from infmax.formats.tables.table import Rounded
 from infmax.graph.build import check_size
 from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, index_integers, index_objects
 from infmax.runtime.arrays import Ints, sorted_distinct

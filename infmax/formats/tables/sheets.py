@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from infmax.errors import InputError, printable, quoted
-from infmax.formats.source import Content
-from infmax.formats.table import Missing, Rounded, Table, Typed, usual_width
+from infmax.formats.tables.table import Missing, Rounded, Table, Typed, usual_width
+from infmax.formats.text.source import Content
 from infmax.graph.labels import tidy
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit

@@ -4,9 +4,9 @@ import html
 import re
 
 from infmax.errors import quoted
-from infmax.formats.declared import Declared
+from infmax.formats.networks.declared import Declared
 from infmax.formats.options import ReadOptions
-from infmax.formats.source import Text
+from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|\n|[\[\]"]|[^\s\[\]"]+')
