@@ -62,10 +62,10 @@ def naive_dmp(n, arcs, start, horizon, model="ic"):
     """Equations 10 to 12 of the paper, or their linear form; without a deadline, until nothing moves."""
 
     def update(node, without, messages):
-        heard = [b * messages[arc] for arc, b in arcs.items() if arc[1] == node and arc[0] != without]
+        incoming = [b * messages[arc] for arc, b in arcs.items() if arc[1] == node and arc[0] != without]
         if model == "lt":
-            return start[node] + (1 - start[node]) * sum(heard)
-        return 1 - (1 - start[node]) * math.prod(1 - x for x in heard)
+            return start[node] + (1 - start[node]) * sum(incoming)
+        return 1 - (1 - start[node]) * math.prod(1 - x for x in incoming)
 
     if horizon == 0:
         return np.array(start, float)

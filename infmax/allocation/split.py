@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from infmax.allocation.market import Market, ascend, optimise, stepwise
+from infmax.allocation.knapsack import Knapsack, ascend, optimise, stepwise
 from infmax.bounds.tightness import tightness
 from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.exactness import dmp_is_exact
@@ -33,30 +33,30 @@ class Split:
     reason: str
 
 
-def by_degree(process: Process, market: Market) -> Floats:
+def by_degree(process: Process, knapsack: Knapsack) -> Floats:
     """The plain plan that fills the caps in order of out-degree per cost."""
-    degrees = np.diff(process.graph.wiring.offsets)[market.nodes] / market.costs[market.nodes]
-    return market.start(market.pour(np.argsort(-degrees, kind="stable"), market.limits, market.budget))
+    degrees = np.diff(process.graph.csr.offsets)[knapsack.nodes] / knapsack.costs[knapsack.nodes]
+    return knapsack.start(knapsack.pour(np.argsort(-degrees, kind="stable"), knapsack.limits, knapsack.budget))
 
 
 class _SampledPlan:
     """The best plan so far on a growing sample."""
 
-    def __init__(self, process: Process, market: Market, random_seed: int, effort: Effort) -> None:
-        self._process, self._whole_market, self._effort = process, market, effort
+    def __init__(self, process: Process, knapsack: Knapsack, random_seed: int, effort: Effort) -> None:
+        self._process, self._whole_knapsack, self._effort = process, knapsack, effort
         self._random = generator(random_seed, "allocation")
         self.growing = GrowingSample(process, random_seed, "allocation", effort)
-        self.start, self._floor = by_degree(process, market), 0.0
+        self.start, self._floor = by_degree(process, knapsack), 0.0
         self._list([])
-        self._keep(stepwise(self._objective, self._market, _FIRST_ROUNDS))
+        self._keep(stepwise(self._objective, self._knapsack, _FIRST_ROUNDS))
 
     def _list(self, plans: list[Floats]) -> None:
         """A node's sets bound its return, so one whose sets could not match the lowest return paid for is left out."""
-        market, sample = self._whole_market, self.growing.sample
-        ceilings = market.returns(np.zeros(len(market.nodes)), sample.counts)
-        planned = np.sum([self.start, *plans], axis=0)[market.nodes] > 0
-        self._market = market.among(market.nodes[planned | (ceilings > self._floor * sample.size)])
-        self._listed = np.union1d(self._market.nodes, np.flatnonzero(market.fixed))
+        knapsack, sample = self._whole_knapsack, self.growing.sample
+        ceilings = knapsack.returns(np.zeros(len(knapsack.nodes)), sample.counts)
+        planned = np.sum([self.start, *plans], axis=0)[knapsack.nodes] > 0
+        self._knapsack = knapsack.among(knapsack.nodes[planned | (ceilings > self._floor * sample.size)])
+        self._listed = np.union1d(self._knapsack.nodes, np.flatnonzero(knapsack.fixed))
         self._sets = sample.among(self._listed, self._process.jobs)
 
     def _objective(self, start: Floats) -> tuple[float, Floats]:
@@ -65,9 +65,9 @@ class _SampledPlan:
         return covered, gradient
 
     def _keep(self, spend: Floats) -> None:
-        self.start = self._market.start(spend)
+        self.start = self._knapsack.start(spend)
         self._covered, gradient = self._objective(self.start)
-        paid = self._market.returns(spend, gradient)[spend > 0]
+        paid = self._knapsack.returns(spend, gradient)[spend > 0]
         self._floor = _CUT_MARGIN * float(paid.min()) / self.growing.sample.size
         won = np.flatnonzero(self._random.random(len(self.start)) < self.start)
         self.growing.learn(won, self._covered, len(self._sets.members))
@@ -76,36 +76,36 @@ class _SampledPlan:
         while (factor := min(covered / max(self._covered, 1), self.growing.affordable())) > LEAST_GROWTH:
             self.growing.grow(next_step(factor))
             self._list([])
-            self._keep(ascend(self._objective, self._market, self._market.spend(self.start), _LATER_STEPS)[1])
+            self._keep(ascend(self._objective, self._knapsack, self._knapsack.spend(self.start), _LATER_STEPS)[1])
 
     def draft(self, plans: list[Floats]) -> None:
         self._grow_to(_DRAFT_COVER)
         self._list(plans)
-        self._keep(self._market.spend(optimise(self._objective, self._market, [self.start, *plans], self._random)))
+        self._keep(self._knapsack.spend(optimise(self._objective, self._knapsack, [self.start, *plans], self._random)))
 
     def finish(self) -> None:
         self._grow_to((_COVER[0] + _COVER[1] * float(self.start.sum())) * self._effort.work)
-        spend = self._market.spend(self.start)
-        self.start = self._market.start(np.where(spend < 1e-9 * self._market.limits, 0, spend))
+        spend = self._knapsack.spend(self.start)
+        self.start = self._knapsack.start(np.where(spend < 1e-9 * self._knapsack.limits, 0, spend))
 
 
 def split_budget(
-    process: Process, market: Market, plain_plans: list[Floats], random_seed: int, effort: Effort
+    process: Process, knapsack: Knapsack, plain_plans: list[Floats], random_seed: int, effort: Effort
 ) -> Split:
-    if market.budget <= 0 or market.budget >= market.limits.sum() * (1 - 1e-12):
-        return Split(market.start(market.limits * (market.budget > 0)), "dmp", "The constraints leave no choice.")
+    if knapsack.budget <= 0 or knapsack.budget >= knapsack.limits.sum() * (1 - 1e-12):
+        return Split(knapsack.start(knapsack.limits * (knapsack.budget > 0)), "dmp", "The constraints leave no choice.")
     by_dmp = partial(spread_and_gradient, process, slack=1e-7)
     small = process.graph.arcs + process.graph.nodes <= _DMP_SEARCH_SIZE
     if small and dmp_is_exact(process):
         reason = "DMP is exact here, because no loop is short enough to matter."
-        return Split(optimise(by_dmp, market, plain_plans, generator(random_seed, "allocation")), "dmp", reason)
-    plan = _SampledPlan(process, market, random_seed, effort)
+        return Split(optimise(by_dmp, knapsack, plain_plans, generator(random_seed, "allocation")), "dmp", reason)
+    plan = _SampledPlan(process, knapsack, random_seed, effort)
     plan.draft(plain_plans)
     why = "On this network, sampling is quicker than a search by DMP."
     if small:
         found = tightness(process, plan.start, random_seed)
         if found.tight:
-            start = market.start(ascend(by_dmp, market, market.spend(plan.start), _LATER_STEPS)[1])
+            start = knapsack.start(ascend(by_dmp, knapsack, knapsack.spend(plan.start), _LATER_STEPS)[1])
             found = tightness(process, start, random_seed)
             if found.tight:
                 return Split(start, "dmp", f"For DMP's plan, {found.finding}, which confirms it.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.allocation.market import Market, effort_for
+from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import Horizon, documented
@@ -29,7 +29,7 @@ def check_model(model: Model) -> None:
         )
 
 
-def _market(setup: Setup) -> Market:
+def _knapsack(setup: Setup) -> Knapsack:
     budget, cap, response = (setup.options[name] for name in ("budget", "cap", "response"))
     included, open_ = setup.constraints()
     costs, caps = setup.column("cost", 1.0), np.minimum(setup.column("cap", cap), cap)
@@ -48,16 +48,16 @@ def _market(setup: Setup) -> Market:
     fixed = np.where(open_ & (costs == 0), caps, 0.0)
     fixed[included] = caps[included]
     left = budget - owed if budget - owed > 1e-12 * budget else 0.0
-    return Market(np.flatnonzero(open_ & (limits > 0)), costs, caps, fixed, left, response)
+    return Knapsack(np.flatnonzero(open_ & (limits > 0)), costs, caps, fixed, left, response)
 
 
-def _whole_seeds(setup: Setup, market: Market) -> Floats | None:
+def _whole_seeds(setup: Setup, knapsack: Knapsack) -> Floats | None:
     """The plain plan of `select`, where the caps allow whole seeds."""
-    whole, fixed = market.caps[market.nodes] == 1, np.flatnonzero(market.fixed)
-    pool = market.nodes[whole & (market.costs[market.nodes] <= market.budget * BUDGET_SLACK)]
-    if not len(pool) or (market.fixed[fixed] < 1).any():
+    whole, fixed = knapsack.caps[knapsack.nodes] == 1, np.flatnonzero(knapsack.fixed)
+    pool = knapsack.nodes[whole & (knapsack.costs[knapsack.nodes] <= knapsack.budget * BUDGET_SLACK)]
+    if not len(pool) or (knapsack.fixed[fixed] < 1).any():
         return None
-    goal = Goal(pool, fixed, market.budget + market.costs[fixed].sum(), market.costs)
+    goal = Goal(pool, fixed, knapsack.budget + knapsack.costs[fixed].sum(), knapsack.costs)
     if "cost" not in setup.table.columns:
         goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
     return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed, effort=setup.effort)).nodes)
@@ -93,18 +93,18 @@ def allocate(
     """
     setup, clock = set_up("allocate", locals()), Stopwatch()
     check_model(setup.model)
-    market = _market(setup)
+    knapsack = _knapsack(setup)
 
     process = setup.process
-    made = {"whole seeds": _whole_seeds(setup, market), "by degree": by_degree(process, market)}
+    made = {"whole seeds": _whole_seeds(setup, knapsack), "by degree": by_degree(process, knapsack)}
     plain = {name: start for name, start in made.items() if start is not None}
-    split = split_budget(process, market, list(plain.values()), setup.random_seed, setup.effort)
+    split = split_budget(process, knapsack, list(plain.values()), setup.random_seed, setup.effort)
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:
         return NodeValues(process.graph.labels, values).nonzero()
 
-    allocation, spend = labelled(split.start), labelled(market.costs * effort_for(split.start, market.response))
+    allocation, spend = labelled(split.start), labelled(knapsack.costs * effort_for(split.start, knapsack.response))
     return Plan(
         allocation=allocation,
         spend={label: spend.get(label, 0.0) for label in allocation},

@@ -90,7 +90,7 @@ class Answer:
             return Guarantee(None, None, None)
         process, goal, certificate = setup.process, self._request.goal, self._request.certificate
         ceiling = process.total_value
-        if not setup.hurried:  # there the gradients would take longer than all else, and a certificate is far tighter
+        if not setup.quick:  # there the gradients would take longer than all else, and a certificate is far tighter
             ceiling = optimum_upper(process, goal, self.picks.nodes, messages)
         by_own_reaches = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value
         return self.guarantee(min(ceiling, by_own_reaches))

@@ -17,14 +17,14 @@ from infmax.runtime.arrays import Flags, Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.simulation.monte_carlo import MOST_WORK, PRECISION, MonteCarlo, Simulated
 
-_LARGE_TOLERANCE, _HURRIED_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten more sweeps
-_HURRIED_WORK = 10**7  # activations; they give about ±1% on a large network
+_LARGE_TOLERANCE, _QUICK_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten more sweeps
+_QUICK_WORK = 10**7  # activations; they give about ±1% on a large network
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
 class Evaluation:
-    def __init__(self, process: Process, start: Floats, hurried: bool = False) -> None:
-        self._hurried = hurried
+    def __init__(self, process: Process, start: Floats, quick: bool = False) -> None:
+        self._quick = quick
         self.process, self.start, self.model = process, start, model_of(process)
         self.messages: DmpPass | None = None
         self.lower: Floats | None = None
@@ -35,9 +35,9 @@ class Evaluation:
     @classmethod
     def bounded(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
         """All that is known without simulation."""
-        evaluation = cls(process, start, setup.hurried)
+        evaluation = cls(process, start, setup.quick)
         if setup.model.passes_messages:
-            tolerance = _HURRIED_TOLERANCE if setup.hurried else _LARGE_TOLERANCE if process.large else TOLERANCE
+            tolerance = _QUICK_TOLERANCE if setup.quick else _LARGE_TOLERANCE if process.large else TOLERANCE
             evaluation.pass_messages(tolerance).bound_below()
         return evaluation
 
@@ -46,7 +46,7 @@ class Evaluation:
         return cls.bounded(process, start, setup).simulate(setup.runs, setup.random_seed)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
-        by_node = not self._hurried  # a hurried evaluation takes each node's figure from simulation
+        by_node = not self._quick  # a quick evaluation takes each node's figure from simulation
         messages = self.model.pass_messages(self.process, self.start, tolerance, by_step, by_node)
         self._loop_free = (
             messages.converged and not messages.grid_error and dmp_is_exact(self.process, messages.marginals)
@@ -63,7 +63,7 @@ class Evaluation:
             if self._loop_free:
                 self.lower = marginals_from_below(process, self.start, messages)
             else:
-                bound = quick_lower_bound if self._hurried else lower_bound
+                bound = quick_lower_bound if self._quick else lower_bound
                 self.lower = bound(process, self.start, messages.marginals)
                 self.exact = process.worth(self.lower) >= messages.spread * (1 - 1e-14)
         return self
@@ -103,7 +103,7 @@ class Evaluation:
         self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, purpose)
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
-        most_work = _HURRIED_WORK if self._hurried else MOST_WORK
+        most_work = _QUICK_WORK if self._quick else MOST_WORK
         if not runs:
             self.cascades.until_precise(expected, most_work)
             self.cascades.until_nodes_are_precise(self._doubtful, most_work)
@@ -161,7 +161,7 @@ class Evaluation:
             notes.append(
                 f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
             )
-        if self._hurried:
+        if self._quick:
             notes.append(
                 "On a network this large, the bounds that need no sampling were kept quick and are loose. "
                 "--effort high tightens them."

@@ -13,9 +13,9 @@ from infmax.errors import InputError
 from infmax.formats.logs import Log, read_log
 from infmax.formats.nodes import NodeTable
 from infmax.graph.core import Graph
+from infmax.graph.csr import Csr
 from infmax.graph.process import Process
 from infmax.graph.rules import Rule
-from infmax.graph.wiring import Wiring
 from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log
 from infmax.learning.trials import Trials, trials_of
@@ -28,10 +28,10 @@ from infmax.runtime.jit import Stopwatch
 _CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
 
 
-def _doubts(wiring: Wiring, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> list[str]:
+def _doubts(csr: Csr, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> list[str]:
     doubts = []
-    if not (wiring.mutual == np.diff(wiring.offsets)).all():
-        backwards = trials_of(wiring.in_offsets, wiring.sources, log, np.arange(log.cascades), horizon).successes
+    if not (csr.mutual == np.diff(csr.offsets)).all():
+        backwards = trials_of(csr.in_offsets, csr.sources, log, np.arange(log.cascades), horizon).successes
         if backwards > _CLEARLY_MORE[0] * trials.successes + _CLEARLY_MORE[1]:
             doubts.append(
                 f"Warning: the log runs against the arcs. They explain {trials.successes:,} activations, and turned "
@@ -88,10 +88,10 @@ def learn(
     if deadline is not None and not past.in_steps:
         raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
     loading = clock.working
-    fit, held_out = fit_log(graph.wiring, past, deadline, options["prior_weight"])
+    fit, held_out = fit_log(graph.csr, past, deadline, options["prior_weight"])
     shrunk = options["prior_weight"] != 0
     low, high = fit.intervals(shrunk)
-    notes = [*past.notes, *_doubts(graph.wiring, past, fit.trials, held_out, deadline)]
+    notes = [*past.notes, *_doubts(graph.csr, past, fit.trials, held_out, deadline)]
 
     stored = {name: options[name] for name, option in options_of("learn").items() if option.stored}
     stored["log"] = os.fspath(log) if isinstance(log, str | os.PathLike) else None

@@ -82,7 +82,7 @@ class Setup:
         return EFFORTS[self.options.get("effort", "normal")]
 
     @property
-    def hurried(self) -> bool:
+    def quick(self) -> bool:
         """On a large network the bounds without sampling give up tightness for time, unless they are all there is."""
         return (
             self.process.large and self.runs != 0 and self.options.get("effort") == "normal" and self.model.submodular

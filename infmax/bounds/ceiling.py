@@ -12,9 +12,9 @@ import numpy as np
 
 from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
 from infmax.dmp.forward import DmpPass, unlimited
+from infmax.graph.csr import Csr
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
@@ -29,10 +29,10 @@ _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to
 
 
 @kernel
-def _keep_peaks(wiring: Wiring, scores: Floats, peaks: Floats) -> None:
+def _keep_peaks(csr: Csr, scores: Floats, peaks: Floats) -> None:
     for node in range(len(scores)):
         peaks[node] = scores[node]
-        for other in wiring.targets[wiring.offsets[node] : wiring.offsets[node + 1]]:
+        for other in csr.targets[csr.offsets[node] : csr.offsets[node + 1]]:
             if scores[other] > scores[node] or (scores[other] == scores[node] and other < node):
                 peaks[node] = 0
                 break
@@ -42,7 +42,7 @@ def peaks(process: Process, scores: Floats, goal: Goal, count: int) -> Ints:
     """The best nodes of the pool that outscore all they point to: about one for each dense cluster."""
     allowed, kept = np.zeros(len(scores)), np.empty(len(scores))
     allowed[goal.pool] = scores[goal.pool] / goal.prices(goal.pool)
-    _keep_peaks(process.graph.wiring, allowed, kept)
+    _keep_peaks(process.graph.csr, allowed, kept)
     found = largest(kept, count)
     return found[kept[found] > 0]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from infmax.dmp.forward import dmp, marginals_from_below, unlimited
 from infmax.graph.components import join
+from infmax.graph.csr import Csr, build_csr, tails
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring, tails, wire
 from infmax.runtime.arrays import Floats, Ints, largest, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
@@ -25,14 +25,14 @@ _QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
 
 
 @kernel
-def _push(wiring: Wiring, visit: Ints, rank: Ints, given: tuple[Floats, Floats, float, bool], tally: Floats) -> None:
+def _push(csr: Csr, visit: Ints, rank: Ints, given: tuple[Floats, Floats, float, bool], tally: Floats) -> None:
     """Pass each visited node's bound along its forward arcs.
 
     A row of `tally` holds the chance that an arc so far has delivered, and that none was live. With `chained`, nodes
     come in rank order and pass on their newest bound, so that one pass covers any number of steps.
     """
     start, lower, overlap, chained = given
-    offsets, targets, final = wiring.offsets, wiring.targets, len(visit) - 1
+    offsets, targets, final = csr.offsets, csr.targets, len(visit) - 1
     for place, node in enumerate(visit):
         if len(rank) > _CACHED_NODES:
             distant, coming, next_ = (
@@ -44,14 +44,14 @@ def _push(wiring: Wiring, visit: Ints, rank: Ints, given: tuple[Floats, Floats, 
             prefetch(lower, distant)
             prefetch(rank, distant)
             prefetch(targets, offsets[coming])
-            prefetch(wiring.chance, offsets[coming])
+            prefetch(csr.chance, offsets[coming])
             for other in targets[offsets[next_] : min(offsets[wide(next_) + 1], wide(offsets[next_]) + 16)]:
                 prefetch(rank, other)
                 prefetch(tally, 2 * wide(other))
         bound = start[node] + (1 - start[node]) * tally[node, 0] if chained else lower[node]
         for arc in range(wide(offsets[node]), wide(offsets[wide(node) + 1])):
             other = targets[arc]
-            chance = wiring.chance[arc] * (rank[other] > rank[node])
+            chance = csr.chance[arc] * (rank[other] > rank[node])
             tally[other, 0] += bound * chance * tally[other, 1]
             tally[other, 1] *= 1 - overlap * chance
 
@@ -65,7 +65,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
 
     def push(visit: Ints, lower: Floats, chained: bool) -> Floats:
         tally[:] = 0, 1
-        _push(process.graph.wiring, visit, rank, (start, lower, process.overlap, chained), tally)
+        _push(process.graph.csr, visit, rank, (start, lower, process.overlap, chained), tally)
         return np.maximum(lower, np.minimum(start + (1 - start) * tally[:, 0], 1))
 
     endless = process.steps >= len(order)
@@ -80,7 +80,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
 
 
 @kernel
-def _likeliest_paths(wiring: Wiring, best: Floats, via: Ints, heap: tuple[Floats, Ints], order: Ints) -> int:
+def _likeliest_paths(csr: Csr, best: Floats, via: Ints, heap: tuple[Floats, Ints], order: Ints) -> int:
     """Dijkstra's search from the seeds. `via` takes each node's last arc, and `order` the nodes as they settle."""
     keys, members = heap
     size = settled = scanned = 0
@@ -93,7 +93,7 @@ def _likeliest_paths(wiring: Wiring, best: Floats, via: Ints, heap: tuple[Floats
             if key == 0:
                 continue
         elif arc < end:
-            node, key = wide(wiring.targets[arc]), strength * wiring.chance[arc]
+            node, key = wide(csr.targets[arc]), strength * csr.chance[arc]
             arc += 1
             if key <= best[node]:
                 continue
@@ -112,7 +112,7 @@ def _likeliest_paths(wiring: Wiring, best: Floats, via: Ints, heap: tuple[Floats
             if strength == best[node]:
                 order[settled] = node
                 settled += 1
-                arc, end = wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])
+                arc, end = wide(csr.offsets[node]), wide(csr.offsets[node + 1])
             continue
         else:
             return settled
@@ -129,9 +129,9 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
 
     The forest holds the most probable paths from the seeds, and then the busiest arcs that join their trees.
     """
-    graph, wiring = process.graph, process.graph.wiring
-    sources, targets = tails(wiring.offsets), wiring.targets
-    traffic = best[sources] * wiring.chance * (1 - start[targets])
+    graph, csr = process.graph, process.graph.csr
+    sources, targets = tails(csr.offsets), csr.targets
+    traffic = best[sources] * csr.chance * (1 - start[targets])
     joining = np.flatnonzero(traffic > 0.01)
     arcs = np.concatenate([via[via >= 0], joining[np.argsort(-traffic[joining], kind="stable")]])
     joined = np.empty(len(arcs), np.bool_)
@@ -139,13 +139,13 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
     kept = np.zeros(graph.arcs, np.bool_)
     kept[arcs[joined]] = True
     arcs = arcs[joined]
-    place = wiring.slots[arcs] - wiring.in_offsets[targets[arcs]]
-    reverse = (wiring.offsets[targets[arcs]] + place)[place < wiring.mutual[targets[arcs]]]
+    place = csr.slots[arcs] - csr.in_offsets[targets[arcs]]
+    reverse = (csr.offsets[targets[arcs]] + place)[place < csr.mutual[targets[arcs]]]
     kept[reverse] = True
     arcs = np.flatnonzero(kept)
     arcs = arcs[np.argsort(sources[arcs].astype(np.int64) * graph.nodes + targets[arcs], kind="stable")]
     offsets = np.searchsorted(sources[arcs], np.arange(graph.nodes + 1, dtype=np.uint32)).astype(np.uint32)
-    forest = replace(graph, wiring=wire(offsets, targets[arcs], wiring.chance[arcs]))
+    forest = replace(graph, csr=build_csr(offsets, targets[arcs], csr.chance[arcs]))
     on_forest = replace(process, graph=forest, jobs=1, _shared={})
     if not unlimited(process):
         on_forest = on_forest.until(min(process.steps, _MOST_STEPS))
@@ -154,17 +154,17 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
 
 def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
     """For each node, the best of the forest bound and the ordered bound under three orders, or one if large."""
-    graph, wiring = process.graph, process.graph.wiring
+    graph, csr = process.graph, process.graph.csr
     best, via, order = start.copy(), np.full(graph.nodes, -1), np.empty(graph.nodes, np.int64)
     room = graph.nodes + graph.arcs + 1
-    order = order[: _likeliest_paths(wiring, best, via, (np.empty(room), np.empty(room, np.uint32)), order)]
+    order = order[: _likeliest_paths(csr, best, via, (np.empty(room), np.empty(room, np.uint32)), order)]
     order = order[upper[order] > 0]
 
     def by(score: Floats) -> Ints:
         return order[np.lexsort((-score[order], start[order] < 1))]
 
     # A node that sends more than it takes in should come early, since its arcs to earlier nodes are lost.
-    sends = np.bincount(tails(wiring.offsets), wiring.chance, graph.nodes)
+    sends = np.bincount(tails(csr.offsets), csr.chance, graph.nodes)
     orders = [lambda: by(np.sqrt(best * upper) * np.sqrt(sends)), lambda: by(upper), lambda: order]
     orders = orders[:1] if process.large else orders
 

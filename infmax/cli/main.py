@@ -40,12 +40,12 @@ def execute(arguments: Sequence[str]) -> int:
 
 def _stop_promptly_on_interrupt() -> None:
     """Python sees Ctrl-C only between kernels, and the compiler can swallow it. A watcher gives it a second."""
-    heard, tell = socket.socketpair()
-    tell.setblocking(False)
-    signal.set_wakeup_fd(tell.fileno())
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.fileno())
 
-    def watch(keep_open: socket.socket = tell) -> None:
-        while heard.recv(1) != bytes([signal.SIGINT]):
+    def watch(keep_open: socket.socket = sender) -> None:
+        while receiver.recv(1) != bytes([signal.SIGINT]):
             pass
         time.sleep(1)
         os._exit(INTERRUPTED)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from infmax.graph.csr import Csr
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import kernel
 
 
 @kernel
-def _loop_free(wiring: Wiring, reached: Floats, radius: int, budget: int, scratch: Ints) -> bool:
+def _loop_free(csr: Csr, reached: Floats, radius: int, budget: int, scratch: Ints) -> bool:
     """Whether no loop of reached nodes has 2 · radius edges or fewer, ignoring direction. Radius 0 means any loop.
 
     Gives up, with False, after `budget` steps.
@@ -26,14 +26,14 @@ def _loop_free(wiring: Wiring, reached: Floats, radius: int, budget: int, scratc
                 if depth == radius:
                     break
             node = wide(queue[head])
-            out, inbox = wide(wiring.offsets[node]), wide(wiring.in_offsets[node]) + wide(wiring.mutual[node])
-            sending = wide(wiring.offsets[node + 1]) - out
-            degree = sending + wide(wiring.in_offsets[node + 1]) - inbox
+            out, inbox = wide(csr.offsets[node]), wide(csr.in_offsets[node]) + wide(csr.mutual[node])
+            sending = wide(csr.offsets[node + 1]) - out
+            degree = sending + wide(csr.in_offsets[node + 1]) - inbox
             budget -= degree
             if budget < 0:
                 return False
             for place in range(degree):
-                other = wiring.targets[out + place] if place < sending else wiring.sources[inbox + place - sending]
+                other = csr.targets[out + place] if place < sending else csr.sources[inbox + place - sending]
                 if other == parents[head] or (len(reached) and reached[other] == 0):
                     continue
                 if seen[other] == root + 1:
@@ -52,4 +52,4 @@ def dmp_is_exact(process: Process, marginals: Floats | None = None) -> bool:
     reached = np.zeros(0) if marginals is None else marginals
     budget = 2 * graph.arcs + 2**24
     radii = (0, process.steps) if process.steps < graph.nodes else (0,)
-    return any(_loop_free(graph.wiring, reached, r, budget, np.zeros((3, graph.nodes), np.uint32)) for r in radii)
+    return any(_loop_free(graph.csr, reached, r, budget, np.zeros((3, graph.nodes), np.uint32)) for r in radii)

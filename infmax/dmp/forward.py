@@ -6,8 +6,8 @@ import numpy as np
 
 from infmax.dmp.streaming import ROUND_UP, StreamingSweeper
 from infmax.dmp.sweep import Sweeper
+from infmax.graph.csr import Csr
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import kernel
@@ -86,7 +86,7 @@ def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Flo
 
 
 @kernel
-def _reachable(wiring: Wiring, seen: Flags, queue: Ints) -> None:
+def _reachable(csr: Csr, seen: Flags, queue: Ints) -> None:
     """Flag all that the flagged nodes can reach."""
     size = 0
     for node in range(len(seen)):
@@ -96,9 +96,9 @@ def _reachable(wiring: Wiring, seen: Flags, queue: Ints) -> None:
     while head < size:
         node = wide(queue[head])
         head += 1
-        for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
-            other = wiring.targets[arc]
-            if not seen[other] and wiring.chance[arc] > 0:
+        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
+            other = csr.targets[arc]
+            if not seen[other] and csr.chance[arc] > 0:
                 seen[other], queue[size] = True, other
                 size += 1
 
@@ -106,7 +106,7 @@ def _reachable(wiring: Wiring, seen: Flags, queue: Ints) -> None:
 def reachable(process: Process, start: Floats) -> Flags:
     """The nodes that the seeds have any chance of reaching, given time."""
     seen = start > 0
-    _reachable(process.graph.wiring, seen, np.empty(process.graph.nodes + 1, np.uint32))
+    _reachable(process.graph.csr, seen, np.empty(process.graph.nodes + 1, np.uint32))
     return seen
 
 

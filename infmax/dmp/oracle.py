@@ -74,7 +74,7 @@ class DmpOracle:
         graph, self._timed = process.graph, not unlimited(process)
         self.process, self.accuracy = process, accuracy
         self._alone = replace(process, jobs=1)
-        self._network = Network(graph.wiring, graph.slices)
+        self._network = Network(graph.csr, graph.slices)
         self._shape = (process.steps + 1 if self._timed else 1, len(graph.slices.reads))
         need = 8 * self._shape[1] * (2 * self._shape[0] + 3 * process.jobs + 2)
         memory.require(need, "DMP selection", "Try --method auto.")
@@ -222,7 +222,7 @@ class DmpOracle:
 
     @cached_property
     def _components(self) -> Ints:
-        return weak_components(self.process.graph.wiring)
+        return weak_components(self.process.graph.csr)
 
     def gain_bounds(self) -> Floats:
         """An upper bound on the gain of every node: the adjoint's, or else what is left to win in its component."""

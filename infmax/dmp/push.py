@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.graph.core import Graph
+from infmax.graph.csr import Csr
 from infmax.graph.slices import Slices
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.lanes import LANES
@@ -58,13 +58,13 @@ class Scratch(NamedTuple):
 
 
 class Network(NamedTuple):
-    wiring: Wiring
+    csr: Csr
     slices: Slices
 
 
 @helper
-def _degree(wiring: Wiring, node: int) -> int:
-    return _NODE_WORK + wide(wiring.offsets[node + 1]) - wide(wiring.offsets[node])
+def _degree(csr: Csr, node: int) -> int:
+    return _NODE_WORK + wide(csr.offsets[node + 1]) - wide(csr.offsets[node])
 
 
 @helper
@@ -139,13 +139,13 @@ def _price(scratch: Scratch, side: int, size: int) -> float:
 
 
 @helper
-def _clear(wiring: Wiring, scratch: Scratch, side: int, listed: int, sent: int) -> None:
+def _clear(csr: Csr, scratch: Scratch, side: int, listed: int, sent: int) -> None:
     for node in scratch.queue[side, :listed]:
         for column in range(3):
             scratch.waiting[side, node, column] = 0.0
     for node in scratch.senders[side, :sent]:
-        for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node]) + wide(wiring.mutual[node])):
-            scratch.news[side, wiring.slots[np.uint64(arc)]] = 0.0
+        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node]) + wide(csr.mutual[node])):
+            scratch.news[side, csr.slots[np.uint64(arc)]] = 0.0
 
 
 @helper
@@ -154,7 +154,7 @@ def _push(network: Network, base: Base, scratch: Scratch, limits: Limits, candid
 
     With a deadline, what a round leaves waiting is priced at once. Without one it may yet grow, and is priced last.
     """
-    wiring, nodes, timed = network.wiring, len(base.start), base.timed
+    csr, nodes, timed = network.csr, len(base.start), base.timed
     gain = 0.0
     step = listed = sent = work = 0
     first_round = True
@@ -167,7 +167,7 @@ def _push(network: Network, base: Base, scratch: Scratch, limits: Limits, candid
         updated = 0
         for place in range(-1 if timed or first_round else 0, listed):  # place -1 stands for the candidate
             node = candidate if place < 0 else wide(scratch.queue[now, place])
-            price, cost = scratch.waiting[now, node, _PRICE], _degree(wiring, node)
+            price, cost = scratch.waiting[now, node, _PRICE], _degree(csr, node)
             if place >= 0 and (price <= bar * cost or work > limits.most_work or base.start[node] == 1):
                 gain += price if timed and base.start[node] < 1 else 0.0
                 continue
@@ -179,7 +179,7 @@ def _push(network: Network, base: Base, scratch: Scratch, limits: Limits, candid
                 senders += 1
         work += listed // _NODE_WORK
         if timed:
-            _clear(wiring, scratch, now, listed, sent)
+            _clear(csr, scratch, now, listed, sent)
             step += 1
         listed, sent, first_round = size, senders, False
         if final or not updated:
@@ -187,10 +187,10 @@ def _push(network: Network, base: Base, scratch: Scratch, limits: Limits, candid
     if not timed:
         for node in scratch.queue[0, :listed]:
             gain += scratch.waiting[0, node, _PRICE] if base.start[node] < 1 else 0.0
-        _clear(wiring, scratch, 0, listed, sent)
+        _clear(csr, scratch, 0, listed, sent)
         for node in scratch.senders[0, :sent]:
             scratch.risen[node] = scratch.risen[nodes + wide(node)] = 0.0
-            for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node]) + wide(wiring.mutual[node])):
+            for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node]) + wide(csr.mutual[node])):
                 scratch.risen[2 * nodes + arc] = 0.0
     return gain, work
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.graph.csr import Csr
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Flags, Floats, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
@@ -31,9 +31,9 @@ class _Step(NamedTuple):
 
 
 @kernel
-def _sweep(wiring: Wiring, step: _Step, suffix: Floats, first: int, last: int) -> tuple[float, int]:
+def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tuple[float, int]:
     """Returns the spread that the old messages imply on these nodes, and how many of them were reached."""
-    offsets, targets, chance, slots, in_offsets, _, mutual = wiring
+    offsets, targets, chance, slots, in_offsets, _, mutual = csr
     start, values, overlap, old, new, marginals, awake = step
     sparse = len(awake) > 0
     one, final = np.uint64(1), np.uint64(len(slots) - 1)  # unsigned indices spare numba's test for negative ones
@@ -99,7 +99,7 @@ class StreamingSweeper:
         process = self._process
         step = _Step(self._start, process.values, process.overlap, old, new, marginals, self._awake)
         parts = in_parallel(
-            lambda block, worker: _sweep(process.graph.wiring, step, self._suffix[worker], *block),
+            lambda block, worker: _sweep(process.graph.csr, step, self._suffix[worker], *block),
             process.blocks,
             process.jobs,
         )

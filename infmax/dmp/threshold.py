@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.forward import MOST_SWEEPS, TOLERANCE, DmpPass, unchanged
+from infmax.graph.csr import Csr
 from infmax.graph.process import THRESHOLD_SLACK, Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
@@ -90,17 +90,17 @@ def _meets(pool: Floats, one: tuple[int, int], other: tuple[int, int], need: flo
 
 
 @kernel
-def _threshold_sweep(wiring: Wiring, step: _Step, scratch: _Scratch, first: int, last: int) -> float:
+def _threshold_sweep(csr: Csr, step: _Step, scratch: _Scratch, first: int, last: int) -> float:
     """Returns the most that the grid has moved a weight sum."""
     pool, edges, doubtful, without = scratch
     prefix, suffixes, worst = 2 * _MOST_ROWS + 2, 3 * _MOST_ROWS + 2, 0.0
     for node in range(first, last):
         if not step.due[node]:
             continue
-        inbox, pairs = wide(wiring.in_offsets[node]), wide(wiring.mutual[node])
+        inbox, pairs = wide(csr.in_offsets[node]), wide(csr.mutual[node])
         weights, heard = step.weights[inbox:], step.old[inbox:]
         need, count, heaviest = step.need[node], 0, 0.0
-        for place in range(wide(wiring.in_offsets[node + 1]) - inbox):
+        for place in range(wide(csr.in_offsets[node + 1]) - inbox):
             if heard[place] >= 1:
                 need -= weights[place]
                 heaviest = max(heaviest, weights[place])
@@ -132,16 +132,16 @@ def _threshold_sweep(wiring: Wiring, step: _Step, scratch: _Scratch, first: int,
             moved += width
         worst = max(worst, moved)
 
-        seed, eta, out = step.start[node], step.eta[node], wide(wiring.offsets[node])
+        seed, eta, out = step.start[node], step.eta[node], wide(csr.offsets[node])
         before = step.marginals[node]
         step.marginals[node] = before + eta * max(seed + (1 - seed) * met - before, 0.0)
         changed = step.marginals[node] != before
-        for place in range(wide(wiring.offsets[node + 1]) - out):
-            slot = wiring.slots[out + place]
+        for place in range(wide(csr.offsets[node + 1]) - out):
+            slot = csr.slots[out + place]
             aim = seed + (1 - seed) * (without[place] if place < pairs else met)
             step.new[slot] = step.old[slot] + eta * max(aim - step.old[slot], 0.0)
             if step.new[slot] != step.old[slot]:
-                step.next_due[wiring.targets[out + place]] = changed = True
+                step.next_due[csr.targets[out + place]] = changed = True
         if changed and eta < 1:
             step.next_due[node] = True
     return worst
@@ -154,11 +154,11 @@ class ThresholdMessages:
         graph = process.graph
         self._process = process
         self._weights = np.empty(graph.arcs)
-        self._weights[graph.wiring.slots] = graph.wiring.chance
+        self._weights[graph.csr.slots] = graph.csr.chance
         # Without a deadline, every node that may act does so sooner or later.
         self._eta = np.ceil(process.parameters["eta"]) if process.horizon is None else process.parameters["eta"]
         self._need = process.parameters["theta"] - THRESHOLD_SLACK
-        self._degrees = np.diff(graph.wiring.offsets)
+        self._degrees = np.diff(graph.csr.offsets)
         widest = graph.widest + 2
         rows = 3 * _MOST_ROWS + 4 + min(widest * _MOST_ROWS, _POOL_ROWS + 4 * widest)
         self._scratch = PerWorker(
@@ -168,7 +168,7 @@ class ThresholdMessages:
     def run(self, start: Floats, tolerance: float = TOLERANCE) -> DmpPass:
         process, graph = self._process, self._process.graph
         messages, marginals = np.empty(graph.arcs), start.copy()
-        messages[graph.wiring.slots] = np.repeat(start, self._degrees)
+        messages[graph.csr.slots] = np.repeat(start, self._degrees)
         due = np.ones(graph.nodes, np.bool_)
         spreads, error, still = [process.worth(start)], 0.0, False
         most = 10 * MOST_SWEEPS + graph.nodes if process.horizon is None else process.steps
@@ -176,7 +176,7 @@ class ThresholdMessages:
 
         def advance(step: _Step) -> list[float]:
             return in_parallel(
-                lambda span, worker: _threshold_sweep(graph.wiring, step, self._scratch[worker], *span),
+                lambda span, worker: _threshold_sweep(graph.csr, step, self._scratch[worker], *span),
                 tasks,
                 process.jobs,
             )

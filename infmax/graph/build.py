@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from infmax.errors import InputError, counted, one_of, quoted, whole
+from infmax.graph.csr import MOST, Csr, build_csr
 from infmax.graph.rows import Rows
 from infmax.graph.rules import Rule, check_values, default_rule, parse_rule
-from infmax.graph.wiring import MOST, Wiring, wire
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, sorted_distinct, wide
 from infmax.runtime.intrinsics import prefetch
@@ -138,7 +138,7 @@ def _without_zeros(rows: Rows) -> Rows:
     return rows.without(zeros)
 
 
-def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Wiring, Cleaning]:
+def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Csr, Cleaning]:
     one_of("--repeats", repeats, REPEATS)
     random_seed = whole("--random-seed", random_seed)
     given, rows = len(rows.sources), _without_zeros(rows)
@@ -165,15 +165,15 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
 
     how = "sum" if rule.sums_weights else repeats
     values = _arc_values(rows, offsets, targets, mirror, how) if uses_values else None
-    wiring = wire(offsets, targets, rule.probabilities(targets, values, random_seed))
+    csr = build_csr(offsets, targets, rule.probabilities(targets, values, random_seed))
 
     self_loops, merged, notes = len(rows.sources) - proper, proper - listed, list(rows.notes)
     if self_loops:
         notes.append(f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
     if merged:
         notes.append(f"Merged {counted(merged, 'repeated arc')}{', adding up the weights' * rule.sums_weights}.")
-    if undirected is None and listed and not wiring.mutual.any():
+    if undirected is None and listed and not csr.mutual.any():
         notes.append("No arc has a reverse. If the ties work both ways, pass --undirected.")
     direction = None if isinstance(mirror, np.ndarray) else mirror is not None
     counts = (given, self_loops, merged, len(targets) - listed)
-    return wiring, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notes))
+    return csr, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notes))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from infmax.graph.wiring import Wiring
+from infmax.graph.csr import Csr
 from infmax.runtime.arrays import Ints, wide
 from infmax.runtime.jit import kernel
 
@@ -24,9 +24,9 @@ def join(tails: Ints, heads: Ints, leader: Ints, joined: Ints) -> None:
         leader[node] = leader[leader[node]]
 
 
-def weak_components(wiring: Wiring) -> Ints:
+def weak_components(csr: Csr) -> Ints:
     """For each node, the lowest node of its component."""
-    leader = np.arange(len(wiring.mutual), dtype=np.uint32)
-    sources = np.repeat(leader, np.diff(wiring.offsets))
-    join(sources, wiring.targets, leader, np.empty(len(sources), np.bool_))
+    leader = np.arange(len(csr.mutual), dtype=np.uint32)
+    sources = np.repeat(leader, np.diff(csr.offsets))
+    join(sources, csr.targets, leader, np.empty(len(sources), np.bool_))
     return leader

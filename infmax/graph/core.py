@@ -11,11 +11,11 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.graph import convert
 from infmax.graph.build import Cleaning, assemble
+from infmax.graph.csr import Csr, tails
 from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
-from infmax.graph.wiring import Wiring, tails
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
 
@@ -38,7 +38,7 @@ class Graph:
     """A directed network with a probability on each arc. Build one with `read_graph` or a `from_*` constructor."""
 
     labels: Labels
-    wiring: Wiring
+    csr: Csr
     cleaning: Cleaning
     source: Source = field(default_factory=Source)
 
@@ -48,7 +48,12 @@ class Graph:
 
     @property
     def arcs(self) -> int:
-        return len(self.wiring.targets)
+        return len(self.csr.targets)
+
+    @property
+    def wiring(self) -> Csr:
+        """Another name for `csr`, which released programs use."""
+        return self.csr
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -64,19 +69,19 @@ class Graph:
     @cached_property
     def widest(self) -> int:
         """The largest in- or out-degree."""
-        return int(max(np.diff(self.wiring.offsets).max(), np.diff(self.wiring.in_offsets).max()))
+        return int(max(np.diff(self.csr.offsets).max(), np.diff(self.csr.in_offsets).max()))
 
     @cached_property
     def slices(self) -> Slices:
         """The arcs as message passing wants them, laid out on first use."""
-        return sliced(self.wiring)
+        return sliced(self.csr)
 
     def __repr__(self) -> str:
         return f"Graph(nodes={self.nodes}, arcs={self.arcs}, p='{self.cleaning.rule}')"
 
     def to_arrays(self) -> tuple[Ints, Ints, Floats]:
         """Copies of the sources, targets and probabilities. Nodes are given as positions in `labels`."""
-        return tails(self.wiring.offsets), self.wiring.targets.copy(), self.wiring.chance.copy()
+        return tails(self.csr.offsets), self.csr.targets.copy(), self.csr.chance.copy()
 
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""
@@ -84,20 +89,20 @@ class Graph:
             "graph": {"nodes": self.nodes, "arcs": self.arcs},
             "settings": self.settings,
             "format": self.source.format,
-            **summarize(self.wiring, self.cleaning),
+            **summarize(self.csr, self.cleaning),
             "first_labels": [str(label) for label in self.labels[:5]],
             "notes": list(self.notes),
         }
 
     def _with_chance(self, chance: Floats) -> "Graph":
-        return replace(self, wiring=self.wiring._replace(chance=chance))
+        return replace(self, csr=self.csr._replace(chance=chance))
 
     @classmethod
     def _from_rows(
         cls, rows: Rows, clock: Stopwatch, p: Spec, undirected: bool | None, repeats: str, random_seed: int
     ) -> "Graph":
-        wiring, cleaning = assemble(rows, p, undirected, repeats, random_seed)
-        return cls(rows.labels, wiring, cleaning, Source(seconds=clock.working))
+        csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
+        return cls(rows.labels, csr, cleaning, Source(seconds=clock.working))
 
     @classmethod
     def from_arrays(

@@ -91,7 +91,7 @@ class Process:
         if count < 2:
             return [(0, graph.nodes)]
         marks = np.linspace(0, graph.nodes, min(graph.nodes, 64 * count) + 1).astype(np.int64)
-        work = 4 * marks + graph.wiring.offsets[marks] + graph.wiring.in_offsets[marks]
+        work = 4 * marks + graph.csr.offsets[marks] + graph.csr.in_offsets[marks]
         cuts = sorted(
             {0, graph.nodes, *marks[np.searchsorted(work, np.arange(1, count) * (work[-1] / count))].tolist()}
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.errors import InputError
-from infmax.graph.wiring import MOST, Wiring
+from infmax.graph.csr import MOST, Csr
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import prefetch
@@ -58,13 +58,13 @@ class Slices(NamedTuple):
 
 
 @kernel
-def _place_arcs(wiring: Wiring, slices: Slices, inboxes: Ints) -> None:
+def _place_arcs(csr: Csr, slices: Slices, inboxes: Ints) -> None:
     """`inboxes` holds, for each node, the cell of its first in-arc and that arc's slot."""
-    offsets, targets, final = wiring.offsets, wiring.targets, len(wiring.targets) - 1
+    offsets, targets, final = csr.offsets, csr.targets, len(csr.targets) - 1
     for arc in range(len(targets)):
         prefetch(inboxes, 2 * wide(targets[min(arc + _AHEAD, final)]))
         head = targets[arc]
-        slices.lands[arc] = wide(inboxes[head, 0]) + LANES * (wide(wiring.slots[arc]) - wide(inboxes[head, 1]))
+        slices.lands[arc] = wide(inboxes[head, 0]) + LANES * (wide(csr.slots[arc]) - wide(inboxes[head, 1]))
     one_way = 0
     for node in range(len(inboxes)):
         first = wide(offsets[node])
@@ -72,8 +72,8 @@ def _place_arcs(wiring: Wiring, slices: Slices, inboxes: Ints) -> None:
             prefetch(slices.reads, slices.lands[min(arc + _AHEAD, final)])
             prefetch(slices.chance, slices.lands[min(arc + _AHEAD, final)])
             cell = slices.lands[arc]
-            slices.chance[cell] = wiring.chance[arc]
-            if arc - first < wiring.mutual[node]:
+            slices.chance[cell] = csr.chance[arc]
+            if arc - first < csr.mutual[node]:
                 slices.reads[cell] = wide(inboxes[node, 0]) + LANES * (arc - first)
             else:
                 slices.reads[cell] = slices.homes[node]
@@ -81,24 +81,24 @@ def _place_arcs(wiring: Wiring, slices: Slices, inboxes: Ints) -> None:
                 one_way += 1
 
 
-def sliced(wiring: Wiring) -> Slices:
-    nodes, arcs = len(wiring.mutual), len(wiring.targets)
-    degrees, count = np.diff(wiring.in_offsets), -(-nodes // LANES)
-    order = np.lexsort([_falling(wiring.mutual), _falling(degrees)])
+def sliced(csr: Csr) -> Slices:
+    nodes, arcs = len(csr.mutual), len(csr.targets)
+    degrees, count = np.diff(csr.in_offsets), -(-nodes // LANES)
+    order = np.lexsort([_falling(csr.mutual), _falling(degrees)])
     homes = np.empty(nodes, np.uint32)
     homes[order] = np.arange(nodes, dtype=np.uint32)
     rows = np.cumsum(np.append(count, degrees[order[::LANES]]), dtype=np.int64)
-    pairs = np.maximum.reduceat(wiring.mutual[order], np.arange(0, nodes, LANES)).astype(np.int64)
+    pairs = np.maximum.reduceat(csr.mutual[order], np.arange(0, nodes, LANES)).astype(np.int64)
     cells = LANES * int(rows[-1])
     if cells > MOST:
         raise InputError(f"Message passing needs {cells:,} cells here, over the limit of {MOST:,}. Use fewer arcs.")
     memory.require(12 * cells + 8 * arcs, "Message passing")
-    inboxes = np.column_stack([LANES * rows[homes // LANES] + homes % LANES, wiring.in_offsets[:-1]]).astype(np.uint32)
-    one_way = np.empty(arcs - int(wiring.mutual.sum()), np.uint32)
+    inboxes = np.column_stack([LANES * rows[homes // LANES] + homes % LANES, csr.in_offsets[:-1]]).astype(np.uint32)
+    one_way = np.empty(arcs - int(csr.mutual.sum()), np.uint32)
     slices = Slices(
         rows, pairs, np.zeros(cells, np.uint32), aligned_zeros(cells), homes, np.empty(arcs, np.uint32), one_way
     )
-    _place_arcs(wiring, slices, inboxes)
+    _place_arcs(csr, slices, inboxes)
     one_way.sort()
     return slices
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.graph.build import Cleaning
 from infmax.graph.components import weak_components
-from infmax.graph.wiring import Wiring
+from infmax.graph.csr import Csr
 
 
 def _span(values: Any) -> dict[str, float] | None:
@@ -16,20 +16,20 @@ def _span(values: Any) -> dict[str, float] | None:
     return {"min": values.min().item(), **middle, "max": values.max().item()}
 
 
-def summarize(wiring: Wiring, cleaning: Cleaning) -> dict[str, Any]:
-    sizes = np.bincount(weak_components(wiring))
+def summarize(csr: Csr, cleaning: Cleaning) -> dict[str, Any]:
+    sizes = np.bincount(weak_components(csr))
     return {
         "rows": cleaning.rows,
         "self_loops_dropped": cleaning.self_loops,
         "repeats_merged": cleaning.merged,
         "arcs_mirrored": cleaning.mirrored,
-        "arcs_with_reverse": int(wiring.mutual.sum()),
-        "out_degree": _span(np.diff(wiring.offsets)),
-        "in_degree": _span(np.diff(wiring.in_offsets)),
+        "arcs_with_reverse": int(csr.mutual.sum()),
+        "out_degree": _span(np.diff(csr.offsets)),
+        "in_degree": _span(np.diff(csr.in_offsets)),
         "components": {
             "count": int(np.count_nonzero(sizes)),
             "largest": int(sizes.max()),
             "isolated_nodes": int(np.count_nonzero(sizes == 1)),
         },
-        "probabilities": _span(wiring.chance),
+        "probabilities": _span(csr.chance),
     }

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from infmax.formats.logs import Log
-from infmax.graph.wiring import Wiring
+from infmax.graph.csr import Csr
 from infmax.learning.likelihood import LEAST, best_constant, certainty, expected_successes, loss
 from infmax.learning.prior import Prior, Weights
 from infmax.learning.trials import Trials, trials_of
@@ -26,11 +26,11 @@ _JEFFREYS = 0.5  # half a trial on the far side of each end, which keeps interva
 
 
 class Fit:
-    def __init__(self, wiring: Wiring, trials: Trials, weights: Weights) -> None:
+    def __init__(self, csr: Csr, trials: Trials, weights: Weights) -> None:
         self.trials, self.weights, self.counts = trials, weights, trials.counts()
         self.constant = best_constant(trials)
         self._tried = np.flatnonzero(self.counts)
-        self.prior, self.chances = Prior(wiring, self.constant, self._tried), np.full(len(self.counts), self.constant)
+        self.prior, self.chances = Prior(csr, self.constant, self._tried), np.full(len(self.counts), self.constant)
 
     def iterate(self, rounds: int, advance: Callable[[], None]) -> "Fit":
         tried, weight, chances = self._tried, self.weights.arc, self.chances.copy()
@@ -105,18 +105,18 @@ class HeldOut:
         return saved if saved >= _LEAST_ADVANTAGE else 0.0
 
 
-def fit_log(wiring: Wiring, log: Log, horizon: int | None, arc_weight: float | None) -> tuple[Fit, HeldOut | None]:
+def fit_log(csr: Csr, log: Log, horizon: int | None, arc_weight: float | None) -> tuple[Fit, HeldOut | None]:
     """The weights are chosen on one fifth of the cascades, and the loss is reported on another that had no say."""
     folds = np.arange(log.cascades) % FOLDS
     weights = USUAL_WEIGHTS._replace(arc=arc_weight or USUAL_WEIGHTS.arc)
 
     def trials(*kept: int) -> Trials:
-        return trials_of(wiring.offsets, wiring.targets, log, np.flatnonzero(np.isin(folds, kept)), horizon)
+        return trials_of(csr.offsets, csr.targets, log, np.flatnonzero(np.isin(folds, kept)), horizon)
 
     with Progress("Learning", unit="round") as progress:
 
         def fitted(*kept: int) -> Fit:
-            fit = Fit(wiring, trials(*kept), weights).iterate(_ROUNDS, progress.advance)
+            fit = Fit(csr, trials(*kept), weights).iterate(_ROUNDS, progress.advance)
             if arc_weight == 0:
                 fit.unshrink()
             return fit
@@ -126,7 +126,7 @@ def fit_log(wiring: Wiring, log: Log, horizon: int | None, arc_weight: float | N
         if arc_weight != 0:
             weights = _best_weights(fitted(0, 1, 2), trials(3), arc_weight is not None, progress.advance)
         trained, test = fitted(0, 1, 2, 3), trials(4)
-        wc = 1 / np.diff(wiring.in_offsets)[wiring.targets]
+        wc = 1 / np.diff(csr.in_offsets)[csr.targets]
         rivals = {"learned": trained.chances, "constant": np.full(len(wc), trained.constant), "wc": wc}
         held_out = HeldOut(test, trained.chances, {name: loss(test, chances) for name, chances in rivals.items()})
         return fitted(*range(FOLDS)), held_out

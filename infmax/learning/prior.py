@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.graph.wiring import Wiring, tails
+from infmax.graph.csr import Csr, tails
 from infmax.learning.likelihood import LEAST
 from infmax.runtime.arrays import Floats, Ints
 
 _RIDGE = 1.0  # on the two exponents: without any data they stay 0, give or take 1
-_ANCHOR = 0.5  # successes that hold c near the best constant, where a log has next to none
+_PSEUDO_SUCCESSES = 0.5  # successes that hold c near the best constant, where a log has next to none
 _SUREST = 1 - 1e-4
 
 
@@ -31,10 +31,10 @@ class _Arcs(NamedTuple):
 
 
 class Prior:
-    def __init__(self, wiring: Wiring, constant: float, tried: Ints) -> None:
-        nodes = len(wiring.mutual)
-        self.senders, self.receivers = tails(wiring.offsets).astype(np.intp), wiring.targets.astype(np.intp)
-        degrees = np.diff(wiring.in_offsets)[self.receivers], np.diff(wiring.offsets)[self.senders]
+    def __init__(self, csr: Csr, constant: float, tried: Ints) -> None:
+        nodes = len(csr.mutual)
+        self.senders, self.receivers = tails(csr.offsets).astype(np.intp), csr.targets.astype(np.intp)
+        degrees = np.diff(csr.in_offsets)[self.receivers], np.diff(csr.offsets)[self.senders]
         logs = [np.log(degree.astype(float)) for degree in degrees]
         self._features = np.array([np.ones(len(self.senders)), *(log - log.mean() for log in logs)])
         self._tried = _Arcs(self.senders[tried], self.receivers[tried], np.take(self._features, tried, axis=1))
@@ -76,9 +76,11 @@ class Prior:
             expected *= change[ends]
         ridge = _RIDGE * np.array([LEAST, 1, 1])
         slope = np.einsum("ia,a->i", features, seen - expected) - ridge * self._coefficients
-        anchor = _ANCHOR * np.exp(self._coefficients[0]) / self._constant
-        slope[0] += _ANCHOR - anchor
-        curvature = np.einsum("ia,ja->ij", features * expected, features) + np.diag(ridge) + np.diag([anchor, 0, 0])
+        pseudo_expected = _PSEUDO_SUCCESSES * np.exp(self._coefficients[0]) / self._constant
+        slope[0] += _PSEUDO_SUCCESSES - pseudo_expected
+        curvature = (
+            np.einsum("ia,ja->ij", features * expected, features) + np.diag(ridge) + np.diag([pseudo_expected, 0, 0])
+        )
         self._coefficients += np.clip(np.linalg.solve(curvature, slope), -1, 1)
 
     def doubt(self, successes: Floats, weights: Weights) -> Floats:

@@ -60,7 +60,7 @@ class Model(ABC):
 
     def scaled(self, process: Process, factor: float) -> Process:
         """The process with every probability multiplied by `factor`, as far as the model allows."""
-        return process.with_chance(np.minimum(process.graph.wiring.chance * factor, 1))
+        return process.with_chance(np.minimum(process.graph.csr.chance * factor, 1))
 
     @abstractmethod
     def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
@@ -71,7 +71,7 @@ class Model(ABC):
 
     def without_luck(self, process: Process) -> Process:
         """The process in which only what is certain happens."""
-        return process.with_chance(np.floor(process.graph.wiring.chance))
+        return process.with_chance(np.floor(process.graph.csr.chance))
 
     def cascades(self, process: Process, start: Floats, random_seed: int, purpose: str) -> MonteCarlo:
         def certain() -> Simulator:
@@ -105,7 +105,7 @@ class Model(ABC):
 
     def pressure(self, process: Process) -> Floats:
         """For each arc, about how far it alone goes towards activating its target. It guides the search for seeds."""
-        return process.graph.wiring.chance
+        return process.graph.csr.chance
 
     def stand_ins(self, process: Process) -> list[Process]:
         """Processes that are far quicker to search, and whose best seeds are good candidates for this one."""

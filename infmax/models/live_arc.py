@@ -83,9 +83,9 @@ class LinearThreshold(LiveArcModel):
 
 
 def _weight_into(graph: Graph) -> Floats:
-    into: Floats = np.bincount(graph.wiring.targets, graph.wiring.chance, graph.nodes).astype(float)
+    into: Floats = np.bincount(graph.csr.targets, graph.csr.chance, graph.nodes).astype(float)
     return into
 
 
 def _normalized(graph: Graph) -> Floats:
-    return graph.wiring.chance / np.maximum(_weight_into(graph), 1)[graph.wiring.targets]
+    return graph.csr.chance / np.maximum(_weight_into(graph), 1)[graph.csr.targets]

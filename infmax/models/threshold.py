@@ -56,8 +56,8 @@ class FixedThreshold(Model):
         return deterministic(process)
 
     def pressure(self, process: Process) -> Floats:
-        wiring = process.graph.wiring
-        return np.minimum(wiring.chance / np.maximum(process.parameters["theta"][wiring.targets], 1e-9), 1)
+        csr = process.graph.csr
+        return np.minimum(csr.chance / np.maximum(process.parameters["theta"][csr.targets], 1e-9), 1)
 
     def stand_ins(self, process: Process) -> list[Process]:
         """Nodes that act at once, until the deadline and until one that is shortened by their usual delay."""

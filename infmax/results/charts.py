@@ -53,12 +53,12 @@ def reach_over_time(process: Process, start: Floats, random_seed: int) -> Chart 
 
 def _ties_among(process: Process, nodes: Ints) -> tuple[Ints, Floats]:
     """Pairs of places in `nodes`, and the chance of each."""
-    wiring, places = process.graph.wiring, np.full(process.graph.nodes, -1)
+    csr, places = process.graph.csr, np.full(process.graph.nodes, -1)
     places[nodes] = np.arange(len(nodes))
-    arcs = [np.arange(wiring.offsets[node], wiring.offsets[node + 1], dtype=np.int64) for node in nodes]
+    arcs = [np.arange(csr.offsets[node], csr.offsets[node + 1], dtype=np.int64) for node in nodes]
     tails, all_arcs = np.repeat(np.arange(len(nodes)), [len(each) for each in arcs]), np.concatenate(arcs)
-    heads = places[wiring.targets[all_arcs]]
-    return np.column_stack([tails, heads])[heads >= 0], wiring.chance[all_arcs[heads >= 0]]
+    heads = places[csr.targets[all_arcs]]
+    return np.column_stack([tails, heads])[heads >= 0], csr.chance[all_arcs[heads >= 0]]
 
 
 def network(process: Process, start: Floats, marginals: Floats, texts: Mapping[str, Mapping[int, str]]) -> Chart:
@@ -68,7 +68,7 @@ def network(process: Process, start: Floats, marginals: Floats, texts: Mapping[s
     def draw() -> Any:
         from infmax.report.network import draw_network
 
-        degrees = np.diff(graph.wiring.offsets)
+        degrees = np.diff(graph.csr.offsets)
         weight = marginals * np.sqrt(1 + degrees)  # how much of the cascade passes through each node, roughly
         marked = largest(np.where(start > 0, weight, -1), min(seeds, _DRAWN_NODES if whole else _DRAWN_SEEDS))
         others = largest(np.where(start > 0, -1, weight), min(_DRAWN_NODES - len(marked), graph.nodes - seeds))

@@ -28,7 +28,7 @@ _SHARED = (
     "runtime/intrinsics.py",
     "runtime/lanes.py",
     "graph/slices.py",
-    "graph/wiring.py",
+    "graph/csr.py",
     "simulation/live_arcs.py",
     "sampling/coverage.py",
     "sampling/sets.py",

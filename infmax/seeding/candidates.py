@@ -13,9 +13,9 @@ _STEPS = 10  # far enough to see most of a cascade, and near enough for the grad
 
 def pressure(process: Process) -> Floats:
     """For each node, how far it alone goes towards activating its neighbours."""
-    wiring = process.graph.wiring
-    shares = model_of(process).pressure(process) * (process.values[wiring.targets] if len(process.values) else 1)
-    return np.diff(np.concatenate([[0], np.cumsum(shares)])[wiring.offsets])
+    csr = process.graph.csr
+    shares = model_of(process).pressure(process) * (process.values[csr.targets] if len(process.values) else 1)
+    return np.diff(np.concatenate([[0], np.cumsum(shares)])[csr.offsets])
 
 
 def rough_gains(process: Process, seeds: Ints) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from infmax.graph.csr import tails
 from infmax.graph.goal import Goal
 from infmax.graph.process import Process
-from infmax.graph.wiring import tails
 from infmax.runtime.randomness import generator
 from infmax.seeding.candidates import draft
 from infmax.seeding.picks import Picks, Tuning
@@ -12,7 +12,7 @@ from infmax.seeding.picks import Picks, Tuning
 
 def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The highest out-degrees."""
-    return Picks(draft(np.diff(process.graph.wiring.offsets).astype(float), goal))
+    return Picks(draft(np.diff(process.graph.csr.offsets).astype(float), goal))
 
 
 def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -21,18 +21,18 @@ def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     On directed networks, one t counts the seeds that the node points to and the other those that point to it. A seed
     counts by its arc's probability over p: under weighted cascade it hardly sways a hub, and must not discount one.
     """
-    wiring = process.graph.wiring
-    chance = float(wiring.chance.mean()) if process.graph.arcs else 0.0
-    unseeded, exposure = np.diff(wiring.offsets).astype(float), np.zeros(process.graph.nodes)
+    csr = process.graph.csr
+    chance = float(csr.chance.mean()) if process.graph.arcs else 0.0
+    unseeded, exposure = np.diff(csr.offsets).astype(float), np.zeros(process.graph.nodes)
     pool, left = goal.pool, goal.left_after(goal.include)
     costs, prices, open_ = goal.cost(pool), goal.prices(pool), np.ones(len(pool), np.bool_)
     chosen: list[int] = []
 
     def take(node: int) -> None:
         chosen.append(node)
-        unseeded[wiring.sources[wiring.in_offsets[node] : wiring.in_offsets[node + 1]]] -= 1
-        arcs = slice(wiring.offsets[node], wiring.offsets[node + 1])
-        exposure[wiring.targets[arcs]] += np.round(wiring.chance[arcs] / chance, 9) if chance else 0
+        unseeded[csr.sources[csr.in_offsets[node] : csr.in_offsets[node + 1]]] -= 1
+        arcs = slice(csr.offsets[node], csr.offsets[node + 1])
+        exposure[csr.targets[arcs]] += np.round(csr.chance[arcs] / chance, 9) if chance else 0
 
     for node in goal.include:
         take(int(node))
@@ -48,11 +48,9 @@ def pagerank(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """PageRank on the reversed arcs, weighted by their probabilities: a node votes for those who influence it."""
     import igraph
 
-    wiring = process.graph.wiring
-    backwards = igraph.Graph(
-        process.graph.nodes, np.column_stack([wiring.targets, tails(wiring.offsets)]), directed=True
-    )
-    weights, reset = wiring.chance.tolist() or None, process.values.tolist() or None
+    csr = process.graph.csr
+    backwards = igraph.Graph(process.graph.nodes, np.column_stack([csr.targets, tails(csr.offsets)]), directed=True)
+    weights, reset = csr.chance.tolist() or None, process.values.tolist() or None
     ranks = np.array(backwards.personalized_pagerank(damping=0.85, weights=weights, reset=reset))
     return Picks(draft(np.round(ranks / ranks.max(), 9), goal))  # the solver's last digits vary from run to run
 

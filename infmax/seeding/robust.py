@@ -61,8 +61,8 @@ def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
 
 def true_factor(nominal: Process, case: Process, asked: float) -> float:
     """By how much a scenario has multiplied the probabilities, on the whole."""
-    total = float(nominal.graph.wiring.chance.sum())
-    return round(float(case.graph.wiring.chance.sum()) / total, 9) if total else asked
+    total = float(nominal.graph.csr.chance.sum())
+    return round(float(case.graph.csr.chance.sum()) / total, 9) if total else asked
 
 
 def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning: Tuning) -> tuple[Picks, list[Picks]]:

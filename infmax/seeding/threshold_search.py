@@ -37,7 +37,7 @@ def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
 
 def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     scale, sure, scores = process.typical_value, model_of(process).deterministic(process), pressure(process)
-    starts = [draft(scores, goal), draft(np.diff(process.graph.wiring.offsets).astype(float), goal)]
+    starts = [draft(scores, goal), draft(np.diff(process.graph.csr.offsets).astype(float), goal)]
     listed = [*starts, best_candidates(scores, goal, 2 * len(starts[0]) + 32)]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
     if not sure:

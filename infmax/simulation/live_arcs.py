@@ -214,17 +214,17 @@ def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> Li
 
 def forward_arcs(process: Process) -> LiveArcs:
     if "forward" not in process._shared:
-        wiring, kind = process.graph.wiring, INDEPENDENT if process.overlap else HEAD_CHOOSES
-        process._shared["forward"] = _tables(process, (wiring.offsets, wiring.targets, wiring.chance), kind)
+        csr, kind = process.graph.csr, INDEPENDENT if process.overlap else HEAD_CHOOSES
+        process._shared["forward"] = _tables(process, (csr.offsets, csr.targets, csr.chance), kind)
     arcs: LiveArcs = process._shared["forward"]
     return arcs
 
 
 def backward_arcs(process: Process) -> LiveArcs:
     if "backward" not in process._shared:
-        wiring, kind = process.graph.wiring, INDEPENDENT if process.overlap else TAIL_CHOOSES
-        chance = np.empty_like(wiring.chance)
-        chance[wiring.slots] = wiring.chance
-        process._shared["backward"] = _tables(process, (wiring.in_offsets, wiring.sources, chance), kind)
+        csr, kind = process.graph.csr, INDEPENDENT if process.overlap else TAIL_CHOOSES
+        chance = np.empty_like(csr.chance)
+        chance[csr.slots] = csr.chance
+        process._shared["backward"] = _tables(process, (csr.in_offsets, csr.sources, chance), kind)
     arcs: LiveArcs = process._shared["backward"]
     return arcs

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from infmax.graph.csr import Csr
 from infmax.graph.process import THRESHOLD_SLACK, Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
@@ -34,7 +34,7 @@ class _Scratch(NamedTuple):
 
 
 @helper
-def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: int, size: int) -> int:
+def _spread(csr: Csr, rule: _Rule, scratch: _Scratch, world: Any, steps: int, size: int) -> int:
     """Run on from the `size` newly active nodes. Returns how many are newly active in the end."""
     load, status, active, waiting, story = scratch
     telling = story.shape[1] > 0
@@ -45,9 +45,9 @@ def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: i
             pending += 1
     for step in range(steps):
         for place in range(head, size):
-            for arc in range(wide(wiring.offsets[active[place]]), wide(wiring.offsets[active[place] + 1])):
-                other = wiring.targets[arc]
-                load[other] += wiring.chance[arc]
+            for arc in range(wide(csr.offsets[active[place]]), wide(csr.offsets[active[place] + 1])):
+                other = csr.targets[arc]
+                load[other] += csr.chance[arc]
                 if status[other] == _IDLE and load[other] >= rule.need[other]:
                     status[other], waiting[pending] = _WAITING, other
                     pending += 1
@@ -72,7 +72,7 @@ def _spread(wiring: Wiring, rule: _Rule, scratch: _Scratch, world: Any, steps: i
 
 @kernel
 def _runs(
-    wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, first: int, out: tuple[Floats, Ints, bool]
+    csr: Csr, rule: _Rule, seeding: Seeding, scratch: _Scratch, first: int, out: tuple[Floats, Ints, bool]
 ) -> int:
     """`out` takes each run's total and each node's hits, and says whether to keep the last state as the new base."""
     totals, hits, keep = out
@@ -84,7 +84,7 @@ def _runs(
             if status[node] != _ACTIVE and unit(branch(coins, node)) < seeding.chance[place]:
                 status[node], active[size] = _ACTIVE, node
                 size += 1
-        size = _spread(wiring, rule, scratch, branch(seeding.key, 2 * run), seeding.steps, size)
+        size = _spread(csr, rule, scratch, branch(seeding.key, 2 * run), seeding.steps, size)
         total = 0.0
         for place in range(size):
             node = active[place]
@@ -93,8 +93,8 @@ def _runs(
                 hits[node] += 1
             if not keep:
                 status[node] = rule.status[node]
-                for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
-                    other = wiring.targets[arc]
+                for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
+                    other = csr.targets[arc]
                     load[other], status[other] = rule.load[other], rule.status[other]
         for node in rule.eager[: 0 if keep else len(rule.eager)]:
             status[node] = rule.status[node]
@@ -123,13 +123,13 @@ def _scratch(rule: _Rule) -> _Scratch:
 class ThresholdSimulator:
     def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
         self.nodes = process.graph.nodes
-        self._wiring, self._rule, self._seeding = process.graph.wiring, _rule(process), Seeding.of(process, start, key)
+        self._csr, self._rule, self._seeding = process.graph.csr, _rule(process), Seeding.of(process, start, key)
 
     def scratch(self) -> Any:
         return _scratch(self._rule)
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
-        return _runs(self._wiring, self._rule, self._seeding, scratch, first, (totals, hits, False))
+        return _runs(self._csr, self._rule, self._seeding, scratch, first, (totals, hits, False))
 
 
 class ThresholdTracer(ThresholdSimulator):
@@ -150,13 +150,13 @@ class ThresholdTracer(ThresholdSimulator):
 
 @kernel
 def _totals_with_each(
-    wiring: Wiring, rule: _Rule, seeding: Seeding, scratch: _Scratch, nodes: Ints, out: tuple[Floats, Ints, Floats]
+    csr: Csr, rule: _Rule, seeding: Seeding, scratch: _Scratch, nodes: Ints, out: tuple[Floats, Ints, Floats]
 ) -> None:
     """The mean total with each of `nodes` in turn as the last seed."""
     totals, no_hits, means = out
     for place, node in enumerate(nodes):
         seeding.nodes[-1] = node
-        _runs(wiring, rule, seeding, scratch, 0, (totals, no_hits, len(no_hits) > 0))
+        _runs(csr, rule, seeding, scratch, 0, (totals, no_hits, len(no_hits) > 0))
         means[place] = 0
         for total in totals:
             means[place] += total / len(totals)
@@ -189,7 +189,7 @@ class ThresholdSampleOracle:
     def _advance(self, nodes: list[int]) -> float:
         keep, totals, scratch = self._process.horizon is None, np.empty(self._samples), _scratch(self._rule)
         seeding = self._seeding(self._seeds + nodes)
-        _runs(self._process.graph.wiring, self._rule, seeding, scratch, 0, (totals, np.zeros(0, np.uint32), keep))
+        _runs(self._process.graph.csr, self._rule, seeding, scratch, 0, (totals, np.zeros(0, np.uint32), keep))
         gain = float(totals.mean()) - (0 if keep else self.value)
         self.value += gain
         if keep:
@@ -211,7 +211,7 @@ class ThresholdSampleOracle:
             part = slice(*span)
             out = (np.empty(self._samples), np.zeros(0, np.uint32), means[part])
             seeding = self._seeding([*self._seeds, 0])
-            _totals_with_each(process.graph.wiring, self._rule, seeding, scratch[worker], nodes[part], out)
+            _totals_with_each(process.graph.csr, self._rule, seeding, scratch[worker], nodes[part], out)
 
         tasks = spans(0, len(nodes), min(512, 2**27 / (self._samples * (process.graph.arcs + 1))))
         with Progress("Evaluating candidates", len(tasks), "batch") as progress:

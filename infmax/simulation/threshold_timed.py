@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.graph.csr import Csr
 from infmax.graph.process import Process
-from infmax.graph.wiring import Wiring
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
@@ -35,11 +35,11 @@ class _Scratch(NamedTuple):
 
 
 @helper
-def _send(wiring: Wiring, run: _Run, scratch: _Scratch, node: int, step: int, sign: float, touched: int) -> int:
-    for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
-        other = wiring.targets[arc]
+def _send(csr: Csr, run: _Run, scratch: _Scratch, node: int, step: int, sign: float, touched: int) -> int:
+    for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
+        other = csr.targets[arc]
         if run.times[other] > step + 1:
-            scratch.extra[other] += sign * wiring.chance[arc]
+            scratch.extra[other] += sign * csr.chance[arc]
             if not scratch.flags[1, other]:
                 scratch.flags[1, other], scratch.lists[1, touched] = True, other
                 touched += 1
@@ -47,7 +47,7 @@ def _send(wiring: Wiring, run: _Run, scratch: _Scratch, node: int, step: int, si
 
 
 @kernel
-def _gains(wiring: Wiring, run: _Run, scratch: _Scratch, candidates: Ints, gains: Floats) -> None:
+def _gains(csr: Csr, run: _Run, scratch: _Scratch, candidates: Ints, gains: Floats) -> None:
     extra, flags, lists = scratch
     for place, candidate in enumerate(candidates):
         flags[0, candidate], lists[0, 0] = True, candidate
@@ -57,9 +57,9 @@ def _gains(wiring: Wiring, run: _Run, scratch: _Scratch, candidates: Ints, gains
                 break
             for node in lists[0, :sent]:
                 if run.times[node] == step:  # the seeds' own run has caught up
-                    touched = _send(wiring, run, scratch, node, step, -1.0, touched)
+                    touched = _send(csr, run, scratch, node, step, -1.0, touched)
             for node in lists[0, sent:ahead]:
-                touched = _send(wiring, run, scratch, node, step, 1.0, touched)
+                touched = _send(csr, run, scratch, node, step, 1.0, touched)
             loads, sent = run.loads[min(step, len(run.loads) - 1)], ahead
             for node in lists[1, :touched]:
                 if loads[node] + extra[node] >= run.need[node] and run.times[node] > step + 1 and not flags[0, node]:
@@ -75,10 +75,10 @@ def _gains(wiring: Wiring, run: _Run, scratch: _Scratch, candidates: Ints, gains
 
 
 @kernel
-def _add_load(wiring: Wiring, nodes: Ints, load: Floats) -> None:
+def _add_load(csr: Csr, nodes: Ints, load: Floats) -> None:
     for node in nodes:
-        for arc in range(wide(wiring.offsets[node]), wide(wiring.offsets[node + 1])):
-            load[wiring.targets[arc]] += wiring.chance[arc]
+        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
+            load[csr.targets[arc]] += csr.chance[arc]
 
 
 def _tabled(process: Process, need: Floats, seeds: list[int]) -> _Run | None:
@@ -89,7 +89,7 @@ def _tabled(process: Process, need: Floats, seeds: list[int]) -> _Run | None:
         if (len(loads) + 1) * nodes > _MOST_CELLS:
             return None
         loads.append(loads[-1].copy() if loads else np.zeros(nodes))
-        _add_load(process.graph.wiring, new, loads[-1])
+        _add_load(process.graph.csr, new, loads[-1])
         new = np.flatnonzero((loads[-1] >= need) & (times == _NEVER) & (process.steps > 0))
         times[new] = len(loads)
     return _Run(times, np.array(loads), need, process.values, process.steps)
@@ -105,7 +105,7 @@ def timed_gains(process: Process, need: Floats, seeds: list[int], candidates: In
     )
 
     def work(span: tuple[int, int], worker: int) -> None:
-        _gains(process.graph.wiring, run, scratch[worker], candidates[slice(*span)], gains[slice(*span)])
+        _gains(process.graph.csr, run, scratch[worker], candidates[slice(*span)], gains[slice(*span)])
 
     tasks = spans(0, len(candidates), _TASK)
     with Progress("Evaluating candidates", len(tasks), "batch") as progress:

@@ -22,7 +22,7 @@ def effort_for(chance: Floats, response: str) -> Floats:
 
 
 @dataclass(frozen=True)
-class Market:
+class Knapsack:
     """A plan is an array of spends on `nodes`, each at most its `limit`, that add up to the budget."""
 
     nodes: Ints
@@ -36,7 +36,7 @@ class Market:
     def limits(self) -> Floats:
         return self.costs[self.nodes] * effort_for(self.caps[self.nodes], self.response)
 
-    def among(self, nodes: Ints) -> "Market":
+    def among(self, nodes: Ints) -> "Knapsack":
         return replace(self, nodes=nodes)
 
     def start(self, spend: Floats) -> Floats:
@@ -68,35 +68,35 @@ class Market:
         return np.clip(wish - high, 0, limits)
 
 
-def stepwise(objective: Objective, market: Market, rounds: int) -> Floats:
+def stepwise(objective: Objective, knapsack: Knapsack, rounds: int) -> Floats:
     """Greedy in about `rounds` instalments, each on the nodes with the best return."""
-    limits, spend = market.limits, np.zeros(len(market.nodes))
-    portions = limits if market.response == "linear" else np.minimum(limits, market.costs[market.nodes] / 4)
-    while (left := market.budget - spend.sum()) > 1e-12 * market.budget:
+    limits, spend = knapsack.limits, np.zeros(len(knapsack.nodes))
+    portions = limits if knapsack.response == "linear" else np.minimum(limits, knapsack.costs[knapsack.nodes] / 4)
+    while (left := knapsack.budget - spend.sum()) > 1e-12 * knapsack.budget:
         check_deadline()
         room = np.minimum(portions, limits - spend)
-        if room.max(initial=0) <= 1e-15 * market.budget:
+        if room.max(initial=0) <= 1e-15 * knapsack.budget:
             break
-        returns = market.returns(spend, objective(market.start(spend))[1])
-        order = largest(np.where(room > 1e-15 * market.budget, returns, -1), len(room))
-        order = order[: np.searchsorted(np.cumsum(room[order]), market.budget / rounds) + 1]
-        spend += market.pour(order, room, left)
+        returns = knapsack.returns(spend, objective(knapsack.start(spend))[1])
+        order = largest(np.where(room > 1e-15 * knapsack.budget, returns, -1), len(room))
+        order = order[: np.searchsorted(np.cumsum(room[order]), knapsack.budget / rounds) + 1]
+        spend += knapsack.pour(order, room, left)
     return spend
 
 
-def ascend(objective: Objective, market: Market, spend: Floats, steps: int) -> tuple[float, Floats]:
+def ascend(objective: Objective, knapsack: Knapsack, spend: Floats, steps: int) -> tuple[float, Floats]:
     """Projected gradient ascent. Returns the value reached and its plan."""
-    value, gradient = objective(market.start(spend))
-    reach, idle = float(market.limits.mean()), 0
+    value, gradient = objective(knapsack.start(spend))
+    reach, idle = float(knapsack.limits.mean()), 0
     for _ in range(steps):
         check_deadline()
-        returns = market.returns(spend, gradient)
+        returns = knapsack.returns(spend, gradient)
         typical = float(np.median(returns[spend > 0])) if spend.any() else 0.0
-        tried = market.project(spend + reach * returns / max(typical, 1e-6 * returns.max(), 1e-300))
-        new_value, new_gradient = objective(market.start(tried))
+        tried = knapsack.project(spend + reach * returns / max(typical, 1e-6 * returns.max(), 1e-300))
+        new_value, new_gradient = objective(knapsack.start(tried))
         idle = idle + 1 if new_value <= value * (1 + 1e-6) else 0
         if new_value > value:
-            value, gradient, spend, reach = new_value, new_gradient, tried, min(2 * reach, 1e3 * market.budget)
+            value, gradient, spend, reach = new_value, new_gradient, tried, min(2 * reach, 1e3 * knapsack.budget)
         else:
             reach /= 3
         if idle >= 6:
@@ -104,12 +104,12 @@ def ascend(objective: Objective, market: Market, spend: Floats, steps: int) -> t
     return value, spend
 
 
-def optimise(objective: Objective, market: Market, plans: list[Floats], random: np.random.Generator) -> Floats:
+def optimise(objective: Objective, knapsack: Knapsack, plans: list[Floats], random: np.random.Generator) -> Floats:
     """The best of several ascents: from greedy, from `plans` and, among few nodes, from random corners too."""
-    count = len(market.nodes)
-    starts = [stepwise(objective, market, 64), *(market.project(market.spend(plan)) for plan in plans)]
+    count = len(knapsack.nodes)
+    starts = [stepwise(objective, knapsack, 64), *(knapsack.project(knapsack.spend(plan)) for plan in plans)]
     if count <= 32:
-        starts += [market.pour(random.permutation(count), market.limits, market.budget) for _ in range(4 * count)]
-    _, spend = max((ascend(objective, market, start, 60) for start in starts), key=lambda reached: reached[0])
-    spend[spend < 1e-9 * market.limits] = 0
-    return market.start(spend)
+        starts += [knapsack.pour(random.permutation(count), knapsack.limits, knapsack.budget) for _ in range(4 * count)]
+    _, spend = max((ascend(objective, knapsack, start, 60) for start in starts), key=lambda reached: reached[0])
+    spend[spend < 1e-9 * knapsack.limits] = 0
+    return knapsack.start(spend)

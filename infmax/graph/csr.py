@@ -1,4 +1,4 @@
-"""The arrays that kernels see."""
+"""The arcs in compressed sparse row (CSR) form, by source and by target: the arrays that kernels see."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from infmax.runtime.jit import kernel
 MOST = 2**32 - 2  # nodes, and arcs: indices are 32 bits wide
 
 
-class Wiring(NamedTuple):
+class Csr(NamedTuple):
     """Arcs grouped by source, and an inbox for each node with one slot per in-arc.
 
     A node's first `mutual[i]` out-arcs are those that have a reverse, and its first `mutual[i]` slots belong to those
@@ -72,7 +72,7 @@ def tails(offsets: Ints) -> Ints:
     return np.repeat(np.arange(len(offsets) - 1, dtype=np.uint32), np.diff(offsets))
 
 
-def wire(offsets: Ints, targets: Ints, chance: Floats) -> Wiring:
+def build_csr(offsets: Ints, targets: Ints, chance: Floats) -> Csr:
     """Lay out arcs that are distinct, free of self-loops, and sorted by source and then target."""
     nodes, arcs = len(offsets) - 1, len(targets)
     paired = np.empty(arcs, np.bool_)
@@ -94,4 +94,4 @@ def wire(offsets: Ints, targets: Ints, chance: Floats) -> Wiring:
     if not symmetric:
         sources = np.empty(arcs, np.uint32)
         sources[slots] = tails(offsets)
-    return Wiring(offsets, targets, chance, slots, in_offsets, sources, mutual)
+    return Csr(offsets, targets, chance, slots, in_offsets, sources, mutual)
