@@ -6,17 +6,19 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
+from infmax.api.declaring import Horizon
 from infmax.api.evaluation import Evaluation
-from infmax.api.options import Horizon, documented
-from infmax.api.setup import Setup, set_up
+from infmax.api.options import AllocateOptions, documented
+from infmax.api.setup import Setup, constraints, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
 from infmax.graph.goal import BUDGET_SLACK, Goal
-from infmax.models.base import Model
+from infmax.models.base import Model, model_of
 from infmax.results.figures import NodeValues
 from infmax.results.plan import PlainPlan, Plan
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
+from infmax.sampling.growth import EFFORTS
 from infmax.seeding.auto import auto
 from infmax.seeding.picks import Tuning
 
@@ -29,9 +31,9 @@ def check_model(model: Model) -> None:
         )
 
 
-def _knapsack(setup: Setup) -> Knapsack:
-    budget, cap, response = (setup.options[name] for name in ("budget", "cap", "response"))
-    included, open_ = setup.constraints()
+def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
+    budget, cap, response = setup.options.budget, setup.options.cap, setup.options.response
+    included, open_ = constraints(setup)
     costs, caps = setup.column("cost", 1.0), np.minimum(setup.column("cap", cap), cap)
     limits = costs * effort_for(caps, response)
     owed, room = float(limits[included].sum()), float(limits[open_].sum())
@@ -51,7 +53,7 @@ def _knapsack(setup: Setup) -> Knapsack:
     return Knapsack(np.flatnonzero(open_ & (limits > 0)), costs, caps, fixed, left, response)
 
 
-def _whole_seeds(setup: Setup, knapsack: Knapsack) -> Floats | None:
+def _whole_seeds(setup: Setup[AllocateOptions], knapsack: Knapsack) -> Floats | None:
     """The plain plan of `select`, where the caps allow whole seeds."""
     whole, fixed = knapsack.caps[knapsack.nodes] == 1, np.flatnonzero(knapsack.fixed)
     pool = knapsack.nodes[whole & (knapsack.costs[knapsack.nodes] <= knapsack.budget * BUDGET_SLACK)]
@@ -60,7 +62,9 @@ def _whole_seeds(setup: Setup, knapsack: Knapsack) -> Floats | None:
     goal = Goal(pool, fixed, knapsack.budget + knapsack.costs[fixed].sum(), knapsack.costs)
     if "cost" not in setup.table.columns:
         goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
-    return setup.process.start(auto(setup.process, goal, Tuning(setup.random_seed, effort=setup.effort)).nodes)
+    return setup.process.start(
+        auto(setup.process, goal, Tuning(setup.options.random_seed, effort=EFFORTS[setup.options.effort])).nodes
+    )
 
 
 @documented
@@ -91,14 +95,31 @@ def allocate(
         >>> allocate(graph, budget=1, cap=0.5).allocation
         {'a': 0.5, 'd': 0.5}
     """
-    setup, clock = set_up("allocate", locals()), Stopwatch()
-    check_model(setup.model)
+    options = AllocateOptions(
+        budget=budget,
+        cap=cap,
+        response=response,
+        horizon=horizon,
+        model=model,
+        nodes=nodes,
+        default_value=default_value,
+        include=include,
+        exclude=exclude,
+        effort=effort,
+        runs=runs,
+        random_seed=random_seed,
+        jobs=jobs,
+    )
+    setup, clock = set_up(graph, options), Stopwatch()
+    check_model(model_of(setup.process))
     knapsack = _knapsack(setup)
 
     process = setup.process
     made = {"whole seeds": _whole_seeds(setup, knapsack), "by degree": by_degree(process, knapsack)}
     plain = {name: start for name, start in made.items() if start is not None}
-    split = split_budget(process, knapsack, list(plain.values()), setup.random_seed, setup.effort)
+    split = split_budget(
+        process, knapsack, list(plain.values()), setup.options.random_seed, EFFORTS[setup.options.effort]
+    )
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:
@@ -109,10 +130,10 @@ def allocate(
         allocation=allocation,
         spend={label: spend.get(label, 0.0) for label in allocation},
         plain_plans=tuple(
-            PlainPlan(name, labelled(start), Evaluation.full(process, start, setup).spread)
+            PlainPlan(name, labelled(start), Evaluation.full(process, start, options).spread)
             for name, start in plain.items()
         ),
         route=split.route,
         reason=split.reason,
-        **Evaluation.full(process, split.start, setup).fields(setup, clock, selecting),
+        **Evaluation.full(process, split.start, options).fields(setup, clock, selecting),
     )

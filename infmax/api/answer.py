@@ -8,6 +8,7 @@ from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
 from infmax.bounds.ceiling import ceiling_from_own_reaches, optimum_upper
 from infmax.bounds.certificate import RISK
+from infmax.models.base import model_of
 from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats
@@ -39,16 +40,18 @@ class Answer:
         else:
             self.picks = method.select(process, request.goal, request.tuning)
         self._selecting = self._clock.working
-        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), setup)
-        if least_runs and setup.runs is None:
-            self.evaluation.simulate(least_runs, setup.random_seed)
+        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), setup.options)
+        if least_runs and setup.options.runs is None:
+            self.evaluation.simulate(least_runs, setup.options.random_seed)
 
     def simulated_gains(self) -> Floats:
         """What each seed adds, on fresh samples that are the same for every method."""
         setup, nodes = self._request.setup, self._request.setup.process.graph.nodes
-        most = _MOST_GAIN_SAMPLES if setup.model.submodular else _WHOLE_RUN_SAMPLES
+        most = _MOST_GAIN_SAMPLES if model_of(setup.process).submodular else _WHOLE_RUN_SAMPLES
         samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, most))
-        gains = replayed(sample_oracle(setup.process, samples, setup.random_seed, "gains"), self.picks.nodes).gains
+        gains = replayed(
+            sample_oracle(setup.process, samples, setup.options.random_seed, "gains"), self.picks.nodes
+        ).gains
         assert gains is not None
         return gains
 
@@ -56,7 +59,7 @@ class Answer:
         setup, found = self._request.setup, []
         for place, (name, case) in enumerate(self._cases.items()):
             ours, theirs = (
-                Evaluation.full(case, case.start(picks.nodes), setup).spread
+                Evaluation.full(case, case.start(picks.nodes), setup.options).spread
                 for picks in (self.picks, self._favourites[place])
             )
             best = max(ours.estimate, theirs.estimate)
@@ -68,7 +71,7 @@ class Answer:
         asked = 1 + self._request.uncertainty
         if not cases or cases[-1].factor >= asked * _NEARLY:
             return []
-        limit = self._request.setup.model.limit
+        limit = model_of(self._request.setup.process).limit
         if cases[-1].factor <= 1 / _NEARLY:
             return [f"Warning: {limit}, so the high scenario is the nominal one. Only a fall was weighed."]
         return [f"The high scenario raises the probabilities by x {cases[-1].factor:.3g} and not x {asked:g}: {limit}."]
@@ -86,11 +89,13 @@ class Answer:
 
     def _own_guarantee(self) -> Guarantee:
         setup, messages = self._request.setup, self.evaluation.messages
-        if not setup.model.submodular or messages is None:
+        if not model_of(setup.process).submodular or messages is None:
             return Guarantee(None, None, None)
         process, goal, certificate = setup.process, self._request.goal, self._request.certificate
         ceiling = process.total_value
-        if not setup.quick:  # there the gradients would take longer than all else, and a certificate is far tighter
+        if (
+            not self.evaluation.quick
+        ):  # there the gradients would take longer than all else, and a certificate is far tighter
             ceiling = optimum_upper(process, goal, self.picks.nodes, messages)
         by_own_reaches = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value
         return self.guarantee(min(ceiling, by_own_reaches))
@@ -103,7 +108,12 @@ class Answer:
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}
         fields["notes"] += (*picks.notes, *self._held_back(cases))
         spread = fields["spread"]
-        if self._name.startswith("dmp-") and spread.simulated and spread.dmp > _LOOSE * spread.simulated.high:
+        if (
+            self._name.startswith("dmp-")
+            and spread.simulated
+            and spread.dmp
+            and spread.dmp > _LOOSE * spread.simulated.high
+        ):
             fields["notes"] += (
                 f"Warning: DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} "
                 "simulated), so the gains are overstated and better seeds may exist. --method auto corrects for this.",

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from infmax.api.answer import Answer
+from infmax.api.declaring import Horizon
 from infmax.api.evaluation import Evaluation
-from infmax.api.options import DEFAULT_METHODS, Horizon, documented
+from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import SelectorError, method_for
 from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
+from infmax.models.base import model_of
 from infmax.results.comparison import Comparison
 from infmax.results.figures import Difference, NodeValues
 from infmax.results.selection import Selection
@@ -21,14 +23,14 @@ from infmax.seeding.methods import Method
 from infmax.simulation.monte_carlo import score_interval
 
 
-def _methods(setup: Setup) -> dict[str, Method]:
+def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
     """By name. Two functions of one name, as lambdas are, are told apart by a number."""
-    given = setup.options["methods"]
+    given = setup.options.methods
     if isinstance(given, str):
         given = [name.strip() for name in given.split(",") if name.strip()]
     methods: dict[str, Method] = {}
     for each in [given] if callable(given) else dict.fromkeys(given):
-        name, method = method_for(each, setup.model, setup.options)
+        name, method = method_for(each, model_of(setup.process), setup.options.uncertainty)
         methods[f"{name} ({len(methods) + 1})" if name in methods else name] = method
     if not methods:
         raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
@@ -44,10 +46,10 @@ def _difference(best_name: str, best: Evaluation, other: Evaluation) -> Differen
     return Difference(best_name, float(differences.mean()), low, high, len(differences) > 1 and high < 0)
 
 
-def _on_equal_terms(setup: Setup, answers: list[Answer], results: list[Selection]) -> list[Selection]:
+def _on_equal_terms(setup: Setup[CompareOptions], answers: list[Answer], results: list[Selection]) -> list[Selection]:
     """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
     most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
-    spreads = [answer.evaluation.simulate(most, setup.random_seed).spread for answer in answers]
+    spreads = [answer.evaluation.simulate(most, setup.options.random_seed).spread for answer in answers]
     best = int(np.argmax([spread.simulated.mean if spread.simulated else spread.estimate for spread in spreads]))
     ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
 
@@ -99,9 +101,31 @@ def compare(
         >>> [(each.method, each.seeds, each.versus_best.beyond_noise) for each in results]
         [('auto', ['d'], False), ('degree', ['a'], True)]
     """
-    request = Request.checked(set_up("compare", locals()))
+    options = CompareOptions(
+        k=k,
+        methods=methods,
+        horizon=horizon,
+        model=model,
+        theta=theta,
+        eta=eta,
+        budget=budget,
+        nodes=nodes,
+        default_value=default_value,
+        include=include,
+        exclude=exclude,
+        uncertainty=uncertainty,
+        samples=samples,
+        epsilon=epsilon,
+        effort=effort,
+        runs=runs,
+        random_seed=random_seed,
+        jobs=jobs,
+        plugin=plugin,
+    )
+    setup = set_up(graph, options)
+    request = Request.checked(setup)
     answers, results, failures = [], [], {}
-    for name, method in _methods(request.setup).items():
+    for name, method in _methods(setup).items():
         try:
             answers.append(Answer(request, name, method))
         except SelectorError as error:
@@ -110,4 +134,4 @@ def compare(
             results.append(answers[-1].result())
     if not answers:
         raise InputError("\n".join(failures.values()))
-    return Comparison(_on_equal_terms(request.setup, answers, results), failures)
+    return Comparison(_on_equal_terms(setup, answers, results), failures)

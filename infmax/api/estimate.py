@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from infmax.api.declaring import Horizon
 from infmax.api.evaluation import Evaluation
-from infmax.api.options import Horizon, documented
+from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, listed, set_up
 from infmax.errors import InputError, within
 from infmax.formats.seeds import read_seeds
 from infmax.graph.core import Graph
+from infmax.models.base import model_of
 from infmax.results.estimate import Estimate
 from infmax.results.figures import NodeValues
 from infmax.runtime.arrays import Floats
@@ -28,9 +30,9 @@ def _lists_labels(seeds: Any) -> bool:
     return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
 
 
-def initial_condition(setup: Setup) -> Floats:
+def initial_condition(setup: Setup[SeedOptions]) -> Floats:
     """Each node's seeding probability, from `seeds` or `seeds_file`."""
-    graph, seeds, file = setup.process.graph, setup.options["seeds"], setup.options["seeds_file"]
+    graph, seeds, file = setup.process.graph, setup.options.seeds, setup.options.seeds_file
     if (seeds is None) == (file is None):
         raise InputError("Give the seeds either with --seeds a,b,c or with --seeds-file FILE.")
     start = np.zeros(graph.nodes)
@@ -80,19 +82,34 @@ def estimate(
         >>> reach.spread.estimate, reach.spread.exact, reach.marginals["c"]
         (1.75, True, 0.25)
     """
-    setup, clock = set_up("estimate", locals()), Stopwatch()
-    method = setup.options["method"]
+    options = EstimateOptions(
+        seeds=seeds,
+        seeds_file=seeds_file,
+        method=method,
+        horizon=horizon,
+        model=model,
+        theta=theta,
+        eta=eta,
+        nodes=nodes,
+        default_value=default_value,
+        runs=runs,
+        tolerance=tolerance,
+        random_seed=random_seed,
+        jobs=jobs,
+    )
+    setup, clock = set_up(graph, options), Stopwatch()
+    method = options.method
     if method == "mc" and runs == 0:
         raise InputError("--method mc with --runs 0 has nothing to go on. Raise --runs, or use --method dmp.")
     if method == "dmp" and runs:
         setup.notes.append("--method dmp does not simulate, so --runs was not used.")
     evaluation = Evaluation(setup.process, initial_condition(setup))
-    if method == "dmp" or (method == "auto" and setup.model.passes_messages):
-        evaluation.pass_messages(max(setup.options["tolerance"], _FINEST_TOLERANCE), by_step=True)
+    if method == "dmp" or (method == "auto" and model_of(setup.process).passes_messages):
+        evaluation.pass_messages(max(options.tolerance, _FINEST_TOLERANCE), by_step=True)
     if method == "auto":
         evaluation.bound_below()
     if method == "mc" or (method == "auto" and (runs or not evaluation.pinned)):
-        evaluation.simulate(setup.runs, setup.random_seed)
+        evaluation.simulate(options.runs, options.random_seed)
     return Estimate(
         by_step=evaluation.messages.by_step if evaluation.messages else (),
         seeding=NodeValues(setup.process.graph.labels, evaluation.start),

@@ -1,10 +1,9 @@
 """Everything that is known about one seeding: DMP's figure, the bounds and the simulations."""
 
-from typing import Any
-
 import numpy as np
 
-from infmax.api.setup import Setup
+from infmax.api.options import EstimateOptions, SearchOptions
+from infmax.api.setup import CommonFields, Setup
 from infmax.bounds.lower import lower_bound, quick_lower_bound
 from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.dmp.exactness import dmp_is_exact
@@ -22,9 +21,23 @@ _QUICK_WORK = 10**7  # activations; they give about ±1% on a large network
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
+class ResultFields(CommonFields):
+    """The fields of a `Result`."""
+
+    spread: Spread
+    marginals: NodeValues
+    node_bounds: tuple[NodeValues | None, NodeValues | None]
+
+
+def _tolerance(process: Process, quick: bool) -> float:
+    if quick:
+        return _QUICK_TOLERANCE
+    return _LARGE_TOLERANCE if process.large else TOLERANCE
+
+
 class Evaluation:
     def __init__(self, process: Process, start: Floats, quick: bool = False) -> None:
-        self._quick = quick
+        self.quick = quick
         self.process, self.start, self.model = process, start, model_of(process)
         self.messages: DmpPass | None = None
         self.lower: Floats | None = None
@@ -33,20 +46,23 @@ class Evaluation:
         self.exact = self._loop_free = False
 
     @classmethod
-    def bounded(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
-        """All that is known without simulation."""
-        evaluation = cls(process, start, setup.quick)
-        if setup.model.passes_messages:
-            tolerance = _QUICK_TOLERANCE if setup.quick else _LARGE_TOLERANCE if process.large else TOLERANCE
-            evaluation.pass_messages(tolerance).bound_below()
+    def bounded(cls, process: Process, start: Floats, options: SearchOptions) -> "Evaluation":
+        """All that is known without simulation.
+
+        On a large network the bounds give up tightness for time, unless they are all that there will be.
+        """
+        quick = process.large and options.runs != 0 and options.effort == "normal" and process.model.submodular
+        evaluation = cls(process, start, quick)
+        if model_of(process).passes_messages:
+            evaluation.pass_messages(_tolerance(process, quick)).bound_below()
         return evaluation
 
     @classmethod
-    def full(cls, process: Process, start: Floats, setup: Setup) -> "Evaluation":
-        return cls.bounded(process, start, setup).simulate(setup.runs, setup.random_seed)
+    def full(cls, process: Process, start: Floats, options: SearchOptions) -> "Evaluation":
+        return cls.bounded(process, start, options).simulate(options.runs, options.random_seed)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
-        by_node = not self._quick  # a quick evaluation takes each node's figure from simulation
+        by_node = not self.quick  # a quick evaluation takes each node's figure from simulation
         messages = self.model.pass_messages(self.process, self.start, tolerance, by_step, by_node)
         self._loop_free = (
             messages.converged and not messages.grid_error and dmp_is_exact(self.process, messages.marginals)
@@ -63,7 +79,7 @@ class Evaluation:
             if self._loop_free:
                 self.lower = marginals_from_below(process, self.start, messages)
             else:
-                bound = quick_lower_bound if self._quick else lower_bound
+                bound = quick_lower_bound if self.quick else lower_bound
                 self.lower = bound(process, self.start, messages.marginals)
                 self.exact = process.worth(self.lower) >= messages.spread * (1 - 1e-14)
         return self
@@ -103,7 +119,7 @@ class Evaluation:
         self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, purpose)
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
-        most_work = _QUICK_WORK if self._quick else MOST_WORK
+        most_work = _QUICK_WORK if self.quick else MOST_WORK
         if not runs:
             self.cascades.until_precise(expected, most_work)
             self.cascades.until_nodes_are_precise(self._doubtful, most_work)
@@ -161,7 +177,7 @@ class Evaluation:
             notes.append(
                 f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
             )
-        if self._quick:
+        if self.quick:
             notes.append(
                 "On a network this large, the bounds that need no sampling were kept quick and are loose. "
                 "--effort high tightens them."
@@ -182,15 +198,13 @@ class Evaluation:
                 notes.append(f"Simulation stopped at its cap, short of ±{PRECISION:.1%}. Ask for more with --runs.")
         return notes
 
-    def fields(self, setup: Setup, clock: Stopwatch, selecting: float) -> dict[str, Any]:
-        """The fields of a `Result`. `clock` has run since before the `selecting` seconds began."""
+    def fields(self, setup: Setup[SearchOptions | EstimateOptions], clock: Stopwatch, selecting: float) -> ResultFields:
+        """`clock` has run since before the `selecting` seconds began."""
         graph = self.process.graph
         upper = self.messages.marginals if self.messages and self.process.model.submodular else None
         seconds = Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
-        fields = setup.fields(seconds)
-        return fields | {
-            "spread": self.spread,
-            "notes": (*fields["notes"], *self.warnings(setup.runs)),
-            "marginals": NodeValues(graph.labels, self.marginals),
-            "node_bounds": tuple(None if b is None else NodeValues(graph.labels, b) for b in (self.lower, upper)),
-        }
+        common = setup.fields(seconds)
+        common["notes"] += tuple(self.warnings(setup.options.runs))
+        lowest, highest = (None if bound is None else NodeValues(graph.labels, bound) for bound in (self.lower, upper))
+        marginals = NodeValues(graph.labels, self.marginals)
+        return {**common, "spread": self.spread, "marginals": marginals, "node_bounds": (lowest, highest)}

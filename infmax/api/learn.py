@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.options import Horizon, checked, documented, options_of
-from infmax.api.setup import Setup, as_graph
+from infmax.api.declaring import Horizon, deadline
+from infmax.api.options import LearnOptions, documented
+from infmax.api.setup import as_graph, common_fields
 from infmax.errors import InputError
 from infmax.formats.logs import Log, read_log
-from infmax.formats.nodes import NodeTable
 from infmax.graph.core import Graph
 from infmax.graph.csr import Csr
 from infmax.graph.process import Process
@@ -21,6 +21,7 @@ from infmax.learning.fit import FOLDS, HeldOut, fit_log
 from infmax.learning.trials import Trials, trials_of
 from infmax.models import MODELS
 from infmax.report.files import Destination, checked_outputs
+from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
@@ -76,29 +77,35 @@ def learn(
         >>> learned.network.to_arrays()[2].tolist(), learned.trials.tolist()
         ([0.25], [4])
     """
-    options = checked("learn", locals())
+    options = LearnOptions(
+        log=log,
+        model=model,
+        horizon=horizon,
+        prior_weight=prior_weight,
+        date_order=date_order,
+        out=out,
+    )
     graph, clock = as_graph(graph), Stopwatch()
     outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
     if not graph.arcs:
         raise InputError(
             "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
         )
-    past = read_log(log, graph.labels, options["date_order"], graph.settings)
-    deadline = None if options["horizon"] == "inf" else options["horizon"]
-    if deadline is not None and not past.in_steps:
+    past = read_log(log, graph.labels, options.date_order, graph.settings)
+    steps = deadline(options.horizon)
+    if steps is not None and not past.in_steps:
         raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
     loading = clock.working
-    fit, held_out = fit_log(graph.csr, past, deadline, options["prior_weight"])
-    shrunk = options["prior_weight"] != 0
+    fit, held_out = fit_log(graph.csr, past, steps, options.prior_weight)
+    shrunk = options.prior_weight != 0
     low, high = fit.intervals(shrunk)
-    notes = [*past.notes, *_doubts(graph.csr, past, fit.trials, held_out, deadline)]
+    notes = [*past.notes, *_doubts(graph.csr, past, fit.trials, held_out, steps)]
 
-    stored = {name: options[name] for name, option in options_of("learn").items() if option.stored}
-    stored["log"] = os.fspath(log) if isinstance(log, str | os.PathLike) else None
-    settings = {"command": "learn", **graph.settings, **stored}
-    setup = Setup({"random_seed": 0}, MODELS[model], Process(graph, MODELS[model]), NodeTable(), settings, notes)
-    fields = setup.fields(Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling))
-    fields["inputs"] |= {"log": f"sha256:{past.checksum}"} if past.checksum else {}
+    log_file = os.fspath(log) if isinstance(log, str | os.PathLike) else None
+    settings = {"command": "learn", **graph.settings, **options.stored(), "log": log_file}
+    seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
+    context = Context(Process(graph, MODELS[options.model]), random_seed=0, groups=None, texts={})
+    fields = common_fields(context, settings, seconds, notes, {"log": past.checksum})
     cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())
     source = replace(graph.source, settings={}, checksum=None)  # its file does not hold these probabilities
     result = Learned(

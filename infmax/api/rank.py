@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.options import Horizon, documented
+from infmax.api.declaring import Horizon
+from infmax.api.options import RankOptions, documented
 from infmax.api.setup import listed, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
@@ -39,16 +40,29 @@ def rank(
         >>> [(each.node, round(each.spread)) for each in rank(graph, 2).ranking]
         [('a', 3), ('d', 2)]
     """
-    setup, clock = set_up("rank", locals()), Stopwatch()
+    options = RankOptions(
+        top=top,
+        horizon=horizon,
+        model=model,
+        theta=theta,
+        eta=eta,
+        nodes=nodes,
+        default_value=default_value,
+        exclude=exclude,
+        runs=runs,
+        random_seed=random_seed,
+        jobs=jobs,
+    )
+    setup, clock = set_up(graph, options), Stopwatch()
     process, labels = setup.process, setup.process.graph.labels
-    if setup.runs == 0:
+    if options.runs == 0:
         raise InputError("rank needs simulations for its intervals. Raise --runs, or leave it out.")
     excluded = labels.indices(listed(exclude), "excluded node")
     setup.settings["exclude"] = [str(labels[node]) for node in excluded]
     if not len(pool := np.setdiff1d(np.arange(len(labels)), excluded)):
         raise InputError("No node is left to rank. Shorten --exclude.")
-    top = min(setup.options["top"], len(pool))
-    found = own_reaches(process, pool, top, setup.runs, setup.random_seed)
+    top = min(options.top, len(pool))
+    found = own_reaches(process, pool, top, options.runs, options.random_seed)
     ranked = [Ranked(labels[n], f.mean, f.low, f.high) for n, f in zip(found.nodes, found.figures, strict=True)]
     seconds = Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     return Ranking(ranking=ranked[:top], runners_up=ranked[top:], how=found.how, **setup.fields(seconds))

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.options import DEFAULT_K
+from infmax.api.options import DEFAULT_K, ChoiceOptions
 from infmax.api.selectors import load_plugins
-from infmax.api.setup import Setup
+from infmax.api.setup import Setup, constraints
 from infmax.bounds.certificate import Certificate, certify
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.goal import BUDGET_SLACK, Goal
-from infmax.models.base import Model
+from infmax.models.base import Model, model_of
 from infmax.runtime.arrays import Ints
+from infmax.sampling.growth import EFFORTS
 from infmax.seeding.picks import Tuning
 
 _CLASHES = {
@@ -27,9 +28,9 @@ _CLASHES = {
 }
 
 
-def _eligible(setup: Setup) -> tuple[Ints, Ints]:
+def _eligible(setup: Setup[ChoiceOptions]) -> tuple[Ints, Ints]:
     """The pool and the included nodes."""
-    included, open_ = setup.constraints()
+    included, open_ = constraints(setup)
     if "cap" in setup.table.columns:
         capped = setup.column("cap", 1.0) < 1
         if capped[included].any():
@@ -43,9 +44,9 @@ def _eligible(setup: Setup) -> tuple[Ints, Ints]:
     return np.flatnonzero(open_), included
 
 
-def _by_count(setup: Setup, pool: Ints, included: Ints) -> Goal:
+def _by_count(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
     allowed = len(pool) + len(included)
-    k = setup.options["k"] or max(min(DEFAULT_K, allowed), len(included))
+    k = setup.options.k or max(min(DEFAULT_K, allowed), len(included))
     if k > allowed:
         whose = "that the network has" if allowed == setup.process.graph.nodes else "that may be chosen"
         raise InputError(f"--k {k} is more than the {counted(allowed, 'node')} {whose}. Use --k {allowed} or less.")
@@ -57,8 +58,8 @@ def _by_count(setup: Setup, pool: Ints, included: Ints) -> Goal:
     return Goal(pool, included, k)
 
 
-def _by_budget(setup: Setup, pool: Ints, included: Ints) -> Goal:
-    budget, costs = setup.options["budget"], setup.column("cost", 1.0)
+def _by_budget(setup: Setup[ChoiceOptions], budget: float, pool: Ints, included: Ints) -> Goal:
+    costs = setup.column("cost", 1.0)
     if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
         raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
     if not len(included) and (cheapest := costs[pool].min()) > budget * BUDGET_SLACK:
@@ -68,7 +69,7 @@ def _by_budget(setup: Setup, pool: Ints, included: Ints) -> Goal:
     return Goal(pool, included, budget, costs)
 
 
-def _open_ended(setup: Setup, pool: Ints, included: Ints) -> Goal:
+def _open_ended(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
     """For a target, whose budget is yet to be found."""
     return Goal(pool, included, np.inf, setup.column("cost", 1.0) if "cost" in setup.table.columns else None)
 
@@ -88,29 +89,31 @@ def check_combination(options: Mapping[str, Any], model: Model) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    setup: Setup
+    setup: Setup[ChoiceOptions]
     goal: Goal
     tuning: Tuning
 
     @classmethod
-    def checked(cls, setup: Setup) -> "Request":
+    def checked(cls, setup: Setup[ChoiceOptions], for_target: bool = False) -> "Request":
         options = setup.options
-        load_plugins(options["plugin"])
-        check_combination(options, setup.model)
-        if options.get("target") is not None:
+        load_plugins(options.plugin)
+        check_combination(options.stored(), model_of(setup.process))
+        if for_target:
             goal = _open_ended(setup, *_eligible(setup))
+        elif options.budget is not None:
+            goal = _by_budget(setup, options.budget, *_eligible(setup))
         else:
-            goal = (_by_count if options["budget"] is None else _by_budget)(setup, *_eligible(setup))
-        return cls(setup, goal, Tuning(setup.random_seed, options["samples"], options["epsilon"], setup.effort))
+            goal = _by_count(setup, *_eligible(setup))
+        return cls(setup, goal, Tuning(options.random_seed, options.samples, options.epsilon, EFFORTS[options.effort]))
 
     @property
     def uncertainty(self) -> float:
-        return float(self.setup.options["uncertainty"])
+        return self.setup.options.uncertainty
 
     @cached_property
     def certificate(self) -> Certificate | None:
         """The sampled ceiling, which all methods share."""
         setup = self.setup
-        if setup.runs == 0 or not setup.model.submodular:
+        if setup.options.runs == 0 or not model_of(setup.process).submodular:
             return None
-        return certify(setup.process, self.goal, setup.random_seed, setup.effort)
+        return certify(setup.process, self.goal, setup.options.random_seed, EFFORTS[setup.options.effort])

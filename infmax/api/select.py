@@ -6,14 +6,22 @@ from typing import Any
 
 from infmax.api.answer import Answer
 from infmax.api.decisions import fair_selection, with_substitutes
-from infmax.api.options import Horizon, documented
+from infmax.api.declaring import Horizon
+from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
 from infmax.api.setup import set_up
 from infmax.api.target import target_selection
 from infmax.graph.core import Graph
+from infmax.models.base import model_of
 from infmax.results.selection import Selection
 from infmax.runtime.jit import Stopwatch
+
+
+def _searched(result: Selection, clock: Stopwatch) -> Selection:
+    """Some searches evaluate seeds on the way. All but the last evaluation counts as choosing."""
+    choosing = max(clock.working - result.seconds.evaluate, 0.0)
+    return replace(result, seconds=replace(result.seconds, select=choosing))
 
 
 @documented
@@ -54,14 +62,38 @@ def select(
         >>> choice.seeds, choice.gains, choice.spread.upper
         (['a', 'd'], [2.0, 1.5], 3.5)
     """
-    setup = set_up("select", locals())
-    request = Request.checked(setup)
-    name, chosen = method_for(setup.options["method"], setup.model, setup.options)
-    if setup.options["fair"] or setup.options["target"] is not None:
-        clock = Stopwatch()
-        result = (fair_selection if setup.options["fair"] else target_selection)(request, name, chosen)
-        choosing = max(clock.working - result.seconds.evaluate, 0.0)  # their searches evaluate seeds too
-        result = replace(result, seconds=replace(result.seconds, select=choosing))
+    options = SelectOptions(
+        k=k,
+        method=method,
+        horizon=horizon,
+        model=model,
+        theta=theta,
+        eta=eta,
+        budget=budget,
+        target=target,
+        fair=fair,
+        substitutes=substitutes,
+        nodes=nodes,
+        default_value=default_value,
+        include=include,
+        exclude=exclude,
+        uncertainty=uncertainty,
+        samples=samples,
+        epsilon=epsilon,
+        effort=effort,
+        runs=runs,
+        random_seed=random_seed,
+        jobs=jobs,
+        plugin=plugin,
+    )
+    setup = set_up(graph, options)
+    request = Request.checked(setup, for_target=options.target is not None)
+    name, chosen = method_for(options.method, model_of(setup.process), options.uncertainty)
+    clock = Stopwatch()
+    if options.fair:
+        result = _searched(fair_selection(request, name, chosen), clock)
+    elif options.target is not None:
+        result = _searched(target_selection(request, options.target, name, chosen), clock)
     else:
         result = Answer(request, name, chosen).result()
-    return with_substitutes(request, result) if setup.options["substitutes"] else result
+    return with_substitutes(request, result) if options.substitutes else result

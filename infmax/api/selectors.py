@@ -7,7 +7,7 @@ import numbers
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -246,7 +246,7 @@ def load_plugins(paths: Any) -> None:
         _run_plugin(InMemory(content.name, content.data))
 
 
-def method_for(given: Any, model: Model, options: Mapping[str, Any]) -> tuple[str, Method]:
+def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Method]:
     """The name and the method that a name or a function stands for, if it suits the model and the options."""
     if isinstance(given, UserSelector | SeedFile):
         name, method = given.name, Method(given)
@@ -267,7 +267,7 @@ def method_for(given: Any, model: Model, options: Mapping[str, Any]) -> tuple[st
             f"--method {name} relies on diminishing returns, and --model {model.name} is not submodular: a seed can be "
             "worth more beside others. Use auto, dmp-greedy or mc-greedy."
         )
-    if options.get("uncertainty") and not method.oracle:
+    if uncertainty and not method.oracle:
         raise InputError(
             f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "
             "Use auto, or drop --uncertainty."

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, Generic, TypedDict, TypeVar
 
 import numpy as np
 
-from infmax.api.options import MODEL_PARAMETERS, checked, options_of
+from infmax.api.declaring import deadline
+from infmax.api.options import MODEL_PARAMETERS, ProcessOptions, SearchOptions, command_of
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.networks.reader import read_graph
 from infmax.formats.nodes import GROUP, NodeTable, read_nodes
@@ -23,7 +24,9 @@ from infmax.results.figures import Seconds
 from infmax.results.learned import Learned
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.threads import cores_for
-from infmax.sampling.growth import EFFORTS, Effort
+
+Given = TypeVar("Given", bound=ProcessOptions, covariant=True)
+Asked = TypeVar("Asked", bound=ProcessOptions)
 
 
 def listed(labels: Any) -> Iterable[Any]:
@@ -57,69 +60,68 @@ def as_graph(given: Any) -> Graph:
     )
 
 
-@dataclass
-class Setup:
-    """A checked request. It collects the settings and notes that its result will carry."""
+class CommonFields(TypedDict):
+    """The fields that every result has."""
 
-    options: dict[str, Any]
-    model: Model
+    graph: dict[str, int]
+    settings: dict[str, Any]
+    seconds: Seconds
+    inputs: dict[str, str]
+    notes: tuple[str, ...]
+    context: Context
+
+
+def common_fields(
+    context: Context, settings: dict[str, Any], seconds: Seconds, notes: list[str], checksums: Mapping[str, str | None]
+) -> CommonFields:
+    """`checksums` are those of the input files beside the network, by role."""
+    graph = context.process.graph
+    checksums = {"graph": graph.source.checksum, **checksums}
+    return CommonFields(
+        graph={"nodes": graph.nodes, "arcs": graph.arcs},
+        settings=settings,
+        seconds=seconds,
+        inputs={role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum},
+        notes=(*graph.notes, *notes),
+        context=context,
+    )
+
+
+@dataclass(frozen=True)
+class Setup(Generic[Given]):
+    """A command's options with the process that they describe. It collects the settings and notes of its result."""
+
+    options: Given
     process: Process
     table: NodeTable
     settings: dict[str, Any]
     notes: list[str]
 
-    @property
-    def runs(self) -> int | None:
-        runs: int | None = self.options["runs"]
-        return runs
-
-    @property
-    def random_seed(self) -> int:
-        return int(self.options["random_seed"])
-
-    @property
-    def effort(self) -> Effort:
-        return EFFORTS[self.options.get("effort", "normal")]
-
-    @property
-    def quick(self) -> bool:
-        """On a large network the bounds without sampling give up tightness for time, unless they are all there is."""
-        return (
-            self.process.large and self.runs != 0 and self.options.get("effort") == "normal" and self.model.submodular
-        )
-
     @cached_property
     def groups(self) -> Groups | None:
         return Groups.of(self.table.texts[GROUP]) if GROUP in self.table.texts else None
 
-    def fields(self, seconds: Seconds) -> dict[str, Any]:
-        """The fields that every result has."""
-        graph = self.process.graph
-        checksums = {"graph": self.process.graph.source.checksum, "nodes": self.table.checksum}
-        return {
-            "graph": {"nodes": graph.nodes, "arcs": graph.arcs},
-            "settings": self.settings,
-            "seconds": seconds,
-            "inputs": {role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum},
-            "notes": (*graph.notes, *self.notes),
-            "context": Context(self.process, self.random_seed, self.groups, self.table.texts),
-        }
+    def fields(self, seconds: Seconds) -> CommonFields:
+        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts)
+        return common_fields(context, self.settings, seconds, self.notes, {"nodes": self.table.checksum})
 
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)
 
-    def constraints(self) -> tuple[Ints, Flags]:
-        """The included nodes, and flags for those that are up for choice."""
-        labels = self.process.graph.labels
-        named = labels.indices(listed(self.options["include"]), "included node")
-        included = np.array(list(dict.fromkeys(named.tolist())), np.int64)
-        excluded = labels.indices(listed(self.options["exclude"]), "excluded node")
-        if len(both := np.intersect1d(included, excluded)):
-            raise InputError(f"Node {quoted(labels[both[0]])} is in both --include and --exclude. Drop it from one.")
-        self.settings |= {"include": [str(labels[n]) for n in included], "exclude": [str(labels[n]) for n in excluded]}
-        open_ = np.ones(len(labels), np.bool_)
-        open_[included] = open_[excluded] = False
-        return included, open_
+
+def constraints(setup: Setup[SearchOptions]) -> tuple[Ints, Flags]:
+    """The included nodes, and flags for those that are up for choice."""
+    labels = setup.process.graph.labels
+    named = labels.indices(listed(setup.options.include), "included node")
+    included = np.array(list(dict.fromkeys(named.tolist())), np.int64)
+    excluded = labels.indices(listed(setup.options.exclude), "excluded node")
+    if len(both := np.intersect1d(included, excluded)):
+        raise InputError(f"Node {quoted(labels[both[0]])} is in both --include and --exclude. Drop it from one.")
+    setup.settings["include"] = [str(labels[node]) for node in included]
+    setup.settings["exclude"] = [str(labels[node]) for node in excluded]
+    open_ = np.ones(len(labels), np.bool_)
+    open_[included] = open_[excluded] = False
+    return included, open_
 
 
 def _column(table: NodeTable, name: str, default: float, nodes: int, notes: list[str]) -> Floats:
@@ -132,11 +134,11 @@ def _column(table: NodeTable, name: str, default: float, nodes: int, notes: list
     return np.where(np.isnan(given), default, given)
 
 
-def _parameters(model: Model, options: dict[str, Any], table: NodeTable, notes: list[str]) -> dict[str, float | None]:
+def _parameters(model: Model, stored: dict[str, Any], table: NodeTable, notes: list[str]) -> dict[str, float | None]:
     """The model's own parameters as given or by default, and None for those of other models."""
     found: dict[str, float | None] = {}
     for option in MODEL_PARAMETERS:
-        given = options.get(option.name)
+        given = stored.get(option.name)
         owners = " or ".join(f"--model {name}" for name, each in MODELS.items() if option.name in each.parameters)
         if option.name not in model.parameters and given is not None:
             raise InputError(f"{option.flag} belongs to {owners}, not to --model {model.name}. Drop one of them.")
@@ -146,24 +148,21 @@ def _parameters(model: Model, options: dict[str, Any], table: NodeTable, notes: 
     return dict(model.parameters) | found
 
 
-def set_up(command: str, given: Mapping[str, Any]) -> Setup:
-    """`given` holds the arguments of the command's function."""
-    options = checked(command, given)
-    model, notes = model_named(options["model"]), list[str]()
-    graph = as_graph(given["graph"])
-    table = read_nodes(options["nodes"], graph.labels, graph.settings)
+def set_up(network: Any, options: Asked) -> Setup[Asked]:
+    model, notes, stored = model_named(options.model), list[str](), options.stored()
+    graph = as_graph(network)
+    table = read_nodes(options.nodes, graph.labels, graph.settings)
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
         notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")
     values = NO_VALUES
     if "value" in table.columns:
-        values = _column(table, "value", options["default_value"], graph.nodes, notes)
+        values = _column(table, "value", options.default_value, graph.nodes, notes)
         if not values.any():
             raise InputError("--nodes gives every node the value 0, so there is nothing to reach. Give some a value.")
-    parameters = _parameters(model, options, table, notes)
+    parameters = _parameters(model, stored, table, notes)
     by_node = {name: _column(table, name, p, graph.nodes, notes) for name, p in parameters.items() if p is not None}
-    horizon = None if options["horizon"] == "inf" else options["horizon"]
-    process = Process(model.checked(graph), model, horizon, values, by_node, cores_for(options["jobs"]))
-    stored = {name: options[name] for name, option in options_of(command).items() if option.stored}
+    process = Process(model.checked(graph), model, deadline(options.horizon), values, by_node, cores_for(options.jobs))
     resolved = {"nodes": table.record, "valued": bool(len(values)), **parameters}
-    return Setup(options, model, process, table, {"command": command, **graph.settings, **stored, **resolved}, notes)
+    settings = {"command": command_of(options), **graph.settings, **stored, **resolved}
+    return Setup(options, process, table, settings, notes)

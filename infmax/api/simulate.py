@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from infmax.api.declaring import Horizon
 from infmax.api.estimate import initial_condition
-from infmax.api.options import Horizon, documented
+from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
 from infmax.graph.core import Graph
+from infmax.models.base import model_of
 from infmax.report.files import Destination, checked_outputs
 from infmax.results.cascades import Cascades
 from infmax.results.figures import NodeValues, Seconds
@@ -41,11 +43,25 @@ def simulate(
         >>> list(simulate(chain, ["a"], runs=1).rows())
         [(0, 'a', 0, None), (0, 'b', 1, 'a'), (0, 'c', 2, 'b')]
     """
-    setup, clock = set_up("simulate", locals()), Stopwatch()
+    options = SimulateOptions(
+        seeds=seeds,
+        seeds_file=seeds_file,
+        runs=runs,
+        horizon=horizon,
+        model=model,
+        theta=theta,
+        eta=eta,
+        nodes=nodes,
+        default_value=default_value,
+        random_seed=random_seed,
+        jobs=jobs,
+        out=out,
+    )
+    setup, clock = set_up(graph, options), Stopwatch()
     outputs = checked_outputs(out, Cascades.kinds)
     process, start = setup.process, initial_condition(setup)
-    simulator = setup.model.simulator(process, start, stream_key(setup.random_seed, "evaluation"))
-    sizes = simulate_sizes(simulator, setup.options["runs"], process.jobs)
+    simulator = model_of(setup.process).simulator(process, start, stream_key(options.random_seed, "evaluation"))
+    sizes = simulate_sizes(simulator, options.runs, process.jobs)
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(
         distribution=sizes,

@@ -9,7 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from infmax.api.options import COMMANDS, FILE, NETWORK, READING, options_of
+from infmax.api.declaring import FILE
+from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.api.selectors import FILE_PREFIX, SeedFile
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_graph

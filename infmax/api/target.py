@@ -6,13 +6,16 @@ import numpy as np
 
 from infmax.api.answer import Answer
 from infmax.api.evaluation import Evaluation
+from infmax.api.options import ChoiceOptions
 from infmax.api.request import Request
 from infmax.api.setup import Setup
 from infmax.errors import InputError
+from infmax.models.base import model_of
 from infmax.report.sections import figure
 from infmax.results.figures import Target
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Ints
+from infmax.sampling.growth import EFFORTS
 from infmax.seeding import target as budgets
 from infmax.seeding.methods import METHODS, Method
 from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS
@@ -32,7 +35,7 @@ class _Judge:
     had a say in which set is tried next.
     """
 
-    def __init__(self, setup: Setup, target: float) -> None:
+    def __init__(self, setup: Setup[ChoiceOptions], target: float) -> None:
         self._setup, self._target = setup, target
         self._looks = 0
         self._verdicts: dict[frozenset[int], tuple[Target | None, int]] = {}
@@ -49,32 +52,35 @@ class _Judge:
 
     def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
         setup, enough = self._setup, self._target * _ROUNDING
-        evaluation = Evaluation.bounded(setup.process, setup.process.start(seeds), setup)
+        evaluation = Evaluation.bounded(setup.process, setup.process.start(seeds), setup.options)
         lower, upper = evaluation.proven
         if lower >= enough:
             return Target(self._target, lower, 1.0), 0
-        if upper < enough or setup.runs == 0:
+        if upper < enough or setup.options.runs == 0:
             return None, 0
         purpose, runs = f"target {len(self._verdicts)}", FEWEST_RUNS
         while True:
             self._looks += 1
-            evaluation.simulate(runs, setup.random_seed, purpose)
+            evaluation.simulate(runs, setup.options.random_seed, purpose)
             floor = min(evaluation.floor(_RISK / (self._looks * (self._looks + 1))), upper)
             if floor >= enough:
                 return Target(self._target, floor, 1 - _RISK), runs
             assert evaluation.simulated and evaluation.cascades
             high = evaluation.simulated.high
-            spent = _GROWTH * runs > MOST_RUNS or _GROWTH * evaluation.cascades.work > _MOST_WORK * setup.effort.work
+            spent = (
+                _GROWTH * runs > MOST_RUNS
+                or _GROWTH * evaluation.cascades.work > _MOST_WORK * EFFORTS[setup.options.effort].work
+            )
             if high < enough or high - floor < 2 * _NEAR * self._target or spent:
                 return None, runs
             runs *= _GROWTH
 
 
-def _check_within_reach(request: Request, target: float) -> None:
-    setup, process, asked = request.setup, request.setup.process, request.setup.options["target"]
+def _check_within_reach(request: Request, asked: float | str, target: float) -> None:
+    setup, process = request.setup, request.setup.process
     allowed, most = np.append(request.goal.include, request.goal.pool), process.total_value
     if len(allowed) < process.graph.nodes:
-        most = Evaluation.full(process, process.start(allowed), setup).spread.estimate
+        most = Evaluation.full(process, process.start(allowed), setup.options).spread.estimate
     if target * _ROUNDING > most:
         shown = asked if isinstance(asked, str) else f"{asked:,.10g}"
         raise InputError(
@@ -83,9 +89,9 @@ def _check_within_reach(request: Request, target: float) -> None:
         )
 
 
-def _not_shown(setup: Setup, name: str, seeds: Ints) -> InputError:
-    evaluation = Evaluation.full(setup.process, setup.process.start(seeds), setup)
-    if setup.runs == 0:
+def _not_shown(setup: Setup[ChoiceOptions], name: str, seeds: Ints) -> InputError:
+    evaluation = Evaluation.full(setup.process, setup.process.start(seeds), setup.options)
+    if setup.options.runs == 0:
         return InputError(
             f"With --runs 0 only a lower bound can show that a target is met, and that got no further than "
             f"{figure(evaluation.proven[0])}. Drop --runs 0, or lower --target."
@@ -96,14 +102,14 @@ def _not_shown(setup: Setup, name: str, seeds: Ints) -> InputError:
     )
 
 
-def target_selection(request: Request, name: str, method: Method) -> Selection:
+def target_selection(request: Request, asked: float | str, name: str, method: Method) -> Selection:
     """The guarantee is for the budget that it took."""
     setup, goal = request.setup, request.goal
-    process, asked = setup.process, setup.options["target"]
+    process = setup.process
     target = float(asked[:-1]) / 100 * process.total_value if isinstance(asked, str) else asked
-    _check_within_reach(request, target)
+    _check_within_reach(request, asked, target)
     judge = _Judge(setup, target)
-    if method is METHODS["auto"] and setup.model.submodular:
+    if method is METHODS["auto"] and model_of(setup.process).submodular:
         picks = budgets.by_sampling(process, goal, target, request.tuning, judge.accepts)
     else:
         picks = budgets.by_any_method(process, goal, method.select, request.tuning, judge.accepts)
@@ -113,7 +119,7 @@ def target_selection(request: Request, name: str, method: Method) -> Selection:
     request = replace(request, goal=replace(goal, budget=float(goal.cost(picks.nodes).sum())))
     # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
     result = Answer(request, name, Method(lambda *_: picks), runs).result()
-    if setup.runs == 0 and not result.spread.exact:
+    if setup.options.runs == 0 and not result.spread.exact:
         note = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
         result = replace(result, notes=(*result.notes, note))
     return replace(result, target=met)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import infmax
-from infmax.api.options import COMMANDS, FILE, LABELS, NETWORK, PLUGIN, RANDOM_SEED, READING, options_of
+from infmax.api.declaring import FILE, LABELS
+from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.cli import options
 from infmax.errors import InputError, printable
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from infmax import Graph
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
+_RANDOM_SEED, _PLUGIN = (options_of("select")[name] for name in ("random_seed", "plugin"))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -33,7 +35,7 @@ def _note(text: str) -> None:
 
 
 def _load(path: str | None, given: dict[str, Any]) -> "Graph":
-    reading = {o.name: given[o.name] for o in (*NETWORK, *READING, RANDOM_SEED) if o.name in given}
+    reading = {o.name: given[o.name] for o in (*NETWORK, *READING, _RANDOM_SEED) if o.name in given}
     if path is not None:
         return infmax.read_graph(path, **reading)
     if reading.get("undirected") and reading.get("directed"):
@@ -128,7 +130,8 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 
 
 for _name, _command in COMMANDS.items():
-    _own = dict.fromkeys(o for o in (*_command.options, *NETWORK, RANDOM_SEED) if o.name not in _command.outputs)
+    _declared = (*options_of(_name).values(), *NETWORK, _RANDOM_SEED)  # random probabilities need the last
+    _own = dict.fromkeys(option for option in _declared if option.name not in _command.outputs)
     _parameters: list[click.Parameter] = [click.Argument(["graph"], required=False), *map(options.as_click, _own)]
     _parameters += [*map(options.output, _command.outputs), options.as_json(), *map(options.as_click, READING)]
     commands.add_command(
@@ -136,7 +139,7 @@ for _name, _command in COMMANDS.items():
     )
 
 
-@commands.command(cls=options.Command, params=[options.as_click(PLUGIN), options.as_json()])
+@commands.command(cls=options.Command, params=[options.as_click(_PLUGIN), options.as_json()])
 @click.argument("config")
 @click.option("--out", metavar="DIR", help="Where the results go. Default: results/NAME.")
 @click.option("--data-dir", metavar="DIR", help="Where named data sets are looked up. Default: $INFMAX_DATA.")

@@ -4,7 +4,7 @@ from collections import Counter
 
 import click
 
-from infmax.api.options import FILES, SWITCH, Option
+from infmax.api.declaring import FILES, SWITCH, Option
 
 OUTPUTS = {
     "out": ("FILE", "Save the result as .json or .csv, a report as .html, or its tables as .xlsx."),

@@ -17,7 +17,8 @@ from pydantic import (
 
 from infmax.api import options
 from infmax.api.allocate import check_model
-from infmax.api.options import FILE, LABELS, TEXT, Option, options_of
+from infmax.api.declaring import FILE, LABELS, TEXT, Option
+from infmax.api.options import options_of
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
 from infmax.errors import InputError, nearest, one_of, printable, quoted
@@ -101,7 +102,8 @@ def _with_keys(declared: Iterable[Option], **lists: str) -> Any:
     return section
 
 
-_FOR_ALL_TASKS = (options.MODEL, options.HORIZON, options.RUNS, options.RANDOM_SEED, *options.MODEL_PARAMETERS)
+_SELECT = options_of("select")
+_FOR_ALL_TASKS = (*(_SELECT[name] for name in ("model", "horizon", "runs", "random_seed")), *options.MODEL_PARAMETERS)
 
 
 def _own(command: str) -> list[Option]:
@@ -164,12 +166,12 @@ class Accuracy(Section):
         return self
 
 
-class Config(_with_keys([o for o in _FOR_ALL_TASKS if o is not options.MODEL], horizon="horizons")):  # type: ignore[misc]
+class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizon="horizons")):  # type: ignore[misc]
     name: Annotated[str | None, Field(pattern=r"^\w[\w .-]{0,99}$")] = None
     description: str = ""
     networks: Several[Network]
     p: Several[Rule] = [None]  # noqa: RUF012
-    models: Several[Annotated[str, _choice("The model", MODELS)]] = [options.MODEL.default]  # noqa: RUF012
+    models: Several[Annotated[str, _choice("The model", MODELS)]] = [_SELECT["model"].default]  # noqa: RUF012
     repeats: Count = 1
     timeout: Annotated[float, Field(gt=0)] | None = None
     workers: Count | None = None
@@ -187,7 +189,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o is not options.MODEL], h
             for method in self.select.methods if self.select else ():
                 assert self.select
                 asked = self.select.plain_options() | {"method": method, "target": self.select.target}
-                method_for(method, model, asked)
+                method_for(method, model, self.select.uncertainty)
                 check_combination(asked, model)
         return self
 
@@ -202,7 +204,9 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o is not options.MODEL], h
 
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
 _TEXT_KEYS = {"name", "description", "file", "methods"} | {
-    option.name for option in (*options.READING, *options.CONSTRAINTS) if option.kind in (TEXT, LABELS)
+    option.name
+    for option in (*options.READING, _SELECT["include"], _SELECT["exclude"])
+    if option.kind in (TEXT, LABELS)
 }
 _SECTIONS: dict[str | int, type[Section]] = {
     "networks": Network,

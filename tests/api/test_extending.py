@@ -196,6 +196,23 @@ def test_each_function_takes_exactly_its_declared_options_and_explains_them(comm
         assert f"    {parameter.name}: " in function.__doc__
 
 
+MISTAKES = """
+from infmax.api.options import RankOptions
+from infmax.api.setup import set_up
+
+def check(given: RankOptions) -> None:
+    set_up("net.csv", given).options.topp
+    set_up("net.csv", given).options.top.upper()
+    RankOptions(top="ten")
+"""
+
+
+def test_a_misspelt_mistyped_or_forgotten_option_fails_the_type_check(write):
+    done = subprocess.run([sys.executable, "-m", "mypy", write("asks.py", MISTAKES)], cwd=ROOT, capture_output=True)
+    for words in ('no attribute "topp"', 'no attribute "upper"', '"top" to "RankOptions"', 'argument "horizon"'):
+        assert words in done.stdout.decode()
+
+
 def test_read_graph_takes_every_reading_option_and_explains_it():
     parameters = inspect.signature(infmax.read_graph).parameters
     for option in (*NETWORK, *READING):

@@ -1,0 +1,140 @@
+"""How an option is declared: as a typed field of a dataclass, annotated with its range, default and help."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from inspect import get_annotations
+from typing import Any
+
+from infmax.errors import InputError, one_of, quoted, whole, within
+
+Horizon = int | float | str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A type with its range. `check(flag, value)` returns the value as it is used and stored."""
+
+    type: type
+    check: Callable[[str, Any], Any]
+
+
+def whole_number(least: int, most: int | None = None) -> Kind:
+    def check(flag: str, value: Any) -> int:
+        number = whole(flag, value, least)
+        if most is not None and number > most:
+            raise InputError(f"{flag} {number:,} is over the limit of {most:,}. Lower it.")
+        return number
+
+    return Kind(int, check)
+
+
+def number(low: float, high: float = math.inf, above: bool = False) -> Kind:
+    return Kind(float, lambda flag, value: within(flag, value, low, high, above=above))
+
+
+def choice(*names: str) -> Kind:
+    return Kind(str, lambda flag, value: one_of(flag, value, names))
+
+
+def _truth(flag: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{flag} is either true or false, not {quoted(value)}.")
+    return bool(value)
+
+
+def _horizon(flag: str, horizon: Horizon) -> int | str:
+    if horizon == math.inf or str(horizon).lower() in ("inf", "infinity", "∞", "none", "null"):
+        return "inf"
+    if isinstance(horizon, bool) or not str(horizon).removesuffix(".0").isdecimal():
+        raise InputError(f"{flag} must be a whole number of steps, 0 or more, or inf; not {quoted(horizon)}.")
+    return int(str(horizon).removesuffix(".0"))
+
+
+def deadline(horizon: Horizon) -> int | None:
+    """The steps of a horizon that has been checked."""
+    return None if horizon is None or horizon == "inf" else int(horizon)
+
+
+def _budget_to_split(flag: str, budget: Any) -> float:
+    if budget == 0:
+        raise InputError(f"{flag} 0 buys nothing. Give a budget above 0.")
+    return within(flag, budget, 0, above=True)
+
+
+def _target(flag: str, target: Any) -> float | str:
+    """A number, or a percentage as text."""
+    text = str(target).strip()
+    try:
+        amount = float(text.removesuffix("%"))
+    except ValueError:
+        raise InputError(
+            f"{flag} must be a number such as 500, or a share such as 30%; not {quoted(target)}."
+        ) from None
+    amount = within(flag, amount, 0, above=True)
+    return f"{amount:.12g}%" if text.endswith("%") else amount
+
+
+SWITCH = Kind(bool, _truth)
+STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
+# These are checked where they are used, against a registry, a file or the network.
+TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))
+FILES = Kind(list, lambda flag, value: value)
+
+
+@dataclass(frozen=True)
+class Option:
+    kind: Kind
+    default: Any
+    metavar: str
+    help: str
+    heading: str = "Options"
+    stored: bool = True  # in `settings`, and so in configs and replays; False where it changes no result or loads code
+    required: bool = False
+    name: str = ""  # that of its field, filled in by `declared`
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def explained(self) -> str:
+        shown = self.default is not None and self.kind is not SWITCH and isinstance(self.default, int | float | str)
+        default = f"{self.default:g}" if isinstance(self.default, float) else self.default
+        return f"{self.help} Default: {default}." if shown else self.help
+
+    def check(self, value: Any) -> Any:
+        """None stands for the default."""
+        value = self.default if value is None else value
+        return None if value is None and not self.required else self.kind.check(self.flag, value)
+
+
+def declared(group: type) -> dict[str, Option]:
+    """The options of a class by name: its own first, and then those that it inherits."""
+    return dict(_collected(group))
+
+
+@cache
+def _collected(group: type) -> dict[str, Option]:
+    found: dict[str, Option] = {}
+    for owner in group.__mro__:
+        for name, annotation in get_annotations(owner).items():
+            found.setdefault(name, replace(annotation.__metadata__[0], name=name))
+    return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The values of some options, checked as they are set.
+
+    No field has a default of its own. So the type check finds an option that a caller misspells, mistypes or forgets.
+    """
+
+    def __post_init__(self) -> None:
+        for name, option in declared(type(self)).items():
+            object.__setattr__(self, name, option.check(getattr(self, name)))
+
+    def stored(self) -> dict[str, Any]:
+        """The part that goes into a result's `settings`."""
+        return {name: getattr(self, name) for name, option in declared(type(self)).items() if option.stored}
