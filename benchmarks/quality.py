@@ -9,8 +9,8 @@ import click
 import infmax
 from benchmarks.apart import process_of, selected
 from benchmarks.common import cases, data_option, print_header, print_row, release_option
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.sampling.search import Search
 from infmax.seeding.auto import by_sampling
 from infmax.seeding.methods import METHODS, Method

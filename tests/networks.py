@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.models import MODELS
 from tests.truth import build
 

@@ -5,21 +5,19 @@ believes will ignite a cluster. So its plan is checked by simulation.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, ascend, optimise, stepwise
 from infmax.bounds.tightness import tightness
-from infmax.dmp.adjoint import spread_and_gradient
-from infmax.dmp.exactness import dmp_is_exact
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats
 from infmax.runtime.randomness import generator
 from infmax.sampling.growth import LEAST_GROWTH, Effort, GrowingSample, next_step
 from infmax.sampling.sets import multilinear
 
 _DMP_SEARCH_SIZE = 200_000  # arcs and nodes; beyond it, hundreds of gradients cost more than sampling
+_SLACK = 1e-7  # of DMP's gradient; an ascent compares plans that differ in the sixth digit
 _DRAFT_COVER = 8_000  # covered sets on which the search starts from several plans
 _COVER = (100_000, 2_000)  # covered sets in the end, and more for each whole seed that the budget buys
 _CUT_MARGIN = 0.7  # of the lowest return that is paid for; it changes a little from round to round
@@ -35,7 +33,7 @@ class Split:
 
 def by_degree(process: Process, knapsack: Knapsack) -> Floats:
     """The plain plan that fills the caps in order of out-degree per cost."""
-    degrees = np.diff(process.graph.csr.offsets)[knapsack.nodes] / knapsack.costs[knapsack.nodes]
+    degrees = process.graph.out_degrees[knapsack.nodes] / knapsack.costs[knapsack.nodes]
     return knapsack.start(knapsack.pour(np.argsort(-degrees, kind="stable"), knapsack.limits, knapsack.budget))
 
 
@@ -94,15 +92,20 @@ def split_budget(
 ) -> Split:
     if knapsack.budget <= 0 or knapsack.budget >= knapsack.limits.sum() * (1 - 1e-12):
         return Split(knapsack.start(knapsack.limits * (knapsack.budget > 0)), "dmp", "The constraints leave no choice.")
-    by_dmp = partial(spread_and_gradient, process, slack=1e-7)
-    small = process.graph.arcs + process.graph.nodes <= _DMP_SEARCH_SIZE
-    if small and dmp_is_exact(process):
+
+    def by_dmp(start: Floats) -> tuple[float, Floats]:
+        return process.gradient.at(start, _SLACK)
+
+    dmp_may_search = process.model.has("gradient") and process.size <= _DMP_SEARCH_SIZE
+    if dmp_may_search and process.messages.is_exact():
         reason = "DMP is exact here, because no loop is short enough to matter."
         return Split(optimise(by_dmp, knapsack, plain_plans, generator(random_seed, "allocation")), "dmp", reason)
     plan = _SampledPlan(process, knapsack, random_seed, effort)
     plan.draft(plain_plans)
     why = "On this network, sampling is quicker than a search by DMP."
-    if small:
+    if not process.model.has("gradient"):
+        why = "This model has no gradient from message passing."
+    if dmp_may_search:
         found = tightness(process, plan.start, random_seed)
         if found.tight:
             start = knapsack.start(ascend(by_dmp, knapsack, knapsack.spend(plan.start), _LATER_STEPS)[1])

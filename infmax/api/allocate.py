@@ -10,10 +10,10 @@ from infmax.api.declaring import Horizon
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import AllocateOptions, documented
 from infmax.api.setup import Setup, constraints, set_up
+from infmax.engines.model import Model
 from infmax.errors import InputError
 from infmax.graph.core import Graph
 from infmax.graph.goal import BUDGET_SLACK, Goal
-from infmax.models.base import Model, model_of
 from infmax.results.figures import NodeValues
 from infmax.results.plan import PlainPlan, Plan
 from infmax.runtime.arrays import Floats
@@ -24,11 +24,8 @@ from infmax.seeding.picks import Tuning
 
 
 def check_model(model: Model) -> None:
-    if not model.submodular:
-        raise InputError(
-            f"allocate follows a gradient and relies on diminishing returns, and --model {model.name} is not "
-            "submodular. Use --model ic or lt, or choose whole seeds with select."
-        )
+    for need in ("diminishing returns", "reverse sets"):
+        model.require(need, "allocate", "Use --model ic or lt, or choose whole seeds with select.")
 
 
 def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
@@ -111,7 +108,7 @@ def allocate(
         jobs=jobs,
     )
     setup, clock = set_up(graph, options), Stopwatch()
-    check_model(model_of(setup.process))
+    check_model(setup.process.model)
     knapsack = _knapsack(setup)
 
     process = setup.process

@@ -6,17 +6,17 @@ import numpy as np
 
 from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
-from infmax.bounds.ceiling import ceiling_from_own_reaches, optimum_upper
 from infmax.bounds.certificate import RISK
-from infmax.models.base import model_of
+from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.seeding.greedy import replayed
-from infmax.seeding.methods import Method, sample_oracle
+from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks
 from infmax.seeding.robust import robust_select, scenarios, true_factor
+from infmax.simulation.whole_runs import sample_oracle
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
 _NEARLY = 0.998  # factors this close look the same in a result
@@ -47,7 +47,7 @@ class Answer:
     def simulated_gains(self) -> Floats:
         """What each seed adds, on fresh samples that are the same for every method."""
         setup, nodes = self._request.setup, self._request.setup.process.graph.nodes
-        most = _MOST_GAIN_SAMPLES if model_of(setup.process).submodular else _WHOLE_RUN_SAMPLES
+        most = _MOST_GAIN_SAMPLES if setup.process.model.has("reverse sets") else _WHOLE_RUN_SAMPLES
         samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, most))
         gains = replayed(
             sample_oracle(setup.process, samples, setup.options.random_seed, "gains"), self.picks.nodes
@@ -71,39 +71,38 @@ class Answer:
         asked = 1 + self._request.uncertainty
         if not cases or cases[-1].factor >= asked * _NEARLY:
             return []
-        limit = model_of(self._request.setup.process).limit
+        limit = self._request.setup.process.model.limit
         if cases[-1].factor <= 1 / _NEARLY:
             return [f"Warning: {limit}, so the high scenario is the nominal one. Only a fall was weighed."]
         return [f"The high scenario raises the probabilities by x {cases[-1].factor:.3g} and not x {asked:g}: {limit}."]
 
-    def guarantee(self, ceiling: float) -> Guarantee:
-        """`ceiling` is the one proven without sampling."""
-        spread, certificate = self.evaluation.spread, self._request.certificate
-        assert spread.lower is not None and spread.upper is not None
-        ceiling = max(ceiling, spread.lower)
+    def guarantee(self, ceiling: float | None) -> Guarantee:
+        """`ceiling` is the one proven without sampling, if the model has bounds."""
+        certificate, (lower, upper) = self._request.certificate, self.evaluation.proven
+        ceiling = None if ceiling is None else max(ceiling, lower)
+        certain = None if ceiling is None else _share(lower, ceiling)
         if certificate is None:
-            return Guarantee(ceiling, None, _share(spread.lower, ceiling))
-        sampled = max(certificate.ceiling, spread.lower)
-        reached = min(max(self.evaluation.floor(RISK), spread.lower), spread.upper)
-        return Guarantee(ceiling, _share(reached, min(ceiling, sampled)), _share(spread.lower, ceiling), sampled)
+            return Guarantee(ceiling, None, certain)
+        sampled = max(certificate.ceiling, lower)
+        reached = min(max(self.evaluation.floor(RISK), lower), upper)
+        return Guarantee(
+            ceiling, _share(reached, sampled if ceiling is None else min(ceiling, sampled)), certain, sampled
+        )
 
-    def _own_guarantee(self) -> Guarantee:
-        setup, messages = self._request.setup, self.evaluation.messages
-        if not model_of(setup.process).submodular or messages is None:
-            return Guarantee(None, None, None)
-        process, goal, certificate = setup.process, self._request.goal, self._request.certificate
+    def _ceiling_without_sampling(self) -> float | None:
+        process, goal, messages = self._request.setup.process, self._request.goal, self.evaluation.messages
+        if not process.model.has("bounds") or messages is None:
+            return None
         ceiling = process.total_value
-        if (
-            not self.evaluation.quick
-        ):  # there the gradients would take longer than all else, and a certificate is far tighter
-            ceiling = optimum_upper(process, goal, self.picks.nodes, messages)
-        by_own_reaches = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value
-        return self.guarantee(min(ceiling, by_own_reaches))
+        if not self.evaluation.quick:  # there the gradients would take longer than all else
+            ceiling = process.bounds.ceiling(goal, self.picks.nodes, messages)
+        certificate = self._request.certificate
+        return min(ceiling, certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value)
 
     def result(self) -> Selection:
         setup, goal, picks = self._request.setup, self._request.goal, self.picks
         gains = self.simulated_gains() if picks.gains is None else picks.gains
-        guarantee, cases = self._own_guarantee(), self._scenarios()
+        guarantee, cases = self.guarantee(self._ceiling_without_sampling()), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}
         fields["notes"] += (*picks.notes, *self._held_back(cases))

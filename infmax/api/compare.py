@@ -15,7 +15,6 @@ from infmax.api.selectors import SelectorError, method_for
 from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
-from infmax.models.base import model_of
 from infmax.results.comparison import Comparison
 from infmax.results.figures import Difference, NodeValues
 from infmax.results.selection import Selection
@@ -30,7 +29,7 @@ def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
         given = [name.strip() for name in given.split(",") if name.strip()]
     methods: dict[str, Method] = {}
     for each in [given] if callable(given) else dict.fromkeys(given):
-        name, method = method_for(each, model_of(setup.process), setup.options.uncertainty)
+        name, method = method_for(each, setup.process.model, setup.options.uncertainty)
         methods[f"{name} ({len(methods) + 1})" if name in methods else name] = method
     if not methods:
         raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
@@ -59,7 +58,7 @@ def _on_equal_terms(setup: Setup[CompareOptions], answers: list[Answer], results
             result,
             spread=evaluation.spread,
             marginals=NodeValues(result.marginals.labels, evaluation.marginals),
-            guarantee=answer.guarantee(min(ceilings)) if ceilings else result.guarantee,
+            guarantee=answer.guarantee(min(ceilings, default=None)),
             versus_best=_difference(results[best].method, answers[best].evaluation, evaluation),
             curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
         )

@@ -6,11 +6,11 @@ import numpy as np
 
 from infmax.api.answer import Answer
 from infmax.api.request import Request
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.errors import InputError
 from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
-from infmax.graph.process import Process
-from infmax.models.base import Oracle
 from infmax.results.figures import Fairness, Substitute
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats, Ints

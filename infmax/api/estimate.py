@@ -11,7 +11,6 @@ from infmax.api.setup import Setup, listed, set_up
 from infmax.errors import InputError, within
 from infmax.formats.seeds import read_seeds
 from infmax.graph.core import Graph
-from infmax.models.base import model_of
 from infmax.results.estimate import Estimate
 from infmax.results.figures import NodeValues
 from infmax.runtime.arrays import Floats
@@ -101,10 +100,12 @@ def estimate(
     method = options.method
     if method == "mc" and runs == 0:
         raise InputError("--method mc with --runs 0 has nothing to go on. Raise --runs, or use --method dmp.")
+    if method == "dmp":
+        setup.process.model.require("messages", "--method dmp", "Use a method that simulates, such as auto.")
     if method == "dmp" and runs:
         setup.notes.append("--method dmp does not simulate, so --runs was not used.")
     evaluation = Evaluation(setup.process, initial_condition(setup))
-    if method == "dmp" or (method == "auto" and model_of(setup.process).passes_messages):
+    if method == "dmp" or (method == "auto" and setup.process.model.has("messages")):
         evaluation.pass_messages(max(options.tolerance, _FINEST_TOLERANCE), by_step=True)
     if method == "auto":
         evaluation.bound_below()

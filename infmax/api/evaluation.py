@@ -4,13 +4,10 @@ import numpy as np
 
 from infmax.api.options import EstimateOptions, SearchOptions
 from infmax.api.setup import CommonFields, Setup
-from infmax.bounds.lower import lower_bound, quick_lower_bound
 from infmax.bounds.marginals import doubtful, within_bounds
-from infmax.dmp.exactness import dmp_is_exact
-from infmax.dmp.forward import TOLERANCE, DmpPass, dmp, marginals_from_below
-from infmax.errors import InputError, counted
-from infmax.graph.process import Process
-from infmax.models.base import model_of
+from infmax.engines.process import Process
+from infmax.engines.protocols import TOLERANCE, DmpPass
+from infmax.errors import counted
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Flags, Floats
 from infmax.runtime.jit import Stopwatch
@@ -38,7 +35,7 @@ def _tolerance(process: Process, quick: bool) -> float:
 class Evaluation:
     def __init__(self, process: Process, start: Floats, quick: bool = False) -> None:
         self.quick = quick
-        self.process, self.start, self.model = process, start, model_of(process)
+        self.process, self.start = process, start
         self.messages: DmpPass | None = None
         self.lower: Floats | None = None
         self.cascades: MonteCarlo | None = None
@@ -51,9 +48,9 @@ class Evaluation:
 
         On a large network the bounds give up tightness for time, unless they are all that there will be.
         """
-        quick = process.large and options.runs != 0 and options.effort == "normal" and process.model.submodular
+        quick = process.large and options.runs != 0 and options.effort == "normal" and process.model.has("bounds")
         evaluation = cls(process, start, quick)
-        if model_of(process).passes_messages:
+        if process.model.has("messages"):
             evaluation.pass_messages(_tolerance(process, quick)).bound_below()
         return evaluation
 
@@ -62,25 +59,24 @@ class Evaluation:
         return cls.bounded(process, start, options).simulate(options.runs, options.random_seed)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
+        engine = self.process.messages
         by_node = not self.quick  # a quick evaluation takes each node's figure from simulation
-        messages = self.model.pass_messages(self.process, self.start, tolerance, by_step, by_node)
-        self._loop_free = (
-            messages.converged and not messages.grid_error and dmp_is_exact(self.process, messages.marginals)
-        )
+        messages = engine.run(self.start, tolerance, by_step, by_node)
+        self._loop_free = messages.converged and not messages.grid_error and engine.is_exact(messages.marginals)
         if self._loop_free and messages.messages is not None and messages.error > _ROUNDING and tolerance <= TOLERANCE:
-            messages = dmp(self.process, self.start, _ROUNDING, by_step, by_node)
+            messages = engine.run(self.start, _ROUNDING, by_step, by_node)
         self.messages = messages
         self.exact = self._loop_free and messages.error <= _ROUNDING
         return self
 
     def bound_below(self) -> "Evaluation":
         process, messages = self.process, self.messages
-        if messages and process.model.submodular:
+        if messages and process.model.has("bounds"):
             if self._loop_free:
-                self.lower = marginals_from_below(process, self.start, messages)
+                self.lower = process.bounds.lower_where_exact(self.start, messages)
             else:
-                bound = quick_lower_bound if self.quick else lower_bound
-                self.lower = bound(process, self.start, messages.marginals)
+                bound = process.bounds.quick_lower if self.quick else process.bounds.lower
+                self.lower = bound(self.start, messages)
                 self.exact = process.worth(self.lower) >= messages.spread * (1 - 1e-14)
         return self
 
@@ -103,20 +99,19 @@ class Evaluation:
         """DMP's marginals, to guard the interval; if there are none yet, from as many steps as `work` pays for."""
         if self.messages:
             return self.messages.marginals
-        if not self.model.passes_messages:
+        if not self.process.model.has("messages"):
             return None
         process = self.process
-        steps = int(min(process.steps, max(2e6, work / 2) / (process.graph.arcs + process.graph.nodes), 200))
+        steps = int(min(process.steps, max(2e6, work / 2) / (process.size), 200))
         steps = max(steps, min(process.steps, 2))
-        return self.model.pass_messages(process.until(steps), self.start, TOLERANCE).marginals
+        return process.until(steps).messages.run(self.start, TOLERANCE).marginals
 
     def simulate(self, runs: int | None, random_seed: int, purpose: str = "evaluation") -> "Evaluation":
         """Run `runs` simulations in all, or as many as precision needs. They are the same for every seeding."""
-        if runs == 0 and not self.messages:
-            raise InputError("--runs 0 leaves nothing to go on without message passing. Raise --runs.")
         if runs == 0:
+            self.process.model.require("messages", "--runs 0", "Raise --runs.")
             return self
-        self.cascades = self.cascades or self.model.cascades(self.process, self.start, random_seed, purpose)
+        self.cascades = self.cascades or MonteCarlo(self.process, self.start, random_seed, purpose)
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
         most_work = _QUICK_WORK if self.quick else MOST_WORK
@@ -135,16 +130,16 @@ class Evaluation:
     def proven(self) -> tuple[float, float]:
         """Bounds on the spread, however little the model can prove."""
         process, messages = self.process, self.messages
-        if messages and self.exact:
+        if messages and self.exact and self.lower is None:
             return messages.spread, messages.spread
-        upper = messages.spread if messages and process.model.submodular else process.total_value
+        upper = messages.spread if messages and process.model.has("bounds") else process.total_value
         return min(process.worth(self.start if self.lower is None else self.lower), upper), upper
 
     @property
     def spread(self) -> Spread:
         process, messages, simulated = self.process, self.messages, self.simulated
         figure = messages.spread if messages else None
-        upper = figure if process.model.submodular else None
+        upper = figure if process.model.has("bounds") else None
         lower = None if self.lower is None or upper is None else min(process.worth(self.lower), upper)
         if figure is not None and (self.exact or not (simulated or self.pinned)):
             estimate = figure
@@ -172,7 +167,9 @@ class Evaluation:
         notes, messages, simulated = [], self.messages, self.simulated
         if messages and not messages.converged:
             still = (
-                "Its figure is still an upper bound" if self.process.model.submodular else "Its figure may be too low"
+                "Its figure is still an upper bound"
+                if self.process.model.has("bounds")
+                else "Its figure may be too low"
             )
             notes.append(
                 f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
@@ -201,7 +198,7 @@ class Evaluation:
     def fields(self, setup: Setup[SearchOptions | EstimateOptions], clock: Stopwatch, selecting: float) -> ResultFields:
         """`clock` has run since before the `selecting` seconds began."""
         graph = self.process.graph
-        upper = self.messages.marginals if self.messages and self.process.model.submodular else None
+        upper = self.messages.marginals if self.messages and self.process.model.has("bounds") else None
         seconds = Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
         common = setup.fields(seconds)
         common["notes"] += tuple(self.warnings(setup.options.runs))

@@ -10,11 +10,11 @@ import numpy as np
 from infmax.api.declaring import Horizon, deadline
 from infmax.api.options import LearnOptions, documented
 from infmax.api.setup import as_graph, common_fields
+from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.formats.logs import Log, read_log
 from infmax.graph.core import Graph
 from infmax.graph.csr import Csr
-from infmax.graph.process import Process
 from infmax.graph.rules import Rule
 from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log

@@ -11,9 +11,9 @@ from infmax.api.options import DEFAULT_K, ChoiceOptions
 from infmax.api.selectors import load_plugins
 from infmax.api.setup import Setup, constraints
 from infmax.bounds.certificate import Certificate, certify
+from infmax.engines.model import Model
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.goal import BUDGET_SLACK, Goal
-from infmax.models.base import Model, model_of
 from infmax.runtime.arrays import Ints
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding.picks import Tuning
@@ -81,8 +81,8 @@ def check_combination(options: Mapping[str, Any], model: Model) -> None:
     for pair, why in _CLASHES.items():
         if given >= set(pair):
             raise InputError(f"--{pair[0]} and --{pair[1]} do not go together: {why}. Give one of them.")
-    if "fair" in given and not model.submodular:
-        raise InputError(f"--fair needs reverse sets, and --model {model.name} has none. Use --model ic or lt.")
+    if "fair" in given:
+        model.require("reverse sets", "--fair", "Use --model ic or lt.")
     if "fair" in given and options.get("method", "auto") != "auto":
         raise InputError(f"--fair has a search of its own, and cannot use --method {options['method']}. Drop one.")
 
@@ -97,7 +97,7 @@ class Request:
     def checked(cls, setup: Setup[ChoiceOptions], for_target: bool = False) -> "Request":
         options = setup.options
         load_plugins(options.plugin)
-        check_combination(options.stored(), model_of(setup.process))
+        check_combination(options.stored(), setup.process.model)
         if for_target:
             goal = _open_ended(setup, *_eligible(setup))
         elif options.budget is not None:
@@ -114,6 +114,6 @@ class Request:
     def certificate(self) -> Certificate | None:
         """The sampled ceiling, which all methods share."""
         setup = self.setup
-        if setup.options.runs == 0 or not model_of(setup.process).submodular:
+        if setup.options.runs == 0 or not setup.process.model.has("reverse sets"):
             return None
         return certify(setup.process, self.goal, setup.options.random_seed, EFFORTS[setup.options.effort])

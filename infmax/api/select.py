@@ -13,7 +13,6 @@ from infmax.api.selectors import method_for
 from infmax.api.setup import set_up
 from infmax.api.target import target_selection
 from infmax.graph.core import Graph
-from infmax.models.base import model_of
 from infmax.results.selection import Selection
 from infmax.runtime.jit import Stopwatch
 
@@ -88,7 +87,7 @@ def select(
     )
     setup = set_up(graph, options)
     request = Request.checked(setup, for_target=options.target is not None)
-    name, chosen = method_for(options.method, model_of(setup.process), options.uncertainty)
+    name, chosen = method_for(options.method, setup.process.model, options.uncertainty)
     clock = Stopwatch()
     if options.fair:
         result = _searched(fair_selection(request, name, chosen), clock)

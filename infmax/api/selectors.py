@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from infmax.engines.model import Model
+from infmax.engines.process import Process
 from infmax.errors import InputError, counted, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
 from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Model
 from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
 from infmax.seeding.methods import METHODS, Method
@@ -262,11 +262,8 @@ def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Metho
         except InputError as error:
             raise InputError(f"{error} A selector of your own needs --plugin FILE.py.") from None
         method = METHODS.get(name) or Method(REGISTERED[name])
-    if method.needs_submodularity and not model.submodular:
-        raise InputError(
-            f"--method {name} relies on diminishing returns, and --model {model.name} is not submodular: a seed can be "
-            "worth more beside others. Use auto, dmp-greedy or mc-greedy."
-        )
+    for need in method.needs:
+        model.require(need, f"--method {name}", "Use auto or mc-greedy.")
     if uncertainty and not method.oracle:
         raise InputError(
             f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "

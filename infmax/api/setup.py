@@ -10,15 +10,15 @@ import numpy as np
 
 from infmax.api.declaring import deadline
 from infmax.api.options import MODEL_PARAMETERS, ProcessOptions, SearchOptions, command_of
+from infmax.engines.model import Model
+from infmax.engines.process import NO_VALUES, Process
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.networks.reader import read_graph
 from infmax.formats.nodes import GROUP, NodeTable, read_nodes
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph.core import Graph
 from infmax.graph.groups import Groups
-from infmax.graph.process import NO_VALUES, Process
 from infmax.models import MODELS, model_named
-from infmax.models.base import Model
 from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.results.learned import Learned

@@ -8,7 +8,6 @@ from infmax.api.estimate import initial_condition
 from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
 from infmax.graph.core import Graph
-from infmax.models.base import model_of
 from infmax.report.files import Destination, checked_outputs
 from infmax.results.cascades import Cascades
 from infmax.results.figures import NodeValues, Seconds
@@ -60,7 +59,7 @@ def simulate(
     setup, clock = set_up(graph, options), Stopwatch()
     outputs = checked_outputs(out, Cascades.kinds)
     process, start = setup.process, initial_condition(setup)
-    simulator = model_of(setup.process).simulator(process, start, stream_key(options.random_seed, "evaluation"))
+    simulator = process.simulator(start, stream_key(options.random_seed, "evaluation"))
     sizes = simulate_sizes(simulator, options.runs, process.jobs)
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(

@@ -10,7 +10,6 @@ from infmax.api.options import ChoiceOptions
 from infmax.api.request import Request
 from infmax.api.setup import Setup
 from infmax.errors import InputError
-from infmax.models.base import model_of
 from infmax.report.sections import figure
 from infmax.results.figures import Target
 from infmax.results.selection import Selection
@@ -109,7 +108,7 @@ def target_selection(request: Request, asked: float | str, name: str, method: Me
     target = float(asked[:-1]) / 100 * process.total_value if isinstance(asked, str) else asked
     _check_within_reach(request, asked, target)
     judge = _Judge(setup, target)
-    if method is METHODS["auto"] and model_of(setup.process).submodular:
+    if method is METHODS["auto"] and setup.process.model.has("reverse sets"):
         picks = budgets.by_sampling(process, goal, target, request.tuning, judge.accepts)
     else:
         picks = budgets.by_any_method(process, goal, method.select, request.tuning, judge.accepts)

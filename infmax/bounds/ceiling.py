@@ -1,20 +1,19 @@
-"""A ceiling on what any allowed seeds could reach, proven without sampling.
+"""The ceiling without sampling on a static network: the least of several tangents (`tangent.py`) to DMP's spread.
 
-DMP's spread is monotone, submodular and never below the true one. So for any seeding A, no seeds reach more than
-DMP's spread of A plus the largest bounds on gains at A that the budget can buy. The least over several A is the
-ceiling.
+They are taken at prefixes of the chosen seeds, and where that is loose, with a chance of seeding each cluster too.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from infmax.bounds.tangent import Ceiling, ceiling_at
 from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
-from infmax.dmp.forward import DmpPass, unlimited
+from infmax.dmp.forward import unlimited
+from infmax.engines.process import Process
+from infmax.engines.protocols import DmpPass
 from infmax.graph.csr import Csr
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
@@ -22,7 +21,6 @@ from infmax.runtime.threads import in_parallel
 
 _PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer
 _SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time and gains about 1%
-_FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
 _MOST_CLUSTERS = 256
 _SPARK, _TIMED_SPARK = 0.05, 0.5  # under a deadline, a small chance has too little time to grow
 _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to this many more tries
@@ -49,7 +47,7 @@ def peaks(process: Process, scores: Floats, goal: Goal, count: int) -> Ints:
 
 def _prefix_shares(process: Process, free: int) -> Floats:
     """Short prefixes give the lowest ceiling, as long as they ignite every cluster that any seed would."""
-    count = _PREFIX_WORK // (process.graph.arcs + process.graph.nodes)
+    count = _PREFIX_WORK // (process.size)
     if count > 4:
         return np.linspace(0, 1, min(count, free + 1))
     if process.large:
@@ -57,20 +55,13 @@ def _prefix_shares(process: Process, free: int) -> Floats:
     return np.array([0.15, 0.6] if free > 8 else [0.5, 1.0])
 
 
-class Ceiling(NamedTuple):
-    value: float
-    start: Floats  # the seeding A
-    gains: Floats  # by node: a bound on what it adds to A
-
-
 def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None = None) -> Ceiling:
     if known is not None and known.messages is not None:
         spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
     else:
-        small = process.graph.arcs + process.graph.nodes < 1000
+        small = process.size < 1000
         spread, gradient = spread_and_gradient(process, start, 1e-6 if small else _SLACK)
-    gains = np.minimum((1 - start) * gradient, process.total_value)
-    return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
+    return ceiling_at(process, goal, start, spread, gradient)
 
 
 def _ignited(process: Process, goal: Goal, last: Ceiling, level: float) -> Floats:
@@ -89,7 +80,7 @@ def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -
     else:
         lengths = sorted({len(goal.include) + round(share * free) for share in _prefix_shares(process, free)})
         inner = process if len(lengths) == 1 else replace(process, jobs=1)
-        jobs = process.jobs if process.graph.arcs + process.graph.nodes > 2**14 else 1
+        jobs = process.jobs if process.size > 2**14 else 1
         with Progress("Bounding the best possible", len(lengths), "prefix") as progress:
             found = in_parallel(lambda n, _: _ceiling(inner, goal, process.start(seeds[:n])), lengths, jobs, progress)
         last = min(reversed(found), key=lambda each: min(each.value, process.total_value))
@@ -103,14 +94,3 @@ def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -
             return min(best, last.value)
         best = min(best, last.value)
     return best
-
-
-def ceiling_from_own_reaches(process: Process, goal: Goal) -> Ceiling:
-    """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
-
-    Those are the questions that starve a sample. Elsewhere the slopes may grow without end, so it gives up early.
-    """
-    start = process.start(goal.include)
-    spread, gradient = spread_and_gradient(process, start, _FINE_SLACK, _SHORT_PATIENCE)
-    gains = np.minimum((1 - start) * gradient, process.total_value)
-    return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)

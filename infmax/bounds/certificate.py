@@ -9,15 +9,15 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from infmax.bounds.ceiling import ceiling_from_own_reaches
 from infmax.bounds.dual import lowest_bound
+from infmax.bounds.tangent import ceiling_from_own_reaches
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.cover import Cover
 from infmax.sampling.growth import EFFORTS, LARGE_SET, Effort, most_sets
-from infmax.sampling.reverse_sets import WHOLE, ReverseSampler, Thinning
 from infmax.sampling.search import Search
+from infmax.sampling.sets import WHOLE, Thinning
 
 RISK = 0.0125  # half of the guarantee's 2.5%; the other half is for the seeds' own simulated spread
 _LOG_RISK = -math.log(RISK)
@@ -71,11 +71,12 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
     pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
     pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
     plan, by_dmp = _plan(process, pilot, effort, _MOST_WORK), math.inf
-    if _is_dear(pilot):
+    has_bounds = process.model.has("bounds")
+    if has_bounds and _is_dear(pilot):
         by_dmp = ceiling_from_own_reaches(process, goal).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
             plan = _plan(process, pilot, effort, _WORK)
-    sampler = ReverseSampler(process, stream_key(random_seed, "certificate"), plan.each)
+    sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
     cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
     pilots_reach = cover.unit * cover.covered
@@ -83,6 +84,6 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
     most = lowest_bound(cover, round(_STEPS * math.sqrt(effort.work))) + sample.abandoned
     share = (math.sqrt(most + _LOG_RISK / 2) + math.sqrt(_LOG_RISK / 2)) ** 2 / plan.sets
     ceiling = min(share, 1.0) * process.total_value
-    if by_dmp == math.inf and ceiling > _LOOSE * pilots_reach:
+    if has_bounds and by_dmp == math.inf and ceiling > _LOOSE * pilots_reach:
         by_dmp = ceiling_from_own_reaches(process, goal).value
     return Certificate(ceiling, by_dmp)

@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.dmp.forward import dmp, marginals_from_below, unlimited
+from infmax.dmp.sweep import overlap_of
+from infmax.engines.process import Process
 from infmax.graph.components import join
 from infmax.graph.csr import Csr, build_csr, tails
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
@@ -65,7 +66,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
 
     def push(visit: Ints, lower: Floats, chained: bool) -> Floats:
         tally[:] = 0, 1
-        _push(process.graph.csr, visit, rank, (start, lower, process.overlap, chained), tally)
+        _push(process.graph.csr, visit, rank, (start, lower, overlap_of(process), chained), tally)
         return np.maximum(lower, np.minimum(start + (1 - start) * tally[:, 0], 1))
 
     endless = process.steps >= len(order)

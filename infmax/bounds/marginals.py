@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime.arrays import Flags, Floats
 from infmax.simulation.monte_carlo import MonteCarlo
 

@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from infmax.dmp.forward import dmp
-from infmax.graph.process import Process
-from infmax.models.base import model_of
+from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats
+from infmax.simulation.monte_carlo import MonteCarlo
 
 _MARGIN = 0.015  # in the benchmarks, greedy on DMP loses under 0.1% while its figure is within this of the truth
 _TOLERANCE = 1e-3
@@ -22,8 +21,8 @@ class Tightness:
 
 
 def tightness(process: Process, start: Floats, random_seed: int) -> Tightness:
-    found = dmp(process, start, _TOLERANCE)
-    cascades, runs = model_of(process).cascades(process, start, random_seed, "check"), _FIRST_RUNS
+    found = process.messages.run(start, _TOLERANCE)
+    cascades, runs = MonteCarlo(process, start, random_seed, "check"), _FIRST_RUNS
     while True:
         cascades.extend_to(runs)
         mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)

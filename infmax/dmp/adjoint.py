@@ -11,7 +11,7 @@ import numpy as np
 
 from infmax.dmp.forward import LONG_HORIZON, MOST_SWEEPS, dmp_inf, unchanged
 from infmax.dmp.sweep import Seeding, Sweeper
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.graph.slices import Slices
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.graph.csr import Csr
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import kernel
 

@@ -1,40 +1,24 @@
 """DMPest and DMPinf (Algorithms 1 and 2 of Lokhov and Saad, 2020)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from infmax.dmp.streaming import ROUND_UP, StreamingSweeper
 from infmax.dmp.sweep import Sweeper
+from infmax.engines.process import Process
+from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.graph.csr import Csr
-from infmax.graph.process import Process
 from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
-TOLERANCE = 1e-7
 MOST_SWEEPS = 10_000
 LONG_HORIZON = 256  # beyond it, the fixed point usually comes first, and looking for it at most doubles the work
 SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by memory
 _SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
 _THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
 _REST = 8  # a side that has all but stopped moving is swept only every so often
-
-
-@dataclass(frozen=True)
-class DmpPass:
-    """For `ic` and `lt`, `spread` and `marginals` are upper bounds, whether or not the messages have converged."""
-
-    marginals: Floats
-    spread: float
-    by_step: tuple[float, ...]  # from step 0; it ends early at a fixed point
-    sweeps: int
-    converged: bool
-    error: float = 0.0  # the share by which `spread` may lie above the solution; `by_node`, any marginal's excess too
-    messages: Floats | None = None  # where the fixed point was sought: messages at or below it
-    grid_error: float = 0.0  # `threshold` only: the most that merging weight sums has moved one
 
 
 def unlimited(process: Process) -> bool:

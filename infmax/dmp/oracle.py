@@ -8,9 +8,9 @@ import numpy as np
 from infmax.dmp.adjoint import ENDLESS, Adjoint, spread_and_gradient
 from infmax.dmp.forward import dmp, dmp_est, unlimited
 from infmax.dmp.push import Base, Limits, Network, Scratch, push_each
-from infmax.dmp.sweep import Sweeper
+from infmax.dmp.sweep import Sweeper, overlap_of
+from infmax.engines.process import Process
 from infmax.graph.components import weak_components
-from infmax.graph.process import Process
 from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.lanes import aligned_zeros
@@ -52,7 +52,7 @@ _SMALL = 8_000  # arcs and nodes; below it, even exact gains take milliseconds
 def accuracy_for(process: Process) -> Accuracy:
     if process.large:
         return ROUGH
-    return EXACT if process.graph.arcs + process.graph.nodes <= _SMALL else USUAL
+    return EXACT if process.size <= _SMALL else USUAL
 
 
 def fits_history(process: Process) -> bool:
@@ -90,7 +90,7 @@ class DmpOracle:
         self._sweeper = Sweeper(process, start)
         self._adjoint = Adjoint(self._sweeper)
         messages, slopes = aligned_zeros(*self._shape), aligned_zeros(*self._shape)
-        self._base = Base(start, process.values_by_cell, process.overlap, messages, slopes, self._timed)
+        self._base = Base(start, process.values_by_cell, overlap_of(process), messages, slopes, self._timed)
         self.value = 0.0
         self._may_ignite = True
         self._gradient: Floats | None = None
@@ -258,11 +258,8 @@ class DmpOracle:
                 progress.advance(last - first)
         return gains
 
-    def bounds(self, leader: int | None) -> Floats | None:
-        if self._offered:
-            return None
-        bounds, self._offered = self.gain_bounds(), True
-        return bounds
+    def bounds(self) -> Floats:
+        return self.gain_bounds()
 
     def commit(self, node: int) -> float:
         self.add(node)
@@ -293,7 +290,7 @@ class AfreshOracle:
         self.calls += len(nodes)
         return np.maximum([self._spread(node) - self.value for node in nodes], 0.0)
 
-    def bounds(self, leader: int | None) -> Floats | None:
+    def bounds(self) -> Floats | None:
         if self._offered:
             return None
         self._offered, start = True, self._process.start(self._seeds)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.dmp.sweep import overlap_of
+from infmax.engines.process import Process
 from infmax.graph.csr import Csr
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Flags, Floats, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
@@ -66,9 +67,9 @@ def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tupl
                 prefetch(new, slots[min(arc + np.uint64(_AHEAD), final)])
             message = active
             if arc - out < pairs:
-                after, heard = suffix[arc - out], old[inbox + arc - out]
+                after, x = suffix[arc - out], old[inbox + arc - out]
                 message = seed + (1 - seed) * (prefix * (1 - overlap * after) + after)
-                prefix = prefix * (1 - overlap * heard) + heard
+                prefix = prefix * (1 - overlap * x) + x
             new[slots[arc]] = min(chance[arc] * message * ROUND_UP, 1.0)
             arc += one
         if sparse:
@@ -97,10 +98,10 @@ class StreamingSweeper:
 
     def _run(self, old: Floats, new: Floats, marginals: Floats) -> float:
         process = self._process
-        step = _Step(self._start, process.values, process.overlap, old, new, marginals, self._awake)
+        step = _Step(self._start, process.values, overlap_of(process), old, new, marginals, self._awake)
         parts = in_parallel(
             lambda block, worker: _sweep(process.graph.csr, step, self._suffix[worker], *block),
-            process.blocks,
+            process.graph.blocks,
             process.jobs,
         )
         if sum(reached for _, reached in parts) > _MOSTLY_AWAKE * process.graph.nodes:

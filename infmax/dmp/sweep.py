@@ -7,9 +7,9 @@ a sweep is O(arcs) and never divides: probabilities of exactly 0 and 1 need no c
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, Protocol, TypeVar, cast
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.graph.slices import Slices
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import kernel
@@ -22,6 +22,15 @@ _STAGED_BLOCKS = 24  # with fewer, the messages fit in the cache and one core is
 _STAGE = 4  # blocks; more would share out better among many cores, and converge more slowly
 
 
+class _Overlapping(Protocol):
+    overlap: ClassVar[float]
+
+
+def overlap_of(process: Process) -> float:
+    """ω. A model whose engines are these equations says which form of them it follows."""
+    return cast(_Overlapping, process.model).overlap
+
+
 class Seeding(NamedTuple):
     """The initial condition and the nodes' values, by cell."""
 
@@ -31,7 +40,7 @@ class Seeding(NamedTuple):
 
     @classmethod
     def of(cls, process: Process, start: Floats) -> "Seeding":
-        return cls(process.graph.slices.by_cell(start), process.values_by_cell, process.overlap)
+        return cls(process.graph.slices.by_cell(start), process.values_by_cell, overlap_of(process))
 
 
 @kernel

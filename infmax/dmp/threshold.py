@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.dmp.forward import MOST_SWEEPS, TOLERANCE, DmpPass, unchanged
+from infmax.dmp.exactness import dmp_is_exact
+from infmax.dmp.forward import MOST_SWEEPS, unchanged
+from infmax.engines.process import THRESHOLD_SLACK, Process
+from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.graph.csr import Csr
-from infmax.graph.process import THRESHOLD_SLACK, Process
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
@@ -98,13 +100,13 @@ def _threshold_sweep(csr: Csr, step: _Step, scratch: _Scratch, first: int, last:
         if not step.due[node]:
             continue
         inbox, pairs = wide(csr.in_offsets[node]), wide(csr.mutual[node])
-        weights, heard = step.weights[inbox:], step.old[inbox:]
+        weights, incoming = step.weights[inbox:], step.old[inbox:]
         need, count, heaviest = step.need[node], 0, 0.0
         for place in range(wide(csr.in_offsets[node + 1]) - inbox):
-            if heard[place] >= 1:
+            if incoming[place] >= 1:
                 need -= weights[place]
                 heaviest = max(heaviest, weights[place])
-            elif heard[place] > 0 and weights[place] > 0:
+            elif incoming[place] > 0 and weights[place] > 0:
                 doubtful[count] = place
                 count += 1
         cap = need + heaviest  # leaving out a sure neighbour raises the need by its weight
@@ -115,20 +117,20 @@ def _threshold_sweep(csr: Csr, step: _Step, scratch: _Scratch, first: int, last:
         moved = 0.0
         for done in range(count):
             place = doubtful[count - 1 - done]
-            arc = (weights[place], heard[place], cap)
+            arc = (weights[place], incoming[place], cap)
             edges[done + 2], width = _extend(pool, edges[done], edges[done + 1], edges[done + 1], arc, room)
             moved += width
         nothing, everyone = (edges[0], edges[1]), (edges[count], edges[count + 1])
         met = _meets(pool, nothing, everyone, need)
         for place in range(pairs):
-            without[place] = _meets(pool, nothing, everyone, need + weights[place]) if heard[place] >= 1 else met
+            without[place] = _meets(pool, nothing, everyone, need + weights[place]) if incoming[place] >= 1 else met
         pool[prefix, 0], pool[prefix, 1], end = 0.0, 1.0, prefix + 1
         for done in range(count):
             place = doubtful[done]
             if place >= pairs:
                 break
             without[place] = _meets(pool, (prefix, end), (edges[count - 1 - done], edges[count - done]), need)
-            end, width = _extend(pool, prefix, end, prefix, (weights[place], heard[place], cap), room)
+            end, width = _extend(pool, prefix, end, prefix, (weights[place], incoming[place], cap), room)
             moved += width
         worst = max(worst, moved)
 
@@ -158,14 +160,21 @@ class ThresholdMessages:
         # Without a deadline, every node that may act does so sooner or later.
         self._eta = np.ceil(process.parameters["eta"]) if process.horizon is None else process.parameters["eta"]
         self._need = process.parameters["theta"] - THRESHOLD_SLACK
-        self._degrees = np.diff(graph.csr.offsets)
+        self._degrees = graph.out_degrees
         widest = graph.widest + 2
         rows = 3 * _MOST_ROWS + 4 + min(widest * _MOST_ROWS, _POOL_ROWS + 4 * widest)
         self._scratch = PerWorker(
             lambda: _Scratch(np.empty((rows, 2)), np.empty(widest, int), np.empty(widest, int), np.empty(widest))
         )
 
-    def run(self, start: Floats, tolerance: float = TOLERANCE) -> DmpPass:
+    def is_exact(self, marginals: Floats | None = None) -> bool:
+        return dmp_is_exact(self._process, marginals)
+
+    def oracle(self) -> "ThresholdDmpOracle":
+        return ThresholdDmpOracle(self._process)
+
+    def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
+        """It always goes step by step, and holds each message to the tolerance."""
         process, graph = self._process, self._process.graph
         messages, marginals = np.empty(graph.arcs), start.copy()
         messages[graph.csr.slots] = np.repeat(start, self._degrees)
@@ -195,7 +204,9 @@ class ThresholdMessages:
                 progress.advance()
         timed = bool((self._eta == process.parameters["eta"]).all())
         converged = still or process.horizon is not None
-        return DmpPass(marginals, spreads[-1], tuple(spreads) * timed, len(spreads) - 1, converged, grid_error=error)
+        return DmpPass(
+            marginals, spreads[-1], tuple(spreads) if timed else (), len(spreads) - 1, converged, grid_error=error
+        )
 
 
 class ThresholdDmpOracle:
@@ -224,7 +235,7 @@ class ThresholdDmpOracle:
                 progress.advance()
         return gains
 
-    def bounds(self, leader: int | None) -> None:
+    def bounds(self) -> None:
         """The model has none."""
 
     def commit(self, node: int) -> float:

@@ -11,12 +11,13 @@ from typing import Any
 
 import cloudpickle
 
+from infmax.engines.protocols import Simulator
 from infmax.errors import InputError, missing_extra, printable, quoted
 from infmax.experiments.cells import Record, failure, run_cell, travel_fault
 from infmax.experiments.grid import Cell
 from infmax.runtime.progress import check_deadline, setting
 from infmax.runtime.threads import spans
-from infmax.simulation.monte_carlo import ELSEWHERE, Batch, Simulator, run_batch
+from infmax.simulation.monte_carlo import ELSEWHERE, Batch, run_batch
 
 _BATCH_WORK = 2_000_000  # activations; a smaller batch is not worth sending
 _PATIENCE = 10  # seconds; a nanny takes a few to restart its worker

@@ -21,6 +21,7 @@ from infmax.api.declaring import FILE, LABELS, TEXT, Option
 from infmax.api.options import options_of
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
+from infmax.engines.model import Model
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
 from infmax.experiments.yaml_file import Place, load_yaml
@@ -29,7 +30,6 @@ from infmax.formats.text.source import read_text
 from infmax.graph.generators import GENERATORS
 from infmax.graph.rules import parse_rule
 from infmax.models import MODELS, model_named
-from infmax.models.base import Model
 from infmax.seeding.methods import METHODS
 
 Item = TypeVar("Item")

@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
 
 Spec = str | float | None
+_BLOCK_WORK = 2**17  # arcs; about what it takes to wake a thread
+_MOST_BLOCKS = 512
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,21 @@ class Graph:
     def slices(self) -> Slices:
         """The arcs as message passing wants them, laid out on first use."""
         return sliced(self.csr)
+
+    @property
+    def out_degrees(self) -> Ints:
+        return np.diff(self.csr.offsets)
+
+    @cached_property
+    def blocks(self) -> list[tuple[int, int]]:
+        """Ranges of nodes with about equal work, for threads to share."""
+        count = min((self.arcs + 2 * self.nodes) // _BLOCK_WORK, _MOST_BLOCKS)
+        if count < 2:
+            return [(0, self.nodes)]
+        marks = np.linspace(0, self.nodes, min(self.nodes, 64 * count) + 1).astype(np.int64)
+        work = 4 * marks + self.csr.offsets[marks] + self.csr.in_offsets[marks]
+        cuts = marks[np.searchsorted(work, np.arange(1, count) * (work[-1] / count))]
+        return list(pairwise(sorted({0, self.nodes, *cuts.tolist()})))
 
     def __repr__(self) -> str:
         return f"Graph(nodes={self.nodes}, arcs={self.arcs}, p='{self.cleaning.rule}')"

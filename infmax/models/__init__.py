@@ -1,7 +1,7 @@
 """The spreading models. A new one is a subclass of `Model` in a file of its own, and a line in `MODELS`."""
 
+from infmax.engines.model import Model
 from infmax.errors import one_of
-from infmax.models.base import Model
 from infmax.models.live_arc import IndependentCascade, LinearThreshold
 from infmax.models.threshold import FixedThreshold
 

@@ -3,45 +3,45 @@
 Each has a live-arc form: chance first decides which arcs are live, and the cascade then follows those.
 """
 
+from functools import partial
+from typing import ClassVar
+
 import numpy as np
 
-from infmax.dmp.adjoint import spread_and_gradient
-from infmax.dmp.forward import DmpPass, dmp
-from infmax.dmp.oracle import USUAL, dmp_oracle
+from infmax.bounds.static import StaticBounds
+from infmax.dmp.oracle import USUAL
+from infmax.dmp.static import StaticGradient, StaticMessages
+from infmax.engines.model import Engines, Model
+from infmax.engines.process import Process
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
-from infmax.graph.process import Process
-from infmax.models.base import Model, Oracle
 from infmax.runtime.arrays import Floats
+from infmax.sampling.reverse_sets import LiveArcSampler
+from infmax.simulation import live_arcs
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
-from infmax.simulation.monte_carlo import Simulator, Tracer
 from infmax.simulation.oracle import SampleOracle
 
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
 
 
+def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Engines:
+    """Both models run on the same kernels, and differ in the tables from which those draw the live arcs."""
+    return Engines(
+        simulator=partial(CascadeSimulator, forward),
+        tracer=partial(CascadeTracer, forward),
+        sample_oracle=partial(SampleOracle, forward),
+        reverse_sampler=partial(LiveArcSampler, backward),
+        messages=StaticMessages,
+        gradient=StaticGradient,
+        bounds=StaticBounds,
+    )
+
+
 class LiveArcModel(Model):
-    passes_messages = traces = submodular = True
-
-    def simulator(self, process: Process, start: Floats, key: np.uint64) -> Simulator:
-        return CascadeSimulator(process, start, key)
-
-    def tracer(self, process: Process, start: Floats, key: np.uint64) -> Tracer:
-        return CascadeTracer(process, start, key)
-
-    def sample_oracle(self, process: Process, samples: int, key: np.uint64) -> Oracle:
-        return SampleOracle(process, samples, key)
-
-    def pass_messages(
-        self, process: Process, start: Floats, tolerance: float, by_step: bool = False, by_node: bool = False
-    ) -> DmpPass:
-        return dmp(process, start, tolerance, by_step, by_node)
-
-    def message_oracle(self, process: Process) -> Oracle:
-        return dmp_oracle(process)
+    overlap: ClassVar[float]  # ω in the equations of `dmp/sweep.py`
 
     def own_reach_bounds(self, process: Process) -> Floats:
-        return spread_and_gradient(process, np.zeros(process.graph.nodes), USUAL.slack, USUAL.patience)[1]
+        return process.gradient.at(np.zeros(process.graph.nodes), USUAL.slack, USUAL.patience)[1]
 
 
 class IndependentCascade(LiveArcModel):
@@ -49,10 +49,8 @@ class IndependentCascade(LiveArcModel):
 
     name, title = "ic", "independent cascade"
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
-
-    @property
-    def overlap(self) -> float:
-        return 1.0
+    engines = _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs)
+    overlap = 1.0
 
 
 class LinearThreshold(LiveArcModel):
@@ -61,10 +59,8 @@ class LinearThreshold(LiveArcModel):
     name, title = "lt", "linear threshold"
     meaning = "A node is reached once the weights of its reached neighbours add up to a threshold drawn at random."
     limit = "the weights into a node cannot sum to more than 1"
-
-    @property
-    def overlap(self) -> float:
-        return 0.0
+    engines = _engines(live_arcs.chosen_out_arcs, live_arcs.chosen_in_arcs)
+    overlap = 0.0
 
     def checked(self, graph: Graph) -> Graph:
         """A weight sum over 1 is refused, unless it is only rounding, which is scaled away."""

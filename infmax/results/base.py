@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.errors import missing_extra, printable
 from infmax.graph.groups import Groups
-from infmax.graph.process import Process
 from infmax.report import files
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
 from infmax.results import charts, wording

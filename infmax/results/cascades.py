@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.models.base import model_of
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
 from infmax.results import wording
 from infmax.results.base import Reached
@@ -48,7 +47,8 @@ class Cascades(Reached):
     def rows(self) -> Iterator[tuple[int, Any, int, Any]]:
         """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None."""
         process = self.context.process
-        tracer = model_of(process).tracer(process, self._start, stream_key(self.context.random_seed, "evaluation"))
+        process.model.require("tracer", "A list of cascades", "Save the result as .json or .html.")
+        tracer = process.tracer(self._start, stream_key(self.context.random_seed, "evaluation"))
         label = cache(lambda node: None if node < 0 else process.graph.labels[node])
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):

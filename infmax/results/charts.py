@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from infmax.graph.process import Process
-from infmax.models.base import model_of
+from infmax.engines.process import Process
+from infmax.engines.protocols import Tracer
 from infmax.report.sections import Chart
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.randomness import stream_key
@@ -16,7 +16,7 @@ _MOST_STEPS = 500
 _DRAWN_NODES, _DRAWN_SEEDS = 400, 100  # more cannot be told apart on a page
 
 
-def _by_step(process: Process, tracer: Any) -> Floats:
+def _by_step(process: Process, tracer: Tracer) -> Floats:
     """Each run's reach by each step."""
     runs, work = list[Floats](), 0
     while len(runs) < _FEWEST_RUNS or (len(runs) < _MOST_RUNS and work < _MOST_WORK):
@@ -29,14 +29,13 @@ def _by_step(process: Process, tracer: Any) -> Floats:
 
 
 def reach_over_time(process: Process, start: Floats, random_seed: int) -> Chart | None:
-    model = model_of(process)
-    if not model.traces:
+    if not process.model.has("tracer"):
         return None
 
     def draw() -> Any:
         from infmax.report.plots import single, style, whole_ticks
 
-        reach = _by_step(process, model.tracer(process, start, stream_key(random_seed, "evaluation")))
+        reach = _by_step(process, process.tracer(start, stream_key(random_seed, "evaluation")))
         mean = reach.mean(axis=0)
         shown = max(int(np.searchsorted(mean, 0.998 * mean[-1])) + 2, 3)  # the last stragglers would squeeze the rest
         reach, mean = reach[:, :shown], mean[:shown]
@@ -68,7 +67,7 @@ def network(process: Process, start: Floats, marginals: Floats, texts: Mapping[s
     def draw() -> Any:
         from infmax.report.network import draw_network
 
-        degrees = np.diff(graph.csr.offsets)
+        degrees = graph.out_degrees
         weight = marginals * np.sqrt(1 + degrees)  # how much of the cascade passes through each node, roughly
         marked = largest(np.where(start > 0, weight, -1), min(seeds, _DRAWN_NODES if whole else _DRAWN_SEEDS))
         others = largest(np.where(start > 0, -1, weight), min(_DRAWN_NODES - len(marked), graph.nodes - seeds))

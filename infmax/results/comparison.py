@@ -126,7 +126,7 @@ class Comparison(Reportable):
             )
             if simulated := result.spread.simulated:
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
-        if first.guarantee.optimum_upper is not None:
+        if first.guarantee.ceiling is not None:
             size = settings["budget"] or settings["k"]
             axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label="proven ceiling for any seeds")
         whole_ticks(axis, not first.costs)

@@ -173,7 +173,7 @@ class Selection(Result):
 
     def _promise(self) -> list[wording.Fact]:
         guarantee = self.guarantee
-        if guarantee.optimum_upper is None:
+        if guarantee.ceiling is None:
             return []
         rivals = "No seeds at this cost" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
         text = (
@@ -182,8 +182,10 @@ class Selection(Result):
         certain = percent(guarantee.ratio_without_sampling)
         if guarantee.ratio is None:
             return [("Guarantee", f"{text}{certain} of the best possible.")]
-        confidence = f"That holds with 97.5% confidence; {certain} is certain."
-        return [("Guarantee", f"{text}{percent(guarantee.ratio)} of the best possible. {confidence}")]
+        confidence = "That holds with 97.5% confidence"
+        if guarantee.ratio_without_sampling is not None:
+            confidence += f"; {certain} is certain"
+        return [("Guarantee", f"{text}{percent(guarantee.ratio)} of the best possible. {confidence}.")]
 
     def _facts(self) -> Facts:
         facts = [*self._reach(), *self._promise()]

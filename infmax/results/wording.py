@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from infmax.engines.process import Process
 from infmax.errors import counted
 from infmax.graph.core import Graph
-from infmax.graph.process import Process
-from infmax.models.base import model_of
 from infmax.report.sections import Facts, figure, span
 from infmax.results.figures import Seconds, Spread
 from infmax.simulation.monte_carlo import PRECISION, widest_margin
@@ -36,7 +35,7 @@ def network(graph: Graph) -> list[Fact]:
 
 def assumptions(process: Process, settings: Mapping[str, Any], notes: Sequence[str] | None) -> Facts:
     """With `notes`, in full and with the probabilities first, since every figure rests on them."""
-    model = model_of(process)
+    model = process.model
     deadline = "no deadline" if process.horizon is None else f"a deadline of {counted(process.horizon, 'step')}"
     parameters = ", ".join(f"{name} {settings[name]:g}" for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title

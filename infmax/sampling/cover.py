@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import check_deadline
 from infmax.sampling import exchange

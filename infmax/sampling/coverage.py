@@ -78,7 +78,7 @@ class Coverage:
         self.calls += len(nodes)
         return self.unit * self.index.gains[nodes]
 
-    def bounds(self, leader: int | None) -> Floats:
+    def bounds(self) -> Floats:
         return self.unit * self.index.gains
 
     def commit(self, node: int) -> float:

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime import memory
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import stream_key
-from infmax.sampling.reverse_sets import WHOLE, ReverseSampler, Thinning
+from infmax.sampling.sets import WHOLE, Thinning
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def next_step(factor: float) -> float:
 class GrowingSample:
     def __init__(self, process: Process, random_seed: int, purpose: str, effort: Effort) -> None:
         self._process, self._effort = process, effort
-        self._sampler = ReverseSampler(process, stream_key(random_seed, purpose))
+        self._sampler = process.reverse_sampler(stream_key(random_seed, purpose))
         self.sample = self._sampler.draw(_FIRST_SETS)
         if (more := int(_FIRST_WORK / self._sampler.each)) > _FIRST_SETS:
             self.sample += self._sampler.draw(more)

@@ -10,27 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, mix, prefetch, unit
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.sampling.sets import Sample, Sets
-from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, backward_arcs, fire, landing
+from infmax.sampling.sets import WHOLE, Sample, Sets, Thinning
+from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, fire, landing
 
 _LANES = 64  # sets drawn together, so that even tiny ones make a frontier worth a loop
 _PART = 2**18  # visits per call of the kernel: a few milliseconds, and its output stays in the cache
 _FIRST_ROOM = 2**16  # of the queue, which grows if it must
 _LEAST_TASK = 20_000  # visits; fewer are not worth a thread
-
-
-class Thinning(NamedTuple):
-    large: int  # members; only larger sets are ever abandoned
-    kept: float  # the share of those that is followed to the end
-
-
-WHOLE = Thinning(2**40, 1.0)
 
 
 class _Draw(NamedTuple):
@@ -143,18 +135,18 @@ def _reverse_sets(
     return done, kept, abandoned, work
 
 
-class ReverseSampler:
-    """Roots follow the nodes' values, so the covered share of the sets is the reached share of the total value."""
+class LiveArcSampler:
+    """A `ReverseSampler` that searches backwards over live arcs, for 64 sets at a time."""
 
-    def __init__(self, process: Process, key: np.uint64, each: float = 0.0) -> None:
-        self.process, self._key, self._arcs = process, int(key), backward_arcs(process)
+    def __init__(self, in_arcs: Tabulator, process: Process, key: np.uint64, each: float) -> None:
+        self._process, self._key, self._arcs = process, int(key), in_arcs(process)
         self._running_value = np.cumsum(process.values)
         self._scratch = PerWorker(self._blank)
         self._drawn = 0
         self.each = each  # nodes visited per set, as last seen; 0 if not known
 
     def _blank(self) -> _Scratch:
-        nodes, (sizes, limits) = self.process.graph.nodes, np.empty((2, _LANES), np.int64)
+        nodes, (sizes, limits) = self._process.graph.nodes, np.empty((2, _LANES), np.int64)
         seen, alone, counts = np.zeros(nodes, np.uint64), np.zeros(nodes, np.uint32), np.zeros((nodes, 2), np.uint32)
         scratch = _Scratch(seen, seen, self._arcs.shots(), sizes, limits, alone, alone, counts)
         return _with_room(scratch, _FIRST_ROOM + self._arcs.most_shots)
@@ -175,11 +167,11 @@ class ReverseSampler:
     def draw(self, count: int, thinning: Thinning = WHOLE, even: bool = True) -> Sample:
         """`count` new sets, each independent of all others. With `even`, their roots are stratified."""
         key = np.uint64(np.random.SeedSequence([self._key, self._drawn]).generate_state(1, np.uint64)[0])
-        draw = _Draw(key, count if even else 0, self._running_value, self.process.steps, thinning)
+        draw = _Draw(key, count if even else 0, self._running_value, self._process.steps, thinning)
         size = min(max(count / 8, _LEAST_TASK / self.each), _PART / self.each) if self.each else _LANES
         tasks = spans(0, count, _LANES * -(-size // _LANES))
         with Progress("Drawing reverse sets", len(tasks), "batch") as progress:
-            found = in_parallel(partial(self._draw_span, draw), tasks, self.process.jobs, progress)
+            found = in_parallel(partial(self._draw_span, draw), tasks, self._process.jobs, progress)
         parts, abandoned, visited = zip(*chain.from_iterable(found), strict=True)
         self._drawn, self.each = self._drawn + count, sum(visited) / count
         first, *others = self._scratch.made.values()

@@ -19,6 +19,16 @@ class Sets(NamedTuple):
     weights: Floats
 
 
+class Thinning(NamedTuple):
+    """A draw may abandon most of its large sets. Those that it follows to the end then weigh 1 / kept."""
+
+    large: int  # members; only larger sets are ever abandoned
+    kept: float  # the share of those that is followed to the end
+
+
+WHOLE = Thinning(2**40, 1.0)
+
+
 def concatenate(parts: Sequence[Sets]) -> Sets:
     shifts = np.cumsum([0, *(len(part.members) for part in parts)])
     offsets = [part.offsets[:-1] + shift for part, shift in zip(parts, shifts, strict=False)]

@@ -9,15 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.bounds.ceiling import ceiling_from_own_reaches
-from infmax.bounds.lower import lower_bound
+from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.bounds.tightness import tightness
-from infmax.dmp.exactness import dmp_is_exact
-from infmax.dmp.forward import dmp
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.errors import counted
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.search import Search
@@ -45,20 +42,18 @@ def _passes(seeds: int) -> float:
 
 
 def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -> str | None:
-    graph, first = process.graph, search.cover
+    if not process.model.has("bounds"):
+        return "This model has no bounds from message passing."
+    first = search.cover
     sampling = _VISIT_COST * search.growing.each * first.sample.size * _USUAL_COVER / max(first.covered, 1)
-    sweeps = (
-        tuning.effort.work
-        * max(sampling, _ALWAYS_AFFORDABLE)
-        / (graph.arcs + 2 * graph.nodes)
-        / _passes(len(first.seeds))
-    )
+    one_sweep = process.size + process.graph.nodes
+    sweeps = tuning.effort.work * max(sampling, _ALWAYS_AFFORDABLE) / one_sweep / _passes(len(first.seeds))
     slower = "On this network, sampling is quicker than greedy on DMP."
     if goal.costs is not None and not search.starved:
         return "Under costs greedy falls short, on DMP as on anything else."
     if sweeps < min(_FEWEST_SWEEPS, process.steps + 1):
         return slower
-    if dmp_is_exact(process):
+    if process.messages.is_exact():
         return None
     found = tightness(process, process.start(first.seeds), tuning.random_seed)
     if not found.tight:
@@ -74,7 +69,7 @@ def _why_repair(process: Process, goal: Goal, search: Search, picks: Picks) -> s
         cover = Cover(process, goal, best.sample, picks.nodes, cover.safe_floor)
     if beaten := int(np.count_nonzero(cover.rivals().score > _BEYOND_NOISE)):
         return f"An exchange beat {beaten:,} of DMP's seeds beyond noise."
-    ours, theirs = (dmp(process, process.start(seeds), 1e-5).spread for seeds in (picks.nodes, best.seeds))
+    ours, theirs = (process.messages.run(process.start(seeds), 1e-5).spread for seeds in (picks.nodes, best.seeds))
     return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
 
 
@@ -83,8 +78,8 @@ def _by_own_reach(process: Process, goal: Goal) -> Picks | None:
     ceiling = ceiling_from_own_reaches(process, goal)
     seeds, enough = draft(ceiling.gains, goal), _PROVEN * ceiling.value
     start = process.start(seeds)
-    found = dmp(process, start, (1 - _PROVEN) / 10)
-    if found.spread < enough or process.worth(lower_bound(process, start, found.marginals)) < enough:
+    found = process.messages.run(start, (1 - _PROVEN) / 10)
+    if found.spread < enough or process.worth(process.bounds.lower(start, found)) < enough:
         return None
     reason = f"The seeds hardly overlap, and DMP's bounds prove that they reach {_PROVEN:.0%} of the best."
     return Picks(seeds, None, 0, "dmp", reason)
@@ -98,11 +93,11 @@ def by_sampling(search: Search, why: str) -> Picks:
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    if not process.model.submodular:
+    if not process.model.has("reverse sets"):
         return threshold_search(process, goal, tuning)
     search = Search(process, goal, tuning.random_seed, tuning.effort, draft=False)
     search.draft(until_work=_FIRST_LOOK)
-    if search.draft_work > _DEAR_DRAFT and (proven := _by_own_reach(process, goal)):
+    if search.draft_work > _DEAR_DRAFT and process.model.has("bounds") and (proven := _by_own_reach(process, goal)):
         return proven
     search.draft()
     if why := _why_not_dmp(process, goal, search, tuning):
@@ -117,7 +112,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
         return replace(repaired, calls=repaired.calls + picks.calls)
     basis = (
         "is exact here, because no loop is short enough to matter"
-        if dmp_is_exact(process)
+        if process.messages.is_exact()
         else "was confirmed by simulation"
     )
     sets = counted(search.cover.sample.size, "reverse set")
@@ -128,7 +123,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
 
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """An oracle for every node, on a sample of the size that the search would take."""
-    if not process.model.submodular:
+    if not process.model.has("reverse sets"):
         return threshold_oracle(process, tuning)
     search = Search(process, goal, tuning.random_seed, tuning.effort, "oracle")
     search.finish()

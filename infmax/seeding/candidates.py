@@ -2,28 +2,19 @@
 
 import numpy as np
 
-from infmax.dmp.adjoint import finite_gradient
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import model_of
 from infmax.runtime.arrays import Floats, Ints, largest
 
 _STEPS = 10  # far enough to see most of a cascade, and near enough for the gradient to stay finite
 
 
-def pressure(process: Process) -> Floats:
-    """For each node, how far it alone goes towards activating its neighbours."""
-    csr = process.graph.csr
-    shares = model_of(process).pressure(process) * (process.values[csr.targets] if len(process.values) else 1)
-    return np.diff(np.concatenate([[0], np.cumsum(shares)])[csr.offsets])
-
-
 def rough_gains(process: Process, seeds: Ints) -> Floats:
     """A score for what each node would add to these seeds: DMP's bound, where the model has one."""
-    if not process.model.submodular:
-        return pressure(process)
+    if not process.model.has("gradient"):
+        return process.model.pressure(process)
     start = process.start(seeds)
-    return (1 - start) * finite_gradient(process.until(min(process.steps, _STEPS)), start)[1]
+    return (1 - start) * process.until(min(process.steps, _STEPS)).gradient.at(start)[1]
 
 
 def best_candidates(scores: Floats, goal: Goal, count: int) -> Ints:

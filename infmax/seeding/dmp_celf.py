@@ -9,10 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.forward import dmp, unlimited
 from infmax.dmp.oracle import ANCHOR_PASSES, EXACT, Accuracy, DmpOracle, accuracy_for, dmp_oracle, fits_history
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.seeding.greedy import best_attempt, maximize, rounded
@@ -25,8 +24,6 @@ _ANCHOR_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, wit
 _ANCHOR_WORTH = 3 * ANCHOR_PASSES  # refreshes' worth of rivals that must be waiting
 _NEAR_TIE = 0.1  # an anchor's bounds cannot be refined, so rivals within this share of the tolerance count as tied
 _ROUNDING = 1e-12  # of a spread, as a share of the network's whole value
-_LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying the fixed point
-_SMALL_HISTORY = 2**20  # cells over all steps
 
 
 class TooSlow(Exception):
@@ -185,10 +182,9 @@ def _choose(process: Process, goal: Goal, accuracy: Accuracy, most_passes: float
 def dmp_celf(process: Process, goal: Goal, accuracy: Accuracy | None = None, most_passes: float = np.inf) -> Picks:
     """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time."""
     accuracy = accuracy or accuracy_for(process)
-    history = process.steps * len(process.graph.slices.reads)
-    if not unlimited(process) and process.steps > _LONG_HORIZON and history > _SMALL_HISTORY:
+    if process.gradient.long_deadline:
         picks = _choose(process.until(None), goal, accuracy, most_passes)
         slack = max(accuracy.tolerance / 20, 1e-6)
-        if dmp(process, process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
+        if process.messages.run(process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
             return picks
     return _choose(process, goal, accuracy, most_passes)

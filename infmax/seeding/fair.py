@@ -9,17 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.forward import dmp
+from infmax.engines.process import Process
+from infmax.engines.protocols import ReverseSampler
 from infmax.errors import InputError, quoted
 from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
-from infmax.graph.process import Process
-from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.arrays import Flags, Floats, Ints, largest
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import most_sets
-from infmax.sampling.reverse_sets import ReverseSampler
 from infmax.sampling.sets import Sample
 from infmax.seeding.candidates import best_candidates
 from infmax.seeding.picks import Picks, Tuning
@@ -141,6 +140,15 @@ def _search(samples: list[Sample], goal: Goal, known: Ints, jobs: int, random: n
     return shares
 
 
+def _within_reach(process: Process, goal: Goal) -> Flags:
+    """Flags for all nodes but those that no allowed seeds can reach."""
+    if not process.model.has("bounds"):
+        return np.ones(process.graph.nodes, np.bool_)
+    affordable = goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
+    everyone = process.start(np.append(goal.include, affordable))
+    return process.messages.run(everyone, _ANY_TOLERANCE).marginals > 0
+
+
 class GroupSamples:
     """RR sets for each group that the allowed seeds can reach, and last for the whole network.
 
@@ -154,15 +162,13 @@ class GroupSamples:
             raise InputError(
                 f"--fair takes 1 to {_MOST_GROUPS} groups with any value, not {valued.sum():,}. Merge or add some."
             )
-        affordable = goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
-        everyone = process.start(np.append(goal.include, affordable))
-        in_reach = groups.totals(values * dmp(process, everyone, _ANY_TOLERANCE).marginals) > 0
+        in_reach = groups.totals(values * _within_reach(process, goal)) > 0
         self.out_of_reach = [groups.names[number] for number in np.flatnonzero(valued & ~in_reach)]
 
         def sampler(roots: Ints | slice, name: object) -> ReverseSampler:
             worth = np.zeros(len(values))
             worth[roots] = values[roots]
-            return ReverseSampler(replace(process, values=worth), stream_key(tuning.random_seed, f"{purpose} {name}"))
+            return replace(process, values=worth).reverse_sampler(stream_key(tuning.random_seed, f"{purpose} {name}"))
 
         counted = np.flatnonzero(in_reach if in_reach.any() else valued).tolist()
         self._samplers = [*(sampler(groups.members(number), number) for number in counted), sampler(slice(None), "all")]

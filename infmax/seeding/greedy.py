@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.engines.protocols import Oracle
 from infmax.graph.goal import Goal
-from infmax.models.base import Oracle
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.seeding.picks import Picks
@@ -21,14 +21,12 @@ def rounded(gains: Floats, scale: float) -> Floats:
 
 def _lazy_best(oracle: Oracle, pool: Ints, prices: Floats, known: Floats, scale: float) -> int:
     """The place of the best node. `known` bounds the gains, is -inf for no candidate, and is kept current."""
+    if (bounds := oracle.bounds()) is not None:
+        np.minimum(known, bounds[pool], out=known)
     scores = rounded(known, scale) / prices
     fresh = np.zeros(len(pool), np.bool_)
     leader, batch = None, 1.0
     while True:
-        bounds = oracle.bounds(None if leader is None else int(pool[leader]))
-        if bounds is not None:
-            np.minimum(known, bounds[pool], out=known, where=~fresh)
-            scores = rounded(known, scale) / prices
         best = int(scores.argmax())
         if fresh[best]:
             return best

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.graph.csr import tails
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.randomness import generator
 from infmax.seeding.candidates import draft
 from infmax.seeding.picks import Picks, Tuning
@@ -12,7 +12,7 @@ from infmax.seeding.picks import Picks, Tuning
 
 def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The highest out-degrees."""
-    return Picks(draft(np.diff(process.graph.csr.offsets).astype(float), goal))
+    return Picks(draft(process.graph.out_degrees.astype(float), goal))
 
 
 def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from infmax.dmp.oracle import accuracy_for, dmp_oracle
+from infmax.engines.model import Need
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle, model_of
-from infmax.runtime.randomness import stream_key
 from infmax.seeding import heuristics
 from infmax.seeding.auto import auto, auto_oracle
 from infmax.seeding.dmp_celf import dmp_celf
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Picks, Selector, Tuning
 from infmax.seeding.ris import ris_oracle
+from infmax.simulation.whole_runs import sample_oracle
 
 OracleMaker = Callable[[Process, Goal, Tuning], Oracle]
 
@@ -26,7 +26,7 @@ class Method:
     oracle: OracleMaker | None = None
     lazy: bool = False
     sees_all: bool = False  # its oracle knows every node's gain at no cost
-    needs_submodularity: bool = False
+    needs: tuple[Need, ...] = ()
     library: str | None = None  # imported before the clock starts
 
     def select(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -37,11 +37,11 @@ class Method:
 
 
 def _dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
-    return model_of(process).message_oracle(process)
+    return process.messages.oracle()
 
 
 def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
-    return dmp_oracle(process, accuracy_for(process))
+    return process.gradient.oracle()
 
 
 def _dmp_celf(process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -52,17 +52,13 @@ def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     return sample_oracle(process, tuning.samples, tuning.random_seed, "samples")
 
 
-def sample_oracle(process: Process, samples: int, random_seed: int, purpose: str) -> Oracle:
-    return model_of(process).sample_oracle(process, samples, stream_key(random_seed, purpose))
-
-
 METHODS = {
     "auto": Method(auto, auto_oracle, sees_all=True),
-    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs_submodularity=True),
-    "dmp-greedy": Method(oracle=_dmp_oracle),
-    "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs_submodularity=True),
+    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs=("diminishing returns", "bounds")),
+    "dmp-greedy": Method(oracle=_dmp_oracle, needs=("messages",)),
+    "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs=("diminishing returns",)),
     "mc-greedy": Method(oracle=_sample_oracle),
-    "ris": Method(oracle=ris_oracle, sees_all=True, needs_submodularity=True),
+    "ris": Method(oracle=ris_oracle, sees_all=True, needs=("diminishing returns", "reverse sets")),
     "degree": Method(heuristics.degree),
     "degree-discount": Method(heuristics.degree_discount),
     "pagerank": Method(heuristics.pagerank, library="igraph"),

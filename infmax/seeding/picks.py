@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.sampling.growth import EFFORTS, Effort
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from infmax.graph.process import Process
-from infmax.models.base import model_of
+from infmax.engines.process import Process
+from infmax.engines.protocols import ReverseSampler
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.growth import most_sets
-from infmax.sampling.reverse_sets import ReverseSampler
-from infmax.simulation.monte_carlo import Z_95, Simulated
+from infmax.simulation.monte_carlo import Z_95, MonteCarlo, Simulated
+from infmax.simulation.whole_runs import sample_oracle
 
 _SCREEN_WORK, _FINAL_WORK = 20_000_000, 60_000_000  # nodes visited: about half a second, and three times that
 _SCREEN_COUNT, _FINAL_COUNT = 4_000, 150_000  # sets that hold the last ranked node: ±3%, and ±0.5%
@@ -33,13 +33,13 @@ class Reaches:
     how: str
 
 
-def _counts(sampler: ReverseSampler, nodes: Ints, top: int, enough: int, work: int) -> tuple[Floats, int]:
-    """How many sets hold each of these nodes, and how many were drawn."""
+def _counts(sampler: ReverseSampler, nodes: Ints, top: int, enough: int, work: int, most: int) -> tuple[Floats, int]:
+    """How many sets hold each of these nodes, and how many were drawn: at most `most`."""
     counts, drawn, size = np.zeros(len(nodes)), 0, 512
     while size > 0:
         counts, drawn = counts + sampler.draw(size, even=False).counts[nodes], drawn + size
         last = max(counts[largest(counts, top)[-1]], 1)
-        allowed = min(work / sampler.each, most_sets(sampler.process)) - drawn
+        allowed = min(work / sampler.each, most) - drawn
         size = int(min(drawn * min(enough / last - 1, 8), _ROUND_WORK / sampler.each, allowed))
         size = size if size > drawn / 20 else 0
     return counts, drawn
@@ -57,7 +57,7 @@ def _simulated(process: Process, nodes: Ints, ceilings: Floats, runs: int | None
     figures = []
     with Progress("Simulating each node", len(nodes), "node") as progress:
         for node, ceiling in zip(nodes, ceilings.tolist(), strict=True):
-            cascades = model_of(process).cascades(process, process.start([node]), random_seed, f"rank {node}")
+            cascades = MonteCarlo(process, process.start([node]), random_seed, f"rank {node}")
             cascades.extend_to(runs or 1)
             figure = cascades.summary(ceiling) if runs else cascades.until_precise(ceiling, _FINAL_WORK // len(nodes))
             figures.append(figure)
@@ -80,7 +80,7 @@ def _best_first(process: Process, nodes: Ints, figures: list[Simulated], bounds:
 
 def _by_cascades(process: Process, pool: Ints, bounds: Floats, top: int, runs: int | None, random_seed: int) -> Reaches:
     """A short screen may miss a rare large cascade, so the nodes whose bounds leave most room for one contend too."""
-    oracle = model_of(process).sample_oracle(process, _SCREEN_RUNS, stream_key(random_seed, "screen"))
+    oracle = sample_oracle(process, _SCREEN_RUNS, random_seed, "screen")
     screened, most = oracle.value + oracle.gains(pool), _CONTENDERS[0] * top + _CONTENDERS[1]
     hopeful = largest(bounds, most)
     hopeful = hopeful[bounds[hopeful] > screened[largest(screened, top)[-1]]]
@@ -92,8 +92,8 @@ def _by_cascades(process: Process, pool: Ints, bounds: Floats, top: int, runs: i
 def _by_reverse_sets(
     process: Process, pool: Ints, bounds: Floats, top: int, runs: int | None, random_seed: int
 ) -> Reaches:
-    sampler, total = ReverseSampler(process, stream_key(random_seed, "rank")), process.total_value
-    counts, drawn = _counts(sampler, pool, top, _SCREEN_COUNT, _SCREEN_WORK)
+    sampler, total = process.reverse_sampler(stream_key(random_seed, "rank")), process.total_value
+    counts, drawn = _counts(sampler, pool, top, _SCREEN_COUNT, _SCREEN_WORK, most_sets(process))
     last = counts[largest(counts, top)[-1]]
     floor = (last - _SURELY * np.sqrt(last)) * total / drawn
     open_ = (bounds >= floor) & (counts + _SURELY * np.sqrt(counts + _SURELY) >= floor * drawn / total)
@@ -101,10 +101,10 @@ def _by_reverse_sets(
     left, most = int(open_.sum()), _CONTENDERS[0] * top + _CONTENDERS[1]
     places = largest(np.where(open_, np.minimum(counts, bounds * drawn / total), -1), min(most, left))
     nodes = pool[places]
-    how = (
-        f"DMP's bounds ruled out {np.count_nonzero(bounds < floor):,} of {len(pool):,} nodes, and reverse sets left "
-        f"{left:,} contenders. "
-    )
+    how = f"Reverse sets left {left:,} contenders. "
+    if process.model.has("bounds"):
+        ruled_out = f"{np.count_nonzero(bounds < floor):,} of {len(pool):,} nodes"
+        how = f"DMP's bounds ruled out {ruled_out}, and reverse sets left {left:,} contenders. "
     if left > most:
         how += f"Only the likeliest {most:,} were measured, so others may tie with these. "
     # For the same precision, reverse sets serve all contenders at once, and cascades cost less where reach is small.
@@ -113,14 +113,13 @@ def _by_reverse_sets(
         ceilings = np.minimum(bounds[places], [_wilson(count, drawn, total, _SURELY).high for count in counts[places]])
         figures = _simulated(process, nodes, ceilings, runs, random_seed)
         return _best_first(process, nodes, figures, bounds[places], f"{how}Their figures are from fresh simulations.")
-    counts, drawn = _counts(sampler, nodes, top, _FINAL_COUNT, _FINAL_WORK)
+    counts, drawn = _counts(sampler, nodes, top, _FINAL_COUNT, _FINAL_WORK, most_sets(process))
     figures = [_wilson(count, drawn, total) for count in counts]
     how += "Their figures are from one fresh sample of reverse sets, so their intervals tend to miss together."
     return _best_first(process, nodes, figures, bounds[places], how)
 
 
 def own_reaches(process: Process, pool: Ints, top: int, runs: int | None, random_seed: int) -> Reaches:
-    bounds = np.minimum(model_of(process).own_reach_bounds(process), process.total_value)[pool]
-    return (_by_reverse_sets if process.model.submodular else _by_cascades)(
-        process, pool, bounds, top, runs, random_seed
-    )
+    bounds = np.minimum(process.model.own_reach_bounds(process), process.total_value)[pool]
+    measure = _by_reverse_sets if process.model.has("reverse sets") else _by_cascades
+    return measure(process, pool, bounds, top, runs, random_seed)

@@ -7,15 +7,14 @@ import math
 
 import numpy as np
 
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.errors import InputError
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import imm_cover, log_choices
-from infmax.sampling.reverse_sets import ReverseSampler
 from infmax.sampling.sets import Sample
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Tuning
@@ -27,7 +26,7 @@ _MOST_WORK = 2 * 10**10  # nodes visited: about five minutes on two cores
 def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """Enough reverse sets for greedy to be within 1 - 1/e - epsilon of the best, with probability 1 - 1/n."""
     nodes, total, epsilon = process.graph.nodes, process.total_value, tuning.epsilon
-    sampler = ReverseSampler(process, stream_key(tuning.random_seed, "ris"))
+    sampler = process.reverse_sampler(stream_key(tuning.random_seed, "ris"))
 
     def grown(sample: Sample | None, count: float) -> Sample:
         sample = sample or sampler.draw(min(math.ceil(count), _FIRST_SETS), even=False)

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.candidates import best_candidates, rough_gains
 from infmax.seeding.greedy import maximize, replayed
@@ -44,7 +44,7 @@ class _Saturated:
         rises = np.column_stack([oracle.gains(nodes) for oracle in self._oracles]) / self._bests
         return self._score(self.shares() + rises).sum(axis=1) - self.value
 
-    def bounds(self, leader: int | None) -> None:
+    def bounds(self) -> None:
         """Earlier gains are bounds enough."""
 
     def commit(self, node: int) -> float:
@@ -55,21 +55,21 @@ class _Saturated:
 
 
 def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
-    low, high = (model_of(process).scaled(process, 1 + change) for change in (-uncertainty, uncertainty))
+    low, high = (process.model.scaled(process, 1 + change) for change in (-uncertainty, uncertainty))
     return {"low": low, "nominal": process, "high": high}
 
 
 def true_factor(nominal: Process, case: Process, asked: float) -> float:
     """By how much a scenario has multiplied the probabilities, on the whole."""
-    total = float(nominal.graph.csr.chance.sum())
-    return round(float(case.graph.csr.chance.sum()) / total, 9) if total else asked
+    total = float(nominal.chance.sum())
+    return round(float(case.chance.sum()) / total, 9) if total else asked
 
 
 def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning: Tuning) -> tuple[Picks, list[Picks]]:
     """The robust seeds, and the best seeds for each scenario."""
     assert method.oracle
     favourites = [method.select(case, goal, tuning) for case in cases.values()]
-    if len(goal.pool) > _WHOLE_POOL and not (method.sees_all and cases["nominal"].model.submodular):
+    if len(goal.pool) > _WHOLE_POOL and not (method.sees_all and cases["nominal"].model.has("reverse sets")):
         lists = [picks.nodes for picks in favourites]
         for case, picks in zip(cases.values(), favourites, strict=True):
             for seeds in (goal.include, picks.nodes):

@@ -10,15 +10,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import check_deadline
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import LEAST_GROWTH, GrowingSample, next_step
 from infmax.sampling.sets import Sample
-from infmax.seeding.candidates import best_candidates, pressure
+from infmax.seeding.candidates import best_candidates
 from infmax.seeding.fair import TOTAL_WEIGHT
 from infmax.seeding.greedy import replayed
 from infmax.seeding.picks import Tuning
@@ -116,7 +116,7 @@ def coverage_of(process: Process, sample: Sample, worth: float) -> Coverage:
 
 def reach_oracle(process: Process, seeds: Ints, tuning: Tuning) -> Oracle:
     """On a sample that had no say in the seeds."""
-    if not process.model.submodular:
+    if not process.model.has("reverse sets"):
         return threshold_oracle(process, tuning)
     growing = GrowingSample(process, tuning.random_seed, "substitutes", tuning.effort)
     wanted = (_COVERED[0] + _COVERED[1] * len(seeds)) * tuning.effort.work
@@ -147,8 +147,10 @@ def stand_ins(
 ) -> list[StandIn]:
     """Included seeds get one too, since they may decline like any other."""
     others = np.setdiff1d(goal.pool, seeds)
-    if not (process.model.submodular or model_of(process).deterministic(process)):
-        others = best_candidates(pressure(process), Goal(others, seeds[:0], goal.budget, goal.costs), _SIMULATED_RIVALS)
+    if not (process.model.has("reverse sets") or process.model.deterministic(process)):
+        others = best_candidates(
+            process.model.pressure(process), Goal(others, seeds[:0], goal.budget, goal.costs), _SIMULATED_RIVALS
+        )
     costs, found = goal.cost(others), []
     for place, oracles in enumerate(zip(*(_without_each(oracle, seeds) for oracle in measures), strict=True)):
         check_deadline()

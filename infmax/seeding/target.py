@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator
 from infmax.sampling.cover import Cover

@@ -7,20 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.engines.process import Process
+from infmax.engines.protocols import Oracle
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
-from infmax.models.base import Oracle, model_of
 from infmax.runtime.arrays import Ints
-from infmax.runtime.randomness import stream_key
-from infmax.seeding.candidates import best_candidates, draft, pressure
+from infmax.seeding.candidates import best_candidates, draft
 from infmax.seeding.greedy import maximize, replayed
 from infmax.seeding.picks import Picks, Tuning
+from infmax.simulation.whole_runs import sample_oracle
 
 _SAMPLES = 100  # cascades; the noise of more is small beside what the search itself misses
 
 
 def threshold_oracle(process: Process, tuning: Tuning) -> Oracle:
-    return model_of(process).sample_oracle(process, _SAMPLES, stream_key(tuning.random_seed, "ordering"))
+    return sample_oracle(process, _SAMPLES, tuning.random_seed, "ordering")
 
 
 def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
@@ -36,12 +36,12 @@ def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
 
 
 def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    scale, sure, scores = process.typical_value, model_of(process).deterministic(process), pressure(process)
-    starts = [draft(scores, goal), draft(np.diff(process.graph.csr.offsets).astype(float), goal)]
+    scale, sure, scores = process.typical_value, process.model.deterministic(process), process.model.pressure(process)
+    starts = [draft(scores, goal), draft(process.graph.out_degrees.astype(float), goal)]
     listed = [*starts, best_candidates(scores, goal, 2 * len(starts[0]) + 32)]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
     if not sure:
-        for quick in model_of(process).stand_ins(process):
+        for quick in process.model.stand_ins(process):
             listed.append(maximize(threshold_oracle(quick, tuning), goal, scale, lazy=False).nodes)
         goal = goal.among(np.concatenate(listed))
         reason = f"DMP gives no bound under this model, so simulations ordered a shortlist of {len(goal.pool):,} nodes."

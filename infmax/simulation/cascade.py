@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
-from infmax.simulation.live_arcs import LOW, LiveArcs, fire, forward_arcs, landing, reach
+from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, fire, landing, reach
 
 
 class Seeding(NamedTuple):
@@ -56,9 +56,9 @@ def _cascades(
 class CascadeSimulator:
     """Run number r depends on the key and on r alone."""
 
-    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+    def __init__(self, out_arcs: Tabulator, process: Process, start: Floats, key: np.uint64) -> None:
         self.nodes = process.graph.nodes
-        self._arcs, self._seeding = forward_arcs(process), Seeding.of(process, start, key)
+        self._arcs, self._seeding = out_arcs(process), Seeding.of(process, start, key)
 
     def scratch(self) -> Any:
         shots = self._arcs.shots()
@@ -93,8 +93,8 @@ def _trace(
 
 
 class CascadeTracer(CascadeSimulator):
-    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
-        super().__init__(process, start, key)
+    def __init__(self, out_arcs: Tabulator, process: Process, start: Floats, key: np.uint64) -> None:
+        super().__init__(out_arcs, process, start, key)
         self._scratch, (self._steps, self._parents) = self.scratch(), np.empty((2, self.nodes), np.int64)
 
     def trace(self, run: int) -> tuple[Ints, Ints, Ints]:

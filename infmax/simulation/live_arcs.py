@@ -10,11 +10,13 @@ that hits if its head picks it. Backwards, a node fires at most once.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import GOLDEN, branch, mix, prefetch, unit
@@ -208,23 +210,29 @@ def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> Li
         _tabulate_choices(arcs, given, np.zeros(graph.nodes))
     else:
         scratch = PerWorker(lambda: (np.empty(graph.widest), np.empty(graph.widest, np.int64)))
-        in_parallel(lambda block, worker: _tabulate(arcs, given, scratch[worker], *block), process.blocks, process.jobs)
+        in_parallel(
+            lambda block, worker: _tabulate(arcs, given, scratch[worker], *block), process.graph.blocks, process.jobs
+        )
     return arcs
 
 
-def forward_arcs(process: Process) -> LiveArcs:
-    if "forward" not in process._shared:
-        csr, kind = process.graph.csr, INDEPENDENT if process.overlap else HEAD_CHOOSES
-        process._shared["forward"] = _tables(process, (csr.offsets, csr.targets, csr.chance), kind)
-    arcs: LiveArcs = process._shared["forward"]
-    return arcs
+def _out_arcs(process: Process, kind: int) -> LiveArcs:
+    csr = process.graph.csr
+    return process.shared("out-arcs", lambda: _tables(process, (csr.offsets, csr.targets, csr.chance), kind))
 
 
-def backward_arcs(process: Process) -> LiveArcs:
-    if "backward" not in process._shared:
-        csr, kind = process.graph.csr, INDEPENDENT if process.overlap else TAIL_CHOOSES
+def _in_arcs(process: Process, kind: int) -> LiveArcs:
+    def make() -> LiveArcs:
+        csr = process.graph.csr
         chance = np.empty_like(csr.chance)
         chance[csr.slots] = csr.chance
-        process._shared["backward"] = _tables(process, (csr.in_offsets, csr.sources, chance), kind)
-    arcs: LiveArcs = process._shared["backward"]
-    return arcs
+        return _tables(process, (csr.in_offsets, csr.sources, chance), kind)
+
+    return process.shared("in-arcs", make)
+
+
+Tabulator = Callable[[Process], LiveArcs]
+independent_out_arcs: Tabulator = partial(_out_arcs, kind=INDEPENDENT)
+independent_in_arcs: Tabulator = partial(_in_arcs, kind=INDEPENDENT)
+chosen_out_arcs: Tabulator = partial(_out_arcs, kind=HEAD_CHOOSES)
+chosen_in_arcs: Tabulator = partial(_in_arcs, kind=TAIL_CHOOSES)

@@ -5,30 +5,15 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, Protocol
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
+from infmax.engines.protocols import Simulator
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
+from infmax.runtime.randomness import stream_key
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-
-
-class Simulator(Protocol):
-    nodes: int
-
-    def scratch(self) -> Any:
-        """Working space for one thread."""
-
-    def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
-        """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
-
-
-class Tracer(Protocol):
-    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
-        """The simulator's run of this number: its nodes in order, their steps, and their parents (-1 for none)."""
-
 
 Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the work done
 
@@ -86,10 +71,11 @@ def widest_margin(runs: int) -> float:
 
 
 class MonteCarlo:
-    """A growing number of simulations from one initial condition. `certain` simulates only what is sure to happen."""
+    """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
 
-    def __init__(self, process: Process, start: Floats, simulator: Simulator, certain: Callable[[], Simulator]) -> None:
-        self._process, self._start, self._simulator, self._certain = process, start, simulator, certain
+    def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
+        self._process, self._start = process, start
+        self._simulator = process.simulator(start, stream_key(random_seed, purpose))
         self._scratch = PerWorker(self._simulator.scratch)
         self._hits = PerWorker(lambda: np.zeros(process.graph.nodes, np.uint32))
         self.totals: Floats = np.zeros(0)
@@ -134,6 +120,11 @@ class MonteCarlo:
             self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
         self.totals = totals
 
+    def _certain(self) -> Flags:
+        """The nodes that are reached with no luck at all."""
+        process = self._process.model.without_luck(self._process)
+        return run_batch(process.simulator(np.floor(self._start), np.uint64(0)), 0, 1)[1] > 0
+
     def _unseen(self, chances: Floats | float, rare: float) -> float:
         process, runs, hits = self._process, self.runs, self.hits
         never = process.worth(np.minimum(chances, rare) * (hits == 0))
@@ -160,7 +151,7 @@ class MonteCarlo:
             high += self._unseen(expected, rare)
         always = hits == runs
         if rare * process.worth(always * (self._start < 1)) > mean - low:
-            doubtful = always & (run_batch(self._certain(), 0, 1)[1] == 0)
+            doubtful = always & ~self._certain()
             low = min(low, mean - rare * process.worth(doubtful))
         return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
 

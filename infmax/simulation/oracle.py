@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from infmax.graph.process import Process
+from infmax.engines.process import Process
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.live_arcs import LOW, LiveArcs, fire, forward_arcs, landing
+from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, fire, landing
 
 
 class _Worlds(NamedTuple):
@@ -71,9 +71,9 @@ class SampleOracle:
 
     submodular = True
 
-    def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
+    def __init__(self, out_arcs: Tabulator, process: Process, samples: int, key: np.uint64) -> None:
         graph = process.graph
-        self._process, self._arcs = process, forward_arcs(process)
+        self._process, self._arcs = process, out_arcs(process)
         timed = process.steps < graph.nodes
         top = process.steps + 1 if timed else 1
         kind = np.dtype(np.uint8 if top < 256 else np.uint32)
@@ -112,7 +112,7 @@ class SampleOracle:
                 progress.advance(len(part))
         return gains
 
-    def bounds(self, leader: int | None) -> None:
+    def bounds(self) -> None:
         """Only earlier gains bound later ones."""
 
     def commit(self, node: int) -> float:

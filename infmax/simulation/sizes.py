@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from infmax.engines.protocols import Simulator
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.monte_carlo import Simulator
 
 _BATCH, _ROUND = 256, 2**14  # runs
 _KEPT_BITS = 24  # of a size: all of any count of nodes that fits in memory, and seven digits of a value

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from infmax.engines.process import THRESHOLD_SLACK, Process
 from infmax.graph.csr import Csr
-from infmax.graph.process import THRESHOLD_SLACK, Process
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
@@ -218,7 +218,7 @@ class ThresholdSampleOracle:
             in_parallel(work, tasks, process.jobs, progress)
         return means if process.horizon is None else means - self.value
 
-    def bounds(self, leader: int | None) -> None:
+    def bounds(self) -> None:
         """The model has none."""
 
     def commit(self, node: int) -> float:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.graph.csr import Csr
-from infmax.graph.process import Process
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress

@@ -12,8 +12,8 @@ import pytest
 import infmax
 from infmax.api import selectors
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
+from infmax.engines.model import Model
 from infmax.models import MODELS
-from infmax.models.base import Model
 from tests.conftest import ROOT
 from tests.experiments.runs import rows
 

@@ -9,8 +9,8 @@ import infmax
 from infmax.dmp import oracle as oracle_module
 from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.oracle import USUAL, DmpOracle
+from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.graph.process import Process
 from infmax.models import MODELS
 from infmax.seeding.dmp_celf import dmp_celf
 from tests.conftest import DATA, needs_data

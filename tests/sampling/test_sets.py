@@ -9,9 +9,7 @@ from infmax.bounds.dual import lowest_bound
 from infmax.graph.goal import Goal
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
-from infmax.sampling.reverse_sets import WHOLE, ReverseSampler, Thinning
-from infmax.sampling.sets import Sets, multilinear
-from infmax.simulation.oracle import SampleOracle
+from infmax.sampling.sets import WHOLE, Sets, Thinning, multilinear
 from tests.networks import for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import Enumeration
 
@@ -24,7 +22,7 @@ def test_reverse_sets_give_the_enumerated_spread_however_they_are_thinned(networ
     start, values = data.draw(starts(n)), np.arange(n) / n
     process = process_of(n, arcs, horizon, model, values=values)
     truth = Enumeration(n, arcs, horizon, model).marginals(start) @ values
-    sample = ReverseSampler(process, KEY, 2).draw(120_000, thinning, even=data.draw(st.booleans()))
+    sample = process.reverse_sampler(KEY, 2).draw(120_000, thinning, even=data.draw(st.booleans()))
     sets = sample.among(np.arange(n), 1)
     assert multilinear(sets, start)[0] / sample.size * values.sum() == pytest.approx(truth, abs=0.04)
     assert (Coverage(sets, n).first_gains == sample.counts).all()
@@ -34,8 +32,8 @@ def test_reverse_sets_give_the_enumerated_spread_however_they_are_thinned(networ
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_reverse_sets_and_shared_cascades_give_the_same_gains(model, horizon):
     process, nodes = process_of(300, for_model(random_arcs(0, 300, 900), model), horizon, model), np.arange(0, 300, 2)
-    reverse = Coverage(ReverseSampler(process, KEY, 5).draw(300_000).among(np.arange(300), 2), 300, 1 / 1000)
-    forward = SampleOracle(process, 4000, KEY)
+    reverse = Coverage(process.reverse_sampler(KEY, 5).draw(300_000).among(np.arange(300), 2), 300, 1 / 1000)
+    forward = process.model.engines.sample_oracle(process, 4000, KEY)
     for seed in (10, 200, 64):
         assert reverse.gains(nodes) == pytest.approx(forward.gains(nodes), rel=0.25, abs=0.15)
         assert reverse.commit(seed) == pytest.approx(forward.commit(seed), rel=0.25, abs=0.15)
@@ -43,7 +41,7 @@ def test_reverse_sets_and_shared_cascades_give_the_same_gains(model, horizon):
 
 def test_giant_reverse_sets_outgrow_the_first_queue():
     ring = {(node, (node + 1) % 3000): 1.0 for node in range(3000)}
-    sample = ReverseSampler(process_of(3000, ring, None), KEY).draw(100)
+    sample = process_of(3000, ring, None).reverse_sampler(KEY).draw(100)
     members = np.concatenate([part.members for part in sample.parts])
     assert (np.sort(members.reshape(100, 3000)) == np.arange(3000)).all() and (sample.counts == 100).all()
 
@@ -68,7 +66,7 @@ def test_the_search_and_the_dual_against_every_allowed_set(network, floor, price
     )
     include = np.array(data.draw(st.sampled_from([[], [0]])), int)
     goal = Goal(np.setdiff1d(range(n - 1), include), include, 3 if priced else 2, costs)
-    sample = ReverseSampler(process, KEY).draw(128)
+    sample = process.reverse_sampler(KEY).draw(128)
     sets = sample.among(np.arange(n), 1)
     choices = (np.append(include, more).astype(int) for size in range(n) for more in combinations(goal.pool, size))
     best = max(multilinear(sets, process.start(seeds))[0] for seeds in choices if goal.left_after(seeds) >= 0)

@@ -31,7 +31,7 @@ def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
 
 @given(loopy(), horizons, models, st.integers(1, 3))
 def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network, horizon, model, k):
-    monkeypatch.setattr("infmax.graph.process.LARGE", 0)
+    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
     monkeypatch.setattr("infmax.bounds.ceiling._PREFIX_WORK", 0)
     monkeypatch.setattr("infmax.bounds.ceiling._LOOSE", 0)
     n, arcs = network[0], for_model(network[1], model)

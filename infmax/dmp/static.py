@@ -1,0 +1,46 @@
+"""The message and gradient engines of `ic` and `lt` on a static network."""
+
+from dataclasses import dataclass
+
+from infmax.dmp.adjoint import PATIENCE, spread_and_gradient
+from infmax.dmp.exactness import dmp_is_exact
+from infmax.dmp.forward import dmp, unlimited
+from infmax.dmp.oracle import EXACT, accuracy_for, dmp_oracle
+from infmax.engines.process import Process
+from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
+from infmax.runtime.arrays import Floats
+
+_LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying the fixed point
+_SMALL_HISTORY = 2**20  # cells over all steps, which take milliseconds at any horizon
+
+
+@dataclass(frozen=True)
+class StaticMessages:
+    process: Process
+
+    def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
+        return dmp(self.process, start, tolerance, by_step, by_node)
+
+    def is_exact(self, marginals: Floats | None = None) -> bool:
+        return dmp_is_exact(self.process, marginals)
+
+    def oracle(self) -> Oracle:
+        return dmp_oracle(self.process, EXACT)
+
+
+@dataclass(frozen=True)
+class StaticGradient:
+    process: Process
+
+    @property
+    def long_deadline(self) -> bool:
+        process = self.process
+        if unlimited(process) or process.steps <= _LONG_HORIZON:
+            return False
+        return process.steps * len(process.graph.slices.reads) > _SMALL_HISTORY
+
+    def at(self, start: Floats, slack: float = 1e-3, patience: int = PATIENCE) -> tuple[float, Floats]:
+        return spread_and_gradient(self.process, start, slack, patience)
+
+    def oracle(self) -> Oracle:
+        return dmp_oracle(self.process, accuracy_for(self.process))

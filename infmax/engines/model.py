@@ -1,0 +1,101 @@
+"""What a spreading model provides: its engines, and a few rules of its own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+
+from infmax.engines.protocols import Bounds, Gradient, Messages, Oracle, ReverseSampler, Simulator, Tracer
+from infmax.errors import InputError
+from infmax.graph.core import Graph
+from infmax.runtime.arrays import Floats
+
+if TYPE_CHECKING:
+    from infmax.engines.process import Process
+
+Need = Literal["diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds"]
+_LACKS: dict[Need, str] = {
+    "diminishing returns": "is not submodular: a seed can be worth more beside others",
+    "tracer": "cannot tell who reached whom",
+    "reverse sets": "has no reverse sets",
+    "messages": "has no message passing",
+    "gradient": "has no gradient",
+    "bounds": "has no bounds",
+}
+
+
+@dataclass(frozen=True)
+class Engines:
+    """How to make each engine for a process. A simulator is enough to estimate, and to select by simulation.
+
+    Reverse sets bring `auto`'s search, the certificate, `--fair` and `allocate`. Messages bring figures without
+    sampling, and their gradient lets DMP choose. The integers are random keys.
+    """
+
+    simulator: Callable[["Process", Floats, np.uint64], Simulator]
+    tracer: Callable[["Process", Floats, np.uint64], Tracer] | None = None
+    sample_oracle: Callable[["Process", int, np.uint64], Oracle] | None = None  # only quicker than whole runs
+    reverse_sampler: Callable[["Process", np.uint64, float], ReverseSampler] | None = None  # with a guess at `each`
+    messages: Callable[["Process"], Messages] | None = None
+    gradient: Callable[["Process"], Gradient] | None = None
+    bounds: Callable[["Process"], Bounds] | None = None
+
+
+class Model:
+    """A model needs a name, a title and its engines. The rest has defaults."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    engines: ClassVar[Engines]
+    meaning: ClassVar[str] = ""  # a sentence for reports
+    limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
+    parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
+
+    def has(self, need: Need) -> bool:
+        engines = self.engines
+        provided: dict[Need, object] = {
+            "diminishing returns": engines.reverse_sampler,  # covering sets is submodular
+            "tracer": engines.tracer,
+            "reverse sets": engines.reverse_sampler,
+            "messages": engines.messages,
+            "gradient": engines.gradient,
+            "bounds": engines.bounds,
+        }
+        return provided[need] is not None
+
+    def refusal(self, need: Need, asker: str = "That", cure: str = "Use another model.") -> InputError:
+        return InputError(f"{asker} cannot be used with --model {self.name}, which {_LACKS[need]}. {cure}")
+
+    def require(self, need: Need, asker: str, cure: str) -> None:
+        """Refuse, by name, an option or a command that needs what this model lacks."""
+        if not self.has(need):
+            raise self.refusal(need, asker, cure)
+
+    def checked(self, graph: Graph) -> Graph:
+        """The user's graph as this model takes it, or an `InputError`."""
+        return graph
+
+    def scaled(self, process: "Process", factor: float) -> "Process":
+        """The process with every probability multiplied by `factor`, as far as the model allows."""
+        return process.with_chance(np.minimum(process.chance * factor, 1))
+
+    def without_luck(self, process: "Process") -> "Process":
+        """The process in which only what is certain happens."""
+        return process.with_chance(np.floor(process.chance))
+
+    def deterministic(self, process: "Process") -> bool:
+        """Whether plain seeds always reach the same nodes."""
+        return False
+
+    def own_reach_bounds(self, process: "Process") -> Floats:
+        """For each node, an upper bound on its reach as the only seed."""
+        return np.full(process.graph.nodes, process.total_value)
+
+    def pressure(self, process: "Process") -> Floats:
+        """For each node, about how much value it alone goes towards activating. It guides a search without bounds."""
+        return process.sent(process.chance)
+
+    def stand_ins(self, process: "Process") -> list["Process"]:
+        """Processes that are far quicker to search, and whose best seeds are good candidates for this one."""
+        return []

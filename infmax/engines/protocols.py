@@ -1,0 +1,128 @@
+"""What each engine promises. The searches, the certificate and the evaluation know a model by these alone.
+
+Throughout, `start` holds each node's seeding probability, p(0) in the paper.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+from infmax.graph.goal import Goal
+from infmax.runtime.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from infmax.sampling.sets import Sample, Thinning
+
+TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
+
+
+class Simulator(Protocol):
+    """Cascades from one `start`. Run number r must depend on the key and on r alone."""
+
+    nodes: int
+
+    def scratch(self) -> Any:
+        """Working space for one thread."""
+
+    def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
+        """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
+
+
+class Tracer(Protocol):
+    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
+        """The simulator's run of this number: its nodes in order, their steps, and their parents (-1 for none)."""
+
+
+class Oracle(Protocol):
+    """A set function with a current seed set, from which greedy asks for marginal gains."""
+
+    submodular: bool  # whether a gain can only fall as seeds are added
+    calls: int  # marginal gains evaluated
+    value: float
+
+    def gains(self, nodes: Ints) -> Floats:
+        """What each node would add to the current seeds."""
+
+    def bounds(self) -> Floats | None:
+        """Upper bounds on the gains of all nodes, if it has any that cost less than the gains."""
+
+    def commit(self, node: int) -> float:
+        """Make a node a seed, and return its gain."""
+
+    def reset(self) -> None:
+        """Go back to no seeds."""
+
+
+class ReverseSampler(Protocol):
+    """Reverse-reachable (RR) sets: the nodes from which a random cascade would have reached a random root.
+
+    Roots are drawn in proportion to the nodes' values. So seeds meet a set with the chance spread / total value.
+    """
+
+    each: float  # the work of one set as last seen, in nodes visited
+
+    def draw(self, count: int, thinning: "Thinning" = ..., even: bool = ...) -> "Sample":
+        """`count` new, independent sets. A sampler may ignore `thinning`, and `even`, which allows stratified roots."""
+
+
+@dataclass(frozen=True)
+class DmpPass:
+    """Where the model has bounds, `spread` and `marginals` are upper bounds, converged or not."""
+
+    marginals: Floats
+    spread: float
+    by_step: tuple[float, ...]  # from step 0; it ends early at a fixed point
+    sweeps: int
+    converged: bool
+    error: float = 0.0  # the share by which `spread` may lie above the solution; `by_node`, any marginal's excess too
+    messages: Floats | None = None  # where the fixed point was sought: messages at or below it
+    grid_error: float = 0.0  # `threshold` only: the most that merging weight sums has moved one
+
+
+class Messages(Protocol):
+    """Dynamic message passing (DMP): every node's chance of being reached, without sampling."""
+
+    def run(self, start: Floats, tolerance: float = ..., by_step: bool = ..., by_node: bool = ...) -> DmpPass:
+        """One pass. `by_step` asks for the spread at each step, and `by_node` holds each marginal to the tolerance."""
+
+    def is_exact(self, marginals: Floats | None = None) -> bool:
+        """Whether its figures are the true ones: for the seeds that gave these marginals, or else for all seeds."""
+
+    def oracle(self) -> Oracle:
+        """Exact marginal gains of DMP's spread."""
+
+
+class Gradient(Protocol):
+    """The derivative of DMP's spread in each seeding probability."""
+
+    @property
+    def long_deadline(self) -> bool:
+        """Whether the deadline is so far off that choosing seeds without one costs much less."""
+
+    def at(self, start: Floats, slack: float = ..., patience: int = ...) -> tuple[float, Floats]:
+        """The spread and its gradient, or upper bounds on both where they are those of a fixed point.
+
+        Those bounds aim to be within `slack`, and a derivative that still grows after `patience` sweeps is given up.
+        """
+
+    def oracle(self) -> Oracle:
+        """Marginal gains for lazy greedy, as accurate as the network's size allows, with bounds from the gradient."""
+
+
+class Bounds(Protocol):
+    """What is proven without sampling. `found` is DMP's pass from the same seeding.
+
+    A model that has bounds also has a gradient. It promises that DMP's marginals are never below the true ones, and
+    that DMP's spread is monotone and submodular in the seeds.
+    """
+
+    def lower(self, start: Floats, found: DmpPass) -> Floats:
+        """A lower bound on each node's chance."""
+
+    def quick_lower(self, start: Floats, found: DmpPass) -> Floats:
+        """A looser one, for large networks."""
+
+    def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
+        """The same where DMP is exact, so that only its tolerance is to be allowed for."""
+
+    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
+        """An upper bound on what any allowed seeds reach. `seeds` are good ones, in greedy's order."""
