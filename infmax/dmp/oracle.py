@@ -146,7 +146,8 @@ class DmpOracle:
         )
 
     def add(self, node: int) -> None:
-        self._may_ignite |= bool(self._ready()[node] > UNBOUNDED)
+        gradient = self._ready()
+        self._may_ignite |= bool(gradient[node] > UNBOUNDED)
         gain, work = np.empty(1), np.empty(1, np.int64)
         push_each(self._network, self._base, self._scratch[0], self._limits(keep=True), np.array([node]), gain, work)
         self._base.start[node] = self._sweeper.seeding.start[self._network.slices.homes[node]] = 1.0
