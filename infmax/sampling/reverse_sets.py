@@ -12,12 +12,12 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.intrinsics import branch, mix, prefetch, unit
+from infmax.runtime.intrinsics import branch, mix, unit
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 from infmax.sampling.sets import WHOLE, Sample, Sets, Thinning
-from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, fire, landing
+from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, expand
 
 _LANES = 64  # sets drawn together, so that even tiny ones make a frontier worth a loop
 _PART = 2**18  # visits per call of the kernel: a few milliseconds, and its output stays in the cache
@@ -36,7 +36,7 @@ class _Draw(NamedTuple):
 class _Scratch(NamedTuple):
     seen: Ints  # by node: a bit for each lane that holds it
     queue: Ints
-    shots: Ints
+    found: Ints
     sizes: Ints  # by lane
     limits: Ints  # by lane: the size at which it is abandoned
     members: Ints
@@ -58,21 +58,20 @@ def _root(draw: _Draw, place: float, nodes: int) -> int:
 
 @helper
 def _search(arcs: LiveArcs, world: Any, steps: int, scratch: _Scratch, size: int) -> int:
-    """`live_arcs.reach`, in which a lane stops at its limit. Arithmetic stands in for every random branch."""
-    seen, queue, shots, sizes, limits = scratch.seen, scratch.queue, scratch.shots, scratch.sizes, scratch.limits
+    """Breadth first from the `size` roots in the queue, each in its own lane, until the lane reaches its limit.
+
+    Returns the new size, negated if the queue ran out of room.
+    """
+    seen, queue, found, sizes, limits = scratch.seen, scratch.queue, scratch.found, scratch.sizes, scratch.limits
     head, level_end = 0, size
     while head < size and steps:
-        head, count = fire(arcs, world, queue, head, level_end, shots)
+        head, count = expand(arcs, world, queue, head, level_end, seen, found)
         if size + count >= len(queue):
             return -size
-        for place in range(count):
-            entry = np.uint64(queue[shots[place] & LOW])
-            shots[place] = entry & ~LOW | landing(arcs, world, entry, shots[place])
-            prefetch(seen, shots[place] & LOW)
-        for place in range(count):
-            node, lane = shots[place] & LOW, shots[place] >> HIGH
-            new = ~seen[node] >> lane & np.uint64(sizes[lane] < limits[lane])
-            queue[np.uint64(size)] = shots[place]
+        for entry in found[:count]:
+            node, lane = entry & LOW, entry >> HIGH
+            new = ~seen[node] >> lane & np.uint64(sizes[lane] < limits[lane])  # 0 or 1, in place of a branch
+            queue[np.uint64(size)] = entry
             size += wide(new)
             sizes[lane] += wide(new)
             seen[node] |= new << lane
@@ -84,23 +83,26 @@ def _search(arcs: LiveArcs, world: Any, steps: int, scratch: _Scratch, size: int
 @helper
 def _record(scratch: _Scratch, large: int, lanes: int, size: int, offsets: Ints, kept: int) -> tuple[int, int]:
     """Sort the queue into its lanes' sets. Returns the new number of sets in `offsets`, and how many were abandoned."""
-    queue, members, cursors, columns = scratch.queue, scratch.members, scratch.sizes, scratch.limits
+    queue, members = scratch.queue, scratch.members
+    cursors, kinds = scratch.sizes, scratch.limits  # each lane's entries are read, and then reused under these names
     spare = len(members) - 1  # takes the members that are not kept
     end, abandoned = offsets[kept], 0
-    for lane in range(lanes):
+    for lane in range(lanes):  # here and below, sums of truth values stand in for branches
         length = scratch.sizes[lane]
         ended = length < scratch.limits[lane]
         stored = ended & (length > 1)
         scratch.alone[queue[lane] & LOW] += length == 1
-        cursors[lane], columns[lane] = end if stored else spare, wide(length > large) + wide(not ended)
+        cursors[lane] = end if stored else spare
+        kinds[lane] = wide(length > large) + wide(not ended)  # 0 if small, 1 if large, and 2 if abandoned
         end += length * stored
         offsets[kept + 1] = end
-        kept, abandoned = kept + stored, abandoned + (not ended)
+        kept += stored
+        abandoned += not ended
     for entry in queue[:size]:
         node, lane = entry & LOW, entry >> HIGH
         members[np.uint64(cursors[lane])] = node
         cursors[lane] += cursors[lane] < spare
-        scratch.counts[node, np.uint64(columns[lane] & 1)] += columns[lane] < 2
+        scratch.counts[node, np.uint64(kinds[lane] & 1)] += kinds[lane] < 2
         scratch.seen[node] = 0
     return kept, abandoned
 
@@ -148,8 +150,8 @@ class LiveArcSampler:
     def _blank(self) -> _Scratch:
         nodes, (sizes, limits) = self._process.graph.nodes, np.empty((2, _LANES), np.int64)
         seen, alone, counts = np.zeros(nodes, np.uint64), np.zeros(nodes, np.uint32), np.zeros((nodes, 2), np.uint32)
-        scratch = _Scratch(seen, seen, self._arcs.shots(), sizes, limits, alone, alone, counts)
-        return _with_room(scratch, _FIRST_ROOM + self._arcs.most_shots)
+        scratch = _Scratch(seen, seen, self._arcs.buffer(), sizes, limits, alone, alone, counts)
+        return _with_room(scratch, _FIRST_ROOM + self._arcs.most_attempts)
 
     def _draw_span(self, draw: _Draw, span: tuple[int, int], worker: int) -> list[tuple[Sets, int, int]]:
         (first, last), parts = span, []

@@ -8,7 +8,7 @@ from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
-from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, fire, landing, reach
+from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, expand, list_attempts, target_of
 
 
 class Seeding(NamedTuple):
@@ -34,6 +34,22 @@ def _draw_seeds(seeding: Seeding, run: int, seen: Ints, queue: Ints) -> int:
     return size
 
 
+@helper
+def _search(arcs: LiveArcs, world: Any, steps: int, scratch: tuple[Ints, Ints, Ints], size: int) -> int:
+    """Breadth first from the `size` nodes in the queue, for at most `steps` levels. Returns the new size."""
+    seen, queue, found = scratch
+    head, level_end = 0, size
+    while head < size and steps:
+        head, count = expand(arcs, world, queue, head, level_end, seen, found)
+        for node in found[:count]:
+            queue[np.uint64(size)] = node
+            size += seen[node] == 0  # in place of a branch, which could not be predicted
+            seen[node] = 1
+        if head == level_end:
+            steps, level_end = steps - 1, size
+    return size
+
+
 @kernel
 def _cascades(
     arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints, Ints], first: int, totals: Floats, hits: Ints
@@ -42,7 +58,7 @@ def _cascades(
     work = 0
     for run in range(first, first + len(totals)):
         world, size = branch(seeding.key, 2 * run), _draw_seeds(seeding, run, seen, queue)
-        size = reach(arcs, world, seeding.steps, scratch, size)
+        size = _search(arcs, world, seeding.steps, scratch, size)
         total = 0.0
         for place in range(size):
             seen[queue[place]] = 0
@@ -61,8 +77,8 @@ class CascadeSimulator:
         self._arcs, self._seeding = out_arcs(process), Seeding.of(process, start, key)
 
     def scratch(self) -> Any:
-        shots = self._arcs.shots()
-        return np.zeros(self.nodes, np.uint8), np.empty(self.nodes + len(shots), np.uint32), shots
+        attempts = self._arcs.buffer()
+        return np.zeros(self.nodes, np.uint8), np.empty(self.nodes + len(attempts), np.uint32), attempts
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
         return _cascades(self._arcs, self._seeding, scratch, first, totals, hits)
@@ -72,18 +88,18 @@ class CascadeSimulator:
 def _trace(
     arcs: LiveArcs, seeding: Seeding, scratch: tuple[Ints, Ints, Ints], run: int, steps: Ints, parents: Ints
 ) -> int:
-    """`_cascades` for one run, with each node's step and the node whose shot reached it first."""
-    seen, queue, shots = scratch
+    """`_cascades` for one run, with each node's step and the node whose attempt reached it first."""
+    seen, queue, attempts = scratch
     world, size = branch(seeding.key, 2 * run), _draw_seeds(seeding, run, seen, queue)
     for place in range(size):
         steps[place], parents[place] = 0, -1
     head, level_end, step = 0, size, 1
     while head < size and step <= seeding.steps:
-        head, count = fire(arcs, world, queue, head, level_end, shots)
-        for shot in shots[:count]:
-            other = landing(arcs, world, np.uint64(queue[shot & LOW]), shot)
+        head, count = list_attempts(arcs, world, queue, head, level_end, attempts)
+        for attempt in attempts[:count]:
+            other = target_of(arcs, world, np.uint64(queue[attempt & LOW]), attempt)
             if not seen[other]:
-                seen[other], queue[size], steps[size], parents[size] = 1, other, step, queue[shot & LOW]
+                seen[other], queue[size], steps[size], parents[size] = 1, other, step, queue[attempt & LOW]
                 size += 1
         if head == level_end:
             step, level_end = step + 1, size

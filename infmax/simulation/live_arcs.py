@@ -1,12 +1,17 @@
-"""Live arcs on demand. Which of a node's arcs are live depends only on a world's key, so no world is ever stored.
+"""The live-edge graph on demand. Which arcs are live depends only on a world's key, so no world is ever stored.
 
-An arc of probability b is live exactly when a Poisson count of mean -log(1 - b) is above zero. So a node fires a
-Poisson number of *shots*, each at an arc picked from an alias table, and costs O(1 + live arcs) whatever its degree.
-Likely arcs get one direct shot each instead. A frontier is handled in two loops, `fire` and then `landing`, with no
-branch that depends on a random number, which makes this several times faster than a test per arc.
+An arc of probability b is live exactly when a Poisson count of mean -log(1 - b) is above zero. So a node makes a
+Poisson number of *attempts*, each along an arc picked from an alias table, and costs O(1 + live arcs) whatever its
+degree. Likely arcs get one *direct* attempt each instead, which succeeds with the arc's probability.
 
-Under `lt` each node keeps at most one in-arc (Kempe, Kleinberg and Tardos). Forwards, every arc gets a direct shot
-that hits if its head picks it. Backwards, a node fires at most once.
+Under `lt` each node keeps at most one in-arc (Kempe, Kleinberg and Tardos). Forwards, every arc gets a direct attempt
+that succeeds if its head picks it. Backwards, a node makes at most one attempt.
+
+A breadth-first search takes its frontier in parts: `list_attempts`, and then `target_of` each. Neither has a branch
+that depends on a random number, which makes this several times faster than a test per arc. Two kinds of word are used:
+
+- an *entry* of the search's queue is a node in the low half, and in the high half a lane: one of 64 separate searches;
+- an *attempt* is a place in the queue in the low half, and the attempt's number among that entry's in the high half.
 """
 
 import math
@@ -23,32 +28,33 @@ from infmax.runtime.intrinsics import GOLDEN, branch, mix, prefetch, unit
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker, in_parallel
 
-INDEPENDENT, HEAD_CHOOSES, TAIL_CHOOSES = range(3)
-LOW, HIGH = np.uint64(0xFFFFFFFF), np.uint64(32)  # a frontier entry is a node and a lane; a shot, a place and a number
+INDEPENDENT, HEAD_CHOOSES, TAIL_CHOOSES = range(3)  # `ic`; `lt` forwards; `lt` backwards
+LOW, HIGH = np.uint64(0xFFFFFFFF), np.uint64(32)  # the mask of a word's low half, and the shift to its high half
 _SURE = 2**31  # a probability of 1 in the tables
-_LIKELY = 0.6  # above this, an arc is cheaper to test than to shoot at
-_VOLLEY, _BATCH = 768, 256  # shots, and nodes, per call of `fire`
+_LIKELY = 0.6  # above this, an arc is cheaper to test than to draw attempts for
+_PART_ATTEMPTS, _PART_ENTRIES = 768, 256  # in one part of a frontier, which then stays in the first-level cache
+_DRAWN_AN_ARC, _SPARE_DRAWS = 3, 32  # a node's attempts must fit a buffer. An arc draws under 1 on average.
 _PIECE = 128  # of a large Poisson mean, whose chance of 0 would underflow
 _INVERSES = 1 / np.arange(1, 3 * _PIECE)
-_OTHER = np.uint64(0xD1B54A32D192ED03)
+_OTHER = np.uint64(0xD1B54A32D192ED03)  # a second odd constant, so that attempts and entries never share their bits
 _FIRST, _DIRECT, _WIDTH, _LEVELS = 0, 1, 2, 4  # the columns of a row
 
 
 class LiveArcs(NamedTuple):
     """A node's row says where its cells begin, how many are direct, and how many more make up its alias table.
 
-    Its four levels are the chances of firing at most 0, 1, 2 and 3 aimed shots; `rates` serve for more.
+    Its four levels are the chances of drawing at most 0, 1, 2 and 3 attempts; `rates` serve for more.
     """
 
     rows: Ints
     rates: Floats
-    cells: Ints  # a head, the cut below which a shot lands there, and where it lands otherwise
+    cells: Ints  # a head, the cut below which an attempt reaches it, and the node that it reaches otherwise
     kind: int
-    most_shots: int  # of one node
+    most_attempts: int  # of one node
 
-    def shots(self) -> Ints:
-        """Scratch space for `fire`."""
-        return np.empty(_VOLLEY + self.most_shots + 8 + _BATCH, np.uint64)
+    def buffer(self) -> Ints:
+        """Scratch space for `list_attempts` and `expand`."""
+        return np.empty(_PART_ATTEMPTS + self.most_attempts + 8 + _PART_ENTRIES, np.uint64)
 
 
 @helper
@@ -133,79 +139,77 @@ def _many(rate: float, none: float, bits: Any) -> int:
 
 
 @helper
-def fire(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, shots: Ints) -> tuple[int, int]:
-    """Fill `shots` from the frontier `queue[head:end]`, as far as they go. Returns the new head and their number."""
-    rows, fired, batch, count = arcs.rows, shots[len(shots) - _BATCH :], queue[head : min(end, head + _BATCH)], 0
-    for entry in batch:
-        prefetch(rows, (entry & LOW) << np.uint64(3))
-    for place in range(len(batch)):
-        node, bits = batch[place] & LOW, mix(np.uint64(world) + np.uint64(batch[place]) * GOLDEN)
-        level = bits >> np.uint64(33)
-        aimed = wide(level >= rows[node, _LEVELS]) + wide(level >= rows[node, _LEVELS + 1])
-        aimed += wide(level >= rows[node, _LEVELS + 2])
-        if level >= rows[node, _LEVELS + 3]:
-            aimed = min(_many(arcs.rates[node, 0], arcs.rates[node, 1], bits), 3 * wide(rows[node, _WIDTH]) + 32)
-        fired[place] = wide(rows[node, _DIRECT]) + aimed
-    for place in range(len(batch)):
-        for number in range(4):
-            shots[np.uint64(count + number)] = np.uint64(head) | np.uint64(number) << HIGH
-        number = 4
-        while number < wide(fired[place]):
-            shots[np.uint64(count + number)] = np.uint64(head) | np.uint64(number) << HIGH
-            number += 1
-        head, count = head + 1, count + wide(fired[place])
-        if count >= _VOLLEY:
-            break
-    return head, count
+def _attempts_of(arcs: LiveArcs, world: Any, entry: Any) -> int:
+    """How many attempts an entry makes. The random number is compared with each level, and the outcomes added."""
+    rows, node, bits = arcs.rows, entry & LOW, mix(np.uint64(world) + np.uint64(entry) * GOLDEN)
+    level = bits >> np.uint64(33)
+    drawn = wide(level >= rows[node, _LEVELS]) + wide(level >= rows[node, _LEVELS + 1])
+    drawn += wide(level >= rows[node, _LEVELS + 2])
+    if level >= rows[node, _LEVELS + 3]:
+        most = _DRAWN_AN_ARC * wide(rows[node, _WIDTH]) + _SPARE_DRAWS
+        drawn = min(_many(arcs.rates[node, 0], arcs.rates[node, 1], bits), most)
+    return wide(rows[node, _DIRECT]) + drawn
 
 
 @helper
-def landing(arcs: LiveArcs, world: Any, entry: Any, shot: Any) -> Any:
-    """The node that a shot reaches: the one that fired it, if it misses. Several may reach the same."""
-    number, node, rows, cells = shot >> HIGH, entry & LOW, arcs.rows, arcs.cells
+def list_attempts(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, attempts: Ints) -> tuple[int, int]:
+    """Fill `attempts` from the frontier `queue[head:end]`, as far as they go. Returns the new head and their number."""
+    entries, counts = queue[head : min(end, head + _PART_ENTRIES)], attempts[len(attempts) - _PART_ENTRIES :]
+    for entry in entries:
+        prefetch(arcs.rows, (entry & LOW) << np.uint64(3))
+    for place in range(len(entries)):
+        counts[place] = _attempts_of(arcs, world, entries[place])
+    total = 0
+    for place in range(len(entries)):
+        # Four are written whether they are made or not, so that most entries need no loop of random length.
+        for number in range(4):
+            attempts[np.uint64(total + number)] = np.uint64(head) | np.uint64(number) << HIGH
+        number = 4
+        while number < wide(counts[place]):
+            attempts[np.uint64(total + number)] = np.uint64(head) | np.uint64(number) << HIGH
+            number += 1
+        head += 1
+        total += wide(counts[place])
+        if total >= _PART_ATTEMPTS:
+            break
+    return head, total
+
+
+@helper
+def target_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> Any:
+    """The node that an attempt reaches: the one that made it, if it fails. Several may reach the same."""
+    number, node, rows, cells = attempt >> HIGH, entry & LOW, arcs.rows, arcs.cells
     if arcs.kind == HEAD_CHOOSES:
         cell = np.uint64(rows[node, _FIRST]) + number
         pick = branch(world, cells[cell, 0]) >> np.uint64(33)
         return np.uint64(cells[cell, 0]) if (pick >= cells[cell, 1]) & (pick < cells[cell, 2]) else node
     bits = mix(np.uint64(world) + entry * GOLDEN + (number + np.uint64(1)) * _OTHER)
     direct = np.uint64(rows[node, _DIRECT])
-    aimed = (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
-    cell = np.uint64(rows[node, _FIRST]) + min(number, direct) + aimed * np.uint64(number >= direct)
+    aliased = (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
+    # Arithmetic stands in for two branches: a direct attempt has its own cell, and the cut picks column 0 or 2.
+    cell = np.uint64(rows[node, _FIRST]) + min(number, direct) + aliased * np.uint64(number >= direct)
     return np.uint64(cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= cells[cell, 1]))])
 
 
 @helper
-def reach(arcs: LiveArcs, world: Any, steps: int, scratch: tuple[Ints, Ints, Ints], size: int) -> int:
-    """Grow the first `size` entries of the queue by all that they reach in `steps`. Each lane is a world of its own.
+def expand(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, seen: Ints, found: Ints) -> tuple[int, int]:
+    """One part of a search: fill `found` with the entries that live arcs lead to from the frontier `queue[head:end]`.
 
-    `scratch` is a bit per node and lane for what is in the queue, the queue, and shots. Returns the new size, negated
-    if the queue ran out of room.
+    Returns how far the frontier was taken, and their number. Many are old, so their places in `seen` are prefetched.
     """
-    seen, queue, shots = scratch
-    head, level_end = 0, size
-    while head < size and steps:
-        head, count = fire(arcs, world, queue, head, level_end, shots)
-        if size + count >= len(queue):
-            return -size
-        for place in range(count):
-            entry = np.uint64(queue[shots[place] & LOW])
-            shots[place] = entry & ~LOW | landing(arcs, world, entry, shots[place])
-            prefetch(seen, shots[place] & LOW)
-        for place in range(count):
-            node, lane = shots[place] & LOW, np.uint64(1) << (shots[place] >> HIGH)
-            queue[np.uint64(size)] = shots[place]
-            size += (seen[node] & lane) == 0
-            seen[node] |= lane
-        if head == level_end:
-            steps, level_end = steps - 1, size
-    return size
+    head, count = list_attempts(arcs, world, queue, head, end, found)
+    for place in range(count):
+        entry = np.uint64(queue[found[place] & LOW])
+        found[place] = entry & ~LOW | target_of(arcs, world, entry, found[place])
+        prefetch(seen, found[place] & LOW)
+    return head, count
 
 
 def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> LiveArcs:
     graph = process.graph
     memory.require(12 * graph.arcs + 60 * graph.nodes, "Simulation", "Use a method without sampling, and --runs 0.")
     rows, cells = np.zeros((graph.nodes, 8), np.uint32), np.empty((graph.arcs, 3), np.uint32)
-    arcs = LiveArcs(rows, np.zeros((graph.nodes, 2)), cells, kind, 3 * graph.widest + 32)
+    arcs = LiveArcs(rows, np.zeros((graph.nodes, 2)), cells, kind, _DRAWN_AN_ARC * graph.widest + _SPARE_DRAWS)
     if kind == HEAD_CHOOSES:
         _tabulate_choices(arcs, given, np.zeros(graph.nodes))
     else:

@@ -11,7 +11,7 @@ from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, fire, landing
+from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, list_attempts, target_of
 
 
 class _Worlds(NamedTuple):
@@ -32,7 +32,7 @@ def _gains(
     gains: Floats,
 ) -> int:
     """Add up each node's gain over a span of worlds. A cascade stops wherever the seeds arrive no later."""
-    seen, queue, shots = scratch
+    seen, queue, attempts = scratch
     first, last, keep = span
     work = 0
     for world in range(first, last):
@@ -52,9 +52,9 @@ def _gains(
                         spare[reached] = left
                 left -= worlds.tick
                 while head < level_end and left:
-                    head, count = fire(arcs, key, queue, head, level_end, shots)
-                    for shot in shots[:count]:
-                        other = landing(arcs, key, np.uint64(queue[shot & LOW]), shot)
+                    head, count = list_attempts(arcs, key, queue, head, level_end, attempts)
+                    for attempt in attempts[:count]:
+                        other = target_of(arcs, key, np.uint64(queue[attempt & LOW]), attempt)
                         new = (seen[other] == 0) & (spare[other] < left)
                         queue[np.uint64(size)] = other
                         size += new
@@ -80,7 +80,7 @@ class SampleOracle:
         memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
         self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(timed), process.values)
         self._scratch = PerWorker(
-            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.shots())
+            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.buffer())
         )
         self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / graph.nodes))
         self._each = float(graph.nodes)  # work per candidate and world, as last seen
