@@ -16,7 +16,7 @@ from infmax.graph.components import join
 from infmax.graph.csr import Csr, build_csr, tails
 from infmax.runtime.arrays import Floats, Ints, largest, wide
 from infmax.runtime.intrinsics import prefetch
-from infmax.runtime.jit import kernel
+from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.threads import in_parallel
 
@@ -25,36 +25,39 @@ _CACHED_NODES = 2**17  # beyond this many, their arrays leave the cache and are 
 _QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
 
 
-@kernel
-def _push(csr: Csr, visit: Ints, rank: Ints, given: tuple[Floats, Floats, float, bool], tally: Floats) -> None:
-    """Pass each visited node's bound along its forward arcs.
+@helper
+def _prefetch_ahead(csr: Csr, visit: Ints, place: int, rank: Ints, lower: Floats, tally: Floats) -> None:
+    """In three stages: a distant node's own entries, a nearer one's arcs, and the next one's first targets."""
+    final = len(visit) - 1
+    distant, nearer, next_ = visit[min(place + 8, final)], visit[min(place + 4, final)], visit[min(place + 2, final)]
+    prefetch(csr.offsets, distant)
+    prefetch(lower, distant)
+    prefetch(rank, distant)
+    prefetch(csr.targets, csr.offsets[nearer])
+    prefetch(csr.chance, csr.offsets[nearer])
+    first = wide(csr.offsets[next_])
+    for other in csr.targets[first : min(wide(csr.offsets[wide(next_) + 1]), first + 16)]:
+        prefetch(rank, other)
+        prefetch(tally, 2 * wide(other))
 
-    A row of `tally` holds the chance that an arc so far has delivered, and that none was live. With `chained`, nodes
-    come in rank order and pass on their newest bound, so that one pass covers any number of steps.
+
+@kernel
+def _pass_forward(csr: Csr, visit: Ints, rank: Ints, given: tuple[Floats, Floats, float, bool], tally: Floats) -> None:
+    """Pass each visited node's bound l along its forward arcs: Σ_j l_j b_j Π_{h < j} (1 - ω b_h) at each target.
+
+    A row of `tally` holds that sum and that product so far. With `chained`, nodes come in rank order and pass on their
+    newest bound, so that one pass covers any number of steps.
     """
     start, lower, overlap, chained = given
-    offsets, targets, final = csr.offsets, csr.targets, len(visit) - 1
     for place, node in enumerate(visit):
         if len(rank) > _CACHED_NODES:
-            distant, coming, next_ = (
-                visit[min(place + 8, final)],
-                visit[min(place + 4, final)],
-                visit[min(place + 2, final)],
-            )
-            prefetch(offsets, distant)
-            prefetch(lower, distant)
-            prefetch(rank, distant)
-            prefetch(targets, offsets[coming])
-            prefetch(csr.chance, offsets[coming])
-            for other in targets[offsets[next_] : min(offsets[wide(next_) + 1], wide(offsets[next_]) + 16)]:
-                prefetch(rank, other)
-                prefetch(tally, 2 * wide(other))
+            _prefetch_ahead(csr, visit, place, rank, lower, tally)
         bound = start[node] + (1 - start[node]) * tally[node, 0] if chained else lower[node]
-        for arc in range(wide(offsets[node]), wide(offsets[wide(node) + 1])):
-            other = targets[arc]
-            chance = csr.chance[arc] * (rank[other] > rank[node])
-            tally[other, 0] += bound * chance * tally[other, 1]
-            tally[other, 1] *= 1 - overlap * chance
+        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[wide(node) + 1])):
+            other = csr.targets[arc]
+            b = csr.chance[arc] * (rank[other] > rank[node])  # 0 for a backward arc, in place of a branch
+            tally[other, 0] += bound * b * tally[other, 1]
+            tally[other, 1] *= 1 - overlap * b
 
 
 def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
@@ -64,65 +67,76 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
     rank[order] = np.arange(1, len(order) + 1, dtype=np.uint32)
     tally = np.empty((nodes, 2))
 
-    def push(visit: Ints, lower: Floats, chained: bool) -> Floats:
+    def passed(visit: Ints, lower: Floats, chained: bool) -> Floats:
         tally[:] = 0, 1
-        _push(process.graph.csr, visit, rank, (start, lower, overlap_of(process), chained), tally)
+        _pass_forward(process.graph.csr, visit, rank, (start, lower, overlap_of(process), chained), tally)
         return np.maximum(lower, np.minimum(start + (1 - start) * tally[:, 0], 1))
 
     endless = process.steps >= len(order)
-    lower = push(order, start, True) if endless else start
+    lower = passed(order, start, True) if endless else start
     for _ in range(1 if endless else min(process.steps, _MOST_STEPS)):
         check_deadline()
         visit = order[lower[order] > 0]
-        lower, before = push(visit[np.argsort(-lower[visit])], lower, False), lower
+        lower, before = passed(visit[np.argsort(-lower[visit])], lower, False), lower
         if (lower - before).sum() <= 1e-9 * lower.sum():
             break
     return lower
 
 
+@helper
+def _heap_push(heap: tuple[Floats, Ints], size: int, key: float, node: int) -> None:
+    """Add to a binary max-heap that has `size` entries."""
+    keys, members = heap
+    hole = size
+    while hole and keys[(hole - 1) // 2] < key:
+        parent = (hole - 1) // 2
+        keys[hole], members[hole] = keys[parent], members[parent]
+        hole = parent
+    keys[hole], members[hole] = key, node
+
+
+@helper
+def _heap_pop(heap: tuple[Floats, Ints], size: int) -> tuple[float, int]:
+    """Take the highest entry from a binary max-heap that has `size` entries."""
+    keys, members = heap
+    key, node = keys[0], wide(members[0])
+    hole, last = 0, size - 1
+    while 2 * hole + 1 < last:
+        child = 2 * hole + 1
+        child += keys[child + 1] > keys[child]  # in place of a branch, which could not be predicted
+        if keys[child] <= keys[last]:
+            break
+        keys[hole], members[hole] = keys[child], members[child]
+        hole = child
+    keys[hole], members[hole] = keys[last], members[last]
+    return key, node
+
+
 @kernel
 def _likeliest_paths(csr: Csr, best: Floats, via: Ints, heap: tuple[Floats, Ints], order: Ints) -> int:
-    """Dijkstra's search from the seeds. `via` takes each node's last arc, and `order` the nodes as they settle."""
-    keys, members = heap
-    size = settled = scanned = 0
-    arc = end = 0
-    strength = 0.0
-    while True:
-        if scanned < len(best):
-            node, key = scanned, best[scanned]
-            scanned += 1
-            if key == 0:
-                continue
-        elif arc < end:
-            node, key = wide(csr.targets[arc]), strength * csr.chance[arc]
-            arc += 1
-            if key <= best[node]:
-                continue
-            best[node], via[node] = key, arc - 1
-        elif size:
-            node, strength = wide(members[0]), keys[0]
-            size -= 1
-            hole = 0
-            while 2 * hole + 1 < size:
-                child = 2 * hole + 1
-                child += keys[child + 1] > keys[child]
-                if keys[child] <= keys[size]:
-                    break
-                keys[hole], members[hole], hole = keys[child], members[child], child
-            keys[hole], members[hole] = keys[size], members[size]
-            if strength == best[node]:
-                order[settled] = node
-                settled += 1
-                arc, end = wide(csr.offsets[node]), wide(csr.offsets[node + 1])
+    """Dijkstra's search for the most probable path to each node. `best` begins as the seeding probabilities.
+
+    `via` takes each path's last arc, and `order` the nodes as they settle. Returns their number.
+    """
+    size = settled = 0
+    for seed in range(len(best)):
+        if best[seed] > 0:
+            _heap_push(heap, size, best[seed], seed)
+            size += 1
+    while size:
+        chance, node = _heap_pop(heap, size)
+        size -= 1
+        if chance < best[node]:  # a likelier path was found since
             continue
-        else:
-            return settled
-        hole = size
-        size += 1
-        while hole and keys[(hole - 1) // 2] < key:
-            keys[hole], members[hole] = keys[(hole - 1) // 2], members[(hole - 1) // 2]
-            hole = (hole - 1) // 2
-        keys[hole], members[hole] = key, node
+        order[settled] = node
+        settled += 1
+        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
+            other = wide(csr.targets[arc])
+            if chance * csr.chance[arc] > best[other]:
+                best[other], via[other] = chance * csr.chance[arc], arc
+                _heap_push(heap, size, best[other], other)
+                size += 1
+    return settled
 
 
 def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Floats:
