@@ -1,10 +1,25 @@
 """The adjoint pass: the gradient of DMP's spread in every seeding probability, for the cost of a few sweeps.
 
-DMP's spread is concave in each probability, so (1 - p) times the gradient bounds every node's marginal gain at once.
-The pass also leaves *slopes*: for each arc's cell, the derivative of the spread in the message that the arc carries.
+This is reverse-mode differentiation of `sweep.py`, whose symbols it uses. The *slope* λ_l→j of an arc is the derivative
+of the spread in the message p_l→j that it carries. Let w_j be the derivative in j's marginal: its value where that
+marginal counts, plus the slopes of its one-way out-arcs, which carry the marginal. With q_l = 1 - ω x_l,
+
+    λ_l→j = b_lj (1 - p_j(0)) [ w_j Π_{m ≠ l} q_m + Σ_{i ≠ l} λ_j→i Π_{m ≠ l, i} q_m ],
+
+where m runs over j's in-arcs and i over its mutual neighbours. The slopes on the left are one step earlier than those
+on the right. Each step also adds to the gradient in p_j(0):
+
+    w_j Π_m q_m + Σ_i λ_j→i Π_{m ≠ i} q_m                       under `ic`,
+    w_j (1 - Σ_m x_m) + Σ_i λ_j→i (1 - Σ_{m ≠ i} x_m)           under `lt`.
+
+Under a deadline, `Adjoint.backward` takes these steps from T down to 0. Without one, the slopes on both sides are the
+same, and `Adjoint.bound` bounds the solution of that linear system from above.
+
+DMP's spread is concave along any rise in the seeding, so (1 - p_j(0)) times the gradient bounds j's marginal gain.
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +30,7 @@ from infmax.engines.process import Process
 from infmax.graph.slices import Slices
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
-from infmax.runtime.lanes import LANES, aligned_zeros, at_most, gather, if_above, lane_sum, load, splat, store
+from infmax.runtime.lanes import LANES, Lanes, aligned_zeros, at_most, gather, if_above, lane_sum, load, splat, store
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel
 
@@ -24,27 +39,25 @@ KEPT_STEPS = 10  # message arrays held at each level of checkpointing
 PATIENCE = 300  # sweeps; enough for slopes that close 2% of their gap in each
 _RUNAWAY = 1e4  # a slope this many times the network's whole value is taken to grow without end
 _LEAST_ROWS = 2**13  # a smaller network is given the patience of one with this many rows, which costs little
+_ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and is still finite
 _FEW_GROWING = 0.25  # below this share of the slices, tracking which are due saves more than it costs
 
 
 class _Step(NamedTuple):
     messages: Floats  # those that this step reads
-    later: Floats  # the slopes of the messages that it sends
-    earlier: Floats  # the slopes of those that it reads
-    weights: Floats  # by node's cell: the derivative in its plain marginal
+    later: Floats  # the slopes of the messages that it sends: λ_j→i
+    earlier: Floats  # the slopes of those that it reads, to be written: λ_l→j
+    weights: Floats  # by node's cell: w
     gradient: Floats  # by node's cell
 
 
-class _Search(NamedTuple):
-    """For steps taken in place, upwards from zero."""
+class _Raising(NamedTuple):
+    """For the steps of `Adjoint.bound`, which raise the slopes in place."""
 
     due: Flags  # the slices whose out-arcs' slopes have changed; empty: all
     owners: Ints  # by row: its slice
-    inflation: float  # 0 for an ordinary step
+    inflation: float  # the factor on a slope that has to grow
     ceiling: float  # a slope above it is declared endless
-
-
-_ORDINARY = _Search(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 0.0, ENDLESS)
 
 
 @kernel
@@ -54,65 +67,90 @@ def _add_one_way(slices: Slices, slopes: Floats, weights: Floats) -> None:
 
 
 @helper
-def _wake_sources(slices: Slices, search: _Search, group: int) -> None:
-    for cell in range(LANES * slices.rows[group], LANES * slices.rows[group + 1]):
-        search.due[search.owners[wide(slices.reads[cell]) // LANES]] = True
+def _forward_scan(slices: Slices, seeding: Seeding, step: _Step, scratch: Floats, group: int) -> Lanes:
+    """Go through the in-arcs of a slice's nodes, and return this step's share of their gradient.
+
+    Over the arcs so far, `product` is Π q_m and `weighted` is w Π q_m + Σ_i λ_j→i Π_{m ≠ i} q_m. Four rows of `scratch`
+    keep for each arc those two as they stood before it, the slope of its reverse, and its q.
+    """
+    top, overlap = slices.rows[group], splat(seeding.overlap)
+    product, weighted = splat(1.0), load(step.weights, group)
+    sum_x, left_out = splat(0.0), splat(0.0)  # Σ x_m and Σ λ_j→i x_i, for `lt`
+    for place in range(slices.rows[group + 1] - top):
+        x = load(slices.chance, top + place) * gather(step.messages, slices.reads, top + place)
+        # The cell that holds an in-arc's message is that of its reverse, and so holds the reverse's slope.
+        reverse_slope = gather(step.later, slices.reads, top + place) if place < slices.pairs[group] else splat(0.0)
+        q = 1.0 - overlap * x
+        store(scratch, 4 * place, product)
+        store(scratch, 4 * place + 1, weighted)
+        store(scratch, 4 * place + 2, reverse_slope)
+        store(scratch, 4 * place + 3, q)
+        weighted = weighted * q + product * reverse_slope
+        product = product * q
+        sum_x = sum_x + x
+        left_out = left_out + reverse_slope * x
+    return weighted if seeding.overlap else weighted * (1.0 - at_most(sum_x, 1.0)) + left_out
+
+
+@helper
+def _slope_at(b: Lanes, scratch: Floats, place: int, product: Lanes, weighted: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """One step of the scan back: an in-arc's slope, from what `_forward_scan` kept of the arcs before it.
+
+    `product` and `weighted` are the same sums over the arcs after it, times 1 - p(0) and without w. They are returned
+    with this arc included.
+    """
+    slope = at_most(b * (load(scratch, 4 * place) * weighted + load(scratch, 4 * place + 1) * product), ENDLESS)
+    reverse_slope, q = load(scratch, 4 * place + 2), load(scratch, 4 * place + 3)
+    return slope, product * q, weighted * q + product * reverse_slope
 
 
 @kernel
-def _pull_back(
-    slices: Slices, seeding: Seeding, step: _Step, search: _Search, scratch: Floats, first: int, last: int
-) -> tuple[int, int]:
-    """Carry slopes back through one step, and add its share to the gradient.
-
-    In a search, only results that exceed their cell are stored, inflated, and the gradient is set. Returns the number
-    of slices in which a slope grew, and the rows visited.
-    """
-    rows, reads, chance = slices.rows, slices.reads, slices.chance
-    overlap = splat(seeding.overlap)
-    growing = visited = 0
+def _pull_back(slices: Slices, seeding: Seeding, step: _Step, scratch: Floats, first: int, last: int) -> None:
+    """Carry the slopes back through one step, and add its share to the gradient."""
     for group in range(first, last):
-        if len(search.due):
-            if not search.due[group]:
+        share = _forward_scan(slices, seeding, step, scratch, group)
+        store(step.gradient, group, at_most(load(step.gradient, group) + share, ENDLESS))
+        top = slices.rows[group]
+        product, weighted = 1.0 - load(seeding.start, group), splat(0.0)
+        for row in range(slices.rows[group + 1] - 1, top - 1, -1):
+            slope, product, weighted = _slope_at(load(slices.chance, row), scratch, row - top, product, weighted)
+            store(step.earlier, row, slope)
+
+
+@helper
+def _wake_sources(slices: Slices, raising: _Raising, group: int) -> None:
+    for cell in range(LANES * slices.rows[group], LANES * slices.rows[group + 1]):
+        raising.due[raising.owners[wide(slices.reads[cell]) // LANES]] = True
+
+
+@kernel
+def _raise_slopes(slices: Slices, seeding: Seeding, step: _Step, raising: _Raising, scratch: Floats) -> tuple[int, int]:
+    """The same step in place, in which a slope only ever grows, and then by more than it has to. It sets the gradient.
+
+    Returns the number of slices in which a slope grew, and the rows visited.
+    """
+    tracking = len(raising.due) > 0
+    growing = visited = 0
+    for group in range(len(slices.pairs)):
+        if tracking:
+            if not raising.due[group]:
                 continue
-            search.due[group] = False
-        top, degree = rows[group], rows[group + 1] - rows[group]
-        visited += degree + 1
-        # Over the inbox so far: the chance that none delivers, and the weight of what is sent with one left out.
-        none, weight = splat(1.0), load(step.weights, group)
-        all_heard, echo = splat(0.0), splat(0.0)
-        for place in range(degree):
-            heard = load(chance, top + place) * gather(step.messages, reads, top + place)
-            sent = gather(step.later, reads, top + place) if place < slices.pairs[group] else splat(0.0)
-            quiet = 1.0 - overlap * heard
-            store(scratch, 4 * place, none)
-            store(scratch, 4 * place + 1, weight)
-            store(scratch, 4 * place + 2, sent)
-            store(scratch, 4 * place + 3, quiet)
-            weight = weight * quiet + none * sent
-            none = none * quiet
-            all_heard = all_heard + heard
-            echo = echo + sent * heard
-        slope = weight if seeding.overlap else weight * (1.0 - at_most(all_heard, 1.0)) + echo
-        store(step.gradient, group, slope if search.inflation else at_most(load(step.gradient, group) + slope, ENDLESS))
-        none, weight = 1.0 - load(seeding.start, group), splat(0.0)
+            raising.due[group] = False
+        top, end = slices.rows[group], slices.rows[group + 1]
+        visited += end - top + 1
+        store(step.gradient, group, _forward_scan(slices, seeding, step, scratch, group))
+        product, weighted = 1.0 - load(seeding.start, group), splat(0.0)
         grown = splat(0.0)
-        for place in range(degree - 1, -1, -1):
-            through = load(scratch, 4 * place) * weight + load(scratch, 4 * place + 1) * none
-            result = at_most(load(chance, top + place) * through, ENDLESS)
-            if search.inflation:
-                before = load(step.earlier, top + place)
-                grown = if_above(result, before, 1.0, grown)
-                raised = if_above(result, search.ceiling, ENDLESS, result * search.inflation)
-                result = if_above(result, before, raised, before)
-            store(step.earlier, top + place, result)
-            quiet = load(scratch, 4 * place + 3)
-            weight = weight * quiet + none * load(scratch, 4 * place + 2)
-            none = none * quiet
-        if search.inflation and lane_sum(grown):
+        for row in range(end - 1, top - 1, -1):
+            slope, product, weighted = _slope_at(load(slices.chance, row), scratch, row - top, product, weighted)
+            before = load(step.earlier, row)
+            raised = if_above(slope, raising.ceiling, ENDLESS, slope * raising.inflation)
+            store(step.earlier, row, if_above(slope, before, raised, before))
+            grown = if_above(slope, before, 1.0, grown)
+        if lane_sum(grown):
             growing += 1
-            if len(search.due):
-                _wake_sources(slices, search, group)
+            if tracking:
+                _wake_sources(slices, raising, group)
     return growing, visited
 
 
@@ -126,20 +164,19 @@ class Adjoint:
         self.zeros = sweeper.silence()
 
     def _weights(self, slopes: Floats, final: bool) -> Floats:
-        """`final` says that the marginals of this step are the ones that count."""
-        weights = self._sweeper.seeding.values * final
+        """w, by node's cell. `final` says that the marginals of this step are the ones that count."""
+        values = self._sweeper.seeding.values
+        weights = values.copy() if final else np.zeros(len(values))
         if len(self._slices.one_way):
             _add_one_way(self._slices, slopes, weights)
         return weights
 
-    def _pull(self, step: _Step, search: _Search, block: tuple[int, int], worker: int = 0) -> tuple[int, int]:
-        return _pull_back(self._slices, self._sweeper.seeding, step, search, self._scratch[worker], *block)
+    def _pull(self, step: _Step, block: tuple[int, int], worker: int) -> None:
+        _pull_back(self._slices, self._sweeper.seeding, step, self._scratch[worker], *block)
 
     def _step(self, messages: Floats, later: Floats, earlier: Floats, gradient: Floats) -> None:
-        step = _Step(messages, later, earlier, self._weights(later, later is self.zeros), gradient)
-        in_parallel(
-            lambda block, worker: self._pull(step, _ORDINARY, block, worker), self._blocks, self._sweeper.process.jobs
-        )
+        step = _Step(messages, later, earlier, self._weights(later, final=later is self.zeros), gradient)
+        in_parallel(partial(self._pull, step), self._blocks, self._sweeper.process.jobs)
 
     def backward(self, layers: Iterable[tuple[Floats, Floats]], spare: Floats) -> Floats:
         """The gradient at a deadline T. `layers` has the messages of steps T - 1 to 0, each with room for slopes."""
@@ -147,22 +184,21 @@ class Adjoint:
         for messages, slopes in layers:
             self._step(messages, later, slopes, gradient)
             later = slopes
-        self._step(self.zeros, later, spare, gradient)
+        self._step(self.zeros, later, spare, gradient)  # step 0, whose messages are the seeding itself
         return gradient[self._slices.homes]
 
     def lower(self, messages: Floats, slopes: Floats) -> Floats:
         """One sweep in place over slopes that are too high. They fall, and stay upper bounds. Returns the gradient."""
-        step = _Step(messages, slopes, slopes, self._weights(slopes, True), np.zeros(self._slices.node_cells))
-        self._sweeper.in_place(
-            lambda new, block, worker: self._pull(step._replace(earlier=new), _ORDINARY, block, worker), slopes
-        )
+        step = _Step(messages, slopes, slopes, self._weights(slopes, final=True), np.zeros(self._slices.node_cells))
+        self._sweeper.in_place(lambda new, block, worker: self._pull(step._replace(earlier=new), block, worker), slopes)
         return step.gradient[self._slices.homes]
 
     def bound(self, messages: Floats, slopes: Floats, slack: float, patience: int) -> tuple[Floats, Floats]:
         """Raise `slopes` to upper bounds on those of the fixed point, given messages at or below it.
 
-        They solve x = c + Jx, and iterating from below gives no bound. So a slope that has to grow is inflated by
-        1 + slack. Once none has to, x >= c + Jx holds, which proves x to be at or above the solution. What still grows
+        They solve λ = c + Jλ, where c and J are at least 0 and only fall as the messages rise.
+        But iterating from below gives no bound. So a slope that has to grow is inflated by
+        1 + slack. Once none has to, λ >= c + Jλ holds, which proves λ to be at or above the solution. What still grows
         after the work of `patience` sweeps (at or above the critical point) is declared endless.
 
         Returns the bound on the gradient, and the gradient after a few sweeps, which ranks the endless nodes.
@@ -170,24 +206,25 @@ class Adjoint:
         slices, count = self._slices, len(self._slices.pairs)
         gradient = np.zeros(slices.node_cells)
         early = gradient
-        search = _ORDINARY._replace(inflation=1 + slack, ceiling=_RUNAWAY * self._sweeper.process.total_value)
+        ceiling = _RUNAWAY * self._sweeper.process.total_value
+        raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, ceiling)
         rows_left, sweeps, growing = patience * max(slices.rows[-1], _LEAST_ROWS), 0, count
         with Progress("Bounding the gains", unit="sweep") as progress:
             while growing:
-                step = _Step(messages, slopes, slopes, self._weights(slopes, True), gradient)
-                growing, visited = self._pull(step, search, (0, count))
+                step = _Step(messages, slopes, slopes, self._weights(slopes, final=True), gradient)
+                growing, visited = _raise_slopes(slices, self._sweeper.seeding, step, raising, self._scratch[0])
                 sweeps, rows_left = sweeps + 1, rows_left - visited - len(slices.one_way) // 64
-                if sweeps == 4:
+                if sweeps == _ROUGH_SWEEPS:
                     early = gradient.copy()
                 if rows_left < 0 or sweeps > MOST_SWEEPS:
-                    search = search._replace(ceiling=0.0)
-                if len(search.due) and len(slices.one_way):
+                    raising = raising._replace(ceiling=0.0)
+                if len(raising.due) and len(slices.one_way):
                     # Their sums were taken before the sweep, so those woken during it may have gone early.
-                    changed = self._weights(slopes, True) != step.weights
-                    search.due[:] |= changed.reshape(count, LANES).any(axis=1)
-                elif not len(search.due) and 0 < growing < _FEW_GROWING * count:
+                    changed = self._weights(slopes, final=True) != step.weights
+                    raising.due[:] |= changed.reshape(count, LANES).any(axis=1)
+                elif not len(raising.due) and 0 < growing < _FEW_GROWING * count:
                     owners = np.append(np.arange(count), np.repeat(np.arange(count), np.diff(slices.rows)))
-                    search = search._replace(due=np.ones(count, np.bool_), owners=owners.astype(np.uint32))
+                    raising = raising._replace(due=np.ones(count, np.bool_), owners=owners.astype(np.uint32))
                 progress.advance()
         return np.minimum(gradient[slices.homes], ENDLESS), early[slices.homes]
 

@@ -1,9 +1,24 @@
-"""A candidate's gain at a cost that follows the change: push it outward while it matters, and price the rest.
+"""The push: an upper bound on a candidate's marginal gain, at a cost that follows the change that it makes.
 
-A change that waits at a node is worth at most its size times its arc's slope (see `adjoint.py`), because DMP's spread
-is concave. So a node is updated only if that price pays for the work, and the result is an upper bound on the gain.
-It stays one if the messages are too low and the slopes too high, as they are when some seeds came after the last
-refresh.
+Seeding the candidate raises its messages, which raises its neighbours', and so on. As in the push for personalised
+PageRank, a change that has reached a node and has not been passed on is a *residual*. In the symbols of `sweep.py`, if
+the message of an arc l → j rises from p by Δp, it leaves at j the residual
+
+    r_l = b_lj Δp / (1 - ω b_lj p).
+
+Under `ic` that is the share by which the paper's factor q_l→j = 1 - b_lj p shrinks. *Updating* j joins its residuals
+with ⊕: all of them for its marginal, and all but that from i for its message to i. A value p then rises by
+
+    Δp = [ω (1 - p) + (1 - ω) (1 - p_j(0))] · ⊕ r_l,
+
+which is DMP's own equation written for differences. So an update reads only what has changed, and is exact.
+
+A node is updated only if that is worth its work. The *price* of its residuals is Σ Δp · λ, with the slopes λ of
+`adjoint.py`. DMP's spread is concave in the messages, so the price is at least what the residuals would go on to win.
+The result is the value won by the updates plus the prices of the residuals that are left: an upper bound on the gain.
+It stays one if the messages are too low and the slopes too high, as they are while a batch of seeds is open.
+
+This file has the steps of an update. `deadline.py` and `fixed_point.py` each have the loop that takes them.
 """
 
 from typing import NamedTuple
@@ -14,191 +29,156 @@ from infmax.graph.core import Graph
 from infmax.graph.csr import Csr
 from infmax.graph.slices import Slices
 from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.jit import helper, kernel
+from infmax.runtime.jit import helper
 from infmax.runtime.lanes import LANES
 
-_NODE_WORK = 4  # what updating a node costs beside its arcs, in arcs
-_ONE_WAY, _PRICE, _LISTED = range(3)  # the columns of `Scratch.waiting`
+NODE_WORK = 4  # what updating a node costs beside its arcs, in arcs
+ONE_WAY, PRICE, LISTED = range(3)  # the columns of `Residuals.by_node`
+WAITING, SENDERS = range(2)  # the entries of `Residuals.counts`
 
 
 class Base(NamedTuple):
-    """The current seeds' state, which candidates only read."""
+    """The network, and DMP's solution for the current seeds."""
 
-    start: Floats  # by node
+    csr: Csr
+    slices: Slices
+    overlap: float  # ω
     values: Floats  # by node's cell
-    overlap: float
-    messages: Floats  # a row for each step from 0 to the deadline; one row for a fixed point
+    start: Floats  # by node: p(0)
+    messages: Floats  # by cell; under a deadline, a row for each step
     slopes: Floats  # likewise
-    timed: bool
 
 
 class Limits(NamedTuple):
     precision: float  # a node is updated if its price exceeds this share of the gain for each arc that it costs
-    floor: float  # a smaller relative change of a message is not passed on, whatever its slope
+    floor: float  # a smaller relative rise of a message is dropped, so the bound holds to within about this share
     most_gain: float  # what all nodes together are worth
-    most_work: int  # the push stops here, and prices all that is left
-    keep: bool  # write the changes into the base
+    most_work: int  # in arcs; the push is cut short here, and prices all that is left
+    keep: bool  # whether the candidate becomes a seed, so that the rises are written into the base
 
 
-class Scratch(NamedTuple):
-    """A worker's view of one candidate; all zero between candidates. Pairs of rows serve even and odd steps."""
+class Residuals(NamedTuple):
+    """All zero between candidates.
 
-    news: Floats  # two rows by slot: the share of what the arc had not yet delivered that it now does
-    waiting: Floats  # two rows by node: the same over its one-way arcs, the price of all its news, and a flag
-    queue: Ints  # two rows: the nodes with news
-    senders: Ints  # two rows: the nodes updated
-    risen: Floats  # for a fixed point: the rise so far of each marginal, then of each arc's message
-    suffix: Floats
+    A mutual arc's residual is kept apart, since the message back along it must leave it out. Those of one-way arcs are
+    never left out, and are joined as they arrive.
+    """
+
+    by_slot: Floats  # of the mutual arcs
+    by_node: Floats  # the one-way arcs' joined residual, the price of all residuals, and 1 if the node is in `waiting`
+    waiting: Ints  # the nodes that have been sent any
+    senders: Ints  # the nodes that have sent any
+    counts: Ints  # how much of those two lists is in use
 
     @classmethod
-    def blank(cls, graph: Graph) -> "Scratch":
-        lists = [np.empty((2, graph.nodes + 1), np.uint32) for _ in range(2)]
-        news, waiting = np.zeros((2, graph.arcs)), np.zeros((2, graph.nodes, 4))
-        return cls(news, waiting, lists[0], lists[1], np.zeros(2 * graph.nodes + graph.arcs), np.empty(graph.widest))
+    def blank(cls, graph: Graph) -> "Residuals":
+        by_node = np.zeros((graph.nodes, 4))  # a fourth column keeps each row within one cache line
+        waiting, senders = np.empty(graph.nodes + 1, np.uint32), np.empty(graph.nodes + 1, np.uint32)
+        return cls(np.zeros(graph.arcs), by_node, waiting, senders, np.zeros(2, np.int64))
 
 
-class Network(NamedTuple):
-    csr: Csr
-    slices: Slices
+class Push(NamedTuple):
+    """One candidate's push."""
 
-
-@helper
-def _degree(csr: Csr, node: int) -> int:
-    return _NODE_WORK + wide(csr.offsets[node + 1]) - wide(csr.offsets[node])
-
-
-@helper
-def _update(
-    network: Network, base: Base, scratch: Scratch, limits: Limits, node: int, candidate: int, step: int, size: int
-) -> tuple[float, int]:
-    """Pass on a node's news. Returns the value that it gains itself, and the new size of the queue that it fills."""
-    (offsets, targets, chance, slots, in_offsets, _, mutual), slices = network
-    overlap, suffix, risen = base.overlap, scratch.suffix, scratch.risen
-    now = step % 2
-    then = 1 - now if base.timed else now
-    messages, news, told, waiting = base.messages[step], scratch.news[now], scratch.news[then], scratch.waiting[then]
-    remember = not (base.timed or limits.keep)
-    inbox, pairs, out, home = wide(in_offsets[node]), wide(mutual[node]), wide(offsets[node]), wide(slices.homes[node])
-
-    joined = scratch.waiting[now, node, _ONE_WAY]
-    scratch.waiting[now, node, _ONE_WAY] = scratch.waiting[now, node, _PRICE] = 0.0
-    for pair in range(pairs - 1, -1, -1):
-        suffix[np.uint64(pair)] = joined
-        heard = news[np.uint64(inbox + pair)]
-        joined = joined * (1 - overlap * heard) + heard
-
-    # News wins its share of what is left under `ic`, and of the unseeded part under `lt`. A candidate wins it all.
-    sure, unseeded = 1.0 if node == candidate else 0.0, (1 - overlap) * (1 - base.start[node])
-    active = messages[home] + risen[node]
-    lift = max(min(sure + (overlap * (1 - active) + unseeded) * joined, 1 - active), 0.0)
-    if limits.keep:
-        messages[home] += lift
-    if remember:
-        risen[node] += lift
-    if base.timed and step == len(base.messages) - 1:
-        return lift * base.values[home], size
-
-    slopes, first_cell = base.slopes[step], LANES * slices.rows[home // LANES] + home % LANES
-    prefix = 0.0
-    for place in range(wide(offsets[node + 1]) - out):
-        arc, paired = np.uint64(out + place), place < pairs
-        before, rise = active, lift
-        if paired:
-            cell, record = np.uint64(first_cell + LANES * place), np.uint64(2 * len(mutual) + out + place)
-            after, heard = suffix[np.uint64(place)], news[np.uint64(inbox + place)]
-            news[np.uint64(inbox + place)] = 0.0
-            others = prefix * (1 - overlap * after) + after
-            prefix = prefix * (1 - overlap * heard) + heard
-            before = messages[cell] + risen[record] if remember else messages[cell]
-            rise = max(min(sure + (overlap * (1 - before) + unseeded) * others, 1 - before), 0.0)
-            if limits.keep:
-                messages[cell] += rise
-            if remember:
-                risen[record] += rise
-        other = targets[arc]
-        if rise <= limits.floor * before or other == candidate:
-            continue
-        share = min(chance[arc] * rise / (1 - overlap * chance[arc] * before), 1.0)
-        if paired:
-            told[slots[arc]] += share * (1 - overlap * told[slots[arc]])
-        else:
-            waiting[other, _ONE_WAY] += share * (1 - overlap * waiting[other, _ONE_WAY])
-        waiting[other, _PRICE] += rise * slopes[slices.lands[arc]]
-        scratch.queue[then, size] = other
-        size += waiting[other, _LISTED] == 0  # in place of a branch, which could not be predicted
-        waiting[other, _LISTED] = 1.0
-    return (0.0 if base.timed else lift * base.values[home]), size
+    base: Base
+    limits: Limits
+    candidate: int
+    cavities: Floats  # for the node being updated: its joined residuals, leaving out each mutual neighbour in turn
 
 
 @helper
-def _price(scratch: Scratch, side: int, size: int) -> float:
-    total = 0.0
-    for node in scratch.queue[side, :size]:
-        total += scratch.waiting[side, node, _PRICE]
-    return total
+def _join(one: float, other: float, overlap: float) -> float:
+    return one * (1 - overlap * other) + other
 
 
 @helper
-def _clear(csr: Csr, scratch: Scratch, side: int, listed: int, sent: int) -> None:
-    for node in scratch.queue[side, :listed]:
-        for column in range(3):
-            scratch.waiting[side, node, column] = 0.0
-    for node in scratch.senders[side, :sent]:
+def join_residuals(push: Push, residuals: Residuals, node: int) -> float:
+    """All of a node's residuals, joined. It leaves in `cavities` the join of those after each place."""
+    csr = push.base.csr
+    inbox = wide(csr.in_offsets[node])
+    joined = residuals.by_node[node, ONE_WAY]
+    residuals.by_node[node, ONE_WAY] = residuals.by_node[node, PRICE] = 0.0
+    for place in range(wide(csr.mutual[node]) - 1, -1, -1):
+        push.cavities[np.uint64(place)] = joined
+        joined = _join(joined, residuals.by_slot[np.uint64(inbox + place)], push.base.overlap)
+    return joined
+
+
+@helper
+def leave_each_out(push: Push, residuals: Residuals, node: int) -> None:
+    """Complete `cavities` with the residuals before each place. That uses the residuals up."""
+    csr, overlap = push.base.csr, push.base.overlap
+    inbox = wide(csr.in_offsets[node])
+    before = 0.0
+    for place in range(wide(csr.mutual[node])):
+        slot = np.uint64(inbox + place)
+        push.cavities[np.uint64(place)] = _join(before, push.cavities[np.uint64(place)], overlap)
+        before = _join(before, residuals.by_slot[slot], overlap)
+        residuals.by_slot[slot] = 0.0
+
+
+@helper
+def rise_of(push: Push, node: int, p: float, joined: float) -> float:
+    """Δp, for one of a node's messages or for its marginal. Those of the candidate rise to 1."""
+    if node == push.candidate:
+        return max(1 - p, 0.0)
+    overlap = push.base.overlap
+    open_share = overlap * (1 - p) + (1 - overlap) * (1 - push.base.start[node])
+    return max(min(open_share * joined, 1 - p), 0.0)
+
+
+@helper
+def first_message_cell(slices: Slices, node: int) -> int:
+    """Where a node's message along its first mutual arc lies. Each next one lies `LANES` further on."""
+    home = wide(slices.homes[node])
+    return LANES * slices.rows[home // LANES] + home % LANES
+
+
+@helper
+def send(push: Push, residuals: Residuals, slopes: Floats, arc: int, mutual: bool, p: float, rise: float) -> None:
+    """Leave at an arc's target the residual and the price of a rise in its message."""
+    csr, overlap, index = push.base.csr, push.base.overlap, np.uint64(arc)
+    target, b = csr.targets[index], csr.chance[index]
+    if rise <= push.limits.floor * p or target == push.candidate:
+        return
+    residual = min(b * rise / (1 - overlap * b * p), 1.0)
+    if mutual:
+        residuals.by_slot[csr.slots[index]] = _join(residual, residuals.by_slot[csr.slots[index]], overlap)
+    else:
+        residuals.by_node[target, ONE_WAY] = _join(residual, residuals.by_node[target, ONE_WAY], overlap)
+    residuals.by_node[target, PRICE] += rise * slopes[push.base.slices.lands[index]]
+    # The target is always written, and counted only if it is new: a branch here could not be predicted.
+    residuals.waiting[np.uint64(residuals.counts[WAITING])] = target
+    residuals.counts[WAITING] += residuals.by_node[target, LISTED] == 0
+    residuals.by_node[target, LISTED] = 1.0
+
+
+@helper
+def note_sender(residuals: Residuals, node: int) -> None:
+    residuals.senders[residuals.counts[SENDERS]] = node
+    residuals.counts[SENDERS] += 1
+
+
+@helper
+def update_work(csr: Csr, node: int) -> int:
+    return NODE_WORK + wide(csr.offsets[node + 1]) - wide(csr.offsets[node])
+
+
+@helper
+def least_price(limits: Limits, residuals: Residuals, gain: float) -> float:
+    """What an update must be worth for each arc that it costs, given the bound on the gain as it now stands."""
+    prices = 0.0
+    for node in residuals.waiting[: residuals.counts[WAITING]]:
+        prices += residuals.by_node[node, PRICE]
+    return limits.precision * min(gain + prices, limits.most_gain)
+
+
+@helper
+def clear(csr: Csr, residuals: Residuals) -> None:
+    for node in residuals.waiting[: residuals.counts[WAITING]]:
+        for column in (ONE_WAY, PRICE, LISTED):
+            residuals.by_node[node, column] = 0.0
+    for node in residuals.senders[: residuals.counts[SENDERS]]:
         for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node]) + wide(csr.mutual[node])):
-            scratch.news[side, csr.slots[np.uint64(arc)]] = 0.0
-
-
-@helper
-def _push(network: Network, base: Base, scratch: Scratch, limits: Limits, candidate: int) -> tuple[float, int]:
-    """One round for each step until the deadline, or rounds until nothing is worth updating.
-
-    With a deadline, what a round leaves waiting is priced at once. Without one it may yet grow, and is priced last.
-    """
-    csr, nodes, timed = network.csr, len(base.start), base.timed
-    gain = 0.0
-    step = listed = sent = work = 0
-    first_round = True
-    while True:
-        now = step % 2
-        then = 1 - now if timed else now
-        final = timed and step == len(base.messages) - 1
-        bar = limits.precision * min(gain + _price(scratch, now, listed), limits.most_gain)
-        size, senders = (0, 0) if timed else (listed, sent)
-        updated = 0
-        for place in range(-1 if timed or first_round else 0, listed):  # place -1 stands for the candidate
-            node = candidate if place < 0 else wide(scratch.queue[now, place])
-            price, cost = scratch.waiting[now, node, _PRICE], _degree(csr, node)
-            if place >= 0 and (price <= bar * cost or work > limits.most_work or base.start[node] == 1):
-                gain += price if timed and base.start[node] < 1 else 0.0
-                continue
-            won, size = _update(network, base, scratch, limits, node, candidate, step, size)
-            gain, work, updated = gain + won, work + cost, updated + 1
-            if not final and (timed or not scratch.risen[nodes + node]):
-                scratch.risen[nodes + node] = not timed
-                scratch.senders[then, senders] = node
-                senders += 1
-        work += listed // _NODE_WORK
-        if timed:
-            _clear(csr, scratch, now, listed, sent)
-            step += 1
-        listed, sent, first_round = size, senders, False
-        if final or not updated:
-            break
-    if not timed:
-        for node in scratch.queue[0, :listed]:
-            gain += scratch.waiting[0, node, _PRICE] if base.start[node] < 1 else 0.0
-        _clear(csr, scratch, 0, listed, sent)
-        for node in scratch.senders[0, :sent]:
-            scratch.risen[node] = scratch.risen[nodes + wide(node)] = 0.0
-            for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node]) + wide(csr.mutual[node])):
-                scratch.risen[2 * nodes + arc] = 0.0
-    return gain, work
-
-
-@kernel
-def push_each(
-    network: Network, base: Base, scratch: Scratch, limits: Limits, candidates: Ints, gains: Floats, works: Ints
-) -> None:
-    """For each candidate, an upper bound on its gain and the arcs that it took."""
-    for place in range(len(candidates)):
-        gains[place], works[place] = _push(network, base, scratch, limits, candidates[place])
+            residuals.by_slot[csr.slots[np.uint64(arc)]] = 0.0
+    residuals.counts[WAITING] = residuals.counts[SENDERS] = 0

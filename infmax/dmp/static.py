@@ -2,16 +2,49 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from infmax.dmp.adjoint import PATIENCE, spread_and_gradient
+from infmax.dmp.deadline import DeadlineOracle
 from infmax.dmp.exactness import dmp_is_exact
+from infmax.dmp.fixed_point import FixedPointOracle
 from infmax.dmp.forward import dmp, unlimited
-from infmax.dmp.oracle import EXACT, accuracy_for, dmp_oracle
+from infmax.dmp.oracle import EXACT, Accuracy, accuracy_for
+from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 
 _LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying the fixed point
 _SMALL_HISTORY = 2**20  # cells over all steps, which take milliseconds at any horizon
+_HISTORY_BYTES = 2**31  # of messages and slopes for all steps, that an oracle may hold beyond a usual horizon
+_USUAL_HORIZON = 12
+
+
+class _LongDeadlineOracle(AfreshOracle):
+    """For a deadline whose messages do not all fit in memory."""
+
+    submodular = True
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process, lambda start: dmp(process, start).spread)
+
+    def gains(self, nodes: Ints) -> Floats:
+        return np.maximum(super().gains(nodes), 0.0)
+
+    def bounds(self) -> Floats:
+        start = self._process.start(self._seeds)
+        spread, gradient = spread_and_gradient(self._process, start)
+        return max(spread - self.value, 0.0) + (1 - start) * gradient
+
+
+def dmp_oracle(process: Process, accuracy: Accuracy) -> Oracle:
+    if unlimited(process):
+        return FixedPointOracle(process, accuracy)
+    history = 16 * (process.steps + 1) * len(process.graph.slices.reads)
+    if process.steps <= _USUAL_HORIZON or history <= _HISTORY_BYTES:
+        return DeadlineOracle(process, accuracy)
+    return _LongDeadlineOracle(process)
 
 
 @dataclass(frozen=True)

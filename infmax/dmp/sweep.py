@@ -1,8 +1,17 @@
-"""One step of the DMP equations for the independent cascade and the linear threshold model, eight nodes at a time.
+"""One step of the DMP equations, for the independent cascade and the linear threshold model.
 
-An arc delivers with chance x = b · m. Influences are joined as a · (1 - overlap · x) + x, which is 1 - (1 - a)(1 - x)
-for `ic` without losing small values, and a + x for `lt`. Prefix and suffix joins leave out one neighbour at a time, so
-a sweep is O(arcs) and never divides: probabilities of exactly 0 and 1 need no care.
+The *cavity message* p_j→i(t) is the chance that j is active by step t, had i not been there. An arc l → j of
+probability b_lj has then delivered with the chance x_l = b_lj p_l→j(t - 1). Two such chances are joined by
+
+    a ⊕ x = a (1 - ω x) + x,
+
+where the overlap ω is 1 for `ic` and 0 for `lt`. For `ic` that is 1 - (1 - a)(1 - x), without losing small values. So
+
+    p_j→i(t) = p_j(0) + (1 - p_j(0)) ⊕_{l ≠ i} x_l      (equation 13 of Lokhov and Saad, 2020)
+    p_j(t)   = p_j(0) + (1 - p_j(0)) ⊕_l x_l            (equation 14)
+
+Joins of each prefix and each suffix of a node's in-arcs leave out one neighbour at a time. So a sweep is O(arcs) and
+never divides: probabilities of exactly 0 and 1 need no care. It updates eight nodes at once (`graph/slices.py`).
 """
 
 from collections.abc import Callable
@@ -12,8 +21,8 @@ from typing import ClassVar, NamedTuple, Protocol, TypeVar, cast
 from infmax.engines.process import Process
 from infmax.graph.slices import Slices
 from infmax.runtime.arrays import Floats
-from infmax.runtime.jit import kernel
-from infmax.runtime.lanes import LANES, aligned_zeros, at_most, gather, lane_sum, load, splat, store
+from infmax.runtime.jit import helper, kernel
+from infmax.runtime.lanes import LANES, Lanes, aligned_zeros, at_most, gather, lane_sum, load, splat, store
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 
 Block = tuple[int, int]
@@ -43,6 +52,11 @@ class Seeding(NamedTuple):
         return cls(process.graph.slices.by_cell(start), process.values_by_cell, overlap_of(process))
 
 
+@helper
+def _join(a: Lanes, x: Lanes, overlap: Lanes) -> Lanes:
+    return a * (1.0 - overlap * x) + x
+
+
 @kernel
 def _sweep(slices: Slices, seeding: Seeding, old: Floats, new: Floats, scratch: Floats, first: int, last: int) -> float:
     """Returns the spread on these slices. `old` and `new` may be one array."""
@@ -51,26 +65,23 @@ def _sweep(slices: Slices, seeding: Seeding, old: Floats, new: Floats, scratch: 
     total = splat(0.0)
     for group in range(first, last):
         top, pairs, end = rows[group], slices.pairs[group], rows[group + 1]
-        joined = splat(0.0)
+        prefix = splat(0.0)
         for row in range(top, top + pairs):
-            heard = load(chance, row) * gather(old, reads, row)
-            store(scratch, 2 * (row - top), heard)
-            store(scratch, 2 * (row - top) + 1, joined)
-            joined = joined * (1.0 - overlap * heard) + heard
+            x = load(chance, row) * gather(old, reads, row)
+            store(scratch, 2 * (row - top), x)
+            store(scratch, 2 * (row - top) + 1, prefix)
+            prefix = _join(prefix, x, overlap)
         suffix = splat(0.0)
-        for row in range(top + pairs, end):
-            heard = load(chance, row) * gather(old, reads, row)
-            suffix = suffix * (1.0 - overlap * heard) + heard
-        joined = joined * (1.0 - overlap * suffix) + suffix
-        seed = load(seeding.start, group)
-        active = at_most(seed + (1.0 - seed) * joined, 1.0)
-        store(new, group, active)
-        total = total + active * load(seeding.values, group)
+        for row in range(top + pairs, end):  # one-way arcs, which no message leaves out
+            suffix = _join(suffix, load(chance, row) * gather(old, reads, row), overlap)
+        p0 = load(seeding.start, group)
+        marginal = at_most(p0 + (1.0 - p0) * _join(prefix, suffix, overlap), 1.0)
+        store(new, group, marginal)
+        total = total + marginal * load(seeding.values, group)
         for pair in range(pairs - 1, -1, -1):
-            heard, prefix = load(scratch, 2 * pair), load(scratch, 2 * pair + 1)
-            others = prefix * (1.0 - overlap * suffix) + suffix
-            store(new, top + pair, at_most(seed + (1.0 - seed) * others, 1.0))
-            suffix = suffix * (1.0 - overlap * heard) + heard
+            x, prefix = load(scratch, 2 * pair), load(scratch, 2 * pair + 1)
+            store(new, top + pair, at_most(p0 + (1.0 - p0) * _join(prefix, suffix, overlap), 1.0))
+            suffix = _join(suffix, x, overlap)
     return lane_sum(total)
 
 

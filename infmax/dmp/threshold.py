@@ -14,8 +14,9 @@ import numpy as np
 
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import MOST_SWEEPS, unchanged
+from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import THRESHOLD_SLACK, Process
-from infmax.engines.protocols import TOLERANCE, DmpPass
+from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
 from infmax.graph.csr import Csr
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
@@ -170,8 +171,8 @@ class ThresholdMessages:
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return dmp_is_exact(self._process, marginals)
 
-    def oracle(self) -> "ThresholdDmpOracle":
-        return ThresholdDmpOracle(self._process)
+    def oracle(self) -> Oracle:
+        return AfreshOracle(self._process, lambda start: self.run(start).spread)
 
     def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
         """It always goes step by step, and holds each message to the tolerance."""
@@ -207,38 +208,3 @@ class ThresholdMessages:
         return DmpPass(
             marginals, spreads[-1], tuple(spreads) if timed else (), len(spreads) - 1, converged, grid_error=error
         )
-
-
-class ThresholdDmpOracle:
-    """Marginal gains under the threshold model, each by a full run of the equations."""
-
-    submodular = False
-
-    def __init__(self, process: Process) -> None:
-        self._process, self._passing = process, ThresholdMessages(process)
-        self.calls = 0
-        self.reset()
-
-    def reset(self) -> None:
-        self._seeds: list[int] = []
-        self.value = self._spread()
-
-    def _spread(self, *more: int) -> float:
-        return self._passing.run(self._process.start([*self._seeds, *more])).spread
-
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
-        gains = np.empty(len(nodes))
-        with Progress("Evaluating candidates", len(nodes), "node") as progress:
-            for place, node in enumerate(nodes):
-                gains[place] = self._spread(node) - self.value
-                progress.advance()
-        return gains
-
-    def bounds(self) -> None:
-        """The model has none."""
-
-    def commit(self, node: int) -> float:
-        self._seeds.append(node)
-        before, self.value = self.value, self._spread()
-        return self.value - before

@@ -32,6 +32,7 @@ _SHARED = (
     "simulation/live_arcs.py",
     "sampling/coverage.py",
     "sampling/sets.py",
+    "dmp/push.py",
 )
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

@@ -1,18 +1,19 @@
-"""`dmp-celf`: lazy greedy on the incremental DMP oracle, with no sampling.
+"""`dmp-celf`: lazy greedy (CELF) on DMP, with no sampling.
 
-Seeds are taken in batches, each as the node with the highest upper bound on its gain. A refresh then shows what the
+Seeds are taken in batches, each as the node with the highest upper bound on its gain. One pass then shows what the
 batch truly gained. If that is within the tolerance of the bounds, no other choice could have gained more than the
 tolerance beyond it, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
 """
 
+import copy
 from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.oracle import ANCHOR_PASSES, EXACT, Accuracy, DmpOracle, accuracy_for, dmp_oracle, fits_history
+from infmax.dmp.oracle import EXACT, IGNITION_PASSES, Batch, DmpOracle, accuracy_for
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.arrays import Flags, Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.seeding.greedy import best_attempt, maximize, rounded
 from infmax.seeding.picks import Picks
@@ -20,9 +21,9 @@ from infmax.seeding.picks import Picks
 _GROWTH = 2  # of the number of rivals pushed at a time, and of the batch
 _ROOM_TO_GROW = 0.65  # of the tolerance; a batch twice as long falls short by about half as much again
 _MOST_AT_ONCE = 256
-_ANCHOR_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, with little of the anchor's own gain
-_ANCHOR_WORTH = 3 * ANCHOR_PASSES  # refreshes' worth of rivals that must be waiting
-_NEAR_TIE = 0.1  # an anchor's bounds cannot be refined, so rivals within this share of the tolerance count as tied
+_IGNITION_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, with little of the node's own gain
+_IGNITION_WORTH = 3 * IGNITION_PASSES  # passes' worth of rivals that must be waiting
+_NEAR_TIE = 0.1  # bounds from an ignition cannot be refined, so rivals within this share of the tolerance count as tied
 _ROUNDING = 1e-12  # of a spread, as a share of the network's whole value
 
 
@@ -30,161 +31,199 @@ class TooSlow(Exception):
     """The search took more work than it was allowed."""
 
 
-class _Greedy:
-    """One run of greedy. Arrays are by place in the pool."""
+class _Queue:
+    """CELF's queue: for each place in the pool, an upper bound on that node's gain.
+
+    A bound is *fresh* if it was found for the current seeds, and else *stale*. A fresh one is *exact* if it came from a
+    whole pass, which is the case where a push was cut short.
+    """
+
+    def __init__(self, goal: Goal, per_cost: bool, scale: float) -> None:
+        self.pool, self._costs, self._scale = goal.pool, goal.cost(goal.pool), scale
+        self.prices = goal.prices(goal.pool) if per_cost else np.ones(len(goal.pool))
+        self._left, self._dearest = goal.left_after(goal.include), float(self._costs.max(initial=0))
+        self.bounds = np.where(self._costs <= self._left, np.inf, -np.inf)  # -inf: taken, or too dear
+        self._fresh = np.zeros(len(goal.pool), np.bool_)
+        self.exact = np.zeros(len(goal.pool), np.bool_)
+
+    def copy(self) -> "_Queue":
+        twin = copy.copy(self)
+        twin.bounds, twin._fresh, twin.exact = self.bounds.copy(), self._fresh.copy(), self.exact.copy()
+        return twin
+
+    def open(self) -> Ints:
+        return np.flatnonzero(self.bounds > -np.inf)
+
+    def stale(self, places: Ints) -> Ints:
+        return places[~self._fresh[places]]
+
+    def scores(self, places: Ints | int) -> Floats:
+        return rounded(self.bounds[places], self._scale) / self.prices[places]
+
+    def highest(self, places: Ints) -> int | None:
+        return int(places[self.scores(places).argmax()]) if len(places) else None
+
+    def contest(self, places: Ints) -> tuple[int, Ints]:
+        """The leader among the fresh ones of these places, and those whose bounds do not rule them out against it."""
+        fresh = places[self._fresh[places]]
+        leader = int(fresh[self.scores(fresh).argmax()])
+        return leader, places[self.scores(places) >= self.scores(leader)]
+
+    def tighten(self, by_node: Floats) -> None:
+        np.minimum(self.bounds, by_node[self.pool], out=self.bounds)
+
+    def record(self, places: Ints, gains: Floats, exact: Flags) -> None:
+        self.bounds[places] = np.minimum(self.bounds[places], gains)
+        self._fresh[places] = True
+        self.exact[places] = exact
+
+    def take(self, place: int) -> None:
+        self._left -= self._costs[place]
+        self.bounds[place] = -np.inf
+        self._fresh[:] = False
+        if self._dearest > self._left:
+            self.bounds[self._costs > self._left] = -np.inf
+
+
+class _BatchedCelf:
+    """One run of greedy, from no seeds."""
 
     def __init__(self, oracle: DmpOracle, goal: Goal, per_cost: bool, most_passes: float) -> None:
-        self._most_work = most_passes * oracle.pass_work
-        self._oracle, self._pool, self._costs = oracle, goal.pool, goal.cost(goal.pool)
-        self._prices = goal.prices(goal.pool) if per_cost else np.ones(len(goal.pool))
-        self._left = goal.left_after(goal.include)
-        self._known = np.where(self._costs <= self._left, np.inf, -np.inf)  # bounds on the gains; -inf: no candidate
-        self._fresh = np.zeros(len(goal.pool), np.bool_)  # the bound is for the current seeds
-        self._exact = np.zeros(len(goal.pool), np.bool_)  # where fresh: it is the gain itself
-        self._dearest = float(self._costs.max(initial=0))
-        self.nodes: list[int] = goal.include.tolist()
-        self.gains = [oracle.commit(node) for node in self.nodes]
+        self._oracle, self._most_work = oracle, most_passes * oracle.pass_work
+        self._queue = _Queue(goal, per_cost, oracle.process.typical_value)
+        self._nodes: list[int] = goal.include.tolist()
+        self._gains = [oracle.commit(node) for node in self._nodes]
 
-    def _scores(self, places: Ints | int) -> Floats:
-        return rounded(self._known[places], self._oracle.process.typical_value) / self._prices[places]
-
-    def _evaluate(self, places: Ints, pending: bool) -> bool:
-        """Tighten the bounds of these places. Says whether that was possible without a refresh."""
+    def _push_strongest(self, stale: Ints, count: int) -> tuple[Ints, Floats, Flags]:
+        """Push the highest bounds. Where more than `count` tie, as endless ones do, the rough gradient decides."""
         if self._oracle.work > self._most_work:
             raise TooSlow
-        nodes = self._pool[places]
-        gains, loose = self._oracle.push(nodes)
-        if loose.any():
-            if pending:
-                return False
-            gains[loose] = self._oracle.swept_gains(nodes[loose])
-        self._known[places] = np.minimum(self._known[places], gains)
-        self._fresh[places], self._exact[places] = True, loose
-        return True
-
-    def _anchor(self, leader: int, rival: int, earlier: int) -> None:
-        """Anchors begin at the leader. If that was not enough, the rivals lie in a cluster that it does not reach."""
-        chance = _ANCHOR_CHANCES[earlier % len(_ANCHOR_CHANCES)]
-        anchor = leader if earlier < len(_ANCHOR_CHANCES) else rival
-        patience = self._oracle.accuracy.patience * (earlier + 1)
-        self._tighten(self._oracle.anchored_bounds(int(self._pool[anchor]), chance, patience))
-
-    def _strongest(self, places: Ints, count: int) -> Ints:
-        """The highest bounds. Where more than `count` tie, as endless ones do, a rough gradient decides."""
-        scores = self._scores(places)
-        tied = places[scores == scores.max()]
+        scores, pool = self._queue.scores(stale), self._queue.pool
+        tied = stale[scores == scores.max()]
         if len(tied) > count:
-            return tied[largest(self._oracle.ranking[self._pool[tied]], count)]
-        return places[largest(scores, count)]
+            places = tied[largest(self._oracle.rough_gradient[pool[tied]], count)]
+        else:
+            places = stale[largest(scores, count)]
+        return places, *self._oracle.push(pool[places])
 
-    def _best(self, pending: bool) -> int | None:
-        """The place with the highest bound, once that bound is for the current seeds.
+    def _ignite(self, leader: int, rival: int, earlier: int) -> None:
+        """Ignitions begin at the leader. If that was not enough, the rivals lie in a cluster that it does not reach."""
+        chance = _IGNITION_CHANCES[earlier % len(_IGNITION_CHANCES)]
+        node = int(self._queue.pool[leader if earlier < len(_IGNITION_CHANCES) else rival])
+        patience = self._oracle.accuracy.patience * (earlier + 1)
+        self._queue.tighten(self._oracle.bounds_after_igniting(node, chance, patience))
 
-        `pending` says that seeds were added since the last refresh. Then it gives up where a refresh is the better buy.
-        """
-        oracle, begun = self._oracle, self._oracle.work
-        rivals = np.flatnonzero(self._known > -np.inf)
+    def _first_of_batch(self) -> int | None:
+        """The place with the highest fresh bound, whatever that takes. None if no candidate is left."""
+        oracle, queue, begun = self._oracle, self._queue, self._oracle.work
         near = 1 - oracle.accuracy.tolerance * _NEAR_TIE
-        anchors, count = 0, 1
-        while len(stale := rivals[~self._fresh[rivals]]):
-            before, places = oracle.work, self._strongest(stale, count)
-            if (pending and before - begun > oracle.pass_work) or not self._evaluate(places, pending):
-                return None
-            fresh = rivals[self._fresh[rivals]]
-            leader = int(fresh[self._scores(fresh).argmax()])
-            rivals = rivals[self._scores(rivals) >= self._scores(leader)]
-            if anchors and self._exact[leader] and self._scores(leader) >= near * self._scores(rivals).max():
+        rivals, ignitions, count = queue.open(), 0, 1
+        while len(stale := queue.stale(rivals)):
+            before = oracle.work
+            places, gains, cut_short = self._push_strongest(stale, count)
+            if cut_short.any():
+                gains[cut_short] = oracle.swept_gains(queue.pool[places[cut_short]])
+            queue.record(places, gains, exact=cut_short)
+            leader, rivals = queue.contest(rivals)
+            if ignitions and queue.exact[leader] and queue.scores(leader) >= near * queue.scores(rivals).max():
                 return leader
-            # Costs are in refreshes. An anchor must look worth its cost, and earlier ones must have been paid for.
+            # Costs are in passes. An ignition must look worth its cost, and earlier ones must have been paid for.
             to_come = (oracle.work - before) / len(places) * (len(rivals) - 1) / oracle.pass_work
-            paid = (before - begun) / oracle.pass_work >= anchors * 2**anchors * ANCHOR_PASSES / 2
-            if not pending and paid and to_come > _ANCHOR_WORTH * 2**anchors:
-                self._anchor(leader, int(places[0]), anchors)
-                rivals, anchors, count = np.flatnonzero(self._known > -np.inf), anchors + 1, 1
+            paid = (before - begun) / oracle.pass_work >= ignitions * 2**ignitions * IGNITION_PASSES / 2
+            if paid and to_come > _IGNITION_WORTH * 2**ignitions:
+                self._ignite(leader, int(places[0]), ignitions)
+                rivals, ignitions, count = queue.open(), ignitions + 1, 1
             count = min(count * _GROWTH, _MOST_AT_ONCE)
-        return int(rivals[self._scores(rivals).argmax()]) if len(rivals) else None
+        return queue.highest(rivals)
 
-    def _take(self, place: int) -> None:
-        self._oracle.add(int(self._pool[place]))
-        self._left -= self._costs[place]
-        self._known[place], self._fresh[:] = -np.inf, False
-        if self._dearest > self._left:
-            self._known[self._costs > self._left] = -np.inf
+    def _next_in_batch(self) -> int | None:
+        """The same by pushes alone. None also where ending the batch, for new slopes, is the better buy."""
+        oracle, queue, begun = self._oracle, self._queue, self._oracle.work
+        rivals, count = queue.open(), 1
+        while len(stale := queue.stale(rivals)):
+            if oracle.work - begun > oracle.pass_work:
+                return None
+            places, gains, cut_short = self._push_strongest(stale, count)
+            if cut_short.any():
+                return None
+            queue.record(places, gains, exact=cut_short)
+            _, rivals = queue.contest(rivals)
+            count = min(count * _GROWTH, _MOST_AT_ONCE)
+        return queue.highest(rivals)
 
-    def _take_batch(self, first: int, size: int) -> tuple[list[int], Floats]:
-        """Up to `size` places, from `first` on, and the bound on which each was taken."""
-        places, bounds = list[int](), list[float]()
+    def _fill(self, batch: Batch, first: int, size: int) -> tuple[list[int], Floats]:
+        """Add up to `size` places, from `first` on. Returns them, and the bound on which each was taken."""
+        queue, places, bounds = self._queue, list[int](), list[float]()
         place: int | None = first
         while place is not None:
             places.append(place)
-            bounds.append(self._known[place])
-            last = self._exact[place] or len(places) == size  # a push that is cut short leaves the messages far too low
-            self._take(place)
-            place = None if last else self._best(pending=True)
+            bounds.append(queue.bounds[place])
+            last = queue.exact[place] or len(places) == size  # a push that is cut short leaves the messages far too low
+            batch.add(int(queue.pool[place]))
+            queue.take(place)
+            place = None if last else self._next_in_batch()
         return places, np.array(bounds)
 
-    def _try_batch(self, size: int) -> int:
-        """Choose up to `size` seeds, and keep them if a refresh bears them out. Returns the next size, or 0."""
+    def _stands_alone(self, queue: _Queue, place: int, gain: float) -> bool:
+        """One seed's true gain is now known. It need not match its own bound, but only the next highest."""
+        was_exact = queue.exact[place]
+        queue.bounds[place], queue.exact[place] = gain, True
+        highest = (queue.bounds / queue.prices).max()
+        return bool(was_exact or gain / queue.prices[place] >= (1 - self._oracle.accuracy.tolerance) * highest)
+
+    def _try_batch(self, first: int, size: int) -> int:
+        """Choose up to `size` seeds, and keep them if a pass bears them out. Returns the size to try next."""
         oracle, tolerance = self._oracle, self._oracle.accuracy.tolerance
-        first = self._best(pending=False)
-        if first is None:
-            return 0
-        saved, left = oracle.checkpoint(), self._left
-        known, fresh, exact = self._known.copy(), self._fresh.copy(), self._exact.copy()
-        places, bounds = self._take_batch(first, size)
-        gain, rounding = oracle.refresh(), _ROUNDING * oracle.process.total_value
+        batch, queue_before = Batch(oracle), self._queue.copy()
+        places, bounds = self._fill(batch, first, size)
+        gain, rounding = batch.gain(), _ROUNDING * oracle.process.total_value
         shortfall = 1 - (gain + rounding) / max(bounds.sum(), rounding)
-        holds = shortfall <= tolerance
-        if len(places) == 1 and not holds:  # its own gain is now known, and need only match the next best bound
-            known[first] = gain
-            holds = exact[first] or gain / self._prices[first] >= (1 - tolerance) * (known / self._prices).max()
-            exact[first] = True
-        if not holds:
-            oracle.restore(saved)
-            self._known, self._fresh, self._exact, self._left = known, fresh, exact, left
+        if not (shortfall <= tolerance or (len(places) == 1 and self._stands_alone(queue_before, first, gain))):
+            batch.undo()
+            self._queue = queue_before
             return max(len(places) // _GROWTH, 1)
-        self.nodes += self._pool[places].tolist()
-        self.gains += (gain * ((bounds + rounding) / (bounds + rounding).sum())).tolist()
-        if self._known.max() > -np.inf:
-            oracle.refresh_slopes()
-            self._tighten(oracle.gain_bounds())
+        self._nodes += self._queue.pool[places].tolist()
+        self._gains += (gain * ((bounds + rounding) / (bounds + rounding).sum())).tolist()
+        if len(self._queue.open()):  # after the last seed, nothing needs the slopes
+            batch.keep()
+            self._queue.tighten(oracle.bounds())
         roomy = shortfall < _ROOM_TO_GROW * tolerance and oracle.accuracy is not EXACT
         return _GROWTH * len(places) if roomy else len(places)
 
-    def _tighten(self, bounds: Floats) -> None:
-        np.minimum(self._known, bounds[self._pool], out=self._known)
-
     def run(self, seeds: int | None) -> Picks:
-        self._tighten(self._oracle.gain_bounds())
+        self._queue.tighten(self._oracle.bounds())
         size = 1
         with Progress("Choosing seeds", seeds, "seed") as progress:
-            while size:
-                before = len(self.nodes)
-                size = self._try_batch(size)
-                progress.advance(len(self.nodes) - before)
-        return Picks(np.array(self.nodes, np.int64), np.array(self.gains), self._oracle.calls)
+            while (first := self._first_of_batch()) is not None:
+                before = len(self._nodes)
+                size = self._try_batch(first, size)
+                progress.advance(len(self._nodes) - before)
+        return Picks(np.array(self._nodes, np.int64), np.array(self._gains), self._oracle.calls)
 
 
-def _choose(process: Process, goal: Goal, accuracy: Accuracy, most_passes: float) -> Picks:
-    if not fits_history(process):
-        if most_passes < np.inf:
-            raise TooSlow
-        return maximize(dmp_oracle(process), goal, process.typical_value, lazy=True)
-    oracle = DmpOracle(process, accuracy)
-
+def batched_celf(oracle: DmpOracle, goal: Goal, most_passes: float = np.inf) -> Picks:
     def attempt(goal: Goal, per_cost: bool) -> Picks:
         oracle.reset()
-        return _Greedy(oracle, goal, per_cost, most_passes).run(goal.free_seeds)
+        return _BatchedCelf(oracle, goal, per_cost, most_passes).run(goal.free_seeds)
 
-    return replace(best_attempt(attempt, goal, process.typical_value), calls=oracle.calls)
+    return replace(best_attempt(attempt, goal, oracle.process.typical_value), calls=oracle.calls)
 
 
-def dmp_celf(process: Process, goal: Goal, accuracy: Accuracy | None = None, most_passes: float = np.inf) -> Picks:
+def _choose(process: Process, goal: Goal, most_passes: float) -> Picks:
+    """An oracle that cannot push spends a pass on each gain, so plain CELF is all that it allows."""
+    oracle = process.gradient.oracle()
+    if isinstance(oracle, DmpOracle):
+        return batched_celf(oracle, goal, most_passes)
+    if most_passes < np.inf:
+        raise TooSlow
+    return maximize(oracle, goal, process.typical_value, lazy=True)
+
+
+def dmp_celf(process: Process, goal: Goal, most_passes: float = np.inf) -> Picks:
     """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time."""
-    accuracy = accuracy or accuracy_for(process)
     if process.gradient.long_deadline:
-        picks = _choose(process.until(None), goal, accuracy, most_passes)
-        slack = max(accuracy.tolerance / 20, 1e-6)
+        picks = _choose(process.until(None), goal, most_passes)
+        slack = max(accuracy_for(process).tolerance / 20, 1e-6)
         if process.messages.run(process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
             return picks
-    return _choose(process, goal, accuracy, most_passes)
+    return _choose(process, goal, most_passes)

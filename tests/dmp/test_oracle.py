@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
-from infmax.dmp import oracle as oracle_module
 from infmax.dmp.adjoint import spread_and_gradient
-from infmax.dmp.oracle import USUAL, DmpOracle
+from infmax.dmp.oracle import EXACT, USUAL
+from infmax.dmp.static import dmp_oracle
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
 from infmax.models import MODELS
-from infmax.seeding.dmp_celf import dmp_celf
+from infmax.seeding.dmp_celf import batched_celf, dmp_celf
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import build, naive_dmp
@@ -24,7 +24,7 @@ def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(networ
     n, arcs = network[0], for_model(network[1], model)
     values = np.arange(n) + 1.0
     process = process_of(n, arcs, horizon, model, values=values)
-    oracle, seeds = DmpOracle(process), []
+    oracle, seeds = dmp_oracle(process, EXACT), []
 
     def spread(nodes):
         return naive_dmp(n, arcs, process.start(nodes), horizon, model) @ values
@@ -32,7 +32,7 @@ def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(networ
     for seed in data.draw(st.permutations(range(n)))[:3]:
         expected = np.array([spread([*seeds, node]) - spread(seeds) for node in range(n)])
         assert oracle.gains(np.arange(n)) == pytest.approx(expected, abs=1e-7)
-        assert (oracle.gain_bounds() >= expected - 1e-7).all()
+        assert (oracle.bounds() >= expected - 1e-7).all()
         assert oracle.commit(seed) == pytest.approx(expected[seed], abs=1e-7)
         seeds.append(seed)
     assert oracle.value == pytest.approx(spread(seeds))
@@ -75,7 +75,7 @@ def test_celf_picks_what_greedy_picks(arcs, model, horizon):
 def test_a_history_too_long_to_keep_changes_nothing(monkeypatch):
     graph = build(40, random_arcs(4, 40, 120))
     kept = infmax.select(graph, 4, method="dmp-celf", horizon=30, runs=0)
-    monkeypatch.setattr(oracle_module, "_HISTORY_BYTES", 0)
+    monkeypatch.setattr("infmax.dmp.static._HISTORY_BYTES", 0)
     afresh = infmax.select(graph, 4, method="dmp-celf", horizon=30, runs=0)
     assert afresh.seeds == kept.seeds and afresh.gains == pytest.approx(kept.gains)
 
@@ -96,13 +96,13 @@ def test_the_adjoint_spares_celfs_first_round_on_nethept():
 def test_a_coarse_push_bounds_the_gain_even_before_a_refresh(network, horizon, model, precision, data):
     n, arcs = network[0], for_model(network[1], model)
     process = process_of(n, arcs, horizon, model)
-    oracle, order = DmpOracle(process, replace(USUAL, precision=precision)), data.draw(st.permutations(range(n)))
+    oracle, order = dmp_oracle(process, replace(USUAL, precision=precision)), data.draw(st.permutations(range(n)))
     for count in range(3):
         seeds, others = order[:count], np.array(order[count:])
         before = naive_dmp(n, arcs, process.start(seeds), horizon, model).sum()
         gains = [naive_dmp(n, arcs, process.start([*seeds, v]), horizon, model).sum() - before for v in others]
         assert (oracle.push(others)[0] >= np.array(gains) - 1e-4).all()
-        oracle.add(order[count])
+        oracle.push_as_seed(order[count])
 
 
 HARD = {
@@ -118,7 +118,7 @@ HARD = {
 def test_batches_lose_next_to_nothing_against_exact_gains(kind, horizon):
     graph = HARD[kind]()
     process, goal = Process(graph, MODELS["ic"], horizon), Goal(np.arange(700), np.zeros(0, int), 20)
-    quick, exact = dmp_celf(process, goal, USUAL), dmp_celf(process, goal)
+    quick, exact = batched_celf(dmp_oracle(process, USUAL), goal), dmp_celf(process, goal)
     spread = infmax.estimate(graph, quick.nodes, horizon=horizon, method="dmp").spread.dmp
     assert spread >= 0.997 * exact.value and quick.value == pytest.approx(spread, rel=0.005)
 
