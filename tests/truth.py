@@ -8,6 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 import infmax
+from tests.twins import dmp_step
 
 
 def build(n, arcs):
@@ -59,22 +60,14 @@ class Enumeration:
 
 
 def naive_dmp(n, arcs, start, horizon, model="ic"):
-    """Equations 10 to 12 of the paper, or their linear form; without a deadline, until nothing moves."""
+    """Equations 13 to 15 of the paper, or their linear form; without a deadline, until nothing moves."""
 
-    def update(node, without, messages):
-        incoming = [b * messages[arc] for arc, b in arcs.items() if arc[1] == node and arc[0] != without]
-        if model == "lt":
-            return start[node] + (1 - start[node]) * sum(incoming)
-        return 1 - (1 - start[node]) * math.prod(1 - x for x in incoming)
-
-    if horizon == 0:
-        return np.array(start, float)
-    messages = {arc: start[arc[0]] for arc in arcs}
-    for _ in range(20_000 if horizon is None else horizon - 1):
-        messages, before = {(j, i): update(j, i, messages) for j, i in arcs}, messages
+    messages, marginals = {arc: start[arc[0]] for arc in arcs}, start
+    for _ in range(20_000 if horizon is None else horizon):
+        before, (messages, marginals) = messages, dmp_step(n, arcs, start, messages, model)
         if all(abs(messages[arc] - before[arc]) < 1e-15 for arc in arcs):
             break
-    return np.array([update(node, None, messages) for node in range(n)])
+    return np.array(marginals, float)
 
 
 def threshold_marginals(n, arcs, start, horizon, theta, eta):
