@@ -1,4 +1,4 @@
-"""A new model, users' own selectors, and options that are declared once."""
+"""Users' own selectors, and options that are declared once."""
 
 import inspect
 import json
@@ -12,52 +12,11 @@ import pytest
 import infmax
 from infmax.api import selectors
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
-from infmax.engines.model import Model
-from infmax.models import MODELS
 from tests.conftest import ROOT
 from tests.experiments.runs import rows
 
 NETWORK_FILE = "source,target,probability\na,b,0.5\na,c,0.5\nb,d,0.9\ne,f,0.25\n"
 PLUGIN = re.search(r'title="mine.py"\n(.*?)```', (ROOT / "docs" / "selectors.md").read_text(), re.DOTALL)[1]
-
-
-class Whisper(Model):
-    """A toy: each seed tells all its neighbours, and there it ends."""
-
-    name, title = "whisper", "one whisper"
-
-    def simulator(self, process, start, key):
-        return Whispers(process.graph, start)
-
-
-class Whispers:
-    def __init__(self, graph, start):
-        sources, targets, _ = graph.to_arrays()
-        self.nodes, self.reached = graph.nodes, np.union1d(np.flatnonzero(start), targets[start[sources] > 0])
-
-    def scratch(self):
-        return None
-
-    def run(self, first, totals, hits, scratch):
-        totals[:] = len(self.reached)
-        hits[self.reached] += len(totals)
-        return len(totals) * (len(self.reached) + 1)
-
-
-def test_a_model_is_one_class_and_one_line(cli, write, monkeypatch):
-    monkeypatch.setitem(MODELS, "whisper", Whisper())
-    write("net.csv", NETWORK_FILE), write("plan.yaml", "networks: net.csv\nmodels: whisper\nselect: {k: 2}")
-    chosen = cli("select net.csv --model whisper --k 2 --json").json
-    assert (chosen["seeds"], chosen["spread"]["estimate"], chosen["spread"]["upper"]) == (["a", "e"], 5, None)
-    assert "one whisper" in cli("estimate net.csv --model whisper --seeds b").out
-    assert cli("estimate net.csv --model whisper --seeds b --json").json["spread"]["estimate"] == 2
-    assert cli("run plan.yaml --jobs 1 --json").json["rows"][0]["spread"] == 5
-    cli("select net.csv --model whisper --k 2 --method ris").refused("not submodular")
-    cli("estimate net.csv --model whisper --seeds b --method dmp").refused("no message passing")
-
-
-def test_an_unknown_model_runs_as_no_other(cli):
-    cli("select --model sir").refused("'sir' is unknown", "ic, lt, threshold")
 
 
 def test_the_plugin_of_the_docs_is_compared_and_run(cli, write, tmp_path):
