@@ -19,6 +19,7 @@ docs: .venv/installed
 # Without the JIT, kernels run as plain Python: every index is checked, and every line is counted.
 coverage: .venv/installed
 	NUMBA_DISABLE_JIT=1 .venv/bin/pytest -m uncompiled --numprocesses auto --cov infmax --cov-report term:skip-covered
+	.venv/bin/python -m tests.kernels
 
 # The same tests with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:

@@ -13,7 +13,7 @@ from infmax.dmp.oracle import EXACT
 from infmax.dmp.static import dmp_oracle
 from infmax.simulation.monte_carlo import run_batch
 from tests import twins
-from tests.networks import for_model, horizons, loopy, models, process_of, random_arcs, starts
+from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 
 pytestmark = pytest.mark.uncompiled
 KEY = np.uint64(7)
@@ -25,6 +25,16 @@ def test_the_adjoint(network, steps, model, data):
     start, values = data.draw(starts(n)), np.arange(n) + 0.5
     expected = twins.adjoint(n, arcs, start, twins.dmp_history(n, arcs, start, steps, model), values, model)[1]
     assert process_of(n, arcs, steps, model, values=values).gradient.at(start)[1] == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_bound_on_the_slopes_where_only_a_corner_is_slow_to_settle():
+    arcs = both_ways([(0, 1), (1, 2), (2, 0), (2, 3)], 0.7) | both_ways([(u, u + 1) for u in range(4, 80, 2)], 0.1)
+    start, silence = np.zeros(80), dict.fromkeys(arcs, 0.0)
+    slopes = silence
+    for _ in range(100):
+        slopes, gradient = twins.adjoint_step(80, arcs, start, silence, slopes, [1.0] * 80, "ic")
+    found = process_of(80, arcs, None).gradient.at(start, slack=1e-4)[1]
+    assert (found >= np.array(gradient) - 1e-9).all() and found == pytest.approx(gradient, rel=1e-3)
 
 
 @pytest.mark.parametrize("precision", [0.003, 0.02, 1])
@@ -57,6 +67,17 @@ def test_the_searches_forwards(network, horizon, model, data):
         assert dict(zip(nodes.tolist(), steps.tolist(), strict=True)) == expected
         hits = run_batch(process.simulator(process.start(list(seeds)), KEY), run, run + 1)[1]
         assert set(np.flatnonzero(hits)) == set(expected)
+
+
+@given(loopy(7, 20), horizons, models)
+def test_gains_on_a_shared_world(network, horizon, model):
+    n, arcs = network[0], for_model(network[1], model)
+    process = process_of(n, arcs, horizon, model)
+    live = [process.until(1).tracer(process.start([node]), KEY).trace(0)[0].tolist() for node in range(n)]
+    oracle = process.model.engines.sample_oracle(process, 1, KEY)
+    assert oracle.commit(0) == len(twins.breadth_first(live, [0], horizon))
+    expected = [len(twins.breadth_first(live, [0, node], horizon)) - oracle.value for node in range(n)]
+    assert oracle.gains(np.arange(n)).tolist() == expected
 
 
 @given(loopy(7, 12), horizons)

@@ -176,6 +176,7 @@ def test_a_stray_id_is_kept_with_a_warning(cli, write, rows, stray):
     assert ran.status == 0 and f"Warning: net.txt, line 1: the id '{stray}'" in ran.err
 
 
+@pytest.mark.uncompiled
 @pytest.mark.parametrize("separator", [" ", "\t", ",", ", ", " \t "])
 @pytest.mark.parametrize("end", ["\n", "\r\n", " \n\n"])
 def test_the_fast_path_reads_what_the_slow_one_does(separator, end, monkeypatch):

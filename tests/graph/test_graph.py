@@ -15,6 +15,7 @@ from tests.truth import arcs_of
 ids = st.sampled_from([0, 1, 2, 3, 5]) | st.sampled_from([-7, 400_000_000, 2**62])
 
 
+@pytest.mark.uncompiled
 @given(st.lists(st.tuples(ids, ids, st.integers(1, 5)), min_size=1, max_size=25), st.booleans(), st.booleans())
 def test_cleaning_and_rules_equal_a_naive_twin(rows, undirected, as_arrays):
     weights = Counter()

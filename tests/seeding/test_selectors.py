@@ -137,6 +137,7 @@ def test_auto_is_not_fooled_by_dense_clusters_and_dmp_celf_warns():
     assert ours.route == "sampling" and len({seed // 20 for seed in ours.seeds} - {10}) == 5
 
 
+@pytest.mark.uncompiled
 def test_peaks_take_one_node_from_each_cluster():
     cliques = both_ways([(u, v) for first in (0, 10, 20) for u in range(first, first + 10) for v in range(first, u)], 1)
     goal = Goal(np.arange(1, 30), np.zeros(0, int), 3)
