@@ -8,6 +8,7 @@ from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
 from infmax.bounds.certificate import RISK
 from infmax.bounds.tangent import ceiling_from_own_reaches
+from infmax.errors import counted
 from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats
@@ -15,11 +16,11 @@ from infmax.runtime.jit import Stopwatch
 from infmax.seeding.greedy import replayed
 from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks
-from infmax.seeding.robust import robust_select, scenarios, true_factor
+from infmax.seeding.robust import robust_select, scenarios, true_factors
 from infmax.simulation.whole_runs import sample_oracle
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
-_NEARLY = 0.998  # factors this close look the same in a result
+_NEARLY = 0.9998  # factors this close differ only by the rounding of weights in a file
 _GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
 _FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
 _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole cascades
@@ -63,18 +64,24 @@ class Answer:
                 for picks in (self.picks, self._favourites[place])
             )
             best = max(ours.estimate, theirs.estimate)
-            factor = true_factor(setup.process, case, 1 + (place - 1) * self._request.uncertainty)
+            factors, asked = true_factors(setup.process, case), 1 + (place - 1) * self._request.uncertainty
+            factor = float(factors.max()) if len(factors) else asked
             found.append(Scenario(name, factor, ours, best, ours.estimate / best if best else 1.0))
         return tuple(found)
 
-    def _held_back(self, cases: tuple[Scenario, ...]) -> list[str]:
-        asked = 1 + self._request.uncertainty
-        if not cases or cases[-1].factor >= asked * _NEARLY:
+    def _held_back(self) -> list[str]:
+        """A note on the probabilities that the high scenario could not raise as far as was asked."""
+        if not self._cases:
             return []
-        limit = self._request.setup.process.model.limit
-        if cases[-1].factor <= 1 / _NEARLY:
+        process, asked = self._request.setup.process, 1 + self._request.uncertainty
+        factors, limit = true_factors(process, self._cases["high"]), process.model.limit
+        if not (short := int(np.count_nonzero(factors < asked * _NEARLY))):
+            return []
+        if factors.max() * _NEARLY <= 1:
             return [f"Warning: {limit}, so the high scenario is the nominal one. Only a fall was weighed."]
-        return [f"The high scenario raises the probabilities by x {cases[-1].factor:.3g} and not x {asked:g}: {limit}."]
+        return [
+            f"In the high scenario, {short:,} of {counted(len(factors), 'arc')} rose by less than x {asked:g}: {limit}."
+        ]
 
     def guarantee(self, ceiling: float | None) -> Guarantee:
         """`ceiling` is the one proven without sampling, if the model has bounds."""
@@ -105,7 +112,7 @@ class Answer:
         guarantee, cases = self.guarantee(self._ceiling_without_sampling()), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}
-        fields["notes"] += (*picks.notes, *self._held_back(cases))
+        fields["notes"] += (*picks.notes, *self._held_back())
         spread = fields["spread"]
         if (
             self._name.startswith("dmp-")

@@ -50,10 +50,12 @@ def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Or
     process, tuning = request.setup.process, request.tuning
     reach = substitutes.reach_oracle(process, seeds, tuning)
     if result.fairness:
-        sampled = GroupSamples(process, request.goal, _groups(request), tuning, "substitutes in group")
+        goal = request.goal  # an included seed that declines frees its part of the budget too
+        goal = replace(goal, pool=np.union1d(goal.pool, goal.include), include=goal.include[:0])
+        sampled = GroupSamples(process, goal, _groups(request), tuning, "substitutes in group")
         sampled.grow_for(min(sample.covered_by(seeds) / sample.size for sample in sampled.samples[:-1]))
         shares = [substitutes.coverage_of(process, sample, 1.0) for sample in sampled.samples[:-1]]
-        return [*shares, reach], substitutes.LeastReachedGroup(process.total_value)
+        return [*shares, reach], substitutes.LeastReachedGroup(process.total_value, bool(sampled.out_of_reach))
     if result.scenarios:
         cases, bests = scenarios(process, request.uncertainty), {each.name: each.best for each in result.scenarios}
         others = [substitutes.reach_oracle(cases[name], seeds, tuning) for name in ("low", "high")]

@@ -46,7 +46,7 @@ def _doubts(csr: Csr, log: Log, trials: Trials, held_out: HeldOut | None, horizo
     elif held_out is None:
         doubts.append(f"Warning: the log is too thin to test: it has fewer than {FOLDS} cascades. Add more.")
     elif held_out.advantage is None:
-        doubts.append("Warning: the log is too thin to test: nothing spread in the held-out cascades. Add more.")
+        doubts.append("Warning: the log is too thin to test: every held-out try ended the same way. Add more.")
     elif not held_out.advantage:
         doubts.append(
             "Warning: on held-out cascades these probabilities do not beat one constant. Either the log is too thin, "

@@ -71,15 +71,17 @@ def _as_positions(graph: Graph, returned: list[Any]) -> Ints | None:
 def _look_like_positions(graph: Graph, returned: list[Any], nodes: Ints) -> bool:
     """Where ids are numbers, a position is often some other node's label, and would be scored as that.
 
-    `graph.labels` gives text or plain integers, so any other kind of integer came from elsewhere. Of plain integers, it
-    is telling if the nodes at those positions are all well connected, and the nodes with those labels are not.
+    A selector favours well-connected nodes. So it is telling if those at the positions are, and those with the labels
+    are not. Less is needed where the numbers are of another type than the labels, since they came from elsewhere.
     """
     positions = _as_positions(graph, returned)
     if positions is None or set(positions) == set(nodes):
         return False
-    if any(type(each) is not type(graph.labels[node]) for each, node in zip(returned, nodes, strict=True)):
+    if isinstance(graph.labels[nodes[0]], str):
         return True
-    degrees = np.bincount(graph.to_arrays()[0], minlength=graph.nodes).astype(float)
+    degrees = graph.out_degrees.astype(float)
+    if not all(isinstance(each, int) for each in returned):
+        return bool(degrees[positions].sum() > degrees[nodes].sum())
     well_connected = degrees[largest(degrees, max(len(nodes), graph.nodes // _WELL_CONNECTED))[-1]]
     return bool(degrees[positions].mean() >= well_connected and degrees[positions].sum() > 2 * degrees[nodes].sum())
 
@@ -154,7 +156,7 @@ class UserSelector:
             return picks
         doubt = (
             f"Warning: the selector {quoted(self.name)} returned numbers that look like positions in graph.labels. "
-            f"They were scored as labels, which are other nodes. {_TO_LABELS}"
+            f"They were scored as labels. {_TO_LABELS}"
         )
         return replace(picks, notes=(*picks.notes, doubt))
 

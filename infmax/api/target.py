@@ -17,7 +17,7 @@ from infmax.runtime.arrays import Ints
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding import target as budgets
 from infmax.seeding.methods import METHODS, Method
-from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS
+from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS, run_batch
 
 _RISK = 0.025  # that any seeds are accepted which fall short
 _ROUNDING = 1 - 1e-9  # a spread this close below a target meets it
@@ -27,7 +27,7 @@ _MOST_WORK = 40_000_000  # activations for one seed set: about half a second
 
 
 class _Judge:
-    """Says whether seeds meet the target: by their lower bound, or else by simulations that serve nothing else.
+    """Says whether seeds meet the target: by their lower bound or their one sure cascade, or else by simulation.
 
     A search tries many seed sets, and looks at each several times. So look number i, over all of them, may err with a
     chance of only RISK / (i (i + 1)), which sums to RISK. Each set gets cascades of its own, since earlier ones have
@@ -51,6 +51,9 @@ class _Judge:
 
     def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
         setup, enough = self._setup, self._target * _ROUNDING
+        if setup.process.model.deterministic(setup.process):
+            reach = float(run_batch(setup.process.simulator(setup.process.start(seeds), np.uint64(0)), 0, 1)[0][0])
+            return (Target(self._target, reach, 1.0) if reach >= enough else None), 0
         evaluation = Evaluation.bounded(setup.process, setup.process.start(seeds), setup.options)
         lower, upper = evaluation.proven
         if lower >= enough:
@@ -77,10 +80,14 @@ class _Judge:
 
 def _check_within_reach(request: Request, asked: float | str, target: float) -> None:
     setup, process = request.setup, request.setup.process
-    allowed, most = np.append(request.goal.include, request.goal.pool), process.total_value
+    allowed = np.append(request.goal.include, request.goal.pool)
+    most = ceiling = process.total_value
     if len(allowed) < process.graph.nodes:
-        most = Evaluation.full(process, process.start(allowed), setup.options).spread.estimate
-    if target * _ROUNDING > most:
+        evaluation = Evaluation.full(process, process.start(allowed), setup.options)
+        most, ceiling = evaluation.spread.estimate, evaluation.proven[1]
+        if evaluation.simulated:
+            ceiling = min(ceiling, evaluation.simulated.high)
+    if target * _ROUNDING > ceiling:
         shown = asked if isinstance(asked, str) else f"{asked:,.10g}"
         raise InputError(
             f"--target {shown} is beyond reach: with every allowed node as a seed, the most that can be reached is "
@@ -118,7 +125,7 @@ def target_selection(request: Request, asked: float | str, name: str, method: Me
     request = replace(request, goal=replace(goal, budget=float(goal.cost(picks.nodes).sum())))
     # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
     result = Answer(request, name, Method(lambda *_: picks), runs).result()
-    if setup.options.runs == 0 and not result.spread.exact:
+    if setup.options.runs == 0 and not (result.spread.exact or process.model.deterministic(process)):
         note = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
         result = replace(result, notes=(*result.notes, note))
     return replace(result, target=met)

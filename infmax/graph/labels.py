@@ -44,8 +44,9 @@ class Labels(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
-        if isinstance(index, list) or (isinstance(index, np.ndarray) and index.ndim):
-            return [self[position] for position in index]
+        if isinstance(index, list | tuple | range) or (isinstance(index, np.ndarray) and index.ndim):
+            positions = np.asarray(index)
+            return [self[position] for position in (np.flatnonzero(positions) if positions.dtype == bool else index)]
         label = self._ids[index]
         if isinstance(self._ids, list):
             return label

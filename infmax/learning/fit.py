@@ -95,11 +95,11 @@ class HeldOut:
 
     @property
     def advantage(self) -> float | None:
-        """The share of the constant's loss that learning saves: 0 if within noise, and None if nothing spread.
+        """The share of the constant's loss that learning saves: 0 if within noise, and None if it cannot be told.
 
-        Without a success, the lowest probabilities win, whatever was learned.
+        Where all tries failed, or all succeeded, the most extreme probabilities win, whatever was learned.
         """
-        if not self.trials.successes:
+        if not self.trials.successes or not self.trials.failures.any():
             return None
         saved = 1 - self.losses["learned"] / self.losses["constant"]
         return saved if saved >= _LEAST_ADVANTAGE else 0.0

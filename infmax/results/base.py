@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from infmax.bounds.marginals import doubtful
 from infmax.engines.process import Process
 from infmax.errors import missing_extra, printable
 from infmax.graph.groups import Groups
@@ -250,7 +251,9 @@ class Result(Reached):
         return replace(table, columns=[*table.columns, Column("proven bounds", str)], rows=rows)
 
     def _reach(self) -> list[wording.Fact]:
-        return wording.reach(self.spread, self.settings["valued"])
+        lower, upper = self.node_bounds
+        settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
+        return wording.reach(self.spread, self.settings["valued"], settled)
 
     def _expected(self) -> str:
         """Such as: about 12.3 of the 100 nodes (12%)."""

@@ -60,6 +60,8 @@ class Estimate(Result):
         columns = [Column("likeliest to be reached"), *map(Column, described), Column("chance", ".1%")]
         rows = list(zip(labels, *described.values(), others[nodes].tolist(), strict=True))
         caption = f"{len(rows):,} of {counted(len(others), 'node')}. --marginals FILE.csv saves them all."
+        if wording.may_overstate(self.spread):
+            caption += " These chances are DMP's upper bounds, which loops can make far too high."
         return Table("Likeliest to be reached", columns, rows, caption)
 
     def _seed_table(self) -> Table:

@@ -102,7 +102,7 @@ class Scenario:
     """The chosen seeds in one scenario of `uncertainty`, beside the best seeds found for it."""
 
     name: str
-    factor: float  # on the sum of the probabilities; less than was asked for where the model's limits cut it
+    factor: float  # the most that any probability was multiplied by; a note counts those that the model's limits cut
     spread: Spread
     best: float
     share: float

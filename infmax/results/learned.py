@@ -35,7 +35,7 @@ class Learned(Answered):
         prior_weights: How many successes an `arc`, a `sender` and a `receiver` need to outweigh their prior.
         calibration: Predicted and observed rates of success on the held-out cascades.
         advantage: The share of the constant's held-out loss that these probabilities save. It is 0 if that is within
-            noise, and None if nothing spread in the held-out cascades, or there were none.
+            noise, and None if the held-out cascades do not have both a success and a failure.
     """
 
     title = "Probabilities from past cascades"
@@ -78,7 +78,7 @@ class Learned(Answered):
         if self.held_out_loss["learned"] is None:
             return f"{learned} That is too few to test them."
         if self.advantage is None:
-            return f"{learned} Nothing spread in the cascades that were held out, so they could not be tested."
+            return f"{learned} In the cascades held out, every try ended the same way, so they could not be tested."
         verdict = f"{self.advantage:.0%} better than" if self.advantage else "no better than"
         return f"{learned} On cascades that were held out, they predict {verdict} one constant does."
 

@@ -69,6 +69,8 @@ class Selection(Result):
         if wording.may_overstate(self.spread):
             return f"are proven to reach at least {least} on average"
         sureness = "for certain" if target.confidence == 1 else f"with {target.confidence:.1%} confidence"
+        if self.spread.estimate < target.at_least * (1 - 1e-9):  # fewer runs were asked for than the target took
+            return f"reach at least {least} on average, {sureness}"
         return f"can be expected to reach {self._expected()}. That average is at least {least}, {sureness}"
 
     def answer(self) -> str:
@@ -80,7 +82,7 @@ class Selection(Result):
             return f"The target of {wanted} takes {seeds}, which {self._target_reach(self.target)}."
         if self.fairness:
             least = wording.share(self.fairness.least_share)
-            part = f"up to {least} of the least-reached group" if self._unsure else f"at least {least} of every group"
+            part = f"{'up to' if self._unsure else 'about'} {least} of the least-reached group"
             return f"{seeds} can be expected to reach {self._expected()}, and {part}."
         proven = f" That is at least {percent(share)} of the best possible." if share else ""
         return f"{seeds} can be expected to reach {self._expected()}.{proven}"

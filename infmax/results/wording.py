@@ -91,13 +91,13 @@ def _basis(spread: Spread) -> str:
     return ", by message passing (DMP)" + (", which can overstate it" if may_overstate(spread) else "")
 
 
-def reach(spread: Spread, valued: bool) -> list[Fact]:
+def reach(spread: Spread, valued: bool, nodes_settled: bool) -> list[Fact]:
     facts = [("Expected reach", f"{amount(spread.estimate, valued)}, seeds included{_basis(spread)}")]
     if simulated := spread.simulated:
         runs = counted(simulated.runs, "cascade")
         mean = f"{figure(simulated.mean)} on average over {runs} (95% interval {interval(spread)})"
         parts = f"That many fix a node's or a group's percentage to ±{100 * widest_margin(simulated.runs):.2g} points."
-        facts.append(("Simulated", mean if spread.exact else f"{mean}. {parts}"))
+        facts.append(("Simulated", mean if nodes_settled else f"{mean}. {parts}"))
     if spread.upper is not None:
         least = "" if spread.lower is None else f"at least {figure(spread.lower, math.floor)} and "
         facts.append(("Proven", f"{least}at most {figure(spread.upper, math.ceil)} on average, with no simulation"))

@@ -67,7 +67,10 @@ def _simulated(process: Process, nodes: Ints, ceilings: Floats, runs: int | None
 
 def _between(figure: Simulated, least: float, most: float) -> Simulated:
     """A figure cut to what is certain."""
-    mean, low, high = np.clip([figure.mean, figure.low, figure.high], least, max(least, most)).tolist()
+    most = max(least, most)
+    mean = min(max(figure.mean, least), most)
+    shift = mean - figure.mean  # a sample that lies beyond a bound has erred, so its interval keeps its width
+    low, high = max(figure.low + min(shift, 0), least), min(figure.high + max(shift, 0), most)
     return Simulated(mean, low, high, figure.runs)
 
 
@@ -82,11 +85,16 @@ def _by_cascades(process: Process, pool: Ints, bounds: Floats, top: int, runs: i
     """A short screen may miss a rare large cascade, so the nodes whose bounds leave most room for one contend too."""
     oracle = sample_oracle(process, _SCREEN_RUNS, random_seed, "screen")
     screened, most = oracle.value + oracle.gains(pool), _CONTENDERS[0] * top + _CONTENDERS[1]
-    hopeful = largest(bounds, most)
-    hopeful = hopeful[bounds[hopeful] > screened[largest(screened, top)[-1]]]
-    places = np.array(list(dict.fromkeys([*largest(screened, most), *hopeful])))
+    hopeful = bounds > screened[largest(screened, top)[-1]]
+    highest = largest(bounds, most)
+    places = np.array(list(dict.fromkeys([*largest(screened, most), *highest[hopeful[highest]]])))
     figures = _simulated(process, pool[places], bounds[places], runs, random_seed)
-    return _best_first(process, pool[places], figures, bounds[places], "Every node was simulated.")
+    how = "Every node was simulated."
+    if unsure := int(hopeful.sum() - hopeful[places].sum()):
+        how += (
+            f" But {unsure:,} that are not ruled out got only {_SCREEN_RUNS} runs, which can miss a rare large cascade."
+        )
+    return _best_first(process, pool[places], figures, bounds[places], how)
 
 
 def _by_reverse_sets(

@@ -59,10 +59,10 @@ def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
     return {"low": low, "nominal": process, "high": high}
 
 
-def true_factor(nominal: Process, case: Process, asked: float) -> float:
-    """By how much a scenario has multiplied the probabilities, on the whole."""
-    total = float(nominal.chance.sum())
-    return round(float(case.chance.sum()) / total, 9) if total else asked
+def true_factors(nominal: Process, case: Process) -> Floats:
+    """By how much a scenario has multiplied each probability that is above 0."""
+    positive = nominal.chance > 0
+    return np.round(case.chance[positive] / nominal.chance[positive], 9)
 
 
 def robust_select(cases: dict[str, Process], goal: Goal, method: Method, tuning: Tuning) -> tuple[Picks, list[Picks]]:

@@ -93,6 +93,7 @@ class BestWorstScenario:
 @dataclass(frozen=True)
 class LeastReachedGroup:
     total_value: float
+    some_out_of_reach: bool  # such a group has no measure, and always the share 0
 
     def best(self, vacancy: Vacancy) -> int | None:
         """Ties go to the rival that best makes up for the groups that have fallen, and then to total reach."""
@@ -105,7 +106,7 @@ class LeastReachedGroup:
         return int((shares.min(axis=0) + TOTAL_WEIGHT * ties).argmax())
 
     def least_share(self, measures: Floats) -> float | None:
-        return float(measures[:-1].min())
+        return 0.0 if self.some_out_of_reach else float(measures[:-1].min())
 
 
 def coverage_of(process: Process, sample: Sample, worth: float) -> Coverage:

@@ -65,6 +65,20 @@ def test_a_target_that_is_met_exactly_is_met():
     assert infmax.select(build(3, {(0, 1): 0.5}), target=1.5).seeds == [0]
 
 
+def test_noise_does_not_put_a_target_beyond_reach():
+    gate = {(0, 1): 0.05, (0, 2): 0.05, (1, 2): 0.5, (2, 1): 0.5, (1, 3): 0.95, (2, 3): 0.95}
+    graph = build(304, gate | {(3, leaf): 1.0 for leaf in range(4, 304)})
+    for seed in range(6):  # the seed reaches 29.9
+        choice = infmax.select(graph, target=26, method="degree", exclude=range(1, 304), runs=300, random_seed=seed)
+        assert choice.seeds == [0]
+
+
+def test_one_sure_cascade_proves_a_target():
+    graph = infmax.generate("clustered", nodes=300, degree=6)
+    quick, usual = (infmax.select(graph, model="threshold", target=100, runs=runs) for runs in (0, None))
+    assert quick.seeds == usual.seeds and len(quick.seeds) < 30 and usual.target.confidence == 1
+
+
 def test_a_target_that_cannot_be_proven_is_refused():
     graph = build(9, both_ways([(u, v) for u in range(9) for v in range(u)], 0.3))
     with pytest.raises(infmax.InputError, match="Drop --runs 0"):
@@ -112,6 +126,12 @@ def test_a_fair_substitute_is_the_best_for_the_least_reached_group(seed):
         shares = {node: least_share(truth, rest | {node}) for node in range(N) if node not in choice.seeds}
         assert shares[each.substitute] >= max(shares.values()) - 0.01
         assert each.least_share == pytest.approx(shares[each.substitute], abs=0.01)
+
+
+def test_a_group_out_of_reach_stays_the_least_reached_after_an_exchange():
+    graph, nodes = build(5, {(0, 1): 0.5, (2, 1): 0.5, (3, 4): 0.5}), {"group": dict(enumerate("xxxyy"))}
+    [each] = infmax.select(graph, 1, fair=True, substitutes=True, nodes=nodes, exclude=[3, 4]).substitutes
+    assert each.substitute in (0, 2) and each.least_share == 0
 
 
 def stars(sizes):

@@ -91,8 +91,10 @@ def by_degree(graph, k):
         (lambda graph, k: by_degree(graph, k).tolist(), True),
         (lambda graph, k: graph.labels[by_degree(graph, k)], False),
         (lambda graph, k: graph.labels[2:3], False),
+        (lambda graph, k: np.array(graph.labels)[graph.out_degrees > 0], False),
+        (lambda graph, k: graph.labels[graph.out_degrees > 0], False),
     ],
-    ids=["array", "list", "labels", "weak labels"],
+    ids=["array", "list", "labels", "weak labels", "array of labels", "mask"],
 )
 def test_positions_in_place_of_labels_are_pointed_out(write, source, selector, doubted):
     pairs = [(5, leaf) for leaf in (1, 2, 3, 4, 6)]  # ids from 1, so that each position is the label of the node before

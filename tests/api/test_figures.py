@@ -124,13 +124,23 @@ def test_rank_sees_a_rare_large_cascade_under_fixed_thresholds():
     assert best.node == 0 and best.low <= 1 + 0.002 + 0.001 * 4999 <= best.high
 
 
+def test_rank_says_when_it_could_not_follow_up_every_long_shot():
+    arcs = {(node, 40): 1.0 for node in range(40)} | {(40, leaf): 1.0 for leaf in range(41, 99)}
+    ranking = infmax.rank(
+        build(99, arcs), 1, model="threshold", theta=1, horizon=2, nodes={"eta": {40: 1e-5}}, exclude=[40]
+    )
+    assert "17 that are not ruled out" in ranking.how
+
+
 def test_a_scenario_is_labelled_with_the_factor_that_it_got():
     graph = infmax.generate("regular", nodes=20, degree=3, p="wc")
     held_back = infmax.select(graph, 2, model="lt", uncertainty=0.3, runs=100)
     assert [scenario.factor for scenario in held_back.scenarios] == [0.7, 1, 1]
     assert "high scenario is the nominal one" in held_back.notes[-1]
     capped = infmax.select(build(3, {(0, 1): 0.9, (0, 2): 0.1}), 1, uncertainty=0.3, runs=100)
-    assert [scenario.factor for scenario in capped.scenarios] == [0.7, 1, 1.13] and "x 1.13" in capped.notes[-1]
+    assert [scenario.factor for scenario in capped.scenarios] == [0.7, 1, 1.3] and "1 of 2 arcs" in capped.notes[-1]
+    swamped = infmax.select(behind_a_gate(0.5), 1, uncertainty=0.3, exclude=[1], runs=0)
+    assert swamped.scenarios[-1].factor == 1.3 and "nominal one" not in swamped.notes[-1]
 
 
 def test_learn_gives_one_verdict_on_a_log_in_which_nothing_spread(cli, write):
@@ -139,3 +149,9 @@ def test_learn_gives_one_verdict_on_a_log_in_which_nothing_spread(cli, write):
     ran = cli("learn net.txt --log log.csv")
     assert "nothing in the log spread" in ran.err and "could not be tested" in " ".join(ran.out.split())
     assert "better than" not in " ".join(ran.out.split())
+
+
+def test_learn_claims_no_advantage_where_every_try_succeeded(write):
+    log = write("log.csv", "cascade,node,step\n" + "".join(f"c{number},a,0\nc{number},b,1\n" for number in range(30)))
+    learned = infmax.learn(write("net.txt", "a b\nc b\nd e"), log)
+    assert learned.advantage is None and "could not be tested" in learned.answer()
