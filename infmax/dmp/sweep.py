@@ -121,14 +121,16 @@ class Sweeper:
                     self.slices, self.seeding, messages, new, self._scratch[worker], *block
                 ),
                 messages,
+                nodes=True,
             )
         )
 
-    def in_place(self, update: Callable[[Floats, Block, int], Outcome], cells: Floats) -> list[Outcome]:
+    def in_place(self, update: Callable[[Floats, Block, int], Outcome], cells: Floats, nodes: bool) -> list[Outcome]:
         """Run `update(new, block, worker)`, which reads `cells` and writes the block's part of `new`, over all slices.
 
         On a large network a few blocks at a time write to a spare array, which is then copied back. So they can run on
-        several cores, and no result depends on which of them ends first.
+        several cores, and no result depends on which of them ends first. `nodes` says that it writes the nodes' own
+        cells too, and not just those of the arcs.
         """
         if len(self._blocks) < _STAGED_BLOCKS:
             return [update(cells, (0, len(self.slices.pairs)), 0)]
@@ -137,7 +139,8 @@ class Sweeper:
             blocks = self._blocks[slice(*stage)]
             outcomes += in_parallel(lambda block, worker: update(self._spare, block, worker), blocks, self.process.jobs)
             first, last = blocks[0][0], blocks[-1][1]
-            for rows in ((first, last), self.slices.rows[[first, last]]):
+            written = [self.slices.rows[[first, last]], *([(first, last)] if nodes else [])]
+            for rows in written:
                 part = slice(LANES * rows[0], LANES * rows[1])
                 cells[part] = self._spare[part]
         return outcomes

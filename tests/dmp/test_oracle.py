@@ -131,6 +131,20 @@ def test_a_long_deadline_counts_only_where_it_cuts_a_cascade_short():
     assert infmax.estimate(graph, [0], horizon=300).spread.estimate == 301
 
 
+def test_slopes_that_are_lowered_in_stages_are_as_tight(monkeypatch):
+    process = process_of(1000, random_arcs(1, 1000, 1500, 0.3) | both_ways(random_arcs(2, 1000, 700), 0.1), None)
+
+    def gradient():
+        oracle = dmp_oracle(process, USUAL)
+        for seed in range(20):
+            oracle.commit(seed)
+        return oracle.gradient
+
+    plain = gradient()
+    monkeypatch.setattr("infmax.graph.slices._BLOCK_ROWS", 16)
+    assert gradient() == pytest.approx(plain, rel=0.02)
+
+
 def test_sweeps_in_stages_give_the_same_on_any_number_of_cores(monkeypatch):
     monkeypatch.setattr("infmax.graph.slices._BLOCK_ROWS", 32)
     graph = infmax.demo_graph()
