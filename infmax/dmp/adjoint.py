@@ -190,7 +190,9 @@ class Adjoint:
     def lower(self, messages: Floats, slopes: Floats) -> Floats:
         """One sweep in place over slopes that are too high. They fall, and stay upper bounds. Returns the gradient."""
         step = _Step(messages, slopes, slopes, self._weights(slopes, final=True), np.zeros(self._slices.node_cells))
-        self._sweeper.in_place(lambda new, block, worker: self._pull(step._replace(earlier=new), block, worker), slopes, nodes=False)
+        self._sweeper.in_place(
+            lambda new, block, worker: self._pull(step._replace(earlier=new), block, worker), slopes, nodes=False
+        )
         return step.gradient[self._slices.homes]
 
     def bound(self, messages: Floats, slopes: Floats, slack: float, patience: int) -> tuple[Floats, Floats]:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.dmp.oracle import IGNITION_REMAINDER, UNBOUNDED, USUAL, Accuracy, DmpOracle
+from infmax.dmp.oracle import IGNITION_REMAINDER, USUAL, Accuracy, DmpOracle
 from infmax.dmp.push import (
     NODE_WORK,
     PRICE,
     SENDERS,
+    UNBOUNDED,
     WAITING,
     Base,
     Limits,

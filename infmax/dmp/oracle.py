@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from infmax.dmp.adjoint import ENDLESS, Adjoint, spread_and_gradient
-from infmax.dmp.push import Base, Limits
+from infmax.dmp.adjoint import Adjoint, spread_and_gradient
+from infmax.dmp.push import UNBOUNDED, Base, Limits
 from infmax.dmp.sweep import Sweeper, overlap_of
 from infmax.engines.process import Process
 from infmax.graph.components import weak_components
@@ -22,7 +22,6 @@ from infmax.runtime.lanes import aligned_zeros
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel, spans
 
-UNBOUNDED = 1e-20 * ENDLESS  # a bound above this rests on an endless slope
 IGNITION_PASSES = 6  # what `bounds_after_igniting` costs, in passes
 IGNITION_REMAINDER = 1e-3  # of the tolerance: what sweeps may leave, where a giant cluster dwarfs the differences
 _SWEEPS_PER_PUSH = 8  # an arc costs about this many times more in a push than in a sweep

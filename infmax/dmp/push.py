@@ -32,6 +32,7 @@ from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper
 from infmax.runtime.lanes import LANES
 
+UNBOUNDED = 1e130  # a slope or a bound above this rests on an endless slope (`adjoint.ENDLESS`)
 NODE_WORK = 4  # what updating a node costs beside its arcs, in arcs
 ONE_WAY, PRICE, LISTED = range(3)  # the columns of `Residuals.by_node`
 WAITING, SENDERS = range(2)  # the entries of `Residuals.counts`
@@ -51,7 +52,7 @@ class Base(NamedTuple):
 
 class Limits(NamedTuple):
     precision: float  # a node is updated if its price exceeds this share of the gain for each arc that it costs
-    floor: float  # a smaller relative rise of a message is dropped, so the bound holds to within about this share
+    floor: float  # under an endless slope every rise has an endless price, so one below this share of p is dropped
     most_gain: float  # what all nodes together are worth
     most_work: int  # in arcs; the push is cut short here, and prices all that is left
     keep: bool  # whether the candidate becomes a seed, so that the rises are written into the base
@@ -139,14 +140,17 @@ def send(push: Push, residuals: Residuals, slopes: Floats, arc: int, mutual: boo
     """Leave at an arc's target the residual and the price of a rise in its message."""
     csr, overlap, index = push.base.csr, push.base.overlap, np.uint64(arc)
     target, b = csr.targets[index], csr.chance[index]
-    if rise <= push.limits.floor * p or target == push.candidate:
+    if rise == 0 or target == push.candidate:
+        return
+    slope = slopes[push.base.slices.lands[index]]
+    if rise <= push.limits.floor * p and slope > UNBOUNDED:
         return
     residual = min(b * rise / (1 - overlap * b * p), 1.0)
     if mutual:
         residuals.by_slot[csr.slots[index]] = _join(residual, residuals.by_slot[csr.slots[index]], overlap)
     else:
         residuals.by_node[target, ONE_WAY] = _join(residual, residuals.by_node[target, ONE_WAY], overlap)
-    residuals.by_node[target, PRICE] += rise * slopes[push.base.slices.lands[index]]
+    residuals.by_node[target, PRICE] += rise * slope
     # The target is always written, and counted only if it is new: a branch here could not be predicted.
     residuals.waiting[np.uint64(residuals.counts[WAITING])] = target
     residuals.counts[WAITING] += residuals.by_node[target, LISTED] == 0

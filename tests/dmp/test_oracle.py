@@ -105,6 +105,14 @@ def test_a_coarse_push_bounds_the_gain_even_before_a_refresh(network, horizon, m
         oracle.push_as_seed(order[count])
 
 
+@pytest.mark.parametrize("horizon", [5, None])
+def test_a_tiny_rise_on_the_way_to_a_dear_node_is_priced(horizon):
+    process = process_of(4, {(0, 2): 0.5, (1, 2): 5e-6, (2, 3): 1.0}, horizon, values=np.array([1, 1, 1, 1e5]))
+    oracle = dmp_oracle(process, USUAL)
+    oracle.commit(0)
+    assert oracle.push(np.array([1]))[0] >= 1.25
+
+
 HARD = {
     "hubs": lambda: infmax.generate("heavy-tailed", nodes=700, degree=6, p="wc"),
     "near the critical point": lambda: infmax.generate("regular", nodes=700, degree=3, p=0.49),
