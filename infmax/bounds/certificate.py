@@ -1,8 +1,11 @@
 """The certificate: a ceiling on what any allowed seeds reach, from fresh RR sets and the dual of the coverage LP.
 
-The best seeds are one fixed set, and cover at most U of θ independent sets (`dual.py`). So by Chernoff's bound they
-reach at most (√(U + a/2) + √(a/2))² / θ of the total value, with confidence 1 - e⁻ᵃ. A pilot fixes θ beforehand and is
-not counted, so there is just one look to pay for.
+The best seeds are one fixed set. Each of θ independent sets is covered by them or not, and in all they cover at most U
+(`dual.py`). So by Chernoff's bound they reach at most (√(U + a/2) + √(a/2))² / θ of the total value, with confidence
+1 - e⁻ᵃ. The roots are stratified, so the sets' chances differ, which that bound allows.
+
+A *pilot* is a small sample of its own, on which seeds are drafted. It fixes θ beforehand and is not counted, so the
+sample is looked at just once.
 """
 
 import math
@@ -13,9 +16,10 @@ from infmax.bounds.dual import lowest_bound
 from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
+from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.cover import Cover
-from infmax.sampling.growth import EFFORTS, LARGE_SET, Effort, most_sets
+from infmax.sampling.growth import BYTES_A_VISIT, EFFORTS, LARGE_SET, Effort, most_sets
 from infmax.sampling.search import Search
 from infmax.sampling.sets import WHOLE, Thinning
 
@@ -44,7 +48,8 @@ class _Plan(NamedTuple):
 def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Plan:
     """How many sets to draw, and the size at which one is abandoned and counted as covered.
 
-    Abandoning costs the large sets which the best seeds miss, and buys more sets for the same work.
+    Unlike the search's thinning, this keeps none of them. It costs the large sets which the best seeds miss, and buys
+    more sets for the same work. Noise counts twice: in Chernoff's bound, and in what the dual wins by chance.
     """
     sample, covered = pilot.sample, max(pilot.covered, 1)
     sizes, weights, seeds_in = sample.census(pilot.seeds, LARGE_SET)
@@ -62,7 +67,7 @@ def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Pl
 
 
 def _is_dear(pilot: Cover) -> bool:
-    """Whether the seeds cover so small a share of the sets that the usual work cannot buy enough."""
+    """Whether the seeds cover so small a share of the sets that even sets of one node would cost too much."""
     return _WORK * pilot.covered / pilot.sample.size < _FEWEST_COVERED
 
 
@@ -76,6 +81,7 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
         by_dmp = ceiling_from_own_reaches(process, goal).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
             plan = _plan(process, pilot, effort, _WORK)
+    memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", "Use --effort normal, or --runs 0.")
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
     cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)

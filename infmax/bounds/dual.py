@@ -58,7 +58,7 @@ def _within_budget(shares: Floats, costs: Floats, budget: float) -> Floats:
 
 
 class _Dual:
-    """U(λ) for a cover's sample. A node that its cut left out counts with all its sets, as if λ were 1 there."""
+    """U(λ) for a cover's sample. A node that is none of its candidates counts with all its sets, as if λ were 1."""
 
     def __init__(self, cover: Cover) -> None:
         goal = cover.goal
@@ -82,7 +82,7 @@ def lowest_bound(cover: Cover, steps: int) -> float:
     last node bought. The search oscillates, so the average of the multipliers is tried too.
     """
     goal, sets, index, dual = cover.goal, cover.coverage.sets, cover.coverage.index, _Dual(cover)
-    if not len(cover.chosen):
+    if not len(cover.chosen):  # k or the budget buys nothing beyond the included nodes
         return cover.covered if goal.costs is None else dual.bound(0.0, cover.coverage.first_gains)[0]
     costs, budget = goal.prices(cover.nodes[dual.open]), goal.left_after(goal.include)
     shares = np.where(dual.open, _FIRST_SHARE * budget / costs.sum(), 1.0)
@@ -94,7 +94,8 @@ def lowest_bound(cover: Cover, steps: int) -> float:
         shares[dual.open] = _within_budget(shares[dual.open], costs, budget)
         _shares_in(index, shares, held)
         multipliers = np.clip((multipliers if step > 1 else np.clip(1.5 - held, 0, 1)) + _DUAL_STEP * (1 - held), 0, 1)
-        multipliers[len(multipliers) - len(shares) :] = dual.open  # the sets of one node, for which nothing is tighter
+        # `Sample.among` puts the sets of one node last. For those, 1 is tightest, or 0 if the node is included.
+        multipliers[len(multipliers) - len(shares) :] = dual.open
         prices = np.zeros(len(shares))
         rest = _price(sets, multipliers, prices)
         total_weight += step**2

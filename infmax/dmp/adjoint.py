@@ -20,6 +20,7 @@ DMP's spread is concave along any rise in the seeding, so (1 - p_j(0)) times the
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ KEPT_STEPS = 10  # message arrays held at each level of checkpointing
 PATIENCE = 300  # sweeps; enough for slopes that close 2% of their gap in each
 _RUNAWAY = 1e4  # a slope this many times the network's whole value is taken to grow without end
 _LEAST_ROWS = 2**13  # a smaller network is given the patience of one with this many rows, which costs little
-_ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and is still finite
+_ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and has mostly not run away yet
 _FEW_GROWING = 0.25  # below this share of the slices, tracking which are due saves more than it costs
 
 
@@ -57,7 +58,7 @@ class _Raising(NamedTuple):
     due: Flags  # the slices whose out-arcs' slopes have changed; empty: all
     owners: Ints  # by row: its slice
     inflation: float  # the factor on a slope that has to grow
-    ceiling: float  # a slope above it is declared endless
+    runaway: float  # a slope above it is declared endless
 
 
 @kernel
@@ -78,7 +79,8 @@ def _forward_scan(slices: Slices, seeding: Seeding, step: _Step, scratch: Floats
     sum_x, left_out = splat(0.0), splat(0.0)  # Σ x_m and Σ λ_j→i x_i, for `lt`
     for place in range(slices.rows[group + 1] - top):
         x = load(slices.chance, top + place) * gather(step.messages, slices.reads, top + place)
-        # The cell that holds an in-arc's message is that of its reverse, and so holds the reverse's slope.
+        # The cell that holds an in-arc's message is that of its reverse, and so holds the reverse's slope. A one-way
+        # arc reads a node's own cell, where the slopes are always 0.
         reverse_slope = gather(step.later, slices.reads, top + place) if place < slices.pairs[group] else splat(0.0)
         q = 1.0 - overlap * x
         store(scratch, 4 * place, product)
@@ -144,7 +146,7 @@ def _raise_slopes(slices: Slices, seeding: Seeding, step: _Step, raising: _Raisi
         for row in range(end - 1, top - 1, -1):
             slope, product, weighted = _slope_at(load(slices.chance, row), scratch, row - top, product, weighted)
             before = load(step.earlier, row)
-            raised = if_above(slope, raising.ceiling, ENDLESS, slope * raising.inflation)
+            raised = if_above(slope, raising.runaway, ENDLESS, slope * raising.inflation)
             store(step.earlier, row, if_above(slope, before, raised, before))
             grown = if_above(slope, before, 1.0, grown)
         if lane_sum(grown):
@@ -174,17 +176,17 @@ class Adjoint:
     def _pull(self, step: _Step, block: tuple[int, int], worker: int) -> None:
         _pull_back(self._slices, self._sweeper.seeding, step, self._scratch[worker], *block)
 
-    def _step(self, messages: Floats, later: Floats, earlier: Floats, gradient: Floats) -> None:
-        step = _Step(messages, later, earlier, self._weights(later, final=later is self.zeros), gradient)
+    def _step(self, messages: Floats, later: Floats, earlier: Floats, gradient: Floats, final: bool) -> None:
+        step = _Step(messages, later, earlier, self._weights(later, final), gradient)
         in_parallel(partial(self._pull, step), self._blocks, self._sweeper.process.jobs)
 
     def backward(self, layers: Iterable[tuple[Floats, Floats]], spare: Floats) -> Floats:
         """The gradient at a deadline T. `layers` has the messages of steps T - 1 to 0, each with room for slopes."""
         gradient, later = np.zeros(self._slices.node_cells), self.zeros
-        for messages, slopes in layers:
-            self._step(messages, later, slopes, gradient)
+        step_zero = (self.zeros, spare)  # it reads no messages, and sends the seeding itself
+        for steps_back, (messages, slopes) in enumerate(chain(layers, [step_zero])):
+            self._step(messages, later, slopes, gradient, final=steps_back == 0)
             later = slopes
-        self._step(self.zeros, later, spare, gradient)  # step 0, whose messages are the seeding itself
         return gradient[self._slices.homes]
 
     def lower(self, messages: Floats, slopes: Floats) -> Floats:
@@ -198,18 +200,18 @@ class Adjoint:
     def bound(self, messages: Floats, slopes: Floats, slack: float, patience: int) -> tuple[Floats, Floats]:
         """Raise `slopes` to upper bounds on those of the fixed point, given messages at or below it.
 
-        They solve λ = c + Jλ, where c and J are at least 0 and only fall as the messages rise.
-        But iterating from below gives no bound. So a slope that has to grow is inflated by
-        1 + slack. Once none has to, λ >= c + Jλ holds, which proves λ to be at or above the solution. What still grows
-        after the work of `patience` sweeps (at or above the critical point) is declared endless.
+        They are the least solution of λ = c + Jλ, where c and J are at least 0 and only fall as the messages rise. But
+        iterating from below gives no upper bound. So a slope that has to grow is inflated by 1 + slack. Once none has
+        to, λ >= c + Jλ holds, and so λ is at or above every iterate from 0. What still grows after the work of
+        `patience` sweeps (at or above the critical point) is declared endless.
 
         Returns the bound on the gradient, and the gradient after a few sweeps, which ranks the endless nodes.
         """
         slices, count = self._slices, len(self._slices.pairs)
         gradient = np.zeros(slices.node_cells)
         early = gradient
-        ceiling = _RUNAWAY * self._sweeper.process.total_value
-        raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, ceiling)
+        runaway = _RUNAWAY * self._sweeper.process.total_value
+        raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, runaway)
         rows_left, sweeps, growing = patience * max(slices.rows[-1], _LEAST_ROWS), 0, count
         with Progress("Bounding the gains", unit="sweep") as progress:
             while growing:
@@ -219,7 +221,7 @@ class Adjoint:
                 if sweeps == _ROUGH_SWEEPS:
                     early = gradient.copy()
                 if rows_left < 0 or sweeps > MOST_SWEEPS:
-                    raising = raising._replace(ceiling=0.0)
+                    raising = raising._replace(runaway=0.0)
                 if len(raising.due) and len(slices.one_way):
                     # Their sums were taken before the sweep, so those woken during it may have gone early.
                     changed = self._weights(slopes, final=True) != step.weights

@@ -1,7 +1,8 @@
-"""The DMP oracle under a deadline T. It holds the messages and slopes of every step from 0 to T.
+"""The DMP oracle under a deadline T. It holds the messages of steps 0 to T, and the slopes of steps 0 to T - 1.
 
 A push (`push.py`) goes step by step: what is sent at step t is a residual at step t + 1. Only the marginals of step T
 count, so updates win value at that step alone. A residual that is not worth an update at its step is priced at once.
+A message is the chance of being active *by* its step, so a rise lasts, and is sent again at each later step.
 """
 
 from collections.abc import Callable
@@ -129,7 +130,8 @@ class DeadlineOracle(DmpOracle):
 
     def update_slopes(self, may_ignite: bool) -> None:
         messages, slopes = self._base.messages, self._base.slopes
-        self.gradient = self._adjoint.backward(zip(messages[-2::-1], slopes[-2::-1], strict=True), slopes[-1])
+        layers = zip(messages[-2::-1], slopes[-2::-1], strict=True)
+        self.gradient = self._adjoint.backward(layers, spare=slopes[-1])
         self.rough_gradient = self.gradient
 
     def checkpoint(self) -> Callable[[], None]:

@@ -1,6 +1,9 @@
 """The incremental DMP oracle: the current seeds' messages and slopes, from which candidates are pushed (`push.py`).
 
 `deadline.py` and `fixed_point.py` each complete it. Seeds are added through a `Batch`.
+
+Without a deadline, the spread is extrapolated to within a part of the tolerance, and so is all that rests on it. These
+figures only choose seeds: no bound or guarantee of a result comes from here.
 """
 
 import math
@@ -33,7 +36,7 @@ _FLOOR = 1e-5  # see `push.Limits`; it ends the pushes that endless slopes would
 
 @dataclass(frozen=True)
 class Accuracy:
-    """How much work the oracle spends on tight bounds. They are bounds at any accuracy."""
+    """How much work the oracle spends on tight bounds."""
 
     tolerance: float  # the share of a gain that does not matter
     precision: float  # see `push.Limits`
@@ -59,7 +62,7 @@ class DmpOracle(ABC):
 
     Attributes:
         gradient: An upper bound on the gradient at the current seeds.
-        rough_gradient: No bound, but finite where that one is endless.
+        rough_gradient: No bound, but it mostly tells nodes apart where that one is endless.
         work: All that was done so far, in arcs pushed.
         pass_work: What one *pass* costs: sweeping all messages up to date.
     """
@@ -229,7 +232,7 @@ class Batch:
         self._oracle.push_as_seed(node)
 
     def gain(self) -> float:
-        """What the seeds truly add, all together."""
+        """What the seeds add all together, by one pass."""
         self._oracle.update_messages(self._may_ignite)
         return max(self._oracle.value - self._before, 0.0)
 

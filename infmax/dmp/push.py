@@ -14,10 +14,14 @@ with ⊕: all of them for its marginal, and all but that from i for its message 
 which is DMP's own equation written for differences. So an update reads only what has changed, and is exact.
 
 A node is updated only if that is worth its work. The *price* of its residuals is Σ Δp · λ, with the slopes λ of
-`adjoint.py`. DMP's spread is concave in the messages, so the price is at least what the residuals would go on to win.
-The result is the value won by the updates plus the prices of the residuals that are left: an upper bound on the gain.
-It stays one if the messages are too low and the slopes too high, as they are while a batch of seeds is open.
+`adjoint.py`. DMP's spread is concave along any rise of the messages, so the price is at least what the residuals would
+go on to win. The result is the value won by the updates plus the prices of the residuals that are left: an upper bound
+on the gain (but see `Limits.floor`).
 
+While a batch of seeds is open, the messages are too low and the slopes too high. It is a bound then too, since every
+Δp and r above only falls as the messages that it starts from rise.
+
+An arc is *mutual* if it has a reverse, and its *slot* is its place among its target's in-arcs (`graph/csr.py`).
 This file has the steps of an update. `deadline.py` and `fixed_point.py` each have the loop that takes them.
 """
 
@@ -46,8 +50,9 @@ class Base(NamedTuple):
     overlap: float  # ω
     values: Floats  # by node's cell
     start: Floats  # by node: p(0)
-    messages: Floats  # by cell; under a deadline, a row for each step
-    slopes: Floats  # likewise
+    # By cell (`graph/slices.py`), and under a deadline with a row for each step. Mind that they are indexed apart:
+    messages: Floats  # the cell of the arc l → j holds p_j→l, the message that goes back along it,
+    slopes: Floats  # but λ_l→j, the slope of the arc itself
 
 
 class Limits(NamedTuple):

@@ -16,7 +16,7 @@ class Effort:
 
     regret: float  # the share of the spread that noise may cost; at 0.12%, the benchmarks lose under 0.1% on average
     work: float  # the factor on every allowance of work and every fixed sample size
-    most_work: int = 600_000_000  # nodes visited for one sample, whatever the factor: a few gigabytes
+    most_work: int = 600_000_000  # nodes visited for a search's sample, whatever the factor: a few gigabytes
 
 
 EFFORTS = {"normal": Effort(regret=0.0012, work=1), "high": Effort(regret=0.00015, work=10)}
@@ -30,7 +30,7 @@ _TIMES_IMM = 3  # a harder question may take this many times the work of IMM's l
 _SETS_A_NODE = 200_000  # seeds that reach one node of typical value then cover more sets than any search asks for
 _LARGE_COST = 2  # a member of a kept set is also indexed and searched, where one of an abandoned set is only visited
 _UNSEEN = 3  # large sets that may tell seeds from rivals, though none was seen to (the rule of three)
-_BYTES_A_VISIT = 12
+BYTES_A_VISIT = 12
 
 
 def most_sets(process: Process) -> int:
@@ -95,6 +95,6 @@ class GrowingSample:
 
     def grow(self, factor: float) -> None:
         count = int((factor - 1) * self.sample.size)
-        memory.require(_BYTES_A_VISIT * count * self.each, f"Drawing {count:,} reverse sets", "Use --effort normal.")
+        memory.require(BYTES_A_VISIT * count * self.each, f"Drawing {count:,} reverse sets", "Use --effort normal.")
         new = self._sampler.draw(count, self._thinning)
         self.sample, self.work = self.sample + new, self.work + new.work

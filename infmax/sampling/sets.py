@@ -20,7 +20,7 @@ class Sets(NamedTuple):
 
 
 class Thinning(NamedTuple):
-    """A draw may abandon most of its large sets. Those that it follows to the end then weigh 1 / kept."""
+    """A draw may abandon most of its large sets. Those that it follows to the end, if any, then weigh 1 / kept."""
 
     large: int  # members; only larger sets are ever abandoned
     kept: float  # the share of those that is followed to the end
@@ -112,7 +112,10 @@ class Sample:
         return float(self.among(seeds, 1).weights.sum())
 
     def among(self, nodes: Ints, jobs: int) -> Sets:
-        """The sets cut down to these nodes, which are numbered from 0 in the order given."""
+        """The sets cut down to these nodes, which are numbered from 0 in the order given.
+
+        Last comes one set for each node, which stands for all that hold it alone.
+        """
         numbers = np.zeros(len(self.alone), np.int32)
         numbers[nodes] = np.arange(1, len(nodes) + 1)
         alone = PerWorker(lambda: np.zeros(len(nodes)))

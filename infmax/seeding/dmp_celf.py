@@ -1,8 +1,9 @@
 """`dmp-celf`: lazy greedy (CELF) on DMP, with no sampling.
 
 Seeds are taken in batches, each as the node with the highest upper bound on its gain. One pass then shows what the
-batch truly gained. If that is within the tolerance of the bounds, no other choice could have gained more than the
-tolerance beyond it, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
+batch gained. If that is within the tolerance of the bounds' sum, its seeds were, on the whole, within the tolerance of
+greedy's choices, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
+A batch's gain is shared out among its seeds in proportion to their bounds.
 """
 
 import copy
