@@ -139,7 +139,9 @@ class Sweeper:
             blocks = self._blocks[slice(*stage)]
             outcomes += in_parallel(lambda block, worker: update(self._spare, block, worker), blocks, self.process.jobs)
             first, last = blocks[0][0], blocks[-1][1]
-            written = [self.slices.rows[[first, last]], *([(first, last)] if nodes else [])]
+            written = [(self.slices.rows[first], self.slices.rows[last])]
+            if nodes:
+                written.append((first, last))
             for rows in written:
                 part = slice(LANES * rows[0], LANES * rows[1])
                 cells[part] = self._spare[part]
