@@ -1,13 +1,11 @@
 """A checked request for seeds, which any method can answer."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from infmax.api.options import DEFAULT_K, ChoiceOptions
+from infmax.api.options import DEFAULT_K, ChoiceOptions, SelectOptions
 from infmax.api.selectors import load_plugins
 from infmax.api.setup import Setup, constraints
 from infmax.bounds.certificate import Certificate, certify
@@ -17,15 +15,6 @@ from infmax.graph.goal import BUDGET_SLACK, Goal
 from infmax.runtime.arrays import Ints
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding.picks import Tuning
-
-_CLASHES = {
-    ("k", "budget"): "each says how many seeds there are",
-    ("k", "target"): "a target decides how many seeds there are",
-    ("budget", "target"): "a target decides what is spent",
-    ("fair", "target"): "one asks for the most that some seeds can do, and the other for the fewest seeds",
-    ("fair", "uncertainty"): "one weighs groups against each other, and the other scenarios",
-    ("target", "uncertainty"): "the scenarios are compared at one budget",
-}
 
 
 def _eligible(setup: Setup[ChoiceOptions]) -> tuple[Ints, Ints]:
@@ -74,17 +63,33 @@ def _open_ended(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal
     return Goal(pool, included, np.inf, setup.column("cost", 1.0) if "cost" in setup.table.columns else None)
 
 
-def check_combination(options: Mapping[str, Any], model: Model) -> None:
-    """Refuse the options that make no sense together, by name."""
-    given = {name for name, value in options.items() if value is not None and value is not False}
-    given -= {"uncertainty"} if not options.get("uncertainty") else set()
-    for pair, why in _CLASHES.items():
-        if given >= set(pair):
-            raise InputError(f"--{pair[0]} and --{pair[1]} do not go together: {why}. Give one of them.")
-    if "fair" in given:
+def check_combination(
+    model: Model, *, k: bool, budget: bool, target: bool, fair: bool, uncertainty: bool, method: object
+) -> None:
+    """Refuse the options that make no sense together, by name. The flags say which were given."""
+    clashes = (
+        (k and budget, "--k and --budget", "each says how many seeds there are"),
+        (k and target, "--k and --target", "a target decides how many seeds there are"),
+        (budget and target, "--budget and --target", "a target decides what is spent"),
+        (
+            fair and target,
+            "--fair and --target",
+            "one asks for the most that some seeds can do, and the other for the fewest seeds",
+        ),
+        (
+            fair and uncertainty,
+            "--fair and --uncertainty",
+            "one weighs groups against each other, and the other scenarios",
+        ),
+        (target and uncertainty, "--target and --uncertainty", "the scenarios are compared at one budget"),
+    )
+    for given, names, why in clashes:
+        if given:
+            raise InputError(f"{names} do not go together: {why}. Give one of them.")
+    if fair:
         model.require("reverse sets", "--fair", "Use --model ic or lt.")
-    if "fair" in given and options.get("method", "auto") != "auto":
-        raise InputError(f"--fair has a search of its own, and cannot use --method {options['method']}. Drop one.")
+    if fair and method != "auto":
+        raise InputError(f"--fair has a search of its own, and cannot use --method {method}. Drop one.")
 
 
 @dataclass(frozen=True)
@@ -94,10 +99,22 @@ class Request:
     tuning: Tuning
 
     @classmethod
-    def checked(cls, setup: Setup[ChoiceOptions], for_target: bool = False) -> "Request":
-        options = setup.options
+    def checked(cls, setup: Setup[ChoiceOptions]) -> "Request":
+        options, model = setup.options, setup.process.model
         load_plugins(options.plugin)
-        check_combination(options.stored(), setup.process.model)
+        selecting = options if isinstance(options, SelectOptions) else None
+        for_target = selecting is not None and selecting.target is not None
+        check_combination(
+            model,
+            k=options.k is not None,
+            budget=options.budget is not None,
+            target=for_target,
+            fair=selecting is not None and selecting.fair,
+            uncertainty=options.uncertainty > 0,
+            method=selecting and selecting.method,
+        )
+        if options.runs == 0:
+            model.require("messages", "--runs 0", "Raise --runs.")
         if for_target:
             goal = _open_ended(setup, *_eligible(setup))
         elif options.budget is not None:

@@ -86,7 +86,7 @@ def select(
         plugin=plugin,
     )
     setup = set_up(graph, options)
-    request = Request.checked(setup, for_target=options.target is not None)
+    request = Request.checked(setup)
     name, chosen = method_for(options.method, setup.process.model, options.uncertainty)
     clock = Stopwatch()
     if options.fair:

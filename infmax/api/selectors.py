@@ -265,7 +265,8 @@ def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Metho
             raise InputError(f"{error} A selector of your own needs --plugin FILE.py.") from None
         method = METHODS.get(name) or Method(REGISTERED[name])
     for need in method.needs:
-        model.require(need, f"--method {name}", "Use auto or mc-greedy.")
+        others = "auto, dmp-greedy or mc-greedy" if model.has("messages") else "auto or mc-greedy"
+        model.require(need, f"--method {name}", f"Use {others}.")
     if uncertainty and not method.oracle:
         raise InputError(
             f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from infmax import Graph
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
+_LISTED_FIRST = ("seeds", "seeds_file", "model", "horizon")  # under their headings in --help
 _RANDOM_SEED, _PLUGIN = (options_of("select")[name] for name in ("random_seed", "plugin"))
 
 
@@ -131,7 +132,10 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 
 for _name, _command in COMMANDS.items():
     _declared = (*options_of(_name).values(), *NETWORK, _RANDOM_SEED)  # random probabilities need the last
-    _own = dict.fromkeys(option for option in _declared if option.name not in _command.outputs)
+    _own = sorted(
+        dict.fromkeys(option for option in _declared if option.name not in _command.outputs),
+        key=lambda option: option.name not in _LISTED_FIRST,
+    )
     _parameters: list[click.Parameter] = [click.Argument(["graph"], required=False), *map(options.as_click, _own)]
     _parameters += [*map(options.output, _command.outputs), options.as_json(), *map(options.as_click, READING)]
     commands.add_command(

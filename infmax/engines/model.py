@@ -41,6 +41,10 @@ class Engines:
     gradient: Callable[["Process"], Gradient] | None = None
     bounds: Callable[["Process"], Bounds] | None = None
 
+    def __post_init__(self) -> None:
+        if (self.bounds and not self.gradient) or (self.gradient and not self.messages):
+            raise TypeError("Bounds need a gradient, and a gradient needs messages.")
+
 
 class Model:
     """A model needs a name, a title and its engines. The rest has defaults."""
@@ -49,20 +53,21 @@ class Model:
     title: ClassVar[str]
     engines: ClassVar[Engines]
     meaning: ClassVar[str] = ""  # a sentence for reports
+    submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
     limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
     parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
 
     def has(self, need: Need) -> bool:
         engines = self.engines
         provided: dict[Need, object] = {
-            "diminishing returns": engines.reverse_sampler,  # covering sets is submodular
+            "diminishing returns": self.submodular or engines.reverse_sampler or engines.bounds,
             "tracer": engines.tracer,
             "reverse sets": engines.reverse_sampler,
             "messages": engines.messages,
             "gradient": engines.gradient,
             "bounds": engines.bounds,
         }
-        return provided[need] is not None
+        return bool(provided[need])
 
     def refusal(self, need: Need, asker: str = "That", cure: str = "Use another model.") -> InputError:
         return InputError(f"{asker} cannot be used with --model {self.name}, which {_LACKS[need]}. {cure}")

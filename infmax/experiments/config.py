@@ -186,11 +186,20 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
         for model in map(model_named, self.models):
             if self.allocate:
                 check_model(model)
-            for method in self.select.methods if self.select else ():
-                assert self.select
-                asked = self.select.plain_options() | {"method": method, "target": self.select.target}
-                method_for(method, model, self.select.uncertainty)
-                check_combination(asked, model)
+            if select := self.select:
+                target, uncertainty = select.target is not None, select.uncertainty > 0
+                for method in select.methods:
+                    method_for(method, model, select.uncertainty)
+                    # Each entry of k, budgets and target is a cell of its own, so those three never clash.
+                    check_combination(
+                        model,
+                        k=False,
+                        budget=False,
+                        target=target,
+                        fair=select.fair,
+                        uncertainty=uncertainty,
+                        method=method,
+                    )
         return self
 
     def parameters_of(self, model: Model) -> dict[str, float]:

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.dmp.oracle import EXACT, IGNITION_PASSES, Batch, DmpOracle, accuracy_for
+from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Flags, Floats, Ints, largest
@@ -211,11 +212,11 @@ def batched_celf(oracle: DmpOracle, goal: Goal, most_passes: float = np.inf) -> 
 
 
 def _choose(process: Process, goal: Goal, most_passes: float) -> Picks:
-    """An oracle that cannot push spends a pass on each gain, so plain CELF is all that it allows."""
+    """Any other oracle gets plain CELF, unless it spends a whole pass on each gain and the passes are limited."""
     oracle = process.gradient.oracle()
     if isinstance(oracle, DmpOracle):
         return batched_celf(oracle, goal, most_passes)
-    if most_passes < np.inf:
+    if isinstance(oracle, AfreshOracle) and most_passes < np.inf:
         raise TooSlow
     return maximize(oracle, goal, process.typical_value, lazy=True)
 

@@ -3,12 +3,18 @@
 Its arcs are not independent and their probabilities play no part, so no engine of `ic` could pass for its own.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from infmax.engines.model import Engines, Model
 from infmax.sampling.sets import Sample, Sets
 
 TELLS = 0.4
+
+
+def chance(process):
+    return process.parameters.get("tells", TELLS)
 
 
 def ties(process):
@@ -33,7 +39,7 @@ class Rumours:
         seeded, coins = np.random.Generator(stream).random((len(totals), 2, self.nodes)).swapaxes(0, 1)
         reached = seeded < self._start
         for _ in range(min(self._process.steps, self.nodes)):
-            reached |= (reached & (coins < TELLS)) @ ties(self._process) > 0
+            reached |= (reached & (coins < chance(self._process))) @ ties(self._process) > 0
         totals[:] = reached @ values(self._process)
         hits += reached.sum(axis=0, dtype=hits.dtype)
         return int(reached.sum()) + len(totals)
@@ -46,7 +52,7 @@ class RumourSets:
     def draw(self, count, thinning=None, even=True):
         process, nodes = self._process, self._process.graph.nodes
         roots = self._random.choice(nodes, count, p=values(process) / process.total_value)
-        tells, held = self._random.random((count, nodes)) < TELLS, np.eye(nodes, dtype=bool)[roots]
+        tells, held = self._random.random((count, nodes)) < chance(process), np.eye(nodes, dtype=bool)[roots]
         for _ in range(min(process.steps, nodes)):
             held |= tells & (held @ ties(process).T > 0)
         sets = Sets(np.append(0, np.cumsum(held.sum(axis=1))), np.nonzero(held)[1].astype(np.uint32), np.ones(count))
@@ -57,3 +63,9 @@ class RumourSets:
 class Rumour(Model):
     name, title = "rumour", "all-or-nothing rumour"
     engines = Engines(simulator=Rumours, reverse_sampler=RumourSets)
+
+    def scaled(self, process, factor):
+        return replace(process, parameters={"tells": chance(process) * factor})
+
+    def without_luck(self, process):
+        return self.scaled(process, 0)

@@ -71,6 +71,11 @@ def test_it_can_split_a_budget_and_be_fair():
     assert sorted(seed < 2 for seed in fair.seeds) == [False, True]
 
 
+def test_its_own_rule_makes_the_scenarios():
+    low, nominal, high = (each.spread.estimate for each in ask(infmax.select, None, k=1, uncertainty=0.5).scenarios)
+    assert 1.1 * low < nominal < high / 1.1
+
+
 def test_the_command_line_and_experiments_know_it(cli, write):
     write("net.txt", "a b\nc b"), write("plan.yaml", "networks: net.txt\nmodels: rumour\nselect: {k: 1}")
     assert "all-or-nothing" in cli("compare net.txt --model rumour --k 1 --out page.html").out

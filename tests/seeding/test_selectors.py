@@ -39,9 +39,9 @@ def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network
     choice = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=0)
     assert choice.spread.lower - 1e-9 <= truth.spread(choice.seeds) <= choice.spread.upper + 1e-9
     assert choice.guarantee.optimum_upper >= truth.best(k) - 1e-9
-    hurried = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=10)
-    assert hurried.spread.lower - 1e-9 <= truth.spread(hurried.seeds) <= hurried.spread.upper + 1e-9
-    assert hurried.guarantee.optimum_upper >= truth.best(k) - 1e-9 and "--effort high" in hurried.notes[-1]
+    quick = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=10)
+    assert quick.spread.lower - 1e-9 <= truth.spread(quick.seeds) <= quick.spread.upper + 1e-9
+    assert quick.guarantee.optimum_upper >= truth.best(k) - 1e-9 and "--effort high" in quick.notes[-1]
 
 
 @given(loopy(), horizons, st.sampled_from(["auto", "dmp-celf", "mc-celf", "ris", "degree-discount"]), st.data())
