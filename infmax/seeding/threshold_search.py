@@ -44,7 +44,7 @@ def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
         for quick in process.model.stand_ins(process):
             listed.append(maximize(threshold_oracle(quick, tuning), goal, scale, lazy=False).nodes)
         goal = goal.among(np.concatenate(listed))
-        reason = f"Under this model no sample sees every node, so simulations ordered a shortlist of {len(goal.pool):,} nodes."
+        reason = f"Without reverse sets under this model, simulations ordered a shortlist of {len(goal.pool):,} nodes."
     oracle = threshold_oracle(process, tuning)
     stepwise = maximize(oracle, goal, scale, lazy=False)
     together = max((replayed(oracle, seeds) for seeds in starts), key=lambda picks: picks.value)
