@@ -109,6 +109,9 @@ def rows_from_networkx(graph: Any, attribute: str | None) -> Rows:
     name, kind = value_attribute([data for *_, data in edges], attribute, origin)
     values = None if name is None else [data.get(name) for *_, data in edges]
     rows = rows_from_arrays([e[0] for e in edges], [e[1] for e in edges], values, list(graph.nodes), kind, origin)
+    for node, attributes in graph.nodes(data=True):
+        for key, value in attributes.items():
+            rows.node_attributes.setdefault(str(key), {})[node] = value
     return _with_missing(rows, values, graph.is_directed())
 
 
@@ -123,7 +126,12 @@ def rows_from_igraph(graph: Any, attribute: str | None) -> Rows:
         if len(set(nodes)) < len(nodes):
             raise InputError(f"{origin}: two vertices share a name. Make the names distinct, or delete vs['name'].")
         ends = [[nodes[index] for index in end] for end in ends]
-    return _with_missing(rows_from_arrays(ends[0], ends[1], values, nodes, kind, origin), values, graph.is_directed())
+    rows = rows_from_arrays(ends[0], ends[1], values, nodes, kind, origin)
+    labels = nodes if naming else range(nodes)
+    rows.node_attributes = {
+        key: dict(zip(labels, graph.vs[key], strict=True)) for key in graph.vs.attributes() if key not in naming
+    }
+    return _with_missing(rows, values, graph.is_directed())
 
 
 def rows_from_scipy(matrix: Any, labels: Sequence[Any] | None) -> Rows:

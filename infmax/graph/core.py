@@ -12,7 +12,7 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.graph import convert
 from infmax.graph.build import Cleaning, assemble
-from infmax.graph.csr import Csr, tails
+from infmax.graph.csr import Csr, renumbered, tails
 from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
@@ -34,6 +34,8 @@ class Source:
     settings: Mapping[str, Any] = field(default_factory=dict)  # what, beside the cleaning options, builds it again
     seconds: float = 0.0
     checksum: str | None = None  # the file's SHA-256
+    numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
+    node_attributes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # by name, and then by label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,6 +114,11 @@ class Graph:
             "notes": list(self.notes),
         }
 
+    def _with_isolated(self, names: Sequence[str]) -> "Graph":
+        """The same arcs and probabilities, and a node without any for each of these new names."""
+        labels, places = self.labels.extended(names)
+        return replace(self, labels=labels, csr=renumbered(self.csr, places, len(labels)))
+
     def _with_chance(self, chance: Floats) -> "Graph":
         return replace(self, csr=self.csr._replace(chance=chance))
 
@@ -120,7 +127,8 @@ class Graph:
         cls, rows: Rows, clock: Stopwatch, p: Spec, undirected: bool | None, repeats: str, random_seed: int
     ) -> "Graph":
         csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
-        return cls(rows.labels, csr, cleaning, Source(seconds=clock.working))
+        source = Source(seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes)
+        return cls(rows.labels, csr, cleaning, source)
 
     @classmethod
     def from_arrays(

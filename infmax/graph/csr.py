@@ -95,3 +95,18 @@ def build_csr(offsets: Ints, targets: Ints, chance: Floats) -> Csr:
         sources = np.empty(arcs, np.uint32)
         sources[slots] = tails(offsets)
     return Csr(offsets, targets, chance, slots, in_offsets, sources, mutual)
+
+
+def renumbered(csr: Csr, places: Ints, nodes: int) -> Csr:
+    """The same arcs among more nodes. `places` has each old node's new number, and rises."""
+
+    def spread(counts: Ints) -> Ints:
+        by_node = np.zeros(nodes, np.uint32)
+        by_node[places] = counts
+        return by_node
+
+    offsets, in_offsets = (
+        np.append(0, np.cumsum(spread(np.diff(each)))).astype(np.uint32) for each in (csr.offsets, csr.in_offsets)
+    )
+    places = places.astype(np.uint32)
+    return Csr(offsets, places[csr.targets], csr.chance, csr.slots, in_offsets, places[csr.sources], spread(csr.mutual))

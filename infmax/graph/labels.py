@@ -62,6 +62,13 @@ class Labels(Sequence[Any]):
         """The same labels, as integers if they all are."""
         return Labels(self._ids)
 
+    def extended(self, names: Sequence[str]) -> tuple["Labels", Ints]:
+        """With these new labels too, and each old one's new index. The old ones keep their order."""
+        if isinstance(self._ids, list) or not _all_integer_text(list(names)):
+            return Labels([*self[:], *sorted(names)]), np.arange(len(self))
+        ids = np.union1d(self._ids, np.array([int(name) for name in names]))
+        return Labels(ids, self._as_text), np.searchsorted(ids, self._ids)
+
     @cached_property
     def _by_text(self) -> dict[str, int]:
         return {str(label): index for index, label in enumerate(self._ids)}

@@ -1,7 +1,7 @@
 """Rows as a file or a caller gave them, before any cleaning."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Rows:
     notes: list[str] = field(default_factory=list)
     unit: str = "line"  # what `lines` count
     keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
+    numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
+    node_attributes: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by name, and then by label
 
     def without(self, dropped: Flags) -> "Rows":
         """The other rows. All nodes stay."""
