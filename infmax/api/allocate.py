@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import AllocateOptions, documented
 from infmax.api.setup import Setup, constraints, set_up
@@ -31,7 +31,7 @@ def check_model(model: Model) -> None:
 def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
     budget, cap, response = setup.options.budget, setup.options.cap, setup.options.response
     included, open_ = constraints(setup)
-    costs, caps = setup.column("cost", 1.0), np.minimum(setup.column("cap", cap), cap)
+    costs, caps = setup.costs(), np.minimum(setup.column("cap", cap), cap)
     limits = costs * effort_for(caps, response)
     owed, room = float(limits[included].sum()), float(limits[open_].sum())
     if owed > budget * BUDGET_SLACK:
@@ -74,6 +74,7 @@ def allocate(
     horizon: Horizon = None,
     model: str = "ic",
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     include: Any = None,
     exclude: Any = None,
@@ -99,6 +100,7 @@ def allocate(
         horizon=horizon,
         model=model,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         include=include,
         exclude=exclude,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
@@ -78,6 +78,7 @@ def compare(
     eta: float | None = None,
     budget: float | None = None,
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     include: Any = None,
     exclude: Any = None,
@@ -109,6 +110,7 @@ def compare(
         eta=eta,
         budget=budget,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         include=include,
         exclude=exclude,

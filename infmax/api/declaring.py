@@ -1,15 +1,18 @@
 """How an option is declared: as a typed field of a dataclass, annotated with its range, default and help."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from inspect import get_annotations
+from numbers import Integral
 from typing import Any
 
 from infmax.errors import InputError, one_of, quoted, whole, within
 
 Horizon = int | float | str | None
+RoleColumns = Mapping[str, str | int] | str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,27 @@ def choice(*names: str) -> Kind:
     return Kind(str, lambda flag, value: one_of(flag, value, names))
 
 
+def columns_by_role(*roles: str) -> Kind:
+    """A mapping, or text such as `node=Name,cost=Fee`. A column's name may hold commas."""
+
+    def check(flag: str, given: Any) -> dict[str, str | int]:
+        if isinstance(given, str):
+            pairs = [part.partition("=")[::2] for part in re.split(r",(?=\s*\w+\s*=)", given)]
+        else:
+            pairs = list(given.items()) if isinstance(given, Mapping) else [("", "")]
+        found: dict[str, str | int] = {}
+        for role, column in pairs:
+            if not isinstance(column, str | Integral) or not str(column).strip():
+                raise InputError(f"{flag} needs a column for each role, as in node=Name; not {quoted(given)}.")
+            role = one_of(f"{flag}: the role", str(role).strip().lower(), roles)
+            if role in found:
+                raise InputError(f"{flag} names the {role} twice. Keep one.")
+            found[role] = column.strip() if isinstance(column, str) else int(column)
+        return found
+
+    return Kind(str, check)
+
+
 def _truth(flag: str, value: Any) -> bool:
     if value not in (True, False):
         raise InputError(f"{flag} is either true or false, not {quoted(value)}.")
@@ -50,6 +74,11 @@ def _horizon(flag: str, horizon: Horizon) -> int | str:
     if isinstance(horizon, bool) or not str(horizon).removesuffix(".0").isdecimal():
         raise InputError(f"{flag} must be a whole number of steps, 0 or more, or inf; not {quoted(horizon)}.")
     return int(str(horizon).removesuffix(".0"))
+
+
+def roles_of(checked: RoleColumns) -> Mapping[str, str | int]:
+    """The columns by role, once they have been checked."""
+    return checked if isinstance(checked, Mapping) else {}
 
 
 def deadline(horizon: Horizon) -> int | None:
@@ -80,7 +109,7 @@ SWITCH = Kind(bool, _truth)
 STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))
-FILES = Kind(list, lambda flag, value: value)
+FILES, TEXTS = (Kind(list, lambda flag, value: value) for _ in range(2))  # these may be repeated
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, listed, set_up
@@ -49,6 +49,8 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
         ]
     else:
         start[graph.labels.indices(listed(seeds), "seed")] = 1
+    if not str(file).lower().endswith(".json"):  # a saved result has the right numbers
+        setup.doubt_numbering(np.flatnonzero(start), "the seeds")
     return start
 
 
@@ -64,6 +66,7 @@ def estimate(
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     runs: int | None = None,
     tolerance: float = 1e-7,
@@ -90,6 +93,7 @@ def estimate(
         theta=theta,
         eta=eta,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         runs=runs,
         tolerance=tolerance,

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, deadline
+from infmax.api.declaring import Horizon, RoleColumns, deadline, roles_of
 from infmax.api.options import LearnOptions, documented
 from infmax.api.setup import as_graph, common_fields
 from infmax.engines.process import Process
 from infmax.errors import InputError
-from infmax.formats.logs import Log, read_log
+from infmax.formats.logs.reader import Log, read_log
 from infmax.graph.core import Graph
 from infmax.graph.csr import Csr
 from infmax.graph.rules import Rule
@@ -60,6 +60,8 @@ def learn(
     graph: Graph | Any,
     log: Any,
     *,
+    log_columns: RoleColumns = None,
+    log_format: str | None = None,
     model: str = "ic",
     horizon: Horizon = None,
     prior_weight: float | None = None,
@@ -79,6 +81,8 @@ def learn(
     """
     options = LearnOptions(
         log=log,
+        log_columns=log_columns,
+        log_format=log_format,
         model=model,
         horizon=horizon,
         prior_weight=prior_weight,
@@ -91,7 +95,9 @@ def learn(
         raise InputError(
             "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
         )
-    past = read_log(log, graph.labels, options.date_order, graph.settings)
+    past = read_log(
+        log, graph.labels, options.date_order, graph.settings, roles_of(options.log_columns), options.log_format
+    )
     steps = deadline(options.horizon)
     if steps is not None and not past.in_steps:
         raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
@@ -104,7 +110,9 @@ def learn(
     log_file = os.fspath(log) if isinstance(log, str | os.PathLike) else None
     settings = {"command": "learn", **graph.settings, **options.stored(), "log": log_file}
     seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
-    context = Context(Process(graph, MODELS[options.model]), random_seed=0, groups=None, texts={})
+    context = Context(
+        Process(graph, MODELS[options.model]), random_seed=0, groups=None, texts={}, read_as={"log": past.read_as}
+    )
     fields = common_fields(context, settings, seconds, notes, {"log": past.checksum})
     cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())
     source = replace(graph.source, settings={}, checksum=None)  # its file does not hold these probabilities

@@ -19,10 +19,13 @@ from infmax.api.declaring import (
     STEPS,
     SWITCH,
     TEXT,
+    TEXTS,
     Horizon,
     Option,
     Options,
+    RoleColumns,
     choice,
+    columns_by_role,
     declared,
     number,
     whole_number,
@@ -67,7 +70,8 @@ class _Reading:
     format: Annotated[str | None, Option(
         TEXT, None, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek.", _MISREAD)]
     source_column: Annotated[str | int | None, Option(TEXT, None, "COLUMN", "A name, or a number from 1.", _MISREAD)]
-    target_column: Annotated[str | int | None, Option(TEXT, None, "COLUMN", "A name, or a number from 1.", _MISREAD)]
+    target_column: Annotated[str | int | Sequence[str | int] | None, Option(
+        TEXTS, None, "COLUMN", "The same. Repeat it for several columns of nominations.", _MISREAD)]
     weight_column: Annotated[str | int | None, Option(
         TEXT, None, "COLUMN", "The column or attribute with probabilities or weights, or none.", _MISREAD)]
     header: Annotated[bool | None, Option(
@@ -91,6 +95,10 @@ class ProcessOptions(Options):
     horizon: Annotated[Horizon, _HORIZON]
     nodes: Annotated[Any, Option(
         FILE, None, "FILE", "A table with node and any of cost, value, cap, group, theta and eta.", _SPREAD)]
+    node_columns: Annotated[RoleColumns, Option(
+        columns_by_role("node", "cost", "value", "cap", "group", "theta", "eta"), None, "ROLE=COLUMN,...",
+        "Which column of --nodes, or which of the network's node attributes, is which: node=Name,cost=Fee,group=Team.",
+        _SPREAD)]
     default_value: Annotated[float, Option(number(0), 0.0, "V", "The value of nodes that --nodes gives none.", _SPREAD)]
     random_seed: Annotated[int, Option(whole_number(0), 0, "N", "All randomness.", _SPREAD)]
     jobs: Annotated[int | None, Option(
@@ -201,6 +209,12 @@ class RankOptions(ProcessOptions, ModelParameters):
 class LearnOptions(Options):
     log: Annotated[Any, Option(
         FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.", required=True)]
+    log_columns: Annotated[RoleColumns, Option(
+        columns_by_role("cascade", "node", "time", "step", "parent"), None, "ROLE=COLUMN,...",
+        "Which column of the log is which: cascade=thread,node=user,time=posted; also step and parent.")]
+    log_format: Annotated[str | None, Option(
+        choice("table", "wide", "lines"), None, "LAYOUT",
+        "table (a row an activation), wide (a row a node and a column a cascade) or lines (a line a cascade).")]
     model: Annotated[str, Option(choice("ic"), "ic", "NAME", "Only ic (independent cascade) can be learned.")]
     horizon: Annotated[Horizon, replace(
         _HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options")]

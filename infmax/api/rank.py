@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.options import RankOptions, documented
 from infmax.api.setup import listed, set_up
 from infmax.errors import InputError
@@ -25,6 +25,7 @@ def rank(
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     exclude: Any = None,
     runs: int | None = None,
@@ -47,6 +48,7 @@ def rank(
         theta=theta,
         eta=eta,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         exclude=exclude,
         runs=runs,

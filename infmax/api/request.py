@@ -48,7 +48,7 @@ def _by_count(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
 
 
 def _by_budget(setup: Setup[ChoiceOptions], budget: float, pool: Ints, included: Ints) -> Goal:
-    costs = setup.column("cost", 1.0)
+    costs = setup.costs()
     if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
         raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
     if not len(included) and (cheapest := costs[pool].min()) > budget * BUDGET_SLACK:

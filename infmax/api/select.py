@@ -6,7 +6,7 @@ from typing import Any
 
 from infmax.api.answer import Answer
 from infmax.api.decisions import fair_selection, with_substitutes
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
@@ -38,6 +38,7 @@ def select(
     fair: bool = False,
     substitutes: bool = False,
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     include: Any = None,
     exclude: Any = None,
@@ -73,6 +74,7 @@ def select(
         fair=fair,
         substitutes=substitutes,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         include=include,
         exclude=exclude,

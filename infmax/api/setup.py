@@ -8,7 +8,7 @@ from typing import Any, Generic, TypedDict, TypeVar
 
 import numpy as np
 
-from infmax.api.declaring import deadline
+from infmax.api.declaring import deadline, roles_of
 from infmax.api.options import MODEL_PARAMETERS, ProcessOptions, SearchOptions, command_of
 from infmax.engines.model import Model
 from infmax.engines.process import NO_VALUES, Process
@@ -102,11 +102,29 @@ class Setup(Generic[Given]):
         return Groups.of(self.table.texts[GROUP]) if GROUP in self.table.texts else None
 
     def fields(self, seconds: Seconds) -> CommonFields:
-        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts)
+        read_as = {"nodes": self.table.read_as} if self.table.read_as else {}
+        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts, read_as)
         return common_fields(context, self.settings, seconds, self.notes, {"nodes": self.table.checksum})
 
     def column(self, name: str, default: float) -> Floats:
         return _column(self.table, name, default, self.process.graph.nodes, self.notes)
+
+    def costs(self) -> Floats:
+        """For a budget."""
+        if "cost" not in self.table.columns and (spare := self.table.spare.get("cost")):
+            self.notes.append(
+                f"Warning: no column gives the costs, so every node costs 1. If one has them, pass "
+                f"{'; or '.join(spare[:3])}."
+            )
+        return self.column("cost", 1.0)
+
+    def doubt_numbering(self, nodes: Ints, whose: str) -> None:
+        """A matrix without names has its nodes numbered from 0, where R and MATLAB count from 1."""
+        if self.process.graph.source.numbered and len(nodes) and nodes.min() > 0:
+            self.notes.append(
+                f"Warning: the matrix has no names, so its first node is 0, but {whose} may count from 1. If so, "
+                "subtract 1 from them, or give the matrix a row of names."
+            )
 
 
 def constraints(setup: Setup[SearchOptions]) -> tuple[Ints, Flags]:
@@ -150,8 +168,8 @@ def _parameters(model: Model, stored: dict[str, Any], table: NodeTable, notes: l
 
 def set_up(network: Any, options: Asked) -> Setup[Asked]:
     model, notes, stored = model_named(options.model), list[str](), options.stored()
-    graph = as_graph(network)
-    table = read_nodes(options.nodes, graph.labels, graph.settings)
+    table = read_nodes(options.nodes, roles_of(options.node_columns), as_graph(network))
+    graph = table.graph
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
         notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")
@@ -165,4 +183,6 @@ def set_up(network: Any, options: Asked) -> Setup[Asked]:
     process = Process(model.checked(graph), model, deadline(options.horizon), values, by_node, cores_for(options.jobs))
     resolved = {"nodes": table.record, "valued": bool(len(values)), **parameters}
     settings = {"command": command_of(options), **graph.settings, **stored, **resolved}
-    return Setup(options, process, table, settings, notes)
+    setup = Setup(options, process, table, settings, notes)
+    setup.doubt_numbering(table.listed, "the ids of --nodes")
+    return setup

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from infmax.api.declaring import Horizon
+from infmax.api.declaring import Horizon, RoleColumns
 from infmax.api.estimate import initial_condition
 from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
@@ -28,6 +28,7 @@ def simulate(
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
+    node_columns: RoleColumns = None,
     default_value: float = 0.0,
     random_seed: int = 0,
     jobs: int | None = None,
@@ -51,6 +52,7 @@ def simulate(
         theta=theta,
         eta=eta,
         nodes=nodes,
+        node_columns=node_columns,
         default_value=default_value,
         random_seed=random_seed,
         jobs=jobs,

@@ -99,7 +99,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     from infmax.report import files
     from infmax.report.text import as_text
 
-    given = {key: value for key, value in arguments.items() if value is not None}
+    given = {key: value for key, value in arguments.items() if value not in (None, ())}
     kinds = {"out": files.RESULT_KINDS, "marginals": (".csv",), "plot": files.PLOT_KINDS}
     outputs = [(output, path) for output in kinds for path in dict.fromkeys(given.get(output, ()))]
     taken = _inputs(name, given)

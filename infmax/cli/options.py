@@ -4,7 +4,7 @@ from collections import Counter
 
 import click
 
-from infmax.api.declaring import FILES, SWITCH, Option
+from infmax.api.declaring import SWITCH, Option
 
 OUTPUTS = {
     "out": ("FILE", "Save the result as .json or .csv, a report as .html, or its tables as .xlsx."),
@@ -52,7 +52,7 @@ def as_click(option: Option) -> Grouped:
     if option.kind is SWITCH:
         names = [f"{option.flag}/--no-{option.name}"] if option.name in _NEGATABLE else names
         return Grouped(names, is_flag=True, default=None, help=text).under(option.heading)
-    many = option.kind is FILES
+    many = option.kind.type is list
     kind = str if many else option.kind.type
     found = Grouped(names, type=kind, multiple=many, required=option.required, metavar=option.metavar, help=text)
     return found.under(option.heading)

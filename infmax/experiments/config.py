@@ -17,7 +17,7 @@ from pydantic import (
 
 from infmax.api import options
 from infmax.api.allocate import check_model
-from infmax.api.declaring import FILE, LABELS, TEXT, Option
+from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, Option
 from infmax.api.options import options_of
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
@@ -66,6 +66,8 @@ def _checked(option: Option) -> Any:
     """The option's declaration as a type."""
     if option.kind is LABELS:
         return Labels
+    if option.kind is TEXTS:
+        return str | list[str] | None
     kind: Any = str | None if option.kind in (TEXT, FILE) else Any
     return Annotated[kind, AfterValidator(lambda v: option.check(_whole(v) if option.kind.type is int else v))]
 
@@ -215,7 +217,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 _TEXT_KEYS = {"name", "description", "file", "methods"} | {
     option.name
     for option in (*options.READING, _SELECT["include"], _SELECT["exclude"])
-    if option.kind in (TEXT, LABELS)
+    if option.kind in (TEXT, TEXTS, LABELS)
 }
 _SECTIONS: dict[str | int, type[Section]] = {
     "networks": Network,

@@ -1,47 +1,75 @@
 """`--nodes`: each node's cost, value, cap, thresholds and group, and any other columns that describe it."""
 
+import difflib
 import hashlib
 import os
+import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from infmax.errors import InputError, nearest, one_of, quoted, within
+from infmax.errors import InputError, one_of, quoted, within
+from infmax.formats.newcomers import with_newcomers
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.node_rows import INDEX_NAMES, TOPS, Header
+from infmax.formats.tables.columns import Column, Columns
+from infmax.formats.tables.node_rows import INDEX_NAMES, NODE, TOPS, word_of
+from infmax.formats.tables.roles import PARTLY_NAMED, Reading, by_roles, given_columns, settle
+from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.table import Table
 from infmax.formats.text.source import InMemory, file_bytes
+from infmax.graph.core import Graph
 from infmax.graph.labels import Labels
+from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints
 
 GROUP = "group"
+ROLES = ("node", *TOPS, GROUP)
+_OPTION = by_roles("--node-columns")
+_COST_WORD = re.compile(r"cost|price|fee|pay|rate|charge|expense|budget|eur|usd|gbp|kosten|preis")
+_MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
 
 
 @dataclass
 class NodeTable:
+    graph: Graph  # the network, with any nodes that only the table has
     columns: dict[str, Floats] = field(default_factory=dict)  # NaN where a node is not listed
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # the group and the other columns, by node
+    listed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    spare: dict[str, list[str]] = field(default_factory=dict)  # by role: options that would give it an unused column
+    read_as: str | None = None
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def content(self, labels: Labels) -> dict[str, dict[str, Any]]:
-        """What decides a result, in the form of the mapping that `nodes=` takes."""
-        found: dict[str, dict[str, Any]] = {
+    def content(self, network: Graph) -> dict[str, Any]:
+        """What decides a result, in the form of the mapping that `nodes=` takes. `network` is without its new nodes."""
+        labels = self.graph.labels
+        found: dict[str, Any] = {
             name: {str(labels[node]): float(values[node]) for node in np.flatnonzero(~np.isnan(values))}
             for name, values in self.columns.items()
         }
         if GROUP in self.texts:
             found[GROUP] = {str(labels[node]): group for node, group in self.texts[GROUP].items()}
+        if self.graph is not network:
+            found["node"] = [str(labels[node]) for node in self.listed]
         return found
 
 
-def _from_mapping(given: Mapping[str, Any], labels: Labels) -> NodeTable:
-    result = NodeTable()
+def _from_mapping(given: Mapping[str, Any], graph: Graph) -> NodeTable:
+    """Only a list under `node` adds nodes, so that a slip in a program is still an error."""
+    result = NodeTable(graph)
+    if "node" in given:
+        cells = [str(label) for label in given["node"]]
+        result.graph, result.listed = with_newcomers(
+            graph, cells, "nodes", lambda _, problem: InputError(f"nodes['node']: {problem}"), result.notes
+        )
+    labels = result.graph.labels
     for name, entries in given.items():
-        one_of("The --nodes column", name, [*TOPS, GROUP])
+        if one_of("The --nodes column", name, ROLES) == "node":
+            continue
         if not hasattr(entries, "items"):
             raise InputError(f"nodes[{name!r}] must map labels to values, such as {{'a': 2}}.")
         pairs = dict(entries.items())
@@ -67,49 +95,139 @@ def _groups(table: Table, first: int, cells: list[str], nodes: Ints) -> dict[int
     return groups
 
 
-def _from_table(table: Table, labels: Labels, decimal: str | None) -> NodeTable:
-    header = node_rows.find_header(table, labels) or Header(0, [], 0)
-    names, first = header.names, header.row + 1
-    hint = next((hint for name in names if (hint := nearest(name, [*TOPS, GROUP])) and name != "name"), "")
-    if len(names) < 2 or (hint and not set(names) & {*TOPS, GROUP}):
-        raise table.fault(header.row, f"--nodes needs a header with node and any of {', '.join([*TOPS, GROUP])}.{hint}")
+def _roles(columns: Columns, given: Mapping[str, Column | None], labels: Labels) -> dict[str, Column]:
+    """The cells show which column has the nodes. Numbers could be anything, so the other roles go by their names."""
+    table, roles = columns.table, {role: column for role, column in given.items() if column}
+    for column in columns:
+        role = word_of(column.name)
+        if role in ROLES[1:] and role not in given and column not in given.values():
+            if role in roles:
+                raise table.fault(
+                    0, f"two columns give the {role}. Name one, as in --node-columns {role}={column.place + 1}."
+                )
+            roles[role] = column
+    if "node" not in roles:
+        if not (free := [column for column in columns if column not in roles.values()]):
+            raise table.fault(0, "no column is left for the nodes. Add one, called node.")
+        roles["node"] = settle(columns, node_rows.node_readings(free, labels), _OPTION).roles["node"][0]
+    return {role: roles[role] for role in ROLES if role in roles}
+
+
+def _misspelt_role(column: Column) -> str | None:
+    roles = [*TOPS, GROUP] if column.numeric else [GROUP]
+    return next(iter(difflib.get_close_matches(column.word, roles, 1, _MISSPELT)), None)
+
+
+def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | None]) -> dict[str, list[str]]:
+    """The options that would make an unused column the cost or the group, the likeliest first."""
+
+    def is_amounts(column: Column) -> bool:
+        amounts = [re.sub(r"^\D{0,4}|[ '’.,]|\D{0,4}$", "", text) for text in column.sample]
+        if _COST_WORD.search(column.name.lower()):
+            return any(map(str.isdecimal, amounts))
+        written = column.numeric or any(sign in "".join(column.sample) for sign in "$€£¥")
+        return written and column.kind in ("ids", "fractions") and not column.counting
+
+    def option(role: str, column: Column) -> str:
+        named = {name: (each,) if each else () for name, each in {**given, role: column}.items()}
+        return f"{shlex.join(_OPTION(columns, Reading(named)))} for {column}"
+
+    costs = sorted(filter(is_amounts, unused), key=lambda column: not _COST_WORD.search(column.name.lower()))
+    groups = sorted((each for each in unused if each.texts and not each.distinct), key=lambda column: column.numeric)
+    return {"cost": [option("cost", each) for each in costs], GROUP: [option(GROUP, each) for each in groups]}
+
+
+def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
+    asked = {plain(name) for name in given.values() if not str(name).isdecimal()}
+
+    def is_word(cell: str) -> bool:
+        return word_of(cell) in ROLES or NODE.named(word_of(cell)) > PARTLY_NAMED or plain(cell) in asked
+
+    first, header = node_rows.find_header(table, graph.labels, is_word, any_words=True)
+    width = len(header) or max(map(len, table.rows))
+    if not header and not given and width > 1:
+        raise table.fault(
+            0,
+            f"--nodes needs a header with node and any of {', '.join(ROLES[1:])}. Add one, or number the "
+            "columns, as in --node-columns node=1,cost=2.",
+        )
     if first == len(table.rows):
-        raise table.fault(header.row, "this header has no rows below it. List some nodes.")
-    node_rows.check_widths(table, first, len(names))
-    nodes, result = node_rows.nodes_in(table, first, header.column, labels, "node"), NodeTable(notes=table.notes)
-    for place, name in enumerate(names):
-        if name in (*TOPS, GROUP) and names.index(name) < place:
-            raise table.fault(header.row, f"two columns give the {name}. Keep one.")
-        if name in TOPS:
-            result.columns[name] = node_rows.numbers_in(table, first, place, name, nodes, len(labels), decimal)
-        elif name == GROUP:
-            result.texts[GROUP] = _groups(table, first, node_rows.cells_in(table, first, place), nodes)
-        elif place != header.column and name not in INDEX_NAMES[:3]:
-            cells = map(str, node_rows.cells_in(table, first, place))
-            result.texts[header.cells[place]] = dict(zip(nodes.tolist(), cells, strict=True))
-            result.notes.append(
-                f"{table.name}: the column {quoted(header.cells[place])} is only shown beside the nodes, and changes "
-                f"no result.{nearest(name, TOPS) if name != 'name' else ''}"
-            )
+        raise table.fault(first - 1, "this header has no rows below it. List some nodes.")
+    node_rows.check_widths(table, first, width)
+    columns = Columns(table, table.rows[first:], header, width)
+    named = given_columns(columns, given, "--node-columns")
+    roles = _roles(columns, named, graph.labels)
+    unused = [each for each in columns if each not in roles.values() and not (header and each.word in INDEX_NAMES[:3])]
+    for column in unused:
+        if (role := _misspelt_role(column)) and role not in roles and role not in given:
+            doubt = f"the column {column} has no role. Did you mean {role!r}? Pass --node-columns {role}="
+            doubt += f"{shlex.quote(columns.spelling(column))} if so, and --node-columns {role}=none if not."
+            if len(roles) == 1 and not given:
+                raise table.fault(max(first - 1, 0), doubt)
+            table.notes.append(f"Warning: {table.name}: {doubt}")
+
+    def cells(column: Column) -> list[str]:
+        return node_rows.cells_in(table, first, column.place)
+
+    graph, nodes = with_newcomers(
+        graph, cells(roles["node"]), table.name, lambda row, problem: table.fault(first + row, problem), table.notes
+    )
+    result = NodeTable(graph, listed=nodes, spare=_spare(columns, unused, named), notes=table.notes)
+    decimal = graph.settings.get("decimal")
+    for role, column in roles.items():
+        if role in TOPS:
+            result.columns[role] = node_rows.numbers_in(table, first, column.place, role, nodes, graph.nodes, decimal)
+        elif role == GROUP:
+            result.texts[GROUP] = _groups(table, first, cells(column), nodes)
+    for column in unused:
+        name = column.name if column.name not in ("", GROUP) else f"column {column.place + 1}"
+        result.texts[name] = dict(zip(nodes.tolist(), map(str, cells(column)), strict=True))
+    shown = f"; only shown: {', '.join(map(str, unused))}" if unused else ""
+    result.read_as = f"{table.name}, with {Reading({role: (each,) for role, each in roles.items()})}{shown}"
     return result
 
 
-def read_nodes(given: Any, labels: Labels, graph_settings: Mapping[str, Any]) -> NodeTable:
+def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
+    """A graph's own node attributes take only the roles that they are given."""
+    attributes = graph.source.node_attributes
+    if not attributes:
+        if given:
+            raise InputError(
+                "--node-columns needs --nodes, or a network whose nodes have attributes. Give one of them."
+            )
+        return NodeTable(graph)
+    if "node" in given:
+        raise InputError("Attributes already belong to their nodes. Leave node out of --node-columns, or give --nodes.")
+    rows = [[*(cell_text(each.get(node)) for each in attributes.values()), str(node)] for node in graph.labels]
+    header = [*attributes, "the node's own label"]
+    name = f"the node attributes of {graph.source.name}"
+    table = Table(name, [header, *rows], list(range(len(rows) + 1)), "attributes", named=True)
+    if not given:
+        columns = Columns(table, rows, header, len(attributes))
+        return NodeTable(graph, spare=_spare(columns, list(columns), {}))
+    result = _from_table(table, graph, dict.fromkeys(ROLES, "none") | {**given, "node": len(header)})
+    result.texts = {name: texts for name, texts in result.texts.items() if name == GROUP}
+    result.read_as = f"{name}, with {', '.join(f'{role} in {quoted(name)}' for role, name in given.items())}"
+    return result
+
+
+def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph) -> NodeTable:
     """The network's `--encoding` and `--decimal` settle what this file leaves open."""
     if given is None:
-        return NodeTable()
-    file = isinstance(given, str | os.PathLike | InMemory)
+        return _from_attributes(graph, roles or {})
     if isinstance(given, Mapping):
-        result = _from_mapping(given, labels)
-    else:
-        content = file_bytes(given) if file else None
-        source = node_rows.table_or_text(
-            InMemory(content.name, content.data) if content else given, "nodes", graph_settings
-        )
-        table = source if isinstance(source, Table) else node_rows.as_table(source, labels)
-        result = _from_table(table, labels, graph_settings.get("decimal"))
-        result.checksum = hashlib.sha256(content.data).hexdigest() if content else None
-    result.record = (
-        (given.name if isinstance(given, InMemory) else os.fspath(given)) if file else result.content(labels)
+        result = _from_mapping(given, graph)  # it has no columns, and is how a result stores a data frame
+        result.record = result.content(graph)
+        return result
+    content = file_bytes(given) if isinstance(given, str | os.PathLike | InMemory) else None
+    source = node_rows.table_or_text(
+        InMemory(content.name, content.data) if content else given, "nodes", graph.settings
     )
+    table = source if isinstance(source, Table) else node_rows.as_table(source, graph.labels)
+    result = _from_table(table, graph, roles or {})
+    if content:
+        result.checksum = hashlib.sha256(content.data).hexdigest()
+        result.record = given.name if isinstance(given, InMemory) else os.fspath(given)
+    else:
+        result.record = result.content(graph)
     return result

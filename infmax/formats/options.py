@@ -1,6 +1,8 @@
 """The options that settle how a file is read. None leaves the matter to the reader."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from infmax.errors import InputError, one_of, quoted
 
@@ -18,7 +20,7 @@ class ReadOptions:
     comments: bool = True
     sheet: str | None = None
     source_column: str | int | None = None
-    target_column: str | int | None = None
+    target_column: str | int | Sequence[str | int] | None = None
     weight_column: str | int | None = None
     reverse: bool = False
 
@@ -31,6 +33,11 @@ class ReadOptions:
             raise InputError(
                 f"--separator {quoted(self.separator)} is not usable. Give one character, or tab or space."
             )
+
+    @property
+    def target_columns(self) -> list[str | int]:
+        given = self.target_column
+        return list(given) if isinstance(given, list | tuple) else [] if given is None else [cast(str, given)]
 
     @property
     def splitter(self) -> str | None:

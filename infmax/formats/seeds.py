@@ -10,8 +10,10 @@ import numpy as np
 
 from infmax.errors import InputError, quoted, within
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.node_rows import INDEX_NAMES, NODE_NAMES, Header, find
+from infmax.formats.tables.columns import Columns
+from infmax.formats.tables.node_rows import INDEX_NAMES, KNOWN, NODE, find, word_of
 from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import Table
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
@@ -19,7 +21,11 @@ from infmax.runtime.arrays import Floats, Ints
 
 _FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
 _FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "": 0.0}
-_HARMLESS = (*NODE_NAMES, *INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
+_HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
+
+
+def _is_word(cell: str) -> bool:
+    return word_of(cell) in KNOWN or NODE.named(word_of(cell)) > PARTLY_NAMED
 
 
 def _literal(source: Text) -> Any:
@@ -55,19 +61,18 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
             cell = cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
         if find(labels, cell) is not None or not cell.startswith(("#", "%")):
             table.add([cell], number)
-    header = node_rows.find_header(table, labels)
-    body = table.rows[header.row + 1 if header else 0 :]
+    body = table.rows and table.rows[node_rows.find_header(table, labels, _is_word, any_words=False)[0] :]
     strange = [row[0] for row in body if find(labels, row[0]) is None]
     plausible = len(strange) < len(body) / 2 or not any(mark in cell for cell in strange for mark in ",;\t| ")
     return table if table.rows and plausible else None
 
 
-def _without_header(table: Table, labels: Labels) -> Header:
+def _without_header(table: Table, labels: Labels) -> tuple[int, list[str]]:
     """pandas calls a column without a name 0, which may also be a node."""
     rows = table.rows
     if rows[0] == ["0"] and len(rows) > 1:
         if find(labels, "0") is None or ["0"] in rows[1:]:
-            return Header(0, ["node"], 0)
+            return 1, ["node"]
         table.notes.append(
             f"Warning: {table.name}, line {table.lines[0]}: 0 was read as a seed, though pandas also writes it as a "
             "header. Put the line node above the seeds to settle it."
@@ -76,14 +81,14 @@ def _without_header(table: Table, labels: Labels) -> Header:
         chance = parse_numbers(cells[1:2], ".", None, table.fault)[0][0]
         if len(cells) > 2 or (find(labels, cells[1]) is not None and not 0 <= chance <= 1):  # all seeds on one line
             table.rows, table.lines = [[cell] for cell in cells], table.lines * len(cells)
-    return Header(-1, ["node", "probability"][: min(2, max(map(len, table.rows)))], 0)
+    return 0, ["node", "probability"][: min(2, max(map(len, table.rows)))]
 
 
-def _flags(table: Table, header: Header) -> Floats | None:
+def _flags(table: Table, first: int, others: Mapping[int, str]) -> Floats | None:
     """A column that says of each row whether it is a seed."""
-    for place, name in enumerate(header.names):
-        if name in _FLAG_NAMES and place != header.column:
-            marks = [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(table, header.row + 1, place)]
+    for place, name in others.items():
+        if name in _FLAG_NAMES:
+            marks = [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(table, first, place)]
             if set(marks) <= set(_FLAGS):
                 return np.array([_FLAGS[mark] for mark in marks])
     return None
@@ -99,21 +104,30 @@ def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], no
     ):
         return _from_literal(source, labels)
     table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
-    header = node_rows.find_header(table, labels) or _without_header(table, labels)
-    notes += table.notes
-    names, first = header.names, header.row + 1
+    first, header = node_rows.find_header(table, labels, _is_word, any_words=False)
+    first, header = (first, header) if header else _without_header(table, labels)
     if first == len(table.rows):
-        raise table.fault(header.row, "this header has no seeds below it. List some.")
-    node_rows.check_widths(table, first, len(names))
-    nodes = node_rows.nodes_in(table, first, header.column, labels, "seed")
+        raise table.fault(first - 1, "this header has no seeds below it. List some.")
+    node_rows.check_widths(table, first, len(header))
+    columns, names = Columns(table, table.rows[first:], header, len(header)), [word_of(cell) for cell in header]
+    candidates = [column for column in columns if names[column.place] not in KNOWN] or [columns[0]]
+    best = max(node_rows.node_readings(candidates, labels), key=lambda reading: reading.score)
+    place = best.roles["node"][0].place
+    notes += table.notes
+    if best.doubt:
+        notes.append(f"Warning: {table.name} was read with the {best}, but {best.doubt}. Call the right one node.")
+    nodes = node_rows.nodes_in(table, first, place, labels, "seed")
+    others = {other: name for other, name in enumerate(names) if other != place}
     chances: Floats = np.ones(len(labels))
-    flags = _flags(table, header)
+    flags = _flags(table, first, others)
     if "probability" in names:
         place, decimal = names.index("probability"), graph_settings.get("decimal")
         chances = node_rows.numbers_in(table, first, place, "probability", nodes, len(labels), decimal)
-    elif flags is None and (other := [n for p, n in enumerate(names) if p != header.column and n not in _HARMLESS]):
-        raise table.fault(header.row, f"the column {quoted(other[0])} is unknown. Call it probability, or remove it.")
+    elif flags is None and (
+        odd := [name for name in others.values() if name not in _HARMLESS and not NODE.named(name)]
+    ):
+        raise table.fault(first - 1, f"the column {quoted(odd[0])} is unknown. Call it probability, or remove it.")
     seeds = np.array(list(dict.fromkeys((nodes if flags is None else nodes[flags > 0]).tolist())), np.int64)
     if not len(seeds):
-        raise table.fault(header.row, "no row is marked as a seed. Mark some with 1.")
+        raise table.fault(first - 1, "no row is marked as a seed. Mark some with 1.")
     return seeds, chances[seeds]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from infmax.formats.logs import Log
+from infmax.formats.logs.reader import Log
 from infmax.graph.csr import Csr
 from infmax.learning.likelihood import LEAST, best_constant, certainty, expected_successes, loss
 from infmax.learning.prior import Prior, Weights

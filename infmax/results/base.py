@@ -118,6 +118,7 @@ class Context:
     random_seed: int
     groups: Groups | None
     texts: Mapping[str, Mapping[int, str]]  # the descriptive columns of `--nodes`, by node
+    read_as: Mapping[str, str]  # which column of the `nodes` or the `log` was taken for what
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -144,10 +145,13 @@ class Answered(Reportable):
 
     def to_dict(self) -> dict[str, Any]:
         head = {**VERSIONS, "graph": dict(self.graph), "settings": dict(self.settings), "inputs": dict(self.inputs)}
+        head["read_as"] = {"graph": self.context.process.graph.source.format, **self.context.read_as}
         return head | self._own_fields() | {"seconds": asdict(self.seconds), "notes": list(self.notes)}
 
     def assumptions(self, in_full: bool = False) -> Facts:
-        return wording.assumptions(self.context.process, self.settings, self.notes if in_full else None)
+        return wording.assumptions(
+            self.context.process, self.context.read_as, self.settings, self.notes if in_full else None
+        )
 
     def _amount(self, spread: float) -> str:
         return wording.amount(spread, self.settings["valued"])

@@ -155,5 +155,7 @@ class Comparison(Reportable):
         chart = Chart(
             "Reach against the number of seeds", "Each method's seeds in the order that it chose them.", self._draw
         )
-        assumed = wording.assumptions(self.best.context.process, self.best.settings, self.notes)
+        assumed = wording.assumptions(
+            self.best.context.process, self.best.context.read_as, self.best.settings, self.notes
+        )
         return [self._table(), self._facts(), chart, self._group_table(), self._seed_table(), assumed]

@@ -132,7 +132,11 @@ class Learned(Answered):
         return drawn
 
     def sections(self) -> list[Section]:
-        return [Facts("The network", wording.network(self.network)[:1]), self._facts(), self._losses()]
+        return [
+            Facts("The network", wording.network(self.network, self.context.read_as)[:-1]),
+            self._facts(),
+            self._losses(),
+        ]
 
     def report(self) -> list[Section]:
         chart = Chart(
@@ -141,5 +145,8 @@ class Learned(Answered):
             self._draw,
         )
         model = ("Model", "The independent cascade: each node that is reached gets one try at each neighbour.")
-        assumed = Facts("What was assumed", [model, *wording.network(self.network)[:-1], *wording.noted(self.notes)])
+        assumed = Facts(
+            "What was assumed",
+            [model, *wording.network(self.network, self.context.read_as)[:-1], *wording.noted(self.notes)],
+        )
         return [self._facts(), self._losses(), chart, self._strongest(), assumed]

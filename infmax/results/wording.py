@@ -25,21 +25,25 @@ _LIMITS = {"Always seeds": "include", "Never seeds": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 
 
-def network(graph: Graph) -> list[Fact]:
+def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact]:
+    """Its size, what was taken for what in each file, and last the rule."""
     cleaning = graph.cleaning
     rule = f"{cleaning.rule} ({cleaning.rule.meaning})" + ("" if cleaning.rule_given else "; change with --p")
     size = f"{counted(graph.nodes, 'node')}, {counted(graph.arcs, 'arc')} ({_DIRECTIONS[cleaning.undirected]})"
     read = [] if graph.source.format == "generator" else [("Read as", graph.source.format)]
+    read += [(f"{name.capitalize()} read as", how) for name, how in (read_as or {}).items()]
     return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
 
 
-def assumptions(process: Process, settings: Mapping[str, Any], notes: Sequence[str] | None) -> Facts:
+def assumptions(
+    process: Process, read_as: Mapping[str, str], settings: Mapping[str, Any], notes: Sequence[str] | None
+) -> Facts:
     """With `notes`, in full and with the probabilities first, since every figure rests on them."""
     model = process.model
     deadline = "no deadline" if process.horizon is None else f"a deadline of {counted(process.horizon, 'step')}"
     parameters = ", ".join(f"{name} {settings[name]:g}" for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
-    *about, rule = network(process.graph)
+    *about, rule = network(process.graph, read_as)
     if notes is None:
         return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}")])
     rule = (

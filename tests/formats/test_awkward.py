@@ -29,21 +29,8 @@ def ties(graph):
     return {f"{u}>{v}" for u, v in arcs_of(graph)}
 
 
-NOT_READ_YET = {
-    "adjacency_colon_commas.txt", "calls_time_duration.txt", "json_elements_connections.json",
-    "matrix_header_without_row_names.csv", "pajek_likes_and_dislikes.net", "survey_first_second_choice.csv",
-    "survey_form_export.csv", "survey_form_with_team.csv", "survey_semicolon_lists.csv", "survey_two_waves.csv",
-}  # fmt: skip
-
-
-def expecting(case):
-    """The mark is strict, so a file that comes to be read fails until it is taken off the list."""
-    known = pytest.mark.xfail(case and case["file"] in NOT_READ_YET, reason="its layout is not read yet", strict=True)
-    return pytest.param(case, marks=known, id=case and case["file"])
-
-
 @needs_data
-@pytest.mark.parametrize("case", [expecting(case) for case in CASES])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case and case["file"])
 def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, case):
     ran = cli(f"info --json {case['options']}", DATA / "awkward" / case["file"])
     if ran.status == 2 and case["must"] != "read":
@@ -82,7 +69,7 @@ def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, ca
         ('{"directed":false,"elements":{"nodes":[{"data":{"id":"a"}},{"data":{"id":"b"}}],'
          '"edges":[{"data":{"source":"a","target":"b"}}]}}', "a>b b>a", True),
         ("[[1, 2], [2, 3]]", "1>2 2>3", True),
-        ("*Vertices 3\n*Arcs :1 \"likes\"\n1 2 [1-5]\n*Edges\n2: 2 3", "1>2 2>3 3>2", True),
+        ("*Vertices 3\n*Arcs :1 \"likes\"\n1 2 [1-5]\n*Edges\n2: 2 3", "1>2 2>3 3>2", False),
     ],
 )  # fmt: skip
 def test_layouts_that_the_cells_settle(text, expected, sure):

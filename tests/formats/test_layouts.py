@@ -1,4 +1,4 @@
-"""Random networks in every layout: each comes back equal, or is refused or warned about, and never silently differs."""
+"""Random networks, logs and node tables in every layout: each comes back equal, or is refused or warned about."""
 
 import io
 import json
@@ -11,6 +11,7 @@ import pandas
 import pytest
 
 import infmax
+from tests.formats import tables
 from tests.formats.saved import text
 from tests.truth import arcs_of
 
@@ -63,6 +64,39 @@ def survey(network, draw):
     return text([header, *rows])
 
 
+def form(network, draw):
+    """A form's export: attributes beside the questions, in any order, and perhaps in two waves."""
+    widest = max(2, *dict(network.out_degree).values())
+    teams = {node: draw.choice(["Sales", "Engineering", "Design"]) for node in network}
+    waves = draw.choice([1, 1, 2])
+    answers = [(node, wave, list(network[node])[wave::waves]) for wave in range(waves) for node in network]
+    blocks = [{draw.choice(["Your name", "Respondent", "Employee", "id"]): [node for node, _, _ in answers]}]
+    if draw.random() < 0.3:
+        mark = draw.choice([", ", ";", "; "])
+        blocks.append({"Whom do you ask for advice?": [mark.join(named) for _, _, named in answers]})
+    else:
+        word = draw.choice(["Whose advice do you seek? ({})", "friend{}", "Colleague {}", "net{}", "Q4_{}"])
+        blocks.append(
+            {word.format(n + 1): [[*named, *[""] * widest][n] for _, _, named in answers] for n in range(widest)}
+        )
+    extras = {
+        "Timestamp": [f"2024/03/04 10:{row:02}:00" for row in range(len(answers))],
+        draw.choice(["Department", "Your team"]): [teams[node] for node, _, _ in answers],
+        "Age": [20 + len(teams[node]) + list(network).index(node) for node, _, _ in answers],
+        "Satisfaction": [draw.randint(1, 5) for _ in answers],
+    }
+    for name in draw.sample(list(extras), draw.randint(0, 4)):
+        blocks.insert(draw.randint(0, len(blocks)), {name: extras[name]})
+    blocks[:0] = [{"wave": [wave + 1 for _, wave, _ in answers]}] * (waves > 1)
+    return pandas.DataFrame({name: cells for block in blocks for name, cells in block.items()}).to_csv(index=False)
+
+
+def calls(network, draw):
+    return text(
+        [[u, v, 1_090_000_000 + 97 * row, draw.randint(1, 20)] for row, (u, v) in enumerate(network.edges)], " "
+    )
+
+
 def to_bytes(save):
     def write(network, draw):
         out = io.BytesIO()
@@ -93,6 +127,10 @@ LAYOUTS = {
     ),
     "adjacency rows": lambda g, draw: text([[node, *g[node]] for node in g], draw.choice(", \t")),
     "triples": lambda g, draw: text([[u, draw.choice(["pp", "pd"]), v] for u, v in g.edges], draw.choice(", \t")),
+    "form": form,
+    "calls": calls,
+    "colons": lambda g, draw: "".join(f"{node}: {''.join(f'{other},' for other in g[node])}\n" for node in g),
+    "matrix without row names": lambda g, draw: networkx.to_pandas_adjacency(g, dtype=int).to_csv(index=False),
     "tuples": lambda g, draw: "\n".join(map(str, g.edges)),
     "two rows": lambda g, draw: text(zip(*g.edges, strict=True), " "),
     "matrix": lambda g, draw: networkx.to_pandas_adjacency(g, dtype=int).to_csv(),
@@ -115,18 +153,39 @@ def outcome(network, content):
         graph = infmax.read_graph(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
     except infmax.InputError:
         return "refused"
-    equal, warned = set(arcs_of(graph)) == set(network.edges), any(note.startswith("Warning") for note in graph.notes)
-    return ("equal, warned" if warned else "equal") if equal else "differs, warned" if warned else "differs"
+    return verdict(set(arcs_of(graph)) == set(network.edges), graph.notes)
+
+
+def verdict(equal, notes):
+    warned = any(note.startswith("Warning") for note in notes)
+    return ("equal" if equal else "differs") + (", warned" if warned else "")
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_layout_is_silently_misread(layout, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     draw, counts = random.Random(layout), Counter()
-    for _ in range(600 if layout == "edge table" else 40):
+    for _ in range({"edge table": 600, "form": 300}.get(layout, 40)):
         network = random_network(draw)
         content = LAYOUTS[layout](network, draw)
         counts[found := outcome(network, content)] += 1
         assert found != "differs", content
     print(layout, dict(counts))
     assert layout in ALWAYS_REFUSED or counts["equal"] + counts["equal, warned"] >= 0.8 * counts.total()
+
+
+@pytest.mark.parametrize("headers", tables.HEADERS)
+@pytest.mark.parametrize("kind", ["log", "nodes"])
+def test_no_log_or_node_table_is_silently_misread(kind, headers):
+    draw, counts = random.Random(kind + headers), Counter()
+    for _ in range(300):
+        graph = infmax.Graph.from_networkx(random_network(draw))
+        content, expected = getattr(tables, f"random_{kind}")(graph, headers, draw)
+        try:
+            found, notes = getattr(tables, f"{kind}_as_read")(graph, content)
+            counts[verdict(found == expected, notes)] += 1
+        except infmax.InputError:
+            counts["refused"] += 1
+        assert not counts["differs"], content
+    print(kind, headers, dict(counts))
+    assert headers != "ordinary" or counts["equal"] >= 0.9 * counts.total()

@@ -1,11 +1,14 @@
 import io
+import re
+import shlex
 from datetime import datetime
 
 import openpyxl
 import pytest
 
 import infmax
-from infmax.formats.logs import read_log
+from infmax.formats.logs.reader import read_log
+from tests.formats.saved import SAVED
 
 LABELS = infmax.Graph.from_arrays(["a", "b"], ["b", "c"]).labels
 
@@ -25,6 +28,11 @@ def order(given, date_order=None):
         ("03/04/2024", "13/04/2024", "01/05/2024"),
         ("04/03/2024 9:00", "04/13/2024 11:00 AM", "04/13/2024 1:00 PM"),
         ("3 Apr 2024", "1 May 2024", "2 Jan 2025"),
+        ("2024-03-04 10:00 UTC+1", "2024-03-04 09:30 UTC", "2024-03-04 09:00 UTC-1"),
+        ("Mon Mar 04 2024 10:00:00 GMT+0100 (CET)", "Mon Mar 04 2024 09:30:00 GMT+0000", "2024-03-04T09:45Z"),
+        ("2024-03-04 12:00 CET", "2024-03-04 07:00 EST", "2024-03-04 05:00 PST"),
+        ("2024-03-04 20:00 Asia/Tokyo", "2024-03-04 13:00 Europe/Paris", "2024-03-04 08:00 America/New_York"),
+        ("2024-03-04 08:00 IST", "2024-03-04 09:00 IST", "2024-03-04 10:00 IST"),
     ],
 )
 def test_rows_are_put_in_the_order_of_their_times(header, times):
@@ -52,7 +60,80 @@ def test_what_is_left_out_is_counted():
     assert [log.counts[name] for name in ("unknown_nodes", "repeats", "equal_times")] == [1, 1, 1]
 
 
-@pytest.mark.parametrize("row", ["1,b,soon", "1,b,", "1,,3", "#N/A,b,3", "1,b,1.5", "1,b,2,3,4"])
+@pytest.mark.parametrize("row", ["1,b,soon", "1,,3", "#N/A,b,3", "1,b,1.5", "1,b,2,3,4"])
 def test_a_bad_row_is_refused_with_its_line(row):
     with pytest.raises(infmax.InputError, match="line 3"):
         order(f"cascade,node,step\n1,a,0\n{row}")
+
+
+def test_dates_without_a_year_follow_the_date_order():
+    text = "cascade,node,time\n1,a,03/04\n1,b,04/03"
+    with pytest.raises(infmax.InputError, match="--date-order"):
+        order(text)
+    assert (order(text, "mdy"), order(text, "dmy")) == ("ab", "ba")
+
+
+def test_a_zone_that_could_be_several_is_refused_beside_another():
+    with pytest.raises(infmax.InputError, match=r"line 2.*'IST'.*\+01:00"):
+        order("cascade,node,time\n1,a,2024-03-04 08:00 IST\n1,b,2024-03-04 09:00 CET")
+
+
+def cascades(text, roles=None, layout=None):
+    log = read_log(io.StringIO(text), LABELS, None, {}, roles, layout)
+    nodes = "".join(LABELS[node] for node in log.nodes)
+    return sorted(nodes[start:end] for start, end in zip(log.starts[:-1], log.starts[1:], strict=True))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a 1 b 2 c 3\nc 10 a 20",
+        "x a,1 b,2 c,3\ny c,10 a,20",
+        "0,a\n1,b\n2,c\n\n0,1.5,1,2.5,2,3.5\n2,10,0,20",
+        "node,corn,wheat\na,1931,1936\nb,1932,NA\nc,1935,1933",
+        "1,a,5\n1,b,6\n1,c,7\n2,c,1\n2,a,2",
+        "item,user,time\nx,a,1\nx,b,2\nx,c,3\ny,a,9\ny,b,Inf\ny,c,8",
+        "item,user,time\nx,a,1\nx,b,2\nx,c,3\ny,a,9\ny,b,\ny,c,8",
+        "item,user,day,month,year\nx,a,30,1,2024\nx,b,2,2,2024\nx,c,1,1,2025\ny,c,9,9,2023\ny,a,1,10,2023",
+        "item,user,time,date\nx,a,23:00,2024-01-01\nx,b,1:00,2024-01-02\nx,c,9:00,2024-01-02\n"
+        "y,c,23:00,2024-01-01\ny,a,8:00,2024-01-05",
+        "post_id,thread_id,author,posted\n1,7,a,1\n2,7,b,2\n3,8,c,3\n4,7,c,4\n5,8,a,5",
+        "product,customer,signup_date,purchase_date\nx,a,2020-03-01,2024-01-01\nx,b,2020-02-01,2024-01-02\n"
+        "x,c,2020-01-01,2024-01-03\ny,c,2020-01-01,2024-02-01\ny,a,2020-03-01,2024-02-02",
+        "game,user,level,timestamp\nx,a,9,1\nx,b,3,2\nx,c,1,3\ny,c,7,4\ny,a,2,5",
+    ],
+)
+def test_logs_as_they_come(text):
+    assert cascades(text) == ["abc", "ca"]
+
+
+def test_one_cascade_needs_no_column():
+    assert cascades("farmer,adopted\nc,1935\na,1931\nb,NA") == ["ac"]
+
+
+def test_the_options_settle_the_layout_and_the_columns():
+    assert cascades("a,1,b,2\nc,1,a,2", layout="lines") == ["ab", "ca"]
+    assert cascades("a,1,9\nb,2,8\nc,3,7", layout="wide") == ["abc", "cba"]
+    text = "k,who,d,c\n1,a,2024-01-02,9:00\n1,b,2024-01-01,9:00\n1,c,2024-01-01,8:00"
+    assert cascades(text, {"time": "d+c"}) == ["cba"]
+    assert cascades(text, {"cascade": "d", "time": 4}) == ["a", "cb"]
+
+
+def test_two_readings_are_refused_with_options_that_can_be_pasted(cli, write):
+    write("net.txt", "a b\nb c\n")
+    write("log.csv", "item,user,view date,click date\n1,a,1,3\n1,b,2,2\n1,c,3,1\n2,a,4,6\n2,b,5,5\n")
+    ran = cli("learn net.txt --log log.csv")
+    ran.refused("unclear")
+    options = re.findall(r"--log-columns '[^']+'", ran.err)
+    read = {cli("learn net.txt --log log.csv --json", *shlex.split(each)).json["read_as"]["log"] for each in options}
+    assert {how.split("time in ")[1] for how in read} == {"'view date'", "'click date'"}
+
+
+@pytest.mark.parametrize("case", [str, str.upper, str.lower])
+@pytest.mark.parametrize("form", SAVED)
+def test_a_log_reads_the_same_however_it_was_saved(form, case):
+    labels = infmax.Graph.from_arrays(["Jon Snow", "Zoë"], ["Zoë", "Smith, Ann"]).labels
+    rows = [["1", "7", "Zoë", 2.5], ["2", "7", "Jon Snow", 0.5], ["3", "8", "Zoë", 1.5], ["4", "7", "Smith, Ann", 9.5]]
+    content = SAVED[form]([[case(name) for name in ("Post_id", "Thread", "User", "Time")], *rows])
+    log = read_log(io.BytesIO(content if isinstance(content, bytes) else content.encode()), labels, None, {})
+    assert labels[log.nodes] == ["Jon Snow", "Zoë", "Smith, Ann", "Zoë"] and log.starts.tolist() == [0, 3, 4]

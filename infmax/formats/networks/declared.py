@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -21,14 +22,19 @@ class Declared:
     arcs: list[tuple[str, str, bool, int, Mapping[str, str]]] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)  # for attributes that an arc leaves out
     offered: list[str] = field(default_factory=list)  # those of them that count even if every arc leaves them out
+    node_attributes: dict[str, dict[str, Any]] = field(default_factory=dict)  # by name, and then by id
     unit: str = "line"  # what an arc's number counts
 
-    def node(self, identity: str | None, name: str | None, line: int) -> None:
+    def node(
+        self, identity: str | None, name: str | None, line: int, attributes: Mapping[str, Any] | None = None
+    ) -> None:
         if not identity:
             raise self.source.fault(line, "this node has no id. Give it one.")
         if identity in self.names:
             raise self.source.fault(line, f"the node id {quoted(identity)} is declared twice. Remove or rename one.")
         self.names[identity] = name and name.strip()
+        for key, value in (attributes or {}).items():
+            self.node_attributes.setdefault(key, {})[identity] = value
 
     def arc(self, ends: tuple[str | None, str | None], two_way: bool, line: int, attributes: Mapping[str, str]) -> None:
         if not ends[0] or not ends[1]:
@@ -57,6 +63,10 @@ class Declared:
         two_way = np.array([arc[2] for arc in self.arcs], np.bool_)
         rows = Rows(labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notes=notes)
         rows.unit = self.unit
+        rows.node_attributes = {
+            key: {labels[place[identity]]: value for identity, value in values.items()}
+            for key, values in self.node_attributes.items()
+        }
         attributes = [*(arc[4] for arc in self.arcs), {key: self.defaults[key] for key in self.offered}]
         wanted = None if options.weight_column is None else str(options.weight_column)
         key, rows.value_kind = value_attribute(attributes, wanted, source.name)

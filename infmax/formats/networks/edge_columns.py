@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from infmax.errors import InputError, quoted
-from infmax.formats.networks.shapes import Edges, Evidence
+from infmax.errors import quoted
+from infmax.formats.networks.ends import ARROWS, arrow_of
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import columns_of
+from infmax.formats.tables.columns import Columns
 from infmax.formats.tables.heading import Heading
+from infmax.formats.tables.roles import Reading
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table
 from infmax.formats.tables.vocabulary import default_names
 from infmax.graph.names import kind_of, plain, value_column
@@ -46,7 +47,7 @@ class Layout:
 
 
 def _find_values(table: Table, layout: Layout) -> None:
-    cells = columns_of(table.rows[layout.first : layout.first + SAMPLE], layout.width)
+    cells = Columns(table, table.rows[layout.first : layout.first + SAMPLE], (), layout.width)
     others = [column for column in range(layout.width) if column not in (layout.source, layout.target)]
     if layout.header and not default_names(layout.header[not layout.header[0] :]):
         found, layout.value_kind = value_column([layout.header[c] for c in others], lambda p: cells[others[p]].numeric)
@@ -79,13 +80,10 @@ def _follow_konect(table: Table, layout: Layout) -> None:
             layout.value_kind = "declared weight"
 
 
-def edge_layout(table: Table, heading: Heading, evidence: Evidence, ends: Edges, options: ReadOptions) -> Layout:
-    if ends.source == ends.target:
-        raise InputError(
-            f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
-        )
-    layout = Layout(heading.first, evidence.width, heading.header, ends.source, ends.target, ends.named)
-    layout.two_way, layout.counts = ends.two_way, heading.counts
+def edge_layout(columns: Columns, heading: Heading, ends: Reading, options: ReadOptions) -> Layout:
+    table, (source,), (target,) = columns.table, ends.roles["source"], ends.roles["target"]
+    layout = Layout(heading.first, len(columns), heading.header, source.place, target.place, named=ends.score > 0)
+    layout.two_way, layout.counts = ARROWS.get(arrow_of(columns) or ""), heading.counts
     body = table.rows[heading.first : heading.first + SAMPLE]
     valued = sum(len(row) == 3 and bool(NUMBER.fullmatch(row[2])) for row in body)
     if not heading.header and layout.width == 2 and 4 * valued >= len(body):
@@ -96,7 +94,7 @@ def edge_layout(table: Table, heading: Heading, evidence: Evidence, ends: Edges,
     if options.weight_column is None or table.attributes:
         _find_values(table, layout)
     elif str(options.weight_column).lower() != "none":
-        layout.value = evidence.column(options.weight_column, "--weight-column")
+        layout.value = columns.find(options.weight_column, "--weight-column").place
         layout.value_kind = kind_of(layout.header[layout.value] if layout.value < len(layout.header) else "")
     _follow_konect(table, layout)
     return layout

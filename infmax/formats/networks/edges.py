@@ -25,7 +25,7 @@ _ITEM = re.compile(r"""['"](\w{1,50})['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""
 
 
 @dataclass
-class Columns:
+class EdgeColumns:
     ends: list[Any]
     values: Floats | None
     lines: Ints
@@ -33,13 +33,15 @@ class Columns:
     unreadable: dict[int, str] = field(default_factory=dict)
     nobody: Flags | None = None  # the rows that name a source and no target
 
-    def without_first(self) -> "Columns":
+    def without_first(self) -> "EdgeColumns":
         values = None if self.values is None else self.values[1:]
         unreadable = {row - 1: text for row, text in self.unreadable.items() if row}
-        return Columns([end[1:] for end in self.ends], values, self.lines[1:], self.two_way, unreadable, self.nobody)
+        return EdgeColumns(
+            [end[1:] for end in self.ends], values, self.lines[1:], self.two_way, unreadable, self.nobody
+        )
 
 
-def _are_times(columns: Columns, sources: Ints, targets: Ints) -> bool:
+def _are_times(columns: EdgeColumns, sources: Ints, targets: Ints) -> bool:
     """Unnamed whole numbers are times if they are as large as dates are, or rise with each repeat of an arc."""
     values = columns.values
     if values is None or not values.min() >= 0 or not values.max() > 1:
@@ -53,7 +55,7 @@ def _are_times(columns: Columns, sources: Ints, targets: Ints) -> bool:
     return len(rises) >= max(20, len(pairs) / 10) and bool((rises > 0).mean() > 0.95)
 
 
-def _drop_count_line(table: Table, layout: Layout, columns: Columns, options: ReadOptions) -> Columns:
+def _drop_count_line(table: Table, layout: Layout, columns: EdgeColumns, options: ReadOptions) -> EdgeColumns:
     counts, line = layout.counts, table.lines[max(layout.first - 1, 0)]
     if counts and not options.header:
         check_size(counts[0], counts[1], f"{table.name}, line {line}")
@@ -103,7 +105,7 @@ def _after_removals(rows: Rows) -> Rows:
     return replace(rows.without(gone), values=None)
 
 
-def finish_edges(table: Table, layout: Layout, columns: Columns, options: ReadOptions) -> tuple[Rows, str]:
+def finish_edges(table: Table, layout: Layout, columns: EdgeColumns, options: ReadOptions) -> tuple[Rows, str]:
     columns = _drop_count_line(table, layout, columns, options)
     ends = columns.ends
     if layout.bipartite:
@@ -223,7 +225,7 @@ def table_edges(table: Table, layout: Layout, options: ReadOptions) -> tuple[Row
         ends, nobody = [[labels[cell] for cell in end] for end in ends], None
     else:
         nobody = _nobodies(table, ends, lines)
-    columns = Columns(clean_ids(ends, table.name, lines, table.notes), None, np.array(lines), nobody=nobody)
+    columns = EdgeColumns(clean_ids(ends, table.name, lines, table.notes), None, np.array(lines), nobody=nobody)
     if cells and any(cells):
         columns.values, columns.unreadable = parse_numbers(
             cells, options.decimal, table.separator, lambda row, problem: table.fault(layout.first + row, problem)

@@ -23,7 +23,8 @@ def read_gml(source: Text, options: ReadOptions) -> Rows:
         elif key is None and token == "]" and len(blocks) > 1:
             kind, opened, fields = blocks.pop()
             if kind == "node" and len(blocks) == 2:
-                network.node(fields.get("id"), fields.get("label", fields.get("name")), opened)
+                name = fields.pop("label", fields.get("name"))
+                network.node(fields.pop("id", None), name, opened, fields)
             elif kind == "edge" and len(blocks) == 2:
                 edges.append((opened, fields))
             elif kind == "graph" and len(blocks) == 1:

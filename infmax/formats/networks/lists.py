@@ -1,18 +1,74 @@
 """Tables whose rows list a node's neighbours: adjacency lists, nomination surveys and Cytoscape's SIF."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from infmax.errors import counted, quoted
-from infmax.formats.networks.shapes import Lists, names_in
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import NOBODY
-from infmax.formats.tables.heading import Heading
+from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
 from infmax.formats.tables.ids import clean_ids, indexed
-from infmax.formats.tables.table import Table, read_table
+from infmax.formats.tables.node_rows import check_widths
+from infmax.formats.tables.roles import Reading
+from infmax.formats.tables.table import SAMPLE, Table, read_table, split
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
+
+_COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*))?")
+
+
+def names_in(cell: str, mark: str | None) -> list[str]:
+    """The names in a cell, which may be written as a list: Bob, Cy or ['Bob', 'Cy']."""
+    parts = re.sub(r"^[\[({](.*)[\])}]$", r"\1", cell).split(mark) if mark else [cell]
+    return [name for part in parts if (name := part.strip().strip("'\"") if mark else part)]
+
+
+def as_names(source: Column, target: Column) -> tuple[Column, str | None]:
+    """The nodes that a column names, and the mark between them in cells such as `Bob, Cy`, if it has such.
+
+    Those are cells whose parts are nodes where the whole is not. Commas and spaces also stand inside names, so they
+    need more of the parts to be nodes.
+    """
+    strangers = target.ids - source.ids
+    everything = "".join(strangers)
+    for mark in (mark for mark in ";|\n, " if mark in everything and not any(mark in name for name in source.ids)):
+        known = source.ids | {cell for cell in target.ids if mark not in cell}
+        joined = [cell for cell in strangers if mark in cell]
+        share = Column([name for cell in joined for name in names_in(cell, mark)]).share_among(known)
+        common = len(joined) >= len(target.ids) / 10
+        if not ((common and share > (MOSTLY if mark in ", " else 0)) or (share == 1 and mark != " ")):
+            continue
+        rows = zip(source.cells, target.cells, strict=True)
+        if mark != " " or not any(own in cell.split() for own, cell in rows):  # else a first name beside a full one
+            return Column([name for cell in target.texts for name in names_in(cell, mark)]), mark
+    return target, None
+
+
+def are_uneven_lists(columns: Columns) -> bool:
+    """Without a header: rows of many lengths, each for another node, and nothing in them but ids."""
+    table = columns.table
+    rows = table.rows[: 20 * SAMPLE]
+    lengths, heads = {len(row) for row in rows}, Column([row[0] for row in rows])
+    later = Column([cell for row in rows for cell in row[2:]])
+    if not heads.distinct or later.kind in ("nothing", "fractions", "times", "dates") or later.numeric != heads.numeric:
+        return False
+    known = later.share_among(heads.ids | {row[1] for row in rows if len(row) > 1})
+    if known < (MOSTLY / 2 if len(lengths) > 3 else MOSTLY):
+        return False
+    if len(lengths) > 2 or (len(lengths) == 2 and not later.numeric and table.separator != " "):
+        table.notes.append(
+            f"Warning: {table.name}: its rows differ in length, so each was read as a node and its neighbours. "
+            "--format settles it."
+        )
+        return True
+    if len(lengths) == 1 and len(columns) > 3 and len(rows) > 3 and known == 1 and later.kind == "ids":
+        raise table.fault(
+            0,
+            "each row could be a node and its neighbours, or an arc and its values. "
+            "Pass --format adjacency or --format edges.",
+        )
+    return False
 
 
 def _rows(table: Table, lists: Iterable[tuple[int, str, list[str]]]) -> Rows:
@@ -31,25 +87,62 @@ def _rows(table: Table, lists: Iterable[tuple[int, str, list[str]]]) -> Rows:
     return rows.without(np.array(lone))
 
 
-def read_lists(table: Table, heading: Heading, shape: Lists) -> tuple[Rows, str]:
+def _read(table: Table, first: int, source: int, named: Callable[[list[str]], list[str]]) -> Rows:
     lists, nobodies = [], 0
-    for row in range(heading.first, len(table.rows)):
-        cells = table.rows[row] + [""] * (len(heading.header) - len(table.rows[row]))
-        if heading.header and shape.others and len(cells) > len(heading.header):
-            raise table.fault(
-                row, "the row has more cells than the header. Put names that hold the separator in quotes."
-            )
-        later = cells[shape.node + 1 :] if shape.others is None else [cells[c] for c in shape.others if c < len(cells)]
-        names = [name for cell in later for name in names_in(cell, shape.mark)]
-        named = [name for name in names if name not in NOBODY]
-        nobodies += len(names) - len(named)
-        lists.append((row, cells[shape.node].removesuffix(":"), named))
+    for row in range(first, len(table.rows)):
+        cells = table.rows[row]
+        names = named(cells)
+        others = [name for name in names if name not in NOBODY]
+        nobodies += len(names) - len(others)
+        lists.append((row, cells[source].removesuffix(":") if source < len(cells) else "", others))
     if nobodies:
         table.notes.append(f"Read {counted(nobodies, 'cell')} such as NA as naming nobody.")
-    if not heading.header or shape.others is None:
-        return _rows(table, lists), f"adjacency list ({table.kind})"
-    named_in = ", ".join(quoted(heading.header[column]) for column in shape.others)
-    return _rows(table, lists), f"nominations ({table.kind}), from {quoted(heading.header[shape.node])} to {named_in}"
+    return _rows(table, lists)
+
+
+def read_adjacency(table: Table, first: int, source: int) -> tuple[Rows, str]:
+    """A node, and its neighbours in all later columns."""
+    return _read(
+        table, first, source, lambda cells: list(filter(None, cells[source + 1 :]))
+    ), f"adjacency list ({table.kind})"
+
+
+def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Rows, str]:
+    """A node in one column, and those that it names in some others."""
+    table, (source,), targets = columns.table, reading.roles["source"], reading.roles["target"]
+    check_widths(table, first, len(columns) if columns.header else max(map(len, table.rows)))
+    marks = {target.place: as_names(source, target)[1] for target in targets}
+    for target in targets:
+        if mark := marks[target.place]:
+            example = min(cell for cell in target.ids if mark in cell)
+            table.notes.append(
+                f"Warning: {table.name}: cells such as {quoted(example)} were read as several nodes. "
+                "If each is one, pass --format edges."
+            )
+            break
+
+    def named(cells: list[str]) -> list[str]:
+        return [name for place, mark in marks.items() if place < len(cells) for name in names_in(cells[place], mark)]
+
+    how = f"nominations ({table.kind}), from {source} to {', '.join(map(str, targets))}"
+    return _read(table, first, source.place, named), how
+
+
+def colon_lists(source: Text, options: ReadOptions) -> tuple[Rows, str] | None:
+    """Lines such as `1: 2,3,`, or None if not all are. Commas part the neighbours if there are any, and else spaces."""
+    table, between = (
+        Table(source.name, [], [], "", notes=source.notes),
+        "[,;]" if re.search("[,;]", source.text) else None,
+    )
+    for number, line in enumerate(source.text.split("\n"), 1):
+        if line.strip() and not (options.comments and line.lstrip().startswith(("#", "%"))):
+            if not (found := _COLON_LINE.fullmatch(line.rstrip())):
+                return None
+            rest = (found[2] or "").strip("[]{}()")
+            names = re.split(between, rest) if between else split(rest, " ") or []
+            table.add([found[1].strip(), *(name for each in names if (name := each.strip().strip("'\"")))], number)
+    table.kind = "a node, a colon and its neighbours"
+    return read_adjacency(table, 0, 0) if table.rows else None
 
 
 def read_sif(source: Text, options: ReadOptions) -> Rows:

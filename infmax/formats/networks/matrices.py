@@ -13,7 +13,7 @@ from infmax.formats.tables.columns import WHOLE
 from infmax.formats.tables.ids import clean_ids, indexed
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.table import NUMBER, Table, read_table
-from infmax.formats.tables.vocabulary import named_pairs
+from infmax.formats.tables.vocabulary import SUREST, named_pairs, series
 from infmax.formats.text.source import Text
 from infmax.graph.build import check_size
 from infmax.graph.labels import Labels
@@ -148,8 +148,12 @@ def _headed(table: Table) -> bool:
     """Whether a matrix follows a row of names, with no names down its side."""
     names = table.rows[0]
     numbered = names in ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
-    worded = not any(NUMBER.fullmatch(name) for name in names) and not named_pairs(names)
-    return len(names) == len(table.rows) - 1 > 2 and (numbered or worded) and _bare(table, 1)
+    one_series = [len(run) for run in series(names)] == [len(names)]  # id1 and id2 are no ends beside id3
+    flags = all(cell in ("0", "1") for row in table.rows[1:50] for cell in row)
+    ends = any(rank < SUREST or not (one_series or flags) for rank, _ in named_pairs(names))
+    worded = not any(NUMBER.fullmatch(name) for name in names) and not ends
+    ids = flags and len(set(names)) == len(names) > 3 and all(map(WHOLE.fullmatch, names))
+    return len(names) == len(table.rows) - 1 > 2 and (numbered or worded or ids) and _bare(table, 1)
 
 
 def labelled_matrix(table: Table, row_names: list[str], options: ReadOptions) -> Rows:
@@ -170,6 +174,7 @@ def labelled_matrix(table: Table, row_names: list[str], options: ReadOptions) ->
 def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     """The table as an adjacency matrix, or None if it is none."""
     forced, titles = options.format == "matrix", sum(len(row) == 1 for row in table.rows[:3])
+    numbered = False
     if found := _labelled(table):
         first, names = found[0] + 1, [[row[0] for row in table.rows[found[0] + 1 :]], found[1]]
         body = [row[1:] for row in table.rows[first:]]
@@ -179,7 +184,7 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     elif len(table.rows[0]) == len(table.rows) - 1 if forced else _headed(table):
         first, names, body = 1, [table.rows[0]] * 2, table.rows[1:]
     elif forced or _bare(table, titles):
-        first, body = titles, table.rows[titles:]
+        first, body, numbered = titles, table.rows[titles:], True
         names = [[str(number) for number in range(len(body))]] * 2
     else:
         return None
@@ -201,4 +206,4 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
             )
     cells = [cell for row in body for cell in row + [""] * (size - len(row))]
     ends, lines = (np.repeat(starts, size), np.tile(heads, size)), np.repeat(table.lines[first:], size)
-    return replace(_entries(table, cells, ends, lines, options, labels), two_way=False)
+    return replace(_entries(table, cells, ends, lines, options, labels), two_way=False, numbered=numbered)

@@ -1,16 +1,31 @@
-"""Node-link JSON, as NetworkX, D3 and Cytoscape.js write it."""
+"""Node-link JSON, as NetworkX, D3, Cytoscape.js and Kumu write it. The letter case of its keys does not matter."""
 
 import json
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from infmax.errors import InputError
 from infmax.formats.networks.declared import Declared
 from infmax.formats.options import ReadOptions
+from infmax.formats.tables.vocabulary import named_pairs
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
-_ENDS = (("source", "target"), ("from", "to"))
+_EDGE_LISTS = ("links", "edges", "connections", "relationships", "arcs", "ties")
+_NODE_LISTS = ("nodes", "vertices", "elements")
+_NAMING = ("id", "name", "label")
 _SHAPE = 'It needs "nodes", and "links" or "edges" that each have a "source" and a "target".'
+_named_pairs = lru_cache(named_pairs)  # most edges have the same keys
+
+
+def _lower(item: dict[str, Any]) -> dict[str, Any]:
+    """Of two keys that differ only in case, the one in lower case wins."""
+    return {key.lower(): value for key, value in sorted(item.items())}
+
+
+def _first(item: dict[str, Any], keys: Iterable[str], default: Any = None) -> Any:
+    return next((item[key] for key in keys if key in item), default)
 
 
 def _items(found: Any, source: Text) -> list[dict[str, Any]]:
@@ -20,7 +35,9 @@ def _items(found: Any, source: Text) -> list[dict[str, Any]]:
     items = []
     for item in found:
         if isinstance(item, dict):
-            items.append(item["data"] if isinstance(item.get("data"), dict) else item)
+            item = _lower(item)
+            item = _lower(item["data"]) if isinstance(item.get("data"), dict) else item
+            items.append(_lower(item.pop("attributes")) | item if isinstance(item.get("attributes"), dict) else item)
         else:
             pair = isinstance(item, list) and len(item) in (2, 3)
             items.append(dict(zip(("source", "target", "weight"), item, strict=False)) if pair else {"id": item})
@@ -33,7 +50,8 @@ def _text(value: Any) -> str | None:
 
 
 def _ends(edge: dict[str, Any]) -> tuple[str | None, str | None]:
-    source, target = next((pair for pair in _ENDS if pair[0] in edge), _ENDS[0])
+    keys = list(edge)
+    source, target = next(((keys[a], keys[b]) for _, (a, b) in _named_pairs(tuple(keys))), ("source", "target"))
     return _text(edge.pop(source, None)), _text(edge.pop(target, None))
 
 
@@ -42,23 +60,28 @@ def read_node_link(source: Text, options: ReadOptions) -> Rows:
         data = json.loads(source.text)
     except (ValueError, RecursionError) as error:
         raise source.fault(getattr(error, "lineno", 1), "the JSON is broken. Check that it was saved whole.") from None
-    data = data if isinstance(data, dict) else {"edges": data}
-    elements = data["elements"] if isinstance(data.get("elements"), dict) else data
-    edges = _items(elements.get("links", elements.get("edges")), source)
-    nodes, ends = _items(elements.get("nodes", []), source), [_ends(edge) for edge in edges]
+    data = _lower(data) if isinstance(data, dict) else {"edges": data}
+    elements = _lower(data["elements"]) if isinstance(data.get("elements"), dict) else data
+    edges = _items(_first(elements, _EDGE_LISTS), source)
+    nodes, ends = _items(_first(elements, _NODE_LISTS, []), source), [_ends(edge) for edge in edges]
     if any(None in pair for pair in ends):
         raise InputError(
             f"{source.name}: edge {[None in pair for pair in ends].index(True) + 1} lacks an end. {_SHAPE}"
         )
     named = {end for pair in ends for end in pair}
-    ids = [_text(node.get("id", node.get("name"))) for node in nodes]
+    namings = [[_text(node.get(key)) for node in nodes] for key in ("_id", *_NAMING[1:])]
+    ids = [_text(_first(node, _NAMING)) for node in nodes]
+    ids = next((each for each in (ids, *namings) if named <= set(each)), ids)
     network = Declared(source, unit="edge")
     by_place = not named <= set(ids) and named <= set(map(str, range(len(nodes))))  # D3's links count the nodes
     for place, (node, identity) in enumerate(zip(nodes, ids, strict=True)):
-        network.node(str(place) if by_place else identity, identity if by_place else _text(node.get("label")), 1)
+        name = identity if by_place else _text(node.get("label"))
+        attributes = {key: value for key, value in node.items() if key not in ("id", "label")}
+        network.node(str(place) if by_place else identity, name, 1, attributes)
     for identity in [] if nodes else sorted(filter(None, named)):
         network.node(identity, None, 1)
     for place, (edge, pair) in enumerate(zip(edges, ends, strict=True), 1):
-        attributes = {key.lower(): str(value) for key, value in edge.items() if value is not None}
-        network.arc(pair, data.get("directed") is False, place, attributes)
+        attributes = {key: str(value) for key, value in edge.items() if value is not None}
+        two_way = data.get("directed") is False or attributes.get("direction", "").lower() in ("mutual", "undirected")
+        network.arc(pair, two_way, place, attributes)
     return network.rows(options)

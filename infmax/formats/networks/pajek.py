@@ -96,6 +96,19 @@ def _add_ties(network: Declared, section: _Section) -> None:
             network.arc((source, target), two_way, line, {"weight": cells[2]} if weighted else {})
 
 
+def _relations(ties: list[_Section]) -> list[str]:
+    """The name, or else the number, of each relation that has any tie."""
+    names, used = {}, set[str]()
+    for section in ties:
+        numbered = re.match(r":\s*(\d+)\s*(.*)", " ".join(section.heading[1:]))
+        if numbered and numbered[2]:
+            names[numbered[1]] = numbered[2]
+        for _, row in section.rows:
+            if row[0].endswith(":") or numbered:
+                used.add(row[0][:-1] if row[0].endswith(":") or not numbered else numbered[1])
+    return list(dict.fromkeys(names.get(number, number) for number in sorted(used)))
+
+
 def read_pajek(source: Text, options: ReadOptions) -> Rows:
     sections = list(_first_network(source))
     if not sections:
@@ -111,6 +124,11 @@ def read_pajek(source: Text, options: ReadOptions) -> Rows:
             _add_matrix(network, section, count, first_mode)
         else:
             _add_ties(network, section)
+    if len(relations := _relations(sections[1:])) > 1:
+        source.notes.append(
+            f"Warning: {source.name} has the relations {', '.join(map(quoted, relations[:8]))}, and all were read as "
+            "one kind of tie. Delete the sections of those that pass nothing on."
+        )
     first = 0 if "0" in names else 1
     for identity in dict.fromkeys([*map(str, range(first, first + count)), *names]):
         network.node(identity, names.get(identity, identity), 1)

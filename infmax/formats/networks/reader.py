@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from infmax.errors import InputError
 from infmax.formats.networks.foreign import refuse_foreign
 from infmax.formats.networks.gml import read_gml
-from infmax.formats.networks.lists import read_sif
+from infmax.formats.networks.lists import colon_lists, read_sif
 from infmax.formats.networks.matrices import read_matrix_market
 from infmax.formats.networks.node_link import read_node_link
 from infmax.formats.networks.pajek import read_pajek
@@ -22,7 +22,7 @@ from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table
 from infmax.formats.text.source import Content, InMemory, Text, decode, file_bytes, unpacked
-from infmax.graph.core import Graph, Source, Spec
+from infmax.graph.core import Graph, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule
 from infmax.runtime import memory
@@ -72,7 +72,9 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
         return reader(decode(content, options.encoding), options), name
     if options.format in (None, "edges") and (found := large_integer_edges(content, options)):
         return found
-    return table_rows(read_table(decode(content, options.encoding), options), options)
+    text = decode(content, options.encoding)
+    open_to_lists = options.format in (None, "adjacency") and options.source_column is None and not options.header
+    return (open_to_lists and colon_lists(text, options)) or table_rows(read_table(text, options), options)
 
 
 def _read_rows(given: Any, options: ReadOptions) -> tuple[Rows, str, str | None]:
@@ -100,7 +102,7 @@ def read_graph(
     comments: bool = True,
     sheet: str | None = None,
     source_column: str | int | None = None,
-    target_column: str | int | None = None,
+    target_column: str | int | Sequence[str | int] | None = None,
     weight_column: str | int | None = None,
     reverse: bool = False,
 ) -> Graph:
@@ -123,7 +125,7 @@ def read_graph(
         comments: Whether lines that begin with # or % are comments.
         sheet: The sheet of a workbook.
         source_column: A name, or a number from 1.
-        target_column: A name, or a number from 1.
+        target_column: A name, or a number from 1; or a list of them, for several columns of nominations.
         weight_column: The column or attribute with probabilities or weights, or "none".
         reverse: Turn every arc round, as where influence runs against follows and nominations.
 
@@ -137,6 +139,8 @@ def read_graph(
         raise InputError("--directed and --undirected contradict each other. Give one of them.")
     if p is not None:
         parse_rule(p)
+    if isinstance(target_column, list | tuple):
+        target_column = list(target_column) if len(target_column) > 1 else next(iter(target_column), None)
     columns = (source_column, target_column, weight_column)
     options = ReadOptions(format, separator, decimal, encoding, header, comments, sheet, *columns, bool(reverse))
     rows, kind, checksum = _read_rows(source, options)
@@ -145,6 +149,7 @@ def read_graph(
     graph = Graph._from_rows(rows, clock, p, False if directed else undirected, repeats, random_seed)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     path = source.name if isinstance(source, InMemory) else path
+    settings = {"graph": path, **asdict(options)}
     return replace(
-        graph, source=Source(rows.origin, kind, {"graph": path, **asdict(options)}, graph.source.seconds, checksum)
+        graph, source=replace(graph.source, name=rows.origin, format=kind, settings=settings, checksum=checksum)
     )

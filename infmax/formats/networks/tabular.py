@@ -1,20 +1,24 @@
 """From a table or a data frame to rows of arcs: decide its shape, and hand it to the reader of that shape."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from infmax.errors import InputError, quoted
 from infmax.formats.networks.edge_columns import Layout, edge_layout
-from infmax.formats.networks.edges import Columns, finish_edges, table_edges
+from infmax.formats.networks.edges import EdgeColumns, finish_edges, table_edges
+from infmax.formats.networks.ends import network_roles
 from infmax.formats.networks.integer_rows import parse_integer_rows
-from infmax.formats.networks.lists import read_lists
+from infmax.formats.networks.lists import are_uneven_lists, as_names, read_adjacency, read_nominations
 from infmax.formats.networks.matrices import labelled_matrix, table_matrix
-from infmax.formats.networks.shapes import Edges, Evidence, Lists
 from infmax.formats.options import ReadOptions
+from infmax.formats.tables.columns import Columns, spread_out
 from infmax.formats.tables.frames import Frame
 from infmax.formats.tables.heading import Heading, find_heading
-from infmax.formats.tables.table import Table, read_table
+from infmax.formats.tables.roles import Reading
+from infmax.formats.tables.table import Table, read_table, usual_width
 from infmax.formats.tables.vocabulary import NAMING, default_names, named_pairs, usual_words
 from infmax.formats.text.source import Content, decode
 from infmax.graph.names import plain
@@ -25,7 +29,7 @@ _HEAD_ROWS = 4000  # likewise for a data frame
 _WIDEST_FAST = 12  # columns
 
 
-def _hint_at_reverse(table: Table, header: list[str], columns: tuple[int, ...], options: ReadOptions) -> None:
+def _hint_at_reverse(table: Table, header: list[str], columns: Iterable[int], options: ReadOptions) -> None:
     words = [header[column] for column in columns if column < len(header) and NAMING.fullmatch(plain(header[column]))]
     if words and not options.reverse:
         table.notes.append(
@@ -34,20 +38,45 @@ def _hint_at_reverse(table: Table, header: list[str], columns: tuple[int, ...], 
         )
 
 
-def _weigh(table: Table, options: ReadOptions) -> tuple[Heading, Layout | Lists]:
+def _are_nominations(columns: Columns, reading: Reading, options: ReadOptions) -> bool:
+    """Several columns of targets, several names in a cell, or a form on which some have named nobody."""
+    (source,), (target, *more) = reading.roles["source"], reading.roles["target"]
+    if more or options.format == "edges" or columns.table.attributes:
+        return bool(more)
+    named_ends = (source.place, target.place) in (pair for _, pair in named_pairs(columns.header))
+    asked = (len(columns.header) > 2 and source.distinct) or "?" in target.name
+    unanswered = asked and "" in target.cells and not named_ends
+    return unanswered or as_names(source, target)[1] is not None
+
+
+def _weigh(table: Table, options: ReadOptions) -> Layout | Callable[[], tuple[Rows, str]]:
+    """The layout of an edge list, or else the reader of the lists that the table holds."""
     bare_lists = options.format == "adjacency" and not table.named
-    heading = find_heading(table, options) if not bare_lists else _heading_of_lists(table, options)
-    evidence = Evidence(table, heading)
-    shape = evidence.reading(options)
-    if isinstance(shape, Edges):
-        _hint_at_reverse(table, heading.header, (shape.source, shape.target), options)
-        table.notes += [heading.doubt] if heading.doubt else []
-        return heading, edge_layout(table, heading, evidence, shape, options)
-    if not heading.header:  # a short first row is a node like any other, and neither a title nor a count
-        table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
-        heading = Heading(0)
-    _hint_at_reverse(table, heading.header, shape.others or tuple(range(len(heading.header))), options)
-    return heading, shape
+    heading = _heading_of_lists(table, options) if bare_lists else find_heading(table, options)
+    header, body = heading.header, table.rows[heading.first :]
+    columns = Columns(table, spread_out(body), header, max(2, len(header) or usual_width(body)))
+    unaided = options.format is None and options.source_column is None and not options.target_columns
+    if options.format == "adjacency" or (unaided and not header and not table.attributes and are_uneven_lists(columns)):
+        if not header:  # a short first row is a node like any other, and neither a title nor a count
+            table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
+        _hint_at_reverse(table, header, range(len(header)), options)
+        source = 0 if options.source_column is None else columns.find(options.source_column, "--source-column").place
+        return partial(read_adjacency, table, heading.first if header else 0, source)
+    reading = network_roles(columns, options)
+    if reading.roles["source"][0] in reading.roles["target"]:
+        raise InputError(
+            f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
+        )
+    _hint_at_reverse(table, header, [each.place for held in reading.roles.values() for each in held], options)
+    table.notes += [heading.doubt] if heading.doubt else []
+    if _are_nominations(columns, reading, options):
+        return partial(read_nominations, columns, heading.first, reading)
+    return edge_layout(columns, heading, reading, options)
+
+
+def _listed_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
+    shape = _weigh(table, options)
+    return table_edges(table, shape, options) if isinstance(shape, Layout) else shape()
 
 
 def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
@@ -57,11 +86,15 @@ def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
 
 
 def table_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    listed = options.format in ("edges", "adjacency") or options.source_column is not None or table.attributes
+    listed = (
+        options.format in ("edges", "adjacency")
+        or options.source_column is not None
+        or options.target_columns
+        or table.attributes
+    )
     if not listed and (matrix := table_matrix(table, options)):
         return matrix, f"adjacency matrix ({table.kind})"
-    heading, shape = _weigh(table, options)
-    return read_lists(table, heading, shape) if isinstance(shape, Lists) else table_edges(table, shape, options)
+    return _listed_rows(table, options)
 
 
 def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, str] | None:
@@ -71,7 +104,7 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
         return None
     try:
         table = read_table(decode(Content(content.name, head), options.encoding), options)
-        _, layout = _weigh(table, options)
+        layout = _weigh(table, options)
     except InputError:
         return None
     if not isinstance(layout, Layout) or layout.direction is not None or layout.width > _WIDEST_FAST:
@@ -83,7 +116,9 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
     parsed = parse_integer_rows(content.data, content.name, table.lines[layout.first], table.separator, layout)
     if parsed is None:
         return None
-    columns = Columns([parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines)
+    columns = EdgeColumns(
+        [parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines
+    )
     return finish_edges(table, layout, columns, options)
 
 
@@ -119,13 +154,12 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     if doubted:
         _doubt_names(frame, table)
     notes = list(table.notes)
-    _, layout = _weigh(table, options)
+    layout = _weigh(table, options)
     if isinstance(layout, Layout) and layout.direction is None:
         ends = [frame.columns[layout.source], frame.columns[layout.target]]
         values = None if layout.value is None else frame.columns[layout.value]
         if all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
             numbers = None if values is None else values.astype(np.float64)
-            return finish_edges(table, layout, Columns(ends, numbers, np.arange(1, len(ends[0]) + 1)), options)
+            return finish_edges(table, layout, EdgeColumns(ends, numbers, np.arange(1, len(ends[0]) + 1)), options)
     table = replace(frame.table(), notes=notes)
-    heading, shape = _weigh(table, options)
-    return read_lists(table, heading, shape) if isinstance(shape, Lists) else table_edges(table, shape, options)
+    return _listed_rows(table, options)

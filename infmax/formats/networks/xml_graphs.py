@@ -17,6 +17,7 @@ class _Handler:
         self._titles: dict[tuple[str, str], str] = {}  # by (node or edge, key id): the attribute's name
         self._open: list[tuple[str, dict[str, str], int, dict[str, str]]] = []
         self._text: list[str] = []
+        self._node_defaults: dict[str, str] = {}
         self._two_way = [False]  # the default of each graph that is open
         self._owner = self._key = ""
 
@@ -54,16 +55,18 @@ class _Handler:
         tag = tag.rpartition(":")[2]
         if tag == "data":
             self._set(self._key, "".join(self._text))
-        elif tag == "default" and ("edge", self._key) in self._titles and self._owner != "node":
-            self.network.defaults[self._titles["edge", self._key]] = "".join(self._text)
-            self.network.offered.append(self._titles["edge", self._key])
+        elif tag == "default":
+            if ("edge", self._key) in self._titles and self._owner != "node":
+                self.network.defaults[self._titles["edge", self._key]] = "".join(self._text)
+                self.network.offered.append(self._titles["edge", self._key])
+            if ("node", self._key) in self._titles and self._owner != "edge":
+                self._node_defaults[self._titles["node", self._key]] = "".join(self._text)
         elif tag == "graph":
             self._two_way.pop()
         elif tag == "node":
             _, given, line, attributes = self._open.pop()
-            self.network.node(
-                given.get("id"), given.get("label") or attributes.get("label") or attributes.get("name"), line
-            )
+            name = given.get("label") or attributes.get("label") or attributes.get("name")
+            self.network.node(given.get("id"), name, line, self._node_defaults | attributes)
         elif tag == "edge":
             _, given, line, attributes = self._open.pop()
             said = given.get("directed", given.get("type", "")).lower()

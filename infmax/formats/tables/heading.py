@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from infmax.errors import counted, quoted
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import WHOLE, columns_of, numeric
+from infmax.formats.tables.columns import DATE, WHOLE, Columns, numeric
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_width
-from infmax.formats.tables.vocabulary import SUREST, default_names, named_pairs, usual_words
+from infmax.formats.tables.vocabulary import SUREST, default_names, named_pairs, series, usual_words
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
 
 _MOST_TITLES = 12
@@ -35,17 +35,25 @@ def _like_its_column(cells: list[str], pair: tuple[int, int], rows: list[list[st
     return any(other.rstrip("0123456789") == stem if stem else len(other) == 1 and other.isalpha() for other in others)
 
 
+def _stands_apart(cells: list[str], rows: list[list[str]]) -> bool:
+    """Whether none of these cells comes again, among rows whose own cells mostly do, as on a form."""
+    if _comes_again(cells, rows) or not all(cells) or any(len(row) > len(cells) for row in rows[:SAMPLE]):
+        return False
+    below = [cell for row in rows[:SAMPLE] for cell in row if cell]
+    return 4 * len(set(below)) <= 3 * len(below) and len(rows) > 1
+
+
 def _is_header(table: Table, row: int, options: ReadOptions) -> bool:
     """A header's words are no numbers and do not come again. Then its names or the cells below it must speak for it."""
     cells, rest = table.rows[row], table.rows[row + 1 :]
     wanted = [
-        plain(c) for c in (options.source_column, options.target_column) if isinstance(c, str) and not c.isdigit()
+        plain(c) for c in (options.source_column, *options.target_columns) if isinstance(c, str) and not c.isdigit()
     ]
     if wanted and set(wanted) <= set(map(plain, cells)):
         return True
     if not cells[0] and all(cells[1:]) and rest and all(other[0] for other in rest[:SAMPLE]) and len(cells) > 2:
         return True  # an index column has no name
-    columns = columns_of(rest[:SAMPLE], len(cells))
+    columns = Columns(table, rest[:SAMPLE], (), len(cells))
     if any(NUMBER.fullmatch(cell) for cell in cells):
         return default_names(cells) and bool(rest) and not columns[0].numeric and not columns[1].numeric
     pairs = named_pairs(cells)
@@ -53,7 +61,15 @@ def _is_header(table: Table, row: int, options: ReadOptions) -> bool:
         return True
     if _comes_again(cells[:2], [other[:2] for other in rest]):
         return False
-    typed = [cell for cell, column in zip(cells, columns, strict=True) if not numeric(cell) and column.numeric]
+    typed = [
+        cell
+        for cell, column in zip(cells, columns, strict=True)
+        if not numeric(cell) and (column.numeric or (column.kind == "dates" and not DATE.fullmatch(cell)))
+    ]
+    if rest and any("?" in cell and cell.count(" ") > 1 for cell in cells) and not _comes_again(cells, rest):
+        return True
+    if len(cells) > 2 and (len(cells) > 3 or series(cells)) and _stands_apart(cells, rest):
+        return True
     if len(typed) == 2 or (len(cells) > 2 and (typed or plain(cells[2]) in PROBABILITY_NAMES + WEIGHT_NAMES)):
         return True
     if pairs or default_names(cells):
@@ -75,7 +91,7 @@ def _skip_titles(table: Table, width: int, options: ReadOptions) -> int:
     while first < min(len(rows) - 1, _MOST_TITLES):
         cells, rest = rows[first], rows[first + 1 : SAMPLE]
         odd = sum(map(bool, cells)) < 2 or (table.separator == " " and len(cells) != width)
-        odd |= len(cells) < width and columns_of(rest, 1)[0].numeric
+        odd |= len(cells) < width and Columns(table, rest, (), 1)[0].numeric
         odd &= not (len(cells) > 1 and len(cells) == width - 1 and _is_header(table, first, options))
         if not odd or numeric(cells[0]) or _comes_again(cells[:1], [other[:2] for other in rows[first + 1 :]]):
             break

@@ -1,6 +1,6 @@
-"""Tables with a row for each node: finding the header, the column of the nodes, and the numbers beside it."""
+"""Tables that name the nodes of a known network: their header, the column of the nodes, and the numbers beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,12 +9,14 @@ import numpy as np
 
 from infmax.errors import quoted
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import columns_of
+from infmax.formats.tables.columns import DATE, Column, numeric
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.ids import integer_spelling
 from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.roles import Reading, Role
 from infmax.formats.tables.sheets import read_workbook
-from infmax.formats.tables.table import SAMPLE, Missing, Table, read_table
+from infmax.formats.tables.table import NUMBER, SAMPLE, Missing, Table, read_table, split, usual_width
+from infmax.formats.tables.vocabulary import default_names
 from infmax.formats.text.escaping import readings
 from infmax.formats.text.source import Text, decode, read_bytes
 from infmax.graph.labels import Labels
@@ -22,26 +24,25 @@ from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints
 
 TOPS = {"cost": 1e100, "value": 1e100, "cap": 1.0, "theta": 1e100, "eta": 1.0}
-NODE_NAMES = (
+NODE = Role(
     "node",
-    "nodes",
-    "seed",
-    "seeds",
-    "nodeid",
-    "id",
-    "label",
-    "name",
-    "vertex",
-    "user",
-    "userid",
-    "person",
-    "x",
+    "node nodes seed seeds id label name vertex user person x employee member student respondent "
+    "account customer email",
 )
 INDEX_NAMES = ("", "unnamed0", "index", "x1", "1", "rank")
 _SPELLINGS = {"θ": "theta", "η": "eta", "threshold": "theta", "costs": "cost", "values": "value", "caps": "cap"}
 _SPELLINGS |= {"p": "probability", "prob": "probability", "groups": "group"}
-_KNOWN = {*TOPS, "probability", "group"}
+KNOWN = {*TOPS, "probability", "group"}
 _MOST_TITLES = 12
+_LOOKED_UP = 500  # of a column's ids, to learn how many are nodes
+NEARLY_ALL = 0.9
+# What doubts take from the score of a column of nodes. A name adds 2 at most.
+_AN_INDEX, _FEW_NODES, _LESSER_DOUBT = 10, 5, 1.5
+
+
+def word_of(name: str) -> str:
+    """A column's name in the spelling of our own roles."""
+    return _SPELLINGS.get(plain(name), plain(name))
 
 
 def table_or_text(given: Any, sheet: str, graph_settings: Mapping[str, Any]) -> Table | Text:
@@ -66,63 +67,121 @@ def find(labels: Labels, cell: str) -> int | None:
     return labels.find(whole) if (whole := integer_spelling(cell)) else None
 
 
+def numbers_of(cells: Sequence[str], labels: Labels) -> Ints:
+    """Each cell's node, or -1."""
+    known = {cell: find(labels, cell) for cell in set(cells)}
+    return np.array([-1 if (node := known[cell]) is None else node for cell in cells], np.int64)
+
+
 def as_table(source: Text, labels: Labels) -> Table:
     """A line that begins with # is a comment, unless it begins with a node's label."""
-    lines = source.text.split("\n")
+    lines, preamble, begun = source.text.split("\n"), [], False
     for number, line in enumerate(lines):
-        if line.lstrip().startswith(("#", "%")):
-            cells = [line.strip(), *(line.partition(mark)[0].strip() for mark in ",;\t ")]
-            lines[number] = line if any(find(labels, cell) is not None for cell in cells) else ""
-    return read_table(replace(source, text="\n".join(lines)), ReadOptions(comments=False))
+        cells = [line.strip(), *(line.partition(mark)[0].strip() for mark in ",;\t ")]
+        if line.lstrip().startswith(("#", "%")) and all(find(labels, cell) is None for cell in cells):
+            preamble += [] if begun else [line.strip()]
+            lines[number] = ""
+        else:
+            begun = begun or bool(line.strip())
+    return replace(read_table(replace(source, text="\n".join(lines)), ReadOptions(comments=False)), preamble=preamble)
 
 
 @dataclass(frozen=True)
-class Header:
-    row: int  # -1: there is none
-    cells: list[str]
-    column: int  # of the nodes
+class Overlap:
+    """How far a column and the network's labels agree."""
+
+    known: float  # the share of its ids that are nodes
+    covered: float  # the share of the nodes that it names
+
+    @classmethod
+    def of(cls, column: Column, labels: Labels) -> "Overlap":
+        ids = list(dict.fromkeys(column.texts))
+        sample = ids[:: len(ids) // _LOOKED_UP + 1]
+        known = sum(find(labels, cell) is not None for cell in sample) / max(len(sample), 1)
+        return cls(known, known * len(ids) / len(labels))
 
     @property
-    def names(self) -> list[str]:
-        return [_SPELLINGS.get(plain(cell), plain(cell)) for cell in self.cells]
+    def matches(self) -> bool:
+        """A staff list may be far longer than the network, and a list of prices far shorter."""
+        return max(self.known, self.covered) >= 0.5
 
 
-def _node_column(names: list[str], body: list[list[str]], labels: Labels) -> int | None:
-    """The column whose cells are nodes. Row numbers and flags often could be too, so they come last."""
-
-    def rank(place: int) -> tuple[bool, bool, bool, int]:
-        cells, name = columns[place], names[place]
-        sample = cells.texts[:SAMPLE]
-        strange = 2 * sum(find(labels, cell) is None for cell in sample) > len(sample) or not sample
-        repeats = not cells.distinct and cells.ids <= {"0", "1"}
-        order = NODE_NAMES.index(name) if name in NODE_NAMES else len(NODE_NAMES)
-        flag = name in ("seed", "seeds") and cells.ids <= {"0", "1"}
-        return name in INDEX_NAMES, strange, repeats or flag, order
-
-    columns = columns_of(body, len(names))
-    return min((place for place, name in enumerate(names) if name not in _KNOWN), key=rank, default=None)
+def _is_data(cells: list[str], below: list[list[str]], labels: Labels) -> bool:
+    """For a row without any word that headers use."""
+    if default_names(cells[not cells[0] :]) and not all(map(numeric, cells)):
+        return False
+    if any(NUMBER.fullmatch(cell) or DATE.fullmatch(cell) or find(labels, cell) is not None for cell in cells):
+        return True
+    return any(cell and cell in row[place : place + 1] for row in below for place, cell in enumerate(cells))
 
 
-def find_header(table: Table, labels: Labels) -> Header | None:
-    """Rows above the header are titles."""
+def _in_comment(table: Table, is_word: Callable[[str], bool]) -> list[str]:
+    """A header that is written as a comment, such as `# node cost`. The # may also be the name of a column."""
+    width = max(map(len, table.rows[:SAMPLE]))
+    for line in table.preamble[-1:]:
+        for text in (line.lstrip("#% \t"), line):
+            cells = split(text, table.separator or ",") or []
+            if len(cells) == width and any(map(is_word, cells)):
+                return cells
+    return []
+
+
+def find_header(table: Table, labels: Labels, is_word: Callable[[str], bool], any_words: bool) -> tuple[int, list[str]]:
+    """The first row of data, and the header, if there is one. Rows above the header are titles.
+
+    `is_word` knows the names that this kind of table uses. With `any_words`, a header may do without them.
+    """
+    if table.named:
+        return 1, table.rows[0]
+    width, found, worded = usual_width(table.rows[len(table.rows) > 1 :]), None, False
     for row, cells in enumerate(table.rows[:_MOST_TITLES]):
-        body = table.rows[row + 1 :]
-        names = Header(row, cells, 0).names
-        known = set(names) & _KNOWN
-        indexed = len(cells) > 1 and not cells[0]
-        if not (table.named or known or indexed) and find(labels, cells[0]) is not None:
-            return None
-        row_names = bool(body) and all(len(other) == len(cells) + 1 for other in body) and (known or names == ["x"])
-        if row_names and columns_of(body, 1)[0].running | (body[0][0] == "1" and table.separator == " "):
-            cells, names = ["", *cells], ["", *names]  # R leaves its row names without a heading
-        elif body and len(cells) > 1 and table.separator == " " and len(body[0]) != len(cells) and not known:
-            continue
-        worded = set(names) & set(NODE_NAMES) or (
-            known and len(cells) > 1 and not (body and set(map(plain, body[0])) & known)
+        below = table.rows[row + 1 : row + SAMPLE]
+        words = [cell for cell in cells if is_word(cell) and not any(cell in other for other in below[:3])]
+        strange = [cell for cell in words if find(labels, cell) is None]
+        has_words = (
+            bool(strange) or len(words) > 1 or (len(cells) > 1 and not cells[0] and bool(below) and below[0][0] != "")
         )
-        if (table.named or indexed or worded) and (column := _node_column(names, body, labels)) is not None:
-            return Header(row, cells, column)
-    return None
+        if (worded or not has_words) and _is_data(cells, below, labels):
+            break
+        wide = len(cells) >= min(width, 2) and (table.separator != " " or len(cells) >= width - 1)
+        if (has_words and (wide or cells == ["x"])) or (
+            any_words and wide and not worded and (found is None or table.separator == " ")
+        ):
+            found, worded = row, has_words
+    if found is None:
+        return 0, _in_comment(table, is_word)
+    header, body = table.rows[found], table.rows[found + 1 :]
+    if body and all(len(row) == len(header) + 1 for row in body):
+        numbers = Column([row[0] for row in body])
+        if numbers.running or (numbers.cells[0] == "1" and table.separator == " "):
+            header = ["", *header]  # R leaves its row names without a heading
+        elif Column([row[-1] for row in body]).counting:
+            header = [*header, ""]
+    return found + 1, header
+
+
+def node_readings(candidates: Sequence[Column], labels: Labels) -> list[Reading]:
+    """For a table with a row a node. Row numbers, flags and ages may all happen to be nodes too, and score lower."""
+    overlaps = {column: Overlap.of(column, labels) for column in candidates}
+    headed = any(column.name for column in candidates)
+    indexes = [column for column in candidates if headed and column.word in INDEX_NAMES]
+    plausible = [each for each in candidates if overlaps[each].matches and each.distinct and each not in indexes]
+    most_known = max((overlaps[column].known for column in plausible), default=0)
+    readings = []
+    for column, overlap in overlaps.items():
+        hint, doubt = NODE.hint(column), None
+        rivals = [other for other in plausible if other.cells != column.cells and NODE.hint(other) >= 0]
+        score = hint - _AN_INDEX * (column in indexes) - _FEW_NODES * (not overlap.matches)
+        if column.ids <= {"0", "1"} and (not column.distinct or column.word in ("seed", "seeds")):
+            score -= _FEW_NODES / 2
+        elif column.word != "node":
+            score -= _LESSER_DOUBT * (overlap.known < NEARLY_ALL * most_known or (hint <= 0 and not column.distinct))
+            if column.counting and any(overlaps[other].known >= NEARLY_ALL for other in rivals):
+                score, doubt = score - _LESSER_DOUBT, f"{column} may only number the rows"
+        if hint <= 0 and rivals:
+            doubt = f"{rivals[0]} holds nodes too"
+        readings.append(Reading({"node": (column,)}, score, usual=True, doubt=doubt))
+    return readings
 
 
 def cells_in(table: Table, first: int, column: int) -> list[str]:
@@ -132,11 +191,9 @@ def cells_in(table: Table, first: int, column: int) -> list[str]:
 
 
 def nodes_in(table: Table, first: int, column: int, labels: Labels, role: str) -> Ints:
-    nodes = np.empty(len(table.rows) - first, np.int64)
-    for place, cell in enumerate(cells_in(table, first, column)):
-        if (index := find(labels, cell)) is None:
-            raise table.fault(first + place, labels.unknown(cell, role))
-        nodes[place] = index
+    nodes = numbers_of(cells_in(table, first, column), labels)
+    for row in np.flatnonzero(nodes < 0)[:1].tolist():
+        raise table.fault(first + row, labels.unknown(cells_in(table, first, column)[row], role))
     return nodes
 
 

@@ -116,6 +116,8 @@ def _sniff(lines: list[str]) -> str:
             continue
         if len(cut) < len(lines) and _even_width(lines, ",") >= 2 + below_titles:
             continue
+        if len(cut) < len(lines) and all('"' in line for line in cut) and _even_width(lines, " ") >= 2:
+            continue  # it is only inside quoted names between spaces
         cells = [cell.split() for row in rows[len(rows) > 2 :] for cell in row]
         if separator == "\t" and any(len(words) > 1 and all(map(NUMBER.fullmatch, words)) for words in cells):
             return " "  # numbers between a mix of tabs and spaces

@@ -3,19 +3,56 @@
 import re
 import warnings
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
-from dateutil import parser
+from dateutil import parser, tz
 
 from infmax.errors import quoted
+from infmax.formats.tables.columns import never
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
 from infmax.runtime.arrays import Floats
 
-_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)(.*)")
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
 _CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
-_SOME_DAY = datetime(2000, 1, 1)  # for a time without a date
+_SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
+_OFFSET = re.compile(r"\b(?:UTC|GMT) ?([-+−])(\d{1,2}):?(\d\d)?\b", re.IGNORECASE)
+_GLOSS = re.compile(
+    r"(?:(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)|(?<=Z)) ?(?:\([^()]*\)|\[[\w/]+\])$"
+)  # a zone's name after its offset
+_ZONE_NAME = re.compile(r"(?<=[\dMm]) ((?![AP]M\b)[A-Z]{2,5}|[A-Z][a-z]+(?:/[A-Z][\w-]+)+)(?= \d{4}$|$)")
+# Hours ahead of UTC. CST, IST and BST each name several zones; those of North America and Europe are meant here.
+_ZONES = {
+    "UTC": 0, "UT": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2,
+    "EEST": 3, "MSK": 3, "SGT": 8, "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12,
+    "NZDT": 13, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "AKDT": -8,
+    "AKST": -9, "HST": -10,
+}  # fmt: skip
+_HOW = "Write it as 2024-03-04 10:30, with a zone as +01:00."
+_UNITS = ("year", "month", "day", "hour", "minute", "second")
+
+
+def unit_of(word: str) -> str | None:
+    """Which part of a date a column's name stands for, as `day` or `purchaseday` does."""
+    return next((unit for unit in _UNITS if word.endswith(unit)), None)
+
+
+def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
+    """One time from several cells, given their columns' names: year, month and day, or a date and a clock time."""
+    units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
+    if "year" not in units or "month" not in units:
+        units = {}
+    rest = [
+        part.removesuffix(" 00:00:00") for word, part in zip(words, parts, strict=True) if unit_of(word) not in units
+    ]
+    if never(units.get("year", parts[0])):
+        return ""
+    whole = {unit: part.removesuffix(".0").zfill(2) for unit, part in units.items()}
+    date = [f"{whole['year']}-{whole['month']}-{whole.get('day', '01')}"] if whole else []
+    clock = [":".join(whole.get(unit, "00") for unit in _UNITS[3:])] if "hour" in whole else []
+    return " ".join([*date, *clock, *(part for part in rest if not never(part))])
 
 
 def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
@@ -44,20 +81,35 @@ def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
 
 
 def _moment(cell: str, day_first: bool) -> datetime:
-    try:
+    with suppress(ValueError):
         return datetime.fromisoformat(cell)
-    except ValueError:
-        pass
     if date := _NUMERIC_DATE.fullmatch(cell):
-        day, month = (int(date[1]), int(date[3]))[:: 1 if day_first else -1]
-        year = int(date[4]) if len(date[4]) == 4 else datetime.strptime(date[4], "%y").year
+        day, month = (int(date[1]), int(date[3])) if day_first else (int(date[3]), int(date[1]))
+        year = date[4] or str(_SOME_DAY.year)
+        year = year if len(year) == 4 else str(datetime.strptime(year, "%y").year)
         if clock := _CLOCK.fullmatch(date[5]):  # the usual case, at a twentieth of the general parser's cost
             hours, minutes, seconds = (float(part or 0) for part in clock.groups())
-            return datetime(year, month, day, int(hours), int(minutes)) + timedelta(seconds=seconds)
-        cell = f"{year}-{month:02}-{day:02}{date[5]}"
+            return datetime(int(year), month, day, int(hours), int(minutes)) + timedelta(seconds=seconds)
+        cell = f"{datetime(int(year), month, day):%Y-%m-%d}{date[5]}"
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # a zone that it does not know must not be dropped
         return parser.parse(cell, default=_SOME_DAY)
+
+
+def _split_zone(cell: str) -> tuple[str, tzinfo | str | None]:
+    """A time without the zone that it spells out, and that zone: or just its name, if it is unknown.
+
+    dateutil would read UTC+1 as POSIX does, an hour behind UTC. People and JavaScript mean an hour ahead.
+    """
+    cell = _GLOSS.sub("", cell)
+    zone: tzinfo | str | None = None
+    if found := _OFFSET.search(cell):
+        ahead = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        zone = timezone(ahead if found[1] == "+" else -ahead)
+    elif ":" in cell and (found := _ZONE_NAME.search(cell)):
+        known = timezone(timedelta(hours=_ZONES[found[1]])) if found[1] in _ZONES else None
+        zone = known or (tz.gettz(found[1]) if "/" in found[1] else None) or found[1]
+    return (cell[: found.start()].rstrip() + cell[found.end() :] if found else cell), zone
 
 
 def parse_times(
@@ -68,21 +120,23 @@ def parse_times(
     if all(numeric):
         return parse_numbers(cells, decimal, separator, fault)[0]
     for row, cell in enumerate(cells):
-        if not cell:
-            raise fault(row, "the time is missing. Complete or delete the row.")
         if numeric[row] != numeric[0]:
             raise fault(row, f"{quoted(cell)} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
-    day_first, seconds, zoned = _day_first(cells, order, fault), dict[str, float](), set[bool]()
+    day_first, seconds = _day_first(cells, order, fault), dict[str, float]()
+    zones: dict[bool | str, int] = {}  # the first row with a zone, without one, and with each unknown name
     for row, cell in enumerate(cells):
         if cell not in seconds:
             try:
-                moment = _moment(cell, day_first)
+                text, zone = _split_zone(cell)
+                moment = _moment(text, day_first)
+                moment = moment.replace(tzinfo=zone) if isinstance(zone, tzinfo) else moment
                 seconds[cell] = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
             except (ValueError, OverflowError, Warning):
-                raise fault(
-                    row, f"{quoted(cell)} is no time. Write it as 2024-03-04 10:30, with a zone as +01:00."
-                ) from None
-            zoned.add(moment.tzinfo is not None)
-    if len(zoned) == 2:
+                raise fault(row, f"{quoted(cell)} is no time. {_HOW}") from None
+            zones.setdefault(zone if isinstance(zone, str) else moment.tzinfo is not None, row)
+    unknown = [name for name in zones if isinstance(name, str)]
+    if unknown and len(zones) > 1:  # one name throughout changes no order, whatever it means
+        raise fault(zones[unknown[0]], f"the zone {quoted(unknown[0])} is unknown, or names several. {_HOW}")
+    if len(zones) > 1:
         notes.append("Warning: some times have a zone and others none. Those without were taken as UTC.")
     return np.array([seconds[cell] for cell in cells])

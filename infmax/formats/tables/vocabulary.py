@@ -1,4 +1,4 @@
-"""The words that headers use for the two ends of an arc."""
+"""The words that headers use: for the two ends of an arc, and for what only describes a node or a row."""
 
 import re
 from collections.abc import Sequence
@@ -24,13 +24,20 @@ _AROUND = r"(?:node|vertex|user)?(?:{})(?:node|vertex|user)?(?:id|name|label)?"
 _SOURCE, _TARGET = (re.compile(_AROUND.format("|".join({pair[side] for pair in _PAIRS}))) for side in (0, 1))
 _NAMING = (
     r"follow\w*|friends?|bestfriend|knows|likes|trusts|nomin\w+|choices?|advi[cs]\w*|cit(?:ed|es|ing)|retweet\w+|"
-    r"subscri\w+|mention\w*"
+    r"subscri\w+|mention\w*|net"
 )
 NAMING = re.compile(rf"(?:{_NAMING})(?:id|name)?\d*")  # ties that point at whoever has the influence
 _WORDS = re.compile(
     rf"(?:{_NAMING}|name|user|username|person|people|node|vertex|id|respondent|student|employee|member|author|coauthor|"
     r"actor|contacts?|colleagues?|neighbou?rs?|connections?|partner|manager|reportsto|account|email|alters?|picks?|peers?)"
     r"(?:id|name)?\d*"
+)
+NODE_WORD = re.compile(r"(?:node|vertex|user|person|player|author|actor|member|gene|protein|id|name|end)\w*")
+ATTRIBUTE = re.compile(
+    r"(?:\w*(?:department|team|rating|score|gender|country|region|price|amount|count|salary|tenure|duration)|dept|age|"
+    r"sex|city|office|site|role|grade|stars?|level|wave|category|channel|device|platform|status|type|likes|"
+    r"(?:row|record|event|order|line)(?:id|no|num|number)?|index|unnamed\d+|"
+    r"(?:sign(?:ed)?up|join|regist|birth|born|dob|hire|lastlogin|accountcreat|usercreat|updated|export|scrape)\w*)"
 )
 _DEFAULT = re.compile(r"(?:v|x|c|f|col|column|field|var|unnamed)?(\d+)")
 
@@ -74,9 +81,9 @@ def default_names(cells: Sequence[str]) -> bool:
     return len(numbers) > 1 and numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def series(header: Sequence[str]) -> list[int]:
-    """The longest run of columns that differ only by a number, such as Friend 1, Friend 2 and Friend 3."""
+def series(header: Sequence[str]) -> list[list[int]]:
+    """The runs of columns that differ only by a number, such as Friend 1, Friend 2 and Friend 3; the longest first."""
     runs: dict[str, list[int]] = {}
     for place, name in enumerate(map(plain, header)):
         runs.setdefault(re.sub(r"\d+", "#", name), []).append(place)
-    return max((run for stem, run in runs.items() if stem and len(run) > 1), key=len, default=[])
+    return sorted((run for stem, run in runs.items() if stem and len(run) > 1), key=len, reverse=True)

@@ -1,0 +1,1 @@
+"""Logs of past cascades: who took up what, and when."""
