@@ -109,7 +109,17 @@ def _tables(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     return tables
 
 
-def write_report(folder: Path, name: str, description: str, entries: Sequence[Entry]) -> None:
+def _read_as(entries: Sequence[Entry]) -> list[str]:
+    """What was taken for what in each file. Cells of earlier releases do not say."""
+    lines = []
+    for entry in entries:
+        for file, how in entry["record"].get("read_as", {}).items():
+            if how != "generator":
+                lines.append(printable(f"{entry['graph']}: {how}" if file == "graph" else how))
+    return list(dict.fromkeys(lines))
+
+
+def write_report(folder: Path, name: str, description: str, entries: Sequence[Entry], warnings: Sequence[str]) -> None:
     done = [_widened(entry) for entry in entries if entry["status"] == "done"]
     done = with_shares(done)
     figures = []
@@ -124,6 +134,8 @@ def write_report(folder: Path, name: str, description: str, entries: Sequence[En
         cells=len(entries),
         repeats=len(grouped(entries, "repeat")),
         failures=[entry for entry in entries if entry["status"] != "done"],
+        warnings=[printable(warning) for warning in warnings],
+        read_as=_read_as(done),
         figures=figures,
         tables=_tables(done),
         inputs=sorted({item for each in provenances for item in each["inputs"].items()}),

@@ -29,6 +29,7 @@ class Outcome:
     rows: list[dict[str, Any]]  # as in results.csv; none after a dry run
     work: list[tuple[str, bool]]  # each cell, and whether it was already done
     dry_run: bool
+    warnings: tuple[str, ...] = ()  # of all cells, each once
 
     @property
     def failed(self) -> int:
@@ -45,7 +46,7 @@ class Outcome:
             **VERSIONS,
             "out": str(self.folder),
             **counts,
-            **({"work": work} if self.dry_run else {"rows": self.rows}),
+            **({"work": work} if self.dry_run else {"rows": self.rows, "warnings": list(self.warnings)}),
         }
 
     def describe(self) -> str:
@@ -56,6 +57,7 @@ class Outcome:
         else:
             pairs = zip(self.work, self.rows, strict=True)
             lines = [f"{each['status']}: {cell}: {each['error']}" for (cell, _), each in pairs if each["error"]]
+            lines += self.warnings
             lines.append(f"{total}: {left - self.failed:,} run, {self.resumed:,} already done, {self.failed:,} failed.")
             lines += [f"Table:  {self.folder / 'results.csv'}", f"Report: {self.folder / 'report.html'}"]
         return "\n".join(map(printable, lines))
@@ -131,5 +133,7 @@ def run(
         from infmax.experiments.page import write_report
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
-        write_report(store.folder, name, plan.description, entries)
-        return Outcome(store.folder, rows(), work, False)
+        notes = (note for entry in entries for note in entry["record"].get("notes", ()))
+        warnings = tuple(dict.fromkeys(note for note in notes if note.startswith("Warning")))
+        write_report(store.folder, name, plan.description, entries, warnings)
+        return Outcome(store.folder, rows(), work, False, warnings)
