@@ -2,6 +2,7 @@ import pandas
 import pytest
 
 import infmax
+from infmax.formats.nodes import read_nodes
 from tests.formats.saved import SAVED, workbook
 
 LABELS = {"numbered": ["1", "20", "3"], "named": ["Jon Snow", "Smith, Ann", "Zoë"]}
@@ -82,3 +83,14 @@ def test_a_data_frame_serves_as_nodes():
 def test_faults_name_the_file(cli, write, option, text, words):
     write("mine.csv", text)
     cli(f"estimate {option} mine.csv").refused("mine.csv", words)
+
+
+@each_form
+@pytest.mark.parametrize("case", [str, str.upper])
+def test_a_staff_list_reads_the_same_however_it_was_saved(form, case, write):
+    labels = LABELS["named"]
+    header = [case(name) for name in ("Full name", "Campus", "Coaching cost")]
+    rows = [header, *zip([*labels, "Wanda"], "NSNS", [2.5, 1.5, 0.5, 4.5], strict=True), ["99", "S", 9.5]]
+    roles = {"cost": "Coaching cost", "group": "Campus"}
+    table = read_nodes(write("n", SAVED[form](rows)), roles, ring(labels))
+    assert dict(zip(table.graph.labels, table.columns["cost"], strict=True)) == {row[0]: row[2] for row in rows[1:]}
