@@ -26,6 +26,7 @@ class Rows:
     notes: list[str] = field(default_factory=list)
     unit: str = "line"  # what `lines` count
     keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
+    value_name: str | None = None  # the attribute that gave the values, in a format that has attributes
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
     node_attributes: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by name, and then by label
 

@@ -46,3 +46,51 @@ def test_several_questions_are_warned_about_with_the_option():
 def test_a_wave_is_no_respondent():
     graph = read("wave,id,Whom do you ask?\n1,u1,u2\n1,u2,u3\n1,u3,\n2,u1,u3\n2,u2,\n2,u3,u1")
     assert set(arcs_of(graph)) == {("u1", "u2"), ("u2", "u3"), ("u1", "u3"), ("u3", "u1")}
+
+
+ANSWERS = (
+    "2024-03-04 10:00,2024-03-04 10:05,61,ann,bob,cy\n2024-03-04 11:00,2024-03-04 11:05,95,bob,cy,dan\n"
+    "2024-03-04 12:00,2024-03-04 12:05,70,cy,ann,\n2024-03-04 13:00,2024-03-04 13:05,88,dan,ann,bob\n"
+)
+NAMED = "ann>bob ann>cy bob>cy bob>dan cy>ann dan>ann dan>bob"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("StartDate,EndDate,Duration,Q1,Q2_1,Q2_2\nStart Date,End Date,Seconds,Your name,Advice - 1,Advice - 2\n"
+         "{startDate},{endDate},{duration},{QID1},{QID2_1},{QID2_2}\n" + ANSWERS, NAMED),
+        ("Start Date,End Date,Seconds,Your name,Name two colleagues,\n,,,Open-Ended Response,1,2\n" + ANSWERS, NAMED),
+        ("id,friend1,friend2\n1,2,-99\n2,0,0\n3,1,0", "1>2 3>1"),
+        ("Name,Friend 1,Friend 2\nann,bob,Don't know\nbob,nobody,\ncy,ann,bob", "ann>bob cy>ann cy>bob"),
+        ('Name,Whom do you ask?\nann,"bob, cy and dan"\nbob,"ann, cy"\ncy,ann\ndan,ann',
+         "ann>bob ann>cy ann>dan bob>ann bob>cy cy>ann dan>ann"),
+        ('From,To\na@x,"B <b@x>, C <c@x>"\nb@x,A <a@x>\nc@x,a@x', "a@x>b@x a@x>c@x b@x>a@x c@x>a@x"),
+        ('From,To\nA <a@x>,"B <b@x>, C <c@x>"\nB <b@x>,A <a@x>\nC <c@x>,A <a@x>', "A>B A>C B>A C>A"),
+        ("source,target,score1,score2\n1,2,3,4\n1,3,4,5\n2,4,1,2\n2,5,2,1\n3,6,3,2", "1>2 1>3 2>4 2>5 3>6"),
+        ("team1,team2,host\na,b,c\nb,c,a\na,c,b\nb,d,a\nc,d,a", "a>b b>c a>c b>d c>d"),
+        ("called_number,calling_number\n1,2\n2,3", "2>1 3>2"),
+        ("# graph, small\n1: 2 3\n2: 3\n3:", "1>2 1>3 2>3"),
+    ],
+)  # fmt: skip
+def test_exports_as_they_come(text, expected):
+    assert {f"{u.split()[0]}>{v.split()[0]}" for u, v in arcs_of(read(text))} == set(expected.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("village,id,net1,net2\n1,1,2,3\n1,2,3,1\n1,3,1,2\n2,1,3,2\n2,2,1,3\n2,3,2,1", "for each 'village'"),
+        ("id,net1,net2\n1,2,0\n2,3,0\n3,1,2", "0 is named and never answers"),
+        ("user,other,direction\n1,2,Incoming\n2,3,Outgoing\n3,1,Incoming", "which way"),
+        ("From,To,Cc\nann,bob,cy\nbob,cy,\ncy,ann,bob", "--target-column To --target-column Cc"),
+        ("Name,Whom do you ask?\nann,bob\nbob,cy\ncy,bob", "--reverse"),
+    ],
+)
+def test_what_may_change_the_ties_is_pointed_out(text, words):
+    assert words in " ".join(read(text).notes)
+
+
+def test_a_caption_beside_an_id_renames_no_node():
+    text = '{"nodes": [{"id": "a", "Label": "Ann"}, {"id": "b", "Label": "Bo"}], "links": [["a", "b"]]}'
+    assert list(read(text).labels) == ["a", "b"]

@@ -71,6 +71,7 @@ class Declared:
         wanted = None if options.weight_column is None else str(options.weight_column)
         key, rows.value_kind = value_attribute(attributes, wanted, source.name)
         if key is not None:
+            rows.value_name = key
             cells = [arc[4].get(key, self.defaults.get(key, "")).strip() for arc in self.arcs]
             rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
             if key in self.defaults and (count := sum(key not in arc[4] for arc in self.arcs)):

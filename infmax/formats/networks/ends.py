@@ -1,5 +1,6 @@
 """Which columns of a table hold the ends of its arcs: by their names, as a survey, or else by their cells."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -17,7 +18,7 @@ from infmax.formats.networks.end_candidates import (
     arcs_from,
     together,
 )
-from infmax.formats.networks.surveys import names_others, survey_readings
+from infmax.formats.networks.surveys import doubt_restarting_ids, names_others, survey_readings
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import Reading, settle
@@ -26,6 +27,7 @@ from infmax.formats.tables.vocabulary import ATTRIBUTE, NAMING, NODE_WORD, SURES
 ARROWS = {"->": False, "→": False, "=>": False, "--": True, "<->": True}  # and whether each goes both ways
 _USUAL_FIT = 0.124  # the least that the usual two columns count for; any others must then be a quarter alike
 _PER_RANK = 0.01  # off the score of a pair of names, for each surer pair in the vocabulary
+_INCOMING, _MOST_WAYS = {"incoming", "inbound", "received", "in"}, 4  # beside outgoing, missed and the like
 _NAME_THEM = "Name the ends of an arc with --source-column and --target-column"
 
 Pair = tuple[Column, Column]
@@ -78,7 +80,7 @@ def _without_row_ids(table: Candidates) -> list[Column]:
 def _usual_pair(table: Candidates, free: list[Column], pairs: list[Pair]) -> Pair | None:
     """The first two columns that could hold nodes. Among many with names, their place says nothing."""
     plain = [column for column in free if not ATTRIBUTE.fullmatch(column.word)]
-    if len(plain) > 1 and table.likeness(plain[0], plain[1]):
+    if len(plain) > 1 and table.likeness(plain[0], plain[1]) > table.likeness(free[0], free[1]):
         free = plain
     usual = free[0], free[1]
     if table.headed and len(free) > 3:
@@ -162,6 +164,28 @@ def arrow_of(columns: Columns) -> str | None:
     return next(iter(arrows)) if len(arrows) == 1 and arrows <= ARROWS.keys() else None
 
 
+def _plainly_named(table: Candidates, readings: list[Reading]) -> bool:
+    """Whether some pair such as source and target holds nodes. Friend 1 and Friend 2 may be a survey's."""
+    in_series = {place for run in series(table.columns.header) for place in run}
+    ends = [reading.roles["source"][0] for reading in readings if reading.score > ODD_NAMES]
+    return any(column.place not in in_series for column in ends)
+
+
+def _note_unused(table: Candidates, reading: Reading) -> None:
+    """Columns that may hold more ties, or say which way each goes."""
+    (source,), targets, notes = reading.roles["source"], reading.roles["target"], table.columns.table.notes
+    nodes = source.ids | table.named_in(source, targets).ids
+    for column in (each for each in table.free if each is not source and each not in targets and each.texts):
+        if not source.numeric and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
+            option = shlex.join(_option(table.columns, arcs_from(source, [*targets, column], CELLS)))
+            notes.append(f"{column} names nodes too, and gave no arcs. If it should, pass {option}.")
+        elif _INCOMING & {cell.lower() for cell in column.ids} and len(column.ids) <= _MOST_WAYS:
+            notes.append(
+                f"Warning: {column} says which way each row goes, and was not used. Swap the ends of the incoming "
+                "rows, or pass --undirected."
+            )
+
+
 def _with_end(readings: list[Reading], end: str, given: tuple[Column, ...]) -> list[Reading]:
     """The user has named one end. Keep the readings that agree, or else put it into the others."""
 
@@ -185,7 +209,7 @@ def network_roles(columns: Columns, options: ReadOptions) -> Reading:
             return arcs_from(source or columns[0], targets or [columns[2]], SERIES)
         _refuse_other_shapes(columns)
     readings = list(_by_names(table))
-    if options.format != "edges" and not columns.table.attributes:
+    if options.format != "edges" and not columns.table.attributes and not _plainly_named(table, readings):
         readings += survey_readings(table)
     if source or targets or all(reading.score <= CELLS for reading in readings):
         readings += _by_cells(table)
@@ -194,6 +218,10 @@ def network_roles(columns: Columns, options: ReadOptions) -> Reading:
     if not readings:
         raise _refusal(table)
     best = settle(columns, readings, _option, _same_arcs)
+    if table.headed:
+        _note_unused(table, best)
+    if len(best.roles["target"]) > 1:
+        doubt_restarting_ids(table, best.roles["source"][0])
     by_place = best.usual and best.score == CELLS
     if by_place and (doubt := _doubt_of_third_column(table, best.roles["source"][0], best.roles["target"][0])):
         return settle(columns, [replace(best, doubt=doubt)], _option)

@@ -1,7 +1,7 @@
 """Tables whose rows list a node's neighbours: adjacency lists, nomination surveys and Cytoscape's SIF."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 
 import numpy as np
 
@@ -9,19 +9,27 @@ from infmax.errors import counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
 from infmax.formats.tables.ids import clean_ids, indexed
-from infmax.formats.tables.node_rows import check_widths
+from infmax.formats.tables.node_rows import NEARLY_ALL, cells_in, check_widths
 from infmax.formats.tables.roles import Reading
 from infmax.formats.tables.table import SAMPLE, Table, read_table, split
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
+_ADDRESS = re.compile(r"[^<>\s,;\"']+@[^<>\s,;\"']+")
+_NO_ONE = re.compile(r"nobody|no[ -]?one|none|n/?a|(?:do not|don.?t) know|not applicable|-\d+", re.IGNORECASE)
+_CODE = re.compile(r"0|9{2,}")  # these stand for no answer in many surveys, and for a person in others
 _COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*))?")
 
 
 def names_in(cell: str, mark: str | None) -> list[str]:
-    """The names in a cell, which may be written as a list: Bob, Cy or ['Bob', 'Cy']."""
-    parts = re.sub(r"^[\[({](.*)[\])}]$", r"\1", cell).split(mark) if mark else [cell]
-    return [name for part in parts if (name := part.strip().strip("'\"") if mark else part)]
+    """The names in a cell, which may be written as a list: Bob, Cy and Di; ['Bob', 'Cy']; Bob <bob@x.org>, Cy <...>."""
+    if not mark:
+        return [cell] if cell else []
+    if mark == "<":
+        return list(dict.fromkeys(_ADDRESS.findall(cell))) or names_in(cell, None)
+    cell = re.sub(r"^[\[({](.*)[\])}]$", r"\1", cell)
+    parts = re.split(r",(?: and | & )?| and | & ", cell) if mark == "," and "," in cell else cell.split(mark)
+    return [name for part in parts if (name := part.strip().strip("'\""))]
 
 
 def as_names(source: Column, target: Column) -> tuple[Column, str | None]:
@@ -32,7 +40,7 @@ def as_names(source: Column, target: Column) -> tuple[Column, str | None]:
     """
     strangers = target.ids - source.ids
     everything = "".join(strangers)
-    for mark in (mark for mark in ";|\n, " if mark in everything and not any(mark in name for name in source.ids)):
+    for mark in (mark for mark in "<;|\n, " if mark in everything and not any(mark in name for name in source.ids)):
         known = source.ids | {cell for cell in target.ids if mark not in cell}
         joined = [cell for cell in strangers if mark in cell]
         share = Column([name for cell in joined for name in names_in(cell, mark)]).share_among(known)
@@ -87,24 +95,40 @@ def _rows(table: Table, lists: Iterable[tuple[int, str, list[str]]]) -> Rows:
     return rows.without(np.array(lone))
 
 
-def _read(table: Table, first: int, source: int, named: Callable[[list[str]], list[str]]) -> Rows:
+def _read(table: Table, first: int, source: int, named: Callable[[list[str]], list[str]], nobody: Set[str]) -> Rows:
     lists, nobodies = [], 0
     for row in range(first, len(table.rows)):
         cells = table.rows[row]
         names = named(cells)
-        others = [name for name in names if name not in NOBODY]
+        others = [name for name in names if name not in nobody]
         nobodies += len(names) - len(others)
         lists.append((row, cells[source].removesuffix(":") if source < len(cells) else "", others))
     if nobodies:
-        table.notes.append(f"Read {counted(nobodies, 'cell')} such as NA as naming nobody.")
+        example = min(nobody - NOBODY, default="NA")
+        table.notes.append(f"Read {counted(nobodies, 'cell')} such as {quoted(example)} as naming nobody.")
     return _rows(table, lists)
 
 
 def read_adjacency(table: Table, first: int, source: int) -> tuple[Rows, str]:
     """A node, and its neighbours in all later columns."""
-    return _read(
-        table, first, source, lambda cells: list(filter(None, cells[source + 1 :]))
-    ), f"adjacency list ({table.kind})"
+    rows = _read(table, first, source, lambda cells: list(filter(None, cells[source + 1 :])), NOBODY)
+    return rows, f"adjacency list ({table.kind})"
+
+
+def _codes_for_nobody(table: Table, respondents: Set[str], answers: list[list[str]]) -> set[str]:
+    """Answers such as "nobody" or -99 that are no respondent. So are 0 and 99, once a row names them twice."""
+    strangers = {name for names in answers for name in names} - respondents
+    negative_ids = any(name.startswith("-") for name in respondents)
+    codes = {name for name in strangers if _NO_ONE.fullmatch(name) and not (negative_ids and name[0] == "-")}
+    for code in sorted(filter(_CODE.fullmatch, strangers)):
+        if any(names.count(code) > 1 for names in answers):
+            codes.add(code)
+        elif sum(code in names for names in answers) > 1:
+            table.notes.append(
+                f"Warning: {table.name}: {code} is named and never answers, and was read as a node. If it means "
+                "nobody, empty those cells."
+            )
+    return codes
 
 
 def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Rows, str]:
@@ -112,37 +136,39 @@ def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Ro
     table, (source,), targets = columns.table, reading.roles["source"], reading.roles["target"]
     check_widths(table, first, len(columns) if columns.header else max(map(len, table.rows)))
     marks = {target.place: as_names(source, target)[1] for target in targets}
-    for target in targets:
-        if mark := marks[target.place]:
-            example = min(cell for cell in target.ids if mark in cell)
-            table.notes.append(
-                f"Warning: {table.name}: cells such as {quoted(example)} were read as several nodes. "
-                "If each is one, pass --format edges."
-            )
-            break
+    for target in [each for each in targets if marks[each.place]][:1]:
+        example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
+        sure = as_names(source, target)[0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
+        table.notes.append(
+            f"{'' if sure else 'Warning: '}{table.name}: cells such as {quoted(example)} were read as several nodes. "
+            "If each is one, pass --format edges."
+        )
 
     def named(cells: list[str]) -> list[str]:
         return [name for place, mark in marks.items() if place < len(cells) for name in names_in(cells[place], mark)]
 
+    respondents = set(cells_in(table, first, source.place))
+    codes = _codes_for_nobody(table, respondents, list(map(named, table.rows[first:])))
     how = f"nominations ({table.kind}), from {source} to {', '.join(map(str, targets))}"
-    return _read(table, first, source.place, named), how
+    return _read(table, first, source.place, named, NOBODY | codes), how
 
 
 def colon_lists(source: Text, options: ReadOptions) -> tuple[Rows, str] | None:
-    """Lines such as `1: 2,3,`, or None if not all are. Commas part the neighbours if there are any, and else spaces."""
-    table, between = (
-        Table(source.name, [], [], "", notes=source.notes),
-        "[,;]" if re.search("[,;]", source.text) else None,
-    )
+    """Lines such as `1: 2,3,`, each for another node, or None if not all are."""
+    lines = {}
     for number, line in enumerate(source.text.split("\n"), 1):
         if line.strip() and not (options.comments and line.lstrip().startswith(("#", "%"))):
-            if not (found := _COLON_LINE.fullmatch(line.rstrip())):
+            if not (found := _COLON_LINE.fullmatch(line.rstrip())) or (found[2] or "").endswith(":"):
                 return None
-            rest = (found[2] or "").strip("[]{}()")
-            names = re.split(between, rest) if between else split(rest, " ") or []
-            table.add([found[1].strip(), *(name for each in names if (name := each.strip().strip("'\"")))], number)
-    table.kind = "a node, a colon and its neighbours"
-    return read_adjacency(table, 0, 0) if table.rows else None
+            lines[number] = found[1].strip(), (found[2] or "").strip("[]{}()")
+    rests = "".join(rest for _, rest in lines.values())
+    marks = [mark for mark in "\t;," if mark in rests or f":{mark}" in source.text]
+    table = Table(source.name, [], [], "a node, a colon and its neighbours", notes=source.notes)
+    for number, (node, rest) in lines.items():
+        names = rest.split(marks[0]) if marks else split(rest, " ") or []
+        table.add([node, *(name for each in names if (name := each.strip().strip("'\"")))], number)
+    one_a_node = Column([row[0] for row in table.rows]).variety > MOSTLY  # unlike the prefix in Talk: Paris,France
+    return read_adjacency(table, 0, 0) if one_a_node else None
 
 
 def read_sif(source: Text, options: ReadOptions) -> Rows:

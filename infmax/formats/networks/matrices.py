@@ -150,7 +150,7 @@ def _headed(table: Table) -> bool:
     numbered = names in ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
     one_series = [len(run) for run in series(names)] == [len(names)]  # id1 and id2 are no ends beside id3
     flags = all(cell in ("0", "1") for row in table.rows[1:50] for cell in row)
-    ends = any(rank < SUREST or not (one_series or flags) for rank, _ in named_pairs(names))
+    ends = any(rank < SUREST or not (one_series or (flags and len(names) > 3)) for rank, _ in named_pairs(names))
     worded = not any(NUMBER.fullmatch(name) for name in names) and not ends
     ids = flags and len(set(names)) == len(names) > 3 and all(map(WHOLE.fullmatch, names))
     return len(names) == len(table.rows) - 1 > 2 and (numbered or worded or ids) and _bare(table, 1)

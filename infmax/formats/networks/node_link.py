@@ -24,6 +24,12 @@ def _lower(item: dict[str, Any]) -> dict[str, Any]:
     return {key.lower(): value for key, value in sorted(item.items())}
 
 
+def _flat(item: dict[str, Any]) -> dict[str, Any]:
+    """With its keys in lower case, and with Kumu's nested attributes among them."""
+    item = _lower(item)
+    return _lower(item.pop("attributes")) | item if isinstance(item.get("attributes"), dict) else item
+
+
 def _first(item: dict[str, Any], keys: Iterable[str], default: Any = None) -> Any:
     return next((item[key] for key in keys if key in item), default)
 
@@ -35,9 +41,7 @@ def _items(found: Any, source: Text) -> list[dict[str, Any]]:
     items = []
     for item in found:
         if isinstance(item, dict):
-            item = _lower(item)
-            item = _lower(item["data"]) if isinstance(item.get("data"), dict) else item
-            items.append(_lower(item.pop("attributes")) | item if isinstance(item.get("attributes"), dict) else item)
+            items.append(item["data"] if isinstance(item.get("data"), dict) else item)
         else:
             pair = isinstance(item, list) and len(item) in (2, 3)
             items.append(dict(zip(("source", "target", "weight"), item, strict=False)) if pair else {"id": item})
@@ -62,21 +66,23 @@ def read_node_link(source: Text, options: ReadOptions) -> Rows:
         raise source.fault(getattr(error, "lineno", 1), "the JSON is broken. Check that it was saved whole.") from None
     data = _lower(data) if isinstance(data, dict) else {"edges": data}
     elements = _lower(data["elements"]) if isinstance(data.get("elements"), dict) else data
-    edges = _items(_first(elements, _EDGE_LISTS), source)
+    edges = list(map(_flat, _items(_first(elements, _EDGE_LISTS), source)))
     nodes, ends = _items(_first(elements, _NODE_LISTS, []), source), [_ends(edge) for edge in edges]
     if any(None in pair for pair in ends):
         raise InputError(
             f"{source.name}: edge {[None in pair for pair in ends].index(True) + 1} lacks an end. {_SHAPE}"
         )
     named = {end for pair in ends for end in pair}
-    namings = [[_text(node.get(key)) for node in nodes] for key in ("_id", *_NAMING[1:])]
-    ids = [_text(_first(node, _NAMING)) for node in nodes]
-    ids = next((each for each in (ids, *namings) if named <= set(each)), ids)
+    ids = [_text(_first(node, _NAMING[:2])) for node in nodes]
+    if None in ids:  # only then do other keys name the nodes, as a Label beside an id may be a mere caption
+        nodes = list(map(_flat, nodes))
+        namings = [[_text(_first(node, keys)) for node in nodes] for keys in (_NAMING, ["_id"], ["name"], ["label"])]
+        ids = next((each for each in namings if named <= set(each)), namings[0])
     network = Declared(source, unit="edge")
     by_place = not named <= set(ids) and named <= set(map(str, range(len(nodes))))  # D3's links count the nodes
     for place, (node, identity) in enumerate(zip(nodes, ids, strict=True)):
         name = identity if by_place else _text(node.get("label"))
-        attributes = {key: value for key, value in node.items() if key not in ("id", "label")}
+        attributes = {key: value for key, value in _flat(node).items() if key not in ("id", "label")}
         network.node(str(place) if by_place else identity, name, 1, attributes)
     for identity in [] if nodes else sorted(filter(None, named)):
         network.node(identity, None, 1)

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from infmax.errors import InputError
+from infmax.errors import InputError, quoted
 from infmax.formats.networks.foreign import refuse_foreign
 from infmax.formats.networks.gml import read_gml
 from infmax.formats.networks.lists import colon_lists, read_sif
@@ -69,7 +69,8 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
     if options.format in _STRUCTURED:
         name, _, reader = _STRUCTURED[options.format]
         memory.require(16 * len(content.data), f"Reading {content.name} as {name}")
-        return reader(decode(content, options.encoding), options), name
+        rows = reader(decode(content, options.encoding), options)
+        return rows, f"{name}, values in {quoted(rows.value_name)}" if rows.value_name else name
     if options.format in (None, "edges") and (found := large_integer_edges(content, options)):
         return found
     text = decode(content, options.encoding)

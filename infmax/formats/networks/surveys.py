@@ -30,10 +30,19 @@ def _answers_once(table: Candidates, source: Column) -> bool:
     return source.variety >= _RESPONDENTS or _once_a_wave(table, source)
 
 
+def _one_of_two_ends(table: Candidates, column: Column) -> bool:
+    """As team1 is, beside a team2 with some of the same ids."""
+    pairs = (run for run in series(table.columns.header[:WIDEST]) if len(run) == 2 and column.place in run)
+    return any(table.columns[one].likeness(table.columns[other]) for one, other in pairs)
+
+
 def _names_the_series(table: Candidates, source: Column, run: list[Column]) -> bool:
     """Two columns such as node1 and node2 are rather the ends of an arc, and numbers could be answers of any kind."""
     if NAMING.fullmatch(run[0].word):
-        return table.named_in(source, run).kind == "ids"
+        named = table.named_in(source, run)
+        return named.kind == "ids" and (named.numeric == source.numeric or source.likeness(named) > 0)
+    if len(run) == 2 and source.place > run[0].place and not _answers_once(table, source):
+        return False  # as the host is, after team1 and team2
     like_ends = len(run) == 2 and bool(NODE_WORD.fullmatch(run[0].word))
     numbers = together(run).numeric
     if numbers and len(run) == 2:
@@ -51,14 +60,18 @@ def _of_series(table: Candidates, run: list[Column]) -> Reading | None:
     match = {
         source: (table.likeness(source, *run), not ATTRIBUTE.fullmatch(source.word))
         for source in table.free
-        if source not in run and _names_the_series(table, source, run)
+        if source not in run and not _one_of_two_ends(table, source) and _names_the_series(table, source, run)
     }
     if not match:
         return None
     source = max(match, key=match.__getitem__)
     twins = [each for each in match if match[each] == match[source] and each.cells != source.cells]
-    doubt = f"{twins[0]} matches them as well" if twins else None
-    return arcs_from(source, run, SERIES + bool(NAMING.fullmatch(run[0].word)), doubt)
+    naming, doubt = bool(NAMING.fullmatch(run[0].word)), None
+    if twins:
+        doubt = f"{twins[0]} matches them as well"
+    elif len(run) == 2 and not naming and not _answers_once(table, source):
+        doubt = f"{run[0]} and {run[1]} may be the ends themselves"
+    return arcs_from(source, run, SERIES + naming, doubt)
 
 
 def _by_series(table: Candidates) -> Iterator[Reading]:
@@ -94,3 +107,20 @@ def _by_questions(table: Candidates) -> Iterator[Reading]:
 
 def survey_readings(table: Candidates) -> list[Reading]:
     return [*_by_series(table), *_by_questions(table)] if table.headed else []
+
+
+def doubt_restarting_ids(table: Candidates, source: Column) -> None:
+    """Where every village counts its people from 1, ids come again, and never within a village."""
+    if source.variety >= _RESPONDENTS or not source.numeric or _once_a_wave(table, source):
+        return
+    for column in table.all:
+        if (
+            column.kind in ("ids", "flags")
+            and column.variety <= MOSTLY
+            and source.pairs_with(column) == len(source.cells)
+        ):
+            table.columns.table.notes.append(
+                f"Warning: {table.columns.table.name}: the ids in {source} come again for each {column}, and were "
+                "taken as the same people. If they are not, give everyone an id of their own."
+            )
+            return

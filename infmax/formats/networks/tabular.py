@@ -29,8 +29,10 @@ _HEAD_ROWS = 4000  # likewise for a data frame
 _WIDEST_FAST = 12  # columns
 
 
-def _hint_at_reverse(table: Table, header: list[str], columns: Iterable[int], options: ReadOptions) -> None:
-    words = [header[column] for column in columns if column < len(header) and NAMING.fullmatch(plain(header[column]))]
+def _hint_at_reverse(table: Table, names: Iterable[str], options: ReadOptions, asked: bool = False) -> None:
+    """With `asked`, the last name is a survey's question, whatever its words."""
+    names = list(names)
+    words = [name for name in names if NAMING.fullmatch(plain(name))] or (names[-1:] if asked else [])
     if words and not options.reverse:
         table.notes.append(
             f"The header {quoted(words[0])} speaks of following or naming, and influence usually runs the other way. "
@@ -59,7 +61,7 @@ def _weigh(table: Table, options: ReadOptions) -> Layout | Callable[[], tuple[Ro
     if options.format == "adjacency" or (unaided and not header and not table.attributes and are_uneven_lists(columns)):
         if not header:  # a short first row is a node like any other, and neither a title nor a count
             table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
-        _hint_at_reverse(table, header, range(len(header)), options)
+        _hint_at_reverse(table, header, options)
         source = 0 if options.source_column is None else columns.find(options.source_column, "--source-column").place
         return partial(read_adjacency, table, heading.first if header else 0, source)
     reading = network_roles(columns, options)
@@ -67,9 +69,12 @@ def _weigh(table: Table, options: ReadOptions) -> Layout | Callable[[], tuple[Ro
         raise InputError(
             f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
         )
-    _hint_at_reverse(table, header, [each.place for held in reading.roles.values() for each in held], options)
+    names = [each.name for held in reading.roles.values() for each in held]
+    nominations = _are_nominations(columns, reading, options)
+    asked = "?" in names[-1] or (nominations and bool(header) and not named_pairs(names[:2]))
+    _hint_at_reverse(table, names, options, asked)
     table.notes += [heading.doubt] if heading.doubt else []
-    if _are_nominations(columns, reading, options):
+    if nominations:
         return partial(read_nominations, columns, heading.first, reading)
     return edge_layout(columns, heading, reading, options)
 

@@ -6,7 +6,8 @@ from infmax.errors import counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import DATE, WHOLE, Columns, numeric
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_width
-from infmax.formats.tables.vocabulary import SUREST, default_names, named_pairs, series, usual_words
+from infmax.formats.tables.tall_headers import flatten_header
+from infmax.formats.tables.vocabulary import ATTRIBUTE, SUREST, default_names, named_pairs, series, usual_words
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
 
 _MOST_TITLES = 12
@@ -68,7 +69,8 @@ def _is_header(table: Table, row: int, options: ReadOptions) -> bool:
     ]
     if rest and any("?" in cell and cell.count(" ") > 1 for cell in cells) and not _comes_again(cells, rest):
         return True
-    if len(cells) > 2 and (len(cells) > 3 or series(cells)) and _stands_apart(cells, rest):
+    described = len(cells) > 3 and any(usual_words([cell]) or ATTRIBUTE.fullmatch(plain(cell)) for cell in cells)
+    if (described or (len(cells) > 2 and series(cells))) and _stands_apart(cells, rest):
         return True
     if len(typed) == 2 or (len(cells) > 2 and (typed or plain(cells[2]) in PROBABILITY_NAMES + WEIGHT_NAMES)):
         return True
@@ -128,9 +130,10 @@ def _doubt(table: Table, first: int) -> str | None:
 
 def find_heading(table: Table, options: ReadOptions) -> Heading:
     """Whether a first row of two numbers, as wide as the rest, is a count line is left to the reader of edge lists."""
-    rows, width = table.rows, usual_width(table.rows[len(table.rows) > 1 :])
     if options.header is False:
         return Heading(0)
+    flatten_header(table)
+    rows, width = table.rows, usual_width(table.rows[len(table.rows) > 1 :])
     first = 0 if table.named else _skip_titles(table, width, options)
     if first:
         table.notes.append(f"Skipped {counted(first, 'title line')} above line {table.lines[first]}.")

@@ -12,6 +12,7 @@ from infmax.runtime.arrays import Floats
 
 Fault = Callable[[int, str], InputError]
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
+_THOUSANDS_OF_MONEY = re.compile(r"[$£] ?[1-9]\d{0,2}(,)\d{3}|[1-9]\d{0,2}\.\d{3}\s?€")
 _FILLER = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))|^[$€£¥]\s*|\s*[$€£¥]$")
 
 
@@ -21,6 +22,14 @@ def _decimal_mark(texts: Sequence[str]) -> str | None:
         mark = max(".,", key=text.rfind)
         if text.count(mark) == 1 and not _GROUPED[mark].fullmatch(text) and re.fullmatch(r"[-+0-9.,eE]+", text):
             return mark
+    return None
+
+
+def _mark_of_money(cells: Sequence[str]) -> str | None:
+    """Money has no three decimals, so $2,300 and 2.300 € are thousands."""
+    for cell in cells:
+        if found := _THOUSANDS_OF_MONEY.fullmatch(cell):
+            return "." if found[1] else ","
     return None
 
 
@@ -35,6 +44,7 @@ def _written_values(cells: Sequence[str], decimal: str | None, separator: str | 
     bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
     european = separator == ";"  # between semicolons a comma is decimal, and it is a point that leaves doubt
     mark = decimal or _decimal_mark(bare) or ("," if european and any("," in text for text in bare) else None)
+    mark = mark or _mark_of_money(cells)
     doubtful = "." if european else ","
     for row, text in enumerate(bare if mark is None else ()):
         if text.count(doubtful) == 1 and _GROUPED[doubtful].fullmatch(text):

@@ -17,6 +17,7 @@ NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]
 _SPACED = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|(\S+)""")
 _DECIMAL_COMMAS = re.compile(r"(?:[0-9]+\s+|[^\s,]+\s+[^\s,]+\s+)(?:[-0-9,%]+\s*)+")
 _ATTRIBUTES = re.compile(r"(?<=[\s,;|])\{(?:['\"].*)?\}$")
+_DOUBLE_COLONS = re.compile(r"(?:[\w.-]++(?:::[\w.-]++){2,}+\n*+)++")
 _TUPLES = re.compile(r"(?:\s*+[(\[][^()\[\]\n,]++,[^()\[\]\n]++[)\]],?+[ \t]*+(?:\n|\Z))++\s*+")
 _SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
@@ -148,6 +149,8 @@ def read_table(source: Text, options: ReadOptions) -> Table:
         )
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's first line
         text, separator = text[hint.end() - 1 :], separator or hint[1]
+    if not separator and _DOUBLE_COLONS.fullmatch(text[: 2**16].rpartition("\n")[0] or text):  # as MovieLens has
+        text = text.replace("::", "\t")
     if separator is None:
         data = (line[:10_000] for _, line in _numbered(text[: 2**20]) if not (options.comments and _is_comment(line)))
         separator = _sniff(list(islice(data, SAMPLE)))

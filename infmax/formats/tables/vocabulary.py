@@ -15,6 +15,7 @@ _PAIRS = [
         "source/target from/to src/dst src/dest src/tgt src/trg source/destination source/dest source/sink "
         "sender/receiver sender/recipient send/receive origin/destination ego/alter influencer/influenced "
         "follower/followee follower/followed follower/following nominator/nominee caller/callee citing/cited "
+        "caller/called calling/called "
         "retweeter/retweeted referrer/referred inviter/invitee parent/child tail/head quelle/ziel von/nach "
         "origen/destino source/cible start/end"
     ).split()
@@ -35,6 +36,7 @@ _WORDS = re.compile(
 NODE_WORD = re.compile(r"(?:node|vertex|user|person|player|author|actor|member|gene|protein|id|name|end)\w*")
 ATTRIBUTE = re.compile(
     r"(?:\w*(?:department|team|rating|score|gender|country|region|price|amount|count|salary|tenure|duration)|dept|age|"
+    r"village|town|school|district|campus|branch|county|"
     r"sex|city|office|site|role|grade|stars?|level|wave|category|channel|device|platform|status|type|likes|"
     r"(?:row|record|event|order|line)(?:id|no|num|number)?|index|unnamed\d+|"
     r"(?:sign(?:ed)?up|join|regist|birth|born|dob|hire|lastlogin|accountcreat|usercreat|updated|export|scrape)\w*)"
@@ -84,6 +86,7 @@ def default_names(cells: Sequence[str]) -> bool:
 def series(header: Sequence[str]) -> list[list[int]]:
     """The runs of columns that differ only by a number, such as Friend 1, Friend 2 and Friend 3; the longest first."""
     runs: dict[str, list[int]] = {}
-    for place, name in enumerate(map(plain, header)):
-        runs.setdefault(re.sub(r"\d+", "#", name), []).append(place)
+    for place, name in enumerate(header):
+        parts = "#" * len(re.findall(r"\d[._]\d", name))  # Q1 is not of the series Q2_1, Q2_2
+        runs.setdefault(re.sub(r"\d+", "#", plain(name)) + parts, []).append(place)
     return sorted((run for stem, run in runs.items() if stem and len(run) > 1), key=len, reverse=True)
