@@ -24,7 +24,7 @@ from infmax.seeding.robust import scenarios
 
 def _groups(request: Request) -> Groups:
     if request.setup.groups is None:
-        spare = request.setup.table.spare.get("group")
+        spare = request.setup.table.spare("group")
         cure = f"Pass {'; or '.join(spare[:3])}." if spare else "Give --nodes a table with the columns node and group."
         raise InputError(f"--fair needs groups. {cure}")
     return request.setup.groups

@@ -111,7 +111,7 @@ class Setup(Generic[Given]):
 
     def costs(self) -> Floats:
         """For a budget."""
-        if "cost" not in self.table.columns and (spare := self.table.spare.get("cost")):
+        if "cost" not in self.table.columns and (spare := self.table.spare("cost")):
             self.notes.append(
                 f"Warning: no column gives the costs, so every node costs 1. If one has them, pass "
                 f"{'; or '.join(spare[:3])}."
@@ -148,7 +148,11 @@ def _column(table: NodeTable, name: str, default: float, nodes: int, notes: list
         return np.full(nodes, default)
     if missing := int(np.isnan(given).sum()):
         cure = " (--default-value changes that)" if name == "value" else ""
-        notes.append(f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}.")
+        bargains = name == "cost" and missing < nodes and np.nanmin(given) > default
+        note = f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}"
+        notes.append(
+            f"Warning: {note}, below every other. Give them costs, or --exclude them." if bargains else f"{note}."
+        )
     return np.where(np.isnan(given), default, given)
 
 

@@ -12,7 +12,7 @@ from infmax.formats.tables.ids import integer_spelling
 from infmax.formats.tables.node_rows import Overlap, numbers_of
 from infmax.formats.text.escaping import readings
 from infmax.graph.core import Graph
-from infmax.graph.labels import INTEGER
+from infmax.graph.labels import INTEGER, Labels
 from infmax.runtime.arrays import Ints
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|gesamt|summe):?", re.IGNORECASE)
@@ -33,6 +33,16 @@ def _misspellings(names: Sequence[str], unlisted: Sequence[str]) -> list[tuple[s
     return pairs
 
 
+def _shift(new: int, labels: Labels, listed: Ints) -> str | None:
+    """Whether a table with one new number just beyond the network's lacks only the number at the other end."""
+    first, last = str(labels[0]), str(labels[len(labels) - 1])
+    if len(listed) != len(labels) - 1:
+        return None
+    if str(new + 1) == first and len(labels) - 1 not in listed:
+        return "less"
+    return "more" if str(new - 1) == last and 0 not in listed else None
+
+
 def with_newcomers(
     graph: Graph, cells: Sequence[str], origin: str, fault: Callable[[int, str], InputError], notes: list[str]
 ) -> tuple[Graph, Ints]:
@@ -51,8 +61,8 @@ def with_newcomers(
     if not Overlap(len(listed) / (len(listed) + len(names)), len(listed) / len(labels)).matches:
         raise fault(
             rows[0],
-            f"only {len(listed):,} of its {counted(len(listed) + len(names), 'name')} are in the network. "
-            f"{labels.unknown(cells[rows[0]], 'node')} Or name the right column, as in --node-columns node=Email.",
+            f"the network has {len(listed):,} of its {counted(len(listed) + len(names), 'name')}. "
+            f"{labels.unknown(cells[rows[0]], 'node')} If another column has the nodes, name it with --node-columns.",
         )
     notes.append(
         f"{origin} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}. They were added to "
@@ -64,5 +74,7 @@ def with_newcomers(
         shown = ", ".join(f"{quoted(name)} for {quoted(label)}" for name, label in pairs[:5])
         more = f" and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
         notes.append(f"Warning: {origin} may have misspelt {shown}{more}. Spell them alike, if they are the same.")
+    if len(names) == 1 and not worded and (shift := _shift(int(names[0]), labels, listed)):
+        notes.append(f"Warning: {origin} seems to count from one {shift} than the network. If so, renumber its nodes.")
     graph = graph._with_isolated(names)
     return graph, numbers_of(cells, graph.labels)

@@ -5,8 +5,9 @@ import hashlib
 import os
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from infmax.errors import InputError, one_of, quoted, within
 from infmax.formats.newcomers import with_newcomers
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import Column, Columns
+from infmax.formats.tables.node_header import find_header
 from infmax.formats.tables.node_rows import INDEX_NAMES, NODE, TOPS, word_of
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, by_roles, given_columns, settle
 from infmax.formats.tables.sheets import cell_text
@@ -38,7 +40,7 @@ class NodeTable:
     columns: dict[str, Floats] = field(default_factory=dict)  # NaN where a node is not listed
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # the group and the other columns, by node
     listed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    spare: dict[str, list[str]] = field(default_factory=dict)  # by role: options that would give it an unused column
+    spare: Callable[[str], list[str]] = field(default=lambda role: [])  # options that give a role an unused column
     read_as: str | None = None
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None
@@ -62,6 +64,8 @@ def _from_mapping(given: Mapping[str, Any], graph: Graph) -> NodeTable:
     """Only a list under `node` adds nodes, so that a slip in a program is still an error."""
     result = NodeTable(graph)
     if "node" in given:
+        if isinstance(given["node"], str) or not hasattr(given["node"], "__iter__"):
+            raise InputError("nodes['node'] must list labels, such as ['a', 'b'].")
         cells = [str(label) for label in given["node"]]
         result.graph, result.listed = with_newcomers(
             graph, cells, "nodes", lambda _, problem: InputError(f"nodes['node']: {problem}"), result.notes
@@ -92,6 +96,10 @@ def _groups(table: Table, first: int, cells: list[str], nodes: Ints) -> dict[int
             raise table.fault(
                 first + row, f"this node came before, in the group {quoted(groups[node])}. Give it one group."
             )
+    by_case = {group.casefold(): group for group in groups.values()}
+    for group in sorted(set(groups.values()) - set(by_case.values()))[:1]:
+        pair = f"{quoted(group)} and {quoted(by_case[group.casefold()])}"
+        table.notes.append(f"Warning: {table.name}: {pair} are two groups. Spell them alike, if they are one.")
     return groups
 
 
@@ -118,23 +126,26 @@ def _misspelt_role(column: Column) -> str | None:
     return next(iter(difflib.get_close_matches(column.word, roles, 1, _MISSPELT)), None)
 
 
-def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | None]) -> dict[str, list[str]]:
+def _option_with(columns: Columns, given: Mapping[str, Column | None], role: str, column: Column | None) -> str:
+    """The user's `--node-columns` with one more role."""
+    named = {name: (each,) if each else () for name, each in {**given, role: column}.items()}
+    return shlex.join(_OPTION(columns, Reading(named)))
+
+
+def _holds_amounts(column: Column) -> bool:
+    if _COST_WORD.search(column.name.lower()):
+        return any(re.sub(r"^\D{0,4}|[ '’.,]|\D{0,4}$", "", text).isdecimal() for text in column.sample)
+    written = column.numeric or any(sign in "".join(column.sample) for sign in "$€£¥")
+    return written and column.kind in ("ids", "fractions") and not column.counting
+
+
+def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | None], role: str) -> list[str]:
     """The options that would make an unused column the cost or the group, the likeliest first."""
-
-    def is_amounts(column: Column) -> bool:
-        amounts = [re.sub(r"^\D{0,4}|[ '’.,]|\D{0,4}$", "", text) for text in column.sample]
-        if _COST_WORD.search(column.name.lower()):
-            return any(map(str.isdecimal, amounts))
-        written = column.numeric or any(sign in "".join(column.sample) for sign in "$€£¥")
-        return written and column.kind in ("ids", "fractions") and not column.counting
-
-    def option(role: str, column: Column) -> str:
-        named = {name: (each,) if each else () for name, each in {**given, role: column}.items()}
-        return f"{shlex.join(_OPTION(columns, Reading(named)))} for {column}"
-
-    costs = sorted(filter(is_amounts, unused), key=lambda column: not _COST_WORD.search(column.name.lower()))
-    groups = sorted((each for each in unused if each.texts and not each.distinct), key=lambda column: column.numeric)
-    return {"cost": [option("cost", each) for each in costs], GROUP: [option(GROUP, each) for each in groups]}
+    if role == GROUP:
+        fitting = sorted((each for each in unused if each.texts and not each.distinct), key=lambda each: each.numeric)
+    else:
+        fitting = sorted(filter(_holds_amounts, unused), key=lambda each: not _COST_WORD.search(each.name.lower()))
+    return [f"{_option_with(columns, given, role, column)} for {column}" for column in fitting]
 
 
 def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
@@ -143,7 +154,7 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> N
     def is_word(cell: str) -> bool:
         return word_of(cell) in ROLES or NODE.named(word_of(cell)) > PARTLY_NAMED or plain(cell) in asked
 
-    first, header = node_rows.find_header(table, graph.labels, is_word, any_words=True)
+    first, header = find_header(table, graph.labels, is_word, any_words=True)
     width = len(header) or max(map(len, table.rows))
     if not header and not given and width > 1:
         raise table.fault(
@@ -160,8 +171,8 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> N
     unused = [each for each in columns if each not in roles.values() and not (header and each.word in INDEX_NAMES[:3])]
     for column in unused:
         if (role := _misspelt_role(column)) and role not in roles and role not in given:
-            doubt = f"the column {column} has no role. Did you mean {role!r}? Pass --node-columns {role}="
-            doubt += f"{shlex.quote(columns.spelling(column))} if so, and --node-columns {role}=none if not."
+            yes, no = (_option_with(columns, named, role, each) for each in (column, None))
+            doubt = f"the column {column} has no role. Did you mean {role!r}? Pass {yes} if so, and {no} if not."
             if len(roles) == 1 and not given:
                 raise table.fault(max(first - 1, 0), doubt)
             table.notes.append(f"Warning: {table.name}: {doubt}")
@@ -172,7 +183,7 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> N
     graph, nodes = with_newcomers(
         graph, cells(roles["node"]), table.name, lambda row, problem: table.fault(first + row, problem), table.notes
     )
-    result = NodeTable(graph, listed=nodes, spare=_spare(columns, unused, named), notes=table.notes)
+    result = NodeTable(graph, listed=nodes, spare=partial(_spare, columns, unused, named), notes=table.notes)
     decimal = graph.settings.get("decimal")
     for role, column in roles.items():
         if role in TOPS:
@@ -187,6 +198,13 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> N
     return result
 
 
+def _attribute_table(graph: Graph) -> Table:
+    attributes, name = graph.source.node_attributes, f"the node attributes of {graph.source.name}"
+    rows = [[*(cell_text(each.get(node)) for each in attributes.values()), str(node)] for node in graph.labels]
+    header = [*attributes, "the node's own label"]
+    return Table(name, [header, *rows], list(range(len(rows) + 1)), "attributes", named=True)
+
+
 def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
     """A graph's own node attributes take only the roles that they are given."""
     attributes = graph.source.node_attributes
@@ -198,16 +216,20 @@ def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
         return NodeTable(graph)
     if "node" in given:
         raise InputError("Attributes already belong to their nodes. Leave node out of --node-columns, or give --nodes.")
-    rows = [[*(cell_text(each.get(node)) for each in attributes.values()), str(node)] for node in graph.labels]
-    header = [*attributes, "the node's own label"]
-    name = f"the node attributes of {graph.source.name}"
-    table = Table(name, [header, *rows], list(range(len(rows) + 1)), "attributes", named=True)
+
+    def spare(role: str) -> list[str]:
+        table = _attribute_table(graph)
+        columns = Columns(table, table.rows[1:], table.rows[0], len(attributes))
+        named = given_columns(columns, given, "--node-columns")
+        return _spare(columns, [column for column in columns if column not in named.values()], named, role)
+
     if not given:
-        columns = Columns(table, rows, header, len(attributes))
-        return NodeTable(graph, spare=_spare(columns, list(columns), {}))
-    result = _from_table(table, graph, dict.fromkeys(ROLES, "none") | {**given, "node": len(header)})
+        return NodeTable(graph, spare=spare)
+    table = _attribute_table(graph)
+    result = _from_table(table, graph, dict.fromkeys(ROLES, "none") | {**given, "node": len(table.rows[0])})
+    result.spare = spare
     result.texts = {name: texts for name, texts in result.texts.items() if name == GROUP}
-    result.read_as = f"{name}, with {', '.join(f'{role} in {quoted(name)}' for role, name in given.items())}"
+    result.read_as = f"{table.name}, with {', '.join(f'{role} in {quoted(name)}' for role, name in given.items())}"
     return result
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from infmax.errors import InputError, quoted, within
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import Columns
+from infmax.formats.tables.node_header import find_header
 from infmax.formats.tables.node_rows import INDEX_NAMES, KNOWN, NODE, find, word_of
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.roles import PARTLY_NAMED
@@ -61,7 +62,7 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
             cell = cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
         if find(labels, cell) is not None or not cell.startswith(("#", "%")):
             table.add([cell], number)
-    body = table.rows and table.rows[node_rows.find_header(table, labels, _is_word, any_words=False)[0] :]
+    body = table.rows and table.rows[find_header(table, labels, _is_word, any_words=False)[0] :]
     strange = [row[0] for row in body if find(labels, row[0]) is None]
     plausible = len(strange) < len(body) / 2 or not any(mark in cell for cell in strange for mark in ",;\t| ")
     return table if table.rows and plausible else None
@@ -104,7 +105,7 @@ def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], no
     ):
         return _from_literal(source, labels)
     table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
-    first, header = node_rows.find_header(table, labels, _is_word, any_words=False)
+    first, header = find_header(table, labels, _is_word, any_words=False)
     first, header = (first, header) if header else _without_header(table, labels)
     if first == len(table.rows):
         raise table.fault(first - 1, "this header has no seeds below it. List some.")

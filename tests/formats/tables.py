@@ -96,5 +96,5 @@ def nodes_as_read(graph, content):
         [(name, costs)] = [
             each for each in table.texts.items() if all(cell.endswith(".5") for cell in each[1].values())
         ]
-        assert any(name in option for option in table.spare["cost"])
+        assert any(name in option for option in table.spare("cost"))
     return {table.graph.labels[node]: float(cost) for node, cost in costs.items()}, table.notes

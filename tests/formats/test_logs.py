@@ -27,6 +27,7 @@ def order(given, date_order=None):
         ("2024-03-04T12:00+05:00", "2024-03-04T08:00Z", "2024-03-04T04:00:00-05:00"),
         ("03/04/2024", "13/04/2024", "01/05/2024"),
         ("04/03/2024 9:00", "04/13/2024 11:00 AM", "04/13/2024 1:00 PM"),
+        ("10:00 1 JUN 2024", "9:00 1 JUL 2024", "8:00 1 AUG 2024"),
         ("3 Apr 2024", "1 May 2024", "2 Jan 2025"),
         ("2024-03-04 10:00 UTC+1", "2024-03-04 09:30 UTC", "2024-03-04 09:00 UTC-1"),
         ("Mon Mar 04 2024 10:00:00 GMT+0100 (CET)", "Mon Mar 04 2024 09:30:00 GMT+0000", "2024-03-04T09:45Z"),
@@ -100,6 +101,19 @@ def cascades(text, roles=None, layout=None):
         "post_id,thread_id,author,posted\n1,7,a,1\n2,7,b,2\n3,8,c,3\n4,7,c,4\n5,8,a,5",
         "product,customer,signup_date,purchase_date\nx,a,2020-03-01,2024-01-01\nx,b,2020-02-01,2024-01-02\n"
         "x,c,2020-01-01,2024-01-03\ny,c,2020-01-01,2024-02-01\ny,a,2020-03-01,2024-02-02",
+        "Exported,2024-03-04\nitem,user,time\nx,a,1\nx,b,2\nx,c,3\ny,c,1\ny,a,2",
+        "video,a,1\nvideo,b,2\nvideo,c,3\nsong,c,1\nsong,a,2",
+        "item::user::time\nx::a::1\nx::b::2\nx::c::3\ny::c::1\ny::a::2",
+        "id,retweet_of,user,time\n71,,a,1\n72,71,b,2\n73,71,c,3\n74,,c,4\n75,74,a,5",
+        "item,user,year\nx,a,1990\nx,b,1991\nx,c,1992\ny,c,1990\ny,a,1991\ny,b,9999",
+        "item,user,step,year,month\nx,c,2,2024,1\nx,b,1,2024,1\nx,a,0,2024,2\ny,c,0,2024,3\ny,a,1,2024,2",
+        "item,user,ship_date,order_date\nx,a,9,1\nx,b,8,2\nx,c,7,3\ny,c,6,4\ny,a,5,5",
+        "edition,user,step\n2024-01-01,a,0\n2024-01-01,b,1\n2024-01-01,c,2\n2024-02-01,c,0\n2024-02-01,a,1",
+        "item,user,time,timezone\nx,a,2024-01-01 20:00,Asia/Tokyo\nx,b,2024-01-01 13:00,Europe/Paris\n"
+        "x,c,2024-01-01 08:00,America/New_York\ny,c,2024-01-02 00:00,Asia/Tokyo\ny,a,2024-01-01 18:00,UTC",
+        "item,user,date,length\nx,a,2024-01-01,41:44\nx,b,2024-01-02,32:48\nx,c,2024-01-03,10:50\n"
+        "y,c,2024-01-04,48:12\ny,a,2024-01-05,09:12",
+        "a b 2 c 3\nc a 5",
         "game,user,level,timestamp\nx,a,9,1\nx,b,3,2\nx,c,1,3\ny,c,7,4\ny,a,2,5",
     ],
 )
@@ -109,6 +123,26 @@ def test_logs_as_they_come(text):
 
 def test_one_cascade_needs_no_column():
     assert cascades("farmer,adopted\nc,1935\na,1931\nb,NA") == ["ac"]
+    assert cascades("id,village,toa\nc,1,5\na,2,1\nb,1,3") == ["abc"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("item,user,time,purchased\nx,a,1,yes\nx,b,2,no\ny,a,3,no\ny,b,4,yes", "'purchased' is 'no'"),
+        ("item,user,time,action\nx,a,1,share\nx,b,2,view", "'action' is 'view'"),
+        ("item,user,date\nx,a,Dec 30\nx,b,Jan 2", "no year"),
+    ],
+)
+def test_what_may_change_the_activations_is_warned_about(text, words):
+    notes = read_log(io.StringIO(text), LABELS, None, {}).notes
+    assert any(note.startswith("Warning") and words in note for note in notes)
+
+
+def test_a_parent_counts_even_if_the_first_rows_have_none(monkeypatch):
+    monkeypatch.setattr("infmax.formats.logs.reader._DESCRIBED_ROWS", 2)
+    log = read_log(io.StringIO("cascade,node,step,parent\n1,a,0,\n2,b,0,\n1,b,1,a"), LABELS, None, {})
+    assert log.parents.tolist() == [-1, 0, -1]
 
 
 def test_the_options_settle_the_layout_and_the_columns():
@@ -126,7 +160,7 @@ def test_two_readings_are_refused_with_options_that_can_be_pasted(cli, write):
     ran.refused("unclear")
     options = re.findall(r"--log-columns '[^']+'", ran.err)
     read = {cli("learn net.txt --log log.csv --json", *shlex.split(each)).json["read_as"]["log"] for each in options}
-    assert {how.split("time in ")[1] for how in read} == {"'view date'", "'click date'"}
+    assert {how.split("time in ")[1].split(";")[0] for how in read} == {"'view date'", "'click date'"}
 
 
 @pytest.mark.parametrize("case", [str, str.upper, str.lower])

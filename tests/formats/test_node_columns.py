@@ -10,6 +10,7 @@ import pandas
 import pytest
 
 import infmax
+from infmax.formats.nodes import read_nodes
 
 STAR = "source,target\nann,bob\nann,cleo\nann,dario\nesme,finn\n"
 STAFF = """No.,Full name,Manager,Campus,Coaching cost
@@ -116,7 +117,7 @@ def test_a_misspelt_name_is_warned_about(ask, slip):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("node,cost\nann,1\nE1,2\nE2,2\nE3,4\n", "only 1 of its 4 names"),
+        ("node,cost\nann,1\nE1,2\nE2,2\nE3,4\n", "has 1 of its 4 names"),
         ("node,cost\nann,1\nbob,2\nTotal,3\n", "row of totals"),
         ("node,cost\nann,1\nbob,2\n,3\n", "line 4"),
         ("ann,1\nbob,2\n", "--node-columns node=1,cost=2"),
@@ -169,3 +170,40 @@ def test_an_experiment_passes_on_what_was_read_and_warned_about(cli, write, tmp_
     assert cli("run --jobs 1 plan.yaml").out.count("no column gives the costs") == 1
     page = html.unescape((tmp_path / "results" / "plan" / "report.html").read_text())
     assert "no column gives the costs" in page and "node in 'Full name'" in page and "from 'source' to" in page
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,x,y,cost\n1,3,1,900\n2,1,2,2300\n3,2,2,700",
+        "Id,Label,cost\n1,3,900\n2,1,2300\n3,2,700",
+        "staff,manager_name,cost\n2,1,2300\n1,3,900\n3,2,700",
+        "EmpID,Age,Cost\n0001,3,900\n0002,2,2300\n0003,1,700",
+        "Exported,2024-03-04\nnode,cost\n1,900\n2,2300\n3,700",
+        "name,type,cost\n1,name,900\n2,cost,2300\n3,name,700",
+        'node,cost\n1,$900\n2,"$2,300"\n3,$700',
+        "node;cost\n1;900 €\n2;2.300 €\n3;700 €",
+    ],
+)
+def test_each_cost_goes_to_its_own_node(table, write):
+    graph = infmax.Graph.from_arrays([1, 2], [2, 3])
+    assert read_nodes(write("n.csv", table), None, graph).columns["cost"].tolist() == [900, 2300, 700]
+
+
+def test_a_frame_without_names_takes_numbers_from_1_where_they_are_not_its_own():
+    graph, frame = infmax.Graph.from_arrays([1, 2], [2, 3]), pandas.DataFrame([[3, 7.0], [2, 8.0], [1, 9.0]])
+    for roles in ({"node": 1, "cost": 2}, {"node": 0, "cost": 1}):
+        assert read_nodes(frame, roles, graph).columns["cost"].tolist() == [9, 8, 7]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (",cost\n0,1\n1,1\n2,1", "count from one less"),
+        ("node,group\n1,Sales\n2,sales\n3,IT", "two groups"),
+        ("node,cost\n1,500\n2,700", "below every other"),
+    ],
+)
+def test_likely_slips_are_warned_about(table, words, write):
+    result = infmax.select(infmax.Graph.from_arrays([1, 2], [2, 3]), budget=600, nodes=write("n.csv", table))
+    assert words in warnings(result.to_dict())

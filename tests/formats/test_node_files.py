@@ -94,3 +94,7 @@ def test_a_staff_list_reads_the_same_however_it_was_saved(form, case, write):
     roles = {"cost": "Coaching cost", "group": "Campus"}
     table = read_nodes(write("n", SAVED[form](rows)), roles, ring(labels))
     assert dict(zip(table.graph.labels, table.columns["cost"], strict=True)) == {row[0]: row[2] for row in rows[1:]}
+
+
+def test_a_comment_is_no_header_of_a_seed_file(write):
+    assert seeding(LABELS["numbered"], write("seeds", "# chosen seeds\n1 0.5\n20 0.25")) == {"1": 0.5, "20": 0.25}

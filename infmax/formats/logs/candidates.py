@@ -1,13 +1,15 @@
 """The roles in a log, and the columns that could take each, scored one at a time by name and by cells."""
 
+import heapq
+import re
 from collections.abc import Iterator
-from itertools import product
+from functools import partial
 from typing import NamedTuple
 
 from infmax.formats.tables.columns import CLOCK, Column, Columns, never
 from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap
-from infmax.formats.tables.roles import MISNAMED, NAMED, Role
-from infmax.formats.tables.times import put_together, unit_of
+from infmax.formats.tables.roles import MISNAMED, NAMED, PARTLY_NAMED, Role
+from infmax.formats.tables.times import is_zone, put_together, unit_of
 from infmax.formats.tables.vocabulary import ATTRIBUTE
 from infmax.graph.labels import Labels
 
@@ -15,7 +17,8 @@ _NO_LONGER_NAME = "(?!)"
 CASCADE = Role(
     "cascade",
     "cascade item post tweet story message url link hashtag tag topic product thread content meme campaign article "
-    "video photo question run episode movie film book song game app innovation rumou?r conversation discussion",
+    "video photo question run episode movie film book song game app innovation rumou?r conversation discussion "
+    "policy retweetedstatus",
 )
 NODE = Role(
     "node",
@@ -38,8 +41,18 @@ DATED = 1.2  # cells that can only be times count for nearly as much as a name
 UNLIKELY = 1.0  # enough to decide between two names, and not to outweigh one
 RULED_OUT = 3.0  # more than any name
 _A_STEP = 0.5  # a step says more than a time
-_PUT_TOGETHER = 0.7  # a whole time beats any of its parts
+_WITH_CLOCK = 0.3  # a date with its clock time beats both, and not a step
+_TIE = 0.05  # for a name that is a little surer than its equals
 
+_TAKING_UP = re.compile(r"(?:start|begin|purchase|order|buy|adopt|post|share|event|first(?!seen)|sent|creat).*")
+_AFTERWARDS = re.compile(r"(?:end|finish|ship|deliver|clos|return|expir|modif|last|cancel).*|.*(?:zone|offset)")
+_ZONE, _LOCAL = (
+    re.compile(r"(?:time)?zone|tz|utcoffset"),
+    re.compile(r".*:\d\d(?:\.\d+)?(?: ?[AP]M)?(?<![-+]\d\d:\d\d)"),
+)
+_CLOCK_WORD = re.compile(r"clock|hour|hhmm(?:ss)?|at")
+_KINDS = ("category", "channel", "type")  # these describe a node or a row as often as they name what spread
+_MOST_CLOCKS = 3  # that are joined to a date, since each join reads every row
 _ONE_A_ROW = 0.98  # distinct values a row, from which a column is the rows' ids
 HARDLY_REPEATED = 0.6  # likewise, from which a column without a name is hardly the cascades
 
@@ -61,7 +74,7 @@ def is_attribute(column: Column) -> bool:
 
 
 def _hint(role: Role, column: Column) -> float:
-    return role.hint(column, (other for other in ROLES if other is not role))
+    return role.hint(column, (other for other in ROLES if other is not role)) - _TIE * column.namesake
 
 
 def joined(parts: list[Column]) -> Column:
@@ -72,46 +85,91 @@ def joined(parts: list[Column]) -> Column:
     return Column(cells, name, tuple(part.place for part in parts))
 
 
+def _of_its_name(column: Column) -> float:
+    """Of several dates, which is that of taking something up: not signing up, nor shipping."""
+    if not TIME.named(column.word):
+        return 0.0
+    if is_attribute(column) or _AFTERWARDS.fullmatch(column.word):
+        return MISNAMED
+    return _TIE if TIME.named(column.word) == PARTLY_NAMED and _TAKING_UP.fullmatch(column.word) else 0.0
+
+
 def _whole_times(columns: Columns) -> Iterator[Candidate]:
     """Each column that could hold times or steps."""
     for column in columns:
         hint, timelike = _hint(TIME, column), column.kind == "dates" or column.numeric
+        if column.kind == "flags" and hint == PARTLY_NAMED:
+            continue  # whether it was adopted, and not when
         if step := STEP.named(column.word):
             yield Candidate(column, STEP, step + _A_STEP - RULED_OUT * (not column.numeric))
         elif column.texts and (timelike or all(map(never, column.sample))):
             dated = DATED if column.kind in ("dates", "times", "years") else 0.0
-            score = max(hint, dated + min(hint, 0))
-            if TIME.hint(column) > 0 and is_attribute(column):  # such as a date of signing up
-                score += MISNAMED
-            yield Candidate(column, TIME, score - UNLIKELY * (column.counting and hint <= 0))
+            score = max(hint, dated + min(hint, 0)) + _of_its_name(column)
+            odd = column.counting + 2 * (len(column.ids) == 1 and len(column.texts) > 3)
+            yield Candidate(column, TIME, score - UNLIKELY * odd * (hint <= 0))
         elif hint > 0:  # it may be a spelling of times that only their reader knows
             digits = any(map(str.isdigit, "".join(column.sample)))
-            yield Candidate(column, TIME, hint - RULED_OUT * (not digits))
+            yield Candidate(column, TIME, hint + _of_its_name(column) - RULED_OUT * (not digits))
+        elif column.texts and all(cell[0].isdigit() for cell in column.sample):
+            yield Candidate(column, TIME, hint - _TIE)
 
 
 def _dates_in_parts(columns: Columns) -> Iterator[Candidate]:
-    """Columns such as year, month and day, or purchase_year and purchase_month."""
+    """Columns such as year, month and day, or purchase_year and purchase_month. A timestamp beside them says more."""
     stems: dict[str, dict[str, Column]] = {}
     for column in columns:
         if unit := unit_of(column.word):
             stems.setdefault(column.word.removesuffix(unit), {})[unit] = column
     for units in stems.values():
         if "year" in units and "month" in units:
-            score = _PUT_TOGETHER if is_attribute(units["year"]) else NAMED + _PUT_TOGETHER
+            score = PARTLY_NAMED - _TIE + MISNAMED * is_attribute(units["year"])
             yield Candidate(joined(list(units.values())), TIME, score)
 
 
+def _with_clocks(columns: Columns, found: list[Candidate]) -> Iterator[Candidate]:
+    """Each column of clock times, with the date that has none: the best named, and of those the nearest before it."""
+    dates = [each for each in found if each.column and each.column.kind == "dates" and each.score >= DATED]
+    days = [each for each in dates if each.column and not any(map(_has_clock, each.column.sample))]
+    clocks = [each for each in dates if each.column and all(CLOCK.fullmatch(c) or never(c) for c in each.column.sample)]
+    for clock in heapq.nlargest(_MOST_CLOCKS if days else 0, clocks, key=lambda each: each.score):
+        assert clock.column
+        day = max(days, key=partial(_suits, clock.column))
+        if day.score > DATED >= clock.score and not _CLOCK_WORD.fullmatch(clock.column.word):
+            continue  # a video's length, beside a date that has its name
+        whole = joined([*(columns[place] for place in day.places), clock.column])
+        yield Candidate(whole, TIME, day.score + _WITH_CLOCK + _TIE * (clock.score > DATED))
+
+
+def _has_clock(cell: str) -> bool:
+    return ":" in cell.removesuffix(" 00:00:00")
+
+
+def _suits(clock: Column, day: Candidate) -> tuple[bool, float, float]:
+    assert day.column
+    stem = clock.word.removesuffix("time")
+    return bool(stem) and day.column.word.startswith(stem), day.score, -abs(clock.place - day.places[-1] - 0.5)
+
+
+def _in_its_zone(columns: Columns, time: Candidate) -> Candidate:
+    """Local times, with a column that has their several zones."""
+    zones = [each for each in columns if _ZONE.fullmatch(each.word) and len(each.ids) > 1 and not each.numeric]
+    if len(zones) != 1 or not time.column or time.column.kind != "dates":
+        return time
+    if not all(_LOCAL.fullmatch(cell) for cell in time.column.sample) or not all(map(is_zone, zones[0].cells)):
+        return time
+    return time._replace(column=joined([*(columns[place] for place in time.places), zones[0]]))
+
+
+def _in_place_of_parts(found: list[Candidate], wholes: list[Candidate]) -> list[Candidate]:
+    parts = {place for each in wholes for place in each.places}
+    return [*(each for each in found if not parts.issuperset(each.places)), *wholes]
+
+
 def times(columns: Columns) -> list[Candidate]:
-    """Also each date that has no clock time, together with each column of clock times."""
-    found = [*_whole_times(columns), *_dates_in_parts(columns)]
-    dates = [each for each in columns if each.kind == "dates"]
-    clocks = [each for each in dates if all(CLOCK.fullmatch(cell) or never(cell) for cell in each.sample)]
-    for day, clock in product(list(found), clocks):
-        assert day.column
-        if day.column.kind == "dates" and all(":" not in cell.removesuffix(" 00:00:00") for cell in day.column.sample):
-            whole = joined([*(columns[place] for place in day.places), clock])
-            found.append(Candidate(whole, TIME, day.score + _hint(TIME, clock) / NAMED + _PUT_TOGETHER))
-    return found
+    found = list(_whole_times(columns))
+    found = _in_place_of_parts(found, list(_dates_in_parts(columns)))
+    found = _in_place_of_parts(found, list(_with_clocks(columns, found)))
+    return [_in_its_zone(columns, each) for each in found]
 
 
 def nodes(columns: Columns, labels: Labels) -> list[Candidate]:
@@ -128,16 +186,16 @@ def nodes(columns: Columns, labels: Labels) -> list[Candidate]:
     return found
 
 
+def _as_cascade(column: Column, has_rivals: bool) -> Candidate:
+    hint = 0.0 if column.word in _KINDS and not has_rivals else _hint(CASCADE, column)
+    if column.variety >= _ONE_A_ROW and len(column.texts) > 2 and column.word.removesuffix("id") != "cascade":
+        doubt = f"{column} has a new value in {'' if column.distinct else 'nearly '}every row, as a row's id has"
+        return Candidate(column, CASCADE, hint - (RULED_OUT if column.distinct else NAMED + _TIE), doubt)
+    odd = column.kind in ("dates", "fractions") or (has_rivals and column.variety > HARDLY_REPEATED)
+    return Candidate(column, CASCADE, hint - UNLIKELY * (odd and hint <= 0))
+
+
 def cascades(columns: Columns) -> list[Candidate]:
-    found = [Candidate(None, CASCADE, 0.0)]
-    for column in columns:
-        hint = _hint(CASCADE, column)
-        if not column.texts or (hint <= 0 and column.kind in ("dates", "fractions")):
-            continue
-        if column.variety >= _ONE_A_ROW and len(column.texts) > 2 and column.word.removesuffix("id") != "cascade":
-            doubt = f"{column} has a new value in every row, as a row's id has"
-            found.append(Candidate(column, CASCADE, hint - RULED_OUT, doubt))
-        else:
-            unrepeated = hint <= 0 and column.variety > HARDLY_REPEATED and len(columns) > 3
-            found.append(Candidate(column, CASCADE, hint - UNLIKELY * unrepeated))
-    return found
+    """Of three columns, the one that is neither node nor time has no rival."""
+    found = (_as_cascade(column, has_rivals=len(columns) > 3) for column in columns if column.texts)
+    return [Candidate(None, CASCADE, 0.0), *found]

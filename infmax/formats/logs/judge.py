@@ -66,7 +66,7 @@ class Judge:
         return 1 - (cascade.pairs_with(node) if cascade else len(set(node.cells))) / len(node.cells)
 
     def _follows_the_clock(self, step: Column, cascade: Column | None) -> bool:
-        """Steps begin alike in every cascade, and never fall as time goes on."""
+        """Steps never fall as time goes on. A level must also begin alike in every cascade, unlike a player's."""
         if self._clock is None:
             return True
         steps, times = self._moments(step), self._moments(self._clock)
@@ -77,7 +77,7 @@ class Judge:
         first = np.diff(cascades[order], prepend=-1) != 0
         falls = (np.diff(steps[order], prepend=0) < 0) & ~first
         begin_late = steps[order][first] > np.nanmin(steps)
-        return bool(falls.mean() <= _USUAL_REPEATS and begin_late.mean() <= MOSTLY)
+        return bool(falls.mean() <= _USUAL_REPEATS and (step.word != "level" or begin_late.mean() <= MOSTLY))
 
     def _of_time(self, cascade: Column | None, node: Column, time: Candidate) -> _Doubt:
         column = time.column
@@ -102,13 +102,15 @@ class Judge:
         if column is None:
             if repeats > _MANY_REPEATS:
                 return _Doubt(RULED_OUT, "no column has the cascade, though nodes come again")
-            beyond_chance = len(node.cells) >= _CHANCE_ROWS and bool(self._columns.header)
+            beyond_chance = len(node.cells) >= _CHANCE_ROWS and bool(self._columns.header) and len(self._columns) != 3
             return _Doubt(-_SLIGHT if beyond_chance else _SLIGHT)
         if len(column.ids) > 1 and column.word != "cascade" and self._fixes(node, column):
             return _Doubt(UNLIKELY + _SLIGHT, f"{column} is always the same for a node, as a department is")
         least = min((self._repeats(each, node) for each in self._named_cascades), default=1.0)
         if cascade.score > 0 and repeats > 2 * (least + _USUAL_REPEATS):
             return _Doubt(_SLIGHT)  # a broader class than another named column, as a topic is beside a thread
+        if cascade.score <= 0 and len(node.cells) >= _CHANCE_ROWS and not self._repeats(None, node):
+            return _Doubt(0.0, "no node comes twice, so this may be a single cascade")
         return _Doubt(0.0, cascade.doubt)
 
     def _of_node(self, cascade: Column | None, node: Candidate) -> _Doubt:
@@ -123,7 +125,7 @@ class Judge:
         explained = all(is_attribute(each) or each.counting or PARENT.named(each.word) for each in unused)
         if not unnamed or (len(unnamed) == 1 and explained):
             return _Doubt()
-        return _Doubt(0.0, f"no name speaks for the {' or the '.join(unnamed)}")
+        return _Doubt(0.0, f"no column's name says that it has the {' or the '.join(unnamed)}")
 
     def _in_usual_order(self) -> bool:
         """Three bare columns are cascade, node and time, unless the first hardly ever repeats."""
@@ -140,11 +142,12 @@ class Judge:
             self._of_node(cascade.column, node),
             self._of_guesses(chosen, places),
         ]
+        usual = places == [0, 1, 2] and self._in_usual_order()
         return Reading(
             {each.role.name: (each.column,) if each.column else () for each in chosen},
             score=sum(each.score for each in chosen) - sum(doubt.weight for doubt in doubts),
             fit=1 / (_USUAL_REPEATS + self._repeats(cascade.column, node.column)),
-            usual=places == [0, 1, 2] and self._in_usual_order(),
+            usual=usual,
             doubt=next((doubt.reason for doubt in doubts if doubt.reason), None),
         )
 

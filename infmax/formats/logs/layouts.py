@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from infmax.errors import InputError, quoted
 from infmax.formats.logs.candidates import CASCADE, NODE, STEP, TIME, is_attribute
-from infmax.formats.tables.columns import DATE, Column, Columns, never
-from infmax.formats.tables.node_rows import Overlap, node_readings
+from infmax.formats.tables.columns import DATE, MOSTLY, Column, Columns, never
+from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap, node_readings
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table
 from infmax.formats.text.source import Text
@@ -17,6 +17,8 @@ from infmax.graph.labels import Labels
 # Between the words of a line, tried in turn. Names may hold spaces, and clock times hold colons.
 _BETWEEN = tuple(map(re.compile, (r"\s*[,;|\t]\s*", r"[\s,;|]+", r"[\s,;|:]+")))
 _MARKED_PAIRS = re.compile(r"(?:\S+\s+)?[^\s,:]+[,:][^\s,:]+[\s;]+[^\s,:]+[,:][^\s,:]+(?:[\s;]|$)")
+_WHOLE_OR_DECIMAL = re.compile(r"\d+(?:\.\d+)?")
+_MANY_COLUMNS = 8  # of times; a table with a row an activation has fewer, decoys included
 _NODE_BLOCK = re.compile(r"\A\s*((?:[^,\s;]+,[^\n]*\n)+)[ \t]*\n(?=\s*\S)")
 
 
@@ -62,6 +64,14 @@ def _unlike_a_table(head: list[_Line], lines: list[str], between: re.Pattern[str
     return len({line.cascade is None for line in head}) == 1 and (marked or len(lengths) > 1)
 
 
+def _begin_with_roots(head: list[_Line], side: int, labels: Labels) -> bool:
+    """Whether the odd word is a node that its own line never has again, and not an id that counts the lines."""
+    firsts = Column([line.cascade or "" for line in head])
+    again = any(line.cascade in line.sides[side] for line in head)
+    numbers = all(_WHOLE_OR_DECIMAL.fullmatch(time) for line in head for time in line.sides[1 - side])
+    return numbers and not again and not firsts.running and Overlap.of(firsts, labels).known >= NEARLY_ALL
+
+
 def line_rows(source: Text, labels: Labels, forced: bool) -> Table | None:
     """A line a cascade, as node and time by turns. Unless `forced`, None where the lines could be a table's rows."""
     names, end = _node_block(source.text)
@@ -76,10 +86,21 @@ def line_rows(source: Text, labels: Labels, forced: bool) -> Table | None:
         if side is None or not (forced or names or _unlike_a_table(head, first_lines, between)):
             continue
         table = Table(source.name, [], [], "a line for each cascade, with node and time by turns", notes=source.notes)
+        if rooted := _begin_with_roots(head, side, labels):
+            table.notes.append(
+                f"Warning: {source.name}: each line begins with a node without a time, which was taken to start its "
+                "cascade. If that is the cascade's id, delete it."
+            )
         for count, (number, line) in enumerate(lines.items()):
             cascade, sides = _pairs(line, between)
             if (cascade is None) != (head[0].cascade is None):
                 raise source.fault(number, "a node or a time lacks its partner. Complete or delete it.")
+            if rooted and cascade:
+                earliest = min(
+                    (float(time) for time in sides[1 - side] if _WHOLE_OR_DECIMAL.fullmatch(time)), default=1
+                )
+                table.add([str(count), cascade, repr(earliest - 1)], number)
+                cascade = None
             for node, time in zip(sides[side], sides[1 - side], strict=True):
                 table.add([cascade or str(count), names.get(node, node), time], number)
         return table
@@ -99,6 +120,11 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
     )
     if not forced and (roles_named or set(given) - {"node"} or len(columns) < 3):
         return None
+    if set(given) - {"node"}:
+        raise InputError("In a wide log each column is a cascade, so --log-columns can name only the node.")
+    above, beside = (Overlap.of(each, labels).known for each in (Column(columns.header), columns[0]))
+    if beside < MOSTLY < above:
+        raise table.fault(0, "here the nodes are the columns. Transpose the table, so that each node has a row.")
     if "node" in given:
         node = columns.find(given["node"], "--log-columns node")
     else:
@@ -116,10 +142,11 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
         timed = dated if 2 * len(dated) >= len(timed) else timed
     if not forced:
         gaps = sum(any(map(never, each.cells)) for each in timed) > 1  # a table has nevers in one column at most
-        alike = bool(columns.header) and NODE.named(node.word) > 0 and (len(timed) > 2 or dated == timed)
+        of_nodes = NODE.named(node.word) > 0 or len(timed) > _MANY_COLUMNS
+        alike = bool(columns.header) and of_nodes and (len(timed) > 2 or dated == timed)
         if not (node.distinct and Overlap.of(node, labels).matches and len(timed) > 1 and (gaps or alike)):
             return None
-        if not gaps and dated != timed:
+        if not gaps and (dated != timed or len(timed) == 2):
             table.notes.append(
                 f"Warning: {table.name} was read with a column for each cascade. Pass --log-format wide or table to "
                 "settle it."

@@ -11,11 +11,13 @@ import numpy as np
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.logs.candidates import ROLES
 from infmax.formats.logs.layouts import line_rows, wide_rows
+from infmax.formats.logs.nonevents import doubt_unused, never_rows
 from infmax.formats.logs.table_roles import log_roles
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.columns import NOBODY, WHOLE, Columns, never, numeric
+from infmax.formats.tables.columns import MOSTLY, NOBODY, WHOLE, Column, Columns, numeric
 from infmax.formats.tables.frames import is_frame
+from infmax.formats.tables.node_header import find_header
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import SAMPLE, Table, read_table
 from infmax.formats.tables.times import parse_times, put_together
@@ -25,6 +27,7 @@ from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints
 
 _DESCRIBED_ROWS = 100_000  # enough for cascades to come again, even in a long log whose rows are shuffled
+_FEWEST_TO_DOUBT = 12  # activations; fewer may each be alone by chance
 _LONG_ROLES = {"cascade": 0, "node": 1, "time": 2}  # of the tables that `layouts.py` makes
 
 
@@ -71,7 +74,7 @@ def _activations(
     """`cells` has each role's column, and `table` the same rows."""
     notes, in_steps = table.notes, "step" in cells
     when = cells.pop("step" if in_steps else "time")
-    happened = [row for row, cell in enumerate(when) if not never(cell)]
+    happened = [row for row, absent in enumerate(never_rows(when, notes)) if not absent]
     if not happened:
         raise InputError(f"{table.name}: no row has a time. Add the times at which the nodes took each thing up.")
     if nevers := len(when) - len(happened):
@@ -113,6 +116,8 @@ def _activations(
             f"{counted(ties, 'row')} had the same time as another of its cascade. Neither counts as the other's cause."
         )
     starts = np.concatenate([[0], np.flatnonzero(~same) + 1, [len(kept)]])
+    if len(kept) >= _FEWEST_TO_DOUBT and len(starts) - 1 == len(kept):
+        notes.append("Warning: no cascade has two nodes. If that is wrong, check --log-columns and --log-format.")
     counts = {"rows": len(nodes) + nevers, "cascades": len(starts) - 1, "activations": len(kept)}
     counts |= {"unknown_nodes": int(strangers.sum()), "repeats": repeats, "equal_times": ties}
     return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notes=notes)
@@ -135,7 +140,7 @@ def _described(table: Table, labels: Labels, given: Mapping[str, str | int]) -> 
     def is_word(cell: str) -> bool:
         return plain(cell) in asked or any(role.named(plain(cell)) > PARTLY_NAMED for role in ROLES)
 
-    first, header = node_rows.find_header(table, labels, is_word, any_words=True)
+    first, header = find_header(table, labels, is_word, any_words=True)
     if first == len(table.rows):
         raise table.fault(first - 1, "this header has no rows below it. Add the activations.")
     kept = [row for row in range(first, len(table.rows)) if table.rows[row] != header]
@@ -145,6 +150,17 @@ def _described(table: Table, labels: Labels, given: Mapping[str, str | int]) -> 
     width = len(header) or max(map(len, table.rows[:SAMPLE]))
     node_rows.check_widths(table, 0, width)
     return Columns(table, table.rows[:_DESCRIBED_ROWS], header, width)
+
+
+def _name_originals(table: Table, cells: list[str], cascade: Column, unused: list[Column]) -> None:
+    """A retweet names its original, whose own row leaves that blank. Its cascade is then its own id."""
+    own_ids = next((each for each in unused if each.distinct and cascade.share_among(each.ids) > MOSTLY), None)
+    originals = [row for row, cell in enumerate(cells) if not cell or cell in NOBODY]
+    if own_ids and originals:
+        ids = node_rows.cells_in(table, 0, own_ids.place)
+        for row in originals:
+            cells[row] = ids[row]
+        table.notes.append(f"Rows without {cascade} were taken to begin the cascade that their {own_ids} names.")
 
 
 def _cells(
@@ -169,7 +185,13 @@ def _cells(
             cells[role] = (
                 parts[0] if len(parts) == 1 else [put_together(words, row) for row in zip(*parts, strict=True)]
             )
-    return table, cells, f"{table.kind}, with {reading}"
+    used = {place for held in reading.roles.values() for column in held for place in column.places}
+    unused = [column for column in columns if column.place not in used and column.texts]
+    doubt_unused(unused, table.notes)
+    if cascade := reading.column("cascade"):
+        _name_originals(table, cells["cascade"], cascade, unused)
+    left = f"; unused: {', '.join(map(str, unused[:8]))}" if unused else ""
+    return table, cells, f"{table.kind}, with {reading}{left}"
 
 
 def read_log(

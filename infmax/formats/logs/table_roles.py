@@ -9,7 +9,7 @@ from infmax.errors import InputError, quoted
 from infmax.formats.logs import candidates
 from infmax.formats.logs.candidates import CASCADE, NODE, PARENT, STEP, TIME, Candidate
 from infmax.formats.logs.judge import Judge
-from infmax.formats.tables.columns import Column, Columns
+from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.node_rows import Overlap
 from infmax.formats.tables.roles import NAMED, Reading, Role, by_roles, given_columns, settle
 from infmax.graph.labels import Labels
@@ -17,7 +17,6 @@ from infmax.graph.labels import Labels
 _OPTION = by_roles("--log-columns")
 _OTHER_LAYOUTS = "; or --log-format wide or lines, if it has one of those layouts."
 _MOST_CANDIDATES = 6  # for each role; with more of equal score the log is refused anyway
-_MORE_ROWS = 0.1  # of a parent column's ids: if so many more are rows' ids than nodes, it names rows
 
 Given = Mapping[str, Column | None]
 
@@ -45,14 +44,23 @@ def _shortlist(found: list[Candidate], given: Given, *roles: Role) -> list[Candi
     return heapq.nlargest(_MOST_CANDIDATES, free, key=lambda each: each.score)
 
 
+def _found_in(parents: Column, others: Column, cascade: Column | None) -> int:
+    """How many rows' parents are in another column, within their own cascade."""
+    cascades = cascade.cells if cascade else [""] * len(parents.cells)
+    present = set(zip(cascades, others.cells, strict=True))
+    return sum(pair in present for pair in zip(cascades, parents.cells, strict=True))
+
+
 def _parent(columns: Columns, reading: Reading, labels: Labels) -> Column | None:
-    """By its name, if it holds nodes. A `parent_id` may as well name another row."""
+    """By its name, unless it holds no nodes. A `parent_id` may as well name another row."""
     used = {place for held in reading.roles.values() for column in held for place in column.places}
-    unused, nodes = [column for column in columns if column.place not in used], reading.roles["node"][0].ids
+    unused = [column for column in columns if column.place not in used]
+    cascade, (node,) = reading.column("cascade"), reading.roles["node"]
     for column in sorted((each for each in unused if PARENT.named(each.word)), key=lambda c: -PARENT.named(c.word)):
-        row_ids = [other.ids for other in unused if other.distinct and other is not column]
-        names_rows = any(column.share_among(ids) > column.share_among(nodes) + _MORE_ROWS for ids in row_ids)
-        if Overlap.of(column, labels).known and not names_rows:
+        row_ids = [other for other in unused if other.distinct and other is not column]
+        as_rows = max((_found_in(column, ids, cascade) for ids in row_ids), default=0)
+        names_rows = as_rows > max(_found_in(column, node, cascade), MOSTLY * len(column.texts))
+        if not column.texts or (Overlap.of(column, labels).known and not names_rows):
             return column
     return None
 

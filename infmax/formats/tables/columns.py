@@ -24,6 +24,7 @@ _NEVER = frozenset(
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:[a-z]{1,5})?(?:[-+][\d:]+)?)?", re.I)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(
+    r"(?:19|20)\d\d-(?:0[1-9]|1[0-2])|"
     rf"\d{{4}}([-/.])\d\d?\1\d\d?(?:[ T].*)?|\d\d?([-/.])\d\d?\2\d{{4}}(?:[ T,].*)?|\d\d?/\d\d?(?:/\d\d)?(?:[ ,].*)?"
     rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{_MONTH}|{_MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern}",
     re.IGNORECASE,
@@ -61,13 +62,15 @@ class Column:
         whole = {cell: match[1] for cell in set(cells) if not cell.isdigit() and (match := WHOLE.fullmatch(cell))}
         self.cells = [whole.get(cell, cell) for cell in cells] if whole else cells
         self.name, self.word, self.places = name, plain(name), places
+        self.namesake = False  # an earlier column has the same name
 
     @property
     def place(self) -> int:
         return self.places[0]
 
     def __str__(self) -> str:
-        return quoted(self.name) if self.name else f"column {'+'.join(str(place + 1) for place in self.places)}"
+        number = f"column {'+'.join(str(place + 1) for place in self.places)}"
+        return quoted(self.name) if self.name and not self.namesake else number
 
     @cached_property
     def texts(self) -> list[str]:
@@ -171,15 +174,16 @@ class Columns(Sequence[Column]):
             cells = [row[place] if place < len(row) else "" for row in self.rows]
             name = self.header[place] if place < len(self.header) else ""
             self._described[place] = Column(cells, name, (place,))
+            self._described[place].namesake = bool(name) and self.header.index(name) < place
         return self._described[place]
 
-    def find(self, given: str | int, option: str) -> Column:
+    def find(self, given: str | int, option: str, from_one: bool = False) -> Column:
         """The column that an option names: by its name, or else by its number from 1."""
         text, words = str(given).strip(), [plain(name) for name in self.header]
         by_number = text.isdecimal() and 1 <= int(text[:9]) <= self._width
         by_name = text in self.header or (bool(plain(text)) and plain(text) in words)
         column: Column
-        if by_name and (self.table.numbered_names or not by_number):
+        if by_name and (not by_number or (self.table.numbered_names and not from_one)):
             column = self[self.header.index(text) if text in self.header else words.index(plain(text))]
         elif by_number:
             column = self[int(text) - 1]

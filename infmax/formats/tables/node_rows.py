@@ -1,6 +1,6 @@
-"""Tables that name the nodes of a known network: their header, the column of the nodes, and the numbers beside it."""
+"""Tables that name the nodes of a known network: the column of the nodes, and the numbers beside it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,14 +9,13 @@ import numpy as np
 
 from infmax.errors import quoted
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import DATE, Column, numeric
+from infmax.formats.tables.columns import Column
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.ids import integer_spelling
 from infmax.formats.tables.numerals import parse_numbers
-from infmax.formats.tables.roles import Reading, Role
+from infmax.formats.tables.roles import MISNAMED, PARTLY_NAMED, Reading, Role
 from infmax.formats.tables.sheets import read_workbook
-from infmax.formats.tables.table import NUMBER, SAMPLE, Missing, Table, read_table, split, usual_width
-from infmax.formats.tables.vocabulary import default_names
+from infmax.formats.tables.table import SAMPLE, Missing, Table, read_table
 from infmax.formats.text.escaping import readings
 from infmax.formats.text.source import Text, decode, read_bytes
 from infmax.graph.labels import Labels
@@ -33,11 +32,11 @@ INDEX_NAMES = ("", "unnamed0", "index", "x1", "1", "rank")
 _SPELLINGS = {"θ": "theta", "η": "eta", "threshold": "theta", "costs": "cost", "values": "value", "caps": "cap"}
 _SPELLINGS |= {"p": "probability", "prob": "probability", "groups": "group"}
 KNOWN = {*TOPS, "probability", "group"}
-_MOST_TITLES = 12
+_VAGUE = ("x", "label")  # as often a coordinate or a class
 _LOOKED_UP = 500  # of a column's ids, to learn how many are nodes
 NEARLY_ALL = 0.9
 # What doubts take from the score of a column of nodes. A name adds 2 at most.
-_AN_INDEX, _FEW_NODES, _LESSER_DOUBT = 10, 5, 1.5
+_AN_INDEX, _FEW_NODES, _LESSER_DOUBT = 10, 5, 1.6
 
 
 def word_of(name: str) -> str:
@@ -64,7 +63,9 @@ def find(labels: Labels, cell: str) -> int | None:
     for text in readings(cell):
         if (index := labels.find(text)) is not None:
             return index
-    return labels.find(whole) if (whole := integer_spelling(cell)) else None
+    padded = cell.isdecimal() and cell.startswith("0")  # a staff number such as 0042
+    whole = cell[:-1].lstrip("0") + cell[-1] if padded else integer_spelling(cell)
+    return labels.find(whole) if whole else None
 
 
 def numbers_of(cells: Sequence[str], labels: Labels) -> Ints:
@@ -83,7 +84,10 @@ def as_table(source: Text, labels: Labels) -> Table:
             lines[number] = ""
         else:
             begun = begun or bool(line.strip())
-    return replace(read_table(replace(source, text="\n".join(lines)), ReadOptions(comments=False)), preamble=preamble)
+    head = [line.strip() for line in lines[:SAMPLE] if line.strip()]
+    whole_lines = 2 * sum(" " in line and find(labels, line) is not None for line in head) > len(head)
+    options = ReadOptions(comments=False, separator="tab" if whole_lines else None)  # names have spaces
+    return replace(read_table(replace(source, text="\n".join(lines)), options), preamble=preamble)
 
 
 @dataclass(frozen=True)
@@ -106,80 +110,37 @@ class Overlap:
         return max(self.known, self.covered) >= 0.5
 
 
-def _is_data(cells: list[str], below: list[list[str]], labels: Labels) -> bool:
-    """For a row without any word that headers use."""
-    if default_names(cells[not cells[0] :]) and not all(map(numeric, cells)):
-        return False
-    if any(NUMBER.fullmatch(cell) or DATE.fullmatch(cell) or find(labels, cell) is not None for cell in cells):
-        return True
-    return any(cell and cell in row[place : place + 1] for row in below for place, cell in enumerate(cells))
-
-
-def _in_comment(table: Table, is_word: Callable[[str], bool]) -> list[str]:
-    """A header that is written as a comment, such as `# node cost`. The # may also be the name of a column."""
-    width = max(map(len, table.rows[:SAMPLE]))
-    for line in table.preamble[-1:]:
-        for text in (line.lstrip("#% \t"), line):
-            cells = split(text, table.separator or ",") or []
-            if len(cells) == width and any(map(is_word, cells)):
-                return cells
-    return []
-
-
-def find_header(table: Table, labels: Labels, is_word: Callable[[str], bool], any_words: bool) -> tuple[int, list[str]]:
-    """The first row of data, and the header, if there is one. Rows above the header are titles.
-
-    `is_word` knows the names that this kind of table uses. With `any_words`, a header may do without them.
-    """
-    if table.named:
-        return 1, table.rows[0]
-    width, found, worded = usual_width(table.rows[len(table.rows) > 1 :]), None, False
-    for row, cells in enumerate(table.rows[:_MOST_TITLES]):
-        below = table.rows[row + 1 : row + SAMPLE]
-        words = [cell for cell in cells if is_word(cell) and not any(cell in other for other in below[:3])]
-        strange = [cell for cell in words if find(labels, cell) is None]
-        has_words = (
-            bool(strange) or len(words) > 1 or (len(cells) > 1 and not cells[0] and bool(below) and below[0][0] != "")
-        )
-        if (worded or not has_words) and _is_data(cells, below, labels):
-            break
-        wide = len(cells) >= min(width, 2) and (table.separator != " " or len(cells) >= width - 1)
-        if (has_words and (wide or cells == ["x"])) or (
-            any_words and wide and not worded and (found is None or table.separator == " ")
-        ):
-            found, worded = row, has_words
-    if found is None:
-        return 0, _in_comment(table, is_word)
-    header, body = table.rows[found], table.rows[found + 1 :]
-    if body and all(len(row) == len(header) + 1 for row in body):
-        numbers = Column([row[0] for row in body])
-        if numbers.running or (numbers.cells[0] == "1" and table.separator == " "):
-            header = ["", *header]  # R leaves its row names without a heading
-        elif Column([row[-1] for row in body]).counting:
-            header = [*header, ""]
-    return found + 1, header
+def _rivals(column: Column, plausible: list[Column], overlaps: Mapping[Column, Overlap]) -> Iterator[Column]:
+    """The other columns that hold nodes about as well."""
+    least = NEARLY_ALL * overlaps[column].known
+    return (other for other in plausible if overlaps[other].known >= least and other.cells != column.cells)
 
 
 def node_readings(candidates: Sequence[Column], labels: Labels) -> list[Reading]:
     """For a table with a row a node. Row numbers, flags and ages may all happen to be nodes too, and score lower."""
     overlaps = {column: Overlap.of(column, labels) for column in candidates}
+    hints = {column: MISNAMED if word_of(column.name) in KNOWN else NODE.hint(column) for column in candidates}
     headed = any(column.name for column in candidates)
-    indexes = [column for column in candidates if headed and column.word in INDEX_NAMES]
+    indexes = {column for column in candidates if headed and column.word in INDEX_NAMES}
     plausible = [each for each in candidates if overlaps[each].matches and each.distinct and each not in indexes]
     most_known = max((overlaps[column].known for column in plausible), default=0)
+    plausible = sorted((each for each in plausible if hints[each] >= 0), key=lambda each: -hints[each])
     readings = []
     for column, overlap in overlaps.items():
-        hint, doubt = NODE.hint(column), None
-        rivals = [other for other in plausible if other.cells != column.cells and NODE.hint(other) >= 0]
+        hint, rival = hints[column], next(_rivals(column, plausible, overlaps), None)
+        if hint == PARTLY_NAMED and rival and rival.place < column.place and not rival.counting:
+            hint = 0.0  # a contact_person after the staff
         score = hint - _AN_INDEX * (column in indexes) - _FEW_NODES * (not overlap.matches)
+        doubt = "its name speaks against that" if hint < 0 and overlap.matches else None
         if column.ids <= {"0", "1"} and (not column.distinct or column.word in ("seed", "seeds")):
             score -= _FEW_NODES / 2
         elif column.word != "node":
-            score -= _LESSER_DOUBT * (overlap.known < NEARLY_ALL * most_known or (hint <= 0 and not column.distinct))
-            if column.counting and any(overlaps[other].known >= NEARLY_ALL for other in rivals):
-                score, doubt = score - _LESSER_DOUBT, f"{column} may only number the rows"
-        if hint <= 0 and rivals:
-            doubt = f"{rivals[0]} holds nodes too"
+            repeats = hint <= PARTLY_NAMED and not column.distinct  # as the names of managers do
+            score -= _LESSER_DOUBT * (overlap.known < NEARLY_ALL * most_known or repeats)
+            if rival and (hint <= PARTLY_NAMED or hints[rival] > 0):
+                doubt = f"{rival} holds nodes too"
+            if rival and column.counting and (hint <= 0 or (hints[rival] > PARTLY_NAMED and rival.word not in _VAGUE)):
+                score -= _LESSER_DOUBT  # it only numbers the rows
         readings.append(Reading({"node": (column,)}, score, usual=True, doubt=doubt))
     return readings
 
@@ -212,7 +173,8 @@ def numbers_in(table: Table, first: int, column: int, name: str, nodes: Ints, si
             cure = "Give a number of 0 or more." if top > 1 else "Correct it."
             raise table.fault(first + row, f"the {name} {quoted(cells[row])} {problem}. {cure}")
         if abs(result[node] - value) > 0:
-            raise table.fault(first + row, f"this node came before, with the {name} {result[node]:g}. Keep one row.")
+            problem = f"this row's node came before, with the {name} {result[node]:g}."
+            raise table.fault(first + row, f"{problem} Keep one row, or check which column has the nodes.")
         result[node] = value
     return result
 

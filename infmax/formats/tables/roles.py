@@ -30,9 +30,8 @@ class Role:
 
     def named(self, word: str) -> float:
         words = self.words.split()
-        for rank, each in enumerate(words):
-            if re.fullmatch(f"{each}(id|name)?", word):
-                return NAMED - _RANK_STEP * rank
+        if found := re.fullmatch(f"(?:({')|('.join(words)}))(?:id|name)?", word):
+            return NAMED - _RANK_STEP * ((found.lastindex or 1) - 1)
         longer = self.within or f".+({'|'.join(each for each in words if len(each) > 3)})(id|name)?"
         return PARTLY_NAMED if re.fullmatch(longer, word) else 0.0
 
@@ -78,10 +77,17 @@ def by_roles(flag: str) -> Option:
 
 def given_columns(columns: Columns, given: Mapping[str, str | int], flag: str) -> dict[str, Column | None]:
     """The columns that the user has named. `none` leaves a role empty."""
-    found: dict[str, Column | None] = {}
-    for role, name in given.items():
-        unset = str(name).lower() == "none" and name not in columns.header
-        found[role] = None if unset else columns.find(name, f"{flag} {role}")
+    named = {role: name for role, name in given.items() if str(name).lower() != "none" or name in columns.header}
+    # A data frame's own numbers from 0 are its names, unless some number given is none of them.
+    from_one = any(str(name).isdecimal() and str(name) not in columns.header for name in named.values())
+    found: dict[str, Column | None] = dict.fromkeys(given)
+    for role, name in named.items():
+        column = columns.find(name, f"{flag} {role}", from_one)
+        for other in (other for other, held in found.items() if held is column):
+            raise InputError(
+                f"{flag} gives {column} as both the {other} and the {role}. Give each a column of its own."
+            )
+        found[role] = column
     return found
 
 

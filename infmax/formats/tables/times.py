@@ -10,7 +10,7 @@ import numpy as np
 from dateutil import parser, tz
 
 from infmax.errors import quoted
-from infmax.formats.tables.columns import never
+from infmax.formats.tables.columns import CLOCK, never
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
 from infmax.runtime.arrays import Floats
@@ -18,11 +18,15 @@ from infmax.runtime.arrays import Floats
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
 _CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 _SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
+_YEAR = timedelta(days=366).total_seconds()
 _OFFSET = re.compile(r"\b(?:UTC|GMT) ?([-+−])(\d{1,2}):?(\d\d)?\b", re.IGNORECASE)
 _GLOSS = re.compile(
     r"(?:(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)|(?<=Z)) ?(?:\([^()]*\)|\[[\w/]+\])$"
 )  # a zone's name after its offset
-_ZONE_NAME = re.compile(r"(?<=[\dMm]) ((?![AP]M\b)[A-Z]{2,5}|[A-Z][a-z]+(?:/[A-Z][\w-]+)+)(?= \d{4}$|$)")
+_MONTHS = "JAN|FEB|MAR|MARCH|APR|APRIL|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC"
+_ZONE_NAME = re.compile(
+    rf"(?<=[\dMm]) ((?!(?:[AP]M|{_MONTHS})\b)[A-Z]{{2,5}}|[A-Z][a-z]+(?:/[A-Z][\w-]+)+)(?= \d{{4}}$|$)"
+)
 # Hours ahead of UTC. CST, IST and BST each name several zones; those of North America and Europe are meant here.
 _ZONES = {
     "UTC": 0, "UT": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2,
@@ -44,15 +48,15 @@ def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
     units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
     if "year" not in units or "month" not in units:
         units = {}
-    rest = [
-        part.removesuffix(" 00:00:00") for word, part in zip(words, parts, strict=True) if unit_of(word) not in units
-    ]
+    rest = [part for word, part in zip(words, parts, strict=True) if unit_of(word) not in units and not never(part)]
+    if len(rest) > 1 and CLOCK.fullmatch(rest[1]):
+        rest[0] = rest[0].removesuffix(" 00:00:00")  # a workbook's date
     if never(units.get("year", parts[0])):
         return ""
     whole = {unit: part.removesuffix(".0").zfill(2) for unit, part in units.items()}
     date = [f"{whole['year']}-{whole['month']}-{whole.get('day', '01')}"] if whole else []
     clock = [":".join(whole.get(unit, "00") for unit in _UNITS[3:])] if "hour" in whole else []
-    return " ".join([*date, *clock, *(part for part in rest if not never(part))])
+    return " ".join([*date, *clock, *rest])
 
 
 def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
@@ -112,6 +116,10 @@ def _split_zone(cell: str) -> tuple[str, tzinfo | str | None]:
     return (cell[: found.start()].rstrip() + cell[found.end() :] if found else cell), zone
 
 
+def is_zone(name: str) -> bool:
+    return isinstance(_split_zone(f"0:00 {name}")[1], tzinfo) or bool(re.fullmatch(r"[-+]\d\d:\d\d", name))
+
+
 def parse_times(
     cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notes: list[str]
 ) -> Floats:
@@ -139,4 +147,8 @@ def parse_times(
         raise fault(zones[unknown[0]], f"the zone {quoted(unknown[0])} is unknown, or names several. {_HOW}")
     if len(zones) > 1:
         notes.append("Warning: some times have a zone and others none. Those without were taken as UTC.")
+    moments = np.array(list(seconds.values())) - _SOME_DAY.replace(tzinfo=UTC).timestamp()
+    yearless = 0 <= moments.min() <= moments.max() <= _YEAR and str(_SOME_DAY.year) not in cells[0]
+    if yearless and np.diff(np.sort(moments), prepend=moments.min()).max() > _YEAR / 2:
+        notes.append("Warning: the dates have no year, so January was taken to come before December. If not, add it.")
     return np.array([seconds[cell] for cell in cells])

@@ -1,0 +1,40 @@
+"""Rows of a log that are no activation: codes for never, and columns which say that nothing was taken up."""
+
+import re
+from collections import Counter
+
+from infmax.errors import quoted
+from infmax.formats.tables.columns import Column, never
+
+_CODES = frozenset(("0", "-1", "-9", "-99", "99", "999", "9999", "99999"))
+_TAKEN_UP = re.compile(r"(?:has|is|did)?(?:adopt|purchas|bought|shar|convert|infect|activ|click|respond|success).*")
+_ACTION = re.compile(r"(?:action|event|activity|interaction|behaviou?r)(?:type|name)?")
+_PASSIVE = re.compile(r"(?:page)?view.*|impression.*|expos.*|seen|sent|pv|open.*|ignor.*", re.IGNORECASE)
+
+
+def never_rows(times: list[str], notes: list[str]) -> list[bool]:
+    """NA, Inf or a blank. Also a code such as 0 or 9999 among years, or nines that come again far above the rest."""
+    counts = Counter(cell.removesuffix(".0") for cell in times if not never(cell))
+    rest, codes = Column([cell for cell in counts if cell not in _CODES]), set(_CODES.intersection(counts))
+    if rest.kind not in ("years", "times", "dates"):
+        top = max(rest.integers or [0])
+        codes = {code for code in codes if top and int(code) > 2 * top and counts[code] > 1}
+    if codes:
+        notes.append(
+            f"Warning: the time {quoted(min(codes))} is far from the others, and was read as never. "
+            "If it is a real time, write all times as dates."
+        )
+    return [never(cell) or cell.removesuffix(".0") in codes for cell in times]
+
+
+def doubt_unused(unused: list[Column], notes: list[str]) -> None:
+    for column in unused:
+        if column.kind == "flags" and _TAKEN_UP.fullmatch(column.word):
+            passive = [cell for cell in column.ids if cell.lower() in ("0", "no", "false")]
+        else:
+            passive = list(filter(_PASSIVE.fullmatch, column.ids)) if _ACTION.fullmatch(column.word) else []
+        if passive and len(column.ids) > 1:
+            notes.append(
+                f"Warning: every row was read as an activation, even where {column} is {quoted(min(passive))}. "
+                "Delete the rows in which nothing was taken up."
+            )
