@@ -145,7 +145,8 @@ def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | 
         fitting = sorted((each for each in unused if each.texts and not each.distinct), key=lambda each: each.numeric)
     else:
         fitting = sorted(filter(_holds_amounts, unused), key=lambda each: not _COST_WORD.search(each.name.lower()))
-    return [f"{_option_with(columns, given, role, column)} for {column}" for column in fitting]
+    options = {column: _option_with(columns, given, role, column) for column in fitting}
+    return [option if column.name in option else f"{option} for {column}" for column, option in options.items()]
 
 
 def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
