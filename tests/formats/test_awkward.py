@@ -239,3 +239,7 @@ def test_a_series_holds_labels_or_probabilities(seeds):
 def test_row_numbers_are_no_ids(write):
     path = write("nodes.csv", ",user,value\n0,5,10\n1,7,20")
     assert infmax.estimate(RING, [5], nodes=path, horizon=0).spread.estimate == 10
+
+
+def test_a_long_number_before_a_word_does_not_stall_the_choice_of_separator():
+    assert ties(infmax.read_graph(io.StringIO(f"1 {'9' * 80},x\n"))) == {f"1 {'9' * 80}>x"}

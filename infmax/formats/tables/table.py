@@ -15,7 +15,7 @@ from infmax.runtime import memory
 SAMPLE = 200  # rows that decide a layout
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?(?: ?%)?")
 _SPACED = re.compile(r""""((?:[^"]|"")*+)"(?!\S)|'([^']*+)'(?!\S)|(\S+)""")
-_DECIMAL_COMMAS = re.compile(r"(?:[0-9]+\s+|[^\s,]+\s+[^\s,]+\s+)(?:[-0-9,%]+\s*)+")
+_DECIMAL_COMMAS = re.compile(r"(?:[0-9]+\s+|[^\s,]+\s+[^\s,]+\s+)(?:[-0-9,%]++\s*+)++")
 _ATTRIBUTES = re.compile(r"(?<=[\s,;|])\{(?:['\"].*)?\}$")
 _DOUBLE_COLONS = re.compile(r"(?:[\w.-]++(?:::[\w.-]++){2,}+\n*+)++")
 _TUPLES = re.compile(r"(?:\s*+[(\[][^()\[\]\n,]++,[^()\[\]\n]++[)\]],?+[ \t]*+(?:\n|\Z))++\s*+")
