@@ -61,8 +61,8 @@ def with_newcomers(
     if not Overlap(len(listed) / (len(listed) + len(names)), len(listed) / len(labels)).matches:
         raise fault(
             rows[0],
-            f"the network has {len(listed):,} of its {counted(len(listed) + len(names), 'name')}. "
-            f"{labels.unknown(cells[rows[0]], 'node')} If another column has the nodes, name it with --node-columns.",
+            f"{labels.unknown(cells[rows[0]], 'node')} The network has {len(listed):,} of the table's "
+            f"{counted(len(listed) + len(names), 'name')}. If they are in another column, pass --node-columns.",
         )
     notes.append(
         f"{origin} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}. They were added to "

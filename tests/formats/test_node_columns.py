@@ -79,7 +79,7 @@ def test_campus_is_no_misspelt_cap_and_fair_names_it(ask):
         ("cost=5,cost=1", "twice"),
         ("cost=5,node=5", "both"),
         ("cost=Campus", "line 2"),
-        ("node=Campus", "0 of its 2 names"),
+        ("node=Campus", "0 of the table's 2 names"),
     ],
 )
 def test_wrong_columns_are_refused_by_their_cause(ask, roles, words):
@@ -117,7 +117,7 @@ def test_a_misspelt_name_is_warned_about(ask, slip):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("node,cost\nann,1\nE1,2\nE2,2\nE3,4\n", "has 1 of its 4 names"),
+        ("node,cost\nann,1\nE1,2\nE2,2\nE3,4\n", "has 1 of the table's 4 names"),
         ("node,cost\nann,1\nbob,2\nTotal,3\n", "row of totals"),
         ("node,cost\nann,1\nbob,2\n,3\n", "line 4"),
         ("ann,1\nbob,2\n", "--node-columns node=1,cost=2"),

@@ -70,7 +70,7 @@ class Judge:
         if self._clock is None:
             return True
         steps, times = self._moments(step), self._moments(self._clock)
-        if steps is None or times is None:
+        if steps is None or times is None or np.isnan(steps).all():
             return False
         cascades = cascade.codes if cascade else np.zeros(len(steps), np.int64)
         order = np.lexsort((steps, times, cascades))
