@@ -10,7 +10,6 @@ from infmax.formats.tables.columns import CLOCK, Column, Columns, never
 from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap
 from infmax.formats.tables.roles import MISNAMED, NAMED, PARTLY_NAMED, Role
 from infmax.formats.tables.times import is_zone, put_together, unit_of
-from infmax.formats.tables.vocabulary import ATTRIBUTE
 from infmax.graph.labels import Labels
 
 _NO_LONGER_NAME = "(?!)"
@@ -46,13 +45,12 @@ _TIE = 0.05  # for a name that is a little surer than its equals
 
 _TAKING_UP = re.compile(r"(?:start|begin|purchase|order|buy|adopt|post|share|event|first(?!seen)|sent|creat).*")
 _AFTERWARDS = re.compile(r"(?:end|finish|ship|deliver|clos|return|expir|modif|last|cancel).*|.*(?:zone|offset)")
-_ZONE, _LOCAL = (
-    re.compile(r"(?:time)?zone|tz|utcoffset"),
-    re.compile(r".*:\d\d(?:\.\d+)?(?: ?[AP]M)?(?<![-+]\d\d:\d\d)"),
-)
+_ZONE = re.compile(r"(?:time)?zone|tz|utcoffset")
+_LOCAL = re.compile(r".*:\d\d(?:\.\d+)?(?: ?[AP]M)?(?<![-+]\d\d:\d\d)")  # a time that ends without a zone
 _CLOCK_WORD = re.compile(r"clock|hour|hhmm(?:ss)?|at")
 _KINDS = ("category", "channel", "type")  # these describe a node or a row as often as they name what spread
 _MOST_CLOCKS = 3  # that are joined to a date, since each join reads every row
+_FEW_ROWS = 3  # these may all have one time by chance
 _ONE_A_ROW = 0.98  # distinct values a row, from which a column is the rows' ids
 HARDLY_REPEATED = 0.6  # likewise, from which a column without a name is hardly the cascades
 
@@ -67,10 +65,6 @@ class Candidate(NamedTuple):
     @property
     def places(self) -> tuple[int, ...]:
         return self.column.places if self.column else ()
-
-
-def is_attribute(column: Column) -> bool:
-    return bool(ATTRIBUTE.fullmatch(column.word))
 
 
 def _hint(role: Role, column: Column) -> float:
@@ -89,9 +83,16 @@ def _of_its_name(column: Column) -> float:
     """Of several dates, which is that of taking something up: not signing up, nor shipping."""
     if not TIME.named(column.word):
         return 0.0
-    if is_attribute(column) or _AFTERWARDS.fullmatch(column.word):
+    if column.is_attribute or _AFTERWARDS.fullmatch(column.word):
         return MISNAMED
     return _TIE if TIME.named(column.word) == PARTLY_NAMED and _TAKING_UP.fullmatch(column.word) else 0.0
+
+
+def _unlike_times(column: Column) -> float:
+    """What speaks against a column whose name does not speak for it: it numbers the rows, or never changes."""
+    if len(column.ids) == 1 and len(column.texts) > _FEW_ROWS:
+        return 2 * UNLIKELY
+    return UNLIKELY if column.counting else 0.0
 
 
 def _whole_times(columns: Columns) -> Iterator[Candidate]:
@@ -105,8 +106,7 @@ def _whole_times(columns: Columns) -> Iterator[Candidate]:
         elif column.texts and (timelike or all(map(never, column.sample))):
             dated = DATED if column.kind in ("dates", "times", "years") else 0.0
             score = max(hint, dated + min(hint, 0)) + _of_its_name(column)
-            odd = column.counting + 2 * (len(column.ids) == 1 and len(column.texts) > 3)
-            yield Candidate(column, TIME, score - UNLIKELY * odd * (hint <= 0))
+            yield Candidate(column, TIME, score if hint > 0 else score - _unlike_times(column))
         elif hint > 0:  # it may be a spelling of times that only their reader knows
             digits = any(map(str.isdigit, "".join(column.sample)))
             yield Candidate(column, TIME, hint + _of_its_name(column) - RULED_OUT * (not digits))
@@ -122,7 +122,7 @@ def _dates_in_parts(columns: Columns) -> Iterator[Candidate]:
             stems.setdefault(column.word.removesuffix(unit), {})[unit] = column
     for units in stems.values():
         if "year" in units and "month" in units:
-            score = PARTLY_NAMED - _TIE + MISNAMED * is_attribute(units["year"])
+            score = PARTLY_NAMED - _TIE + MISNAMED * units["year"].is_attribute
             yield Candidate(joined(list(units.values())), TIME, score)
 
 
@@ -155,7 +155,7 @@ def _in_its_zone(columns: Columns, time: Candidate) -> Candidate:
     zones = [each for each in columns if _ZONE.fullmatch(each.word) and len(each.ids) > 1 and not each.numeric]
     if len(zones) != 1 or not time.column or time.column.kind != "dates":
         return time
-    if not all(_LOCAL.fullmatch(cell) for cell in time.column.sample) or not all(map(is_zone, zones[0].cells)):
+    if not all(_LOCAL.fullmatch(cell) for cell in time.column.sample) or not all(map(is_zone, set(zones[0].cells))):
         return time
     return time._replace(column=joined([*(columns[place] for place in time.places), zones[0]]))
 

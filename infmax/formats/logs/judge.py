@@ -14,7 +14,6 @@ from infmax.formats.logs.candidates import (
     TIME,
     UNLIKELY,
     Candidate,
-    is_attribute,
 )
 from infmax.formats.tables.columns import MOSTLY, Column, Columns, never
 from infmax.formats.tables.roles import NAMED, PARTLY_NAMED, Reading
@@ -122,7 +121,7 @@ class Judge:
         """One role without a name is sure enough if no other column is left for it."""
         unnamed = [each.role.name for each in chosen if not each.given and (not each.column or each.score < DATED)]
         unused = [each for each in self._columns if each.place not in places and each.texts]
-        explained = all(is_attribute(each) or each.counting or PARENT.named(each.word) for each in unused)
+        explained = all(each.is_attribute or each.counting or PARENT.named(each.word) for each in unused)
         if not unnamed or (len(unnamed) == 1 and explained):
             return _Doubt()
         return _Doubt(0.0, f"no column's name says that it has the {' or the '.join(unnamed)}")

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from infmax.errors import InputError, quoted
-from infmax.formats.logs.candidates import CASCADE, NODE, STEP, TIME, is_attribute
+from infmax.formats.logs.candidates import CASCADE, NODE, STEP, TIME
 from infmax.formats.tables.columns import DATE, MOSTLY, Column, Columns, never
 from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap, node_readings
 from infmax.formats.tables.roles import PARTLY_NAMED
@@ -131,7 +131,7 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
         # Among the first few only, since small times may happen to be labels too.
         node = max(node_readings(columns[:4], labels), key=lambda reading: reading.score).roles["node"][0]
     others = [
-        each for each in columns if each is not node and not (columns.header and (is_attribute(each) or not each.word))
+        each for each in columns if each is not node and not (columns.header and (each.is_attribute or not each.word))
     ]
     timed = [
         each

@@ -12,14 +12,20 @@ _ACTION = re.compile(r"(?:action|event|activity|interaction|behaviou?r)(?:type|n
 _PASSIVE = re.compile(r"(?:page)?view.*|impression.*|expos.*|seen|sent|pv|open.*|ignor.*", re.IGNORECASE)
 
 
+def _codes_among(counts: Counter[str]) -> set[str]:
+    """A code such as 0 or 9999 among years, or nines that come again far above the rest."""
+    if not (codes := set(_CODES.intersection(counts))):
+        return codes
+    rest = Column([cell for cell in counts if cell not in _CODES])
+    if rest.kind in ("years", "times", "dates"):
+        return codes
+    top = max(rest.integers or [0])
+    return {code for code in codes if top and int(code) > 2 * top and counts[code] > 1}
+
+
 def never_rows(times: list[str], notes: list[str]) -> list[bool]:
-    """NA, Inf or a blank. Also a code such as 0 or 9999 among years, or nines that come again far above the rest."""
-    counts = Counter(cell.removesuffix(".0") for cell in times if not never(cell))
-    rest, codes = Column([cell for cell in counts if cell not in _CODES]), set(_CODES.intersection(counts))
-    if rest.kind not in ("years", "times", "dates"):
-        top = max(rest.integers or [0])
-        codes = {code for code in codes if top and int(code) > 2 * top and counts[code] > 1}
-    if codes:
+    """For each row, whether its time is NA, Inf, a blank or a code for never."""
+    if codes := _codes_among(Counter(cell.removesuffix(".0") for cell in times if not never(cell))):
         notes.append(
             f"Warning: the time {quoted(min(codes))} is far from the others, and was read as never. "
             "If it is a real time, write all times as dates."

@@ -185,8 +185,7 @@ def _cells(
             cells[role] = (
                 parts[0] if len(parts) == 1 else [put_together(words, row) for row in zip(*parts, strict=True)]
             )
-    used = {place for held in reading.roles.values() for column in held for place in column.places}
-    unused = [column for column in columns if column.place not in used and column.texts]
+    unused = [column for column in reading.unused(columns) if column.texts]
     doubt_unused(unused, table.notes)
     if cascade := reading.column("cascade"):
         _name_originals(table, cells["cascade"], cascade, unused)

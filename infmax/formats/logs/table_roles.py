@@ -53,8 +53,7 @@ def _found_in(parents: Column, others: Column, cascade: Column | None) -> int:
 
 def _parent(columns: Columns, reading: Reading, labels: Labels) -> Column | None:
     """By its name, unless it holds no nodes. A `parent_id` may as well name another row."""
-    used = {place for held in reading.roles.values() for column in held for place in column.places}
-    unused = [column for column in columns if column.place not in used]
+    unused = reading.unused(columns)
     cascade, (node,) = reading.column("cascade"), reading.roles["node"]
     for column in sorted((each for each in unused if PARENT.named(each.word)), key=lambda c: -PARENT.named(c.word)):
         row_ids = [other for other in unused if other.distinct and other is not column]

@@ -9,7 +9,7 @@ from functools import cache
 from infmax.formats.networks.lists import as_names
 from infmax.formats.tables.columns import Column, Columns
 from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.vocabulary import default_names
+from infmax.formats.tables.vocabulary import default_names, series
 from infmax.graph.names import ASIDE, PROBABILITY_NAMES, WEIGHT_NAMES
 
 WIDEST = 64  # columns that are weighed; a wider table is a matrix, or has its ends early
@@ -50,6 +50,7 @@ class Candidates:
         self.free = self.all[1:] if has_index and len(columns) > 2 else self.all
         if self.headed and len(columns) > 2:
             self.free = [column for column in self.all if _may_hold_nodes(column)]
+        self.series = series(columns.header[:WIDEST])
         self._as_names = cache(as_names)
 
     def named_in(self, source: Column, targets: Sequence[Column]) -> Column:

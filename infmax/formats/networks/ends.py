@@ -22,7 +22,7 @@ from infmax.formats.networks.surveys import doubt_restarting_ids, names_others, 
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import Reading, settle
-from infmax.formats.tables.vocabulary import ATTRIBUTE, NAMING, NODE_WORD, SUREST, named_pairs, series
+from infmax.formats.tables.vocabulary import NAMING, NODE_WORD, SUREST, named_pairs
 
 ARROWS = {"->": False, "→": False, "=>": False, "--": True, "<->": True}  # and whether each goes both ways
 _USUAL_FIT = 0.124  # the least that the usual two columns count for; any others must then be a quarter alike
@@ -58,7 +58,7 @@ def _by_names(table: Candidates) -> Iterator[Reading]:
 
 def _may_be_a_survey(table: Candidates, source: Column, target: Column) -> str | None:
     """In `id,q1,q2` the id may number the arcs, or be a node that names two others."""
-    if NODE_WORD.fullmatch(source.word) or [source.place, target.place] not in series(table.columns.header):
+    if NODE_WORD.fullmatch(source.word) or [source.place, target.place] not in table.series:
         return None
     both = together([source, target])
     for other in (each for each in table.free if each not in (source, target)):
@@ -70,7 +70,7 @@ def _may_be_a_survey(table: Candidates, source: Column, target: Column) -> str |
 def _without_row_ids(table: Candidates) -> list[Column]:
     """A column called id numbers the rows, if two others are left that do not just describe a node."""
     others = [column for column in table.free if column.word != "id"]
-    plain = [column for column in others if not ATTRIBUTE.fullmatch(column.word)]
+    plain = [column for column in others if not column.is_attribute]
     ids = [column for column in table.free if column.word == "id"]
     if len(others) < 2 or (len(plain) == 1 and any(names_others(table, each, plain) for each in ids)):
         return table.free
@@ -79,7 +79,7 @@ def _without_row_ids(table: Candidates) -> list[Column]:
 
 def _usual_pair(table: Candidates, free: list[Column], pairs: list[Pair]) -> Pair | None:
     """The first two columns that could hold nodes. Among many with names, their place says nothing."""
-    plain = [column for column in free if not ATTRIBUTE.fullmatch(column.word)]
+    plain = [column for column in free if not column.is_attribute]
     if len(plain) > 1 and table.likeness(plain[0], plain[1]) > table.likeness(free[0], free[1]):
         free = plain
     usual = free[0], free[1]
@@ -166,7 +166,7 @@ def arrow_of(columns: Columns) -> str | None:
 
 def _plainly_named(table: Candidates, readings: list[Reading]) -> bool:
     """Whether some pair such as source and target holds nodes. Friend 1 and Friend 2 may be a survey's."""
-    in_series = {place for run in series(table.columns.header) for place in run}
+    in_series = {place for run in table.series for place in run}
     ends = [reading.roles["source"][0] for reading in readings if reading.score > ODD_NAMES]
     return any(column.place not in in_series for column in ends)
 

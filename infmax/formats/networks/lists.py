@@ -135,10 +135,11 @@ def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Ro
     """A node in one column, and those that it names in some others."""
     table, (source,), targets = columns.table, reading.roles["source"], reading.roles["target"]
     check_widths(table, first, len(columns) if columns.header else max(map(len, table.rows)))
-    marks = {target.place: as_names(source, target)[1] for target in targets}
+    split_up = {target: as_names(source, target) for target in targets}
+    marks = {target.place: mark for target, (_, mark) in split_up.items()}
     for target in [each for each in targets if marks[each.place]][:1]:
         example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
-        sure = as_names(source, target)[0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
+        sure = split_up[target][0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
         table.notes.append(
             f"{'' if sure else 'Warning: '}{table.name}: cells such as {quoted(example)} were read as several nodes. "
             "If each is one, pass --format edges."

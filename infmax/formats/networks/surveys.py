@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from infmax.formats.networks.end_candidates import QUESTIONS, SERIES, WIDEST, Candidates, arcs_from, together
+from infmax.formats.networks.end_candidates import QUESTIONS, SERIES, Candidates, arcs_from, together
 from infmax.formats.tables.columns import MOSTLY, Column
 from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.vocabulary import ATTRIBUTE, NAMING, NODE_WORD, series
+from infmax.formats.tables.vocabulary import NAMING, NODE_WORD
 
 _SELF_NAMED = 0.15  # of the rows; hardly anyone names themselves, where a winner is always one of two players
 _RESPONDENTS = 0.8  # distinct ones a row: some send a form twice
@@ -32,7 +32,7 @@ def _answers_once(table: Candidates, source: Column) -> bool:
 
 def _one_of_two_ends(table: Candidates, column: Column) -> bool:
     """As team1 is, beside a team2 with some of the same ids."""
-    pairs = (run for run in series(table.columns.header[:WIDEST]) if len(run) == 2 and column.place in run)
+    pairs = (run for run in table.series if len(run) == 2 and column.place in run)
     return any(table.columns[one].likeness(table.columns[other]) for one, other in pairs)
 
 
@@ -58,7 +58,7 @@ def _names_the_series(table: Candidates, source: Column, run: list[Column]) -> b
 def _of_series(table: Candidates, run: list[Column]) -> Reading | None:
     """Columns such as Friend 1, Friend 2 and Friend 3, with the column that best matches the nodes that they name."""
     match = {
-        source: (table.likeness(source, *run), not ATTRIBUTE.fullmatch(source.word))
+        source: (table.likeness(source, *run), not source.is_attribute)
         for source in table.free
         if source not in run and not _one_of_two_ends(table, source) and _names_the_series(table, source, run)
     }
@@ -76,7 +76,7 @@ def _of_series(table: Candidates, run: list[Column]) -> Reading | None:
 
 def _by_series(table: Candidates) -> Iterator[Reading]:
     """Several series of one source are several questions. They all count, and a warning says so."""
-    runs = ([table.columns[place] for place in places] for places in series(table.columns.header[:WIDEST]))
+    runs = ([table.columns[place] for place in places] for places in table.series)
     found = [reading for run in runs if (reading := _of_series(table, run))]
     if not found:
         return

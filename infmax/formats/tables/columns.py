@@ -10,6 +10,7 @@ import numpy as np
 
 from infmax.errors import InputError, nearest, quoted
 from infmax.formats.tables.table import NUMBER, Table
+from infmax.formats.tables.vocabulary import ATTRIBUTE
 from infmax.graph.names import plain
 from infmax.runtime.arrays import Ints
 
@@ -71,6 +72,11 @@ class Column:
     def __str__(self) -> str:
         number = f"column {'+'.join(str(place + 1) for place in self.places)}"
         return quoted(self.name) if self.name and not self.namesake else number
+
+    @property
+    def is_attribute(self) -> bool:
+        """Whether its name says that it only describes a node or a row, as a department or a rating does."""
+        return bool(ATTRIBUTE.fullmatch(self.word))
 
     @cached_property
     def texts(self) -> list[str]:

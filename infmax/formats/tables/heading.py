@@ -10,7 +10,7 @@ from infmax.formats.tables.tall_headers import flatten_header
 from infmax.formats.tables.vocabulary import ATTRIBUTE, SUREST, default_names, named_pairs, series, usual_words
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
 
-_MOST_TITLES = 12
+MOST_TITLES = 12  # rows above a header; an export's preamble is seldom longer than a few
 
 
 @dataclass
@@ -82,7 +82,7 @@ def _is_header(table: Table, row: int, options: ReadOptions) -> bool:
 def _skip_titles(table: Table, width: int, options: ReadOptions) -> int:
     """The first row below any titles."""
     rows = table.rows
-    for row, cells in enumerate(rows[:_MOST_TITLES]):
+    for row, cells in enumerate(rows[:MOST_TITLES]):
         below = rows[row + 1 : row + 2]
         named_below = bool(below) and any(rank < SUREST for rank, _ in named_pairs(below[0]))
         if named_pairs(cells) and (len(cells) >= width - 1 or not below) and not named_below:
@@ -90,7 +90,7 @@ def _skip_titles(table: Table, width: int, options: ReadOptions) -> int:
             if _is_header(table, row, options) and not _comes_again(above, rows[row + 1 : SAMPLE]):
                 return row
     first = 0
-    while first < min(len(rows) - 1, _MOST_TITLES):
+    while first < min(len(rows) - 1, MOST_TITLES):
         cells, rest = rows[first], rows[first + 1 : SAMPLE]
         odd = sum(map(bool, cells)) < 2 or (table.separator == " " and len(cells) != width)
         odd |= len(cells) < width and Columns(table, rest, (), 1)[0].numeric

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 
 from infmax.formats.tables.columns import DATE, Column, numeric
+from infmax.formats.tables.heading import MOST_TITLES
 from infmax.formats.tables.node_rows import find
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_width
 from infmax.formats.tables.tall_headers import flatten_header
 from infmax.formats.tables.vocabulary import default_names
 from infmax.graph.labels import Labels
-
-_MOST_TITLES = 12
 
 IsWord = Callable[[str], bool]
 
@@ -40,7 +39,7 @@ def _like_the_row_below(cells: list[str], below: list[list[str]], words: set[str
 def _by_its_words(table: Table, labels: Labels, is_word: IsWord) -> int | None:
     """The row with most of the words that such headers use. A title above it may hold a date or a number."""
     found, most = None, 0
-    for row, cells in enumerate(table.rows[:_MOST_TITLES]):
+    for row, cells in enumerate(table.rows[:MOST_TITLES]):
         below = table.rows[row + 1 : row + SAMPLE]
         words = set(filter(is_word, cells)) - _recurring(cells, below[:3])
         if found is not None and _holds_data(cells, labels):
@@ -61,7 +60,7 @@ def _by_its_words(table: Table, labels: Labels, is_word: IsWord) -> int | None:
 def _by_its_place(table: Table, labels: Labels) -> int | None:
     """A row of other words, above the first that holds data."""
     found = None
-    for row, cells in enumerate(table.rows[:_MOST_TITLES]):
+    for row, cells in enumerate(table.rows[:MOST_TITLES]):
         if _holds_data(cells, labels) or _recurring(cells, table.rows[row + 1 : row + SAMPLE]):
             if _is_wide(table, cells):
                 break

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 from infmax.errors import InputError
 from infmax.formats.tables.columns import Column, Columns
-from infmax.formats.tables.vocabulary import ATTRIBUTE
 
 NAMED, PARTLY_NAMED, MISNAMED = 2.0, 1.5, -1.0  # what a column's name adds to the score of a role
 _RANK_STEP = 0.001  # between one of a role's words and the next, so that their order only breaks ties
@@ -40,7 +39,7 @@ class Role:
         own, theirs = self.named(column.word), max((other.named(column.word) for other in others), default=0)
         if own > PARTLY_NAMED or (own and own >= theirs):
             return own
-        return MISNAMED if theirs or ATTRIBUTE.fullmatch(column.word) else 0.0
+        return MISNAMED if theirs or column.is_attribute else 0.0
 
 
 @dataclass(frozen=True)
@@ -60,6 +59,10 @@ class Reading:
 
     def column(self, role: str) -> Column | None:
         return next(iter(self.roles.get(role, ())), None)
+
+    def unused(self, columns: Columns) -> list[Column]:
+        used = {place for held in self.roles.values() for column in held for place in column.places}
+        return [column for column in columns if column.place not in used]
 
 
 Option = Callable[[Columns, Reading], list[str]]  # the words on a command line that ask for a reading
