@@ -16,15 +16,18 @@ def greedy(data: Path, release: Path | None) -> None:
     """`dmp-celf` at k = 50 on the rows of best-known.csv, and on Epinions at T = 10."""
     rows = list(cases(data, "best-known.csv"))
     rows += [replace(c, name=f"{c.name}, T = 10", horizon=10) for c in rows if c.name == "Epinions, wc"]
-    print_header("network", "seconds", "earlier release", "times as fast", "share of its `spread.dmp`")
+    beside = ["earlier release", "times as fast", "share of its `spread.dmp`"] if release else []
+    print_header("network", "seconds", *beside)
     with process_of(release) as earlier:
         for case in rows:
             options = case.options | {"method": "dmp-celf", "runs": 0}
             ours = sorted((selected(case.network, options) for _ in range(3)), key=lambda r: r["seconds"]["select"])[1]
-            theirs = earlier(selected, case.network, options)
-            now, then = ours["seconds"]["select"], theirs["seconds"]["select"]
-            share = ours["spread"]["dmp"] / theirs["spread"]["dmp"]
-            print_row(case.name, f"{now:.3f}", f"{then:.2f}", f"{then / now:.1f}", f"{share:.2%}")
+            now, figures = ours["seconds"]["select"], []
+            if release:
+                theirs = earlier(selected, case.network, options)
+                then, share = theirs["seconds"]["select"], ours["spread"]["dmp"] / theirs["spread"]["dmp"]
+                figures = [f"{then:.2f}", f"{then / now:.1f}", f"{share:.2%}"]
+            print_row(case.name, f"{now:.3f}", *figures)
 
 
 @click.command()
