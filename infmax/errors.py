@@ -62,3 +62,8 @@ def missing_extra(need: str, package: str, extra: str) -> InputError:
         f'{need} needs {package}. Install it with: pip install "{package}" '
         f'(or, in a checkout of infmax: pip install ".[{extra}]").'
     )
+
+
+def described(error: BaseException) -> str:
+    """An exception that is not ours, by its type and its message."""
+    return f"{type(error).__name__}: {printable(error)}"

@@ -9,7 +9,6 @@ from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import check_deadline
 
 Objective = Callable[[Floats], tuple[float, Floats]]  # from seeding probabilities to the spread and its gradient
-RESPONSES = ("linear", "concave")
 
 
 def bought(effort: Floats, response: str) -> Floats:

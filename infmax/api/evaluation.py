@@ -102,7 +102,7 @@ class Evaluation:
         if not self.process.model.has("messages"):
             return None
         process = self.process
-        steps = int(min(process.steps, max(2e6, work / 2) / (process.size), 200))
+        steps = int(min(process.steps, max(2e6, work / 2) / process.size, 200))
         steps = max(steps, min(process.steps, 2))
         return process.until(steps).messages.run(self.start, TOLERANCE).marginals
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from infmax.engines.model import Model
 from infmax.engines.process import Process
-from infmax.errors import InputError, counted, one_of, printable, quoted
+from infmax.errors import InputError, counted, described, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
 from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.core import Graph
@@ -41,7 +41,7 @@ def _describe(error: BaseException, file: str | None) -> str:
     """The error, and the last line of the user's own file on the way to it."""
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
     place = f" ({printable(file)}, line {lines[-1]})" if lines else ""
-    return f"{type(error).__name__}: {printable(error)}{place}"
+    return f"{described(error)}{place}"
 
 
 def _within_goal(process: Process, goal: Goal, nodes: Ints, who: str) -> Picks:

@@ -47,7 +47,7 @@ def peaks(process: Process, scores: Floats, goal: Goal, count: int) -> Ints:
 
 def _prefix_shares(process: Process, free: int) -> Floats:
     """Short prefixes give the lowest ceiling, as long as they ignite every cluster that any seed would."""
-    count = _PREFIX_WORK // (process.size)
+    count = _PREFIX_WORK // process.size
     if count > 4:
         return np.linspace(0, 1, min(count, free + 1))
     if process.large:

@@ -13,7 +13,7 @@ import numpy as np
 from infmax.api.estimate import estimate
 from infmax.api.selectors import SeedFile
 from infmax.api.stored import function_of
-from infmax.errors import InputError, printable
+from infmax.errors import InputError, described
 from infmax.experiments.grid import Cell
 from infmax.formats.networks.reader import read_graph
 from infmax.graph.core import Graph
@@ -88,7 +88,7 @@ def travel_fault(cell: Cell) -> str | None:
     try:
         cloudpickle.dumps(cell.selector)
     except Exception as error:  # pickling raises almost anything
-        return f"{type(error).__name__}: {printable(error)}"
+        return described(error)
     return None
 
 
@@ -121,7 +121,7 @@ def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, by
             cell, "timeout", f"Stopped after the timeout of {timeout:g} s. Raise it, or use a quicker method."
         )
     except Exception as error:
-        message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {printable(error)}"
+        message = str(error) if isinstance(error, InputError) else described(error)
         for each in cell.inputs:
             message = message.replace(str(each.path), each.name)
         return failure(cell, "failed", message)

@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 
 from infmax.engines.protocols import Simulator
-from infmax.errors import InputError, missing_extra, printable, quoted
+from infmax.errors import InputError, described, missing_extra, printable, quoted
 from infmax.experiments.cells import Record, failure, run_cell, travel_fault
 from infmax.experiments.grid import Cell
 from infmax.runtime.progress import check_deadline, setting
@@ -58,7 +58,7 @@ def _on_worker(cell: Cell, selector: bytes, timeout: float | None, *contents: by
     try:
         cell = replace(cell, selector=cloudpickle.loads(selector))
     except Exception as error:  # unpickling raises almost anything
-        return _cannot_travel(cell, f"{type(error).__name__}: {printable(error)}")
+        return _cannot_travel(cell, described(error))
     shipped = {each.sha256: content for each, content in zip(cell.inputs, contents, strict=True)}
     with setting(ELSEWHERE, _share_out):
         return run_cell(cell, 1, timeout, shipped)
@@ -136,7 +136,7 @@ class _Dispatch:
         if self._running or fault is None:
             self._last_busy = time.monotonic()
         elif time.monotonic() > self._last_busy + 3 * _PATIENCE:
-            raise ConnectionError(f"No worker would take the work ({type(fault).__name__}: {printable(fault)})")
+            raise ConnectionError(f"No worker would take the work ({described(fault)})")
 
     def outcomes(self, cells: list[Cell], alone: bool) -> Iterator[tuple[Cell, Record | None]]:
         """None for a cell that was lost with its worker. With `alone`, no two cells share a worker."""

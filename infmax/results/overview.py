@@ -72,7 +72,7 @@ class Overview(Reportable):
     def _draw(self) -> Any:
         from infmax.report.plots import single, style
 
-        degrees, counts = np.unique(np.diff(self.network.csr.offsets), return_counts=True)
+        degrees, counts = np.unique(self.network.out_degrees, return_counts=True)
         drawn, axis = single("arcs out of a node", "nodes")
         axis.plot(degrees, counts, linestyle="none", **style(0))
         axis.set(xscale="symlog", yscale="log", xlim=(-0.2, None))

@@ -23,7 +23,7 @@ def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """
     csr = process.graph.csr
     chance = float(csr.chance.mean()) if process.graph.arcs else 0.0
-    unseeded, exposure = np.diff(csr.offsets).astype(float), np.zeros(process.graph.nodes)
+    unseeded, exposure = process.graph.out_degrees.astype(float), np.zeros(process.graph.nodes)
     pool, left = goal.pool, goal.left_after(goal.include)
     costs, prices, open_ = goal.cost(pool), goal.prices(pool), np.ones(len(pool), np.bool_)
     chosen: list[int] = []

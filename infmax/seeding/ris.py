@@ -14,7 +14,7 @@ from infmax.graph.goal import Goal
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.coverage import Coverage
-from infmax.sampling.growth import imm_cover, log_choices
+from infmax.sampling.growth import BYTES_A_VISIT, imm_cover, log_choices
 from infmax.sampling.sets import Sample
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Tuning
@@ -35,7 +35,7 @@ def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
                 f"--method ris needs {count:,.0f} reverse sets for its proof at --epsilon {epsilon:g}, which would "
                 "take too long. Raise --epsilon, or use --method auto."
             )
-        size = 12 * count * (sampler.each - 1)
+        size = BYTES_A_VISIT * count * (sampler.each - 1)
         memory.require(size, f"Keeping {count:,.0f} reverse sets", "Raise --epsilon, or use --method auto.")
         return sample + sampler.draw(math.ceil(count - sample.size), even=False) if count > sample.size else sample
 
