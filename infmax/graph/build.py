@@ -96,6 +96,25 @@ def _keys(sources: Ints, targets: Ints) -> Ints:
     return keys[: _pack(sources, targets, keys)]
 
 
+def _laid_out(keys: Ints, nodes: int) -> tuple[Ints, Ints]:
+    offsets, targets = np.empty(nodes + 1, np.uint32), np.empty(len(keys), np.uint32)
+    _unpack(keys, offsets, targets)
+    return offsets, targets
+
+
+def merged_tries(sources: Ints, targets: Ints, chance: Floats, nodes: int) -> Csr:
+    """An arc for each ordered pair among these rows, with the chance that any of its rows succeeds."""
+    keys = _keys(sources, targets)
+    offsets, heads = _laid_out(sorted_distinct(keys), nodes)
+    if chance.min() == chance.max():  # then the sorted keys tell it, in a tenth of the time
+        repeats = np.diff(np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1], [True]])))
+        merged = Rule("contacts", (float(chance[0]),)).probabilities(heads, repeats, 0)
+    else:
+        merged = np.full(len(heads), np.nan)
+        _merge(offsets, heads, (sources, targets, chance), _COMBINE, merged)
+    return build_csr(offsets, heads, merged)
+
+
 def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints | None, how: str) -> Floats:
     """Each arc's merged value. An arc that only mirrors a listed one takes the values of its rows."""
 
@@ -126,7 +145,7 @@ def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints |
     return both_ways(rows.values, _SUM if how == "sum" else REPEATS.index(how))
 
 
-def _without_zeros(rows: Rows) -> Rows:
+def without_zeros(rows: Rows) -> Rows:
     """A zero is no tie, under any rule."""
     if rows.values is None or rows.keeps_zeros or not (zeros := rows.values == 0).any():
         return rows
@@ -141,7 +160,7 @@ def _without_zeros(rows: Rows) -> Rows:
 def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Csr, Cleaning]:
     one_of("--repeats", repeats, REPEATS)
     random_seed = whole("--random-seed", random_seed)
-    given, rows = len(rows.sources), _without_zeros(rows)
+    given, rows = len(rows.sources), without_zeros(rows)
     rule = default_rule(rows) if p is None else parse_rule(p)
     uses_values = rule.name == "column" or rule.sums_weights
     if uses_values:
@@ -159,8 +178,7 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
     if mirror is not None:
         keys = np.concatenate([keys, _keys(rows.targets[mirror], rows.sources[mirror])])
         keys = sorted_distinct(keys)
-    offsets, targets = np.empty(len(rows.labels) + 1, np.uint32), np.empty(len(keys), np.uint32)
-    _unpack(keys, offsets, targets)
+    offsets, targets = _laid_out(keys, len(rows.labels))
     del keys
 
     how = "sum" if rule.sums_weights else repeats

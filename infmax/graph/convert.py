@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from itertools import islice
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from infmax.errors import InputError, quoted
 from infmax.graph.build import check_size
+from infmax.graph.clock import Clock
 from infmax.graph.labels import Labels, index_integers, index_objects
 from infmax.graph.names import kind_of, value_column
 from infmax.graph.rows import Rows, ValueKind
@@ -74,6 +76,31 @@ def _values(values: Any, count: int) -> Floats:
     if array.shape != (count,):
         raise InputError(f"There are {count:,} arcs and {array.size:,} probabilities. Give one for each arc.")
     return array
+
+
+def times_from_array(times: Any, count: int) -> tuple[Floats, Clock]:
+    """Numbers, or the dates of Python, NumPy or pandas."""
+    array = np.asarray(times)
+    if array.shape != (count,) or not count:
+        raise InputError(f"There are {count:,} contacts and {array.size:,} times. Give one time for each contact.")
+    zone = None
+    try:
+        if array.dtype == object and isinstance(array[0], datetime) and (ahead := array[0].utcoffset()) is not None:
+            zone, array = ahead.total_seconds(), np.array([round(1e6 * each.timestamp()) for each in array], "M8[us]")
+        elif array.dtype == object and isinstance(array[0], date):
+            array = array.astype("M8[us]")
+        if array.dtype.kind in "Mm":
+            origin = np.zeros(1, array.dtype)
+            values = (array - origin).astype("m8[us]") / np.timedelta64(1, "s")
+        else:
+            values = array.astype(np.float64)
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"The times must all be numbers, or all dates: {error}. read_graph reads text.") from None
+    if not np.isfinite(values).all():
+        raise InputError(f"times, row {np.isfinite(values).argmin() + 1}: the time is missing. Drop the row.")
+    if array.dtype.kind == "M":
+        return values, Clock.of_dates(values, zone)
+    return values, Clock.of_numbers(values.min(), values.max())
 
 
 def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: ValueKind, origin: str) -> Rows:

@@ -12,11 +12,13 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.graph import convert
 from infmax.graph.build import Cleaning, assemble
+from infmax.graph.contacts import Contacts
 from infmax.graph.csr import Csr, renumbered, tails
 from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
+from infmax.graph.timed import assemble_timed, merged
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
 
@@ -40,12 +42,17 @@ class Source:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """A directed network with a probability on each arc. Build one with `read_graph` or a `from_*` constructor."""
+    """A directed network with a probability on each arc. Build one with `read_graph` or a `from_*` constructor.
+
+    A network of timed contacts also has an arc for each ordered pair that ever meets, with the chance that any of its
+    contacts succeeds. Those arcs serve the baselines and the pictures; the spread follows the contacts.
+    """
 
     labels: Labels
     csr: Csr
     cleaning: Cleaning
     source: Source = field(default_factory=Source)
+    contacts: Contacts | None = None
 
     @property
     def nodes(self) -> int:
@@ -54,6 +61,16 @@ class Graph:
     @property
     def arcs(self) -> int:
         return len(self.csr.targets)
+
+    @property
+    def timed(self) -> bool:
+        """Whether it keeps each contact with its time."""
+        return self.contacts is not None
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The numbers of `nodes` and `arcs`, and of `contacts` if it is timed."""
+        return {"nodes": self.nodes, "arcs": self.arcs} | ({"contacts": self.contacts.count} if self.contacts else {})
 
     @property
     def wiring(self) -> Csr:
@@ -69,6 +86,7 @@ class Graph:
     def settings(self) -> dict[str, Any]:
         cleaning = self.cleaning
         made = {"undirected": cleaning.undirected, "p": str(cleaning.rule), "repeats": cleaning.repeats}
+        made |= {"timed": True} if self.timed else {}
         return {"graph": None, **self.source.settings, **made, "graph_random_seed": cleaning.random_seed}
 
     @cached_property
@@ -97,19 +115,30 @@ class Graph:
         return list(pairwise(sorted({0, self.nodes, *cuts.tolist()})))
 
     def __repr__(self) -> str:
-        return f"Graph(nodes={self.nodes}, arcs={self.arcs}, p='{self.cleaning.rule}')"
+        counts = ", ".join(f"{name}={count}" for name, count in self.counts.items())
+        return f"Graph({counts}, p='{self.cleaning.rule}')"
 
     def to_arrays(self) -> tuple[Ints, Ints, Floats]:
         """Copies of the sources, targets and probabilities. Nodes are given as positions in `labels`."""
         return tails(self.csr.offsets), self.csr.targets.copy(), self.csr.chance.copy()
 
+    def to_contacts(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """Copies of the sources, targets, times and probabilities of timed contacts, in order of time.
+
+        A contact that goes both ways comes twice. Dates are given as seconds since 1970.
+        """
+        if self.contacts is None:
+            raise InputError("This network has no timed contacts. Read it with timed=True, or use to_arrays.")
+        line, times = self.contacts.timeline, self.contacts.times[self.contacts.moments]
+        return line.sources.copy(), line.targets.copy(), times, line.chance.copy()
+
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""
         return {
-            "graph": {"nodes": self.nodes, "arcs": self.arcs},
+            "graph": self.counts,
             "settings": self.settings,
             "format": self.source.format,
-            **summarize(self.csr, self.cleaning),
+            **summarize(self.csr, self.cleaning, self.contacts),
             "first_labels": [str(label) for label in self.labels[:5]],
             "notes": list(self.notes),
         }
@@ -117,18 +146,29 @@ class Graph:
     def _with_isolated(self, names: Sequence[str]) -> "Graph":
         """The same arcs and probabilities, and a node without any for each of these new names."""
         labels, places = self.labels.extended(names)
-        return replace(self, labels=labels, csr=renumbered(self.csr, places, len(labels)))
+        contacts = self.contacts and self.contacts.renumbered(places, len(labels))
+        return replace(self, labels=labels, csr=renumbered(self.csr, places, len(labels)), contacts=contacts)
 
     def _with_chance(self, chance: Floats) -> "Graph":
         return replace(self, csr=self.csr._replace(chance=chance))
+
+    def _with_contacts(self, contacts: Contacts) -> "Graph":
+        """The same nodes, and the arcs of these contacts alone."""
+        return replace(self, csr=merged(contacts), contacts=contacts)
 
     @classmethod
     def _from_rows(
         cls, rows: Rows, clock: Stopwatch, p: Spec, undirected: bool | None, repeats: str, random_seed: int
     ) -> "Graph":
-        csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
+        contacts = None
+        if rows.times is None:
+            csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
+        elif repeats != "error":
+            raise InputError("--repeats cannot be used with --timed, where each row is a try of its own. Drop it.")
+        else:
+            contacts, csr, cleaning = assemble_timed(rows, p, undirected, random_seed)
         source = Source(seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes)
-        return cls(rows.labels, csr, cleaning, source)
+        return cls(rows.labels, csr, cleaning, source, contacts)
 
     @classmethod
     def from_arrays(
@@ -138,6 +178,7 @@ class Graph:
         probabilities: Any = None,
         *,
         weights: Any = None,
+        times: Any = None,
         nodes: Any = None,
         p: Spec = None,
         undirected: bool = False,
@@ -147,10 +188,13 @@ class Graph:
         """Arcs from `sources[i]` to `targets[i]`, which are labels of any kind.
 
         `probabilities` holds one number per arc, or is one number or rule for all, like `p`. `weights` feed the rules
-        `weighted` and `contacts`. `nodes` adds nodes that may have no arc: their labels, or n for 0 to n - 1.
+        `weighted` and `contacts`. `nodes` adds nodes that may have no arc: their labels, or n for 0 to n - 1. With
+        `times`, which are numbers or dates, each row is a timed contact.
 
         >>> Graph.from_arrays(["a", "b"], ["b", "c"], [0.5, 0.25])
         Graph(nodes=3, arcs=2, p='column')
+        >>> Graph.from_arrays(["a", "b", "a"], ["b", "c", "b"], 0.5, times=[1, 2, 3])
+        Graph(nodes=3, arcs=2, contacts=3, p='0.5')
         """
         clock = Stopwatch()
         if isinstance(probabilities, str | numbers.Real):
@@ -159,13 +203,15 @@ class Graph:
             p, probabilities = str(probabilities), None
         if probabilities is None:
             rows = convert.rows_from_arrays(sources, targets, weights, nodes, "weight", "the arrays")
-            p = "weighted" if p is None and weights is not None else p
+            p = "weighted" if p is None and weights is not None and times is None else p
         elif weights is None:
             rows = convert.rows_from_arrays(sources, targets, probabilities, nodes, "probability", "the arrays")
             p = "column" if p is None else p
             rows.keeps_zeros = str(p) == "column"
         else:
             raise InputError("Give either probabilities or weights, not both.")
+        if times is not None:
+            rows.times, rows.clock = convert.times_from_array(times, len(rows.sources))
         return cls._from_rows(rows, clock, p, undirected, repeats, random_seed)
 
     @classmethod

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from infmax.errors import InputError
+from infmax.graph.clock import Clock
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Flags, Floats, Ints
 
@@ -29,6 +30,8 @@ class Rows:
     value_name: str | None = None  # the attribute that gave the values, in a format that has attributes
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
     node_attributes: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by name, and then by label
+    times: Floats | None = None  # if the rows are timed contacts
+    clock: Clock = field(default_factory=Clock)
 
     def without(self, dropped: Flags) -> "Rows":
         """The other rows. All nodes stay."""
@@ -41,6 +44,7 @@ class Rows:
             sources=self.sources[kept],
             targets=self.targets[kept],
             values=None if self.values is None else self.values[kept],
+            times=None if self.times is None else self.times[kept],
             two_way=self.two_way[kept] if isinstance(self.two_way, np.ndarray) else self.two_way,
             lines=kept + 1 if self.lines is None else self.lines[kept],
             unit="row" if self.lines is None else self.unit,

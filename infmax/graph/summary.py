@@ -6,6 +6,7 @@ import numpy as np
 
 from infmax.graph.build import Cleaning
 from infmax.graph.components import weak_components
+from infmax.graph.contacts import Contacts
 from infmax.graph.csr import Csr
 
 
@@ -16,7 +17,16 @@ def _span(values: Any) -> dict[str, float] | None:
     return {"min": values.min().item(), **middle, "max": values.max().item()}
 
 
-def summarize(csr: Csr, cleaning: Cleaning) -> dict[str, Any]:
+def _of_contacts(contacts: Contacts) -> dict[str, Any]:
+    first, last = (contacts.clock.written(contacts.times[end]) for end in (0, -1))
+    return {
+        "contacts": contacts.count,
+        "span": {"first": first, "last": last, "distinct_times": len(contacts.times)},
+        "probabilities": _span(contacts.timeline.chance),
+    }
+
+
+def summarize(csr: Csr, cleaning: Cleaning, contacts: Contacts | None) -> dict[str, Any]:
     sizes = np.bincount(weak_components(csr))
     return {
         "rows": cleaning.rows,
@@ -32,4 +42,5 @@ def summarize(csr: Csr, cleaning: Cleaning) -> dict[str, Any]:
             "isolated_nodes": int(np.count_nonzero(sizes == 1)),
         },
         "probabilities": _span(csr.chance),
+        **(_of_contacts(contacts) if contacts else {}),
     }
