@@ -6,17 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.errors import InputError
-from infmax.formats.logs.candidates import (
-    DATED,
-    HARDLY_REPEATED,
-    PARENT,
-    RULED_OUT,
-    TIME,
-    UNLIKELY,
-    Candidate,
-)
+from infmax.formats.logs.candidates import HARDLY_REPEATED, PARENT
 from infmax.formats.tables.columns import MOSTLY, Column, Columns, never
 from infmax.formats.tables.roles import NAMED, PARTLY_NAMED, Reading
+from infmax.formats.tables.time_columns import DATED, RULED_OUT, TIME, UNLIKELY, Candidate
 from infmax.formats.tables.times import parse_times
 from infmax.runtime.arrays import Floats
 

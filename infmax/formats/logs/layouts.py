@@ -6,11 +6,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from infmax.errors import InputError, quoted
-from infmax.formats.logs.candidates import CASCADE, NODE, STEP, TIME
+from infmax.formats.logs.candidates import CASCADE, NODE
 from infmax.formats.tables.columns import DATE, MOSTLY, Column, Columns, never
 from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap, node_readings
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table
+from infmax.formats.tables.time_columns import STEP, TIME
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 

@@ -20,7 +20,8 @@ from infmax.formats.tables.frames import is_frame
 from infmax.formats.tables.node_header import find_header
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import SAMPLE, Table, read_table
-from infmax.formats.tables.times import parse_times, put_together
+from infmax.formats.tables.time_columns import whole_cells
+from infmax.formats.tables.times import parse_times
 from infmax.formats.text.source import InMemory, Text, file_bytes
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
@@ -180,11 +181,7 @@ def _cells(
     reading, cells = log_roles(columns, labels, given, date_order), {}
     for role, held in reading.roles.items():
         for column in held:
-            parts = [node_rows.cells_in(table, 0, place) for place in column.places]
-            words = [columns[place].word for place in column.places]
-            cells[role] = (
-                parts[0] if len(parts) == 1 else [put_together(words, row) for row in zip(*parts, strict=True)]
-            )
+            cells[role] = whole_cells(columns, column, table.rows)
     unused = [column for column in reading.unused(columns) if column.texts]
     doubt_unused(unused, table.notes)
     if cascade := reading.column("cascade"):

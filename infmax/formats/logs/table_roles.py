@@ -7,11 +7,12 @@ from itertools import product
 
 from infmax.errors import InputError, quoted
 from infmax.formats.logs import candidates
-from infmax.formats.logs.candidates import CASCADE, NODE, PARENT, STEP, TIME, Candidate
+from infmax.formats.logs.candidates import CASCADE, NODE, PARENT, ROLES
 from infmax.formats.logs.judge import Judge
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.node_rows import Overlap
 from infmax.formats.tables.roles import NAMED, Reading, Role, by_roles, given_columns, settle
+from infmax.formats.tables.time_columns import STEP, TIME, Candidate, given_in_parts, time_candidates
 from infmax.graph.labels import Labels
 
 _OPTION = by_roles("--log-columns")
@@ -23,12 +24,11 @@ Given = Mapping[str, Column | None]
 
 def _given(columns: Columns, names: Mapping[str, str | int]) -> Given:
     """A time may be given as several columns, with + between them."""
-    time = str(names.get("time", ""))
-    in_parts = "+" in time and time not in columns.header
+    in_parts = given_in_parts(columns, names.get("time", ""), "--log-columns time")
     whole = {role: name for role, name in names.items() if role != "time" or not in_parts}
     found = given_columns(columns, whole, "--log-columns")
     if in_parts:
-        found["time"] = candidates.joined([columns.find(part, "--log-columns time") for part in time.split("+")])
+        found["time"] = in_parts
     if found.get("time") and found.get("step"):
         raise InputError("--log-columns names both a time and a step. Keep one.")
     return found
@@ -65,7 +65,7 @@ def _parent(columns: Columns, reading: Reading, labels: Labels) -> Column | None
 
 
 def log_roles(columns: Columns, labels: Labels, names: Mapping[str, str | int], date_order: str | None) -> Reading:
-    given, all_times = _given(columns, names), candidates.times(columns)
+    given, all_times = _given(columns, names), time_candidates(columns, ROLES)
     cascades = _shortlist(candidates.cascades(columns), given, CASCADE)
     nodes = _shortlist(candidates.nodes(columns, labels), given, NODE)
     judge, readings = Judge(columns, cascades, nodes, all_times, date_order), []

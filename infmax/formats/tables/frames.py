@@ -46,6 +46,10 @@ class Frame:
             self, header=header, columns=columns, index={}, numbered_names=self.numbered_names and not levels
         )
 
+    def every(self, step: int) -> "Frame":
+        """One row in so many."""
+        return replace(self, columns=[column[::step] for column in self.columns])
+
     def table(self, limit: int | None = None) -> Table:
         """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""
         columns = [[cell_text(value) for value in column[:limit].tolist()] for column in self.columns]

@@ -14,6 +14,7 @@ from infmax.errors import InputError
 from infmax.formats.tables.columns import Column, Columns
 
 NAMED, PARTLY_NAMED, MISNAMED = 2.0, 1.5, -1.0  # what a column's name adds to the score of a role
+NO_LONGER_NAME = "(?!)"  # for `Role.within`
 _RANK_STEP = 0.001  # between one of a role's words and the next, so that their order only breaks ties
 _CLEARLY = 2.0  # times the fit of another reading, to rule that one out
 _MOST_LISTED = 4  # readings, in a refusal

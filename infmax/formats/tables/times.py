@@ -4,19 +4,22 @@ import re
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 from dateutil import parser, tz
 
-from infmax.errors import quoted
-from infmax.formats.tables.columns import CLOCK, never
+from infmax.errors import InputError, quoted
+from infmax.formats.tables.columns import CLOCK, DATE, never
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
+from infmax.graph.clock import Clock
 from infmax.runtime.arrays import Floats
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
 _CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
+_PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
 _SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
 _YEAR = timedelta(days=366).total_seconds()
 _OFFSET = re.compile(r"\b(?:UTC|GMT) ?([-+−])(\d{1,2}):?(\d\d)?\b", re.IGNORECASE)
@@ -116,8 +119,22 @@ def _split_zone(cell: str) -> tuple[str, tzinfo | str | None]:
     return (cell[: found.start()].rstrip() + cell[found.end() :] if found else cell), zone
 
 
+def _zoned(cell: str, day_first: bool) -> tuple[datetime, tzinfo | str | None]:
+    text, zone = _split_zone(cell)
+    moment = _moment(text, day_first)
+    return moment.replace(tzinfo=zone) if isinstance(zone, tzinfo) else moment, zone
+
+
 def is_zone(name: str) -> bool:
     return isinstance(_split_zone(f"0:00 {name}")[1], tzinfo) or bool(re.fullmatch(r"[-+]\d\d:\d\d", name))
+
+
+def _plain_iso(cells: Sequence[str]) -> Floats | None:
+    """The usual case, which NumPy reads some ten times as fast."""
+    with suppress(ValueError):
+        if all(map(_PLAIN_ISO.fullmatch, cells)):
+            return np.array(cells, "M8[us]").astype(np.int64) / 1e6
+    return None
 
 
 def parse_times(
@@ -130,14 +147,14 @@ def parse_times(
     for row, cell in enumerate(cells):
         if numeric[row] != numeric[0]:
             raise fault(row, f"{quoted(cell)} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
+    if (plain := _plain_iso(cells)) is not None:
+        return plain
     day_first, seconds = _day_first(cells, order, fault), dict[str, float]()
     zones: dict[bool | str, int] = {}  # the first row with a zone, without one, and with each unknown name
     for row, cell in enumerate(cells):
         if cell not in seconds:
             try:
-                text, zone = _split_zone(cell)
-                moment = _moment(text, day_first)
-                moment = moment.replace(tzinfo=zone) if isinstance(zone, tzinfo) else moment
+                moment, zone = _zoned(cell, day_first)
                 seconds[cell] = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
             except (ValueError, OverflowError, Warning):
                 raise fault(row, f"{quoted(cell)} is no time. {_HOW}") from None
@@ -152,3 +169,40 @@ def parse_times(
     if yearless and np.diff(np.sort(moments), prepend=moments.min()).max() > _YEAR / 2:
         notes.append("Warning: the dates have no year, so January was taken to come before December. If not, add it.")
     return np.array([seconds[cell] for cell in cells])
+
+
+def clock_of(cells: Sequence[str], times: Floats, order: str | None, fault: Fault) -> Clock:
+    """How a column that `parse_times` has read writes its times."""
+    if NUMBER.fullmatch(cells[0]):
+        return Clock.of_numbers(times.min(), times.max())
+    if _NUMERIC_DATE.fullmatch(cells[0]):
+        order = "dmy" if _day_first(cells, order, fault) else "mdy"
+    ahead = _zoned(cells[int(times.argmin())], order != "mdy")[0].utcoffset()
+    clock = Clock.of_dates(times, None if ahead is None else ahead.total_seconds(), order)
+    return replace(clock, style="times of day") if CLOCK.fullmatch(cells[0]) else clock
+
+
+def time_on(clock: Clock, given: str, option: str, example: float, last: bool = False) -> float:
+    """A time that the user has written as the file does. With `last`, a date stands for the end of its day."""
+    text = given.strip()
+    refusal = InputError(
+        f"{option} {quoted(given)} is no time on this file's clock. Write it like {quoted(clock.written(example))}."
+    )
+    if NUMBER.fullmatch(text):
+        if clock.style != "numbers" or text.endswith("%"):
+            raise refusal
+        return float(text.replace(",", "."))
+    if (
+        not clock.per_second
+        or not DATE.fullmatch(text)
+        or bool(CLOCK.fullmatch(text)) != (clock.style == "times of day")
+    ):
+        raise refusal
+    try:
+        moment = _zoned(text, _day_first([text], clock.order, lambda row, problem: refusal))[0]
+    except (ValueError, OverflowError, Warning):
+        raise refusal from None
+    if last and ":" not in text:
+        moment += timedelta(days=1, microseconds=-1)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=timezone(timedelta(seconds=clock.zone or 0)))
+    return moment.timestamp() * clock.per_second
