@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from infmax.errors import quoted
+from infmax.formats.networks.contact_roles import unused_time
 from infmax.formats.networks.ends import ARROWS, arrow_of
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import Columns
+from infmax.formats.tables.columns import Column, Columns
 from infmax.formats.tables.heading import Heading
 from infmax.formats.tables.roles import Reading
 from infmax.formats.tables.table import NUMBER, SAMPLE, Table
@@ -32,6 +33,7 @@ class Layout:
     named: bool = True  # the ends were named, by the header or the user
     value: int | None = None
     value_kind: ValueKind = "unnamed"
+    time: Column | None = None  # it is read only under `--timed`
     direction: int | None = None  # Gephi's Type column
     two_way: bool | None = None
     bipartite: bool = False
@@ -46,9 +48,9 @@ class Layout:
         return f"from {self.name(self.source)} to {self.name(self.target)}{values}"
 
 
-def _find_values(table: Table, layout: Layout) -> None:
+def _find_values(table: Table, layout: Layout, aside: tuple[int, ...]) -> None:
     cells = Columns(table, table.rows[layout.first : layout.first + SAMPLE], (), layout.width)
-    others = [column for column in range(layout.width) if column not in (layout.source, layout.target)]
+    others = [column for column in range(layout.width) if column not in (layout.source, layout.target, *aside)]
     if layout.header and not default_names(layout.header[not layout.header[0] :]):
         found, layout.value_kind = value_column([layout.header[c] for c in others], lambda p: cells[others[p]].numeric)
         layout.value = others[found[0]] if len(found) == 1 else None
@@ -91,8 +93,10 @@ def edge_layout(columns: Columns, heading: Heading, ends: Reading, options: Read
     if options.header is None and layout.width == 2 and plain(table.rows[0][-1]) in ("probability", "weight", "cost"):
         raise table.fault(0, "these columns are not the two ends of an arc. Give a table with source and target.")
     layout.direction = _direction_column(table, layout)
+    time = ends.column("time")
+    layout.time = time or unused_time(columns, ends)
     if options.weight_column is None or table.attributes:
-        _find_values(table, layout)
+        _find_values(table, layout, time.places if time else ())
     elif str(options.weight_column).lower() != "none":
         layout.value = columns.find(options.weight_column, "--weight-column").place
         layout.value_kind = kind_of(layout.header[layout.value] if layout.value < len(layout.header) else "")

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
+from infmax.formats.networks.contact_roles import order_ignored
 from infmax.formats.networks.edge_columns import DIRECTED, UNDIRECTED, Layout
-from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import NOBODY, WHOLE
+from infmax.formats.options import CONTACT_ROWS, ReadOptions
+from infmax.formats.tables.columns import NOBODY, WHOLE, Column
 from infmax.formats.tables.ids import clean_ids, could_count, indexed, is_count_line
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.table import NUMBER, Missing, Table
@@ -106,6 +107,8 @@ def _after_removals(rows: Rows) -> Rows:
 
 
 def finish_edges(table: Table, layout: Layout, columns: EdgeColumns, options: ReadOptions) -> tuple[Rows, str]:
+    if layout.dynamic and options.timed:
+        raise InputError(f"{table.name} lists when ties begin and end, which --timed cannot use. {CONTACT_ROWS}")
     columns = _drop_count_line(table, layout, columns, options)
     ends = columns.ends
     if layout.bipartite:
@@ -115,11 +118,12 @@ def finish_edges(table: Table, layout: Layout, columns: EdgeColumns, options: Re
         )
     labels, (sources, targets) = indexed(ends)
     if layout.value_kind == "unnamed" and layout.value is not None and _are_times(columns, sources, targets):
-        table.notes.append(
-            f"Column {layout.value + 1} looks like times, and was not used. "
-            f"If it holds weights, pass --weight-column {layout.value + 1}."
-        )
+        weights = f"If it holds weights, pass --weight-column {layout.value + 1}."
+        table.notes.append(f"Column {layout.value + 1} looks like times, and was not used. {weights}")
+        layout.time = layout.time or Column([], places=(layout.value,))
         columns.values = layout.value = None
+    if layout.time and not options.timed and not layout.dynamic:
+        table.notes.append(order_ignored(layout.time))
     two_way = layout.two_way if columns.two_way is None else columns.two_way
     rows = Rows(labels, sources, targets, columns.values, layout.value_kind, two_way, table.name, columns.lines)
     rows.unreadable, rows.notes = columns.unreadable, table.notes

@@ -41,13 +41,17 @@ def _may_hold_nodes(column: Column) -> bool:
 
 
 class Candidates:
-    """`free` are the columns that could hold nodes, and `headed` says whether the columns' names mean anything."""
+    """`free` are the columns that could hold nodes, and `headed` says whether the columns' names mean anything.
 
-    def __init__(self, columns: Columns) -> None:
-        self.columns, self.all = columns, columns[:WIDEST]
+    The columns at the places `aside` have another role.
+    """
+
+    def __init__(self, columns: Columns, aside: Sequence[int] = ()) -> None:
+        self.columns = columns
+        self.all = [column for column in columns[:WIDEST] if column.place not in aside]
         has_index = bool(columns.header) and not columns.header[0]
         self.headed = bool(columns.header) and not default_names(columns.header[has_index:])
-        self.free = self.all[1:] if has_index and len(columns) > 2 else self.all
+        self.free = [column for column in self.all if column.place or not has_index or len(columns) <= 2]
         if self.headed and len(columns) > 2:
             self.free = [column for column in self.all if _may_hold_nodes(column)]
         self.series = series(columns.header[:WIDEST])

@@ -1,7 +1,7 @@
 """Which columns of a table hold the ends of its arcs: by their names, as a survey, or else by their cells."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -33,7 +33,7 @@ _NAME_THEM = "Name the ends of an arc with --source-column and --target-column"
 Pair = tuple[Column, Column]
 
 
-def _option(columns: Columns, reading: Reading) -> list[str]:
+def as_options(columns: Columns, reading: Reading) -> list[str]:
     words = []
     for end, held in reading.roles.items():
         for column in held:
@@ -44,6 +44,8 @@ def _option(columns: Columns, reading: Reading) -> list[str]:
 def _by_names(table: Candidates) -> Iterator[Reading]:
     for rank, places in named_pairs(table.columns.header[:WIDEST]) if table.headed else ():
         source, target = (table.columns[place] for place in places)
+        if source not in table.all or target not in table.all:
+            continue
         possible = not table.objection(source, target)
         if source.kind == "ids" and possible:
             score = NAMES_THAT_MEET if table.likeness(source, target) else NAMES
@@ -177,7 +179,7 @@ def _note_unused(table: Candidates, reading: Reading) -> None:
     nodes = source.ids | table.named_in(source, targets).ids
     for column in (each for each in table.free if each is not source and each not in targets and each.texts):
         if not source.numeric and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
-            option = shlex.join(_option(table.columns, arcs_from(source, [*targets, column], CELLS)))
+            option = shlex.join(as_options(table.columns, arcs_from(source, [*targets, column], CELLS)))
             notes.append(f"{column} names nodes too, and gave no arcs. If it should, pass {option}.")
         elif _INCOMING & {cell.lower() for cell in column.ids} and len(column.ids) <= _MOST_WAYS:
             notes.append(
@@ -197,17 +199,18 @@ def _with_end(readings: list[Reading], end: str, given: tuple[Column, ...]) -> l
     return agreeing or [each for each in others if each.roles["source"][0] not in each.roles["target"]] or others
 
 
-def network_roles(columns: Columns, options: ReadOptions) -> Reading:
+def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] = ()) -> Reading:
     """A reading with a source, and one or more columns of targets. Its score is above 0 if anything named them."""
     source = None if options.source_column is None else columns.find(options.source_column, "--source-column")
     targets = tuple(dict.fromkeys(columns.find(each, "--target-column") for each in options.target_columns))
     if source and targets:
         return arcs_from(source, targets, SERIES)
-    table = Candidates(columns)
+    table = Candidates(columns, aside)
     if not table.headed:
         if arrow_of(columns):
             return arcs_from(source or columns[0], targets or [columns[2]], SERIES)
-        _refuse_other_shapes(columns)
+        if not aside:
+            _refuse_other_shapes(columns)
     readings = list(_by_names(table))
     if options.format != "edges" and not columns.table.attributes and not _plainly_named(table, readings):
         readings += survey_readings(table)
@@ -217,12 +220,12 @@ def network_roles(columns: Columns, options: ReadOptions) -> Reading:
         readings = _with_end(readings, "source", (source,)) if source else _with_end(readings, "target", targets)
     if not readings:
         raise _refusal(table)
-    best = settle(columns, readings, _option, _same_arcs)
+    best = settle(columns, readings, as_options, _same_arcs)
     if table.headed:
         _note_unused(table, best)
     if len(best.roles["target"]) > 1:
         doubt_restarting_ids(table, best.roles["source"][0])
     by_place = best.usual and best.score == CELLS
     if by_place and (doubt := _doubt_of_third_column(table, best.roles["source"][0], best.roles["target"][0])):
-        return settle(columns, [replace(best, doubt=doubt)], _option)
+        return settle(columns, [replace(best, doubt=doubt)], as_options)
     return best

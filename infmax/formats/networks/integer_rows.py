@@ -16,6 +16,7 @@ class Parsed(NamedTuple):
     sources: Ints
     targets: Ints
     values: Floats
+    times: Floats
     lines: Ints
 
 
@@ -61,9 +62,9 @@ def _decimal(data: Ints, at: int, powers: Floats) -> tuple[int, float]:
 
 
 @kernel
-def _parse(data: Ints, first_line: int, shape: tuple[int, int, int, int, int], powers: Floats, out: Parsed) -> int:
+def _parse(data: Ints, first_line: int, shape: tuple[int, ...], powers: Floats, out: Parsed) -> int:
     """Returns the number of rows, or -1. `data` ends with a newline."""
-    separator, width, source, target, value = shape
+    separator, width, source, target, value, time = shape
     at = line = rows = 0
     while at < len(data):
         line += 1
@@ -81,10 +82,11 @@ def _parse(data: Ints, first_line: int, shape: tuple[int, int, int, int, int], p
                 if at == begin or skipped or (data[begin] == _ZERO and at > begin + 1):
                     return -1
                 (out.sources if column == source else out.targets)[rows] = number
-            elif column == value:
-                at, out.values[rows] = _decimal(data, at, powers)
-                if not out.values[rows] < 1e300:
+            elif column in (value, time):
+                at, decimal = _decimal(data, at, powers)
+                if not decimal < 1e300:
                     return -1
+                (out.values if column == value else out.times)[rows] = decimal
             else:
                 while data[at] > _SPACE and data[at] != separator and data[at] != _QUOTE and data[at] != _HASH:
                     at += 1
@@ -105,13 +107,17 @@ def _parse(data: Ints, first_line: int, shape: tuple[int, int, int, int, int], p
     return rows
 
 
-def parse_integer_rows(data: bytes, name: str, first_line: int, separator: str, layout: Layout) -> Parsed | None:
+def parse_integer_rows(
+    data: bytes, name: str, first_line: int, separator: str, layout: Layout, time: int | None = None
+) -> Parsed | None:
+    """`time` is the place of the times, if they are wanted."""
     data = data if data.endswith(b"\n") else data + b"\n"
     most = data.count(b"\n")
     memory.require(60 * most, f"{name}, with {most:,} lines,")
-    values = np.empty(0 if layout.value is None else most)
-    out = Parsed(np.empty(most, np.int64), np.empty(most, np.int64), values, np.empty(most, np.uint32))
-    shape = (ord(separator), layout.width, layout.source, layout.target, -1 if layout.value is None else layout.value)
+    values, times = (np.empty(0 if place is None else most) for place in (layout.value, time))
+    out = Parsed(np.empty(most, np.int64), np.empty(most, np.int64), values, times, np.empty(most, np.uint32))
+    places = (-1 if place is None else place for place in (layout.source, layout.target, layout.value, time))
+    shape = (ord(separator), layout.width, *places)
     powers = np.array([float(10**power) for power in range(300)])
     rows = _parse(np.frombuffer(data, np.uint8), first_line, shape, powers, out)
     return Parsed(*(column[:rows] for column in out)) if rows > 0 else None

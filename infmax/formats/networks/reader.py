@@ -17,7 +17,7 @@ from infmax.formats.networks.node_link import read_node_link
 from infmax.formats.networks.pajek import read_pajek
 from infmax.formats.networks.tabular import frame_rows, large_integer_edges, table_rows
 from infmax.formats.networks.xml_graphs import read_xml_graph
-from infmax.formats.options import ReadOptions
+from infmax.formats.options import CONTACT_ROWS, ReadOptions
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table
@@ -65,7 +65,11 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
         return frame_rows(read_parquet(content), options)
     if content.is_workbook:
         return table_rows(read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist")), options)
-    options = replace(options, format=options.format or _format_of(content))
+    declared = options.format or _format_of(content)
+    if options.timed and declared not in (None, "edges"):
+        name = _STRUCTURED[declared][0] if declared in _STRUCTURED else "an adjacency list"
+        raise InputError(f"{content.name} is {name}, from which --timed reads no times. {CONTACT_ROWS}")
+    options = replace(options, format=declared)
     if options.format in _STRUCTURED:
         name, _, reader = _STRUCTURED[options.format]
         memory.require(16 * len(content.data), f"Reading {content.name} as {name}")
@@ -75,6 +79,7 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
         return found
     text = decode(content, options.encoding)
     open_to_lists = options.format in (None, "adjacency") and options.source_column is None and not options.header
+    open_to_lists &= not options.timed
     return (open_to_lists and colon_lists(text, options)) or table_rows(read_table(text, options), options)
 
 
@@ -106,6 +111,9 @@ def read_graph(
     target_column: str | int | Sequence[str | int] | None = None,
     weight_column: str | int | None = None,
     reverse: bool = False,
+    timed: bool = False,
+    time_column: str | int | None = None,
+    date_order: str | None = None,
 ) -> Graph:
     """Read a network from a path, `-` for standard input, an open file or a data frame.
 
@@ -129,6 +137,9 @@ def read_graph(
         target_column: A name, or a number from 1; or a list of them, for several columns of nominations.
         weight_column: The column or attribute with probabilities or weights, or "none".
         reverse: Turn every arc round, as where influence runs against follows and nominations.
+        timed: Each row is one contact at its time, and `p` is the chance for one contact.
+        time_column: A name, or a number from 1; or several with + between them, such as a date and a clock time.
+        date_order: Whether 03/04/2024 is in April (dmy) or March (mdy).
 
     Examples:
         >>> import io
@@ -143,7 +154,10 @@ def read_graph(
     if isinstance(target_column, list | tuple):
         target_column = list(target_column) if len(target_column) > 1 else next(iter(target_column), None)
     columns = (source_column, target_column, weight_column)
-    options = ReadOptions(format, separator, decimal, encoding, header, comments, sheet, *columns, bool(reverse))
+    times = (bool(timed), time_column, date_order)
+    options = ReadOptions(
+        format, separator, decimal, encoding, header, comments, sheet, *columns, bool(reverse), *times
+    )
     rows, kind, checksum = _read_rows(source, options)
     if reverse:
         rows.sources, rows.targets = rows.targets, rows.sources

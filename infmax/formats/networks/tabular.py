@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 
 from infmax.errors import InputError, quoted
+from infmax.formats.networks.contact_roles import contact_roles
+from infmax.formats.networks.contact_times import Times, is_typed
 from infmax.formats.networks.edge_columns import Layout, edge_layout
 from infmax.formats.networks.edges import EdgeColumns, finish_edges, table_edges
 from infmax.formats.networks.ends import network_roles
@@ -27,6 +29,7 @@ from infmax.graph.rows import Rows
 _HEAD_BYTES = 2**17  # from which a large file's layout is decided
 _HEAD_ROWS = 4000  # likewise for a data frame
 _WIDEST_FAST = 12  # columns
+Reader = Callable[[], tuple[Rows, str]]
 
 
 def _hint_at_reverse(table: Table, names: Iterable[str], options: ReadOptions, asked: bool = False) -> None:
@@ -51,37 +54,41 @@ def _are_nominations(columns: Columns, reading: Reading, options: ReadOptions) -
     return unanswered or as_names(source, target)[1] is not None
 
 
-def _weigh(table: Table, options: ReadOptions) -> Layout | Callable[[], tuple[Rows, str]]:
-    """The layout of an edge list, or else the reader of the lists that the table holds."""
+def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times | None]:
+    """The layout of an edge list, or else the reader of the lists that the table holds; and its times, if wanted."""
     bare_lists = options.format == "adjacency" and not table.named
     heading = _heading_of_lists(table, options) if bare_lists else find_heading(table, options)
     header, body = heading.header, table.rows[heading.first :]
     columns = Columns(table, spread_out(body), header, max(2, len(header) or usual_width(body)))
     unaided = options.format is None and options.source_column is None and not options.target_columns
+    with_time = options.timed or options.time_column is not None
+    unaided &= not with_time
     if options.format == "adjacency" or (unaided and not header and not table.attributes and are_uneven_lists(columns)):
         if not header:  # a short first row is a node like any other, and neither a title nor a count
             table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
         _hint_at_reverse(table, header, options)
         source = 0 if options.source_column is None else columns.find(options.source_column, "--source-column").place
-        return partial(read_adjacency, table, heading.first if header else 0, source)
-    reading = network_roles(columns, options)
+        return partial(read_adjacency, table, heading.first if header else 0, source), None
+    reading = contact_roles(columns, options) if with_time else network_roles(columns, options)
     if reading.roles["source"][0] in reading.roles["target"]:
         raise InputError(
             f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
         )
-    names = [each.name for held in reading.roles.values() for each in held]
+    names = [each.name for end in ("source", "target") for each in reading.roles[end]]
     nominations = _are_nominations(columns, reading, options)
     asked = "?" in names[-1] or (nominations and bool(header) and not named_pairs(names[:2]))
     _hint_at_reverse(table, names, options, asked)
     table.notes += [heading.doubt] if heading.doubt else []
+    times = Times(columns, reading.roles["time"][0], options) if options.timed else None
     if nominations:
-        return partial(read_nominations, columns, heading.first, reading)
-    return edge_layout(columns, heading, reading, options)
+        return partial(read_nominations, columns, heading.first, reading), times
+    return edge_layout(columns, heading, reading, options), times
 
 
 def _listed_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    shape = _weigh(table, options)
-    return table_edges(table, shape, options) if isinstance(shape, Layout) else shape()
+    shape, times = _weigh(table, options)
+    found = table_edges(table, shape, options) if isinstance(shape, Layout) else shape()
+    return times.from_cells(*found) if times else found
 
 
 def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
@@ -96,10 +103,18 @@ def table_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
         or options.source_column is not None
         or options.target_columns
         or table.attributes
+        or options.timed
     )
     if not listed and (matrix := table_matrix(table, options)):
         return matrix, f"adjacency matrix ({table.kind})"
     return _listed_rows(table, options)
+
+
+def _from_all_over(data: bytes) -> bytes:
+    """The first lines, and others from all over the file. In a sorted file, a few rows do not show what a column is."""
+    first = data.rfind(b"\n", 0, _HEAD_BYTES // 8) + 1
+    begins = {data.find(b"\n", at) + 1 for at in range(first, len(data), len(data) // _HEAD_ROWS * 2)} - {0}
+    return data[:first] + b"".join(data[begin : data.find(b"\n", begin) + 1] for begin in sorted(begins))
 
 
 def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, str] | None:
@@ -108,8 +123,9 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
     if len(content.data) < 2 * _HEAD_BYTES or b"\0" in head or head.count(b"\r") != head.count(b"\r\n"):
         return None
     try:
-        table = read_table(decode(Content(content.name, head), options.encoding), options)
-        layout = _weigh(table, options)
+        sample = _from_all_over(content.data) if options.timed else head
+        table = read_table(decode(Content(content.name, sample), options.encoding), options)
+        layout, times = _weigh(table, options)
     except InputError:
         return None
     if not isinstance(layout, Layout) or layout.direction is not None or layout.width > _WIDEST_FAST:
@@ -118,13 +134,17 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
     if table.attributes or european or not options.comments:
         return None
     assert table.separator
-    parsed = parse_integer_rows(content.data, content.name, table.lines[layout.first], table.separator, layout)
+    if times and (len(times.column.places) > 1 or (table.separator == ";" and times.column.integers is None)):
+        return None
+    first_line, time = table.lines[layout.first], times.column.place if times else None
+    parsed = parse_integer_rows(content.data, content.name, first_line, table.separator, layout, time)
     if parsed is None:
         return None
     columns = EdgeColumns(
         [parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines
     )
-    return finish_edges(table, layout, columns, options)
+    found = finish_edges(table, layout, columns, options)
+    return times.from_array(*found, parsed.times, parsed.lines) if times else found
 
 
 def _doubt_names(frame: Frame, table: Table) -> None:
@@ -141,7 +161,7 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     """Numeric columns are taken whole, without a Python object per row."""
     if not frame.columns or not len(frame.columns[0]):
         raise InputError(f"{frame.name} holds no arcs. It needs rows, and a source and a target column.")
-    open_to_matrix = options.format in (None, "matrix") and options.source_column is None
+    open_to_matrix = options.format in (None, "matrix") and options.source_column is None and not options.timed
     if open_to_matrix and frame.row_names is not None and (frame.crossed or options.format):
         return labelled_matrix(frame.table(), frame.row_names, options), f"adjacency matrix ({frame.kind})"
     frame = frame.with_named_index()
@@ -155,16 +175,18 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     if options.header is False and not nameless:
         return table_rows(replace(frame.table(), named=False), options)
     options, doubted = replace(options, header=True, format=options.format), options.header is None
-    table = frame.table(_HEAD_ROWS)
+    table = (frame.every(len(frame.columns[0]) // _HEAD_ROWS + 1) if options.timed else frame).table(_HEAD_ROWS)
     if doubted:
         _doubt_names(frame, table)
     notes = list(table.notes)
-    layout = _weigh(table, options)
+    layout, times = _weigh(table, options)
     if isinstance(layout, Layout) and layout.direction is None:
         ends = [frame.columns[layout.source], frame.columns[layout.target]]
         values = None if layout.value is None else frame.columns[layout.value]
-        if all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
-            numbers = None if values is None else values.astype(np.float64)
-            return finish_edges(table, layout, EdgeColumns(ends, numbers, np.arange(1, len(ends[0]) + 1)), options)
+        typed = not times or (len(times.column.places) == 1 and is_typed(frame.columns[times.column.place]))
+        if typed and all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
+            numbers, lines = None if values is None else values.astype(np.float64), np.arange(1, len(ends[0]) + 1)
+            found = finish_edges(table, layout, EdgeColumns(ends, numbers, lines), options)
+            return times.from_array(*found, frame.columns[times.column.place], lines) if times else found
     table = replace(frame.table(), notes=notes)
     return _listed_rows(table, options)
