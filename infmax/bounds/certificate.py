@@ -57,7 +57,7 @@ def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Pl
     plans = []
     for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in reversed(range(6)))):
         over = sizes > limit
-        work = whole_work - float((weights * (sizes - limit))[over].sum())
+        work = sample.visit_cost * (whole_work - float((weights * (sizes - limit))[over].sum()))
         wanted = min(max(_WORK * covered / work, _FEWEST_COVERED), _COVERED)
         affordable = min(most_work / work, most_sets(process) / sample.size) * covered
         wanted = min(wanted, affordable) * effort.work

@@ -16,20 +16,24 @@ _SURE = 2.5  # standard errors that settle the matter early
 @dataclass(frozen=True)
 class Tightness:
     tight: bool
+    surely_tight: bool  # beyond noise
+    excess: float  # of DMP's figure over the simulated one, as a share
     finding: str
     sweeps: int  # that DMP took
 
 
-def tightness(process: Process, start: Floats, random_seed: int) -> Tightness:
+def tightness(process: Process, start: Floats, random_seed: int, margin: float = _MARGIN) -> Tightness:
     found = process.messages.run(start, _TOLERANCE)
     cascades, runs = MonteCarlo(process, start, random_seed, "check"), _FIRST_RUNS
     while True:
         cascades.extend_to(runs)
         mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
         unseen = 3 * process.typical_value / runs  # a few runs of a cascade that rarely leaves its seeds say little
-        excess = found.spread / (1 + _MARGIN) - mean
+        excess = found.spread / (1 + margin) - mean
         if (error > 0 and abs(excess) > _SURE * math.hypot(error, unseen)) or cascades.work > _MOST_WORK / 2:
             break
         runs *= 3
     finding = f"DMP gave {found.spread:,.1f} and {runs:,} simulations gave {mean:,.1f}"
-    return Tightness(excess <= error / 2, finding, found.sweeps)
+    return Tightness(
+        excess <= error / 2, excess <= -_SURE * error, found.spread / max(mean, 1e-300) - 1, finding, found.sweeps
+    )

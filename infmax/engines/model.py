@@ -56,6 +56,16 @@ class Model:
     submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
     limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
     parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
+    timed: ClassVar["Model | None"] = None  # its form on timed contacts, if it has one
+    one_pass: ClassVar[bool] = False  # DMP, its gradient and its bounds each take one pass, at any size
+
+    def on(self, timed: bool) -> "Model":
+        """Its form on timed contacts, or on a static network."""
+        if not timed:
+            return self
+        if self.timed is None:
+            raise InputError(f"--model {self.name} cannot be used with --timed. Use --model ic, or drop --timed.")
+        return self.timed
 
     def has(self, need: Need) -> bool:
         engines = self.engines

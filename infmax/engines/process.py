@@ -1,6 +1,6 @@
 """A spreading process on a graph: everything that decides how far given seeds reach."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,11 +9,15 @@ import numpy as np
 
 from infmax.engines.model import Model, Need
 from infmax.engines.protocols import Bounds, Gradient, Messages, ReverseSampler, Simulator, Tracer
+from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.progress import Progress
+from infmax.runtime.threads import in_parallel
 
 THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as 0.1 + 0.7 meets 0.8
 LARGE = 2**21  # arcs and nodes
+_THREADED_SIZE = 100_000  # fewer are passed over before a second thread has woken
 NO_VALUES: Floats = np.zeros(0)
 Made = TypeVar("Made")
 
@@ -63,9 +67,39 @@ class Process:
         return made
 
     @property
+    def contacts(self) -> Contacts:
+        """For the engines of timed contacts."""
+        assert self.graph.contacts
+        return self.graph.contacts
+
+    @property
     def size(self) -> int:
         """What one pass over the whole network has to visit."""
+        if contacts := self.graph.contacts:
+            return (contacts.tries + self.graph.nodes) * len(contacts.starts.moments)
         return self.graph.arcs + self.graph.nodes
+
+    def in_passes(
+        self, one_pass: Callable[[int], Made], tasks: Sequence[int], progress: Progress | None = None
+    ) -> list[Made]:
+        """A pass for each task, on all cores if that is worth it."""
+        jobs = self.jobs if self.size * len(tasks) > _THREADED_SIZE else 1
+        return in_parallel(lambda task, _: one_pass(task), tasks, jobs, progress)
+
+    def dmp_spreads(self, seeds: Sequence[int], nodes: Ints) -> Floats:
+        """DMP's spread of the seeds with each of these nodes in turn."""
+        inner = self if len(nodes) < self.jobs else replace(self, jobs=1)
+
+        def spread(node: int) -> float:
+            return inner.messages.run(self.start([*seeds, node])).spread
+
+        with Progress("Evaluating candidates", len(nodes), "node") as progress:
+            return np.array(self.in_passes(spread, nodes.tolist(), progress))
+
+    def over_starts(self, one_pass: Callable[[int], Floats]) -> Floats:
+        """The mean of a pass over timed contacts, over the waves at which the seeds may start."""
+        openings, weights = self.contacts.waves.openings, self.contacts.starts.weights
+        return np.asarray(sum(map(np.multiply, weights, self.in_passes(one_pass, openings.tolist()))))
 
     @property
     def steps(self) -> int:
@@ -75,7 +109,7 @@ class Process:
     @property
     def large(self) -> bool:
         """Whether bounds give up their last few percent of tightness, which would take far longer than selection."""
-        return self.size > LARGE
+        return len(self.chance) + self.graph.nodes > LARGE
 
     @property
     def total_value(self) -> float:
@@ -100,7 +134,7 @@ class Process:
     @property
     def chance(self) -> Floats:
         """All the probabilities of the process, in the order that `with_chance` takes."""
-        return self.graph.csr.chance
+        return self.graph.contacts.timeline.chance if self.graph.contacts else self.graph.csr.chance
 
     def sent(self, shares: Floats) -> Floats:
         """For each node, the sum over its out-arcs of the arc's share times its target's value."""
@@ -109,7 +143,14 @@ class Process:
         return np.diff(np.concatenate([[0], np.cumsum(valued)])[csr.offsets])
 
     def with_chance(self, chance: Floats) -> "Process":
-        return replace(self, graph=self.graph._with_chance(chance), _shared={})
+        """Timed contacts keep their merged arcs as they are, since no engine reads those arcs' chances."""
+        graph = self.graph
+        graph = (
+            replace(graph, contacts=graph.contacts.with_chance(chance))
+            if graph.contacts
+            else graph._with_chance(chance)
+        )
+        return replace(self, graph=graph, _shared={})
 
     @property
     def node_values(self) -> Floats | float:

@@ -15,6 +15,7 @@ from infmax.engines.model import Engines, Model
 from infmax.engines.process import Process
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
+from infmax.models.timed import TimedCascade
 from infmax.runtime.arrays import Floats
 from infmax.sampling.reverse_sets import LiveArcSampler
 from infmax.simulation import live_arcs
@@ -51,6 +52,7 @@ class IndependentCascade(LiveArcModel):
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
     engines = _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs)
     overlap = 1.0
+    timed = TimedCascade()
 
 
 class LinearThreshold(LiveArcModel):

@@ -30,7 +30,9 @@ _SHARED = (
     "graph/slices.py",
     "graph/csr.py",
     "simulation/live_arcs.py",
+    "simulation/live_contacts.py",
     "sampling/coverage.py",
+    "sampling/draws.py",
     "sampling/sets.py",
     "dmp/push.py",
 )

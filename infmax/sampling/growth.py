@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from infmax.engines.process import Process
+from infmax.engines.protocols import ReverseSampler
 from infmax.runtime import memory
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import stream_key
@@ -24,6 +25,7 @@ LARGE_SET = 64  # members; well above what a set has outside a giant cluster
 LEAST_GROWTH = 1.3  # a smaller step is not worth another search
 _MOST_GROWTH = 5  # in one round, since thinning and the cut rest on the round before
 _FIRST_SETS = 512  # enough to learn what a set costs
+_FEWEST_SETS, _DEAR_START = 16, 2_000_000  # where sets are known to be dear, a first draw stays within this work
 _FIRST_WORK = 150_000  # nodes visited; a sample this small takes a few milliseconds, whatever the network
 _USUAL_WORK = 26_000_000  # nodes visited and members indexed: about half a second on two cores
 _TIMES_IMM = 3  # a harder question may take this many times the work of IMM's last sample, which is about twice IMM
@@ -36,6 +38,11 @@ BYTES_A_VISIT = 12
 def most_sets(process: Process) -> int:
     """The largest sample worth drawing at normal effort. Seeds that reach nothing would never cover enough."""
     return _SETS_A_NODE * process.graph.nodes
+
+
+def first_sets(sampler: ReverseSampler, usual: int) -> int:
+    """How many sets to begin with."""
+    return min(max(int(_DEAR_START / sampler.each), _FEWEST_SETS), usual) if sampler.each else usual
 
 
 def log_choices(nodes: int, seeds: int) -> float:
@@ -58,7 +65,7 @@ class GrowingSample:
     def __init__(self, process: Process, random_seed: int, purpose: str, effort: Effort) -> None:
         self._process, self._effort = process, effort
         self._sampler = process.reverse_sampler(stream_key(random_seed, purpose))
-        self.sample = self._sampler.draw(_FIRST_SETS)
+        self.sample = self._sampler.draw(first_sets(self._sampler, _FIRST_SETS))
         if (more := int(_FIRST_WORK / self._sampler.each)) > _FIRST_SETS:
             self.sample += self._sampler.draw(more)
         self.work = self.sample.work
@@ -80,7 +87,7 @@ class GrowingSample:
         telling_small = max(covered - float(weights[seeds_in > 0].sum()), 0.0)
         one_in = math.sqrt(telling_small / telling_large * _LARGE_COST * large_work / small_work)
         self._thinning = Thinning(LARGE_SET, 1 / max(1, round(one_in)))
-        self.each = (small_work + self._thinning.kept * large_work) / sample.size
+        self.each = sample.visit_cost * (small_work + self._thinning.kept * large_work) / sample.size
         nodes = self._process.graph.nodes
         share = max(covered / sample.size, 1 / nodes)  # IMM too takes the best seeds to reach a node at least
         imm_work = imm_cover(nodes, len(seeds)) / share * self._each_whole

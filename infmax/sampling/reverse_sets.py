@@ -4,33 +4,19 @@ Where a giant cluster exists, a few large sets take nearly all the work and say 
 anyway. So a draw can *thin* them: most sets are abandoned once they grow large, and the rest weigh more.
 """
 
-from functools import partial
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.intrinsics import branch, mix, unit
+from infmax.runtime.arrays import Ints, wide
+from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import helper, kernel
-from infmax.runtime.progress import Progress
-from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.sampling.sets import WHOLE, Sample, Sets, Thinning
+from infmax.sampling.draws import PART, Draw, Part, Sampler, limit_of, root_of, stored
 from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, expand
 
 _LANES = 64  # sets drawn together, so that even tiny ones make a frontier worth a loop
-_PART = 2**18  # visits per call of the kernel: a few milliseconds, and its output stays in the cache
 _FIRST_ROOM = 2**16  # of the queue, which grows if it must
-_LEAST_TASK = 20_000  # visits; fewer are not worth a thread
-
-
-class _Draw(NamedTuple):
-    key: Any
-    strata: int  # set i has its root in the i-th of this many equal strata; 0 for independent roots
-    running_value: Floats  # the running sum of the values, if nodes have any
-    steps: int
-    thinning: Thinning
 
 
 class _Scratch(NamedTuple):
@@ -42,18 +28,6 @@ class _Scratch(NamedTuple):
     members: Ints
     alone: Ints
     counts: Ints  # by node: the small sets that hold it, and the large ones
-
-
-@helper
-def _root(draw: _Draw, place: float, nodes: int) -> int:
-    """The node at this share of the total value."""
-    if not len(draw.running_value):
-        return min(int(place * nodes), nodes - 1)
-    root, span = 0, nodes
-    while span > 1:
-        root += (span >> 1) * (draw.running_value[root + (span >> 1) - 1] <= place * draw.running_value[-1])
-        span -= span >> 1
-    return root
 
 
 @helper
@@ -109,43 +83,40 @@ def _record(scratch: _Scratch, large: int, lanes: int, size: int, offsets: Ints,
 
 @kernel
 def _reverse_sets(
-    arcs: LiveArcs, draw: _Draw, scratch: _Scratch, first: int, last: int, offsets: Ints
+    arcs: LiveArcs, draw: Draw, scratch: _Scratch, first: int, last: int, offsets: Ints
 ) -> tuple[int, int, int, int]:
     """Draw sets from number `first` until a part is full or the queue is too short.
 
     Returns how many were drawn, kept in `offsets` and abandoned, and the nodes visited.
     """
-    seen, queue, (large, share_kept) = scratch.seen, scratch.queue, draw.thinning
+    seen, queue = scratch.seen, scratch.queue
     done = kept = abandoned = work = offsets[0] = 0
-    while first + done < last and work < _PART:
+    while first + done < last and work < PART:
         lanes, world = min(_LANES, last - first - done), branch(draw.key, first + done)
         for lane in range(lanes):
             bits = branch(~world, lane)
-            place = (first + done + lane + unit(bits)) / draw.strata if draw.strata else unit(bits)
-            root = _root(draw, place, len(seen))
+            root = root_of(draw, first + done + lane, bits, len(seen))
             queue[lane] = np.uint64(root) | np.uint64(lane) << HIGH
             seen[root] |= np.uint64(1) << np.uint64(lane)
-            followed = share_kept == 1 or unit(mix(bits)) < share_kept
-            scratch.sizes[lane], scratch.limits[lane] = 1, len(seen) + 1 if followed else large + 1
+            scratch.sizes[lane], scratch.limits[lane] = 1, limit_of(draw, bits, len(seen))
         size = _search(arcs, world, draw.steps, scratch, lanes)
         if size < 0:
             for entry in queue[:-size]:
                 seen[entry & LOW] = 0
             break
-        kept, given_up = _record(scratch, large, lanes, size, offsets, kept)
+        kept, given_up = _record(scratch, draw.thinning.large, lanes, size, offsets, kept)
         done, abandoned, work = done + lanes, abandoned + given_up, work + size
     return done, kept, abandoned, work
 
 
-class LiveArcSampler:
-    """A `ReverseSampler` that searches backwards over live arcs, for 64 sets at a time."""
+class LiveArcSampler(Sampler[_Scratch]):
+    """It searches backwards over live arcs, for 64 sets at a time."""
+
+    together = _LANES
 
     def __init__(self, in_arcs: Tabulator, process: Process, key: np.uint64, each: float) -> None:
-        self._process, self._key, self._arcs = process, int(key), in_arcs(process)
-        self._running_value = np.cumsum(process.values)
-        self._scratch = PerWorker(self._blank)
-        self._drawn = 0
-        self.each = each  # nodes visited per set, as last seen; 0 if not known
+        super().__init__(process, key, each)
+        self._arcs = in_arcs(process)
 
     def _blank(self) -> _Scratch:
         nodes, (sizes, limits) = self._process.graph.nodes, np.empty((2, _LANES), np.int64)
@@ -153,42 +124,17 @@ class LiveArcSampler:
         scratch = _Scratch(seen, seen, self._arcs.buffer(), sizes, limits, alone, alone, counts)
         return _with_room(scratch, _FIRST_ROOM + self._arcs.most_attempts)
 
-    def _draw_span(self, draw: _Draw, span: tuple[int, int], worker: int) -> list[tuple[Sets, int, int]]:
+    def _draw_span(self, draw: Draw, span: tuple[int, int], worker: int) -> list[Part]:
         (first, last), parts = span, []
         while first < last:
             scratch, offsets = self._scratch[worker], np.empty(last - first + 2, np.int64)
             done, kept, abandoned, visited = _reverse_sets(self._arcs, draw, scratch, first, last, offsets)
-            offsets = offsets[: kept + 1].copy()
-            weights = np.where(np.diff(offsets) > draw.thinning.large, _weight(draw.thinning), 1.0)
-            parts.append((Sets(offsets, scratch.members[: offsets[-1]].copy(), weights), abandoned, visited))
+            parts.append(Part(stored(offsets[: kept + 1], scratch.members, draw.thinning), abandoned, visited))
             first += done
-            if first < last and visited < _PART:
+            if first < last and visited < PART:
                 self._scratch.made[worker] = _with_room(scratch, 4 * len(scratch.queue))
         return parts
 
-    def draw(self, count: int, thinning: Thinning = WHOLE, even: bool = True) -> Sample:
-        """`count` new sets, each independent of all others. With `even`, their roots are stratified."""
-        key = np.uint64(np.random.SeedSequence([self._key, self._drawn]).generate_state(1, np.uint64)[0])
-        draw = _Draw(key, count if even else 0, self._running_value, self._process.steps, thinning)
-        size = min(max(count / 8, _LEAST_TASK / self.each), _PART / self.each) if self.each else _LANES
-        tasks = spans(0, count, _LANES * -(-size // _LANES))
-        with Progress("Drawing reverse sets", len(tasks), "batch") as progress:
-            found = in_parallel(partial(self._draw_span, draw), tasks, self._process.jobs, progress)
-        parts, abandoned, visited = zip(*chain.from_iterable(found), strict=True)
-        self._drawn, self.each = self._drawn + count, sum(visited) / count
-        first, *others = self._scratch.made.values()
-        alone = sum((each.alone for each in others), first.alone.copy())
-        counts = sum((each.counts for each in others), first.counts)
-        weighted = counts[:, 0] + _weight(thinning) * counts[:, 1]
-        for scratch in (first, *others):
-            scratch.alone[:], scratch.counts[:] = 0, 0
-        return Sample(count, sum(visited), list(parts), alone, weighted, sum(abandoned))
-
-
-def _weight(thinning: Thinning) -> float:
-    """Of a large set. Thinning keeps one in a whole number of them, so that sums of weights are exact."""
-    return float(round(1 / thinning.kept)) if thinning.kept else 0.0
-
 
 def _with_room(scratch: _Scratch, room: int) -> _Scratch:
-    return scratch._replace(queue=np.empty(room, np.uint64), members=np.empty(_PART + room + 1, np.uint32))
+    return scratch._replace(queue=np.empty(room, np.uint64), members=np.empty(PART + room + 1, np.uint32))

@@ -85,13 +85,13 @@ class Search:
         scatter = math.sqrt(max(float((rivals.risk - rivals.regret**2).sum()), 0))
         return (float(rivals.regret.sum()) + _CAUTION * scatter) / max(self.cover.covered, 1)
 
-    def finish(self) -> None:
+    def finish(self, restart: bool = False) -> None:
         """Restarts come as soon as the sample can tell good seeds apart, while they are still cheap."""
         effort, costs = self._effort, self._goal.costs is not None
         self.grow_to(_TRUSTED[0] * effort.work, _TRUSTED[1] * effort.work)
         if costs:
             self.cover.restart_from_dear_nodes(self._search_work)
-        if costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
+        if restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
             self.cover.restart_at_random(self._search_work, self._random)
         while True:
             wanted = self.regret() / effort.regret

@@ -79,11 +79,17 @@ class Sample:
     """RR sets as drawn. Most hold only their root, and those are just counted."""
 
     size: int
-    work: int  # nodes visited
+    work: int  # in nodes visited
     parts: list[Sets]  # the sets with several members
     alone: Ints  # by node: the sets that hold it alone
     counts: Floats  # by node: the weight of all sets that hold it, which bounds what it can add to any seeds
     abandoned: int  # large sets that thinning did not follow to the end
+    other_work: int = 0  # the part of the work that went on anything but visiting nodes, such as trying contacts
+
+    @property
+    def visit_cost(self) -> float:
+        """The work for each node visited."""
+        return self.work / (self.work - self.other_work)
 
     def __add__(self, other: "Sample") -> "Sample":
         return Sample(
@@ -93,6 +99,7 @@ class Sample:
             self.alone + other.alone,
             self.counts + other.counts,
             self.abandoned + other.abandoned,
+            self.other_work + other.other_work,
         )
 
     def census(self, seeds: Ints, large: int) -> Census:

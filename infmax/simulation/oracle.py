@@ -1,5 +1,6 @@
-"""Marginal gains by simulation on common random numbers, for `ic` and `lt`."""
+"""Marginal gains by simulation on common random numbers."""
 
+from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,36 +67,35 @@ def _gains(
     return work
 
 
-class SampleOracle:
-    """The spread over a fixed set of live-arc worlds, which is submodular like the true one."""
+class WorldsOracle(ABC):
+    """The spread over a fixed set of worlds, which is submodular like the true one."""
 
     submodular = True
 
-    def __init__(self, out_arcs: Tabulator, process: Process, samples: int, key: np.uint64) -> None:
-        graph = process.graph
-        self._process, self._arcs = process, out_arcs(process)
-        timed = process.steps < graph.nodes
-        top = process.steps + 1 if timed else 1
-        kind = np.dtype(np.uint8 if top < 256 else np.uint32)
-        memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
-        self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(timed), process.values)
-        self._scratch = PerWorker(
-            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.buffer())
-        )
-        self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / graph.nodes))
-        self._each = float(graph.nodes)  # work per candidate and world, as last seen
+    def __init__(self, process: Process, samples: int) -> None:
+        self._process, self._samples = process, samples
+        self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / process.graph.nodes))
+        self._each = float(process.graph.nodes)  # work per candidate and world, as last seen
         self.calls, self.value = 0, 0.0
 
+    @abstractmethod
+    def _forget(self) -> None:
+        """Make every node unreached in every world."""
+
+    @abstractmethod
+    def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
+        """Add up the gains over a span of worlds, whose flag says whether the nodes stay seeds. Returns the work."""
+
     def reset(self) -> None:
-        self._worlds.spare[:] = 0
+        self._forget()
         self.value = 0.0
 
     def _evaluate(self, nodes: Ints, keep: bool) -> Floats:
         def work(span: tuple[int, int], worker: int) -> tuple[Floats, int]:
             gains = np.zeros(len(nodes))
-            return gains, _gains(self._arcs, self._worlds, self._scratch[worker], nodes, (*span, keep), gains)
+            return gains, self._add_gains(nodes, (*span, keep), worker, gains)
 
-        samples = len(self._worlds.spare)
+        samples = self._samples
         parts = in_parallel(work, self._spans, self._process.jobs if self._each * samples * len(nodes) > 2e4 else 1)
         self._each = 1 + sum(spent for _, spent in parts) / (samples * len(nodes))
         return sum((gains for gains, _ in parts), np.zeros(len(nodes))) / samples
@@ -114,8 +114,31 @@ class SampleOracle:
 
     def bounds(self) -> None:
         """Only earlier gains bound later ones."""
+        return None
 
     def commit(self, node: int) -> float:
         gain = float(self._evaluate(np.array([node], np.int64), True)[0])
         self.value += gain
         return gain
+
+
+class SampleOracle(WorldsOracle):
+    """For `ic` and `lt` on a static network, whose worlds are sets of live arcs."""
+
+    def __init__(self, out_arcs: Tabulator, process: Process, samples: int, key: np.uint64) -> None:
+        super().__init__(process, samples)
+        graph, self._arcs = process.graph, out_arcs(process)
+        limited = process.steps < graph.nodes
+        top = process.steps + 1 if limited else 1
+        kind = np.dtype(np.uint8 if top < 256 else np.uint32)
+        memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
+        self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(limited), process.values)
+        self._scratch = PerWorker(
+            lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.buffer())
+        )
+
+    def _forget(self) -> None:
+        self._worlds.spare[:] = 0
+
+    def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
+        return _gains(self._arcs, self._worlds, self._scratch[worker], nodes, span, gains)

@@ -1,0 +1,170 @@
+"""DMP on timed contacts: one pass in order of time (Koher, Lentz, Gleeson and Hövel, 2019), and one back for slopes.
+
+For each arc i → j, θ is the chance that nothing has passed along it yet. U(i) = (1 - p_i(0)) Π θ, over the arcs into i,
+is the chance that i is unreached, and S = U(i) / θ(j → i) is that chance without j. A try with the chance P sets
+
+    θ(i → j) ← S + (1 - P) (θ(i → j) - S).
+
+All tries of one wave (`graph/contacts.py`) read their S before any writes, so those of one moment do not chain.
+
+The adjoint works with elasticities, -x ∂σ/∂x, which need no division. That of a new θ is split between S and the old θ
+as they make it up. That of U(i) serves every arc into i, less what has already flowed over the arc's pair.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from infmax.dmp.exactness import dmp_is_exact
+from infmax.engines.afresh import AfreshOracle
+from infmax.engines.process import Process
+from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
+from infmax.graph.contacts import Timeline
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.intrinsics import prefetch
+from infmax.runtime.jit import helper, kernel
+
+# The least that 1 - p(0), S and U can be. None shows beside 1, and each is far below the one before: so θ never reaches
+# 0, dividing by it loses nothing, and a certain seed still has a slope.
+_LEAST_UNSEEDED, _LEAST_CAVITY, _LEAST_UNREACHED = 1e-20, 1e-40, 1e-200
+_MOST_FLOW = 1e150  # without seeds a slope counts walks, which can overflow; this is as good as endless
+_REVERSE = np.uint64(1)  # the bit that tells an arc's slot from that of its reverse
+_AHEAD, _CACHED_NODES = 24, 2000  # among more nodes, what a try needs is prefetched this many tries ahead
+
+
+class _State(NamedTuple):
+    unreached: Floats  # U, by node
+    theta: Floats  # by slot
+    shares: Floats  # by try: the part of its new θ that comes from S. Empty if no gradient is wanted.
+
+
+@helper
+def _prefetch_at(line: Timeline, state: _State, entry: int) -> None:
+    if len(state.unreached) > _CACHED_NODES:
+        at = np.uint64(entry)
+        prefetch(state.theta, line.slots[at])
+        prefetch(state.unreached, line.sources[at])
+        prefetch(state.unreached, line.targets[at])
+
+
+@kernel
+def _forward(line: Timeline, opening: int, state: _State, cavities: Floats) -> None:
+    """`cavities` has room for the tries of any one wave."""
+    offsets, sources, targets, slots, chance = line
+    unreached, theta, shares = state
+    waves = len(offsets) - 1
+    for step in range(opening, opening + waves):
+        wave = step if step < waves else step - waves
+        first, last = offsets[wave], offsets[wave + 1]
+        for entry in range(first, last):
+            at, place = np.uint64(entry), np.uint64(entry - first)  # unsigned, which spares a check for negative ones
+            _prefetch_at(line, state, min(entry + _AHEAD, len(slots) - 1))
+            cavities[place] = max(unreached[sources[at]] / theta[slots[at] ^ _REVERSE], _LEAST_CAVITY)
+        for entry in range(first, last):
+            at, place = np.uint64(entry), np.uint64(entry - first)
+            old = theta[slots[at]]
+            cavity = min(cavities[place], old)  # only rounding could put it above θ
+            new = cavity + (1 - chance[at]) * (old - cavity)
+            theta[slots[at]] = new
+            unreached[targets[at]] = max(unreached[targets[at]] * (new / old), _LEAST_UNREACHED)
+            if len(shares):
+                shares[at] = chance[at] * cavity / new
+
+
+@kernel
+def _backward(line: Timeline, opening: int, state: _State) -> None:
+    """It reuses the state: U, times the values, becomes its elasticity, θ what has flowed, and each share its flow."""
+    offsets, sources, targets, slots, _ = line
+    elasticity, flowed, flows = state
+    waves = len(offsets) - 1
+    for step in range(opening + waves - 1, opening - 1, -1):
+        wave = step if step < waves else step - waves
+        first, last = offsets[wave], offsets[wave + 1]
+        for entry in range(last - 1, first - 1, -1):
+            at = np.uint64(entry)
+            _prefetch_at(line, state, max(entry - _AHEAD, 0))
+            flows[at] = min(flows[at] * max(elasticity[targets[at]] - flowed[slots[at]], 0.0), _MOST_FLOW)
+            flowed[slots[at]] += flows[at]
+        for entry in range(first, last):
+            at = np.uint64(entry)
+            elasticity[sources[at]] += flows[at]
+            flowed[slots[at] ^ _REVERSE] += flows[at]
+
+
+def _passed(process: Process, unseeded: Floats, opening: int, room: int) -> _State:
+    state = _State(unseeded.copy(), np.ones(2 * process.contacts.pairs), np.empty(room))
+    _forward(process.contacts.waves.timeline, opening, state, np.empty(process.contacts.waves.widest))
+    return state
+
+
+def _unseeded(start: Floats) -> Floats:
+    return np.maximum(1 - start, _LEAST_UNSEEDED)
+
+
+def marginals(process: Process, start: Floats) -> Floats:
+    unseeded = _unseeded(start)
+    reached = process.over_starts(lambda opening: 1 - _passed(process, unseeded, opening, 0).unreached)
+    return np.clip(reached, start, 1)
+
+
+def spread_and_gradient(process: Process, start: Floats) -> tuple[float, Floats]:
+    unseeded = _unseeded(start)
+
+    def both(opening: int) -> Floats:
+        state = _passed(process, unseeded, opening, process.contacts.tries)
+        reached = 1 - state.unreached
+        state.unreached[:] *= process.node_values
+        state.theta[:] = 0
+        _backward(process.contacts.waves.timeline, opening, state)
+        return np.array([reached, state.unreached / unseeded])
+
+    reached, gradient = process.over_starts(both)
+    return process.worth(np.clip(reached, start, 1)), gradient
+
+
+class TimedOracle(AfreshOracle):
+    """Each gain costs a pass, on a core of its own, and the gradient bounds them all."""
+
+    submodular = True
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process, lambda start: process.worth(marginals(process, start)))
+
+    def gains(self, nodes: Ints) -> Floats:
+        self.calls += len(nodes)
+        return np.maximum(self._process.dmp_spreads(self._seeds, nodes) - self.value, 0)
+
+    def bounds(self) -> Floats:
+        start = self._process.start(self._seeds)
+        return (1 - start) * spread_and_gradient(self._process, start)[1]
+
+
+@dataclass(frozen=True)
+class TimedMessages:
+    process: Process
+
+    def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
+        """One pass is all there is, so it has no tolerance and no steps."""
+        found = marginals(self.process, start)
+        return DmpPass(found, self.process.worth(found), (), sweeps=1, converged=True)
+
+    def is_exact(self, marginals: Floats | None = None) -> bool:
+        """Where the merged network is a forest, or where nothing can go further than one contact."""
+        return len(self.process.contacts.times) == 1 or dmp_is_exact(self.process, marginals)
+
+    def oracle(self) -> Oracle:
+        return TimedOracle(self.process)
+
+
+@dataclass(frozen=True)
+class TimedGradient:
+    process: Process
+    long_deadline = False
+
+    def at(self, start: Floats, slack: float = 0.0, patience: int = 0) -> tuple[float, Floats]:
+        """Both are exact."""
+        return spread_and_gradient(self.process, start)
+
+    def oracle(self) -> Oracle:
+        return TimedOracle(self.process)
