@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import AllocateOptions, documented
 from infmax.api.setup import Setup, constraints, set_up
@@ -19,7 +19,7 @@ from infmax.results.plan import PlainPlan, Plan
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.sampling.growth import EFFORTS
-from infmax.seeding.auto import auto
+from infmax.seeding.methods import METHODS
 from infmax.seeding.picks import Tuning
 
 
@@ -60,7 +60,9 @@ def _whole_seeds(setup: Setup[AllocateOptions], knapsack: Knapsack) -> Floats | 
     if "cost" not in setup.table.columns:
         goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
     return setup.process.start(
-        auto(setup.process, goal, Tuning(setup.options.random_seed, effort=EFFORTS[setup.options.effort])).nodes
+        METHODS["auto"]
+        .select(setup.process, goal, Tuning(setup.options.random_seed, effort=EFFORTS[setup.options.effort]))
+        .nodes
     )
 
 
@@ -72,6 +74,8 @@ def allocate(
     cap: float = 1.0,
     response: str = "linear",
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     nodes: Any = None,
     node_columns: RoleColumns = None,
@@ -98,6 +102,8 @@ def allocate(
         cap=cap,
         response=response,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         nodes=nodes,
         node_columns=node_columns,
@@ -115,7 +121,7 @@ def allocate(
 
     process = setup.process
     made = {"whole seeds": _whole_seeds(setup, knapsack), "by degree": by_degree(process, knapsack)}
-    plain = {name: start for name, start in made.items() if start is not None}
+    plain = {name: plan for name, plan in made.items() if plan is not None}
     split = split_budget(
         process, knapsack, list(plain.values()), setup.options.random_seed, EFFORTS[setup.options.effort]
     )
@@ -129,8 +135,8 @@ def allocate(
         allocation=allocation,
         spend={label: spend.get(label, 0.0) for label in allocation},
         plain_plans=tuple(
-            PlainPlan(name, labelled(start), Evaluation.full(process, start, options).spread)
-            for name, start in plain.items()
+            PlainPlan(name, labelled(plan), Evaluation.full(process, plan, options).spread)
+            for name, plan in plain.items()
         ),
         route=split.route,
         reason=split.reason,

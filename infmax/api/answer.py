@@ -79,8 +79,9 @@ class Answer:
             return []
         if factors.max() * _NEARLY <= 1:
             return [f"Warning: {limit}, so the high scenario is the nominal one. Only a fall was weighed."]
+        links = "contact" if process.graph.timed else "arc"
         return [
-            f"In the high scenario, {short:,} of {counted(len(factors), 'arc')} rose by less than x {asked:g}: {limit}."
+            f"In the high scenario, {short:,} of {counted(len(factors), links)} rose by less than x {asked:g}: {limit}."
         ]
 
     def guarantee(self, ceiling: float | None) -> Guarantee:
@@ -101,7 +102,7 @@ class Answer:
         if not process.model.has("bounds") or messages is None:
             return None
         ceiling = process.total_value
-        if not self.evaluation.quick:  # there the gradients would take longer than all else
+        if process.model.one_pass or not self.evaluation.quick:  # else the gradients would take longer than all else
             ceiling = process.bounds.ceiling(goal, self.picks.nodes, messages)
         certificate = self._request.certificate
         return min(ceiling, certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value)

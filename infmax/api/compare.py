@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
@@ -18,13 +18,15 @@ from infmax.graph.core import Graph
 from infmax.results.comparison import Comparison
 from infmax.results.figures import Difference, NodeValues
 from infmax.results.selection import Selection
-from infmax.seeding.methods import Method
+from infmax.seeding.methods import MOST_CONTACTS, Method
 from infmax.simulation.monte_carlo import score_interval
 
 
 def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
     """By name. Two functions of one name, as lambdas are, are told apart by a number."""
     given = setup.options.methods
+    if given is DEFAULT_METHODS and setup.process.graph.timed:
+        given = (given[0], MOST_CONTACTS, *given[1:])
     if isinstance(given, str):
         given = [name.strip() for name in given.split(",") if name.strip()]
     methods: dict[str, Method] = {}
@@ -73,6 +75,8 @@ def compare(
     *,
     methods: str | Sequence[str | Callable[..., Any]] = DEFAULT_METHODS,
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     theta: float | None = None,
     eta: float | None = None,
@@ -105,6 +109,8 @@ def compare(
         k=k,
         methods=methods,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         theta=theta,
         eta=eta,

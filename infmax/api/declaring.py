@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cache
 from inspect import get_annotations
 from numbers import Integral
@@ -12,6 +13,8 @@ from typing import Any
 from infmax.errors import InputError, one_of, quoted, whole, within
 
 Horizon = int | float | str | None
+Time = str | float | date | None
+ANY_START = "any"
 RoleColumns = Mapping[str, str | int] | str | None
 
 
@@ -105,7 +108,12 @@ def _target(flag: str, target: Any) -> float | str:
     return f"{amount:.12g}%" if text.endswith("%") else amount
 
 
-SWITCH = Kind(bool, _truth)
+def _time(flag: str, time: Any) -> str:
+    """Only the file's clock can say more."""
+    return ANY_START if str(time).strip().lower() == ANY_START else str(time)
+
+
+SWITCH, TIME = Kind(bool, _truth), Kind(str, _time)
 STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, listed, set_up
@@ -62,6 +62,8 @@ def estimate(
     seeds_file: Any = None,
     method: str = "auto",
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     theta: float | None = None,
     eta: float | None = None,
@@ -89,6 +91,8 @@ def estimate(
         seeds_file=seeds_file,
         method=method,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         theta=theta,
         eta=eta,

@@ -174,7 +174,7 @@ class Evaluation:
             notes.append(
                 f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
             )
-        if self.quick:
+        if self.quick and not self.process.model.one_pass:
             notes.append(
                 "On a network this large, the bounds that need no sampling were kept quick and are loose. "
                 "--effort high tightens them."

@@ -91,6 +91,8 @@ def learn(
     )
     graph, clock = as_graph(graph), Stopwatch()
     outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
+    if graph.timed:
+        raise InputError("learn cannot be used with --timed: it finds a probability for each tie. Drop --timed.")
     if not graph.arcs:
         raise InputError(
             "The network has no arcs, so there is no probability to learn. Check how it was read, with info."

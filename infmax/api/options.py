@@ -20,10 +20,12 @@ from infmax.api.declaring import (
     SWITCH,
     TEXT,
     TEXTS,
+    TIME,
     Horizon,
     Option,
     Options,
     RoleColumns,
+    Time,
     choice,
     columns_by_role,
     declared,
@@ -37,7 +39,10 @@ Selector = str | Callable[..., Any]
 
 DEFAULT_METHODS = ("auto", "degree-discount", "degree", "pagerank", "random")
 DEFAULT_K = 20
-_METHODS = "auto, dmp-celf, dmp-greedy, mc-celf, mc-greedy, ris, degree, degree-discount, pagerank, random or file:FILE"
+_METHODS = (
+    "auto, dmp-celf, dmp-greedy, mc-celf, mc-greedy, ris, degree, degree-discount, pagerank, random, most-contacts "
+    "(with --timed) or file:FILE"
+)
 _MOST_RUNS = 10**8  # their totals take most of a gigabyte
 _NETWORK, _MISREAD, _SPREAD = "The network", "If the file is misunderstood", "The spread"  # headings of `--help`
 
@@ -45,6 +50,8 @@ _NETWORK, _MISREAD, _SPREAD = "The network", "If the file is misunderstood", "Th
 _HORIZON = Option(STEPS, "inf", "T", "Steps until the deadline: 0, 1, 2 ... or inf.", _SPREAD)
 _RUNS = Option(whole_number(0, _MOST_RUNS), None, "R",
                "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000.", _SPREAD)
+_DATE_ORDER = Option(
+    choice("dmy", "mdy"), None, "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _MISREAD)
 _OUT = Option(TEXT, None, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 
 
@@ -67,6 +74,8 @@ class _Reading:
 
     reverse: Annotated[bool, Option(
         SWITCH, False, "", "Turn every arc round: influence runs against follows and nominations.", _NETWORK)]
+    timed: Annotated[bool, Option(
+        SWITCH, False, "", "Each row is one contact at its time, and --p is the chance for one contact.", _NETWORK)]
     format: Annotated[str | None, Option(
         TEXT, None, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek.", _MISREAD)]
     source_column: Annotated[str | int | None, Option(TEXT, None, "COLUMN", "A name, or a number from 1.", _MISREAD)]
@@ -74,6 +83,9 @@ class _Reading:
         TEXTS, None, "COLUMN", "The same. Repeat it for several columns of nominations.", _MISREAD)]
     weight_column: Annotated[str | int | None, Option(
         TEXT, None, "COLUMN", "The column or attribute with probabilities or weights, or none.", _MISREAD)]
+    time_column: Annotated[str | int | None, Option(
+        TEXT, None, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _MISREAD)]
+    date_order: Annotated[str | None, _DATE_ORDER]
     header: Annotated[bool | None, Option(
         SWITCH, None, "", "Whether the first row is a header or count line.", _MISREAD)]
     comments: Annotated[bool, Option(SWITCH, True, "", "Whether lines that begin with # or % are comments.", _MISREAD)]
@@ -93,6 +105,11 @@ class ProcessOptions(Options):
     model: Annotated[str, Option(
         TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold) or threshold.", _SPREAD)]
     horizon: Annotated[Horizon, _HORIZON]
+    start: Annotated[Time, Option(
+        TIME, None, "TIME",
+        "With --timed: use the contacts from this time on, written as in the file. Or any, if the start is not known: "
+        "average over starting times, with the record wrapping round.", _SPREAD)]
+    end: Annotated[Time, Option(TIME, None, "TIME", "With --timed: use the contacts until this time.", _SPREAD)]
     nodes: Annotated[Any, Option(
         FILE, None, "FILE", "A table with node and any of cost, value, cap, group, theta and eta.", _SPREAD)]
     node_columns: Annotated[RoleColumns, Option(
@@ -170,7 +187,7 @@ class SelectOptions(ChoiceOptions):
 class CompareOptions(ChoiceOptions):
     methods: Annotated[Selector | Sequence[Selector], Option(
         TEXT, DEFAULT_METHODS, "A,B",
-        f"Any of {_METHODS}; in Python, also functions. Default: auto and the four heuristics.", stored=False)]
+        f"Any of {_METHODS}; in Python, also functions. Default: auto and the heuristics.", stored=False)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,8 +238,7 @@ class LearnOptions(Options):
     prior_weight: Annotated[float | None, Option(
         number(0), None, "W",
         "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out cascades.")]
-    date_order: Annotated[str | None, Option(
-        choice("dmy", "mdy"), None, "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).")]
+    date_order: Annotated[str | None, _DATE_ORDER]
     out: Annotated[Path | Sequence[Path] | None, _OUT]
 # fmt: on
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.options import RankOptions, documented
 from infmax.api.setup import listed, set_up
 from infmax.errors import InputError
@@ -21,6 +21,8 @@ def rank(
     top: int = 20,
     *,
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     theta: float | None = None,
     eta: float | None = None,
@@ -44,6 +46,8 @@ def rank(
     options = RankOptions(
         top=top,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         theta=theta,
         eta=eta,

@@ -6,7 +6,7 @@ from typing import Any
 
 from infmax.api.answer import Answer
 from infmax.api.decisions import fair_selection, with_substitutes
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
@@ -30,6 +30,8 @@ def select(
     *,
     method: str | Callable[..., Any] = "auto",
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     theta: float | None = None,
     eta: float | None = None,
@@ -66,6 +68,8 @@ def select(
         k=k,
         method=method,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         theta=theta,
         eta=eta,

@@ -24,7 +24,7 @@ from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
-from infmax.seeding.methods import METHODS, Method
+from infmax.seeding.methods import METHODS, MOST_CONTACTS, Method
 from infmax.seeding.picks import Picks, Tuning
 
 FILE_PREFIX = "file:"
@@ -205,7 +205,7 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
         chosen = name if isinstance(name, str) else function.__name__
         if (
-            chosen in METHODS
+            chosen in METHODS.keys() - {MOST_CONTACTS}  # a name that users' selectors could already have
             or chosen.startswith(FILE_PREFIX)
             or "," in chosen
             or chosen != chosen.strip()
@@ -263,7 +263,7 @@ def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Metho
             name = one_of("--method", given, [*METHODS, *REGISTERED])
         except InputError as error:
             raise InputError(f"{error} A selector of your own needs --plugin FILE.py.") from None
-        method = METHODS.get(name) or Method(REGISTERED[name])
+        method = Method(REGISTERED[name]) if name in REGISTERED else METHODS[name]
     for need in method.needs:
         others = "auto, dmp-greedy or mc-greedy" if model.has("messages") else "auto or mc-greedy"
         model.require(need, f"--method {name}", f"Use {others}.")

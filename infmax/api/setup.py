@@ -10,6 +10,7 @@ import numpy as np
 
 from infmax.api.declaring import deadline, roles_of
 from infmax.api.options import MODEL_PARAMETERS, ProcessOptions, SearchOptions, command_of
+from infmax.api.period import check_timing, in_period
 from infmax.engines.model import Model
 from infmax.engines.process import NO_VALUES, Process
 from infmax.errors import InputError, counted, quoted
@@ -78,7 +79,7 @@ def common_fields(
     graph = context.process.graph
     checksums = {"graph": graph.source.checksum, **checksums}
     return CommonFields(
-        graph={"nodes": graph.nodes, "arcs": graph.arcs},
+        graph=graph.counts,
         settings=settings,
         seconds=seconds,
         inputs={role: f"sha256:{checksum}" for role, checksum in checksums.items() if checksum},
@@ -171,9 +172,11 @@ def _parameters(model: Model, stored: dict[str, Any], table: NodeTable, notes: l
 
 
 def set_up(network: Any, options: Asked) -> Setup[Asked]:
-    model, notes, stored = model_named(options.model), list[str](), options.stored()
-    table = read_nodes(options.nodes, roles_of(options.node_columns), as_graph(network))
-    graph = table.graph
+    model, notes, stored, graph = model_named(options.model), list[str](), options.stored(), as_graph(network)
+    check_timing(model, graph.timed, options.horizon, options.start, options.end)
+    model = model.on(graph.timed)
+    table = read_nodes(options.nodes, roles_of(options.node_columns), graph)
+    graph = in_period(table.graph, options.start, options.end)
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
         notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")

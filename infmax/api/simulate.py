@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from infmax.api.declaring import Horizon, RoleColumns
+from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.estimate import initial_condition
 from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
@@ -24,6 +24,8 @@ def simulate(
     seeds_file: Any = None,
     runs: int = 1000,
     horizon: Horizon = None,
+    start: Time = None,
+    end: Time = None,
     model: str = "ic",
     theta: float | None = None,
     eta: float | None = None,
@@ -48,6 +50,8 @@ def simulate(
         seeds_file=seeds_file,
         runs=runs,
         horizon=horizon,
+        start=start,
+        end=end,
         model=model,
         theta=theta,
         eta=eta,
@@ -60,13 +64,13 @@ def simulate(
     )
     setup, clock = set_up(graph, options), Stopwatch()
     outputs = checked_outputs(out, Cascades.kinds)
-    process, start = setup.process, initial_condition(setup)
-    simulator = process.simulator(start, stream_key(options.random_seed, "evaluation"))
+    process, seeding = setup.process, initial_condition(setup)
+    simulator = process.simulator(seeding, stream_key(options.random_seed, "evaluation"))
     sizes = simulate_sizes(simulator, options.runs, process.jobs)
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(
         distribution=sizes,
-        seeding=NodeValues(labels, start),
+        seeding=NodeValues(labels, seeding),
         marginals=NodeValues(labels, sizes.hits / sizes.runs),
         **setup.fields(seconds),
     )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from infmax import Graph
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
-_LISTED_FIRST = ("seeds", "seeds_file", "model", "horizon")  # under their headings in --help
+_LISTED_FIRST = ("seeds", "seeds_file", "model", "horizon", "start", "end")  # under their headings in --help
 _RANDOM_SEED, _PLUGIN = (options_of("select")[name] for name in ("random_seed", "plugin"))
 
 
@@ -41,7 +41,7 @@ def _load(path: str | None, given: dict[str, Any]) -> "Graph":
         return infmax.read_graph(path, **reading)
     if reading.get("undirected") and reading.get("directed"):
         raise InputError("--directed and --undirected contradict each other. Give one of them.")
-    if unused := sorted(set(reading) - {"p", "undirected", "directed", "random_seed"}):
+    if unused := sorted(set(reading) - {"p", "undirected", "directed", "random_seed", "date_order"}):
         raise InputError(f"--{unused[0].replace('_', '-')} applies to a network file, and none was given. Name one.")
     undirected, seed = not reading.get("directed"), reading.get("random_seed", 0)
     return infmax.demo_graph(p=reading.get("p"), undirected=undirected, random_seed=seed)
@@ -133,7 +133,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 for _name, _command in COMMANDS.items():
     _declared = (*options_of(_name).values(), *NETWORK, _RANDOM_SEED)  # random probabilities need the last
     _own = sorted(
-        dict.fromkeys(option for option in _declared if option.name not in _command.outputs),
+        dict.fromkeys(option for option in _declared if option.name not in _command.outputs and option not in READING),
         key=lambda option: option.name not in _LISTED_FIRST,
     )
     _parameters: list[click.Parameter] = [click.Argument(["graph"], required=False), *map(options.as_click, _own)]

@@ -1,6 +1,7 @@
 """The schema of an experiment. docs/experiments.md describes each key."""
 
 from collections.abc import Collection, Iterable
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
@@ -17,8 +18,9 @@ from pydantic import (
 
 from infmax.api import options
 from infmax.api.allocate import check_model
-from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, Option
+from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, TIME, Option
 from infmax.api.options import options_of
+from infmax.api.period import check_timing
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
 from infmax.engines.model import Model
@@ -105,11 +107,19 @@ def _with_keys(declared: Iterable[Option], **lists: str) -> Any:
 
 
 _SELECT = options_of("select")
-_FOR_ALL_TASKS = (*(_SELECT[name] for name in ("model", "horizon", "runs", "random_seed")), *options.MODEL_PARAMETERS)
+_PERIOD = (_SELECT["start"], _SELECT["end"])
+_FOR_ALL_TASKS = (
+    *(_SELECT[name] for name in ("model", "horizon", "runs", "random_seed")),
+    *_PERIOD,
+    *options.MODEL_PARAMETERS,
+)
 
 
 def _own(command: str) -> list[Option]:
     return [o for o in options_of(command).values() if o.stored and o not in _FOR_ALL_TASKS and o.name != "method"]
+
+
+Time = Annotated[str | None, AfterValidator(_SELECT["start"].check)]
 
 
 class Network(_with_keys(options.READING)):  # type: ignore[misc]
@@ -122,6 +132,8 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
     degree: Count | None = None
     p: Several[Rule] | None = None
     undirected: bool | None = None
+    start: Time = None
+    end: Time = None
 
     @model_validator(mode="before")
     @classmethod
@@ -185,6 +197,9 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
     def _sensible(self) -> Self:
         if not (self.select or self.allocate or self.accuracy):
             raise InputError("There is nothing to run. Add select, allocate or accuracy.")
+        for network, name, horizon in product(self.networks, self.models, self.horizons):
+            period = self.period_of(network)
+            check_timing(model_named(name), network.timed, horizon, period.get("start"), period.get("end"))
         for model in map(model_named, self.models):
             if self.allocate:
                 check_model(model)
@@ -204,6 +219,12 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
                     )
         return self
 
+    def period_of(self, network: Network) -> dict[str, str]:
+        """A network's own start and end come before the config's. Those are for its timed networks, if it has any."""
+        shared = network.timed or not any(each.timed for each in self.networks)
+        given = {o.name: getattr(network, o.name) or (getattr(self, o.name) if shared else None) for o in _PERIOD}
+        return {name: time for name, time in given.items() if time is not None}
+
     def parameters_of(self, model: Model) -> dict[str, float]:
         given = {option.name: getattr(self, option.name) for option in options.MODEL_PARAMETERS}
         return {
@@ -216,8 +237,8 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
 _TEXT_KEYS = {"name", "description", "file", "methods"} | {
     option.name
-    for option in (*options.READING, _SELECT["include"], _SELECT["exclude"])
-    if option.kind in (TEXT, TEXTS, LABELS)
+    for option in (*options.READING, _SELECT["include"], _SELECT["exclude"], *_PERIOD)
+    if option.kind in (TEXT, TEXTS, LABELS, TIME)
 }
 _SECTIONS: dict[str | int, type[Section]] = {
     "networks": Network,

@@ -66,7 +66,7 @@ class Cell:
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
     def describe(self) -> str:
-        shown = ("method", "k", "seed_share", "budget", "target", "cap", "response", "model", "horizon")
+        shown = ("method", "k", "seed_share", "budget", "target", "cap", "response", "model", "horizon", "start", "end")
         options = " ".join(f"{name}={self.options[name]}" for name in shown if name in self.options)
         return f"{self.task} {self.label} p={self.network['p'] or 'default'} {options} repeat={self.repeat}"
 
@@ -128,7 +128,8 @@ def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) 
     tasks, cells, labels = list(_tasks(config, folder)), dict[str, Cell](), dict[str, Any]()
     for network in config.networks:
         for blank in _networks(network, folder, data_dir, download):
-            if labels.setdefault(blank.label, (blank.network, blank.file)) != (blank.network, blank.file):
+            identity = (blank.network, blank.file, config.period_of(network))
+            if labels.setdefault(blank.label, identity) != identity:
                 raise InputError(f"Two different networks are both called {quoted(blank.label)}. Give one a name.")
             axes: list[Any] = [network.p or config.p, config.models, config.horizons, range(config.repeats), tasks]
             if len(cells) + math.prod(map(len, axes)) > _MOST_CELLS:
@@ -136,7 +137,7 @@ def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) 
             for p, model, horizon, repeat, (task, own, files) in product(*axes):
                 seed = config.random_seed + repeat
                 options = {**own, "model": model, "horizon": horizon, "random_seed": seed}
-                options |= config.parameters_of(MODELS[model])
+                options |= config.parameters_of(MODELS[model]) | config.period_of(network)
                 recipe = {**blank.network, "p": p, "random_seed": seed}
                 cell = replace(blank, network=recipe, task=task, options=options, repeat=repeat, **files)
                 cells.setdefault(cell.key, cell)

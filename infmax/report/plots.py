@@ -3,13 +3,17 @@
 import io
 import warnings
 from collections.abc import Sequence
+from datetime import UTC
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from matplotlib import dates
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from infmax.errors import printable
+from infmax.graph.clock import DAY, Clock
 from infmax.report.files import PLOT_KINDS, Destination, check_output, whole_file
 
 _COLOURS = "#0072B2 #D55E00 #882255 #009E73 #117733 #CC79A7 #E69F00 #56B4E9 #332288 #777777".split()  # noqa: SIM905
@@ -79,6 +83,24 @@ def with_legend(figure: Figure) -> Figure:
 
 def whole_ticks(axis: Any, whole: bool = True) -> None:
     axis.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=whole))
+
+
+def clock_ticks(axis: Any, clock: Clock, first: float, last: float) -> None:
+    """The axis holds the file's own times. Where those stand for dates, its ticks show the dates."""
+    if not clock.per_second or first == last:
+        axis.ticklabel_format(axis="x", style="plain", useOffset=False)
+        axis.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        return
+    locator, ends = dates.AutoDateLocator(minticks=3, maxticks=8), [clock.date(first), clock.date(last)]
+    ends = [end.replace(tzinfo=UTC) for end in ends]  # so that the ticks fall on the file's own hours
+    days, origin = np.asarray(locator.tick_values(*ends)), dates.date2num(ends[0])
+    days = days[(days >= origin) & (days <= dates.date2num(ends[1]))]
+    formatter = dates.ConciseDateFormatter(locator)
+    axis.set_xticks(first + (days - origin) * DAY * clock.per_second, formatter.format_ticks(days))
+    if clock.style != "times of day":
+        axis.set_xlabel(
+            f"time, from {ends[0]:%Y-%m-%d} to {ends[1]:%Y-%m-%d}{' (UTC)' if clock.style == 'numbers' else ''}"
+        )
 
 
 def save_figure(figure: Figure, path: Destination) -> None:

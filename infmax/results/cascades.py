@@ -44,20 +44,32 @@ class Cascades(Reached):
         quantiles = {name: sizes.quantile(share) for name, share in _QUANTILES.items()}
         return {"mean": sizes.mean, "sd": sizes.deviation, "runs": sizes.runs, **quantiles}
 
-    def rows(self) -> Iterator[tuple[int, Any, int, Any]]:
-        """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None."""
+    def _when(self, step: int, is_seed: bool) -> Any:
+        contacts = self.context.process.graph.contacts
+        if contacts is None:
+            return step
+        at_opening = is_seed and not contacts.wraps
+        return contacts.clock.written(contacts.opening if at_opening else contacts.times[step % len(contacts.times)])
+
+    def rows(self) -> Iterator[tuple[int, Any, Any, Any]]:
+        """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None.
+
+        On timed contacts, the time of the contact stands in place of the step, and a seed has that of the start.
+        """
         process = self.context.process
         process.model.require("tracer", "A list of cascades", "Save the result as .json or .html.")
         tracer = process.tracer(self._start, stream_key(self.context.random_seed, "evaluation"))
-        label = cache(lambda node: None if node < 0 else process.graph.labels[node])
+        label, when = cache(lambda node: None if node < 0 else process.graph.labels[node]), cache(self._when)
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):
                 for node, step, parent in zip(*(column.tolist() for column in tracer.trace(run)), strict=True):
-                    yield run, label(node), step, label(parent)
+                    yield run, label(node), when(step, parent < 0), label(parent)
                 progress.advance()
 
     def records(self) -> Records:
-        return Records(["cascade", "node", "step", "parent"], self.rows())
+        return Records(
+            ["cascade", "node", "time" if self.context.process.graph.timed else "step", "parent"], self.rows()
+        )
 
     def _own_fields(self) -> dict[str, Any]:
         split = self.distribution.split()

@@ -116,7 +116,8 @@ class Comparison(Reportable):
         name = (
             Path(settings["graph"]).name if settings["graph"] else "demo network" if settings.get("demo") else "network"
         )
-        title = f"{name}, p = {settings['p']}, {settings['model']}, horizon {settings['horizon']}"
+        timing = "timed" if settings.get("timed") else f"horizon {settings['horizon']}"
+        title = f"{name}, p = {settings['p']}, {settings['model']}, {timing}"
         drawn, (axis,) = panels([title], "cost of the seeds" if first.costs else "seeds (k)", "expected reach")
         for place, result in enumerate(self.results):
             sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])

@@ -39,6 +39,18 @@ class Overview(Reportable):
     def to_dict(self) -> dict[str, Any]:
         return VERSIONS | self._info
 
+    def _times(self) -> list[wording.Fact]:
+        if not (contacts := self.network.contacts):
+            return []
+        clock, first, last = contacts.clock, contacts.times[0], contacts.times[-1]
+        name, unit = clock.unit_for(last - first)
+        length = round((last - first) / unit, 1 if clock.per_second else 9)
+        span = f"{clock.shown(first)} to {clock.shown(last)}: {length:,.12g} {name}"
+        return [
+            ("Span", f"{span}, with {counted(len(contacts.times), 'distinct time')}"),
+            ("Arcs", f"{self.network.arcs:,}, one from each node to each that it ever contacts"),
+        ]
+
     def _facts(self) -> Facts:
         info, parts = self._info, self._info["components"]
         cleaned = (
@@ -46,9 +58,12 @@ class Overview(Reportable):
             f"{counted(info['repeats_merged'], 'repeat')} merged, {counted(info['arcs_mirrored'], 'arc')} mirrored"
         )
         components = f"{parts['count']:,}, ignoring direction; the largest has {counted(parts['largest'], 'node')}"
+        if self.network.timed:
+            cleaned = f"{info['rows']:,} read; {counted(info['self_loops_dropped'], 'self-loop')} dropped"
         facts = [
             *wording.network(self.network),
             ("Their range", _span(info["probabilities"])),
+            *self._times(),
             ("Rows", cleaned),
             ("Reverses", f"{info['arcs_with_reverse']:,} of {counted(self.network.arcs, 'arc')} have one"),
             ("Out-degree", _span(info["out_degree"])),
@@ -66,7 +81,8 @@ class Overview(Reportable):
 
     def answer(self) -> str:
         graph = self.network
-        size = f"{counted(graph.nodes, 'node')} and {counted(graph.arcs, 'arc')}"
+        links = counted(graph.contacts.count, "contact") if graph.contacts else counted(graph.arcs, "arc")
+        size = f"{counted(graph.nodes, 'node')} and {links}"
         return f"The network has {size}, under the rule {graph.cleaning.rule}."
 
     def _draw(self) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 from infmax.engines.process import Process
 from infmax.errors import counted
+from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
 from infmax.report.sections import Facts, figure, span
 from infmax.results.figures import Seconds, Spread
@@ -23,6 +24,15 @@ _RULES = {
 }
 _LIMITS = {"Always seeds": "include", "Never seeds": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
+_WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
+
+
+def _period(contacts: Contacts) -> str:
+    first, last = (contacts.clock.shown(time) for time in (contacts.opening, contacts.times[-1]))
+    if not contacts.wraps:
+        return f"the contacts in order of time, from {first} to {last}"
+    starts = counted(len(contacts.starts.moments), "starting time")
+    return f"the contacts in order of time, once round from {first} to {last}, on average over {starts}"
 
 
 def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact]:
@@ -30,6 +40,9 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
     cleaning = graph.cleaning
     rule = f"{cleaning.rule} ({cleaning.rule.meaning})" + ("" if cleaning.rule_given else "; change with --p")
     size = f"{counted(graph.nodes, 'node')}, {counted(graph.arcs, 'arc')} ({_DIRECTIONS[cleaning.undirected]})"
+    if contacts := graph.contacts:
+        rule = rule.replace("every arc", "every contact").replace("each arc", "each contact")
+        size = f"{counted(graph.nodes, 'node')}, {counted(contacts.count, 'contact')} ({_WAYS[cleaning.undirected]})"
     read = [] if graph.source.format == "generator" else [("Read as", graph.source.format)]
     read += [(f"{name.capitalize()} read as", how) for name, how in (read_as or {}).items()]
     return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
@@ -41,6 +54,9 @@ def assumptions(
     """With `notes`, in full and with the probabilities first, since every figure rests on them."""
     model = process.model
     deadline = "no deadline" if process.horizon is None else f"a deadline of {counted(process.horizon, 'step')}"
+    basis = _RULES[process.graph.cleaning.rule.name]
+    if process.graph.contacts:
+        deadline, basis = _period(process.graph.contacts), basis.replace(" along a tie", "").replace(" tie", " contact")
     parameters = ", ".join(f"{name} {settings[name]:g}" for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
     *about, rule = network(process.graph, read_as)
@@ -48,7 +64,7 @@ def assumptions(
         return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}")])
     rule = (
         rule[0],
-        f"{_RULES[process.graph.cleaning.rule.name]} Every figure here rests on that. The rule is {rule[1]}.",
+        f"{basis} Every figure here rests on that. The rule is {rule[1]}.",
     )
     limits = [(name, ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
     return Facts(

@@ -15,6 +15,7 @@ from infmax.engines.process import Process
 from infmax.engines.protocols import Oracle
 from infmax.errors import counted
 from infmax.graph.goal import Goal
+from infmax.runtime.arrays import Ints
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.search import Search
@@ -61,14 +62,24 @@ def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -
     return slower if sweeps < found.sweeps else None
 
 
+def grow_for_check(search: Search, tuning: Tuning) -> None:
+    search.grow_to(_CHECK[0] * tuning.effort.work, _CHECK[1] * tuning.effort.work)
+
+
+def exchange_beats(process: Process, goal: Goal, search: Search, seeds: Ints) -> int:
+    """How many of these seeds one exchange beats on the search's sample, beyond noise."""
+    best = search.cover
+    cover = Cover(process, goal, best.sample, seeds, best.floor)
+    if cover.weakest < cover.floor:
+        cover = Cover(process, goal, best.sample, seeds, cover.safe_floor)
+    return int(np.count_nonzero(cover.rivals().score > _BEYOND_NOISE))
+
+
 def _why_repair(process: Process, goal: Goal, search: Search, picks: Picks) -> str | None:
     """DMP's seeds stand unless one exchange beats them on the sample, or DMP itself prefers the sample's seeds."""
-    best = search.cover
-    cover = Cover(process, goal, best.sample, picks.nodes, best.floor)
-    if cover.weakest < cover.floor:
-        cover = Cover(process, goal, best.sample, picks.nodes, cover.safe_floor)
-    if beaten := int(np.count_nonzero(cover.rivals().score > _BEYOND_NOISE)):
+    if beaten := exchange_beats(process, goal, search, picks.nodes):
         return f"An exchange beat {beaten:,} of DMP's seeds beyond noise."
+    best = search.cover
     ours, theirs = (process.messages.run(process.start(seeds), 1e-5).spread for seeds in (picks.nodes, best.seeds))
     return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
 
@@ -106,7 +117,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
         picks = dmp_celf(process, goal, most_passes=_OVERRUN * _passes(len(search.cover.seeds)) * tuning.effort.work)
     except TooSlow:
         return by_sampling(search, "Greedy on DMP was slow to tell the candidates apart.")
-    search.grow_to(_CHECK[0] * tuning.effort.work, _CHECK[1] * tuning.effort.work)
+    grow_for_check(search, tuning)
     if why := _why_repair(process, goal, search, picks):
         repaired = by_sampling(search, why)
         return replace(repaired, calls=repaired.calls + picks.calls)

@@ -18,7 +18,7 @@ from infmax.runtime.arrays import Flags, Floats, Ints, largest
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.coverage import Coverage
-from infmax.sampling.growth import most_sets
+from infmax.sampling.growth import first_sets, most_sets
 from infmax.sampling.sets import Sample
 from infmax.seeding.candidates import best_candidates
 from infmax.seeding.picks import Picks, Tuning
@@ -173,7 +173,8 @@ class GroupSamples:
         counted = np.flatnonzero(in_reach if in_reach.any() else valued).tolist()
         self._samplers = [*(sampler(groups.members(number), number) for number in counted), sampler(slice(None), "all")]
         self._most, self._effort = most_sets(process), tuning.effort
-        self.samples = [each.draw(_PILOT_SETS) for each in self._samplers]
+        pilot = min(first_sets(each, _PILOT_SETS) for each in self._samplers)
+        self.samples = [each.draw(pilot) for each in self._samplers]
 
     def grow_for(self, lowest: float) -> None:
         """Draw enough to measure a share this low, as far as the allowance goes."""

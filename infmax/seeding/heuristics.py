@@ -3,6 +3,7 @@
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.errors import InputError
 from infmax.graph.csr import tails
 from infmax.graph.goal import Goal
 from infmax.runtime.randomness import generator
@@ -13,6 +14,14 @@ from infmax.seeding.picks import Picks, Tuning
 def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The highest out-degrees."""
     return Picks(draft(process.graph.out_degrees.astype(float), goal))
+
+
+def most_contacts(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    """The most contacts over which a node could pass something on, with anyone and at any time."""
+    if not process.graph.timed:
+        raise InputError("--method most-contacts needs timed contacts. Pass --timed, or use --method degree.")
+    counts = np.bincount(process.contacts.timeline.sources, minlength=process.graph.nodes)
+    return Picks(draft(counts.astype(float), goal))
 
 
 def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:

@@ -10,11 +10,14 @@ from infmax.graph.goal import Goal
 from infmax.seeding import heuristics
 from infmax.seeding.auto import auto, auto_oracle
 from infmax.seeding.dmp_celf import dmp_celf
+from infmax.seeding.dmp_first import dmp_first
+from infmax.seeding.dmp_passes import greedy_by_passes
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Picks, Selector, Tuning
 from infmax.seeding.ris import ris_oracle
 from infmax.simulation.whole_runs import sample_oracle
 
+MOST_CONTACTS = "most-contacts"
 OracleMaker = Callable[[Process, Goal, Tuning], Oracle]
 
 
@@ -44,8 +47,12 @@ def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     return process.gradient.oracle()
 
 
+def _auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    return (dmp_first if process.model.one_pass else auto)(process, goal, tuning)
+
+
 def _dmp_celf(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    return dmp_celf(process, goal)
+    return greedy_by_passes(process, goal, tuning.effort) if process.model.one_pass else dmp_celf(process, goal)
 
 
 def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
@@ -53,13 +60,14 @@ def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
 
 
 METHODS = {
-    "auto": Method(auto, auto_oracle, sees_all=True),
+    "auto": Method(_auto, auto_oracle, sees_all=True),
     "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs=("diminishing returns", "bounds")),
     "dmp-greedy": Method(oracle=_dmp_oracle, needs=("messages",)),
     "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs=("diminishing returns",)),
     "mc-greedy": Method(oracle=_sample_oracle),
     "ris": Method(oracle=ris_oracle, sees_all=True, needs=("diminishing returns", "reverse sets")),
     "degree": Method(heuristics.degree),
+    MOST_CONTACTS: Method(heuristics.most_contacts),
     "degree-discount": Method(heuristics.degree_discount),
     "pagerank": Method(heuristics.pagerank, library="igraph"),
     "random": Method(heuristics.random),

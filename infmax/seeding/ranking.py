@@ -9,7 +9,7 @@ from infmax.engines.protocols import ReverseSampler
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
-from infmax.sampling.growth import most_sets
+from infmax.sampling.growth import first_sets, most_sets
 from infmax.simulation.monte_carlo import Z_95, MonteCarlo, Simulated
 from infmax.simulation.whole_runs import sample_oracle
 
@@ -35,7 +35,7 @@ class Reaches:
 
 def _counts(sampler: ReverseSampler, nodes: Ints, top: int, enough: int, work: int, most: int) -> tuple[Floats, int]:
     """How many sets hold each of these nodes, and how many were drawn: at most `most`."""
-    counts, drawn, size = np.zeros(len(nodes)), 0, 512
+    counts, drawn, size = np.zeros(len(nodes)), 0, first_sets(sampler, 512)
     while size > 0:
         counts, drawn = counts + sampler.draw(size, even=False).counts[nodes], drawn + size
         last = max(counts[largest(counts, top)[-1]], 1)

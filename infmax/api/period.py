@@ -1,0 +1,39 @@
+"""`--start` and `--end`: which of a network's timed contacts count, and the options that do not go with them."""
+
+from dataclasses import replace
+
+from infmax.api.declaring import ANY_START, Horizon, Time, deadline
+from infmax.engines.model import Model
+from infmax.errors import InputError
+from infmax.formats.tables.times import time_on
+from infmax.graph.core import Graph
+
+
+def check_timing(model: Model, timed: bool, horizon: Horizon, start: Time, end: Time) -> None:
+    model.on(timed)
+    if timed and deadline(horizon) is not None:
+        raise InputError("--horizon cannot be used with --timed, which has times and no steps. Use --end TIME.")
+    if not timed and (start is not None or end is not None):
+        flag = "--end" if start is None else "--start"
+        raise InputError(f"{flag} needs timed contacts. Read a list of them with --timed, or use --horizon for steps.")
+
+
+def in_period(graph: Graph, start: Time, end: Time) -> Graph:
+    """The contacts of the period alone, so that no baseline sees the others either. All nodes stay."""
+    contacts = graph.contacts
+    if contacts is None:
+        return graph
+    clock, times = contacts.clock, contacts.times
+    first = None if start in (None, ANY_START) else time_on(clock, str(start), "--start", times[0])
+    last = None if end is None else time_on(clock, str(end), "--end", times[-1], last=True)
+    if first is not None and last is not None and first > last:
+        raise InputError(f"--start {start} comes after --end {end}. Swap them.")
+    if first is not None or last is not None:
+        contacts = contacts.between(first, last)
+        if contacts is None:
+            raise InputError(
+                f"No contact lies in the period of --start and --end. The contacts run from {clock.shown(times[0])} "
+                f"to {clock.shown(times[-1])}. Choose a period that has some."
+            )
+        graph = graph._with_contacts(contacts)
+    return replace(graph, contacts=replace(contacts, wraps=True)) if start == ANY_START else graph
