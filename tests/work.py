@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from infmax.runtime.progress import OVERDUE, setting
-from infmax.sampling.reverse_sets import LiveArcSampler
+from infmax.sampling.draws import Sampler
 from infmax.simulation.monte_carlo import MonteCarlo
 
 
@@ -14,7 +14,7 @@ from infmax.simulation.monte_carlo import MonteCarlo
 def at_most(sets, runs=10**7, steps=2 * 10**5):
     """Limits on the reverse sets, the simulations, and the steps of every loop that can be interrupted."""
     done, limits = Counter(), {"sets": sets, "runs": runs, "steps": steps}
-    draw, extend_to = LiveArcSampler.draw, MonteCarlo.extend_to
+    draw, extend_to = Sampler.draw, MonteCarlo.extend_to
 
     def count(kind, amount):
         done[kind] += amount
@@ -29,6 +29,6 @@ def at_most(sets, runs=10**7, steps=2 * 10**5):
         return extend_to(self, amount)
 
     with pytest.MonkeyPatch.context() as patch, setting(OVERDUE, lambda: count("steps", 1)):
-        patch.setattr(LiveArcSampler, "draw", counted_draw)
+        patch.setattr(Sampler, "draw", counted_draw)
         patch.setattr(MonteCarlo, "extend_to", counted_runs)
         yield done

@@ -15,7 +15,7 @@ from infmax.errors import InputError
 from infmax.formats.networks.end_candidates import WIDEST, Candidates
 from infmax.formats.networks.ends import as_options, network_roles
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
-from infmax.formats.tables.columns import Column, Columns
+from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, settle
 from infmax.formats.tables.time_columns import DATED, STEP, TIME, UNLIKELY, given_in_parts, time_candidates
 from infmax.formats.tables.vocabulary import named_pairs
@@ -27,9 +27,8 @@ _BEGINS = re.compile(_AROUND.format("start|begin|onset|since|from|first") + "|t[
 _ENDS = re.compile(_AROUND.format("end|stop|finish|terminus|until|to|last") + "|t[12]")
 _LASTS = re.compile(r".*(?:duration|length)|dur|dt")
 _ENOUGH_ROWS = 30  # among fewer, columns are in order or alike by chance
-_CLEARLY = 2.0  # times the fit of another pair of ends, to rule that one out
+_CLEARLY, _CLEARLY_AMONG_FEW = 2.0, 30.0  # times the fit of another pair of ends, to rule that one out
 _NO_SHARED_ID = 1e-3  # the likeness that two columns have at least, so that their ranges still count
-_LOOPS_WEIGH = 30  # the ends of a contact differ: 2% of rows with equal cells nearly halve a pair's fit
 _USUAL_PLACE = _IN_ORDER = 0.25  # each decides between columns that are otherwise equal
 _BRIEF = 0.1  # of the whole span: contacts end soon after they begin, where two columns of ids lie anywhere
 
@@ -45,10 +44,15 @@ def _in_order(column: Column) -> bool:
     return numbers is not None and bool((np.diff(numbers) >= 0).all() and numbers[0] < numbers[-1])
 
 
+def _loops(one: Column, other: Column) -> int:
+    return sum(a == b for a, b in zip(one.cells, other.cells, strict=True))
+
+
 def _fit(one: Column, other: Column) -> float:
     """How much two columns look like the ends of contacts."""
-    loops = sum(a == b for a, b in zip(one.cells, other.cells, strict=True)) / len(one.cells)
-    fit = (one.likeness(other) + _NO_SHARED_ID) * (1 - min(loops, 0.9)) ** _LOOPS_WEIGH
+    if _loops(one, other) > MOSTLY * len(one.cells):
+        return 0.0
+    fit = one.likeness(other) + _NO_SHARED_ID
     if one.integers is None or other.integers is None:
         return fit if one.kind == other.kind == "ids" else 0.0
     ranges = [max(column) - min(column) + 1 for column in (one.integers, other.integers)]
@@ -100,7 +104,7 @@ def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
     pairs = {pair: _fit(*pair) for pair in combinations(table.free, 2)}
     fits = {time: max((fit for pair, fit in pairs.items() if time not in pair), default=0.0) for time in times}
     few = len(table.columns.rows) < _ENOUGH_ROWS
-    ruled_out = max(fits.values()) / (1 / _NO_SHARED_ID**0.5 if few else _CLEARLY)
+    ruled_out = max(fits.values()) / (_CLEARLY_AMONG_FEW if few else _CLEARLY)
     left = [time for time in times if fits[time] >= ruled_out]
     likely = [time for time in left if not _unlike_a_time(time)] or left
     dated = [time for time in likely if time.kind == "times"]
@@ -109,8 +113,10 @@ def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
         last, inner = time.place == len(table.columns) - 1, 0 < time.place < len(table.columns) - 1
         score = _IN_ORDER * _in_order(time)
         if len(table.columns) == 3:
-            score += _USUAL_PLACE * last - UNLIKELY * inner
-        sure = len(dated or likely) == 1 and not (_unlike_a_time(time) and time.kind == "fractions")
+            to_themselves = _loops(*(column for column in table.columns if column is not time)) > 0
+            score += _USUAL_PLACE * last - UNLIKELY * (inner + to_themselves)
+        sure = len(dated or (times if few and time.integers else likely)) == 1
+        sure &= not (_unlike_a_time(time) and time.kind == "fractions")
         readings.append(Reading({"time": (time,)}, score, doubt=None if sure else "only its cells speak for that"))
     return readings
 
@@ -129,6 +135,7 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
     others = (*PROBABILITY_NAMES, *WEIGHT_NAMES)
     times = [each for each in scores if each.word not in others and not any(each.place in pair for pair in ends)]
     plain = [each for each in times if scores[each] > DATED or each.kind == "dates"]
+    plain = plain or [each for each in times if TIME.named(each.word) > PARTLY_NAMED]  # its faulty cell is named later
     times = [each for each in times if each.numeric and not each.is_attribute and not _LASTS.fullmatch(each.word)]
     if len(columns) < 3 or not (plain or times):
         raise InputError(
