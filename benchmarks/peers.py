@@ -1,4 +1,4 @@
-"""The peers, each behind a function that returns its seeds (as node positions) and its seconds without loading."""
+"""The peers, each behind a function that returns its answer and its seconds without loading. Seeds are positions."""
 
 import array
 import re
@@ -90,3 +90,36 @@ def cynetdiff_totals(model: Any, seeds: list[int], runs: int) -> list[int]:
         model.advance_until_completion()
         totals.append(model.get_num_activated_nodes())
     return totals
+
+
+TSIR_RUNS = 10**6  # fixed when it is compiled
+_TSIR_NO_RECOVERY, _TSIR_NO_SPREAD = "5e-9", "1e9"  # rates: the slowest that its 32-bit times allow, and one at once
+
+
+def tsir(executable: Path, graph: infmax.Graph, p: float, folder: Path) -> tuple[float, float]:
+    """The mean size and the seconds of tsir's outbreaks (Holme, 2020), each from a random node at the first moment.
+
+    It prints no time, so that of a run in which every source recovers at once is taken off.
+    """
+    sources, targets, times, _ = graph.to_contacts()
+    moments = 1 + np.unique(times, return_inverse=True)[1]
+    lists: list[dict[int, list[int]]] = [{} for _ in range(graph.nodes)]
+    for source, target, moment in zip(sources.tolist(), targets.tolist(), moments.tolist(), strict=True):
+        lists[source].setdefault(target, []).append(moment)
+    with (folder / "contacts").open("w") as file:
+        print(graph.nodes, 1, file=file)  # it starts at a random time below the second number
+        for neighbours in lists:
+            print(len(neighbours), file=file)
+            for target, met in sorted(neighbours.items(), key=lambda item: -item[1][-1]):
+                print(target, len(met), *met, file=file)
+
+    def run(rate: str) -> tuple[float, float]:
+        with (folder / "contacts").open() as file:
+            started = time.perf_counter()
+            done = subprocess.run(
+                [executable.resolve(), str(p), rate, "12345"], stdin=file, check=True, capture_output=True
+            )
+        return float(done.stdout.split()[0]), time.perf_counter() - started
+
+    size, seconds = run(_TSIR_NO_RECOVERY)
+    return size, seconds - run(_TSIR_NO_SPREAD)[1]
