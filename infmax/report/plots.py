@@ -95,12 +95,11 @@ def clock_ticks(axis: Any, clock: Clock, first: float, last: float) -> None:
     ends = [end.replace(tzinfo=UTC) for end in ends]  # so that the ticks fall on the file's own hours
     days, origin = np.asarray(locator.tick_values(*ends)), dates.date2num(ends[0])
     days = days[(days >= origin) & (days <= dates.date2num(ends[1]))]
-    formatter = dates.ConciseDateFormatter(locator)
+    formatter = dates.ConciseDateFormatter(locator, formats=["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"])
     axis.set_xticks(first + (days - origin) * DAY * clock.per_second, formatter.format_ticks(days))
     if clock.style != "times of day":
-        axis.set_xlabel(
-            f"time, from {ends[0]:%Y-%m-%d} to {ends[1]:%Y-%m-%d}{' (UTC)' if clock.style == 'numbers' else ''}"
-        )
+        span = " to ".join(dict.fromkeys(f"{end:%Y-%m-%d}" for end in ends))
+        axis.set_xlabel(f"time, {span} (UTC)" if clock.style == "numbers" else f"time, {span}")
 
 
 def save_figure(figure: Figure, path: Destination) -> None:
