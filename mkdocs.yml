@@ -10,6 +10,7 @@ nav:
   - python.md
   - api.md
   - files.md
+  - contacts.md
   - campaigns.md
   - selectors.md
   - experiments.md
