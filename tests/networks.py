@@ -5,7 +5,10 @@ from hypothesis import strategies as st
 
 from infmax.engines.process import Process
 from infmax.models import MODELS
+from infmax.seeding.methods import METHODS, MOST_CONTACTS
 from tests.truth import build
+
+STATIC_METHODS = [name for name in METHODS if name != MOST_CONTACTS]
 
 chances = st.sampled_from([0.0, 1.0, 0.1, 0.25, 0.5, 0.7, 0.9, 0.03])
 horizons = st.sampled_from([0, 1, 2, 3, 6, None])

@@ -6,9 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import infmax
-from infmax.seeding.methods import METHODS
 from tests.conftest import ROOT
-from tests.networks import both_ways
+from tests.networks import STATIC_METHODS, both_ways
 from tests.truth import build
 
 
@@ -16,7 +15,7 @@ def timeless(result):
     return {name: value for name, value in result.to_dict().items() if name != "seconds"}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STATIC_METHODS)
 @pytest.mark.parametrize("p", ["wc", 0.05])
 def test_results_do_not_depend_on_the_cores_and_can_be_replayed(method, p):
     graph = infmax.generate("clustered", nodes=400 if "greedy" in method else 4000, degree=8, p=p, random_seed=3)

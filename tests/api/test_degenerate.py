@@ -9,7 +9,7 @@ import pytest
 import infmax
 from infmax.api.options import COMMANDS
 from infmax.report.text import as_text
-from infmax.seeding.methods import METHODS
+from tests.networks import STATIC_METHODS
 from tests.truth import build
 from tests.work import at_most
 
@@ -95,7 +95,7 @@ class Dice:
         return pandas.DataFrame(rows, columns=["cascade", "node", "step"])
 
     def select(self):
-        method = {"method": self.pick("auto", self.pick(*METHODS)), "samples": 20}
+        method = {"method": self.pick("auto", self.pick(*STATIC_METHODS)), "samples": 20}
         question = self.pick(
             self.size() | method,
             self.size() | {"fair": True},
@@ -125,7 +125,10 @@ class Dice:
 
     def compare(self):
         return (
-            self.spreading() | self.limits() | self.size() | {"methods": ["auto", self.pick(*METHODS)], "samples": 20}
+            self.spreading()
+            | self.limits()
+            | self.size()
+            | {"methods": ["auto", self.pick(*STATIC_METHODS)], "samples": 20}
         )
 
     def rank(self):

@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 import infmax
 from infmax.bounds.ceiling import peaks
 from infmax.graph.goal import Goal
-from infmax.seeding.methods import METHODS
 from tests.conftest import DATA, needs_data
-from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs
+from tests.networks import STATIC_METHODS, both_ways, for_model, horizons, loopy, models, process_of, random_arcs
 from tests.truth import Enumeration, build
 
 
@@ -19,7 +18,7 @@ def scored(graph, seeds, runs=20_000, **options):
     return infmax.estimate(graph, seeds, method="mc", runs=runs, random_seed=99, **options).spread.estimate
 
 
-@given(loopy(), horizons, models, st.sampled_from(list(METHODS)), st.integers(1, 3))
+@given(loopy(), horizons, models, st.sampled_from(list(STATIC_METHODS)), st.integers(1, 3))
 def test_no_seeds_beat_the_ceiling(network, horizon, model, method, k):
     n, arcs = network[0], for_model(network[1], model)
     truth = Enumeration(n, arcs, horizon, model)
