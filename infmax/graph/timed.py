@@ -14,6 +14,7 @@ from infmax.runtime.arrays import Floats
 _BYTES_A_TRY = 80  # at the peak, with the merged network
 _CURE = "Give the chance that one contact passes it on, such as --p 0.05, or --p column for a column of chances."
 _MIRRORED = 0.9  # of the tries: so many come twice at their moment only if the file lists each contact both ways
+_FEW_REVERSES = 0.1  # of the arcs; messages have far more, and meetings that are listed once have fewer
 _LOOKED_AT = 2**16  # tries
 
 
@@ -80,8 +81,8 @@ def assemble_timed(rows: Rows, p: object, undirected: bool | None, random_seed: 
             "Each row is one contact, and the values beside them were not used. If they are chances, pass --p column; "
             "if they count contacts, --p contacts:P."
         )
-    if undirected is None and not csr.mutual.any():
-        notes.append("No contact has a reverse. If they work both ways, pass --undirected.")
+    if undirected is None and csr.mutual.sum() <= _FEW_REVERSES * len(csr.targets):
+        notes.append("Few or no contacts are ever returned. If they work both ways, as meetings do, pass --undirected.")
     if two_way.all() and _listed_both_ways(contacts, rows):
         notes.append("Warning: the contacts are listed both ways already, so each now counts twice. Pass --directed.")
     if len(contacts.times) == 1:

@@ -55,7 +55,8 @@ def test_any_order_of_columns_and_rows_with_or_without_a_header(style):
         cells = [*([header] if header else []), *((u, v, STYLES[style](t)) for u, v, t in rows)]
         graph = read("\n".join(",".join(row[place] for place in places) for row in cells))
         assert listed(graph) == expected(rows), (places, header, name)
-        assert not any(note.startswith("Warning") for note in graph.notes), (places, header, name)
+        if header != headers[-1]:  # such names may say that it is no time
+            assert not any(note.startswith("Warning") for note in graph.notes), (places, header, name)
 
 
 def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
@@ -83,11 +84,72 @@ def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
         ("source,target,time\na,b,03/04/2024\nb,c,02/05/2024\n", {"date_order": "dmy"}),
         ("source,target,start,end\na,b,1,9\nb,c,2,3\n", {"time_column": "start"}),
         ("x,y,d,h\na,b,2024-03-04,09:00\nb,c,2024-03-04,10:00\n", {"time_column": "d+h"}),
+        ("from,to,day,time\na,b,1,16:00\nb,c,40,09:00\n", {}),
+        ("from,to,date,hour\na,b,2024-03-04,9\nb,c,2024-03-04,14\n", {}),
+        ("from,to,day,hour\na,b,1,14\nb,c,2,9\n", {}),
+        ("a b 3/14/2024 9:00 AM\nb c 3/14/2024 2:00 PM\n", {}),
         ("to,from,time\na,b,1\nb,c,2\n", {"reverse": True}),
     ],
 )
 def test_other_columns_beside_them(text, options):
     assert listed(read(text, **options)) == [("a", "b", 0), ("b", "c", 1)]
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ("calls 12 3 7", "--time-column"),
+        ("date 24-03-30 24-03-31 24-04-01", "year last"),
+        ("date 30032024 31032024 01042024", "plain numbers"),
+        ("time 23:50 23:58 00:04", "midnight"),
+        ("time 1700000000 1700000001000 1700000002", "milliseconds"),
+    ],
+)
+def test_times_that_may_be_out_of_order_get_a_warning(times, words):
+    graph = read("\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bca"], times.split(), strict=True))))
+    assert any(note.startswith("Warning") and words in note for note in graph.notes)
+
+
+def test_in_e_mails_the_address_is_the_person():
+    graph = read('t,from,to\n1,Ann <a@x>,"b@x, c@x"\n2,"Bob, B. <b@x>",a@x\n3,c@x,Ann <a@x>; b@x\n')
+    assert [(u[0], v[0], t) for u, v, t in listed(graph)] == expected(
+        [("a", "b", 0), ("a", "c", 0), ("b", "a", 1), ("c", "a", 2), ("c", "b", 2)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("times", "end"),
+    [
+        ("20240130 20240131 20240201", "20240131"),
+        ("20240130 20240131 20240201", "2024-01"),
+        ("2024013109 2024013110 2024013111", "2024013110"),
+        ("20240304T090000 20240304T100000 20240304T110000", "20240304T100000"),
+        ("2024-03-04T09:00 2024-03-04T13:00 2024-03-04T15:00", "2024-03-04 2 PM"),
+        ("2024-03-04T09:00 2024-03-04T13:00 2024-03-04T15:00", np.datetime64("2024-03-04T14")),
+        ("2024-03-04 2024-03-11 2024-03-12", "March 11"),
+        ("9am 10am 2pm", "10am"),
+        ("1709542800 1709596799 1709596800", "2024-03-04"),
+        ("0.5 1.5 2.5", 1.5),
+    ],
+)
+def test_an_end_is_written_in_many_ways(times, end):
+    graph = read("\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bcd"], ["t", *times.split()], strict=True))))
+    assert infmax.estimate(graph, ["a"], end=end, method="dmp").graph["contacts"] == 2
+
+
+def test_a_start_in_another_unit_gets_a_warning():
+    reach = infmax.estimate(read("a b 1710000000000\nb c 1710200000000"), ["a"], start=1710100000)
+    assert "far outside" in reach.notes[-1]
+
+
+def test_frames_keep_a_dated_index_zones_and_durations(tmp_path):
+    when = pandas.to_datetime(["2024-03-04 09:00", "2024-03-04 21:00"]).tz_localize("America/New_York")
+    plain = pandas.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "size": [900, 20]})
+    plain.set_index(when).to_parquet(tmp_path / "indexed.parquet")
+    for table in (plain.set_index(when), polars.from_pandas(plain.assign(sent=when)), tmp_path / "indexed.parquet"):
+        assert infmax.read_graph(table, timed=True, p=1).info()["span"]["last"] == "2024-03-04 21:00:00-05:00"
+    elapsed = plain.assign(time=pandas.to_timedelta([1, 30], "h"))
+    assert infmax.read_graph(elapsed, timed=True, p=1).to_contacts()[2].tolist() == [3600, 108_000]
 
 
 def test_a_message_to_several_is_a_contact_with_each():
@@ -120,6 +182,9 @@ def test_the_chance_of_one_contact(text, p, chances):
         ("i,j,t\na,b,1\nb,c,\n", "--p 1", ["line 3", "no time"]),
         ("source,target,t\na,b,1\nb,c,soon\n", "--p 1", ["line 3", "soon"]),
         ("i,j,t\na,b,1\nb,c,1e999\n", "--p 1", ["line 3", "no time"]),
+        ("from,to,time_spent\na,b,3\n", "--p 1", ["no column of times"]),
+        ("from,to,day,time\na,b,Sun,16:00\nb,c,Fri,09:00\n", "--p 1", ["both 'day' and 'time'", "one column"]),
+        ("from,to,week,day\na,b,1,5\nb,c,2,1\nc,a,2,6\n", "--p 1", ["both 'week' and 'day'"]),
         ("i,j,t\na,a,1\n", "--p 1", ["no contact"]),
         ("i,j,t\na,b,03/04/2024\n", "--p 1", ["--date-order"]),
         ("i,j,t\na,b,1\n", "--p 1 --time-column when", ["--time-column 'when' is no column"]),
@@ -204,5 +269,6 @@ def test_info_shows_the_span_and_the_contacts(cli, write):
 )
 def test_real_lists(name, nodes, contacts):
     graph = infmax.read_graph(DATA / name, timed=True, p=0.1)
-    assert (graph.nodes, graph.counts["contacts"]) == (nodes, contacts) and not graph.notes
+    assert (graph.nodes, graph.counts["contacts"]) == (nodes, contacts)
+    assert ["--undirected" in note for note in graph.notes] == [True] * ("tij" in name)
     assert "--timed" in "".join(infmax.read_graph(DATA / name).notes)

@@ -14,6 +14,7 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.formats.networks.end_candidates import WIDEST, Candidates
 from infmax.formats.networks.ends import as_options, network_roles
+from infmax.formats.networks.time_parts import completed
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, settle
@@ -22,10 +23,12 @@ from infmax.formats.tables.vocabulary import named_pairs
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES
 from infmax.runtime.arrays import Floats
 
+ORDER_IGNORED = "The order of the times in"  # how that note begins
 _AROUND = r"(?:t|time|date|contact|call|valid)?(?:{})(?:ed|s)?(?:t|ts|time|timestamp|date|datetime|day|at|on)?"
 _BEGINS = re.compile(_AROUND.format("start|begin|onset|since|from|first") + "|t[01]")
 _ENDS = re.compile(_AROUND.format("end|stop|finish|terminus|until|to|last") + "|t[12]")
-_LASTS = re.compile(r".*(?:duration|length)|dur|dt")
+_WHEN = re.compile(r"(?:sent|received|seen|met)(?:at|on)?|tick|slot|moment|frame|seconds?|minutes?|hours?")
+_LASTS = re.compile(r".*(?:duration|length|spent|together)|(?:travel|talk|wait|hold|response|life)time|times|dur|dt")
 _ENOUGH_ROWS = 30  # among fewer, columns are in order or alike by chance
 _CLEARLY, _CLEARLY_AMONG_FEW = 2.0, 30.0  # times the fit of another pair of ends, to rule that one out
 _NO_SHARED_ID = 1e-3  # the likeness that two columns have at least, so that their ranges still count
@@ -117,6 +120,8 @@ def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
             score += _USUAL_PLACE * last - UNLIKELY * (inner + to_themselves)
         sure = len(dated or (times if few and time.integers else likely)) == 1
         sure &= not (_unlike_a_time(time) and time.kind == "fractions")
+        named_otherwise = table.headed and not (_WHEN.fullmatch(time.word) or _BEGINS.fullmatch(time.word))
+        sure &= bool(dated) or not named_otherwise or (_in_order(time) and not few)
         readings.append(Reading({"time": (time,)}, score, doubt=None if sure else "only its cells speak for that"))
     return readings
 
@@ -133,10 +138,11 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
         _refuse_interval(columns, *interval)
     ends = [pair for _, pair in named_pairs(columns.header[:WIDEST])[:1]]
     others = (*PROBABILITY_NAMES, *WEIGHT_NAMES)
-    times = [each for each in scores if each.word not in others and not any(each.place in pair for pair in ends)]
+    times = [each for each in scores if each.word not in others and not _LASTS.fullmatch(each.word)]
+    times = [each for each in times if not any(each.place in pair for pair in ends)]
     plain = [each for each in times if scores[each] > DATED or each.kind == "dates"]
     plain = plain or [each for each in times if TIME.named(each.word) > PARTLY_NAMED]  # its faulty cell is named later
-    times = [each for each in times if each.numeric and not each.is_attribute and not _LASTS.fullmatch(each.word)]
+    times = [each for each in times if each.numeric and not each.is_attribute]
     if len(columns) < 3 or not (plain or times):
         raise InputError(
             f"{columns.table.name}: --timed found no column of times. Name it with --time-column. {CONTACT_ROWS}"
@@ -157,7 +163,7 @@ def contact_roles(columns: Columns, options: ReadOptions) -> Reading:
     """A reading with the ends and the time."""
     given = options.time_column
     if given is None:
-        time = _found_time(columns, options)
+        time = completed(columns, _found_time(columns, options))
     else:
         time = given_in_parts(columns, given, "--time-column") or columns.find(given, "--time-column")
     ends = network_roles(columns, options, time.places)
@@ -172,10 +178,10 @@ def contact_roles(columns: Columns, options: ReadOptions) -> Reading:
 def unused_time(columns: Columns, ends: Reading) -> Column | None:
     """A column of an edge list that plainly holds the times of its rows."""
     for column in ends.unused(columns)[:WIDEST]:
-        if column.is_attribute or not column.texts:
+        if column.is_attribute or not column.texts or _LASTS.fullmatch(column.word):
             continue
         named = TIME.named(column.word) > PARTLY_NAMED or STEP.named(column.word) or _BEGINS.fullmatch(column.word)
-        rising = not column.name and len(column.cells) >= _ENOUGH_ROWS and _in_order(column) and not column.counting
+        rising = not column.name and len(column.ids) >= _ENOUGH_ROWS and _in_order(column) and not column.counting
         if column.kind in ("dates", "times") or (column.numeric and (named or (rising and not _unlike_a_time(column)))):
             return column
     return None
@@ -183,6 +189,6 @@ def unused_time(columns: Columns, ends: Reading) -> Column | None:
 
 def order_ignored(time: Column) -> str:
     return (
-        f"The order of the times in {time} is ignored. So a cascade can run backwards in time, which overstates its "
+        f"{ORDER_IGNORED} {time} is ignored. So a cascade can run backwards in time, which overstates its "
         "reach and misleads the choice of seeds. If each row is a contact, pass --timed, with --p for one contact."
     )

@@ -1,5 +1,7 @@
 """Give each row of arcs the time of the line that it came from."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,10 +12,17 @@ from infmax.errors import quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Column, Columns, never
 from infmax.formats.tables.time_columns import whole_cells
-from infmax.formats.tables.times import clock_of, parse_times
+from infmax.formats.tables.times import are_digit_dates, clock_of, parse_times, spelt_out
+from infmax.graph.clock import DAY, Clock
 from infmax.graph.convert import times_from_array
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Ints
+
+_DAY_AND_CLOCK = re.compile(r"(\d{1,5}) (\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?")
+_SHORT_DATE = re.compile(r"(\d\d)[-/.]\d\d[-/.](\d\d)\b")
+_YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(?:19|20)\d\d")
+_LOOKED_AT = 4000  # cells
+_OTHER_UNIT = 500  # times the earliest: no record of recent dates is that long
 
 
 def is_typed(column: Any) -> bool:
@@ -23,6 +32,34 @@ def is_typed(column: Any) -> bool:
     return column.dtype.kind in "fiuMm" and bool(np.isfinite(column).all())
 
 
+def _days_and_clocks(cells: list[str]) -> list[str] | None:
+    """Cells such as `3 16:00`, as seconds."""
+    matches = [_DAY_AND_CLOCK.fullmatch(cell) for cell in cells]
+    if not all(matches):
+        return None
+    parts = np.array([match.groups("0") for match in matches if match], np.float64)
+    return list(map(repr, (parts @ [DAY, 3600, 60, 1]).tolist()))
+
+
+def _doubts(rows: Rows, cells: Sequence[str]) -> list[str]:
+    """Warnings for times that may have been put in a wrong order."""
+    assert rows.times is not None
+    times, found = rows.times, []
+    short = [match.groups() for cell in set(cells[:_LOOKED_AT]) if (match := _SHORT_DATE.match(cell))]
+    if len({first for first, _ in short}) < len({last for _, last in short}):
+        found.append("the dates were read with the year last. If it comes first, write it with four digits")
+    if all(map(_YEAR_LAST.fullmatch, cells[:_LOOKED_AT])):
+        found.append("the times were read as plain numbers. If they are dates, write them as 2024-03-31")
+    if (
+        rows.clock.style == "times of day"
+        and 0 < np.count_nonzero(np.diff(times) < -DAY / 2) == (np.diff(times) < 0).sum()
+    ):
+        found.append("the times have no date, and seem to pass midnight. If they do, add the day")
+    if Clock.of_numbers(times.min(), times.min()).per_second and times.max() > _OTHER_UNIT * times.min():
+        found.append("some times seem to count seconds and others milliseconds. Write all alike")
+    return [f"Warning: {rows.origin}: {doubt}." for doubt in found]
+
+
 @dataclass(frozen=True)
 class Times:
     """A table's column of times. Its methods take the rows with what they were read as, and return both."""
@@ -30,6 +67,11 @@ class Times:
     columns: Columns
     column: Column
     options: ReadOptions
+
+    @property
+    def plain(self) -> bool:
+        """Whether its numbers, if it has such, are just numbers."""
+        return len(self.column.places) == 1 and not are_digit_dates(self.column.sample)
 
     def _described(self, kind: str) -> str:
         return f"{kind}, times in {self.column}"
@@ -43,11 +85,17 @@ class Times:
         cells = whole_cells(self.columns, self.column, [table.rows[place] for place in places])
         if missing := [cell for cell in set(cells) if never(cell)]:
             raise rows.fault(min(map(cells.index, missing)), "the contact has no time. Give it one, or delete the row.")
+        if len(self.column.places) > 1 and (counted := _days_and_clocks(cells)) is not None:
+            rows.notes.append("The times count seconds from the start of day 0, also in --start and --end.")
+            cells = counted
+        elif are_digit_dates(cells):
+            cells = list(map(spelt_out, cells))
         times = parse_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notes)
         if not np.isfinite(times).all():
             row = int(np.isfinite(times).argmin())
             raise rows.fault(row, f"{quoted(cells[row])} is no time. Correct it.")
         rows.times, rows.clock = times, clock_of(cells, times, options.date_order, rows.fault)
+        rows.notes += _doubts(rows, cells)
         return rows, self._described(kind)
 
     def from_array(self, rows: Rows, kind: str, times: Any, lines: Ints) -> tuple[Rows, str]:
@@ -56,4 +104,5 @@ class Times:
         if len(rows.lines) < len(lines):
             times = times[np.searchsorted(lines, rows.lines)]
         rows.times, rows.clock = times_from_array(times, len(times))
+        rows.notes += _doubts(rows, self.column.sample)
         return rows, self._described(kind)

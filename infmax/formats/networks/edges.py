@@ -67,7 +67,14 @@ def _drop_count_line(table: Table, layout: Layout, columns: EdgeColumns, options
             )
     lead = [WHOLE.fullmatch(cell) for cell in table.rows[layout.first]]
     bare = all(lead) and table.lines[layout.first] not in table.attributes
-    if not counts and not layout.header and options.header is None and bare and layout.two_way is None:
+    if (
+        not counts
+        and not layout.header
+        and options.header is None
+        and bare
+        and layout.two_way is None
+        and not options.timed
+    ):
         numbers, line, rest = [int(m[1]) for m in lead if m], table.lines[layout.first], columns.without_first()
         if len(numbers) == 2 and is_count_line(
             (numbers[0], numbers[1]), rest.ends, f"{table.name}, line {line}", table.notes

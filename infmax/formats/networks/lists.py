@@ -53,6 +53,20 @@ def as_names(source: Column, target: Column) -> tuple[Column, str | None]:
     return target, None
 
 
+def reduce_to_addresses(table: Table) -> None:
+    """In an export of e-mails, one person may be `Bob <bob@x.org>` here and `bob@x.org` there, and among several."""
+    sample, example = table.rows[:SAMPLE], None
+    for place in range(max(map(len, sample))):
+        if sum(place < len(row) and "@" in row[place] for row in sample) < MOSTLY * len(sample):
+            continue
+        for row in (row for row in table.rows if place < len(row)):
+            addresses = _ADDRESS.findall(row[place])
+            if len(addresses) > 1 or (addresses and "<" in row[place]):
+                example, row[place] = example or row[place], "; ".join(dict.fromkeys(addresses))
+    if example:
+        table.notes.append(f"Of cells such as {quoted(example)}, the addresses count.")
+
+
 def are_uneven_lists(columns: Columns) -> bool:
     """Without a header: rows of many lengths, each for another node, and nothing in them but ids."""
     table = columns.table

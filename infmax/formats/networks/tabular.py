@@ -13,7 +13,13 @@ from infmax.formats.networks.edge_columns import Layout, edge_layout
 from infmax.formats.networks.edges import EdgeColumns, finish_edges, table_edges
 from infmax.formats.networks.ends import network_roles
 from infmax.formats.networks.integer_rows import parse_integer_rows
-from infmax.formats.networks.lists import are_uneven_lists, as_names, read_adjacency, read_nominations
+from infmax.formats.networks.lists import (
+    are_uneven_lists,
+    as_names,
+    read_adjacency,
+    read_nominations,
+    reduce_to_addresses,
+)
 from infmax.formats.networks.matrices import labelled_matrix, table_matrix
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Columns, spread_out
@@ -86,9 +92,11 @@ def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times |
 
 
 def _listed_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
+    if options.timed:
+        reduce_to_addresses(table)
     shape, times = _weigh(table, options)
     found = table_edges(table, shape, options) if isinstance(shape, Layout) else shape()
-    return times.from_cells(*found) if times else found
+    return times.from_cells(found[0], found[1].replace("nominations", "contacts", 1)) if times else found
 
 
 def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
@@ -134,7 +142,7 @@ def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, s
     if table.attributes or european or not options.comments:
         return None
     assert table.separator
-    if times and (len(times.column.places) > 1 or (table.separator == ";" and times.column.integers is None)):
+    if times and (not times.plain or (table.separator == ";" and times.column.integers is None)):
         return None
     first_line, time = table.lines[layout.first], times.column.place if times else None
     parsed = parse_integer_rows(content.data, content.name, first_line, table.separator, layout, time)
@@ -164,7 +172,7 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     open_to_matrix = options.format in (None, "matrix") and options.source_column is None and not options.timed
     if open_to_matrix and frame.row_names is not None and (frame.crossed or options.format):
         return labelled_matrix(frame.table(), frame.row_names, options), f"adjacency matrix ({frame.kind})"
-    frame = frame.with_named_index()
+    frame = (frame.with_its_times() if options.timed else frame).with_named_index()
     nameless = frame.numbered_names and default_names(frame.header)
     if open_to_matrix and (options.format or len(frame.columns[0]) == len(frame.columns)):
         table = frame.table()
@@ -183,7 +191,7 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     if isinstance(layout, Layout) and layout.direction is None:
         ends = [frame.columns[layout.source], frame.columns[layout.target]]
         values = None if layout.value is None else frame.columns[layout.value]
-        typed = not times or (len(times.column.places) == 1 and is_typed(frame.columns[times.column.place]))
+        typed = not times or (times.plain and is_typed(frame.columns[times.column.place]))
         if typed and all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
             numbers, lines = None if values is None else values.astype(np.float64), np.arange(1, len(ends[0]) + 1)
             found = finish_edges(table, layout, EdgeColumns(ends, numbers, lines), options)

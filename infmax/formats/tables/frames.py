@@ -3,9 +3,11 @@
 import numbers
 import re
 from dataclasses import dataclass, field, replace
+from datetime import UTC
 from typing import Any
 
 import numpy as np
+from dateutil import tz
 
 from infmax.errors import InputError, missing_extra
 from infmax.formats.tables.sheets import cell_text, library_errors
@@ -27,6 +29,8 @@ class Frame:
     index: dict[str, Any] = field(default_factory=dict)  # the named levels of a pandas index
     row_names: list[str] | None = None  # an index of one level, unless it only counts the rows
     crosstab: bool = False  # both axes have names
+    dated_index: Any = None  # an index of dates or durations that has no name
+    zones: dict[str, str] = field(default_factory=dict)  # by column: the zone of dates that NumPy holds as UTC
 
     @property
     def crossed(self) -> bool:
@@ -45,6 +49,19 @@ class Frame:
         return replace(
             self, header=header, columns=columns, index={}, numbered_names=self.numbered_names and not levels
         )
+
+    def with_its_times(self) -> "Frame":
+        """With dates in their zones, durations in seconds, and an index of either as the last column."""
+        columns = dict(zip(self.header, self.columns, strict=True))
+        if self.dated_index is not None:
+            columns.setdefault("time", self.dated_index)
+        for name, column in columns.items():
+            if column.dtype.kind == "m":
+                columns[name] = column / np.timedelta64(1, "s")
+            elif column.dtype.kind == "M" and name in self.zones and (zone := tz.gettz(self.zones[name])):
+                dates = (each and each.replace(tzinfo=UTC).astimezone(zone) for each in column.tolist())
+                columns[name] = np.fromiter(dates, object, len(column))
+        return replace(self, header=list(columns), columns=list(columns.values()))
 
     def every(self, step: int) -> "Frame":
         """One row in so many."""
@@ -67,6 +84,13 @@ def _array(column: Any) -> Any:
     return array.astype("datetime64[us]") if array.dtype.kind == "M" else array  # finer ones would list as integers
 
 
+def _zone(column: Any) -> str | None:
+    """Of a polars or pyarrow column. Those of pandas keep their zone in each date."""
+    if hasattr(type(column), "type"):
+        return getattr(column.type, "tz", None)
+    return getattr(getattr(column, "dtype", None), "time_zone", None)
+
+
 def from_frame(frame: Any) -> Frame:
     if hasattr(type(frame), "collect"):
         frame = frame.collect()
@@ -81,12 +105,15 @@ def from_frame(frame: Any) -> Frame:
     header = [cell_text(name) for name in names]
     found = Frame("the data frame", "data frame", header, [_array(frame[name]) for name in names])
     found.numbered_names = all(isinstance(name, numbers.Integral) for name in names)
+    found.zones = {name: zone for name, given in zip(header, names, strict=True) if (zone := _zone(frame[given]))}
     if (index := getattr(frame, "index", None)) is not None:
         levels = [
             name or (f"level {place + 1}" if index.nlevels > 1 else None) for place, name in enumerate(index.names)
         ]
         found.index = {str(name): _array(index.get_level_values(place)) for place, name in enumerate(levels) if name}
         found.crosstab = index.nlevels == 1 and index.name is not None and frame.columns.name is not None
+        if index.name is None and index.dtype.kind in "Mm":
+            found.dated_index = _array(index)
         counting = index.dtype.kind == "i" and index.name is None and np.array_equal(index, np.arange(len(index)))
         if index.nlevels == 1 and not counting:
             found.row_names = [cell_text(label) for label in index]
@@ -105,6 +132,10 @@ def read_parquet(content: Content) -> Frame:
         table = file.read(use_threads=False)
         index = [name for name in table.column_names if _PANDAS_INDEX.fullmatch(name)]
         frame = replace(from_frame(table.drop_columns(index)), name=content.name, kind="Parquet")
+        if len(index) == 1 and pyarrow.types.is_temporal(table[index[0]].type):
+            frame.dated_index = _array(table[index[0]])
+            if "time" not in frame.header and (zone := _zone(table[index[0]])):
+                frame.zones["time"] = zone
         if len(index) == 1 and table.num_rows == len(frame.header):
             frame.row_names = [cell_text(label) for label in table[index[0]].to_pylist()]
     frame.numbered_names = all(name.isdecimal() for name in frame.header)

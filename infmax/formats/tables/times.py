@@ -9,9 +9,10 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 from dateutil import parser, tz
+from dateutil.relativedelta import relativedelta
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.columns import CLOCK, DATE, never
+from infmax.formats.tables.columns import CLOCK, never
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
 from infmax.graph.clock import Clock
@@ -20,7 +21,13 @@ from infmax.runtime.arrays import Floats
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
 _CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
+_TIME_OF_DAY = re.compile(r"\d\d?(?::| ?[ap]\.?m\b|h)|\dT\d|(?<=-\d\d) \d", re.IGNORECASE)
+_MONTH_ALONE = re.compile(r"\d{4}-\d\d|[a-z]+\.? \d{4}", re.IGNORECASE)
+_DIGIT_DATE = re.compile(
+    r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){0,2})?", re.ASCII
+)
 _SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
+_SOME_YEAR = re.compile(r"2000|[-/.]00\b(?!:)")  # if that is not written, the year was left out
 _YEAR = timedelta(days=366).total_seconds()
 _OFFSET = re.compile(r"\b(?:UTC|GMT) ?([-+−])(\d{1,2}):?(\d\d)?\b", re.IGNORECASE)
 _GLOSS = re.compile(
@@ -50,6 +57,8 @@ def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
     """One time from several cells, given their columns' names: year, month and day, or a date and a clock time."""
     units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
     if "year" not in units or "month" not in units:
+        if len(parts) == 2 and units.get("hour", "").isdecimal() and unit_of(words[1]) == "hour":
+            parts = [parts[0], f"{parts[1]:0>2}:00"]
         units = {}
     rest = [part for word, part in zip(words, parts, strict=True) if unit_of(word) not in units and not never(part)]
     if len(rest) > 1 and CLOCK.fullmatch(rest[1]):
@@ -171,38 +180,57 @@ def parse_times(
     return np.array([seconds[cell] for cell in cells])
 
 
+def are_digit_dates(cells: Sequence[str]) -> bool:
+    """Cells such as 20240131 or 202401311200. Seconds since 1970 can look like those only from 2031 on."""
+    return all(map(_DIGIT_DATE.fullmatch, cells)) and len(set(map(len, cells))) == 1
+
+
+def spelt_out(digits: str) -> str:
+    clock = f" {digits[8:10]}:{digits[10:12] or '00'}:{digits[12:] or '00'}" if digits[8:] else ""
+    return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}{clock}"
+
+
+def _lacks_date(cell: str, moment: datetime) -> bool:
+    return moment.date() == _SOME_DAY.date() and bool(_TIME_OF_DAY.match(cell))
+
+
 def clock_of(cells: Sequence[str], times: Floats, order: str | None, fault: Fault) -> Clock:
     """How a column that `parse_times` has read writes its times."""
     if NUMBER.fullmatch(cells[0]):
         return Clock.of_numbers(times.min(), times.max())
     if _NUMERIC_DATE.fullmatch(cells[0]):
         order = "dmy" if _day_first(cells, order, fault) else "mdy"
-    ahead = _zoned(cells[int(times.argmin())], order != "mdy")[0].utcoffset()
+    earliest = cells[int(times.argmin())]
+    moment = _zoned(earliest, order != "mdy")[0]
+    ahead = moment.utcoffset()
     clock = Clock.of_dates(times, None if ahead is None else ahead.total_seconds(), order)
-    return replace(clock, style="times of day") if CLOCK.fullmatch(cells[0]) else clock
+    return replace(clock, style="times of day") if _lacks_date(earliest, moment) else clock
 
 
 def time_on(clock: Clock, given: str, option: str, example: float, last: bool = False) -> float:
-    """A time that the user has written as the file does. With `last`, a date stands for the end of its day."""
+    """A time that the user has written as the file does. With `last`, a day or a month stands for its end."""
     text = given.strip()
+    text = spelt_out(text) if clock.style != "numbers" and are_digit_dates([text]) else text
     refusal = InputError(
         f"{option} {quoted(given)} is no time on this file's clock. Write it like {quoted(clock.written(example))}."
     )
     if NUMBER.fullmatch(text):
         if clock.style != "numbers" or text.endswith("%"):
             raise refusal
-        return float(text.replace(",", "."))
-    if (
-        not clock.per_second
-        or not DATE.fullmatch(text)
-        or bool(CLOCK.fullmatch(text)) != (clock.style == "times of day")
-    ):
+        doubt = InputError(f"{option} {quoted(given)} could be two numbers. Write it without a comma.")
+        return float(parse_numbers([text], None, None, lambda row, problem: doubt)[0][0])
+    if not clock.per_second or not any(map(str.isdigit, text)):
         raise refusal
     try:
         moment = _zoned(text, _day_first([text], clock.order, lambda row, problem: refusal))[0]
+        if _lacks_date(text, moment) != (clock.style == "times of day"):
+            raise refusal
+        if moment.year == _SOME_DAY.year and not _SOME_YEAR.search(text):
+            moment = moment.replace(year=clock.date(example).year)
+        if last and not _TIME_OF_DAY.search(text):
+            months = _MONTH_ALONE.fullmatch(text)
+            moment = moment + (relativedelta(months=1) if months else timedelta(days=1)) - timedelta(microseconds=1)
     except (ValueError, OverflowError, Warning):
         raise refusal from None
-    if last and ":" not in text:
-        moment += timedelta(days=1, microseconds=-1)
     moment = moment if moment.tzinfo else moment.replace(tzinfo=timezone(timedelta(seconds=clock.zone or 0)))
     return moment.timestamp() * clock.per_second

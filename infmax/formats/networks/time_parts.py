@@ -1,0 +1,56 @@
+"""A contact's time may go on in another column. Left out, that part would silently change the order of the contacts."""
+
+import re
+
+import numpy as np
+
+from infmax.errors import InputError
+from infmax.formats.tables.columns import CLOCK, Column, Columns
+from infmax.formats.tables.time_columns import joined
+
+_DAY = re.compile(r"(?:week)?day|date|week|month|year")
+_HALVES = {"AM", "PM"}
+_ENOUGH_ROWS = 30  # among fewer, two columns are in one order by chance
+
+
+def _orders_the_days(time: Column, day: Column) -> bool:
+    """Whether each day's rows lie together in the order of the time, as they do where that counts on overnight."""
+    try:
+        order = np.argsort([float(cell) for cell in time.cells], kind="stable")
+    except ValueError:
+        return False
+    return np.count_nonzero(np.diff(day.codes[order])) == day.codes.max()
+
+
+def _with_day(columns: Columns, time: Column, day: Column) -> Column:
+    table, is_clock = columns.table, all(map(CLOCK.fullmatch, time.sample))
+    if is_clock and day.word in ("day", "date") and (day.numeric or day.kind == "dates"):
+        return joined([day, time])
+    if time.word == "hour" and day.kind == "dates":
+        return joined([day, time])
+    cure = (
+        f"Put the whole time into one column; or if {time} is all of it, pass --time-column {columns.spelling(time)}."
+    )
+    if is_clock or not _orders_the_days(time, day):
+        raise InputError(f"{table.name}: the time of a contact seems to lie in both {day} and {time}. {cure}")
+    if len(time.cells) < _ENOUGH_ROWS:
+        table.notes.append(f"Warning: {table.name}: {day} may be part of the time, and was not used. {cure}")
+    return time
+
+
+def completed(columns: Columns, time: Column) -> Column:
+    """The time, with any day before it, and any hour or half of the day after it."""
+    others = [column for column in columns if column.place not in time.places and column.texts]
+    parts = [columns[place] for place in time.places]
+    for column in others:
+        if column.place == time.places[-1] + 1 and {cell.upper() for cell in column.ids} <= _HALVES:
+            return joined([*parts, column])
+    dated = time.kind == "times" or (time.kind == "dates" and not all(map(CLOCK.fullmatch, time.sample)))
+    if dated or time.word in ("day", "date"):
+        hours = [column for column in others if column.word == "hour" and column.integers and ":" not in time.texts[0]]
+        if hours and time.kind != "times":
+            return joined([*parts, hours[0]])
+    for day in () if dated else others:
+        if _DAY.fullmatch(day.word) and len(day.ids) > 1:
+            return _with_day(columns, time, day)
+    return time
