@@ -13,6 +13,7 @@ from infmax.report.plots import panels, rendered, series_name, style, whole_tick
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
+TIMED = "timed"  # stands in place of a horizon, with the period
 _MOST_PANELS = 12
 
 
@@ -166,6 +167,10 @@ _KINDS = (
 )  # fmt: skip
 
 
+def _title(graph: str, p: str, model: str, horizon: object) -> str:
+    return f"{graph}, p = {p}, {model}, {horizon if str(horizon).startswith(TIMED) else f'T = {horizon}'}"
+
+
 def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, bytes]]:
     """The file name, title, caption and PNG of each figure that the entries can fill."""
     methods = list(grouped(entries, "method"))  # a method has the same colour in every figure
@@ -176,7 +181,7 @@ def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, byte
         groups = [(key, group) for key, group in groups if kind.name != "scaling" or len(grouped(group, "nodes")) > 1]
         for page, first in enumerate(range(0, len(groups), _MOST_PANELS), 1):
             shown = groups[first : first + _MOST_PANELS]
-            figure, axes = panels(["{}, p = {}, {}, T = {}".format(*key) for key, _ in shown], *kind.labels)
+            figure, axes = panels([_title(*key) for key, _ in shown], *kind.labels)
             for axis, (_, group) in zip(axes, shown, strict=True):
                 kind.draw(axis, group)
             yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, rendered(figure, "png")

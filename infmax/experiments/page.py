@@ -8,7 +8,7 @@ from statistics import stdev
 from typing import Any
 
 from infmax.errors import printable
-from infmax.experiments.figures import SETTING, Entry, draw_figures, grouped, mean, with_shares
+from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, mean, with_shares
 from infmax.report.files import whole_file, write_text
 from infmax.report.html import template
 from infmax.report.sections import figure
@@ -109,6 +109,12 @@ def _tables(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     return tables
 
 
+def _with_period(entry: Entry) -> Entry:
+    """Timed contacts have no horizon, so their period is shown in its place."""
+    period = "".join(f", {name} {entry[name]}" for name in ("start", "end") if entry[name])
+    return entry | {"horizon": TIMED + period} if entry["timed"] else entry
+
+
 def _read_as(entries: Sequence[Entry]) -> list[str]:
     """What was taken for what in each file. Cells of earlier releases do not say."""
     lines = []
@@ -120,7 +126,7 @@ def _read_as(entries: Sequence[Entry]) -> list[str]:
 
 
 def write_report(folder: Path, name: str, description: str, entries: Sequence[Entry], warnings: Sequence[str]) -> None:
-    done = [_widened(entry) for entry in entries if entry["status"] == "done"]
+    done = [_with_period(_widened(entry)) for entry in entries if entry["status"] == "done"]
     done = with_shares(done)
     figures = []
     for file, title, caption, image in draw_figures(done):

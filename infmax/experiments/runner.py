@@ -15,6 +15,7 @@ from infmax.experiments.config import load_config
 from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
 from infmax.experiments.store import Store, row
+from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.report.files import check_output
 from infmax.results.base import VERSIONS
 from infmax.runtime.progress import Progress
@@ -134,6 +135,6 @@ def run(
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
         notes = (note for entry in entries for note in entry["record"].get("notes", ()))
-        warnings = tuple(dict.fromkeys(note for note in notes if note.startswith("Warning")))
+        warnings = tuple(dict.fromkeys(note for note in notes if note.startswith(("Warning", ORDER_IGNORED))))
         write_report(store.folder, name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

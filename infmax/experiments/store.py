@@ -42,6 +42,8 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "seeds": seeds and json.dumps(seeds),
         "target": settings.get("target"),
         "optimum_upper_sampled": guarantee.get("optimum_upper_sampled"),
+        "timed": cell.network.get("timed"),
+        **{name: cell.options.get(name) for name in ("start", "end")},
     }
 
 
