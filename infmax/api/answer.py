@@ -22,6 +22,7 @@ from infmax.simulation.whole_runs import sample_oracle
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
 _NEARLY = 0.9998  # factors this close differ only by the rounding of weights in a file
 _GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
+_GAIN_WORK = 30_000_000  # on timed contacts, nodes and live contacts over all samples: a second or two
 _FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
 _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole cascades
 
@@ -49,7 +50,9 @@ class Answer:
         """What each seed adds, on fresh samples that are the same for every method."""
         setup, nodes = self._request.setup, self._request.setup.process.graph.nodes
         most = _MOST_GAIN_SAMPLES if setup.process.model.has("reverse sets") else _WHOLE_RUN_SAMPLES
-        samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, most))
+        if setup.process.graph.timed:
+            most = min(most, int(_GAIN_WORK / (nodes + setup.process.chance.sum())))
+        samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, max(most, _FEWEST_GAIN_SAMPLES)))
         gains = replayed(
             sample_oracle(setup.process, samples, setup.options.random_seed, "gains"), self.picks.nodes
         ).gains
@@ -109,7 +112,7 @@ class Answer:
 
     def result(self) -> Selection:
         setup, goal, picks = self._request.setup, self._request.goal, self.picks
-        gains = self.simulated_gains() if picks.gains is None else picks.gains
+        gains = self.simulated_gains() if picks.gains is None or picks.rough_gains else picks.gains
         guarantee, cases = self.guarantee(self._ceiling_without_sampling()), self._scenarios()
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._name}

@@ -66,7 +66,7 @@ class _Network:
     p: Annotated[str | float | None, Option(
         TEXT, None, "SPEC",
         "Arc probabilities: column, a number, wc, weighted, contacts:P, trivalency or uniform:LOW,HIGH. "
-        "Default: the file's probabilities, else its weights, else wc (1 / in-degree).", _NETWORK)]
+        "Default: the file's probabilities, else its weights, else wc (1 / in-degree); --timed needs one.", _NETWORK)]
 
 
 class _Reading:
@@ -108,7 +108,7 @@ class ProcessOptions(Options):
     start: Annotated[Time, Option(
         TIME, None, "TIME",
         "With --timed: use the contacts from this time on, written as in the file. Or any, if the start is not known: "
-        "average over starting times, with the record wrapping round.", _SPREAD)]
+        "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)]
     end: Annotated[Time, Option(TIME, None, "TIME", "With --timed: use the contacts until this time.", _SPREAD)]
     nodes: Annotated[Any, Option(
         FILE, None, "FILE", "A table with node and any of cost, value, cap, group, theta and eta.", _SPREAD)]

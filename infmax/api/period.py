@@ -6,7 +6,10 @@ from infmax.api.declaring import ANY_START, Horizon, Time, deadline
 from infmax.engines.model import Model
 from infmax.errors import InputError
 from infmax.formats.tables.times import time_on
+from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
+
+_FAR = 20  # times the span of the contacts
 
 
 def check_timing(model: Model, timed: bool, horizon: Horizon, start: Time, end: Time) -> None:
@@ -18,22 +21,37 @@ def check_timing(model: Model, timed: bool, horizon: Horizon, start: Time, end: 
         raise InputError(f"{flag} needs timed contacts. Read a list of them with --timed, or use --horizon for steps.")
 
 
-def in_period(graph: Graph, start: Time, end: Time) -> Graph:
+def _doubt(contacts: Contacts, option: str, given: str, time: float) -> list[str]:
+    """A time in another unit, or of another year, would leave every contact in the period without a word."""
+    clock, (first, last) = contacts.clock, contacts.times[[0, -1]]
+    if time == 0 or max(first - time, time - last) <= _FAR * (last - first) or first == last:
+        return []
+    return [
+        f"Warning: {option} {given} lies far outside the contacts, which run from {clock.shown(first)} to "
+        f"{clock.shown(last)}. It leaves none out. If it should, write it as they are written."
+    ]
+
+
+def in_period(graph: Graph, start: Time, end: Time, notes: list[str]) -> Graph:
     """The contacts of the period alone, so that no baseline sees the others either. All nodes stay."""
     contacts = graph.contacts
     if contacts is None:
         return graph
-    clock, times = contacts.clock, contacts.times
-    first = None if start in (None, ANY_START) else time_on(clock, str(start), "--start", times[0])
+    clock, times, unknown = contacts.clock, contacts.times, str(start).partition(":")[0].lower() == ANY_START
+    if unknown:
+        start = str(start).partition(":")[2] or None
+    first = None if start is None else time_on(clock, str(start), "--start", times[0])
     last = None if end is None else time_on(clock, str(end), "--end", times[-1], last=True)
     if first is not None and last is not None and first > last:
         raise InputError(f"--start {start} comes after --end {end}. Swap them.")
     if first is not None or last is not None:
-        contacts = contacts.between(first, last)
+        whole, contacts = contacts, contacts.between(first, last)
         if contacts is None:
             raise InputError(
                 f"No contact lies in the period of --start and --end. The contacts run from {clock.shown(times[0])} "
                 f"to {clock.shown(times[-1])}. Choose a period that has some."
             )
+        notes += [] if first is None else _doubt(whole, "--start", str(start), first)
+        notes += [] if last is None else _doubt(whole, "--end", str(end), last)
         graph = graph._with_contacts(contacts)
-    return replace(graph, contacts=replace(contacts, wraps=True)) if start == ANY_START else graph
+    return replace(graph, contacts=contacts.from_any_start()) if unknown else graph

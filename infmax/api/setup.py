@@ -176,7 +176,7 @@ def set_up(network: Any, options: Asked) -> Setup[Asked]:
     check_timing(model, graph.timed, options.horizon, options.start, options.end)
     model = model.on(graph.timed)
     table = read_nodes(options.nodes, roles_of(options.node_columns), graph)
-    graph = in_period(table.graph, options.start, options.end)
+    graph = in_period(table.graph, options.start, options.end, notes)
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
         notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")

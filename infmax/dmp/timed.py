@@ -114,10 +114,11 @@ def spread_and_gradient(process: Process, start: Floats) -> tuple[float, Floats]
     def both(opening: int) -> Floats:
         state = _passed(process, unseeded, opening, process.contacts.tries)
         reached = 1 - state.unreached
-        state.unreached[:] *= process.node_values
-        state.theta[:] = 0
+        elasticity, flowed, _ = state
+        elasticity *= process.node_values
+        flowed[:] = 0
         _backward(process.contacts.waves.timeline, opening, state)
-        return np.array([reached, state.unreached / unseeded])
+        return np.array([reached, elasticity / unseeded])
 
     reached, gradient = process.over_starts(both)
     return process.worth(np.clip(reached, start, 1)), gradient

@@ -9,7 +9,7 @@ import numpy as np
 
 from infmax.engines.model import Model, Need
 from infmax.engines.protocols import Bounds, Gradient, Messages, ReverseSampler, Simulator, Tracer
-from infmax.graph.contacts import Contacts
+from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
@@ -18,6 +18,7 @@ from infmax.runtime.threads import in_parallel
 THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as 0.1 + 0.7 meets 0.8
 LARGE = 2**21  # arcs and nodes
 _THREADED_SIZE = 100_000  # fewer are passed over before a second thread has woken
+_DEAR_PASS = 100_000  # tries and nodes, over all starts
 NO_VALUES: Floats = np.zeros(0)
 Made = TypeVar("Made")
 
@@ -86,6 +87,21 @@ class Process:
         jobs = self.jobs if self.size * len(tasks) > _THREADED_SIZE else 1
         return in_parallel(lambda task, _: one_pass(task), tasks, jobs, progress)
 
+    def for_search(self) -> "Process":
+        """On timed contacts, the process with fewer starts if its passes are dear. That hardly changes the seeds."""
+        contacts = self.contacts
+        if contacts.most_starts <= FEWEST_STARTS or self.size <= _DEAR_PASS:
+            return self
+        return replace(
+            self, graph=replace(self.graph, contacts=replace(contacts, most_starts=FEWEST_STARTS)), _shared={}
+        )
+
+    def arcs_from(self, node: int) -> tuple[Ints, Floats]:
+        """Whom a node could reach directly, and with what chance."""
+        csr = self.graph.csr
+        arcs = slice(csr.offsets[node], csr.offsets[node + 1])
+        return csr.targets[arcs], csr.chance[arcs]
+
     def dmp_spreads(self, seeds: Sequence[int], nodes: Ints) -> Floats:
         """DMP's spread of the seeds with each of these nodes in turn."""
         inner = self if len(nodes) < self.jobs else replace(self, jobs=1)
@@ -143,7 +159,7 @@ class Process:
         return np.diff(np.concatenate([[0], np.cumsum(valued)])[csr.offsets])
 
     def with_chance(self, chance: Floats) -> "Process":
-        """Timed contacts keep their merged arcs as they are, since no engine reads those arcs' chances."""
+        """Timed contacts keep their merged arcs as they are: no figure comes from those, and no baseline sees this."""
         graph = self.graph
         graph = (
             replace(graph, contacts=graph.contacts.with_chance(chance))

@@ -15,9 +15,10 @@ from infmax.runtime.intrinsics import GOLDEN, prefetch
 from infmax.runtime.jit import kernel
 
 MOST_TRIES = 2**31 - 1  # each pair of nodes has two slots, and those are numbered in 32 bits
-# An unknown start is one of this many. Each costs DMP a pass. On the real lists of the benchmarks, four times as many
-# move the spread by under 1%, and choose no better for a later period.
-MOST_STARTS = 16
+# An unknown start is one of so many, as far as this many tries and nodes allow over all of them: each costs DMP a pass.
+# On real lists, the fewest give a good seed set's spread to within 1%, but that of a quiet node only to within 20%.
+FEWEST_STARTS, _MOST_STARTS, _STARTS_WORK = 16, 256, 8_000_000
+_GOLDEN_SHARE = 0.618033988749895  # its multiples fall evenly within a period, and in step with no day or week
 _LONG_WAVE = 1000  # tries; what a longer one reads would leave the cache before it writes
 
 
@@ -137,7 +138,7 @@ class Contacts:
     listed: Ints  # by moment: its contacts
     clock: Clock
     opening: float  # the time from which the seeds are active, unless that is not known
-    wraps: bool = False  # the start is not known
+    most_starts: int = 1  # more if the start is not known
 
     @classmethod
     def of(
@@ -187,20 +188,29 @@ class Contacts:
         gaps = len(self.times) - 1
         return float(self.times[-1] - self.times[0]) * (gaps + 1) / gaps if gaps else 1.0
 
+    @property
+    def wraps(self) -> bool:
+        """Whether the start is not known, so that the record wraps round."""
+        return self.most_starts > 1
+
+    def from_any_start(self) -> "Contacts":
+        affordable = _STARTS_WORK // (self.tries + self.nodes)
+        return replace(self, most_starts=min(max(affordable, FEWEST_STARTS), _MOST_STARTS))
+
     @cached_property
     def starts(self) -> Starts:
         """An unknown start is any time of the round with equal chance, and counts from the next contact.
 
-        Where there are many moments, evenly spaced times stand for all.
+        Where there are too many moments, the round is cut into equal parts, and one time in each stands for its part.
         """
-        count, first = len(self.times), self.times[0]
+        count, parts = len(self.times), np.arange(self.most_starts)
         if not self.wraps:
             return Starts(np.zeros(1, np.int64), np.ones(1))
-        if count <= MOST_STARTS:
+        if count <= len(parts):
             return Starts(np.arange(count), np.diff(self.times, prepend=self.times[-1] - self.period) / self.period)
-        spaced = first + self.period * (np.arange(MOST_STARTS) + 0.5) / MOST_STARTS
+        spaced = self.times[0] + self.period * (parts + (0.5 + parts * _GOLDEN_SHARE) % 1) / len(parts)
         moments, repeats = np.unique(np.searchsorted(self.times, spaced) % count, return_counts=True)
-        return Starts(moments, repeats / MOST_STARTS)
+        return Starts(moments, repeats / len(parts))
 
     def between(self, start: float | None, end: float | None) -> "Contacts | None":
         """Those from `start` until `end`, both included; None if there are none."""

@@ -28,11 +28,12 @@ _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
 
 
 def _period(contacts: Contacts) -> str:
-    first, last = (contacts.clock.shown(time) for time in (contacts.opening, contacts.times[-1]))
+    opening = contacts.times[0] if contacts.wraps else contacts.opening
+    first, last = (contacts.clock.shown(time) for time in (opening, contacts.times[-1]))
     if not contacts.wraps:
         return f"the contacts in order of time, from {first} to {last}"
     starts = counted(len(contacts.starts.moments), "starting time")
-    return f"the contacts in order of time, once round from {first} to {last}, on average over {starts}"
+    return f"the contacts from {first} to {last} in order of time, wrapping round; figures are for a mean of {starts}"
 
 
 def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact]:

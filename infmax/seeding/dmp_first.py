@@ -50,6 +50,10 @@ def _proven(process: Process, goal: Goal, seeds: Ints) -> bool:
     )
 
 
+def _dmp_spread(process: Process, seeds: Ints) -> float:
+    return process.messages.run(process.start(seeds)).spread
+
+
 def _keeps_up(ours: Ints, best: Cover) -> bool:
     """Whether our seeds do as well on a sample as its own, but for noise. Only sets that one side misses are noisy."""
     covered, together = (best.sample.covered_by(seeds) for seeds in (ours, np.union1d(ours, best.seeds)))
@@ -94,7 +98,7 @@ def dmp_first(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     best = search.cover
     if _keeps_up(picks.nodes, best):
         return stand("DMP chose, and a search on {sets} found no seeds that are better beyond noise.")
-    if tight and picks.value > process.messages.run(process.start(best.seeds)).spread:
+    if tight and _dmp_spread(process, picks.nodes) > _dmp_spread(process, best.seeds):
         return stand("DMP's figure was confirmed by simulation, and puts its seeds above the best on {sets}.")
     if (search.starved or search.regret() > _NOISY) and _wins_race(process, picks.nodes, best.seeds, tuning):
         return stand("DMP chose, and its seeds reached further in simulation than the best on {sets}.")

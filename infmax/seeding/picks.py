@@ -25,6 +25,7 @@ class Picks:
     route: str | None = None  # `auto` only: "dmp" or "sampling"
     reason: str | None = None
     notes: tuple[str, ...] = ()
+    rough_gains: bool = False  # only their sum is right
 
     @property
     def value(self) -> float:

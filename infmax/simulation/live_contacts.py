@@ -98,10 +98,14 @@ def backward_lists(process: Process) -> ContactLists:
 
 @helper
 def opening_of(lists: ContactLists, world: Any) -> int:
-    draw, index = unit(branch(world, 2**40)), 0  # no node has this number
-    while index < len(lists.openings) - 1 and lists.running_weight[index] <= draw:
-        index += 1
-    return wide(lists.openings[index])
+    draw, low, high = unit(branch(world, 2**40)), 0, len(lists.openings) - 1  # no node has that number
+    while low < high:
+        middle = (low + high) // 2
+        if lists.running_weight[middle] <= draw:
+            low = middle + 1
+        else:
+            high = middle
+    return wide(lists.openings[low])
 
 
 @helper

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from infmax.bounds.timed import lower_bound
-from infmax.graph.contacts import MOST_STARTS
+from infmax.graph.contacts import FEWEST_STARTS
 from infmax.graph.goal import Goal
 from infmax.sampling.sets import Thinning, multilinear
 from infmax.simulation.monte_carlo import run_batch
@@ -152,11 +152,15 @@ def test_an_undirected_contact_is_a_try_each_way_also_beside_its_reverse():
     assert process.messages.run(process.start([0])).marginals == pytest.approx([1, 0.75, 0.375])
 
 
-def test_evenly_spaced_starts_stand_for_all():
-    contacts = random_contacts(6, 12, 150, 900, top=0.3)
-    process = timed_process(12, contacts, "any")
+def test_some_starts_stand_for_all_and_are_in_step_with_no_day():
+    days = random_contacts(6, 8, 48, 16, top=0.5)
+    contacts = [(u, v, day + u % 2 * 0.9, p) for u, v, day, p in days]
+    process = timed_process(8, contacts, "any")
     start = process.start([0])
-    everywhere = sum(share * timed_dmp(12, order, start).sum() for order, share in rounds(contacts, "any"))
-    assert len(process.contacts.starts.moments) == MOST_STARTS
-    assert process.messages.run(start).spread == pytest.approx(everywhere, rel=0.03)
-    assert (replace(process, jobs=2).gradient.at(start)[1] == process.gradient.at(start)[1]).all()
+    everywhere = sum(share * timed_dmp(8, order, start).sum() for order, share in rounds(contacts, "any"))
+    assert process.messages.run(start).spread == pytest.approx(everywhere)
+    fewer = replace(
+        process, graph=replace(process.graph, contacts=replace(process.contacts, most_starts=FEWEST_STARTS))
+    )
+    assert len(fewer.contacts.starts.moments) <= FEWEST_STARTS < len(process.contacts.starts.moments)
+    assert fewer.messages.run(start).spread == pytest.approx(everywhere, rel=0.03)

@@ -72,7 +72,18 @@ def test_a_long_list_is_searched_in_batches_within_its_allowance(k, monkeypatch)
     monkeypatch.setattr(dmp_passes, "_WORK", 0)
     rough = infmax.select(graph, k, method="dmp-celf", runs=0)
     assert len(set(rough.seeds)) == k and rough.oracle_calls <= dmp_passes._FEWEST_PASSES
-    assert sum(rough.gains) == pytest.approx(rough.spread.dmp) and rough.spread.dmp >= 0.97 * exact.spread.dmp
+    assert rough.spread.dmp >= 0.97 * exact.spread.dmp
+    for count in {1, k // 2 + 1, k}:
+        assert sum(rough.gains[:count]) == pytest.approx(
+            infmax.estimate(graph, rough.seeds[:count]).spread.estimate, rel=0.05
+        )
+
+
+def test_a_batch_does_not_crowd_into_one_group(monkeypatch):
+    groups = [random_contacts(group, 6, 150, 900) for group in range(60)]
+    graph = timed_graph(360, [(6 * g + u, 6 * g + v, time, p) for g, own in enumerate(groups) for u, v, time, p in own])
+    monkeypatch.setattr(dmp_passes, "_WORK", 0)
+    assert len({seed // 6 for seed in infmax.select(graph, 60, method="dmp-celf", runs=0).seeds}) == 60
 
 
 def test_the_sample_takes_over_where_a_small_group_inflates_dmp():
@@ -121,6 +132,7 @@ def test_rank_allocate_and_compare(graph, truth):
         ("c", ["--start", "any"], (3 * 152 + 4 * 24 + 4 * 8 + 2 * 424) / 608),  # by the hours before each call
         ("a", ["--end", "14/03/2024 09:00"], 3),
         ("a", ["--end", "14/03/2024"], 4),
+        ("d", ["--start", "any:2024-03-14 12:00"], 2),
         ("a", ["--start", "13/03/2024 09:01"], 1),
         ("b", ["--start", "2024-03-14T09:00", "--end", "01/04/2024"], 4),
     ],
@@ -184,7 +196,7 @@ def test_a_result_replays_on_any_number_of_cores_and_has_a_report(cli, calls, tm
     ).json
     again = infmax.replay(first, jobs=1).to_dict()
     assert all(again[key] == first[key] for key in first.keys() - {"seconds", "notes"})
-    assert "3 starting times" in (tmp_path / "a.html").read_text("utf-8")
+    assert "mean of 3 starting times" in (tmp_path / "a.html").read_text("utf-8")
 
 
 def test_an_experiment_with_a_plugin(cli, calls, write, tmp_path):
@@ -206,6 +218,7 @@ def test_an_experiment_with_a_plugin(cli, calls, write, tmp_path):
         (row["graph"], *json.loads(row["seeds"]), float(row["spread"])) for row in rows if row["task"] == "select"
     }
     assert ran.status == 0 and chosen == {("whole", "a", 4), ("late", "c", 3)}
+    assert "timed, start 14/03/2024 12:00" in (tmp_path / "out" / "report.html").read_text("utf-8")
     cli("run --dry-run", write("bad.yaml", config.replace(", earliest", "") + "horizons: 3")).refused("--horizon")
 
 

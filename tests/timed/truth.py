@@ -37,7 +37,7 @@ def timed_graph(n, contacts, **options):
 
 
 def timed_process(n, contacts, start=None, values=NO_VALUES, **options):
-    return Process(in_period(timed_graph(n, contacts, **options), start, None), MODELS["ic"].timed, values=values)
+    return Process(in_period(timed_graph(n, contacts, **options), start, None, []), MODELS["ic"].timed, values=values)
 
 
 def rounds(contacts, start):
