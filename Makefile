@@ -10,6 +10,8 @@ test: .venv/installed
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
+	.venv/bin/python -m compileall -q infmax
+	.venv/bin/infmax compile
 	.venv/bin/pytest --numprocesses auto --dist worksteal
 
 docs: .venv/installed

@@ -11,6 +11,7 @@ from infmax.version import __version__ as __version__
 if TYPE_CHECKING:
     from infmax.api.allocate import allocate as allocate
     from infmax.api.compare import compare as compare
+    from infmax.api.compile import compile as compile
     from infmax.api.estimate import estimate as estimate
     from infmax.api.info import info as info
     from infmax.api.learn import learn as learn
@@ -50,6 +51,7 @@ _HOMES = {
     "Spread": "results.figures",
     "allocate": "api.allocate",
     "compare": "api.compare",
+    "compile": "api.compile",
     "demo_graph": "graph.generators",
     "estimate": "api.estimate",
     "generate": "graph.generators",
@@ -64,7 +66,7 @@ _HOMES = {
     "selector": "api.selectors",
     "simulate": "api.simulate",
 }
-__all__ = list(_HOMES)
+__all__ = [name for name in _HOMES if name != "compile"]  # `import *` must not hide Python's own
 
 
 def __getattr__(name: str) -> Any:
@@ -74,4 +76,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*_HOMES, "__version__"]

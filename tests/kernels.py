@@ -9,9 +9,9 @@ from coverage import CoverageData
 PACKAGE = Path(__file__).resolve().parent.parent / "infmax"
 
 
-def kernels(path):
+def kernels(path, kinds=("kernel", "helper")):
     for function in ast.parse(path.read_text("utf-8")).body:
-        if any(ast.unparse(name) in ("kernel", "helper") for name in getattr(function, "decorator_list", ())):
+        if any(ast.unparse(name) in kinds for name in getattr(function, "decorator_list", ())):
             yield function
 
 

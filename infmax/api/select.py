@@ -5,22 +5,36 @@ from dataclasses import replace
 from typing import Any
 
 from infmax.api.answer import Answer
-from infmax.api.decisions import fair_selection, with_substitutes
 from infmax.api.declaring import Horizon, RoleColumns, Time
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
 from infmax.api.setup import set_up
-from infmax.api.target import target_selection
 from infmax.graph.core import Graph
 from infmax.results.selection import Selection
 from infmax.runtime.jit import Stopwatch
+from infmax.seeding.methods import Method
 
 
 def _searched(result: Selection, clock: Stopwatch) -> Selection:
     """Some searches evaluate seeds on the way. All but the last evaluation counts as choosing."""
     choosing = max(clock.working - result.seconds.evaluate, 0.0)
     return replace(result, seconds=replace(result.seconds, select=choosing))
+
+
+def _decided(request: Request, options: SelectOptions, name: str, chosen: Method) -> Selection:
+    """The further questions, which a plain `select` need not import."""
+    from infmax.api.decisions import fair_selection, with_substitutes
+    from infmax.api.target import target_selection
+
+    clock = Stopwatch()
+    if options.fair:
+        result = _searched(fair_selection(request, name, chosen), clock)
+    elif options.target is not None:
+        result = _searched(target_selection(request, options.target, name, chosen), clock)
+    else:
+        result = Answer(request, name, chosen).result()
+    return with_substitutes(request, result) if options.substitutes else result
 
 
 @documented
@@ -94,11 +108,6 @@ def select(
     setup = set_up(graph, options)
     request = Request.checked(setup)
     name, chosen = method_for(options.method, setup.process.model, options.uncertainty)
-    clock = Stopwatch()
-    if options.fair:
-        result = _searched(fair_selection(request, name, chosen), clock)
-    elif options.target is not None:
-        result = _searched(target_selection(request, options.target, name, chosen), clock)
-    else:
-        result = Answer(request, name, chosen).result()
-    return with_substitutes(request, result) if options.substitutes else result
+    if options.fair or options.target is not None or options.substitutes:
+        return _decided(request, options, name, chosen)
+    return Answer(request, name, chosen).result()

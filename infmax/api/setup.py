@@ -22,7 +22,7 @@ from infmax.graph.groups import Groups
 from infmax.models import MODELS, model_named
 from infmax.results.base import Context
 from infmax.results.figures import Seconds
-from infmax.results.learned import Learned
+from infmax.runtime import ahead
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.threads import cores_for
 
@@ -41,6 +41,8 @@ def as_graph(given: Any) -> Graph:
     """Labels keep their type. For any option of reading, make the `Graph` first."""
     if isinstance(given, Graph):
         return given
+    from infmax.results.learned import Learned  # not before, since it brings all of learning with it
+
     if isinstance(given, Learned):
         return given.network
     if hasattr(type(given), "adj") and hasattr(given, "is_directed"):
@@ -174,7 +176,8 @@ def _parameters(model: Model, stored: dict[str, Any], table: NodeTable, notes: l
 def set_up(network: Any, options: Asked) -> Setup[Asked]:
     model, notes, stored, graph = model_named(options.model), list[str](), options.stored(), as_graph(network)
     check_timing(model, graph.timed, options.horizon, options.start, options.end)
-    model = model.on(graph.timed)
+    model, cores = model.on(graph.timed), cores_for(options.jobs)
+    ahead.expect(command_of(options), graph.timed, cores)
     table = read_nodes(options.nodes, roles_of(options.node_columns), graph)
     graph = in_period(table.graph, options.start, options.end, notes)
     notes += table.notes
@@ -187,7 +190,7 @@ def set_up(network: Any, options: Asked) -> Setup[Asked]:
             raise InputError("--nodes gives every node the value 0, so there is nothing to reach. Give some a value.")
     parameters = _parameters(model, stored, table, notes)
     by_node = {name: _column(table, name, p, graph.nodes, notes) for name, p in parameters.items() if p is not None}
-    process = Process(model.checked(graph), model, deadline(options.horizon), values, by_node, cores_for(options.jobs))
+    process = Process(model.checked(graph), model, deadline(options.horizon), values, by_node, cores)
     resolved = {"nodes": table.record, "valued": bool(len(values)), **parameters}
     settings = {"command": command_of(options), **graph.settings, **stored, **resolved}
     setup = Setup(options, process, table, settings, notes)

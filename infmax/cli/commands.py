@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
 _LISTED_FIRST = ("seeds", "seeds_file", "model", "horizon", "start", "end")  # under their headings in --help
-_RANDOM_SEED, _PLUGIN = (options_of("select")[name] for name in ("random_seed", "plugin"))
+_RANDOM_SEED, _PLUGIN, _JOBS = (options_of("select")[name] for name in ("random_seed", "plugin", "jobs"))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -98,6 +98,9 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     """Check the outputs, load, ask, save and print."""
     from infmax.report import files
     from infmax.report.text import as_text
+    from infmax.runtime import ahead
+    from infmax.runtime.progress import waiting
+    from infmax.runtime.threads import cores_for
 
     given = {key: value for key, value in arguments.items() if value not in (None, ())}
     kinds = {"out": files.RESULT_KINDS, "marginals": (".csv",), "plot": files.PLOT_KINDS}
@@ -111,13 +114,15 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     for key, value in asked.items():
         declared[key].check(value)  # before a large network is read
 
-    graph = _load(given.get("graph"), given)
+    ahead.expect(name, given.get("timed", False), cores_for(given.get("jobs")))
+    with waiting("Reading the network"):
+        graph = _load(given.get("graph"), given)
     for note in graph.notes:
         _note(note)
     asked |= {
         key: _labels(o.flag, asked[key], graph) for key, o in declared.items() if o.kind is LABELS and key in asked
     }
-    with redirect_stdout(sys.stderr):  # what a user's selector prints
+    with waiting("Working"), redirect_stdout(sys.stderr):  # what a user's selector prints
         result = getattr(infmax, name)(graph, **asked)
     for note in result.notes:
         if note not in graph.notes:
@@ -159,3 +164,13 @@ def run(config: str, as_json: bool, **given: Any) -> None:
     click.echo(to_json(outcome.to_dict()).rstrip() if as_json else outcome.describe())
     if outcome.failed:
         raise click.exceptions.Exit(SOME_FAILED)
+
+
+@commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS), options.as_json()])
+def compile_(as_json: bool, jobs: int | None) -> None:
+    """Compile all kernels now, as for a container image or a cluster's workers."""
+    from infmax.report.files import to_json
+
+    done = infmax.compile(jobs=jobs)
+    sentence = f"{done['kernels']} kernels are compiled for this processor, and kept in {printable(done['folder'])}"
+    click.echo(to_json(done).rstrip() if as_json else sentence)

@@ -1,5 +1,6 @@
 """The entry point: exit statuses, and stopping promptly on Ctrl-C."""
 
+import gc
 import os
 import signal
 import socket
@@ -17,6 +18,7 @@ from infmax.errors import InputError
 from infmax.runtime.progress import SHOWN, setting
 
 INTERRUPTED = 130
+_YOUNG_OBJECTS = 300_000  # between collections. Importing makes about this many, and next to no garbage.
 
 
 def execute(arguments: Sequence[str]) -> int:
@@ -56,6 +58,7 @@ def _stop_promptly_on_interrupt() -> None:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(_YOUNG_OBJECTS)
     _stop_promptly_on_interrupt()
     output = forgiving("stdout")
     if forgiving("stderr") and output:
@@ -67,4 +70,5 @@ def main() -> NoReturn:
     if output and output.failure and not isinstance(output.failure, BrokenPipeError):  # a reader may stop early
         click.echo(f"Error: the output cannot be written: {output.failure.strerror}. Send it elsewhere.", err=True)
         status = 2
+    gc.freeze()  # or the collector would go through all of numba once more, for nothing
     sys.exit(status)

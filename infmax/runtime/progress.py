@@ -1,5 +1,6 @@
 """Progress bars on standard error, and time limits. Both are off unless a caller turns them on."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ Value = TypeVar("Value")
 
 SHOWN: ContextVar[bool] = ContextVar("progress", default=False)
 OVERDUE: ContextVar[Callable[[], bool] | None] = ContextVar("overdue", default=None)
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS, _PATIENT_SECONDS = 1.0, 2.0
 
 
 @contextmanager
@@ -57,3 +58,29 @@ class Progress:
     def __exit__(self, *error: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+
+@contextmanager
+def waiting(what: str) -> Iterator[None]:
+    """A line with the time so far, for work that has steps without a bar of their own. Their bars appear below it."""
+    if not SHOWN.get():
+        yield
+        return
+    ended, started = threading.Event(), time.monotonic()
+
+    def show() -> None:
+        if not ended.wait(_PATIENT_SECONDS):
+            from tqdm import tqdm
+
+            with tqdm(bar_format="{desc}", leave=False) as line:
+                while not ended.is_set():
+                    line.set_description_str(f"{what}: {time.monotonic() - started:.0f} s")
+                    ended.wait(0.5)
+
+    watcher = threading.Thread(target=show, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()

@@ -3,11 +3,12 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 
 import infmax
-from infmax.runtime import limits
+from infmax.runtime import limits, progress
 
 NETWORK = "a b\nb c\nb b\n"
 
@@ -110,3 +111,14 @@ def test_limits_of_control_groups(tmp_path, monkeypatch, write, membership, file
     monkeypatch.setattr(limits, "_MOUNT", tmp_path)
     monkeypatch.setattr(limits, "_MEMBERSHIP", write("membership", membership))
     assert (limits.core_quota(), limits.memory_left()) == (1.5, 400)
+
+
+def test_long_work_shows_that_it_goes_on_where_progress_is_shown(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_PATIENT_SECONDS", 0)
+    with progress.waiting("Unseen"), progress.setting(progress.SHOWN, True), progress.waiting("Working"):
+        shown = ""
+        for _ in range(3000):
+            if "Working: " in (shown := shown + capsys.readouterr().err):
+                break
+            time.sleep(0.01)
+    assert "Working: " in shown and "Unseen" not in shown

@@ -3,25 +3,21 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
+from pkgutil import resolve_name
 from typing import Any
 
 from infmax.errors import InputError, quoted
 from infmax.formats.networks.foreign import refuse_foreign
-from infmax.formats.networks.gml import read_gml
-from infmax.formats.networks.lists import colon_lists, read_sif
-from infmax.formats.networks.matrices import read_matrix_market
-from infmax.formats.networks.node_link import read_node_link
-from infmax.formats.networks.pajek import read_pajek
+from infmax.formats.networks.lists import colon_lists
 from infmax.formats.networks.tabular import frame_rows, large_integer_edges, table_rows
-from infmax.formats.networks.xml_graphs import read_xml_graph
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table
-from infmax.formats.text.source import Content, InMemory, Text, decode, file_bytes, unpacked
+from infmax.formats.text.source import Content, InMemory, decode, file_bytes, unpacked
 from infmax.graph.core import Graph, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule
@@ -29,19 +25,23 @@ from infmax.runtime import memory
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.threads import in_background
 
-# By format: its name, how its text begins, and its reader.
-_STRUCTURED: dict[str, tuple[str, str | None, Callable[[Text, ReadOptions], Rows]]] = {
-    "mtx": ("Matrix Market", r"\s*%+ *MatrixMarket", read_matrix_market),
-    "graphml": ("GraphML", r"\s*<(?s:.*?)(?<=[<:])graphml\b", read_xml_graph),
-    "gexf": ("GEXF", r"\s*<(?s:.*?)(?<=[<:])gexf\b", read_xml_graph),
+# By format: its name, how its text begins, and its reader, which is imported only for a file that needs it.
+_STRUCTURED: dict[str, tuple[str, str | None, str]] = {
+    "mtx": ("Matrix Market", r"\s*%+ *MatrixMarket", "matrices:read_matrix_market"),
+    "graphml": ("GraphML", r"\s*<(?s:.*?)(?<=[<:])graphml\b", "xml_graphs:read_xml_graph"),
+    "gexf": ("GEXF", r"\s*<(?s:.*?)(?<=[<:])gexf\b", "xml_graphs:read_xml_graph"),
     "pajek": (
         "Pajek",
         r"(?:\s*+[%#].*+)*+\s*+\*(?:vertices|network|partition|vector|cluster|permutation|description)\b",
-        read_pajek,
+        "pajek:read_pajek",
     ),
-    "gml": ("GML", r'(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[\w.]++)))*+\s*+graph\s*+\[', read_gml),
-    "json": ("node-link JSON", r'\s*(\{\s*"|\[\s*[\[{])', read_node_link),
-    "sif": ("SIF", None, read_sif),
+    "gml": (
+        "GML",
+        r'(?:\s*+(?:#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[\w.]++)))*+\s*+graph\s*+\[',
+        "gml:read_gml",
+    ),
+    "json": ("node-link JSON", r'\s*(\{\s*"|\[\s*[\[{])', "node_link:read_node_link"),
+    "sif": ("SIF", None, "lists:read_sif"),
 }
 # These have no mark of their own, so only the file's name can declare them.
 _BY_NAME = {"sif": r"\.sif(\.\w+)?$", "adjacency": r"\.adj(list)?(\.\w+)?$"}
@@ -73,7 +73,7 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
     if options.format in _STRUCTURED:
         name, _, reader = _STRUCTURED[options.format]
         memory.require(16 * len(content.data), f"Reading {content.name} as {name}")
-        rows = reader(decode(content, options.encoding), options)
+        rows = resolve_name(f"{__package__}.{reader}")(decode(content, options.encoding), options)
         return rows, f"{name}, values in {quoted(rows.value_name)}" if rows.value_name else name
     if options.format in (None, "edges") and (found := large_integer_edges(content, options)):
         return found
