@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from infmax.engines.protocols import Bounds, Gradient, Messages, Oracle, ReverseSampler, Simulator, Tracer
+from infmax.engines.protocols import Bounds, Gradient, Messages, Oracle, Racer, ReverseSampler, Simulator, Tracer
 from infmax.errors import InputError
 from infmax.graph.core import Graph
 from infmax.runtime.arrays import Floats
@@ -37,6 +37,7 @@ class Engines:
     tracer: Callable[["Process", Floats, np.uint64], Tracer] | None = None
     sample_oracle: Callable[["Process", int, np.uint64], Oracle] | None = None  # only quicker than whole runs
     reverse_sampler: Callable[["Process", np.uint64, float], ReverseSampler] | None = None  # with a guess at `each`
+    racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     bounds: Callable[["Process"], Bounds] | None = None

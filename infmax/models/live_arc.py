@@ -17,6 +17,7 @@ from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
 from infmax.models.timed import TimedCascade
 from infmax.runtime.arrays import Floats
+from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
 from infmax.simulation import live_arcs
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
@@ -32,6 +33,7 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
         tracer=partial(CascadeTracer, forward),
         sample_oracle=partial(SampleOracle, forward),
         reverse_sampler=partial(LiveArcSampler, backward),
+        racer=partial(ForwardSampler, forward),
         messages=StaticMessages,
         gradient=StaticGradient,
         bounds=StaticBounds,

@@ -1,13 +1,15 @@
 """The best seeds that a search finds on one sample of RR sets."""
 
+import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.arrays import Floats, Ints, largest, sorted_distinct
 from infmax.runtime.progress import check_deadline
 from infmax.sampling import exchange
 from infmax.sampling.coverage import Coverage
@@ -15,10 +17,21 @@ from infmax.sampling.sets import Sample
 
 _MOST_ROUNDS = 12  # of exchanges; they rarely go on for more than four
 _TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by gain
-_MOST_RESTARTS = 24
+_MOST_RESTARTS, _MORE_UNDER_COSTS = 24, 4  # a budget can be filled in many ways that no small move leads between
 _COST_POWERS = (0.0, 0.3, 0.6)  # a beginning favours gain / cost to this power; greedy itself uses 1
 _FOR_FREE_NODES = 1e-80  # a budget of 0 still buys the nodes that cost nothing
+BEHIND = 3.0  # standard errors; a node that is further behind every seed is no contender
+_CAUTION = 2.0  # standard deviations of the loss that are added to its mean
+_MOST_CROWDING = 1.5
 _CUT_MARGIN = 0.75  # of the weakest seed's loss; a cut right at it would have to be made again after most exchanges
+
+
+class Doubt(NamedTuple):
+    """What noise leaves open about some seeds."""
+
+    regret: float  # the share of the spread that it may cost, which falls about in proportion to the sample
+    contenders: Ints  # the other nodes that could yet turn out better than a seed
+    margins: float  # the sum of what each of them would add to the seeds, as a spread
 
 
 def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
@@ -31,15 +44,25 @@ def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
     listed = pool[counts > (floor if goal.costs is None else floor * goal.prices(pool))]
     wanted = 1 if goal.free_seeds is None else goal.free_seeds + 1
     spare = pool[largest(counts, wanted if len(listed) < wanted else 0)]
-    nodes = np.unique(np.concatenate([listed, spare, seeds, goal.include]))
+    nodes = sorted_distinct(np.concatenate([listed, spare, seeds, goal.include]))
     return nodes[np.argsort(-(sample.counts[nodes] / goal.prices(nodes)), kind="stable")]
 
 
 class Cover:
-    """Seeds on a sample, among the nodes that lie in more than `floor` sets per cost. Figures are in sets."""
+    """Seeds on a sample, among the nodes that lie in more than `floor` sets per cost. Figures are in sets.
+
+    Where the sets are not independent, `dispersion` has each node's variance over its mean.
+    """
 
     def __init__(
-        self, process: Process, goal: Goal, sample: Sample, seeds: Ints, floor: float = 0.0, everyone: bool = False
+        self,
+        process: Process,
+        goal: Goal,
+        sample: Sample,
+        seeds: Ints,
+        floor: float = 0.0,
+        everyone: bool = False,
+        dispersion: Floats | None = None,
     ) -> None:
         floor = -1.0 if everyone else floor
         self.goal, self.sample, self.floor = goal, sample, floor
@@ -51,6 +74,7 @@ class Cover:
             costs,
             self.coverage.first_gains / costs,
             (process.values[nodes] if len(process.values) else np.ones(size)) / self.unit,
+            np.zeros(0) if dispersion is None else dispersion[nodes],
             np.zeros(size, np.bool_),
             np.empty(size + 1, np.int64),
             np.zeros(1, np.int64),
@@ -111,11 +135,32 @@ class Cover:
         """Each chosen seed against the nodes that could take its place."""
         check_deadline()
         count = len(self.chosen)
-        found = exchange.Rivals(np.empty(count, np.int64), *np.empty((4, count)))
+        lead, score, regret, risk = np.empty((4, count))
+        found = exchange.Rivals(np.empty(count, np.int64), lead, score, regret, risk, np.full(len(self.nodes), -np.inf))
         scratch = (np.zeros(len(self.nodes)), np.empty(len(self.nodes) + 1, np.int64))
-        self.coverage.value += exchange.exchange(*self._arrays, found, scratch, swap)
+        self.coverage.value += exchange.exchange(*self._arrays, found, scratch, swap, self.weakest)
         self.coverage.calls += len(self.nodes)
         return found
+
+    def doubt(self) -> Doubt:
+        """Many seeds' errors average out. With few, one wrong choice is the whole loss, so its scatter counts.
+
+        Each seed is weighed against its closest rival alone. That overstates the loss where seeds share a few
+        contenders, and understates it where each has many. *Crowding* corrects for both, as fitted to the benchmarks.
+        """
+        rivals, choice, gains = self.rivals(), self._choice, self.coverage.index.gains
+        asked = self.weakest * choice.costs  # a node that overlaps no seed has to add this much
+        if len(choice.dispersion):
+            variance = choice.dispersion * gains + np.median(choice.dispersion) * asked
+        else:
+            variance = np.maximum(gains + asked - 2 * choice.rooted, exchange.LEAST_NOISE * (gains + asked))
+        leads = np.maximum(rivals.closest, (gains - asked) / np.sqrt(np.maximum(variance, 1e-300)))
+        contending = (leads > -BEHIND) & ~choice.taken
+        scatter = math.sqrt(max(float((rivals.risk - rivals.regret**2).sum()), 0))
+        loss, count = float(rivals.regret.sum()) + _CAUTION * scatter, int(np.count_nonzero(contending))
+        crowding = min(math.sqrt(count / max(len(self.chosen), 1)) / 2, _MOST_CROWDING)
+        regret = crowding * loss / max(self.covered, 1)
+        return Doubt(regret, self.nodes[contending], self.unit * float(gains[contending].sum()))
 
     def _trade(self, most_work: int) -> None:
         index, choice = self.coverage.index, self._choice
@@ -159,14 +204,17 @@ class Cover:
             yield self.goal.fill(np.setdiff1d(self.nodes[[node]], self.goal.include))
 
     def restart_at_random(self, work: int, random: np.random.Generator) -> None:
-        """For as long as `work` lasts, a random part of the seeds gives way to a strong node and to greedy's picks."""
-        index, chosen = self.coverage.index, self.nodes[self.chosen]
+        """While `work` lasts, a random part of the best seeds gives way to a strong node and greedy's picks."""
+        index = self.coverage.index
         end, strong = int(index.work[0]) + work, self.nodes[largest(self.coverage.first_gains, 4 * _TRIED_MOVES)]
 
         def beginnings() -> Iterator[Ints]:
-            for _ in range(_MOST_RESTARTS):
+            chosen, most = self.nodes[self.chosen], self.covered
+            for _ in range(_MOST_RESTARTS * (1 if self.goal.costs is None else _MORE_UNDER_COSTS)):
                 if index.work[0] > end:
                     return
+                if self.covered > most:
+                    chosen, most = self.nodes[self.chosen], self.covered
                 kept = np.append(random.choice(strong), chosen[random.random(len(chosen)) < random.random()])
                 index.work[0] += len(self.coverage.sets.weights)
                 yield self.goal.fill(np.setdiff1d(kept, self.goal.include))

@@ -15,7 +15,7 @@ from infmax.sampling.coverage import Index, toggle
 from infmax.sampling.sets import Sets
 
 _NEAR = 3.0  # standard errors; a rival further behind than this adds nothing to the expected regret
-_LEAST_NOISE = 0.25  # stratified roots do not settle whether other seeds cover a node's own sets
+LEAST_NOISE = 0.25  # stratified roots do not settle whether other seeds cover a node's own sets
 
 
 class Choice(NamedTuple):
@@ -24,6 +24,7 @@ class Choice(NamedTuple):
     costs: Floats  # above zero
     ceilings: Floats  # whole weight per cost, falling
     rooted: Floats  # the sets of which each is the root
+    dispersion: Floats  # in a race: the variance of each one's margin over its mean. Else empty.
     taken: Flags
     seeds: Ints
     size: Ints  # one number: how many of `seeds` are in use
@@ -82,6 +83,7 @@ class Rivals(NamedTuple):
     score: Floats  # the highest such lead of any rival, in standard errors
     regret: Floats  # the most that any rival is expected to be better by, given the noise
     risk: Floats  # the mean square of the same
+    closest: Floats  # by candidate: its highest lead over any seed that it was weighed against, in standard errors
 
 
 @helper
@@ -117,6 +119,18 @@ def _best_outsider(index: Index, choice: Choice, room: float) -> int:
 
 
 @helper
+def _variance(choice: Choice, seed: int, node: int, seed_only: float, node_only: float, thinning: float) -> float:
+    """Of a rival's lead, from the weights of the sets that only one of the two would cover.
+
+    For independent sets it is their number, less what stratified roots make certain, and more by a share for thinning.
+    """
+    if len(choice.dispersion):
+        return choice.dispersion[seed] * seed_only + choice.dispersion[node] * node_only
+    telling = seed_only + node_only
+    return max(telling - choice.rooted[seed] - choice.rooted[node], LEAST_NOISE * telling) * (1 + thinning)
+
+
+@helper
 def _weigh(rivals: Rivals, place: int, ahead: float, variance: float) -> None:
     """Take a rival's true lead as normal around the one seen, and record what the worse of the two choices risks."""
     if variance <= 0 or (ahead < 0 and ahead * ahead > _NEAR * _NEAR * variance):
@@ -131,12 +145,11 @@ def _weigh(rivals: Rivals, place: int, ahead: float, variance: float) -> None:
 
 @kernel
 def exchange(
-    sets: Sets, index: Index, choice: Choice, rivals: Rivals, scratch: tuple[Floats, Ints], swap: bool
+    sets: Sets, index: Index, choice: Choice, rivals: Rivals, scratch: tuple[Floats, Ints], swap: bool, price: float
 ) -> float:
     """With `swap`, each seed in turn gives way to the best node that its cost could buy. Returns the weight added.
 
-    Otherwise weigh each seed's rivals against the noise. The sets that tell two nodes apart are those that only one of
-    them would cover, and their number is the variance of the difference, less what stratified roots make certain.
+    Otherwise weigh each seed's rivals against the noise. For `closest`, a difference in cost counts at `price`.
     """
     shared, listed = scratch
     won, outsider, outsider_room = 0.0, -1, -1.0
@@ -152,15 +165,19 @@ def exchange(
         best, lead = -1, -np.inf
         rivals.score[place], rivals.regret[place], rivals.risk[place] = -np.inf, 0.0, 0.0
         for node in listed[:size]:
-            ahead, telling = index.gains[node] + shared[node] - loss, index.gains[node] + loss - shared[node]
-            shared[node] = 0.0
-            if choice.taken[node] or choice.costs[node] > room:
+            seed_only = loss - shared[node]
+            ahead, shared[node] = index.gains[node] - seed_only, 0.0
+            if choice.taken[node]:
                 continue
-            if ahead > lead:
+            fits = choice.costs[node] <= room
+            if fits and ahead > lead:
                 best, lead = node, ahead
             if not swap:
-                variance = max(telling - choice.rooted[seed] - choice.rooted[node], _LEAST_NOISE * telling)
-                _weigh(rivals, place, ahead, variance * (1 + added / max(loss, 1.0)))
+                variance = _variance(choice, seed, node, seed_only, index.gains[node], added / max(loss, 1.0))
+                paid_for = ahead - price * (choice.costs[node] - choice.costs[seed])
+                rivals.closest[node] = max(rivals.closest[node], paid_for / math.sqrt(max(variance, 1e-300)))
+                if fits:
+                    _weigh(rivals, place, ahead, variance)
         rivals.node[place], rivals.lead[place] = best, lead
         if swap and lead > 0:
             won += toggle(sets, index, seed, -1) + toggle(sets, index, best, 1)

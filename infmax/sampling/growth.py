@@ -3,41 +3,51 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from infmax.engines.process import Process
 from infmax.engines.protocols import ReverseSampler
 from infmax.runtime import memory
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import stream_key
-from infmax.sampling.sets import WHOLE, Thinning
+from infmax.sampling.sets import WHOLE, Sample, Thinning
 
 
 @dataclass(frozen=True)
 class Effort:
     """What an answer may cost. Work is counted and never timed, so that one random seed always gives one answer."""
 
-    regret: float  # the share of the spread that noise may cost; at 0.12%, the benchmarks lose under 0.1% on average
+    regret: float  # the share of the spread that noise is expected to cost
     work: float  # the factor on every allowance of work and every fixed sample size
     most_work: int = 600_000_000  # nodes visited for a search's sample, whatever the factor: a few gigabytes
 
 
-EFFORTS = {"normal": Effort(regret=0.0012, work=1), "high": Effort(regret=0.00015, work=10)}
+EFFORTS = {"normal": Effort(regret=0.0007, work=1), "high": Effort(regret=0.00005, work=10)}
 LARGE_SET = 64  # members; well above what a set has outside a giant cluster
 LEAST_GROWTH = 1.3  # a smaller step is not worth another search
 _MOST_GROWTH = 5  # in one round, since thinning and the cut rest on the round before
 _FIRST_SETS = 512  # enough to learn what a set costs
+_TRIAL_SETS = 64  # come before those on a large network, where each might hold a giant cluster
+# Members. An allowance pays for too few such sets to choose among the nodes in them; a large network has more nodes.
+_GIANT_SET, _GIANT_IF_LARGE = 10_000, 2_000
 _FEWEST_SETS, _DEAR_START = 16, 2_000_000  # where sets are known to be dear, a first draw stays within this work
 _FIRST_WORK = 150_000  # nodes visited; a sample this small takes a few milliseconds, whatever the network
-_USUAL_WORK = 26_000_000  # nodes visited and members indexed: about half a second on two cores
+_USUAL_WORK = 32_000_000  # nodes visited and members indexed: about 0.6 s on two cores
 _TIMES_IMM = 3  # a harder question may take this many times the work of IMM's last sample, which is about twice IMM
 _SETS_A_NODE = 200_000  # seeds that reach one node of typical value then cover more sets than any search asks for
 _LARGE_COST = 2  # a member of a kept set is also indexed and searched, where one of an abandoned set is only visited
 _UNSEEN = 3  # large sets that may tell seeds from rivals, though none was seen to (the rule of three)
+_ROOM = 2  # beside a giant cluster, sets of up to this many times the largest other one are followed to their end
 BYTES_A_VISIT = 12
 
 
 def most_sets(process: Process) -> int:
     """The largest sample worth drawing at normal effort. Seeds that reach nothing would never cover enough."""
     return _SETS_A_NODE * process.graph.nodes
+
+
+def giant_set(process: Process) -> int:
+    return _GIANT_IF_LARGE if process.large else _GIANT_SET
 
 
 def first_sets(sampler: ReverseSampler, usual: int) -> int:
@@ -65,8 +75,10 @@ class GrowingSample:
     def __init__(self, process: Process, random_seed: int, purpose: str, effort: Effort) -> None:
         self._process, self._effort = process, effort
         self._sampler = process.reverse_sampler(stream_key(random_seed, purpose))
-        self.sample = self._sampler.draw(first_sets(self._sampler, _FIRST_SETS))
-        if (more := int(_FIRST_WORK / self._sampler.each)) > _FIRST_SETS:
+        self.sample = self._sampler.draw(first_sets(self._sampler, _TRIAL_SETS if process.large else _FIRST_SETS))
+        if self.sample.size < (usual := first_sets(self._sampler, _FIRST_SETS)):
+            self.sample += self._sampler.draw(usual - self.sample.size)
+        if (more := int(_FIRST_WORK * self.sample.size / self.sample.work)) > _FIRST_SETS:
             self.sample += self._sampler.draw(more)
         self.work = self.sample.work
         self._thinning = WHOLE
@@ -86,7 +98,14 @@ class GrowingSample:
         telling_large = float(weights[seeds_in <= 1].sum()) + _UNSEEN * float(weights.max(initial=1))
         telling_small = max(covered - float(weights[seeds_in > 0].sum()), 0.0)
         one_in = math.sqrt(telling_small / telling_large * _LARGE_COST * large_work / small_work)
-        self._thinning = Thinning(LARGE_SET, 1 / max(1, round(one_in)))
+        large, giant = LARGE_SET, sizes > giant_set(self._process)
+        if giant.any() and (seeds_in[giant] > 1).all():  # it is surely reached, and tells nothing more
+            roomy = _ROOM * int(sizes[~giant].max(initial=LARGE_SET // _ROOM))
+            beyond = float((weights * np.maximum(sizes - roomy, 0)).sum())
+            within = small_work + large_work - beyond
+            if 2 * within < small_work + large_work / max(one_in, 1):
+                large, small_work, large_work, one_in = roomy, within, beyond, beyond / within
+        self._thinning = Thinning(large, 1 / max(1, round(one_in)))
         self.each = sample.visit_cost * (small_work + self._thinning.kept * large_work) / sample.size
         nodes = self._process.graph.nodes
         share = max(covered / sample.size, 1 / nodes)  # IMM too takes the best seeds to reach a node at least
@@ -94,11 +113,19 @@ class GrowingSample:
         self._allowance = min(self._effort.work * max(_USUAL_WORK, _TIMES_IMM * imm_work), self._effort.most_work)
         self.work, self._indexed = self.work + indexed, indexed
 
-    def affordable(self, share: float = 1.0) -> float:
-        """The factor by which the sample may still grow, and be indexed again, on this share of the allowance."""
+    @property
+    def work_left(self) -> float:
+        return self._allowance - self.work
+
+    def affordable(self) -> float:
+        """The factor by which the sample may still grow, and be indexed again."""
         drawing = self.each * self.sample.size
-        by_work = (share * self._allowance - self.work + drawing) / (drawing + self._indexed)
+        by_work = (self.work_left + drawing) / (drawing + self._indexed)
         return min(by_work, self._effort.work * most_sets(self._process) / self.sample.size)
+
+    def whole(self, count: int) -> Sample:
+        """Further sets, none of them thinned, which do not join the sample."""
+        return self._sampler.draw(count)
 
     def grow(self, factor: float) -> None:
         count = int((factor - 1) * self.sample.size)

@@ -1,22 +1,32 @@
-"""Seeds on a growing sample: it grows, and they improve on it, until noise can cost next to nothing."""
+"""Seeds on a growing sample: it grows, and they improve on it, until noise can cost next to nothing.
+
+Where that is cheaper, the last doubts are settled by a race (`race.py`).
+"""
 
 import math
 
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints
-from infmax.runtime.randomness import generator
-from infmax.sampling.cover import Cover
-from infmax.sampling.growth import LEAST_GROWTH, Effort, GrowingSample, next_step
+from infmax.runtime.randomness import generator, stream_key
+from infmax.sampling.cover import BEHIND, Cover, Doubt
+from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, next_step
+from infmax.sampling.race import VISIT_COST, Race, fewest_worlds, first_work
 
 # Covered sets, and more for each seed, from which on ...
 _DRAFT = (1500, 30)  # seeds are within a few percent of the best,
 _TRUSTED = (15_000, 100)  # and the estimate of the regret can be trusted.
+_UNDER_COSTS = 400_000  # the regret sees only exchanges of one for one, and a budget has many closer rivals
 _STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is more than greedy loses under costs
-_CAUTION = 2.0  # standard deviations of the loss that are added to its mean
-_AMBITION, _CHEAP_SHARE = 4, 0.35  # the regret is cut this much further, if that share of the allowance pays for it
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _FEW_CANDIDATES = 200  # among so few, one exchange at a time is most easily trapped, and restarts cost least
+_LAST_RESTARTS = 4  # times that work, under costs, once the sample can tell the closest plans apart
+_FEW_CONTENDERS = 64  # with so few, doubt ends abruptly and a round costs little, so the sample only doubles
+_CLEARLY_CHEAPER = 0.7  # of the sample's cost; a short trial tends to miss the cascades that make a race noisy
+_WORTH_A_TRIAL = 4  # the sampling still to come must cost this many times a race's first round
+# A node's cascades vary the more, the larger they are. On the benchmarks, a margin's variance over its mean was at
+# least about this share of the margin.
+_LEAST_DISPERSION = 0.25
 
 
 class Search:
@@ -33,6 +43,9 @@ class Search:
         self._random, self._search_work = generator(random_seed, purpose), int(_SEARCH_WORK * effort.work)
         self.growing = GrowingSample(process, random_seed, purpose, effort)
         self.calls = 0
+        self.race: Race | None = None  # if one had the last word. The cover is then that of its contenders.
+        self._race_key = stream_key(random_seed, f"{purpose}'s race")
+        self._dispersion = 0.0  # that a race would meet, as far as a trial has shown
         self._solve(goal.include, 0.0)
         if draft:
             self.draft()
@@ -65,37 +78,81 @@ class Search:
     def draft(self, until_work: float = math.inf) -> None:
         self.grow_to(*_DRAFT, until_work)
 
-    @property
-    def draft_work(self) -> float:
-        """About what a draft costs in all."""
-        wanted = _DRAFT[0] + _DRAFT[1] * len(self.cover.seeds)
-        return self.growing.each * self.cover.sample.size * wanted / max(self.cover.covered, 1)
+    def work_for(self, covered: float, more_a_seed: float = 0) -> float:
+        """About what a sample costs in all, of which the seeds cover this much."""
+        seeds = max(len(self.cover.seeds), 1)
+        # A seed that is due m sets was picked for having about m + 2 √(m · luck), which a small sample makes much more.
+        luck = math.log(self._process.graph.nodes / seeds) / 2
+        due = seeds * (math.sqrt(max(self.cover.covered, 1) / seeds + luck) - math.sqrt(luck)) ** 2
+        return self.growing.each * self.cover.sample.size * (covered + more_a_seed * seeds) / due
 
     @property
     def starved(self) -> bool:
         """Whether the allowance has run out with too few sets covered for even a draft."""
         return self.cover.covered < _STARVED * _DRAFT[0] and self.growing.affordable() <= LEAST_GROWTH
 
-    def regret(self) -> float:
-        """The share of the spread that noise may cost. It falls about in proportion to the sample.
+    def _world(self, doubt: Doubt) -> float:
+        """One world of a race costs at least what the seeds reach, and what each contender adds to that."""
+        return VISIT_COST * (self.cover.unit * self.cover.covered + doubt.margins) / self._process.typical_value
 
-        With many seeds their errors average out. With few, one wrong choice is the whole loss, so its scatter counts.
+    def _tried_race(self, doubt: Doubt, wanted: float) -> Race | None:
+        """A race that would cost less than growing the sample `wanted` times, which it cannot build on.
+
+        It is priced at the most hopeful guess, and then by a first round.
         """
-        rivals = self.cover.rivals()
-        scatter = math.sqrt(max(float((rivals.risk - rivals.regret**2).sum()), 0))
-        return (float(rivals.regret.sum()) + _CAUTION * scatter) / max(self.cover.covered, 1)
+        process, goal, cover, make = self._process, self._goal, self.cover, self._process.model.engines.racer
+        floor = cover.weakest - BEHIND * math.sqrt(2 * cover.weakest)  # below 0, even nodes in no set contend
+        if make is None or goal.costs is not None or floor < 0 or not len(doubt.contenders):
+            return None
+        worth = self.growing.each * process.graph.nodes * min(1 - 1 / wanted, _CLEARLY_CHEAPER)  # as `Race.cost`
+        to_come = (wanted - 1) * self.growing.each * cover.sample.size
+        dispersion = self._dispersion or _LEAST_DISPERSION * cover.unit * cover.weakest / process.typical_value
 
-    def finish(self, restart: bool = False) -> None:
-        """Restarts come as soon as the sample can tell good seeds apart, while they are still cheap."""
-        effort, costs = self._effort, self._goal.costs is not None
-        self.grow_to(_TRUSTED[0] * effort.work, _TRUSTED[1] * effort.work)
-        if costs:
-            self.cover.restart_from_dear_nodes(self._search_work)
-        if restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
-            self.cover.restart_at_random(self._search_work, self._random)
-        while True:
-            wanted = self.regret() / effort.regret
-            if not self._grow(max(wanted, min(_AMBITION * wanted, self.growing.affordable(_CHEAP_SHARE)))):
+        def may_pay(world: float) -> bool:
+            return world * dispersion <= worth and _WORTH_A_TRIAL * first_work(world) <= to_come
+
+        if not may_pay(self._world(doubt)):
+            return None
+        if floor < cover.floor:
+            doubt = Cover(process, goal, cover.sample, cover.seeds, floor).doubt()
+        largest = float(cover.sample.census(cover.seeds, LARGE_SET).sizes.max(initial=LARGE_SET))
+        world, worlds = self._world(doubt), fewest_worlds(largest * process.typical_value, cover.unit * cover.covered)
+        if not may_pay(world) or worlds * world > to_come:
+            return None
+        race = Race(process, goal, make(process, self._race_key), cover.seeds, doubt.contenders, worlds)
+        self._dispersion = race.cost / world
+        return race if race.cost <= worth and worlds * race.each <= to_come else None
+
+    def grow_until_sure(self, may_race: bool, until_work: float = math.inf) -> bool:
+        """Returns False if it stopped at `until_work`, with more to be had."""
+        effort = self._effort
+        while self.race is None:
+            doubt = self.cover.doubt()
+            trusted = effort.work * (_TRUSTED[0] + _TRUSTED[1] * len(self.cover.seeds)) / max(self.cover.covered, 1)
+            wanted = max(doubt.regret / effort.regret, trusted if len(doubt.contenders) else 0)
+            wanted = min(wanted, self.growing.affordable())
+            if may_race and wanted > LEAST_GROWTH and (race := self._tried_race(doubt, wanted)):
+                race.run(effort, self.growing.work_left)
+                self.race, self.cover, self.calls = race, race.cover, self.calls + race.calls
                 break
+            drawn = self.growing.each * self.cover.sample.size
+            step = min(wanted, math.inf if len(doubt.contenders) > _FEW_CONTENDERS else 2)
+            if not self._grow(min(step, 1 + (until_work - self.growing.work) / drawn)):
+                return wanted <= LEAST_GROWTH
+        return True
+
+    def finish(self, restart: bool = False, may_race: bool = False) -> None:
+        """Most restarts come as soon as the sample can tell good seeds apart, while they are still cheap."""
+        effort, costs = self._effort, self._goal.costs is not None
+        if self.race:
+            return
+        if restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
+            self.grow_to(_TRUSTED[0] * effort.work, _TRUSTED[1] * effort.work)
+            if costs:
+                self.cover.restart_from_dear_nodes(self._search_work)
+            self.cover.restart_at_random(self._search_work, self._random)
+        self.grow_until_sure(may_race)
         if costs:
+            self.grow_to(_UNDER_COSTS * effort.work)
             self.cover.restart_from_dear_nodes(0)
+            self.cover.restart_at_random(_LAST_RESTARTS * self._search_work, self._random)

@@ -144,6 +144,16 @@ class Sample:
         return concatenate([*parts, singles])
 
 
+class Heat(NamedTuple):
+    """Some worlds of a race. Each counts as one set for every node, though its sets are not independent."""
+
+    sample: Sample
+    worlds: int
+    nodes: Ints  # the contenders
+    sums: Floats  # over the worlds: of what each adds to the other seeds,
+    squares: Floats  # and of its square
+
+
 @kernel
 def _multilinear(sets: Sets, start: Floats, gradient: Floats) -> float:
     won = 0.0
