@@ -7,7 +7,7 @@ import numpy as np
 from infmax.api.evaluation import Evaluation
 from infmax.api.request import Request
 from infmax.bounds.certificate import RISK
-from infmax.bounds.tangent import ceiling_from_own_reaches
+from infmax.bounds.tangent import ceiling_from_own_reaches, lowest_known_ceiling
 from infmax.errors import counted
 from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
@@ -20,6 +20,7 @@ from infmax.seeding.robust import robust_select, scenarios, true_factors
 from infmax.simulation.whole_runs import sample_oracle
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
+_TIGHT = 1.03  # times DMP's figure for the seeds, which no ceiling from DMP can go below
 _NEARLY = 0.9998  # factors this close differ only by the rounding of weights in a file
 _GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
 _GAIN_WORK = 30_000_000  # on timed contacts, nodes and live contacts over all samples: a second or two
@@ -104,11 +105,13 @@ class Answer:
         process, goal, messages = self._request.setup.process, self._request.goal, self.evaluation.messages
         if not process.model.has("bounds") or messages is None:
             return None
-        ceiling = process.total_value
-        if process.model.one_pass or not self.evaluation.quick:  # else the gradients would take longer than all else
-            ceiling = process.bounds.ceiling(goal, self.picks.nodes, messages)
         certificate = self._request.certificate
-        return min(ceiling, certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value)
+        first = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, goal).value
+        first = min(first, lowest_known_ceiling(process, goal))
+        tight = process.large and first <= _TIGHT * messages.spread
+        if tight or (self.evaluation.quick and not process.model.one_pass):  # more gradients would take longest of all
+            return min(first, process.total_value)
+        return min(first, process.bounds.ceiling(goal, self.picks.nodes, messages))
 
     def result(self) -> Selection:
         setup, goal, picks = self._request.setup, self._request.goal, self.picks

@@ -61,8 +61,12 @@ class Evaluation:
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
         engine = self.process.messages
         by_node = not self.quick  # a quick evaluation takes each node's figure from simulation
-        messages = engine.run(self.start, tolerance, by_step, by_node)
-        self._loop_free = messages.converged and not messages.grid_error and engine.is_exact(messages.marginals)
+        if self.quick and not engine.is_exact():
+            messages = self.process.bounds.quick_upper(self.start, tolerance)
+        else:
+            messages = engine.run(self.start, tolerance, by_step, by_node)
+        settled = messages.converged and not messages.grid_error and messages.error < 1
+        self._loop_free = settled and engine.is_exact(messages.marginals)
         if self._loop_free and messages.messages is not None and messages.error > _ROUNDING and tolerance <= TOLERANCE:
             messages = engine.run(self.start, _ROUNDING, by_step, by_node)
         self.messages = messages
@@ -165,7 +169,7 @@ class Evaluation:
 
     def warnings(self, runs: int | None) -> list[str]:
         notes, messages, simulated = [], self.messages, self.simulated
-        if messages and not messages.converged:
+        if messages and not messages.converged and not self.quick:
             still = (
                 "Its figure is still an upper bound"
                 if self.process.model.has("bounds")

@@ -75,19 +75,21 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
     """It depends on the question alone, and so serves for the seeds of any method."""
     pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
     pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
-    plan, by_dmp = _plan(process, pilot, effort, _MOST_WORK), math.inf
+    plan, by_dmp, steps = _plan(process, pilot, effort, _MOST_WORK), math.inf, _STEPS
     has_bounds = process.model.has("bounds")
     if has_bounds and _is_dear(pilot):
         by_dmp = ceiling_from_own_reaches(process, goal).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
-            plan = _plan(process, pilot, effort, _WORK)
+            plan, steps = _plan(process, pilot, effort, _WORK), _STEPS // 4  # it will hardly be the lower ceiling
     memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", "Use --effort normal, or --runs 0.")
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
     cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
-    pilots_reach = cover.unit * cover.covered
+    _, weights, seeds_in = pilot.sample.census(pilot.seeds, min(plan.thinning.large, process.graph.nodes))
+    won = float(weights[seeds_in > 0].sum() / max(weights.sum(), 1))  # of the sets that are abandoned
+    pilots_reach = cover.unit * (cover.covered + won * sample.abandoned)
     cover.improve()
-    most = lowest_bound(cover, round(_STEPS * math.sqrt(effort.work))) + sample.abandoned
+    most = lowest_bound(cover, round(steps * math.sqrt(effort.work))) + sample.abandoned
     share = (math.sqrt(most + _LOG_RISK / 2) + math.sqrt(_LOG_RISK / 2)) ** 2 / plan.sets
     ceiling = min(share, 1.0) * process.total_value
     if has_bounds and by_dmp == math.inf and ceiling > _LOOSE * pilots_reach:

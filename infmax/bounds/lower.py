@@ -22,6 +22,7 @@ from infmax.runtime.threads import in_parallel
 
 _MOST_STEPS = 100  # the bound of an earlier step holds for every later one
 _CACHED_NODES = 2**17  # beyond this many, their arrays leave the cache and are worth prefetching
+_CLOSE_ENOUGH = 0.93  # of the upper bound; the other bounds would take three times as long for a point or two
 _QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
 
 
@@ -60,8 +61,8 @@ def _pass_forward(csr: Csr, visit: Ints, rank: Ints, given: tuple[Floats, Floats
             tally[other, 1] *= 1 - overlap * b
 
 
-def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
-    """The ordered bound for one order of the nodes that the seeds can reach."""
+def ordered_bound(process: Process, start: Floats, order: Ints, ranked: bool = False) -> Floats:
+    """The ordered bound for one order of the nodes that the seeds can reach. `ranked`: the likeliest come first."""
     nodes = process.graph.nodes
     rank = np.zeros(nodes, np.uint32)
     rank[order] = np.arange(1, len(order) + 1, dtype=np.uint32)
@@ -74,7 +75,7 @@ def ordered_bound(process: Process, start: Floats, order: Ints) -> Floats:
 
     endless = process.steps >= len(order)
     lower = passed(order, start, True) if endless else start
-    for _ in range(1 if endless else min(process.steps, _MOST_STEPS)):
+    for _ in range(int(not ranked) if endless else min(process.steps, _MOST_STEPS)):
         check_deadline()
         visit = order[lower[order] > 0]
         lower, before = passed(visit[np.argsort(-lower[visit])], lower, False), lower
@@ -168,8 +169,16 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
 
 
 def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
-    """For each node, the best of the forest bound and the ordered bound under three orders, or one if large."""
-    graph, csr = process.graph, process.graph.csr
+    """For each node, the best of the forest bound and the ordered bound under three orders.
+
+    A large network first gets the one order that needs no search, which is enough where it is nearly a tree.
+    """
+    graph, csr, bounds = process.graph, process.graph.csr, []
+    if process.large:
+        order = np.flatnonzero(upper)
+        bounds.append(ordered_bound(process, start, order[np.argsort(-(upper + start)[order])], ranked=True))
+        if process.worth(bounds[0]) >= _CLOSE_ENOUGH * process.worth(upper):
+            return np.minimum(bounds[0], upper)
     best, via, order = start.copy(), np.full(graph.nodes, -1), np.empty(graph.nodes, np.int64)
     room = graph.nodes + graph.arcs + 1
     order = order[: _likeliest_paths(csr, best, via, (np.empty(room), np.empty(room, np.uint32)), order)]
@@ -186,7 +195,7 @@ def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
     def bound(index: int, worker: int) -> Floats:
         return ordered_bound(process, start, orders[index - 1]()) if index else forest_bound(process, start, best, via)
 
-    bounds = in_parallel(bound, range(len(orders) + 1), process.jobs if graph.arcs > 2**14 else 1)
+    bounds += in_parallel(bound, range(len(orders) + 1), process.jobs if graph.arcs > 2**14 else 1)
     return np.minimum(np.maximum.reduce(bounds), upper)
 
 

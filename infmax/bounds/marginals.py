@@ -26,7 +26,8 @@ def within_bounds(process: Process, cascades: MonteCarlo, lower: Floats, upper: 
     shares = np.clip(simulated, lower, upper)
     total = float(np.clip(process.worth(simulated), process.worth(lower), process.worth(upper)))
     missing = total - process.worth(shares)
-    room = upper - shares if missing > 0 else shares - lower
-    room *= (room <= _NOISE * cascades.node_margins()) & (np.asarray(process.node_values) > 0)
+    bound = upper if missing > 0 else lower
+    room, margins = np.abs(bound - shares), np.maximum(cascades.node_margins(), cascades.node_margins(bound))
+    room *= (room <= _NOISE * margins) & (np.asarray(process.node_values) > 0)
     moved: Floats = shares + room * np.clip(missing / max(process.worth(room), 1e-300), -1, 1)
     return np.clip(moved, lower, upper)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from infmax.bounds.ceiling import optimum_upper
 from infmax.bounds.lower import lower_bound, quick_lower_bound
-from infmax.dmp.forward import marginals_from_below
+from infmax.dmp.forward import dmp_from_above, marginals_from_below
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
 from infmax.graph.goal import Goal
@@ -17,6 +17,9 @@ class StaticBounds:
 
     def lower(self, start: Floats, found: DmpPass) -> Floats:
         return lower_bound(self.process, start, found.marginals)
+
+    def quick_upper(self, start: Floats, tolerance: float) -> DmpPass:
+        return dmp_from_above(self.process, start, tolerance)
 
     def quick_lower(self, start: Floats, found: DmpPass) -> Floats:
         return quick_lower_bound(self.process, start, found.marginals)

@@ -13,6 +13,8 @@ from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats
 
 _FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
+_ROUGH_SLACK = 3e-3  # for large networks
+_TANGENT = "tangent"
 
 
 class Ceiling(NamedTuple):
@@ -31,5 +33,18 @@ def ceiling_from_own_reaches(process: Process, goal: Goal) -> Ceiling:
 
     Those are the questions that starve a sample. Elsewhere the slopes may grow without end, so it gives up early.
     """
-    start = process.start(goal.include)
-    return ceiling_at(process, goal, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
+    start, key = process.start(goal.include), (_TANGENT, goal.include.tobytes())
+    if not process.large:
+        return ceiling_at(process, goal, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
+    if key not in process.known and len(goal.include):
+        process.known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
+    elif key not in process.known:  # selection may have worked these out
+        process.known[key] = (start, 0.0, process.model.own_reach_bounds(process))
+    return ceiling_at(process, goal, *process.known[key])
+
+
+def lowest_known_ceiling(process: Process, goal: Goal) -> float:
+    """A tangent that selection has found on a large network holds for any goal, and costs nothing more."""
+    tangents = (found for key, found in process.known.items() if key[0] == _TANGENT)
+    ceilings = (ceiling_at(process, goal, *found) for found in tangents)
+    return min((each.value + float(each.gains[goal.include].sum()) for each in ceilings), default=np.inf)

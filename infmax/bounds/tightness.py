@@ -1,15 +1,16 @@
-"""A small simulation that says whether DMP's figure can be trusted."""
+"""Small simulations that say whether DMP's figure, or its seeds, can be trusted."""
 
 import math
 from dataclasses import dataclass
 
 from infmax.engines.process import Process
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 from infmax.simulation.monte_carlo import MonteCarlo
 
 _MARGIN = 0.015  # in the benchmarks, greedy on DMP loses under 0.1% while its figure is within this of the truth
 _TOLERANCE = 1e-3
 _FIRST_RUNS, _MOST_WORK = 32, 400_000  # activations: about ten milliseconds
+_CLOSE_WORK, _MOST_RUNS = 20_000_000, 20_000  # for seeds that are close to a level, or to other seeds
 _SURE = 2.5  # standard errors that settle the matter early
 
 
@@ -37,3 +38,27 @@ def tightness(process: Process, start: Floats, random_seed: int, margin: float =
     return Tightness(
         excess <= error / 2, excess <= -_SURE * error, found.spread / max(mean, 1e-300) - 1, finding, found.sweeps
     )
+
+
+def reaches(process: Process, seeds: Ints, level: float, random_seed: int) -> bool:
+    """Whether simulation puts these seeds' spread above the level. It may take a second where they are close."""
+    cascades, runs = MonteCarlo(process, process.start(seeds), random_seed, "check"), _FIRST_RUNS
+    while True:
+        cascades.extend_to(runs)
+        mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+        if abs(mean - level) > _SURE * error > 0 or cascades.work > _CLOSE_WORK / 2:
+            return mean >= level
+        runs *= 2
+
+
+def reach_as_far(process: Process, ours: Ints, theirs: Ints, random_seed: int, work: float, lead: float = 0) -> bool:
+    """Whether our seeds reach as far as theirs in the same fresh worlds, and by the share `lead` further.
+
+    `work` is for each side.
+    """
+    sides = [MonteCarlo(process, process.start(seeds), random_seed, "race") for seeds in (ours, theirs)]
+    sides[0].extend_to(_FIRST_RUNS)
+    runs = min(int(work * sides[0].runs / sides[0].work), _MOST_RUNS)
+    for side in sides:
+        side.extend_to(max(runs, _FIRST_RUNS))
+    return bool(sides[0].totals.sum() >= (1 + lead) * sides[1].totals.sum())

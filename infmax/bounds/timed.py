@@ -79,6 +79,9 @@ class TimedBounds:
 
     quick_lower = lower  # it is one pass
 
+    def quick_upper(self, start: Floats, tolerance: float) -> DmpPass:
+        return self.process.messages.run(start)
+
     def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
         return found.marginals
 

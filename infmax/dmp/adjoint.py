@@ -25,10 +25,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.dmp.forward import LONG_HORIZON, MOST_SWEEPS, dmp_inf, unchanged
+from infmax.dmp.forward import LONG_HORIZON, MOST_SWEEPS, dmp_inf, unchanged, unlimited
 from infmax.dmp.sweep import Seeding, Sweeper
 from infmax.engines.process import Process
-from infmax.graph.slices import Slices
+from infmax.graph.slices import Slices, prefetch_reads
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.lanes import LANES, Lanes, aligned_zeros, at_most, gather, if_above, lane_sum, load, splat, store
@@ -45,7 +45,7 @@ _FEW_GROWING = 0.25  # below this share of the slices, tracking which are due sa
 
 
 class _Step(NamedTuple):
-    messages: Floats  # those that this step reads
+    messages: Floats  # those that this step reads; empty: silence
     later: Floats  # the slopes of the messages that it sends: λ_j→i
     earlier: Floats  # the slopes of those that it reads, to be written: λ_l→j
     weights: Floats  # by node's cell: w
@@ -78,7 +78,11 @@ def _forward_scan(slices: Slices, seeding: Seeding, step: _Step, scratch: Floats
     product, weighted = splat(1.0), load(step.weights, group)
     sum_x, left_out = splat(0.0), splat(0.0)  # Σ x_m and Σ λ_j→i x_i, for `lt`
     for place in range(slices.rows[group + 1] - top):
-        x = load(slices.chance, top + place) * gather(step.messages, slices.reads, top + place)
+        prefetch_reads(slices, step.later, top + place)
+        x = splat(0.0)
+        if len(step.messages):
+            prefetch_reads(slices, step.messages, top + place)
+            x = load(slices.chance, top + place) * gather(step.messages, slices.reads, top + place)
         # The cell that holds an in-arc's message is that of its reverse, and so holds the reverse's slope. A one-way
         # arc reads a node's own cell, where the slopes are always 0.
         reverse_slope = gather(step.later, slices.reads, top + place) if place < slices.pairs[group] else splat(0.0)
@@ -183,7 +187,7 @@ class Adjoint:
     def backward(self, layers: Iterable[tuple[Floats, Floats]], spare: Floats) -> Floats:
         """The gradient at a deadline T. `layers` has the messages of steps T - 1 to 0, each with room for slopes."""
         gradient, later = np.zeros(self._slices.node_cells), self.zeros
-        step_zero = (self.zeros, spare)  # it reads no messages, and sends the seeding itself
+        step_zero = (self.zeros[:0], spare)  # it reads no messages, and sends the seeding itself
         for steps_back, (messages, slopes) in enumerate(chain(layers, [step_zero])):
             self._step(messages, later, slopes, gradient, final=steps_back == 0)
             later = slopes
@@ -209,7 +213,7 @@ class Adjoint:
         """
         slices, count = self._slices, len(self._slices.pairs)
         gradient = np.zeros(slices.node_cells)
-        early = gradient
+        early, messages = gradient, messages if self._sweeper.seeding.start.any() else messages[:0]
         runaway = _RUNAWAY * self._sweeper.process.total_value
         raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, runaway)
         rows_left, sweeps, growing = patience * max(slices.rows[-1], _LEAST_ROWS), 0, count
@@ -281,6 +285,11 @@ def fixed_point_gradient(
     return Adjoint(sweeper).bound(messages, sweeper.silence(), slack, patience)[0]
 
 
+def own_reaches_key(slack: float, patience: int) -> tuple[str, float, int]:
+    """For the gradient at no seeds, which selection and the ceiling both ask for."""
+    return "own reaches", slack, patience
+
+
 def spread_and_gradient(
     process: Process, start: Floats, slack: float = 1e-3, patience: int = PATIENCE, tolerance: float | None = None
 ) -> tuple[float, Floats]:
@@ -288,6 +297,12 @@ def spread_and_gradient(
 
     A deadline that comes after the messages have stopped moving is taken as none, which can only raise the spread.
     """
+    if unlimited(process) and not start.any():
+        if (key := own_reaches_key(slack, patience)) not in process.known:
+            process.known[key] = fixed_point_gradient(
+                process, start, Sweeper(process, start).silence(), slack, patience
+            )
+        return 0.0, process.known[key].copy()
     if process.steps > LONG_HORIZON:
         found = dmp_inf(process, start, slack if tolerance is None else tolerance)
         if found.messages is not None:

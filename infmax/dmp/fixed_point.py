@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.dmp.adjoint import own_reaches_key
+from infmax.dmp.forward import still_to_come
 from infmax.dmp.oracle import IGNITION_REMAINDER, USUAL, Accuracy, DmpOracle
 from infmax.dmp.push import (
     NODE_WORK,
@@ -135,13 +137,6 @@ def _push_each(base: Base, limits: Limits, scratch: _Scratch, candidates: Ints, 
         _forget(base, scratch.residuals, scratch.rises)
 
 
-def _still_to_come(rise: float, last_rise: float) -> float:
-    """The sum of all later rises, if they go on shrinking by the same factor."""
-    if rise <= 0:
-        return 0.0
-    return rise * rise / (last_rise - rise) if rise < last_rise else np.inf
-
-
 class FixedPointOracle(DmpOracle):
     def __init__(self, process: Process, accuracy: Accuracy) -> None:
         graph = process.graph
@@ -181,7 +176,7 @@ class FixedPointOracle(DmpOracle):
             earlier = marginals.copy() if may_ignite else None
             last_spread, spread = spread, sweeper.relax(messages)
             last_rise, rise = rise, spread - last_spread
-            to_come = _still_to_come(rise, last_rise)
+            to_come = still_to_come(rise, last_rise)
             near = to_come <= remainder * (spread - self.value)
             if near and (earlier is None or not (marginals > _IGNITION_GROWTH * earlier).any()):
                 break
@@ -195,6 +190,8 @@ class FixedPointOracle(DmpOracle):
             self.gradient, self.rough_gradient = self._adjoint.bound(
                 messages, slopes, accuracy.slack, accuracy.patience
             )
+            if not self._base.start.any():
+                self.process.known[own_reaches_key(accuracy.slack, accuracy.patience)] = self.gradient
             return
         finite = self.gradient < UNBOUNDED
         size = np.inf

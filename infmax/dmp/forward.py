@@ -18,7 +18,8 @@ LONG_HORIZON = 256  # beyond it, the fixed point usually comes first, and lookin
 SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by memory
 _SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
 _THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
-_REST = 8  # a side that has all but stopped moving is swept only every so often
+_REST = 8  # a side that moves this many times less than the other is swept only once in as many rounds
+_MOST_QUICK_SWEEPS = 40  # enough to lose a factor of 10⁶ where a cascade shrinks by 30% a step
 
 
 def unlimited(process: Process) -> bool:
@@ -39,27 +40,54 @@ def dmp(
     return dmp_est(process, start)
 
 
-def dmp_est(process: Process, start: Floats) -> DmpPass:
+def dmp_est(process: Process, start: Floats, streaming: bool = False) -> DmpPass:
     """Sweep until the deadline, or until the messages stop moving."""
     graph = process.graph
-    single = graph.arcs > SINGLE_PRECISION_ARCS
+    single = streaming or graph.arcs > SINGLE_PRECISION_ARCS
     memory.require(graph.arcs * (8 if single else 16) + 9 * graph.nodes, "Message passing")
     sweeper = StreamingSweeper(process, start) if single else Sweeper(process, start)
     old, new = sweeper.silence(), sweeper.silence()
     spreads: list[float] = []
     with Progress("Passing messages", process.steps) as progress:
         for _ in range(process.steps):
-            spreads.append(sweeper.step(old, new))
+            spreads.append(sweeper.step(old if spreads or single else old[:0], new))
             old, new = new, old
             progress.advance()
             if len(spreads) > 1 and spreads[-1] <= spreads[-2] * (1 + 1e-15) and unchanged(new, old):
                 break
-    if isinstance(sweeper, StreamingSweeper):
-        spread, marginals = sweeper.finish(old)
-        error = 1 - ROUND_UP ** (-2 * len(spreads))
-    else:
-        spread, marginals, error = sweeper.step(old, new), sweeper.marginals(new), 0.0
+    spread, marginals = sweeper.finish(old)
+    error = 1 - ROUND_UP ** (-2 * len(spreads)) if single else 0.0
     return DmpPass(marginals, spread, (*spreads, spread), len(spreads), True, error)
+
+
+def still_to_come(move: float, last_move: float) -> float:
+    """The sum of all later moves, if they go on shrinking by the same factor."""
+    if move <= 0:
+        return 0.0
+    return move * move / (last_move - move) if move < last_move else np.inf
+
+
+def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass:
+    """A quick upper bound for a large network: in single precision, and without a deadline from the upper side alone.
+
+    That side falls until what is still to come seems to be within `tolerance`. Nothing proves that it is.
+    """
+    if process.steps <= _MOST_QUICK_SWEEPS:
+        return dmp_est(process, start, streaming=True)
+    memory.require(8 * process.graph.arcs + 17 * process.graph.nodes, "Message passing")
+    sweeper, everyone = StreamingSweeper(process, start), StreamingSweeper(process, reachable(process, start) * 1.0)
+    old, new = sweeper.silence(), sweeper.silence()
+    spreads, converged = [everyone.step(new, old)], False
+    sweeper.wake_all()
+    with Progress("Passing messages", unit="sweep") as progress:
+        while not converged and len(spreads) <= _MOST_QUICK_SWEEPS:
+            spreads.append(sweeper.step(old, new))
+            old, new = new, old
+            falls = -np.diff(spreads[-3:])
+            converged = len(falls) == 2 and still_to_come(falls[1], falls[0]) <= tolerance * spreads[-1]
+            progress.advance()
+    spread, marginals = sweeper.finish(old)
+    return DmpPass(marginals, spread, (), len(spreads), converged, 1.0)
 
 
 def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Floats:
@@ -111,10 +139,10 @@ def dmp_inf(
     memory.require(graph.arcs * (24 if by_step else 16) + 40 * graph.nodes, "Message passing")
     rising, falling = Sweeper(process, start), Sweeper(process, start)
     below, above = rising.silence(), falling.silence()
-    Sweeper(process, reachable(process, start) * 1.0).step(below, above)
+    Sweeper(process, reachable(process, start) * 1.0).step(below[:0], above)
     spare = rising.silence() if by_step else below
     spreads: list[float] = []
-    high = fall = np.inf
+    high = fall = rise = np.inf
     converged = total_agrees = False
 
     def side(upper: bool, worker: int) -> float:
@@ -132,12 +160,17 @@ def dmp_inf(
     jobs = process.jobs if graph.arcs > _THREADED_ARCS else 1
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) < most:
-            resting = not total_agrees and fall <= 1e-3 * tolerance * high < np.inf and len(spreads) % _REST
-            sides = in_parallel(side, [False] if resting else [False, True], jobs)
+            may_rest = not total_agrees and len(spreads) % _REST > 0
+            falls = not (may_rest and _REST * fall < rise)
+            rises = by_step or not (may_rest and _REST * rise < fall < np.inf)
+            sides = in_parallel(side, [False] * rises + [True] * falls, jobs)
             below, spare = spare, below
-            spreads.append(sides[0])
-            if not resting:
-                high, fall = sides[1], high - sides[1]
+            low = spreads[-1] if spreads else 0.0
+            spreads.append(sides[0] if rises else low)
+            if rises:
+                rise = max(sides[0] - low, 0.0)
+            if falls:
+                high, fall = sides[-1], max(high - sides[-1], 0.0)
             total_agrees = high - spreads[-1] <= tolerance * high
             converged = total_agrees and widest_gap() <= tolerance
             progress.advance()

@@ -87,6 +87,10 @@ class StreamingSweeper:
     def silence(self) -> Floats:
         return np.zeros(self._process.graph.arcs, np.float32)
 
+    def wake_all(self) -> None:
+        """For messages that did not grow from the seeds."""
+        self._awake = self._awake[:0]
+
     def step(self, old: Floats, new: Floats) -> float:
         """Nodes that nothing has reached are skipped, so `new` must be zero or from an earlier step."""
         return self._run(old, new, np.zeros(0))
@@ -105,5 +109,5 @@ class StreamingSweeper:
             process.jobs,
         )
         if sum(reached for _, reached in parts) > _MOSTLY_AWAKE * process.graph.nodes:
-            self._awake = self._awake[:0]
+            self.wake_all()
         return sum(total for total, _ in parts)

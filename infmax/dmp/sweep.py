@@ -19,7 +19,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Protocol, TypeVar, cast
 
 from infmax.engines.process import Process
-from infmax.graph.slices import Slices
+from infmax.graph.slices import Slices, prefetch_reads
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.lanes import LANES, Lanes, aligned_zeros, at_most, gather, lane_sum, load, splat, store
@@ -59,26 +59,35 @@ def _join(a: Lanes, x: Lanes, overlap: Lanes) -> Lanes:
 
 @kernel
 def _sweep(slices: Slices, seeding: Seeding, old: Floats, new: Floats, scratch: Floats, first: int, last: int) -> float:
-    """Returns the spread on these slices. `old` and `new` may be one array."""
+    """Returns the spread on these slices. `old` and `new` may be one array.
+
+    An empty `old` stands for silence, and a `new` with only the nodes' own cells gets no messages.
+    """
     rows, reads, chance = slices.rows, slices.reads, slices.chance
     overlap = splat(seeding.overlap)
     total = splat(0.0)
     for group in range(first, last):
         top, pairs, end = rows[group], slices.pairs[group], rows[group + 1]
+        p0 = load(seeding.start, group)
+        if not len(old):
+            for row in range(top, top + pairs):
+                store(new, row, p0)
+            pairs, end = 0, top
         prefix = splat(0.0)
         for row in range(top, top + pairs):
+            prefetch_reads(slices, old, row)
             x = load(chance, row) * gather(old, reads, row)
             store(scratch, 2 * (row - top), x)
             store(scratch, 2 * (row - top) + 1, prefix)
             prefix = _join(prefix, x, overlap)
         suffix = splat(0.0)
         for row in range(top + pairs, end):  # one-way arcs, which no message leaves out
+            prefetch_reads(slices, old, row)
             suffix = _join(suffix, load(chance, row) * gather(old, reads, row), overlap)
-        p0 = load(seeding.start, group)
         marginal = at_most(p0 + (1.0 - p0) * _join(prefix, suffix, overlap), 1.0)
         store(new, group, marginal)
         total = total + marginal * load(seeding.values, group)
-        for pair in range(pairs - 1, -1, -1):
+        for pair in range(pairs - 1 if len(new) == len(reads) else -1, -1, -1):
             x, prefix = load(scratch, 2 * pair), load(scratch, 2 * pair + 1)
             store(new, top + pair, at_most(p0 + (1.0 - p0) * _join(prefix, suffix, overlap), 1.0))
             suffix = _join(suffix, x, overlap)
@@ -112,6 +121,11 @@ class Sweeper:
             self.process.jobs,
         )
         return sum(parts)
+
+    def finish(self, old: Floats) -> tuple[float, Floats]:
+        """The spread and the marginals of the last step, which sends nothing."""
+        cells = aligned_zeros(self.slices.node_cells)
+        return self.step(old, cells), self.marginals(cells)
 
     def relax(self, messages: Floats) -> float:
         """A sweep in place (Gauss-Seidel). It reaches the fixed point in about half the sweeps."""

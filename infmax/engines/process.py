@@ -67,6 +67,11 @@ class Process:
         made: Made = self._shared[name]
         return made
 
+    @cached_property
+    def known(self) -> dict[Any, Any]:
+        """What has been worked out for this very process, with its horizon and its values."""
+        return {}
+
     @property
     def contacts(self) -> Contacts:
         """For the engines of timed contacts."""

@@ -10,7 +10,7 @@ from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from infmax.sampling.sets import Sample, Thinning
+    from infmax.sampling.sets import Heat, Sample, Thinning
 
 TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
 
@@ -62,6 +62,13 @@ class ReverseSampler(Protocol):
 
     def draw(self, count: int, thinning: "Thinning" = ..., even: bool = ...) -> "Sample":
         """`count` new, independent sets. A sampler may ignore `thinning`, and `even`, which allows stratified roots."""
+
+
+class Racer(Protocol):
+    """RR sets cut down to a few nodes, at a cost that follows what those nodes reach."""
+
+    def draw(self, seeds: Ints, rivals: Ints, worlds: int) -> "Heat":
+        """The sets of all roots in new worlds. A set that holds two of the seeds may lack its rivals."""
 
 
 @dataclass(frozen=True)
@@ -118,8 +125,11 @@ class Bounds(Protocol):
     def lower(self, start: Floats, found: DmpPass) -> Floats:
         """A lower bound on each node's chance."""
 
+    def quick_upper(self, start: Floats, tolerance: float) -> DmpPass:
+        """A pass for large networks, which is only about as close as `tolerance`."""
+
     def quick_lower(self, start: Floats, found: DmpPass) -> Floats:
-        """A looser one, for large networks."""
+        """A looser lower bound, for large networks."""
 
     def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
         """The same where DMP is exact, so that only its tolerance is to be allowed for."""

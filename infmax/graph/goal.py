@@ -54,7 +54,8 @@ class Goal:
             return float(bought.sum()), float(bought[-1]) if len(bought) else 0.0
         affordable = self.cost(self.pool) <= left
         gains, costs = gains[affordable], self.prices(self.pool)[affordable]
-        order = np.argsort(-gains / costs)
+        most = min(left / costs.min(initial=np.inf) + 1, len(costs))  # nodes that can be bought, the last in part
+        order = largest(gains / costs, int(most))
         gains, costs = gains[order], costs[order]
         shares = np.clip((left - np.append(0, np.cumsum(costs)[:-1])[: len(costs)]) / costs, 0, 1)
         shares[costs <= _FREE] = 1

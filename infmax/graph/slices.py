@@ -14,12 +14,13 @@ from infmax.graph.csr import MOST, Csr
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import prefetch
-from infmax.runtime.jit import kernel
+from infmax.runtime.jit import helper, kernel
 from infmax.runtime.lanes import LANES, aligned_zeros
 
 _BLOCK_ROWS = 2**14  # about 0.1 ms of work, which is what it takes to wake a thread
 _MOST_BLOCKS = 256
 _AHEAD = 16  # arcs; enough to cover one trip to memory
+_ROWS_AHEAD, _CACHED_CELLS = 8, 2**21
 
 
 class Slices(NamedTuple):
@@ -55,6 +56,15 @@ class Slices(NamedTuple):
         work = self.rows - slices + 2 * np.arange(slices + 1)
         cuts = np.searchsorted(work, np.arange(1, count) * (work[-1] / count))
         return list(pairwise(sorted({0, slices, *cuts.tolist()})))
+
+
+@helper
+def prefetch_reads(slices: Slices, cells: Floats, row: int) -> None:
+    """On a network beyond the cache, ask for what a later row will gather from `cells`."""
+    if len(slices.reads) > _CACHED_CELLS:
+        first = np.uint64(min(LANES * (row + _ROWS_AHEAD), len(slices.reads) - LANES))
+        for lane in range(LANES):
+            prefetch(cells, slices.reads[first + np.uint64(lane)])
 
 
 @kernel

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.bounds.tangent import ceiling_from_own_reaches
-from infmax.bounds.tightness import tightness
+from infmax.bounds.tightness import reaches, tightness
 from infmax.engines.process import Process
 from infmax.engines.protocols import Oracle
 from infmax.errors import counted
@@ -18,22 +17,26 @@ from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
+from infmax.sampling.growth import LARGE_SET
 from infmax.sampling.search import Search
-from infmax.seeding.candidates import draft
+from infmax.seeding.by_slopes import proven_by_slopes, slopes_or_sample
 from infmax.seeding.dmp_celf import TooSlow, dmp_celf
 from infmax.seeding.picks import Picks, Tuning
+from infmax.seeding.sentinels import with_sentinels
 from infmax.seeding.threshold_search import threshold_oracle, threshold_search
 
 _CHECK = (15_000, 100)  # covered sets, and more for each seed, on which DMP's seeds are checked
 _BEYOND_NOISE = 3.0  # standard errors; over some tens of near ties, chance alone gets there a few times in 100
-_USUAL_COVER = 100_000  # sets that sampling alone has to cover, in the benchmarks
+_USUAL_COVER = 100_000  # the most sets that sampling alone has to cover, in the benchmarks
 _VISIT_COST = 10  # a node visited by a reverse set takes as long as this many arcs of a sweep
-_ALWAYS_AFFORDABLE = 10**8  # arcs swept: about a tenth of a second
-_FEWEST_SWEEPS = 6
-# Nodes visited. The first is enough to price a draft, and beyond the second it would take seconds: the seeds then reach
-# a tiny share of the network, which is where DMP's bounds may settle the matter alone.
-_FIRST_LOOK, _DEAR_DRAFT = 1_000_000, 30_000_000
+_ALWAYS_AFFORDABLE, _USUAL_SEEDS = 2 * 10**6, 50  # arcs swept for each seed up to so many: about 2 ms each
+_FEWEST_SWEEPS, _USUAL_SWEEPS = 6, 24  # of a pass. On a large network, finding out how many it takes is dear itself.
+# Nodes visited. The first is enough to price a check, and beyond the second it would take about a second. The seeds
+# then mostly reach a tiny share of the network, which is where DMP may settle the matter alone.
+_FIRST_LOOK, _DEAR_CHECK = 1_000_000, 30_000_000
+_GRADIENT_SWEEPS, _TRIAL_SWEEPS = 25, 40  # what that costs; and what a sample may cost before DMP is tried after all
 _PROVEN = 0.99  # a check on 15,000 covered sets could not tell seeds this close apart either
+_PROVEN_AROUND_GIANT = 0.995  # most of the spread is then safe, and the ceiling itself may be 0.3% too high
 _OVERRUN = 6  # DMP is given up if it takes this many times the passes foreseen
 
 
@@ -46,13 +49,14 @@ def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -
     if not process.model.has("bounds"):
         return "This model has no bounds from message passing."
     first = search.cover
-    sampling = _VISIT_COST * search.growing.each * first.sample.size * _USUAL_COVER / max(first.covered, 1)
+    covered = min(first.covered * first.doubt().regret / tuning.effort.regret, _USUAL_COVER * tuning.effort.work)
+    always = tuning.effort.work * _ALWAYS_AFFORDABLE * min(len(first.seeds), _USUAL_SEEDS)
     one_sweep = process.size + process.graph.nodes
-    sweeps = tuning.effort.work * max(sampling, _ALWAYS_AFFORDABLE) / one_sweep / _passes(len(first.seeds))
+    sweeps = max(_VISIT_COST * search.work_for(covered), always) / one_sweep / _passes(len(first.seeds))
     slower = "On this network, sampling is quicker than greedy on DMP."
     if goal.costs is not None and not search.starved:
         return "Under costs greedy falls short, on DMP as on anything else."
-    if sweeps < min(_FEWEST_SWEEPS, process.steps + 1):
+    if sweeps < min(_USUAL_SWEEPS if process.large else _FEWEST_SWEEPS, process.steps + 1):
         return slower
     if process.messages.is_exact():
         return None
@@ -84,23 +88,56 @@ def _why_repair(process: Process, goal: Goal, search: Search, picks: Picks) -> s
     return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
 
 
-def _by_own_reach(process: Process, goal: Goal) -> Picks | None:
-    """The nodes that reach most alone, if DMP's bounds prove that no seeds do noticeably better."""
-    ceiling = ceiling_from_own_reaches(process, goal)
-    seeds, enough = draft(ceiling.gains, goal), _PROVEN * ceiling.value
-    start = process.start(seeds)
-    found = process.messages.run(start, (1 - _PROVEN) / 10)
-    if found.spread < enough or process.worth(process.bounds.lower(start, found)) < enough:
-        return None
-    reason = f"The seeds hardly overlap, and DMP's bounds prove that they reach {_PROVEN:.0%} of the best."
-    return Picks(seeds, None, 0, "dmp", reason)
+def _is_dear(process: Process, search: Search) -> bool:
+    return search.work_for(*_CHECK) > max(_DEAR_CHECK, _GRADIENT_SWEEPS * process.size / _VISIT_COST)
 
 
 def by_sampling(search: Search, why: str) -> Picks:
-    search.finish()
+    search.finish(may_race=True)
     nodes, gains = search.cover.in_greedy_order()
-    reason = f"{why} So the seeds were chosen on {search.cover.sample.size:,} reverse sets.".lstrip()
-    return Picks(nodes, gains, search.calls, "sampling", reason)
+    basis = f"{search.growing.sample.size:,} reverse sets"
+    if search.race:
+        basis += f", and then in a race of the best candidates over {search.race.worlds:,} simulations"
+    return Picks(nodes, gains, search.calls, "sampling", f"{why} So the seeds were chosen on {basis}.".lstrip())
+
+
+def _checked(process: Process, goal: Goal, search: Search, picks: Picks, tuning: Tuning) -> Picks:
+    """DMP's seeds, or better ones. Where a sample is dear it is enough that DMP is right about its own seeds.
+
+    It overstates all others, if anything, and still prefers these.
+    """
+    exact = process.messages.is_exact()
+    unchecked = _is_dear(process, search) and goal.costs is None
+    if unchecked and (exact or reaches(process, picks.nodes, _PROVEN * picks.value, tuning.random_seed)):
+        basis = "is exact here" if exact else "was confirmed by simulation"
+        return replace(picks, route="dmp", reason=f"DMP's figure for its own seeds {basis}.")
+    grow_for_check(search, tuning)
+    if why := _why_repair(process, goal, search, picks):
+        repaired = by_sampling(search, why)
+        return replace(repaired, calls=repaired.calls + picks.calls)
+    basis = "is exact here, because no loop is short enough to matter" if exact else "was confirmed by simulation"
+    sets = counted(search.cover.sample.size, "reverse set")
+    reason = f"DMP's figure {basis}, and on {sets} no exchange was better beyond noise."
+    return replace(picks, route="dmp", reason=reason)
+
+
+def _sampled(process: Process, goal: Goal, search: Search, tuning: Tuning, why: str) -> Picks:
+    """On a large network, a sample that is slow to settle first has to beat the seeds of DMP's gradient."""
+    trial = tuning.effort.work * max(_DEAR_CHECK, _TRIAL_SWEEPS * process.size / _VISIT_COST)
+    if process.large and process.model.has("bounds") and not search.grow_until_sure(may_race=True, until_work=trial):
+        return slopes_or_sample(process, goal, search, tuning) or by_sampling(search, why)
+    return by_sampling(search, why)
+
+
+def _around_giant(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    """The goal includes sentinels. The few giant sets that a sample follows say too little of the gains."""
+    picks = None
+    if not (goal.cost(goal.pool) <= goal.left_after(goal.include)).any():
+        picks = Picks(goal.include, route="dmp", reason="")
+    elif process.large:
+        picks = proven_by_slopes(process, goal, tuning, _PROVEN_AROUND_GIANT)
+    picks = picks or _sampled(process, goal, Search(process, goal, tuning.random_seed, tuning.effort), tuning, "")
+    return replace(picks, gains=None, reason=f"DMP found seeds that set off a giant cluster. {picks.reason}".rstrip())
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -108,28 +145,20 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
         return threshold_search(process, goal, tuning)
     search = Search(process, goal, tuning.random_seed, tuning.effort, draft=False)
     search.draft(until_work=_FIRST_LOOK)
-    if search.draft_work > _DEAR_DRAFT and process.model.has("bounds") and (proven := _by_own_reach(process, goal)):
-        return proven
+    if process.model.has("bounds"):
+        if (guarded := with_sentinels(process, goal, search.growing)) is not goal:
+            return _around_giant(process, guarded, tuning)
+        sparse = _is_dear(process, search) and search.growing.each < LARGE_SET
+        if sparse and (proven := proven_by_slopes(process, goal, tuning, _PROVEN)):
+            return proven
     search.draft()
     if why := _why_not_dmp(process, goal, search, tuning):
-        return by_sampling(search, why)
+        return _sampled(process, goal, search, tuning, why)
     try:
         picks = dmp_celf(process, goal, most_passes=_OVERRUN * _passes(len(search.cover.seeds)) * tuning.effort.work)
     except TooSlow:
-        return by_sampling(search, "Greedy on DMP was slow to tell the candidates apart.")
-    grow_for_check(search, tuning)
-    if why := _why_repair(process, goal, search, picks):
-        repaired = by_sampling(search, why)
-        return replace(repaired, calls=repaired.calls + picks.calls)
-    basis = (
-        "is exact here, because no loop is short enough to matter"
-        if process.messages.is_exact()
-        else "was confirmed by simulation"
-    )
-    sets = counted(search.cover.sample.size, "reverse set")
-    return replace(
-        picks, route="dmp", reason=f"DMP's figure {basis}, and on {sets} no exchange was better beyond noise."
-    )
+        return _sampled(process, goal, search, tuning, "Greedy on DMP was slow to tell the candidates apart.")
+    return _checked(process, goal, search, picks, tuning)
 
 
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:

@@ -23,6 +23,8 @@ from infmax.seeding.picks import Picks
 _GROWTH = 2  # of the number of rivals pushed at a time, and of the batch
 _ROOM_TO_GROW = 0.65  # of the tolerance; a batch twice as long falls short by about half as much again
 _MOST_AT_ONCE = 256
+_LARGE_FIRST_BATCH = 64  # a pass over a large network costs far more than the pushes that a failed batch wastes
+_FRONT = 2048  # the highest bounds, among which a batch looks first, so that a seed costs nothing like the whole pool
 _IGNITION_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, with little of the node's own gain
 _IGNITION_WORTH = 3 * IGNITION_PASSES  # passes' worth of rivals that must be waiting
 _NEAR_TIE = 0.1  # bounds from an ignition cannot be refined, so rivals within this share of the tolerance count as tied
@@ -55,6 +57,13 @@ class _Queue:
 
     def open(self) -> Ints:
         return np.flatnonzero(self.bounds > -np.inf)
+
+    def front(self) -> tuple[Ints, float]:
+        """The open places with the highest bounds, in rising order, and the highest score among all others."""
+        places = self.open()
+        scores = self.scores(places)
+        best = largest(scores, _FRONT + 1)
+        return np.sort(places[best[:_FRONT]]), float(scores[best[-1]]) if len(best) > _FRONT else -np.inf
 
     def stale(self, places: Ints) -> Ints:
         return places[~self._fresh[places]]
@@ -138,10 +147,10 @@ class _BatchedCelf:
             count = min(count * _GROWTH, _MOST_AT_ONCE)
         return queue.highest(rivals)
 
-    def _next_in_batch(self) -> int | None:
-        """The same by pushes alone. None also where ending the batch, for new slopes, is the better buy."""
+    def _next_in_batch(self, front: Ints) -> int | None:
+        """The same among these places, by pushes alone. None also where new slopes are the better buy."""
         oracle, queue, begun = self._oracle, self._queue, self._oracle.work
-        rivals, count = queue.open(), 1
+        rivals, count = front[queue.bounds[front] > -np.inf], 1
         while len(stale := queue.stale(rivals)):
             if oracle.work - begun > oracle.pass_work:
                 return None
@@ -157,13 +166,18 @@ class _BatchedCelf:
         """Add up to `size` places, from `first` on. Returns them, and the bound on which each was taken."""
         queue, places, bounds = self._queue, list[int](), list[float]()
         place: int | None = first
+        front, others = queue.front() if size > 1 else (queue.pool[:0], -np.inf)
         while place is not None:
             places.append(place)
             bounds.append(queue.bounds[place])
             last = queue.exact[place] or len(places) == size  # a push that is cut short leaves the messages far too low
             batch.add(int(queue.pool[place]))
             queue.take(place)
-            place = None if last else self._next_in_batch()
+            place = None if last else self._next_in_batch(front)
+            if place is not None and queue.scores(place) < others:
+                front, others = queue.front()
+                place = self._next_in_batch(front)
+                place = None if place is None or queue.scores(place) < others else place
         return places, np.array(bounds)
 
     def _stands_alone(self, queue: _Queue, place: int, gain: float) -> bool:
@@ -194,7 +208,7 @@ class _BatchedCelf:
 
     def run(self, seeds: int | None) -> Picks:
         self._queue.tighten(self._oracle.bounds())
-        size = 1
+        size = _LARGE_FIRST_BATCH if self._oracle.process.large else 1
         with Progress("Choosing seeds", seeds, "seed") as progress:
             while (first := self._first_of_batch()) is not None:
                 before = len(self._nodes)

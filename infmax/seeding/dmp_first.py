@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.bounds.tangent import ceiling_from_own_reaches
-from infmax.bounds.tightness import tightness
+from infmax.bounds.tightness import reach_as_far, tightness
 from infmax.engines.process import Process
 from infmax.errors import counted
 from infmax.graph.goal import Goal
@@ -19,7 +19,6 @@ from infmax.sampling.search import Search
 from infmax.seeding.auto import by_sampling, exchange_beats, grow_for_check
 from infmax.seeding.dmp_passes import SHARE_FOR_AUTO, exchanged, greedy_by_passes
 from infmax.seeding.picks import Picks, Tuning
-from infmax.simulation.monte_carlo import MonteCarlo
 
 # DMP's figure over the true one. On 24 questions, greedy and exchanges on DMP lost nothing below the first of these,
 # and up to 0.3% below the second. Beyond that they lost up to 7%, and exchanges did not help.
@@ -31,7 +30,7 @@ _LEADS = (0.0005, 0.002)  # but at least and at most this share: fitting them to
 _LEAST_WORK, _WORK_A_TRY, _MORE_WHERE_LOOSE = 14_000_000, 0.75, 2.5
 _FEW_NODES = 1000  # among so few, the sets overlap so much that exchanges are easily trapped, and restarts are cheap
 _NOISY = 0.005  # the regret from which a sample's seeds must also win on fresh cascades
-_RACE_WORK, _FEWEST_RUNS, _MOST_RUNS = 4_000_000, 32, 20_000  # for each side: about a fifth of a second
+_RACE_WORK = 4_000_000  # for each side: about a fifth of a second
 
 
 def _search(process: Process, goal: Goal, tuning: Tuning, loose: bool) -> Search:
@@ -59,16 +58,6 @@ def _keeps_up(ours: Ints, best: Cover) -> bool:
     covered, together = (best.sample.covered_by(seeds) for seeds in (ours, np.union1d(ours, best.seeds)))
     noise = _SURE * math.sqrt(max(2 * together - covered - best.covered, 0))
     return bool(best.covered - covered <= np.clip(noise, _LEADS[0] * covered, _LEADS[1] * covered))
-
-
-def _wins_race(process: Process, ours: Ints, theirs: Ints, tuning: Tuning) -> bool:
-    """Whether our seeds reach as far, in the same fresh worlds."""
-    sides = [MonteCarlo(process, process.start(seeds), tuning.random_seed, "race") for seeds in (ours, theirs)]
-    sides[0].extend_to(_FEWEST_RUNS)
-    runs = min(int(tuning.effort.work * _RACE_WORK * sides[0].runs / sides[0].work), _MOST_RUNS)
-    for side in sides:
-        side.extend_to(max(runs, _FEWEST_RUNS))
-    return bool(sides[0].totals.sum() >= sides[1].totals.sum())
 
 
 def dmp_first(process: Process, goal: Goal, tuning: Tuning) -> Picks:
@@ -100,7 +89,8 @@ def dmp_first(process: Process, goal: Goal, tuning: Tuning) -> Picks:
         return stand("DMP chose, and a search on {sets} found no seeds that are better beyond noise.")
     if tight and _dmp_spread(process, picks.nodes) > _dmp_spread(process, best.seeds):
         return stand("DMP's figure was confirmed by simulation, and puts its seeds above the best on {sets}.")
-    if (search.starved or search.regret() > _NOISY) and _wins_race(process, picks.nodes, best.seeds, tuning):
+    noisy, work = search.starved or best.doubt().regret > _NOISY, tuning.effort.work * _RACE_WORK
+    if noisy and reach_as_far(process, picks.nodes, best.seeds, tuning.random_seed, work):
         return stand("DMP chose, and its seeds reached further in simulation than the best on {sets}.")
     finding = f"For DMP's seeds, {found.finding}, and a" if found else "A"
     sampled = by_sampling(search, f"{finding} sample found better ones.")

@@ -167,9 +167,9 @@ class MonteCarlo:
             # Aiming past the target makes the last look a formality, so that stopping hardly depends on the outcome.
             self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable(most_work)))
 
-    def node_margins(self) -> Floats:
+    def node_margins(self, chances: Floats | None = None) -> Floats:
         """For each node, about how far its share of the runs may lie from its chance, with 95% confidence."""
-        shares = self.hits / self.runs
+        shares = self.hits / self.runs if chances is None else chances
         return Z_95 * np.sqrt((shares * (1 - shares) + 1 / self.runs) / self.runs)
 
     def until_nodes_are_precise(self, doubtful: Flags, most_work: int) -> None:

@@ -1,0 +1,57 @@
+"""The routes of `auto` for large networks, on networks that are only treated as large."""
+
+import numpy as np
+import pytest
+
+import infmax
+from tests.seeding.test_selectors import scored
+from tests.work import at_most
+
+
+@pytest.fixture
+def large(monkeypatch):
+    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
+    monkeypatch.setattr("infmax.seeding.auto._DEAR_CHECK", 1_000_000)
+
+
+def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_sample(large):
+    graph = infmax.generate("erdos-renyi", nodes=40_000, degree=10, p=0.04)
+    with at_most(sets=1_500_000):
+        choice = infmax.select(graph, 10, runs=0)
+    greedy = infmax.select(graph, 10, method="dmp-celf", runs=0)
+    assert choice.route == "dmp" and choice.spread.dmp >= 0.998 * greedy.spread.dmp
+    assert min(each.guarantee.ratio_without_sampling for each in (choice, greedy)) > 0.9
+    assert choice.guarantee.optimum_upper >= scored(graph, greedy.seeds)
+
+
+@pytest.mark.parametrize("question", [{"k": 1}, {"k": 20}, {"k": 3, "include": [5]}, {"budget": 12}])
+def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, question):
+    sources, targets, _ = infmax.generate("heavy-tailed", nodes=20_000, degree=10).to_arrays()
+    hubs = np.repeat(np.arange(20_000, 20_030), 60)  # stars, which only a seed of their own can reach
+    ends = np.append(sources, hubs), np.append(targets, 20_030 + np.arange(len(hubs)))
+    graph = infmax.Graph.from_arrays(*ends, np.append(np.full(len(sources), 0.12), np.ones(len(hubs))))
+    costs = {"nodes": {"cost": {node: 1 + node % 2 for node in graph.labels}}} if "budget" in question else {}
+    choice = infmax.select(graph, **question, **costs)
+    stars, giant = sum(seed >= 20_000 for seed in choice.seeds), scored(graph, list(graph.labels)[:200], 200) - 200
+    assert "giant cluster" in choice.reason and set(question.get("include", [])) <= set(choice.seeds)
+    assert stars >= len(choice.seeds) - 3 and scored(graph, choice.seeds, 500) >= giant + 61 * stars
+    assert sum(choice.gains) == pytest.approx(choice.spread.estimate, rel=0.01)
+    assert choice.guarantee.optimum_upper >= giant + 61 * (len(choice.seeds) - 1) and choice.guarantee.ratio > 0.9
+
+
+@pytest.mark.parametrize(("kind", "p"), [("erdos-renyi", 0.095), ("clustered", 0.04)])
+def test_a_dear_sample_and_the_slopes_together_do_as_well_as_a_long_search(monkeypatch, kind, p):
+    graph = infmax.generate(kind, nodes=10_000, degree=10, p=p)
+    usual = scored(graph, infmax.select(graph, 10, runs=0).seeds, 100_000)
+    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
+    monkeypatch.setattr("infmax.seeding.auto._DEAR_CHECK", 500_000)
+    assert scored(graph, infmax.select(graph, 10, runs=0).seeds, 100_000) >= 0.99 * usual
+
+
+@pytest.mark.parametrize(("p", "horizon"), [(0.05, None), (0.2, None), ("wc", None), (0.2, 4), (0.1, 100)])
+def test_the_quick_upper_bound_is_above_dmp_node_by_node(large, p, horizon):
+    graph = infmax.generate("clustered", nodes=2000, degree=6, p=p)
+    quick = infmax.select(graph, 5, method="degree", horizon=horizon, runs=50)
+    full = infmax.estimate(graph, quick.seeds, method="dmp", horizon=horizon, tolerance=1e-10)
+    assert all(quick.node_bounds[1][node] >= full.marginals[node] - 1e-9 for node in range(2000))
+    assert quick.spread.dmp <= 1.3 * full.spread.dmp
