@@ -21,6 +21,7 @@ _SLACK = 1e-7  # of DMP's gradient; an ascent compares plans that differ in the 
 _DRAFT_COVER = 8_000  # covered sets on which the search starts from several plans
 _COVER = (100_000, 2_000)  # covered sets in the end, and more for each whole seed that the budget buys
 _CUT_MARGIN = 0.7  # of the lowest return that is paid for; it changes a little from round to round
+_LUCK = 0.003  # what fitting a plan to a final sample wins on that sample, at the most
 _FIRST_ROUNDS, _LATER_STEPS = 12, 40
 
 
@@ -86,10 +87,25 @@ class _SampledPlan:
         spend = self._knapsack.spend(self.start)
         self.start = self._knapsack.start(np.where(spend < 1e-9 * self._knapsack.limits, 0, spend))
 
+    def yield_to(self, whole: Floats) -> None:
+        """Take these whole seeds, and spend what they leave, unless the plan beats them by more than its own luck.
+
+        They come from a search with exchanges on a larger sample, where an ascent stops at the first corner it meets.
+        """
+        self._list([whole])
+        knapsack, spend = self._knapsack, self._knapsack.spend(whole)
+        order = np.argsort(-knapsack.returns(spend, self._objective(whole)[1]), kind="stable")
+        if (left := knapsack.budget - spend.sum()) > 1e-9 * knapsack.budget:
+            spend += knapsack.pour(order, knapsack.limits - spend, left)
+        if self._objective(self.start)[0] < (1 + _LUCK) * self._objective(knapsack.start(spend))[0]:
+            self.start = knapsack.start(spend)
+
 
 def split_budget(
-    process: Process, knapsack: Knapsack, plain_plans: list[Floats], random_seed: int, effort: Effort
+    process: Process, knapsack: Knapsack, whole: Floats | None, degrees: Floats, random_seed: int, effort: Effort
 ) -> Split:
+    """It begins from the plain plans: the `whole` seeds of `select`, if the caps allow any, and that by `degrees`."""
+    plain_plans = [degrees] if whole is None else [whole, degrees]
     if knapsack.budget <= 0 or knapsack.budget >= knapsack.limits.sum() * (1 - 1e-12):
         return Split(knapsack.start(knapsack.limits * (knapsack.budget > 0)), "dmp", "The constraints leave no choice.")
 
@@ -114,4 +130,6 @@ def split_budget(
                 return Split(start, "dmp", f"For DMP's plan, {found.finding}, which confirms it.")
         why = f"For a first plan, {found.finding}: loops inflate DMP's figure."
     plan.finish()
+    if whole is not None and knapsack.response == "linear" and (knapsack.caps[knapsack.nodes] == 1).all():
+        plan.yield_to(whole)  # a best plan then buys whole seeds, and at most one part
     return Split(plan.start, "sampling", f"{why} So the budget was split on {plan.growing.sample.size:,} reverse sets.")

@@ -120,11 +120,9 @@ def allocate(
     knapsack = _knapsack(setup)
 
     process = setup.process
-    made = {"whole seeds": _whole_seeds(setup, knapsack), "by degree": by_degree(process, knapsack)}
-    plain = {name: plan for name, plan in made.items() if plan is not None}
-    split = split_budget(
-        process, knapsack, list(plain.values()), setup.options.random_seed, EFFORTS[setup.options.effort]
-    )
+    whole, degrees = _whole_seeds(setup, knapsack), by_degree(process, knapsack)
+    plain = {name: plan for name, plan in {"whole seeds": whole, "by degree": degrees}.items() if plan is not None}
+    split = split_budget(process, knapsack, whole, degrees, setup.options.random_seed, EFFORTS[setup.options.effort])
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:
