@@ -24,8 +24,11 @@ def _write_arcs(graph: infmax.Graph, path: Path, header: str, probabilities: boo
             file.writelines(" ".join(map(repr, row)) + "\n" for row in rows)
 
 
-def subsim(executable: Path, graph: infmax.Graph, folder: Path) -> Callable[[int, float], Run]:
-    """SubSIM (Guo, Wang, Wei and Chen, 2020), on its own fast path for `wc` and constant probabilities."""
+def subsim(executable: Path, graph: infmax.Graph, folder: Path) -> Callable[..., Run]:
+    """SubSIM (Guo, Wang, Wei and Chen, 2020), on its own fast path for `wc` and constant probabilities.
+
+    It takes its random seed from the clock's second, so a run waits for a new one.
+    """
     rule = graph.settings["p"]
     constant = graph.cleaning.rule.name == "constant"
     law = ["-pdist=uniform", f"-pedge={rule}"] if constant else ["-pdist=wc" if rule == "wc" else "-pdist=weights"]
@@ -33,9 +36,19 @@ def subsim(executable: Path, graph: infmax.Graph, folder: Path) -> Callable[[int
     command = [str(executable.resolve()), "-gname=net", "-dir=.", "-outpath=out"]
     subprocess.run([*command, "-func=format", *law], cwd=folder, check=True, capture_output=True)
 
-    def run(k: int, epsilon: float) -> Run:
-        options = ["-func=im", f"-seedsize={k}", f"-eps={epsilon}"]
-        printed = subprocess.run([*command, *options], cwd=folder, check=True, capture_output=True, text=True).stdout
+    used = set[int]()
+
+    def run(k: int, epsilon: float, hist: bool = False, patience: float | None = None) -> Run:
+        """No seeds if it fails, or takes more than `patience` seconds."""
+        while int(time.time()) in used:
+            time.sleep(0.05)
+        used.add(int(time.time()))
+        options = ["-func=im", f"-seedsize={k}", f"-eps={epsilon}", f"-hist={hist:d}"]
+        try:
+            done = subprocess.run([*command, *options], cwd=folder, check=True, capture_output=True, timeout=patience)
+        except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+            return [], float("nan")
+        printed = done.stdout.decode()
         saved = next((folder / "out" / "seed").iterdir())
         seeds = [int(line) for line in saved.read_text().split()]
         saved.unlink()

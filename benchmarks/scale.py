@@ -1,6 +1,5 @@
 """Time and memory on large generated networks. Each size runs in a new process, whose peak memory is taken."""
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +7,11 @@ import click
 import numpy as np
 
 import infmax
-from benchmarks import peers
 from benchmarks.apart import apart, peak_gib, selected
-from benchmarks.common import executable, print_header, print_row, release_option
+from benchmarks.common import print_header, print_row, release_option
 from infmax.report.plots import panels, rendered, style
 
-_SCORING_RUNS = 100  # enough, since the seeds are compared in the same worlds
+_ACTIVATIONS, _FEWEST_RUNS = 5e7, 100  # of a score; enough, since the seeds are compared in the same worlds
 
 
 def _estimate(nodes: int) -> tuple[float, float, float]:
@@ -43,49 +41,46 @@ def scale(largest: int, plot: Path | None) -> None:
         plot.write_bytes(rendered(figure, "png"))
 
 
-def _network(nodes: int) -> dict[str, Any]:
-    return {"kind": "heavy-tailed", "nodes": nodes, "degree": 10, "p": "wc"}
+# By name: the generator, nodes, p and the question, which has k = 50 unless it says otherwise.
+_QUESTIONS: dict[str, tuple[str, int, Any, dict[str, Any]]] = {
+    "wc": ("heavy-tailed", 10**6, "wc", {}),
+    "wc-huge": ("heavy-tailed", 10**7, "wc", {}),
+    "sparse": ("erdos-renyi", 10**6, 0.05, {}),
+    "giant": ("heavy-tailed", 10**6, 0.05, {}),
+    "no-sample": ("erdos-renyi", 10**6, 0.05, {"method": "dmp-celf", "runs": 0}),
+    "many": ("erdos-renyi", 10**6, 0.05, {"k": 1000}),
+    "near-critical": ("erdos-renyi", 10**6, 0.09, {}),
+    "small-giant": ("heavy-tailed", 10**6, 0.01, {}),
+    "clustered": ("clustered", 300_000, 0.05, {}),
+}
 
 
-def _scored(
-    nodes: int, subsim: Path | None, rivals: list[list[str]]
-) -> tuple[list[float], list[tuple[str, float, float]]]:
-    """The spread of these seeds over that of `degree`, in the same worlds; and SubSIM's time and share at each ε."""
-    graph, rows = infmax.generate(**_network(nodes)), []
+def _scored(network: dict[str, Any], rivals: list[list[str]], reach: float) -> list[float]:
+    """The spread of these seeds over that of as many with the highest degrees, in the same worlds."""
+    graph, runs = infmax.generate(**network), max(_FEWEST_RUNS, int(_ACTIVATIONS / reach))
 
     def spread(seeds: Any) -> float:
-        return infmax.estimate(graph, seeds, method="mc", runs=_SCORING_RUNS, random_seed=987).spread.estimate
+        return infmax.estimate(graph, seeds, method="mc", runs=runs, random_seed=987).spread.estimate
 
-    by_degree = spread(np.argsort(-np.bincount(graph.to_arrays()[0]))[:50])
-    if subsim:
-        with tempfile.TemporaryDirectory() as folder:
-            run = peers.subsim(subsim, graph, Path(folder))
-            for epsilon in (0.01, -0.05):
-                seeds, time = run(50, epsilon)
-                rows.append((f"SubSIM, ε {epsilon}", time, spread(seeds) / by_degree))
-    return [spread([int(seed) for seed in seeds]) / by_degree for seeds in rivals], rows
+    by_degree = spread(np.argsort(-graph.out_degrees.astype(np.int64))[: len(rivals[0])])
+    return [spread([int(seed) for seed in seeds]) / by_degree for seeds in rivals]
 
 
 @click.command("select-at-scale")
-@click.option("--nodes", multiple=True, type=int, default=(10**6, 10**7), help="Sizes; each node has ten arcs.")
-@click.option("--method", "methods", multiple=True, default=("auto",), help="It may be repeated.")
-@click.option("--subsim", type=executable, help="A ready SubSIM executable; without one it is skipped.")
+@click.argument("names", nargs=-1, type=click.Choice(list(_QUESTIONS)))
 @release_option
-def select_at_scale(
-    nodes: tuple[int, ...], methods: tuple[str, ...], subsim: Path | None, release: Path | None
-) -> None:
-    """k = 50 on heavy-tailed networks under weighted cascade, with no deadline."""
-    names = ("selection, s", "evaluation, s", "peak memory, GiB", "guarantee", "spread over `degree`'s")
-    print_header("nodes", "method", *names)
-    for size in nodes:
-        found = {f"`{name}`": apart(selected, _network(size), {"k": 50, "method": name}) for name in methods}
-        if release:
-            found["earlier `auto`"] = apart(selected, _network(size), {"k": 50}, release=release)
-        spreads, theirs = apart(_scored, size, subsim, [each["seeds"] for each in found.values()])
-        for (name, each), spread in zip(found.items(), spreads, strict=True):
+def select_at_scale(names: tuple[str, ...], release: Path | None) -> None:
+    """Selection and evaluation on networks with ten arcs a node: all of the questions, or those named."""
+    titles = ("selection, s", "evaluation, s", "peak memory, GiB", "guarantee", "without sampling", "route")
+    print_header("network, p", "nodes", *titles, "spread over `degree`'s")
+    for name in names or _QUESTIONS:
+        kind, nodes, p, more = _QUESTIONS[name]
+        network = {"kind": kind, "nodes": nodes, "degree": 10, "p": p}
+        found = [apart(selected, network, {"k": 50} | more, release=each) for each in dict.fromkeys([None, release])]
+        spreads = apart(_scored, network, [each["seeds"] for each in found], found[0]["spread"]["estimate"])
+        title = ", ".join([kind, str(p), *(f"{key} = {value}" for key, value in more.items())])
+        for label, each, spread in zip((title, "the earlier release"), found, spreads, strict=False):
             figures = (each["seconds"]["select"], each["seconds"]["evaluate"], each["peak_gib"])
-            print_row(
-                f"{size:,}", name, *(f"{f:.1f}" for f in figures), f"{each['guarantee']['ratio']:.0%}", f"{spread:.2%}"
-            )
-        for name, time, spread in theirs:
-            print_row(f"{size:,}", name, f"{time:.1f}", "-", "-", "-", f"{spread:.2%}")
+            ratios = (each["guarantee"][key] for key in ("ratio", "ratio_without_sampling"))
+            shown = (*(f"{x:.1f}" for x in figures), *("-" if x is None else f"{x:.0%}" for x in ratios))
+            print_row(label, f"{nodes:,}", *shown, f"`{each['route']}`" if each.get("route") else "-", f"{spread:.2%}")
