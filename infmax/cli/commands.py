@@ -11,6 +11,7 @@ import infmax
 from infmax.api.declaring import FILE, LABELS
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.cli import options
+from infmax.cli.lean_import import import_numba
 from infmax.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -114,6 +115,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     for key, value in asked.items():
         declared[key].check(value)  # before a large network is read
 
+    import_numba()
     ahead.expect(name, given.get("timed", False), cores_for(given.get("jobs")))
     with waiting("Reading the network"):
         graph = _load(given.get("graph"), given)
@@ -168,7 +170,10 @@ def run(config: str, as_json: bool, **given: Any) -> None:
 
 @commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS), options.as_json()])
 def compile_(as_json: bool, jobs: int | None) -> None:
-    """Compile all kernels now, as for a container image or a cluster's workers."""
+    """Compile everything now, so that no command has to.
+
+    The kernels are kept in your cache folder, or in NUMBA_CACHE_DIR. Use it for container images and cluster workers.
+    """
     from infmax.report.files import to_json
 
     done = infmax.compile(jobs=jobs)

@@ -29,11 +29,11 @@ def spawn(count: int, *arguments: str) -> list[Any]:
     places = [*map(str, sys.path), str(Path(__file__).parents[2])]
     program = f"import sys; sys.path[:] = {places!a}; from infmax.runtime.precompile import main; main()"
     command = [sys.executable, "-c", program, *arguments]
-    quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    quiet: dict[str, Any] = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
     started = []
     for _ in range(0 if getattr(sys, "frozen", False) or not sys.executable else min(count, _MOST_HELPERS)):
         with suppress(OSError):
-            started.append(subprocess.Popen(command, **quiet))
+            started.append(subprocess.Popen(command, stdin=subprocess.PIPE, **quiet))
     atexit.register(stop, started)
     return started
 
@@ -41,7 +41,7 @@ def spawn(count: int, *arguments: str) -> list[Any]:
 def stop(helpers: list[Any]) -> None:
     for each in helpers:
         each.kill()
-        each.wait()
+        each.communicate()
 
 
 def start_helpers() -> None:

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from collections.abc import Sequence
 
 import numba
@@ -39,9 +40,16 @@ def compile_all(cores: int) -> tuple[int, str]:
     return len({signature.name for signature in wanted}), folder
 
 
+def _end_with_parent() -> None:
+    """It holds the other end of standard input, and closes that even if it is killed."""
+    os.read(0, 1)
+    os._exit(0)
+
+
 def main() -> None:
     """A helper takes the kernels of one question, or all. It begins with the last, so as to meet its parent midway."""
     gc.disable()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     question = sys.argv[1:]
     wanted = [each for each in signatures() if not question or question[0] in each.questions]
     _compile_unclaimed(wanted[::-1], Progress("Compiling"))

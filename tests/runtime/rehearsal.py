@@ -14,6 +14,7 @@ from infmax.engines.process import Process
 from infmax.models import MODELS
 from infmax.runtime import signatures
 from infmax.runtime.kernel_cache import KernelCache
+from infmax.seeding.dmp_celf import TooSlow
 
 ONLY_FROM_KERNELS = {"sampling.exchange._return_to", "sampling.exchange._force_in"}
 
@@ -27,6 +28,15 @@ def contacts():
     return infmax.Graph.from_arrays(senders, recipients, 0.2, times=times)
 
 
+def usual_selection():
+    """By sampling and a race. A helper should not spend its time on kernels that most first runs do without."""
+    graph = infmax.generate("clustered", nodes=300, degree=8, p=0.1)
+    with mock.patch("infmax.seeding.auto.dmp_celf", side_effect=TooSlow):
+        infmax.select(graph, 20)
+    process = Process(graph, MODELS["ic"])
+    process.model.engines.racer(process, np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
+
+
 def the_rest():
     """What only some options or sizes call for."""
     small = infmax.generate("clustered", nodes=80, degree=4, p=0.2)
@@ -38,8 +48,7 @@ def the_rest():
     infmax.select(small, budget=6, nodes=costs)
     infmax.select(infmax.demo_graph(p=0.2), 30, method="dmp-celf")
     infmax.allocate(small, 2, cap=0.5)
-    process = Process(small, MODELS["ic"])
-    process.model.engines.racer(process, np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
+    infmax.select(networks()[1], 20)
     with mock.patch("infmax.engines.process.LARGE", 0):
         infmax.select(small, 3)
     infmax.select(infmax.generate("clustered", nodes=80, degree=4), 3, model="lt")
@@ -61,7 +70,7 @@ def csv_file(header, *columns):
 
 
 QUESTIONS = {
-    "select": lambda: [infmax.select(graph, 20) for graph in networks()],
+    "select": usual_selection,
     "estimate": lambda: [infmax.estimate(graph, [5]) for graph in networks()],
     "compare": lambda: infmax.compare(networks()[0], 5),
     "allocate": lambda: infmax.allocate(networks()[0], 5),
