@@ -10,11 +10,10 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 
 _FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
 _ROUGH_SLACK = 3e-3  # for large networks
-_TANGENT = "tangent"
 
 
 class Ceiling(NamedTuple):
@@ -28,23 +27,33 @@ def ceiling_at(process: Process, goal: Goal, start: Floats, spread: float, gradi
     return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
 
 
+def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
+    """Those that a large network has had so far, by their seeds."""
+    found: dict[bytes, tuple[Floats, float, Floats]] = process.known.setdefault("tangents", {})
+    return found
+
+
+def ceiling_beside(process: Process, goal: Goal, seeds: Ints) -> Ceiling:
+    """The ceiling at some seeds, among which are the included nodes. It gives up early on slopes that keep growing."""
+    start, key, known = process.start(seeds), seeds.tobytes(), _tangents(process)
+    if not process.large:
+        return ceiling_at(process, goal, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
+    if key not in known and len(seeds):
+        known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
+    elif key not in known:  # selection may have worked these out
+        known[key] = (start, 0.0, process.model.own_reach_bounds(process))
+    return ceiling_at(process, goal, *known[key])
+
+
 def ceiling_from_own_reaches(process: Process, goal: Goal) -> Ceiling:
     """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
 
-    Those are the questions that starve a sample. Elsewhere the slopes may grow without end, so it gives up early.
+    Those are the questions that starve a sample.
     """
-    start, key = process.start(goal.include), (_TANGENT, goal.include.tobytes())
-    if not process.large:
-        return ceiling_at(process, goal, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
-    if key not in process.known and len(goal.include):
-        process.known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
-    elif key not in process.known:  # selection may have worked these out
-        process.known[key] = (start, 0.0, process.model.own_reach_bounds(process))
-    return ceiling_at(process, goal, *process.known[key])
+    return ceiling_beside(process, goal, goal.include)
 
 
 def lowest_known_ceiling(process: Process, goal: Goal) -> float:
     """A tangent that selection has found on a large network holds for any goal, and costs nothing more."""
-    tangents = (found for key, found in process.known.items() if key[0] == _TANGENT)
-    ceilings = (ceiling_at(process, goal, *found) for found in tangents)
+    ceilings = (ceiling_at(process, goal, *found) for found in _tangents(process).values())
     return min((each.value + float(each.gains[goal.include].sum()) for each in ceilings), default=np.inf)

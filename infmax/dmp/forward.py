@@ -72,8 +72,10 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
 
     That side falls until what is still to come seems to be within `tolerance`. Nothing proves that it is.
     """
-    if process.steps <= _MOST_QUICK_SWEEPS:
+    if process.steps <= LONG_HORIZON:
         return dmp_est(process, start, streaming=True)
+    if not unlimited(process):
+        return dmp_inf(process, start, tolerance)
     memory.require(8 * process.graph.arcs + 17 * process.graph.nodes, "Message passing")
     sweeper, everyone = StreamingSweeper(process, start), StreamingSweeper(process, reachable(process, start) * 1.0)
     old, new = sweeper.silence(), sweeper.silence()
@@ -83,7 +85,7 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
         while not converged and len(spreads) <= _MOST_QUICK_SWEEPS:
             spreads.append(sweeper.step(old, new))
             old, new = new, old
-            falls = -np.diff(spreads[-3:])
+            falls = (-np.diff(spreads[-3:])).tolist()
             converged = len(falls) == 2 and still_to_come(falls[1], falls[0]) <= tolerance * spreads[-1]
             progress.advance()
     spread, marginals = sweeper.finish(old)

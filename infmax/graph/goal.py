@@ -54,8 +54,9 @@ class Goal:
             return float(bought.sum()), float(bought[-1]) if len(bought) else 0.0
         affordable = self.cost(self.pool) <= left
         gains, costs = gains[affordable], self.prices(self.pool)[affordable]
-        most = min(left / costs.min(initial=np.inf) + 1, len(costs))  # nodes that can be bought, the last in part
-        order = largest(gains / costs, int(most))
+        free = costs <= _FREE
+        most = left / costs.min(initial=np.inf, where=~free) + 1 + free.sum()  # that can be bought, the last in part
+        order = largest(np.where(free, np.inf, gains / costs), int(min(most, len(costs))))
         gains, costs = gains[order], costs[order]
         shares = np.clip((left - np.append(0, np.cumsum(costs)[:-1])[: len(costs)]) / costs, 0, 1)
         shares[costs <= _FREE] = 1

@@ -22,7 +22,7 @@ from infmax.sampling.search import Search
 from infmax.seeding.by_slopes import proven_by_slopes, slopes_or_sample
 from infmax.seeding.dmp_celf import TooSlow, dmp_celf
 from infmax.seeding.picks import Picks, Tuning
-from infmax.seeding.sentinels import with_sentinels
+from infmax.seeding.sentinels import sentinels
 from infmax.seeding.threshold_search import threshold_oracle, threshold_search
 
 _CHECK = (15_000, 100)  # covered sets, and more for each seed, on which DMP's seeds are checked
@@ -121,43 +121,41 @@ def _checked(process: Process, goal: Goal, search: Search, picks: Picks, tuning:
     return replace(picks, route="dmp", reason=reason)
 
 
-def _sampled(process: Process, goal: Goal, search: Search, tuning: Tuning, why: str) -> Picks:
+def _sampled(process: Process, goal: Goal, first: Ints, search: Search, tuning: Tuning, why: str) -> Picks:
     """On a large network, a sample that is slow to settle first has to beat the seeds of DMP's gradient."""
     trial = tuning.effort.work * max(_DEAR_CHECK, _TRIAL_SWEEPS * process.size / _VISIT_COST)
     if process.large and process.model.has("bounds") and not search.grow_until_sure(may_race=True, until_work=trial):
-        return slopes_or_sample(process, goal, search, tuning) or by_sampling(search, why)
+        return slopes_or_sample(process, goal, first, search, tuning) or by_sampling(search, why)
     return by_sampling(search, why)
 
 
-def _around_giant(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    """The goal includes sentinels. The few giant sets that a sample follows say too little of the gains."""
-    picks = None
-    if not (goal.cost(goal.pool) <= goal.left_after(goal.include)).any():
-        picks = Picks(goal.include, route="dmp", reason="")
-    elif process.large:
-        picks = proven_by_slopes(process, goal, tuning, _PROVEN_AROUND_GIANT)
-    picks = picks or _sampled(process, goal, Search(process, goal, tuning.random_seed, tuning.effort), tuning, "")
-    return replace(picks, gains=None, reason=f"DMP found seeds that set off a giant cluster. {picks.reason}".rstrip())
+def _around_giant(process: Process, goal: Goal, first: Ints, search: Search, tuning: Tuning) -> Picks:
+    """The `first` seeds end with sentinels. The few giant sets that a sample follows say too little of the gains."""
+    if proven := proven_by_slopes(process, goal, first, tuning, _PROVEN_AROUND_GIANT):
+        return replace(proven, reason=f"The first seeds set off a giant cluster. {proven.reason}")
+    search.draft()
+    picks = _sampled(process, goal, first, search, tuning, "DMP's bounds leave open what else can be won.")
+    return replace(picks, gains=None, reason=f"There is a giant cluster. {picks.reason}")
 
 
 def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     if not process.model.has("reverse sets"):
         return threshold_search(process, goal, tuning)
-    search = Search(process, goal, tuning.random_seed, tuning.effort, draft=False)
+    search, first = Search(process, goal, tuning.random_seed, tuning.effort, draft=False), goal.include
     search.draft(until_work=_FIRST_LOOK)
     if process.model.has("bounds"):
-        if (guarded := with_sentinels(process, goal, search.growing)) is not goal:
-            return _around_giant(process, guarded, tuning)
+        if len(first := sentinels(process, goal, search.growing)) > len(goal.include):
+            return _around_giant(process, goal, first, search, tuning)
         sparse = _is_dear(process, search) and search.growing.each < LARGE_SET
-        if sparse and (proven := proven_by_slopes(process, goal, tuning, _PROVEN)):
+        if sparse and (proven := proven_by_slopes(process, goal, first, tuning, _PROVEN)):
             return proven
     search.draft()
     if why := _why_not_dmp(process, goal, search, tuning):
-        return _sampled(process, goal, search, tuning, why)
+        return _sampled(process, goal, first, search, tuning, why)
     try:
         picks = dmp_celf(process, goal, most_passes=_OVERRUN * _passes(len(search.cover.seeds)) * tuning.effort.work)
     except TooSlow:
-        return _sampled(process, goal, search, tuning, "Greedy on DMP was slow to tell the candidates apart.")
+        return _sampled(process, goal, first, search, tuning, "Greedy on DMP was slow to tell the candidates apart.")
     return _checked(process, goal, search, picks, tuning)
 
 

@@ -1,8 +1,10 @@
 """Seeds straight from DMP's gradient, for where a sample is dear and greedy on DMP would take many passes."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from infmax.bounds.tangent import ceiling_from_own_reaches
+from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import reach_as_far, reaches
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
@@ -20,19 +22,25 @@ _HOPELESS = 0.01  # a sample that is this far behind would need more than its al
 _DUEL_WORK = 10_000_000  # activations for each side: about half a second
 
 
-def proven_by_slopes(process: Process, goal: Goal, tuning: Tuning, share: float) -> Picks | None:
-    """The nodes that add most to the included ones alone, if they reach this share of DMP's ceiling."""
-    ceiling = ceiling_from_own_reaches(process, goal)
-    seeds = draft(ceiling.gains, goal)
+def _after(first: Ints, slopes: Floats, goal: Goal) -> Ints:
+    """These seeds, and then the steepest nodes that fit."""
+    return draft(slopes, replace(goal, pool=goal.pool[~np.isin(goal.pool, first)], include=first))
+
+
+def proven_by_slopes(process: Process, goal: Goal, first: Ints, tuning: Tuning, share: float) -> Picks | None:
+    """The nodes that add most to the `first` seeds alone, if all reach this share of DMP's ceiling."""
+    ceiling = ceiling_beside(process, goal, first)
+    seeds = _after(first, ceiling.gains, goal)
     if not reaches(process, seeds, share * min(ceiling.value, process.total_value), tuning.random_seed):
         return None
     reason = f"In simulation, the seeds reach {share:.1%} of the most that DMP's bounds allow any to."
-    return Picks(seeds, None if len(goal.include) else ceiling.gains[seeds], 0, "dmp", reason)
+    apart = not len(first) and ceiling.value < process.total_value  # then each gains about what it reaches alone
+    return Picks(seeds, ceiling.gains[seeds] if apart else None, 0, "dmp", reason)
 
 
-def _slopes(process: Process, goal: Goal) -> Floats:
+def _slopes(process: Process, goal: Goal, first: Ints) -> Floats:
     """Those of the ceiling, or near the critical point those of the first few steps."""
-    ceiling = ceiling_from_own_reaches(process, goal)
+    ceiling = ceiling_beside(process, goal, first)
     if ceiling.value < process.total_value:
         return ceiling.gains
     return process.until(min(process.steps, _STEPS)).gradient.at(ceiling.start)[1]
@@ -54,13 +62,13 @@ def _raced(process: Process, goal: Goal, seeds: Ints, rivals: Ints, tuning: Tuni
     return Picks(*race.cover.in_greedy_order(), race.calls, "sampling", reason)
 
 
-def slopes_or_sample(process: Process, goal: Goal, search: Search, tuning: Tuning) -> Picks | None:
-    """The nodes with the steepest slopes, against a search whose sample is still noisy. None if the search wins.
+def slopes_or_sample(process: Process, goal: Goal, first: Ints, search: Search, tuning: Tuning) -> Picks | None:
+    """The steepest nodes after the `first`, against a search whose sample is still noisy. None if the search wins.
 
     The search goes on unless they are ahead by most of what it could still gain.
     """
-    slopes, theirs = _slopes(process, goal), search.cover.seeds
-    ours, shortlist = draft(slopes, goal), best_candidates(slopes, goal, _SHORTLIST * len(theirs))
+    slopes, theirs = _slopes(process, goal, first), search.cover.seeds
+    ours, shortlist = _after(first, slopes, goal), best_candidates(slopes, goal, _SHORTLIST * len(theirs))
     if raced := _raced(process, goal, ours, np.concatenate([shortlist, theirs]), tuning):
         return raced
 

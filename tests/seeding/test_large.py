@@ -1,9 +1,14 @@
 """The routes of `auto` for large networks, on networks that are only treated as large."""
 
+import json
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import infmax
+from infmax.report.files import to_json
+from infmax.sampling.growth import EFFORTS
 from tests.seeding.test_selectors import scored
 from tests.work import at_most
 
@@ -12,6 +17,7 @@ from tests.work import at_most
 def large(monkeypatch):
     monkeypatch.setattr("infmax.engines.process.LARGE", 0)
     monkeypatch.setattr("infmax.seeding.auto._DEAR_CHECK", 1_000_000)
+    monkeypatch.setitem(EFFORTS, "normal", replace(EFFORTS["normal"], most_work=20_000_000))
 
 
 def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_sample(large):
@@ -35,8 +41,9 @@ def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, ques
     stars, giant = sum(seed >= 20_000 for seed in choice.seeds), scored(graph, list(graph.labels)[:200], 200) - 200
     assert "giant cluster" in choice.reason and set(question.get("include", [])) <= set(choice.seeds)
     assert stars >= len(choice.seeds) - 3 and scored(graph, choice.seeds, 500) >= giant + 61 * stars
+    assert json.loads(to_json(choice.to_dict()))["guarantee"]["ratio"] > 0.9
     assert sum(choice.gains) == pytest.approx(choice.spread.estimate, rel=0.01)
-    assert choice.guarantee.optimum_upper >= giant + 61 * (len(choice.seeds) - 1) and choice.guarantee.ratio > 0.9
+    assert choice.guarantee.optimum_upper >= giant + 61 * (len(choice.seeds) - 1)
 
 
 @pytest.mark.parametrize(("kind", "p"), [("erdos-renyi", 0.095), ("clustered", 0.04)])
@@ -54,4 +61,24 @@ def test_the_quick_upper_bound_is_above_dmp_node_by_node(large, p, horizon):
     quick = infmax.select(graph, 5, method="degree", horizon=horizon, runs=50)
     full = infmax.estimate(graph, quick.seeds, method="dmp", horizon=horizon, tolerance=1e-10)
     assert all(quick.node_bounds[1][node] >= full.marginals[node] - 1e-9 for node in range(2000))
-    assert quick.spread.dmp <= 1.3 * full.spread.dmp
+    assert json.loads(to_json(quick.to_dict()))["spread"]["dmp"] <= 1.3 * full.spread.dmp
+
+
+def test_sentinels_that_miss_a_second_giant_or_crowd_into_a_clique_are_not_kept(monkeypatch):
+    monkeypatch.setattr("infmax.sampling.growth._GIANT_SET", 500)
+    one = infmax.generate("erdos-renyi", nodes=1500, degree=10).to_arrays()
+    clique = np.array(np.nonzero(1 - np.eye(15))) + 3000
+    ends = [
+        np.concatenate([each, each + 1500, inner, [last]])
+        for each, inner, last in zip(one, clique, (3000, 0), strict=False)
+    ]
+    graph = infmax.Graph.from_arrays(*ends, np.append(np.full(2 * len(one[0]), 0.3), np.ones(211)))
+    assert sorted(seed // 1500 % 2 for seed in infmax.select(graph, 2, runs=0).seeds) == [0, 1]
+    assert sum(seed >= 3000 for seed in infmax.select(graph, 12, runs=0).seeds) == 1
+
+
+def test_a_budget_of_nothing_still_has_a_ceiling_over_all_the_free_nodes():
+    graph = infmax.generate("clustered", nodes=300, degree=6, p=0.2)
+    choice = infmax.select(graph, budget=0, nodes={"cost": {node: min(node % 30, 1) for node in range(300)}})
+    ceilings = choice.guarantee.optimum_upper, choice.guarantee.optimum_upper_sampled
+    assert len(choice.seeds) == 10 and min(ceilings) >= choice.spread.simulated.low
