@@ -22,7 +22,7 @@ _COST_POWERS = (0.0, 0.3, 0.6)  # a beginning favours gain / cost to this power;
 _FOR_FREE_NODES = 1e-80  # a budget of 0 still buys the nodes that cost nothing
 BEHIND = 3.0  # standard errors; a node that is further behind every seed is no contender
 _CAUTION = 2.0  # standard deviations of the loss that are added to its mean
-_MOST_CROWDING = 1.5
+_CROWDING = (0.5, 1.5)  # its least and its most; see `Cover.doubt`
 _CUT_MARGIN = 0.75  # of the weakest seed's loss; a cut right at it would have to be made again after most exchanges
 
 
@@ -158,7 +158,7 @@ class Cover:
         contending = (leads > -BEHIND) & ~choice.taken
         scatter = math.sqrt(max(float((rivals.risk - rivals.regret**2).sum()), 0))
         loss, count = float(rivals.regret.sum()) + _CAUTION * scatter, int(np.count_nonzero(contending))
-        crowding = min(math.sqrt(count / max(len(self.chosen), 1)) / 2, _MOST_CROWDING)
+        crowding = float(np.clip(math.sqrt(count / max(len(self.chosen), 1)) / 2, *_CROWDING)) if count else 0.0
         regret = crowding * loss / max(self.covered, 1)
         return Doubt(regret, self.nodes[contending], self.unit * float(gains[contending].sum()))
 
