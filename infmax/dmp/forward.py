@@ -19,7 +19,7 @@ SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by m
 _SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
 _THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
 _REST = 8  # a side that moves this many times less than the other is swept only once in as many rounds
-_MOST_QUICK_SWEEPS = 40  # enough to lose a factor of 10⁶ where a cascade shrinks by 30% a step
+_MOST_QUICK_SWEEPS = 30  # about enough to lose a factor of 10⁶ where a cascade shrinks by a fifth a step
 
 
 def unlimited(process: Process) -> bool:
@@ -76,19 +76,17 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
         return dmp_est(process, start, streaming=True)
     if not unlimited(process):
         return dmp_inf(process, start, tolerance)
-    memory.require(8 * process.graph.arcs + 17 * process.graph.nodes, "Message passing")
-    sweeper, everyone = StreamingSweeper(process, start), StreamingSweeper(process, reachable(process, start) * 1.0)
-    old, new = sweeper.silence(), sweeper.silence()
-    spreads, converged = [everyone.step(new, old)], False
-    sweeper.wake_all()
+    memory.require(5 * process.graph.arcs + 17 * process.graph.nodes, "Message passing")
+    sweeper = StreamingSweeper(process, start)
+    messages, converged = sweeper.silence(), False
+    spreads = [StreamingSweeper(process, reachable(process, start) * 1.0).relax(messages)]
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) <= _MOST_QUICK_SWEEPS:
-            spreads.append(sweeper.step(old, new))
-            old, new = new, old
+            spreads.append(sweeper.relax(messages))
             falls = (-np.diff(spreads[-3:])).tolist()
             converged = len(falls) == 2 and still_to_come(falls[1], falls[0]) <= tolerance * spreads[-1]
             progress.advance()
-    spread, marginals = sweeper.finish(old)
+    spread, marginals = sweeper.finish(messages)
     return DmpPass(marginals, spread, (), len(spreads), converged, 1.0)
 
 

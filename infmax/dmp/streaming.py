@@ -14,10 +14,11 @@ from infmax.graph.csr import Csr
 from infmax.runtime.arrays import Flags, Floats, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
-from infmax.runtime.threads import PerWorker, in_parallel
+from infmax.runtime.threads import PerWorker, in_parallel, spans
 
 ROUND_UP = 1 + 2.0**-23  # makes up for what storing in single precision may round away
 _AHEAD = 48  # arcs; enough to keep the memory busy
+_STAGES, _FEWEST_BLOCKS = 16, 8  # of a sweep in place; so few of its messages are held back, and the cores have work
 _MOSTLY_AWAKE = 0.1  # beyond this share of the nodes, skipping the rest costs more than it saves
 
 
@@ -29,13 +30,15 @@ class _Step(NamedTuple):
     new: Floats  # empty: send nothing
     marginals: Floats  # empty: not wanted
     awake: Flags  # the nodes that a message has reached; empty: treat all as awake
+    held: Floats  # for a sweep in place: it stands in for the slots that are being read,
+    first_held: int  # which begin here
 
 
 @kernel
 def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tuple[float, int]:
     """Returns the spread that the old messages imply on these nodes, and how many of them were reached."""
     offsets, targets, chance, slots, in_offsets, _, mutual = csr
-    start, values, overlap, old, new, marginals, awake = step
+    start, values, overlap, old, new, marginals, awake, held, first_held = step
     sparse = len(awake) > 0
     one, final = np.uint64(1), np.uint64(len(slots) - 1)  # unsigned indices spare numba's test for negative ones
     total, reached = 0.0, 0
@@ -70,7 +73,11 @@ def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tupl
                 after, x = suffix[arc - out], old[inbox + arc - out]
                 message = seed + (1 - seed) * (prefix * (1 - overlap * after) + after)
                 prefix = prefix * (1 - overlap * x) + x
-            new[slots[arc]] = min(chance[arc] * message * ROUND_UP, 1.0)
+            sent, place = min(chance[arc] * message * ROUND_UP, 1.0), wide(slots[arc]) - first_held
+            if (place >= 0) & (place < len(held)):
+                held[place] = sent
+            else:
+                new[slots[arc]] = sent
             arc += one
         if sparse:
             for other in range(wide(out), wide(end)):
@@ -87,13 +94,29 @@ class StreamingSweeper:
     def silence(self) -> Floats:
         return np.zeros(self._process.graph.arcs, np.float32)
 
-    def wake_all(self) -> None:
-        """For messages that did not grow from the seeds."""
-        self._awake = self._awake[:0]
-
     def step(self, old: Floats, new: Floats) -> float:
         """Nodes that nothing has reached are skipped, so `new` must be zero or from an earlier step."""
         return self._run(old, new, np.zeros(0))
+
+    def relax(self, messages: Floats) -> float:
+        """A sweep in place (Gauss-Seidel) over all nodes. It reaches the fixed point in about half the sweeps.
+
+        It goes in stages, each of which holds back what it sends to its own nodes. So no result depends on the cores.
+        """
+        process, total, nothing = self._process, 0.0, np.zeros(0)
+        csr, blocks, self._awake = process.graph.csr, process.graph.blocks, self._awake[:0]
+        for stage in spans(0, len(blocks), max(len(blocks) / _STAGES, _FEWEST_BLOCKS)):
+            some = blocks[slice(*stage)]
+            slots = slice(int(csr.in_offsets[some[0][0]]), int(csr.in_offsets[some[-1][1]]))
+            given = (self._start, process.values, overlap_of(process), messages, messages, nothing, self._awake)
+            step = _Step(*given, messages[slots].copy(), slots.start)
+            total += sum(spread for spread, _ in self._over(some, step))
+            messages[slots] = step.held
+        return total
+
+    def _over(self, blocks: list[tuple[int, int]], step: _Step) -> list[tuple[float, int]]:
+        csr, jobs = self._process.graph.csr, self._process.jobs
+        return in_parallel(lambda block, worker: _sweep(csr, step, self._suffix[worker], *block), blocks, jobs)
 
     def finish(self, old: Floats) -> tuple[float, Floats]:
         """The spread and the marginals of the last step, which sends nothing."""
@@ -102,12 +125,8 @@ class StreamingSweeper:
 
     def _run(self, old: Floats, new: Floats, marginals: Floats) -> float:
         process = self._process
-        step = _Step(self._start, process.values, overlap_of(process), old, new, marginals, self._awake)
-        parts = in_parallel(
-            lambda block, worker: _sweep(process.graph.csr, step, self._suffix[worker], *block),
-            process.graph.blocks,
-            process.jobs,
-        )
+        step = _Step(self._start, process.values, overlap_of(process), old, new, marginals, self._awake, old[:0], 0)
+        parts = self._over(process.graph.blocks, step)
         if sum(reached for _, reached in parts) > _MOSTLY_AWAKE * process.graph.nodes:
-            self.wake_all()
+            self._awake = self._awake[:0]
         return sum(total for total, _ in parts)

@@ -56,12 +56,14 @@ def test_a_dear_sample_and_the_slopes_together_do_as_well_as_a_long_search(monke
 
 
 @pytest.mark.parametrize(("p", "horizon"), [(0.05, None), (0.2, None), ("wc", None), (0.2, 4), (0.1, 100)])
-def test_the_quick_upper_bound_is_above_dmp_node_by_node(large, p, horizon):
+def test_the_quick_upper_bound_is_above_dmp_node_by_node(large, monkeypatch, p, horizon):
+    monkeypatch.setattr("infmax.graph.core._BLOCK_WORK", 500)  # so that a sweep in place has several stages
     graph = infmax.generate("clustered", nodes=2000, degree=6, p=p)
     quick = infmax.select(graph, 5, method="degree", horizon=horizon, runs=50)
     full = infmax.estimate(graph, quick.seeds, method="dmp", horizon=horizon, tolerance=1e-10)
     assert all(quick.node_bounds[1][node] >= full.marginals[node] - 1e-9 for node in range(2000))
     assert json.loads(to_json(quick.to_dict()))["spread"]["dmp"] <= 1.3 * full.spread.dmp
+    assert infmax.select(graph, 5, method="degree", horizon=horizon, runs=50, jobs=1).spread.dmp == quick.spread.dmp
 
 
 def test_sentinels_that_miss_a_second_giant_or_crowd_into_a_clique_are_not_kept(monkeypatch):
