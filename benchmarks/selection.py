@@ -16,6 +16,7 @@ from benchmarks.common import Case, cases, data_option, executable, print_header
 
 EQUAL_QUALITY = 0.997  # of the best known spread: what `auto` aims at on every row
 _SUBSIM_EPSILONS = (0.01, -0.05, -0.1, -0.15, -0.2, -0.25)
+_HIST_EPSILONS = (0.1, 0.01, -0.05)
 _PMC_SAMPLES = (200, 800)
 _REPEATS, _HOPELESS = 3, 0.995
 _PATIENCE = 10  # seconds, after which SubSIM is stopped
@@ -37,7 +38,7 @@ def _at_equal_quality(case: Case, run: Callable[[int, Any], peers.Run], ladder: 
             times.append(time)
             shares.append(case.share_of_positions(seeds))
         time, share = statistics.median(times), statistics.mean(shares)
-        found = (time, f"{time:.3g} s ({setting}, {share:.1%})")
+        found = (time, f"{time:.3g} s ({setting}, {share:.1%}{', short' * (share < EQUAL_QUALITY)})")
         if share >= EQUAL_QUALITY or time > _LONG:
             break
     return found
@@ -48,7 +49,7 @@ def _subsim(case: Case, executable: Path, folder: Path) -> list[tuple[float, str
     run = partial(peers.subsim(executable, case.graph, folder), patience=_PATIENCE)
     plain = _at_equal_quality(case, run, _SUBSIM_EPSILONS)
     constant = case.graph.cleaning.rule.name == "constant"
-    return [plain, _at_equal_quality(case, partial(run, hist=True), _SUBSIM_EPSILONS) if constant else None]
+    return [plain, _at_equal_quality(case, partial(run, hist=True), _HIST_EPSILONS) if constant else None]
 
 
 def _imm(case: Case, limit: float) -> tuple[float, str]:
@@ -87,7 +88,11 @@ def selection(data: Path, subsim: Path | None, pmc: Path | None, imm_limit: floa
                 theirs.append(_at_equal_quality(case, run, _PMC_SAMPLES) if usual else None)
         if imm_limit:
             theirs.append(_imm(case, imm_limit) if usual else None)
-        cells = [cell for peer in theirs for cell in ([peer[1], f"{peer[0] / ours:.1f}"] if peer else ["-", "-"])]
+        cells = [
+            cell
+            for peer in theirs
+            for cell in ([peer[1], f"{peer[0] / ours:.1f}".replace("inf", "-")] if peer else ["-", "-"])
+        ]
         print_row(case.name, f"{ours:.3f}", *cells)
     if answered := [ratio for ratio in ratios if 0 < ratio < float("inf")]:
         least, mean = min(answered), statistics.geometric_mean(answered)
