@@ -13,7 +13,7 @@ from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints
 
 _FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
-_ROUGH_SLACK = 3e-3  # for large networks
+_ROUGH_SLACK = 3e-3  # for large networks, where a finer one takes several more sweeps for a fraction of a percent
 
 
 class Ceiling(NamedTuple):

@@ -21,7 +21,7 @@ _FIRST_WORK, _FIRST_WORLDS = 200_000, (16, 1000)  # a first round takes a few mi
 _TRUSTED_WORLDS = 200  # with fewer, the contenders' variances are too rough to drop any by
 _MATTERS, _UNSEEN = 0.003, 3  # an event that moves the spread by this share should happen this often
 _MOST_GROWTH = 2  # doubt ends abruptly, and a round costs little beside its worlds
-_MOST_WORLDS = 10**6
+_MOST_WORLDS = 10**6  # it ends a race among nodes that reach next to nothing, whose worlds are all but free
 
 
 def first_work(world: float) -> float:

@@ -16,9 +16,9 @@ from infmax.seeding.candidates import best_candidates
 
 _STEPS = 3  # what a node reaches so soon decides whether its cascade takes off
 _LONG = 32  # steps; under a nearer deadline, seeds also have to cross the cluster in time
-_FEWEST_SETS = 4
+_FEWEST_SETS = 4  # fewer may be the rare large cascades of a network without a giant cluster
 _WORK = 6_000_000  # nodes visited for giant sets: about a third of a second
-_MOST_TRIED = 200
+_MOST_TRIED = 200  # nodes; each costs a pass over the giant sets
 _LEAST_SHARE = 0.25  # of the giant sets that are still missed, which a node has to lie in
 _MANY_OTHERS, _MOSTLY = 30, 0.5  # so many further seeds make up for sentinels that lie in just this share of the sets
 
