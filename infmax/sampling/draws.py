@@ -16,6 +16,7 @@ from infmax.runtime.threads import PerWorker, in_parallel, spans
 from infmax.sampling.sets import WHOLE, Sample, Sets, Thinning
 
 PART = 2**18  # visits per call of a kernel: a few milliseconds, and its output stays in the cache
+_PROBE = 8  # sets that are drawn only to learn what one costs, where that can be anything
 _LEAST_TASK = 20_000  # visits; fewer are not worth a thread
 
 
@@ -67,6 +68,29 @@ def limit_of(draw: Draw, bits: Any, nodes: int) -> int:
     return nodes + 1 if followed else draw.thinning.large + 1
 
 
+class Tally(NamedTuple):
+    """Where a sampler that draws one set at a time puts them."""
+
+    members: Ints
+    alone: Ints
+    counts: Ints
+
+    @classmethod
+    def blank(cls, nodes: int) -> "Tally":
+        return cls(*(np.zeros(shape, np.uint32) for shape in (PART + nodes, nodes, (nodes, 2))))
+
+
+@helper
+def add_set(draw: Draw, tally: Tally, found: Ints, size: int, offsets: Ints, kept: int) -> int:
+    """Count the set of the first `size` nodes found. Returns the new number of sets in `offsets`."""
+    for place in range(size):
+        tally.members[offsets[kept] + place] = found[place]
+        tally.counts[found[place], 1 if size > draw.thinning.large else 0] += 1
+    tally.alone[found[0]] += size == 1
+    offsets[kept + 1] = offsets[kept] + size
+    return kept + (size > 1)
+
+
 def _weight(thinning: Thinning) -> float:
     """Of a large set. Thinning keeps one in a whole number of them, so that sums of weights are exact."""
     return float(round(1 / thinning.kept)) if thinning.kept else 0.0
@@ -114,3 +138,31 @@ class Sampler(ABC, Generic[Scratch]):
         for scratch in (first, *others):
             scratch.alone[:], scratch.counts[:] = 0, 0
         return Sample(count, work, list(parts), alone, weighted, sum(abandoned), sum(other_work))
+
+
+class SingleSampler(Sampler[Tally]):
+    """A sampler whose kernel draws one set at a time."""
+
+    def __init__(self, process: Process, key: np.uint64, each: float) -> None:
+        super().__init__(process, key, each)
+        if not each:
+            self.draw(_PROBE)
+
+    @abstractmethod
+    def _fill(self, draw: Draw, span: tuple[int, int], worker: int, offsets: Ints) -> tuple[int, int, int, int, int]:
+        """Draw the sets of a span into the worker's tally, until a part is full.
+
+        Returns how many were drawn, kept in `offsets` and abandoned, the nodes visited, and the other work.
+        """
+
+    def _blank(self) -> Tally:
+        return Tally.blank(self._process.graph.nodes)
+
+    def _draw_span(self, draw: Draw, span: tuple[int, int], worker: int) -> list[Part]:
+        (first, last), parts = span, []
+        while first < last:
+            offsets = np.empty(last - first + 1, np.int64)
+            done, kept, *counts = self._fill(draw, (first, last), worker, offsets)
+            parts.append(Part(stored(offsets[: kept + 1], self._scratch[worker].members, draw.thinning), *counts))
+            first += done
+        return parts
