@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from infmax.graph.generators import generate as generate
     from infmax.results.cascades import Cascades as Cascades
     from infmax.results.comparison import Comparison as Comparison
+    from infmax.results.epidemic import Curves as Curves
+    from infmax.results.epidemic import Epidemic as Epidemic
     from infmax.results.estimate import Estimate as Estimate
     from infmax.results.figures import Guarantee as Guarantee
     from infmax.results.figures import Spread as Spread
@@ -40,6 +42,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Cascades": "results.cascades",
     "Comparison": "results.comparison",
+    "Curves": "results.epidemic",
+    "Epidemic": "results.epidemic",
     "Estimate": "results.estimate",
     "Graph": "graph.core",
     "Guarantee": "results.figures",

@@ -34,7 +34,7 @@ class Split:
 
 def by_degree(process: Process, knapsack: Knapsack) -> Floats:
     """The plain plan that fills the caps in order of out-degree per cost."""
-    degrees = process.graph.out_degrees[knapsack.nodes] / knapsack.costs[knapsack.nodes]
+    degrees = process.degrees[knapsack.nodes] / knapsack.costs[knapsack.nodes]
     return knapsack.start(knapsack.pour(np.argsort(-degrees, kind="stable"), knapsack.limits, knapsack.budget))
 
 

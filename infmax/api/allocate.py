@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import AllocateOptions, documented
 from infmax.api.setup import Setup, constraints, set_up
@@ -25,7 +25,9 @@ from infmax.seeding.picks import Tuning
 
 def check_model(model: Model) -> None:
     for need in ("diminishing returns", "reverse sets"):
-        model.require(need, "allocate", "Use --model ic or lt, or choose whole seeds with select.")
+        model.require(
+            need, "allocate", "Use --model ic or lt, or sir without --timed; or choose whole seeds with select."
+        )
 
 
 def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
@@ -77,11 +79,19 @@ def allocate(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     include: Any = None,
+    include_file: Any = None,
     exclude: Any = None,
+    exclude_file: Any = None,
     effort: str = "normal",
     runs: int | None = None,
     random_seed: int = 0,
@@ -105,11 +115,19 @@ def allocate(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         include=include,
+        include_file=include_file,
         exclude=exclude,
+        exclude_file=exclude_file,
         effort=effort,
         runs=runs,
         random_seed=random_seed,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
@@ -78,14 +78,22 @@ def compare(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     theta: float | None = None,
     eta: float | None = None,
     budget: float | None = None,
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     include: Any = None,
+    include_file: Any = None,
     exclude: Any = None,
+    exclude_file: Any = None,
     uncertainty: float = 0.0,
     samples: int = 1000,
     epsilon: float = 0.1,
@@ -112,14 +120,22 @@ def compare(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         theta=theta,
         eta=eta,
         budget=budget,
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         include=include,
+        include_file=include_file,
         exclude=exclude,
+        exclude_file=exclude_file,
         uncertainty=uncertainty,
         samples=samples,
         epsilon=epsilon,

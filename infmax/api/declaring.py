@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from inspect import get_annotations
 from numbers import Integral
@@ -14,6 +14,8 @@ from infmax.errors import InputError, one_of, quoted, whole, within
 
 Horizon = int | float | str | None
 Time = str | float | date | None
+Duration = str | float | timedelta | None
+SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 ANY_START = "any"
 RoleColumns = Mapping[str, str | int] | str | None
 
@@ -113,7 +115,20 @@ def _time(flag: str, time: Any) -> str:
     return ANY_START if str(time).strip().lower() == ANY_START else str(time)
 
 
-SWITCH, TIME = Kind(bool, _truth), Kind(str, _time)
+def _duration(flag: str, given: Any) -> float | str:
+    """A number, or one with its unit as text."""
+    text = f"{given.total_seconds()}s" if isinstance(given, timedelta) else str(given).strip()
+    unit = text[-1:] if text[-1:] in SECONDS_IN else ""
+    try:
+        amount = within(flag, float(text.removesuffix(unit)), 0, above=True)
+    except ValueError:
+        raise InputError(
+            f"{flag} must be a time above 0: in the file's unit, or as in 90s, 30m, 12h or 3d; not {quoted(given)}."
+        ) from None
+    return f"{amount:.12g}{unit}" if unit else amount
+
+
+SWITCH, TIME, DURATION = Kind(bool, _truth), Kind(str, _time), Kind(str, _duration)
 STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))

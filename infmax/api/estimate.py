@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
+from infmax.api.lists import listed
 from infmax.api.options import EstimateOptions, SeedOptions, documented
-from infmax.api.setup import Setup, listed, set_up
-from infmax.errors import InputError, within
+from infmax.api.setup import Setup, set_up
+from infmax.errors import InputError, counted, within
 from infmax.formats.seeds import read_seeds
 from infmax.graph.core import Graph
 from infmax.results.estimate import Estimate
@@ -51,7 +52,10 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
         start[graph.labels.indices(listed(seeds), "seed")] = 1
     if not str(file).lower().endswith(".json"):  # a saved result has the right numbers
         setup.doubt_numbering(np.flatnonzero(start), "the seeds")
-    return start
+    setup.require_in_play(np.flatnonzero(start == 1), "a seed")
+    if barred := int(np.count_nonzero(start[~setup.in_play])):
+        setup.notes.append(f"The seeding probability is 0 for {counted(barred, 'node')} of --immune or --reached.")
+    return start * setup.in_play
 
 
 @documented
@@ -65,11 +69,17 @@ def estimate(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     runs: int | None = None,
     tolerance: float = 1e-7,
     random_seed: int = 0,
@@ -94,11 +104,17 @@ def estimate(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         theta=theta,
         eta=eta,
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         runs=runs,
         tolerance=tolerance,
         random_seed=random_seed,

@@ -13,6 +13,7 @@ from typing import Annotated, Any, TypeVar
 from infmax.api.declaring import (
     AMOUNT_OR_SHARE,
     BUDGET_TO_SPLIT,
+    DURATION,
     FILE,
     FILES,
     LABELS,
@@ -21,6 +22,7 @@ from infmax.api.declaring import (
     TEXT,
     TEXTS,
     TIME,
+    Duration,
     Horizon,
     Option,
     Options,
@@ -52,6 +54,7 @@ _RUNS = Option(whole_number(0, _MOST_RUNS), None, "R",
                "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000.", _SPREAD)
 _DATE_ORDER = Option(
     choice("dmy", "mdy"), None, "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _MISREAD)
+_EXCLUDE_FILE = Option(FILE, None, "FILE", "As --exclude, from a list of labels or a saved result.", stored=False)
 _OUT = Option(TEXT, None, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 
 
@@ -103,7 +106,7 @@ class ProcessOptions(Options):
     """What spreads, until when, and what it is worth."""
 
     model: Annotated[str, Option(
-        TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold) or threshold.", _SPREAD)]
+        TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold), sir or threshold.", _SPREAD)]
     horizon: Annotated[Horizon, _HORIZON]
     start: Annotated[Time, Option(
         TIME, None, "TIME",
@@ -111,19 +114,36 @@ class ProcessOptions(Options):
         "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)]
     end: Annotated[Time, Option(TIME, None, "TIME", "With --timed: use the contacts until this time.", _SPREAD)]
     nodes: Annotated[Any, Option(
-        FILE, None, "FILE", "A table with node and any of cost, value, cap, group, theta and eta.", _SPREAD)]
+        FILE, None, "FILE", "A table with node and any of cost, value, cap, group, gamma, theta and eta.", _SPREAD)]
     node_columns: Annotated[RoleColumns, Option(
-        columns_by_role("node", "cost", "value", "cap", "group", "theta", "eta"), None, "ROLE=COLUMN,...",
+        columns_by_role("node", "cost", "value", "cap", "group", "gamma", "theta", "eta"), None, "ROLE=COLUMN,...",
         "Which column of --nodes, or which of the network's node attributes, is which: node=Name,cost=Fee,group=Team.",
         _SPREAD)]
     default_value: Annotated[float, Option(number(0), 0.0, "V", "The value of nodes that --nodes gives none.", _SPREAD)]
+    immune: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that are never reached and pass nothing on.", _SPREAD)]
+    immune_file: Annotated[Any, Option(
+        FILE, None, "FILE", "As --immune, from a list of labels or a saved result.", _SPREAD, stored=False)]
+    reached: Annotated[Any, Option(
+        LABELS, None, "A,B", "All whom an earlier wave reached before it ended. Only new nodes count.", _SPREAD)]
+    reached_file: Annotated[Any, Option(
+        FILE, None, "FILE", "As --reached, from a list of labels or one cascade of simulate.", _SPREAD, stored=False)]
     random_seed: Annotated[int, Option(whole_number(0), 0, "N", "All randomness.", _SPREAD)]
     jobs: Annotated[int | None, Option(
         whole_number(1), None, "N", "Cores; all unless given. No result depends on it.", _SPREAD, stored=False)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelParameters(Options):
+class RecoveryParameters(Options):
+    gamma: Annotated[float | None, Option(
+        number(0, 1), None, "G", "For --model sir: an infectious node's chance of recovering at each step.", _SPREAD)]
+    infectious_period: Annotated[Duration, Option(
+        DURATION, None, "TIME",
+        "For --model sir with --timed: how long a node is infectious on average, in the file's unit or as in 90s, 30m, "
+        "12h or 3d.", _SPREAD)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelParameters(RecoveryParameters):
     """A model names those that it takes, with their defaults."""
 
     theta: Annotated[float | None, Option(
@@ -153,6 +173,8 @@ class SearchOptions(ProcessOptions):
         "normal, or high to spend about ten times as long on the seeds and their guarantee.")]
     include: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must be chosen.")]
     exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must not be chosen.")]
+    include_file: Annotated[Any, replace(_EXCLUDE_FILE, help="As --include, from a list of labels or a saved result.")]
+    exclude_file: Annotated[Any, _EXCLUDE_FILE]
     runs: Annotated[int | None, _RUNS]
 
 
@@ -191,7 +213,7 @@ class CompareOptions(ChoiceOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AllocateOptions(SearchOptions):
+class AllocateOptions(SearchOptions, RecoveryParameters):
     budget: Annotated[float, Option(BUDGET_TO_SPLIT, None, "B", "The total to spend.", required=True)]
     cap: Annotated[float, Option(number(0, 1, above=True), 1.0, "C", "No node gets a seeding probability above this.")]
     response: Annotated[str, Option(
@@ -218,6 +240,7 @@ class SimulateOptions(SeedOptions):
 class RankOptions(ProcessOptions, ModelParameters):
     top: Annotated[int, Option(whole_number(1), 20, "N", "How many nodes to rank.")]
     exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that are not ranked.")]
+    exclude_file: Annotated[Any, _EXCLUDE_FILE]
     runs: Annotated[int | None, replace(
         _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")]
 

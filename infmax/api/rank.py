@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.options import RankOptions, documented
-from infmax.api.setup import listed, set_up
+from infmax.api.setup import set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
 from infmax.results.figures import Seconds
@@ -24,12 +24,19 @@ def rank(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     exclude: Any = None,
+    exclude_file: Any = None,
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
@@ -49,12 +56,19 @@ def rank(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         theta=theta,
         eta=eta,
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         exclude=exclude,
+        exclude_file=exclude_file,
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
@@ -63,9 +77,8 @@ def rank(
     process, labels = setup.process, setup.process.graph.labels
     if options.runs == 0:
         raise InputError("rank needs simulations for its intervals. Raise --runs, or leave it out.")
-    excluded = labels.indices(listed(exclude), "excluded node")
-    setup.settings["exclude"] = [str(labels[node]) for node in excluded]
-    if not len(pool := np.setdiff1d(np.arange(len(labels)), excluded)):
+    pool = np.setdiff1d(np.flatnonzero(setup.in_play), setup.listed("exclude"))
+    if not len(pool):
         raise InputError("No node is left to rank. Shorten --exclude.")
     top = min(options.top, len(pool))
     found = own_reaches(process, pool, top, options.runs, options.random_seed)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
@@ -47,6 +47,8 @@ def select(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     theta: float | None = None,
     eta: float | None = None,
     budget: float | None = None,
@@ -56,8 +58,14 @@ def select(
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     include: Any = None,
+    include_file: Any = None,
     exclude: Any = None,
+    exclude_file: Any = None,
     uncertainty: float = 0.0,
     samples: int = 1000,
     epsilon: float = 0.1,
@@ -85,6 +93,8 @@ def select(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         theta=theta,
         eta=eta,
         budget=budget,
@@ -94,8 +104,14 @@ def select(
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         include=include,
+        include_file=include_file,
         exclude=exclude,
+        exclude_file=exclude_file,
         uncertainty=uncertainty,
         samples=samples,
         epsilon=epsilon,

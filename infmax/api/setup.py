@@ -1,6 +1,6 @@
 """The door: a command's options, checked once and turned into a process."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -8,10 +8,11 @@ from typing import Any, Generic, TypedDict, TypeVar
 
 import numpy as np
 
+from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
-from infmax.api.options import MODEL_PARAMETERS, ProcessOptions, SearchOptions, command_of
+from infmax.api.lists import nodes_of
+from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
-from infmax.engines.model import Model
 from infmax.engines.process import NO_VALUES, Process
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.networks.reader import read_graph
@@ -19,7 +20,7 @@ from infmax.formats.nodes import GROUP, NodeTable, read_nodes
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph.core import Graph
 from infmax.graph.groups import Groups
-from infmax.models import MODELS, model_named
+from infmax.models import model_named
 from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.runtime import ahead
@@ -28,13 +29,6 @@ from infmax.runtime.threads import cores_for
 
 Given = TypeVar("Given", bound=ProcessOptions, covariant=True)
 Asked = TypeVar("Asked", bound=ProcessOptions)
-
-
-def listed(labels: Any) -> Iterable[Any]:
-    """One label by itself counts as a list of one."""
-    if labels is None:
-        return ()
-    return labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
 
 
 def as_graph(given: Any) -> Graph:
@@ -99,6 +93,7 @@ class Setup(Generic[Given]):
     table: NodeTable
     settings: dict[str, Any]
     notes: list[str]
+    earlier: Floats | None = None  # by node: the value that an earlier wave reached
 
     @cached_property
     def groups(self) -> Groups | None:
@@ -106,11 +101,29 @@ class Setup(Generic[Given]):
 
     def fields(self, seconds: Seconds) -> CommonFields:
         read_as = {"nodes": self.table.read_as} if self.table.read_as else {}
-        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts, read_as)
+        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts, read_as, self.earlier)
         return common_fields(context, self.settings, seconds, self.notes, {"nodes": self.table.checksum})
 
     def column(self, name: str, default: float) -> Floats:
-        return _column(self.table, name, default, self.process.graph.nodes, self.notes)
+        return self.table.filled(name, default, self.notes)
+
+    def listed(self, option: str) -> Ints:
+        """The nodes of an option such as `include`, and of its file."""
+        return nodes_of(option, self.options, self.process.graph, self.settings, self.notes)
+
+    @property
+    def in_play(self) -> Flags:
+        barred = self.process.barred
+        return np.ones(self.process.graph.nodes, np.bool_) if barred is None else ~barred
+
+    def require_in_play(self, nodes: Ints, what: str) -> None:
+        if len(barred := nodes[~self.in_play[nodes]]):
+            label = self.process.graph.labels[barred[0]]
+            if str(label) in self.settings["reached"]:
+                why = "--reached, whose wave has ended. Drop it from one; list it as a seed alone if it still spreads"
+            else:
+                why = "--immune, and so can pass nothing on. Drop it from one"
+            raise InputError(f"Node {quoted(label)} is {what}, but also in {why}.")
 
     def costs(self) -> Floats:
         """For a budget."""
@@ -132,67 +145,52 @@ class Setup(Generic[Given]):
 
 def constraints(setup: Setup[SearchOptions]) -> tuple[Ints, Flags]:
     """The included nodes, and flags for those that are up for choice."""
-    labels = setup.process.graph.labels
-    named = labels.indices(listed(setup.options.include), "included node")
-    included = np.array(list(dict.fromkeys(named.tolist())), np.int64)
-    excluded = labels.indices(listed(setup.options.exclude), "excluded node")
+    included, excluded = setup.listed("include"), setup.listed("exclude")
     if len(both := np.intersect1d(included, excluded)):
-        raise InputError(f"Node {quoted(labels[both[0]])} is in both --include and --exclude. Drop it from one.")
-    setup.settings["include"] = [str(labels[node]) for node in included]
-    setup.settings["exclude"] = [str(labels[node]) for node in excluded]
-    open_ = np.ones(len(labels), np.bool_)
+        label = quoted(setup.process.graph.labels[both[0]])
+        raise InputError(f"Node {label} is in both --include and --exclude. Drop it from one.")
+    setup.require_in_play(included, "in --include")
+    open_ = setup.in_play
     open_[included] = open_[excluded] = False
     return included, open_
 
 
-def _column(table: NodeTable, name: str, default: float, nodes: int, notes: list[str]) -> Floats:
-    given = table.columns.get(name)
-    if given is None:
-        return np.full(nodes, default)
-    if missing := int(np.isnan(given).sum()):
-        cure = " (--default-value changes that)" if name == "value" else ""
-        bargains = name == "cost" and missing < nodes and np.nanmin(given) > default
-        note = f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}"
-        notes.append(
-            f"Warning: {note}, below every other. Give them costs, or --exclude them." if bargains else f"{note}."
-        )
-    return np.where(np.isnan(given), default, given)
+def _values(table: NodeTable, default: float, notes: list[str]) -> Floats:
+    if "value" not in table.columns:
+        return NO_VALUES
+    values = table.filled("value", default, notes)
+    if not values.any():
+        raise InputError("--nodes gives every node the value 0, so there is nothing to reach. Give some a value.")
+    return values
 
 
-def _parameters(model: Model, stored: dict[str, Any], table: NodeTable, notes: list[str]) -> dict[str, float | None]:
-    """The model's own parameters as given or by default, and None for those of other models."""
-    found: dict[str, float | None] = {}
-    for option in MODEL_PARAMETERS:
-        given = stored.get(option.name)
-        owners = " or ".join(f"--model {name}" for name, each in MODELS.items() if option.name in each.parameters)
-        if option.name not in model.parameters and given is not None:
-            raise InputError(f"{option.flag} belongs to {owners}, not to --model {model.name}. Drop one of them.")
-        if option.name not in model.parameters and option.name in table.columns:
-            notes.append(f"The {option.name} of --nodes applies only to {owners}, and was not used.")
-        found[option.name] = model.parameters.get(option.name) if given is None else given
-    return dict(model.parameters) | found
+def _in_play(setup: Setup[Asked]) -> Setup[Asked]:
+    """The same without the nodes of `--immune` and `--reached`."""
+    process = setup.process
+    immune, reached = (process.start(setup.listed(name)) > 0 for name in ("immune", "reached"))
+    if not (immune.any() or reached.any()):
+        return setup
+    left = process.model.without(process, immune | reached, reached, setup.notes)
+    if not left.values.any():
+        raise InputError("--immune and --reached leave nothing to reach. List fewer nodes.")
+    return replace(setup, process=left, earlier=reached * process.node_values if reached.any() else None)
 
 
 def set_up(network: Any, options: Asked) -> Setup[Asked]:
     model, notes, stored, graph = model_named(options.model), list[str](), options.stored(), as_graph(network)
     check_timing(model, graph.timed, options.horizon, options.start, options.end)
     model, cores = model.on(graph.timed), cores_for(options.jobs)
+    chosen = parameters.resolved(model, stored)
     ahead.expect(command_of(options), graph.timed, cores)
-    table = read_nodes(options.nodes, roles_of(options.node_columns), graph)
+    table = read_nodes(options.nodes, roles_of(options.node_columns), graph, recovery=model.name == "sir")
     graph = in_period(table.graph, options.start, options.end, notes)
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):
         notes.append(f"--nodes gives no group for {counted(left_out, 'node')}, which therefore count in none.")
-    values = NO_VALUES
-    if "value" in table.columns:
-        values = _column(table, "value", options.default_value, graph.nodes, notes)
-        if not values.any():
-            raise InputError("--nodes gives every node the value 0, so there is nothing to reach. Give some a value.")
-    parameters = _parameters(model, stored, table, notes)
-    by_node = {name: _column(table, name, p, graph.nodes, notes) for name, p in parameters.items() if p is not None}
-    process = Process(model.checked(graph), model, deadline(options.horizon), values, by_node, cores)
-    resolved = {"nodes": table.record, "valued": bool(len(values)), **parameters}
+    values, by_node = _values(table, options.default_value, notes), parameters.by_node(model, chosen, table, notes)
+    process = Process(model.checked(graph), model.at(by_node), deadline(options.horizon), values, by_node, cores)
+    resolved = {"nodes": table.record, "valued": bool(len(values)), **chosen}
     settings = {"command": command_of(options), **graph.settings, **stored, **resolved}
     setup = Setup(options, process, table, settings, notes)
     setup.doubt_numbering(table.listed, "the ids of --nodes")
-    return setup
+    return _in_play(setup)

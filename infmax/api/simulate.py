@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from infmax.api.declaring import Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.estimate import initial_condition
 from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
@@ -27,11 +27,17 @@ def simulate(
     start: Time = None,
     end: Time = None,
     model: str = "ic",
+    gamma: float | None = None,
+    infectious_period: Duration = None,
     theta: float | None = None,
     eta: float | None = None,
     nodes: Any = None,
     node_columns: RoleColumns = None,
     default_value: float = 0.0,
+    immune: Any = None,
+    immune_file: Any = None,
+    reached: Any = None,
+    reached_file: Any = None,
     random_seed: int = 0,
     jobs: int | None = None,
     out: Destination | Sequence[Destination] | None = None,
@@ -53,11 +59,17 @@ def simulate(
         start=start,
         end=end,
         model=model,
+        gamma=gamma,
+        infectious_period=infectious_period,
         theta=theta,
         eta=eta,
         nodes=nodes,
         node_columns=node_columns,
         default_value=default_value,
+        immune=immune,
+        immune_file=immune_file,
+        reached=reached,
+        reached_file=reached_file,
         random_seed=random_seed,
         jobs=jobs,
         out=out,

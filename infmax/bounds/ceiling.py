@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.bounds.tangent import Ceiling, ceiling_at
-from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
+from infmax.dmp.adjoint import fixed_point_gradient
 from infmax.dmp.forward import unlimited
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
@@ -60,7 +60,7 @@ def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None 
         spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
     else:
         small = process.size < 1000
-        spread, gradient = spread_and_gradient(process, start, 1e-6 if small else _SLACK)
+        spread, gradient = process.gradient.at(start, 1e-6 if small else _SLACK)
     return ceiling_at(process, goal, start, spread, gradient)
 
 

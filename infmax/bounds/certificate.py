@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from infmax.bounds.dual import lowest_bound
+from infmax.bounds.idle_deadline import without_idle_deadline
 from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
@@ -73,6 +74,7 @@ def _is_dear(pilot: Cover) -> bool:
 
 def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> Certificate:
     """It depends on the question alone, and so serves for the seeds of any method."""
+    process = without_idle_deadline(process, goal, random_seed)
     pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
     pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
     plan, by_dmp, steps = _plan(process, pilot, effort, _MOST_WORK), math.inf, _STEPS

@@ -5,22 +5,26 @@ independent of whether their sources are active, so the node is reached at least
 live in-arc is. That holds for any ranking of the in-arcs, and is tightest with the likeliest source first.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.forward import dmp, marginals_from_below, unlimited
+from infmax.dmp.forward import unlimited
 from infmax.dmp.sweep import overlap_of
 from infmax.engines.process import Process
 from infmax.graph.components import join
 from infmax.graph.csr import Csr, build_csr, tails
 from infmax.runtime.arrays import Floats, Ints, largest, wide
+from infmax.runtime.heap import heap_pop, heap_push
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import check_deadline
 from infmax.runtime.threads import in_parallel
 
-_MOST_STEPS = 100  # the bound of an earlier step holds for every later one
+OrderedBound = Callable[[Process, Floats, Ints, bool], Floats]
+
+MOST_STEPS = 100  # the bound of an earlier step holds for every later one
 _CACHED_NODES = 2**17  # beyond this many, their arrays leave the cache and are worth prefetching
 _CLOSE_ENOUGH = 0.93  # of the upper bound; the other bounds would take three times as long for a point or two
 _QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
@@ -75,42 +79,13 @@ def ordered_bound(process: Process, start: Floats, order: Ints, ranked: bool = F
 
     endless = process.steps >= len(order)
     lower = passed(order, start, True) if endless else start
-    for _ in range(int(not ranked) if endless else min(process.steps, _MOST_STEPS)):
+    for _ in range(int(not ranked) if endless else min(process.steps, MOST_STEPS)):
         check_deadline()
         visit = order[lower[order] > 0]
         lower, before = passed(visit[np.argsort(-lower[visit])], lower, False), lower
         if (lower - before).sum() <= 1e-9 * lower.sum():
             break
     return lower
-
-
-@helper
-def _heap_push(heap: tuple[Floats, Ints], size: int, key: float, node: int) -> None:
-    """Add to a binary max-heap that has `size` entries."""
-    keys, members = heap
-    hole = size
-    while hole and keys[(hole - 1) // 2] < key:
-        parent = (hole - 1) // 2
-        keys[hole], members[hole] = keys[parent], members[parent]
-        hole = parent
-    keys[hole], members[hole] = key, node
-
-
-@helper
-def _heap_pop(heap: tuple[Floats, Ints], size: int) -> tuple[float, int]:
-    """Take the highest entry from a binary max-heap that has `size` entries."""
-    keys, members = heap
-    key, node = keys[0], wide(members[0])
-    hole, last = 0, size - 1
-    while 2 * hole + 1 < last:
-        child = 2 * hole + 1
-        child += keys[child + 1] > keys[child]  # in place of a branch, which could not be predicted
-        if keys[child] <= keys[last]:
-            break
-        keys[hole], members[hole] = keys[child], members[child]
-        hole = child
-    keys[hole], members[hole] = keys[last], members[last]
-    return key, node
 
 
 @kernel
@@ -122,10 +97,10 @@ def _likeliest_paths(csr: Csr, best: Floats, via: Ints, heap: tuple[Floats, Ints
     size = settled = 0
     for seed in range(len(best)):
         if best[seed] > 0:
-            _heap_push(heap, size, best[seed], seed)
+            heap_push(heap, size, best[seed], seed)
             size += 1
     while size:
-        chance, node = _heap_pop(heap, size)
+        chance, node = heap_pop(heap, size)
         size -= 1
         if chance < best[node]:  # a likelier path was found since
             continue
@@ -135,7 +110,7 @@ def _likeliest_paths(csr: Csr, best: Floats, via: Ints, heap: tuple[Floats, Ints
             other = wide(csr.targets[arc])
             if chance * csr.chance[arc] > best[other]:
                 best[other], via[other] = chance * csr.chance[arc], arc
-                _heap_push(heap, size, best[other], other)
+                heap_push(heap, size, best[other], other)
                 size += 1
     return settled
 
@@ -147,7 +122,7 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
     """
     graph, csr = process.graph, process.graph.csr
     sources, targets = tails(csr.offsets), csr.targets
-    traffic = best[sources] * csr.chance * (1 - start[targets])
+    traffic = best[sources] * process.model.transmissibility(process) * (1 - start[targets])
     joining = np.flatnonzero(traffic > 0.01)
     arcs = np.concatenate([via[via >= 0], joining[np.argsort(-traffic[joining], kind="stable")]])
     joined = np.empty(len(arcs), np.bool_)
@@ -164,19 +139,20 @@ def forest_bound(process: Process, start: Floats, best: Floats, via: Ints) -> Fl
     forest = replace(graph, csr=build_csr(offsets, targets[arcs], csr.chance[arcs]))
     on_forest = replace(process, graph=forest, jobs=1, _shared={})
     if not unlimited(process):
-        on_forest = on_forest.until(min(process.steps, _MOST_STEPS))
-    return marginals_from_below(on_forest, start, dmp(on_forest, start, 1e-4))
+        on_forest = on_forest.until(min(process.steps, MOST_STEPS))
+    return on_forest.bounds.lower_where_exact(start, on_forest.messages.run(start, 1e-4))
 
 
-def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
+def lower_bound(process: Process, start: Floats, upper: Floats, ordered: OrderedBound = ordered_bound) -> Floats:
     """For each node, the best of the forest bound and the ordered bound under three orders.
 
     A large network first gets the one order that needs no search, which is enough where it is nearly a tree.
     """
-    graph, csr, bounds = process.graph, process.graph.csr, []
+    graph, bounds = process.graph, []
+    csr = graph.csr._replace(chance=process.model.transmissibility(process))
     if process.large:
         order = np.flatnonzero(upper)
-        bounds.append(ordered_bound(process, start, order[np.argsort(-(upper + start)[order])], ranked=True))
+        bounds.append(ordered(process, start, order[np.argsort(-(upper + start)[order])], True))
         if process.worth(bounds[0]) >= _CLOSE_ENOUGH * process.worth(upper):
             return np.minimum(bounds[0], upper)
     best, via, order = start.copy(), np.full(graph.nodes, -1), np.empty(graph.nodes, np.int64)
@@ -193,14 +169,14 @@ def lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
     orders = orders[:1] if process.large else orders
 
     def bound(index: int, worker: int) -> Floats:
-        return ordered_bound(process, start, orders[index - 1]()) if index else forest_bound(process, start, best, via)
+        return ordered(process, start, orders[index - 1](), False) if index else forest_bound(process, start, best, via)
 
     bounds += in_parallel(bound, range(len(orders) + 1), process.jobs if graph.arcs > 2**14 else 1)
     return np.minimum(np.maximum.reduce(bounds), upper)
 
 
-def quick_lower_bound(process: Process, start: Floats, upper: Floats) -> Floats:
+def quick_lower_bound(process: Process, start: Floats, upper: Floats, ordered: OrderedBound = ordered_bound) -> Floats:
     """The ordered bound for the first few steps among the likeliest nodes, at a tenth of the full bound's cost."""
     order = largest(upper + start, max(process.graph.nodes // _QUICK_SHARE, int(np.count_nonzero(start))))
     near = process.until(min(process.steps, _QUICK_STEPS))
-    return np.minimum(ordered_bound(near, start, order[upper[order] > 0]), upper)
+    return np.minimum(ordered(near, start, order[upper[order] > 0], False), upper)

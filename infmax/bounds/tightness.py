@@ -11,6 +11,7 @@ _MARGIN = 0.015  # in the benchmarks, greedy on DMP loses under 0.1% while its f
 _TOLERANCE = 1e-3
 _FIRST_RUNS, _MOST_WORK = 32, 400_000  # activations: about ten milliseconds
 _CLOSE_WORK, _MOST_RUNS = 20_000_000, 20_000  # for seeds that are close to a level, or to other seeds
+_IDLE = 0.001  # of the spread; a deadline that costs less is within the noise of any search
 _SURE = 2.5  # standard errors that settle the matter early
 
 
@@ -23,12 +24,17 @@ class Tightness:
     sweeps: int  # that DMP took
 
 
+def _look(cascades: MonteCarlo, runs: int) -> tuple[float, float]:
+    """The mean of so many runs, and its standard error."""
+    cascades.extend_to(runs)
+    return float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+
+
 def tightness(process: Process, start: Floats, random_seed: int, margin: float = _MARGIN) -> Tightness:
     found = process.messages.run(start, _TOLERANCE)
     cascades, runs = MonteCarlo(process, start, random_seed, "check"), _FIRST_RUNS
     while True:
-        cascades.extend_to(runs)
-        mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+        mean, error = _look(cascades, runs)
         unseen = 3 * process.typical_value / runs  # a few runs of a cascade that rarely leaves its seeds say little
         excess = found.spread / (1 + margin) - mean
         if (error > 0 and abs(excess) > _SURE * math.hypot(error, unseen)) or cascades.work > _MOST_WORK / 2:
@@ -44,8 +50,7 @@ def reaches(process: Process, seeds: Ints, level: float, random_seed: int) -> bo
     """Whether simulation puts these seeds' spread above the level. It may take a second where they are close."""
     cascades, runs = MonteCarlo(process, process.start(seeds), random_seed, "check"), _FIRST_RUNS
     while True:
-        cascades.extend_to(runs)
-        mean, error = float(cascades.totals.mean()), float(cascades.totals.std()) / math.sqrt(runs)
+        mean, error = _look(cascades, runs)
         if abs(mean - level) > _SURE * error > 0 or cascades.work > _CLOSE_WORK / 2:
             return mean >= level
         runs *= 2
@@ -62,3 +67,13 @@ def reach_as_far(process: Process, ours: Ints, theirs: Ints, random_seed: int, w
     for side in sides:
         side.extend_to(max(runs, _FIRST_RUNS))
     return bool(sides[0].totals.sum() >= (1 + lead) * sides[1].totals.sum())
+
+
+def finish_in_time(process: Process, seeds: Ints, random_seed: int) -> bool:
+    """Whether the deadline hardly holds these seeds back, in the same worlds with it and without."""
+    free, held = (
+        MonteCarlo(each, process.start(seeds), random_seed, "deadline") for each in (process.until(None), process)
+    )
+    free.extend_to(_FIRST_RUNS)
+    runs = max(min(_MOST_WORK * free.runs // free.work, _MOST_RUNS), _FIRST_RUNS)
+    return _look(held, runs)[0] >= (1 - _IDLE) * _look(free, runs)[0]

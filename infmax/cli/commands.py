@@ -18,7 +18,16 @@ if TYPE_CHECKING:
     from infmax import Graph
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
-_LISTED_FIRST = ("seeds", "seeds_file", "model", "horizon", "start", "end")  # under their headings in --help
+_LISTED_FIRST = (
+    "seeds",
+    "seeds_file",
+    "model",
+    "gamma",
+    "infectious_period",
+    "horizon",
+    "start",
+    "end",
+)  # under their headings in --help
 _RANDOM_SEED, _PLUGIN, _JOBS = (options_of("select")[name] for name in ("random_seed", "plugin", "jobs"))
 
 

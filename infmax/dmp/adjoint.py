@@ -21,7 +21,7 @@ DMP's spread is concave along any rise in the seeding, so (1 - p_j(0)) times the
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -42,6 +42,12 @@ _RUNAWAY = 1e4  # a slope this many times the network's whole value is taken to 
 _LEAST_ROWS = 2**13  # a smaller network is given the patience of one with this many rows, which costs little
 _ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and has mostly not run away yet
 _FEW_GROWING = 0.25  # below this share of the slices, tracking which are due saves more than it costs
+
+
+class Stepper(Protocol):
+    def silence(self) -> Floats: ...
+
+    def step(self, old: Floats, new: Floats) -> float: ...
 
 
 class _Step(NamedTuple):
@@ -237,7 +243,7 @@ class Adjoint:
         return np.minimum(gradient[slices.homes], ENDLESS), early[slices.homes]
 
 
-def _reversed_layers(sweeper: Sweeper, before: Floats, count: int) -> Iterator[Floats]:
+def reversed_layers(sweeper: Stepper, before: Floats, count: int) -> Iterator[Floats]:
     """The `count` message arrays after `before`, last first. Checkpoints keep O(log count) of them in memory."""
     stride = -(-count // KEPT_STEPS)
     kept, current, taken = [before], before, 0
@@ -259,7 +265,7 @@ def _reversed_layers(sweeper: Sweeper, before: Floats, count: int) -> Iterator[F
         return
     while kept:
         checkpoint = kept.pop()
-        yield from _reversed_layers(sweeper, checkpoint, min(stride, count - len(kept) * stride))
+        yield from reversed_layers(sweeper, checkpoint, min(stride, count - len(kept) * stride))
 
 
 def finite_gradient(process: Process, start: Floats) -> tuple[float, Floats]:
@@ -268,7 +274,7 @@ def finite_gradient(process: Process, start: Floats) -> tuple[float, Floats]:
     spare, spread = [sweeper.silence(), sweeper.silence()], [process.worth(start)]
 
     def layers() -> Iterator[tuple[Floats, Floats]]:
-        for count, messages in enumerate(_reversed_layers(sweeper, sweeper.silence(), process.steps)):
+        for count, messages in enumerate(reversed_layers(sweeper, sweeper.silence(), process.steps)):
             if count == 0:
                 spread[0] = sweeper.step(messages, sweeper.silence())
             yield messages, spare[count % 2]

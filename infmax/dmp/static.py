@@ -64,6 +64,7 @@ class StaticMessages:
 @dataclass(frozen=True)
 class StaticGradient:
     process: Process
+    pass_work = 0
 
     @property
     def long_deadline(self) -> bool:

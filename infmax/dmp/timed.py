@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.exactness import dmp_is_exact
-from infmax.engines.afresh import AfreshOracle
+from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
 from infmax.graph.contacts import Timeline
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Floats
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import helper, kernel
 
@@ -124,23 +124,6 @@ def spread_and_gradient(process: Process, start: Floats) -> tuple[float, Floats]
     return process.worth(np.clip(reached, start, 1)), gradient
 
 
-class TimedOracle(AfreshOracle):
-    """Each gain costs a pass, on a core of its own, and the gradient bounds them all."""
-
-    submodular = True
-
-    def __init__(self, process: Process) -> None:
-        super().__init__(process, lambda start: process.worth(marginals(process, start)))
-
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
-        return np.maximum(self._process.dmp_spreads(self._seeds, nodes) - self.value, 0)
-
-    def bounds(self) -> Floats:
-        start = self._process.start(self._seeds)
-        return (1 - start) * spread_and_gradient(self._process, start)[1]
-
-
 @dataclass(frozen=True)
 class TimedMessages:
     process: Process
@@ -155,7 +138,7 @@ class TimedMessages:
         return len(self.process.contacts.times) == 1 or dmp_is_exact(self.process, marginals)
 
     def oracle(self) -> Oracle:
-        return TimedOracle(self.process)
+        return PassOracle(self.process)
 
 
 @dataclass(frozen=True)
@@ -163,9 +146,13 @@ class TimedGradient:
     process: Process
     long_deadline = False
 
+    @property
+    def pass_work(self) -> int:
+        return self.process.size
+
     def at(self, start: Floats, slack: float = 0.0, patience: int = 0) -> tuple[float, Floats]:
         """Both are exact."""
         return spread_and_gradient(self.process, start)
 
     def oracle(self) -> Oracle:
-        return TimedOracle(self.process)
+        return PassOracle(self.process)

@@ -42,3 +42,20 @@ class AfreshOracle:
         self._seeds.append(node)
         before, self.value = self.value, self._spread_with()
         return self.value - before
+
+
+class PassOracle(AfreshOracle):
+    """For DMP with a gradient. Each gain costs a pass, on a core of its own, and the gradient bounds them all."""
+
+    submodular = True
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process, lambda start: process.messages.run(start).spread)
+
+    def gains(self, nodes: Ints) -> Floats:
+        self.calls += len(nodes)
+        return np.maximum(self._process.dmp_spreads(self._seeds, nodes) - self.value, 0)
+
+    def bounds(self) -> Floats:
+        start = self._process.start(self._seeds)
+        return (1 - start) * self._process.gradient.at(start)[1]

@@ -6,10 +6,20 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from infmax.engines.protocols import Bounds, Gradient, Messages, Oracle, Racer, ReverseSampler, Simulator, Tracer
-from infmax.errors import InputError
+from infmax.engines.protocols import (
+    Bounds,
+    Gradient,
+    Messages,
+    Oracle,
+    Racer,
+    Recovery,
+    ReverseSampler,
+    Simulator,
+    Tracer,
+)
+from infmax.errors import InputError, counted, quoted
 from infmax.graph.core import Graph
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     from infmax.engines.process import Process
@@ -41,6 +51,7 @@ class Engines:
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     bounds: Callable[["Process"], Bounds] | None = None
+    recovery: Callable[["Process"], Recovery] | None = None  # with a tracer, it brings the epidemic curves
 
     def __post_init__(self) -> None:
         if (self.bounds and not self.gradient) or (self.gradient and not self.messages):
@@ -56,8 +67,9 @@ class Model:
     meaning: ClassVar[str] = ""  # a sentence for reports
     submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
     limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
-    parameters: ClassVar[Mapping[str, float]] = {}  # the options that it takes for each node, with their defaults
+    parameters: ClassVar[Mapping[str, float | None]] = {}  # its options for each node, and their defaults if any
     timed: ClassVar["Model | None"] = None  # its form on timed contacts, if it has one
+    dear_deadlines: ClassVar[bool] = False  # a long deadline makes its reverse sets much dearer than none does
     one_pass: ClassVar[bool] = False  # DMP, its gradient and its bounds each take one pass, at any size
 
     def on(self, timed: bool) -> "Model":
@@ -65,8 +77,12 @@ class Model:
         if not timed:
             return self
         if self.timed is None:
-            raise InputError(f"--model {self.name} cannot be used with --timed. Use --model ic, or drop --timed.")
+            raise InputError(f"--model {self.name} cannot be used with --timed. Use ic or sir, or drop --timed.")
         return self.timed
+
+    def at(self, parameters: Mapping[str, Floats]) -> "Model":
+        """Its form for these values of its parameters, where some allow quicker engines."""
+        return self
 
     def has(self, need: Need) -> bool:
         engines = self.engines
@@ -95,6 +111,27 @@ class Model:
     def scaled(self, process: "Process", factor: float) -> "Process":
         """The process with every probability multiplied by `factor`, as far as the model allows."""
         return process.with_chance(np.minimum(process.chance * factor, 1))
+
+    def without(self, process: "Process", barred: Flags, reached: Flags, notes: list[str]) -> "Process":
+        """The process among the nodes that are not `barred`. Of those, an earlier wave `reached` some, and has ended.
+
+        Where each arc has its own luck, that wave's failed tries say nothing of any other.
+        """
+        return process.without(barred)
+
+    def withstood(self, process: "Process", nodes: Flags) -> list[str]:
+        """A warning, if the earlier wave should have reached these nodes for certain."""
+        if not nodes.any():
+            return []
+        return [
+            f"Warning: under --model {self.name}, the nodes of --reached must have reached "
+            f"{counted(int(nodes.sum()), 'other')}, such as {quoted(process.graph.labels[int(nodes.argmax())])}. "
+            "Add those to --reached, or check the model and its weights."
+        ]
+
+    def transmissibility(self, process: "Process") -> Floats:
+        """By arc: the chance that it ever passes something on, once its source is reached."""
+        return process.chance
 
     def without_luck(self, process: "Process") -> "Process":
         """The process in which only what is certain happens."""

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from infmax.engines.model import Model, Need
-from infmax.engines.protocols import Bounds, Gradient, Messages, ReverseSampler, Simulator, Tracer
+from infmax.engines.protocols import Bounds, Gradient, Messages, Recovery, ReverseSampler, Simulator, Tracer
 from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
@@ -31,6 +31,7 @@ class Process:
     values: Floats = field(default_factory=lambda: NO_VALUES)  # empty: every node is worth 1
     parameters: Mapping[str, Floats] = field(default_factory=dict)  # the model's own, by node
     jobs: int = 1
+    barred: Flags | None = None  # the nodes that are out of play, if any
     _shared: dict[str, Any] = field(default_factory=dict)  # see `shared`
 
     def _engine(self, maker: Made | None, need: Need) -> Made:
@@ -59,6 +60,11 @@ class Process:
     @property
     def bounds(self) -> Bounds:
         return self._engine(self.model.engines.bounds, "bounds")(self)
+
+    @property
+    def recovery(self) -> Recovery | None:
+        make = self.model.engines.recovery
+        return make(self) if make else None
 
     def shared(self, name: str, make: Callable[[], Made]) -> Made:
         """A table that depends on the graph and the model alone, made once for all horizons and values."""
@@ -94,8 +100,8 @@ class Process:
 
     def for_search(self) -> "Process":
         """On timed contacts, the process with fewer starts if its passes are dear. That hardly changes the seeds."""
-        contacts = self.contacts
-        if contacts.most_starts <= FEWEST_STARTS or self.size <= _DEAR_PASS:
+        contacts = self.graph.contacts
+        if contacts is None or contacts.most_starts <= FEWEST_STARTS or self.size <= _DEAR_PASS:
             return self
         return replace(
             self, graph=replace(self.graph, contacts=replace(contacts, most_starts=FEWEST_STARTS)), _shared={}
@@ -172,6 +178,30 @@ class Process:
             else graph._with_chance(chance)
         )
         return replace(self, graph=graph, _shared={})
+
+    def without(self, barred: Flags) -> "Process":
+        """These nodes are worth nothing, and no arc or contact to or from them has any chance."""
+        graph, csr = self.graph, self.graph.csr
+        graph = graph._with_chance(csr.chance * ~(np.repeat(barred, graph.out_degrees) | barred[csr.targets]))
+        if contacts := graph.contacts:
+            line = contacts.timeline
+            open_ = ~(barred[line.sources] | barred[line.targets])
+            graph = replace(graph, contacts=contacts.with_chance(line.chance * open_))
+        return replace(self, graph=graph, values=~barred * self.node_values, barred=barred, _shared={})
+
+    @property
+    def degrees(self) -> Floats:
+        """Each node's out-arcs to nodes that are in play."""
+        if self.barred is None:
+            return self.graph.out_degrees.astype(float)
+        running = np.append(0.0, np.cumsum(~self.barred[self.graph.csr.targets]))
+        return np.diff(running[self.graph.csr.offsets])
+
+    def weight_from(self, sources: Flags) -> Floats:
+        """For each node, the sum over its in-arcs from these nodes."""
+        csr = self.graph.csr
+        weights = csr.chance * np.repeat(sources, self.graph.out_degrees)
+        return np.bincount(csr.targets, weights, self.graph.nodes).astype(float)
 
     @property
     def node_values(self) -> Floats | float:

@@ -4,7 +4,9 @@ Throughout, `start` holds each node's seeding probability, p(0) in the paper.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
 
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints
@@ -105,6 +107,10 @@ class Gradient(Protocol):
     def long_deadline(self) -> bool:
         """Whether the deadline is so far off that choosing seeds without one costs much less."""
 
+    @property
+    def pass_work(self) -> int:
+        """What one gain costs, in arcs or tries, where it takes a whole pass; 0 where the oracle has a cheaper way."""
+
     def at(self, start: Floats, slack: float = ..., patience: int = ...) -> tuple[float, Floats]:
         """The spread and its gradient, or upper bounds on both where they are those of a fixed point.
 
@@ -136,3 +142,21 @@ class Bounds(Protocol):
 
     def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
         """An upper bound on what any allowed seeds reach. `seeds` are good ones, in greedy's order."""
+
+
+class Course(NamedTuple):
+    """An epidemic over time: the value that has been infected by each time, and the part that is still infectious."""
+
+    times: Floats
+    infected: Floats
+    infectious: Floats
+
+
+class Recovery(Protocol):
+    """For a model in which nodes stay infectious for a while."""
+
+    def periods(self, key: np.uint64, run: int, nodes: Ints) -> Floats:
+        """How long each node stays so in the tracer's run of this number: in steps, or in the file's unit of time."""
+
+    def course(self, start: Floats) -> Course | None:
+        """By DMP. None where that would take too long."""

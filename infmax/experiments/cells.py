@@ -103,6 +103,7 @@ def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, by
     try:
         with setting(OVERDUE, None if timeout is None else lambda: clock.working > timeout), setting(SHOWN, False):
             graph, options = _graph(cell, shipped), {**cell.options, "jobs": jobs}
+            options |= {option: file.read(shipped) for option, file in cell.list_files.items()}
             if cell.node_file:
                 options["nodes"] = cell.node_file.read(shipped)
             if cell.seed_file:

@@ -20,6 +20,7 @@ from infmax.api import options
 from infmax.api.allocate import check_model
 from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, TIME, Option
 from infmax.api.options import options_of
+from infmax.api.parameters import missing
 from infmax.api.period import check_timing
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
@@ -107,6 +108,7 @@ def _with_keys(declared: Iterable[Option], **lists: str) -> Any:
 
 
 _SELECT = options_of("select")
+LIST_FILES = ("include_file", "exclude_file", "immune_file", "reached_file")
 _PERIOD = (_SELECT["start"], _SELECT["end"])
 _FOR_ALL_TASKS = (
     *(_SELECT[name] for name in ("model", "horizon", "runs", "random_seed")),
@@ -116,7 +118,8 @@ _FOR_ALL_TASKS = (
 
 
 def _own(command: str) -> list[Option]:
-    return [o for o in options_of(command).values() if o.stored and o not in _FOR_ALL_TASKS and o.name != "method"]
+    kept = (o for o in options_of(command).values() if o.stored or o.name in LIST_FILES)
+    return [o for o in kept if o not in _FOR_ALL_TASKS and o.name != "method"]
 
 
 Time = Annotated[str | None, AfterValidator(_SELECT["start"].check)]
@@ -200,7 +203,13 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
         for network, name, horizon in product(self.networks, self.models, self.horizons):
             period = self.period_of(network)
             check_timing(model_named(name), network.timed, horizon, period.get("start"), period.get("end"))
-        for model in map(model_named, self.models):
+        for model in {model_named(name).on(network.timed) for network in self.networks for name in self.models}:
+            by_node = any(
+                section and (section.nodes or section.node_columns) for section in (self.select, self.allocate)
+            )
+            for name, value in self.parameters_of(model).items():
+                if value is None and not (by_node and name == "gamma"):
+                    raise missing(name)
             if self.allocate:
                 check_model(model)
             if select := self.select:
@@ -225,7 +234,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
         given = {o.name: getattr(network, o.name) or (getattr(self, o.name) if shared else None) for o in _PERIOD}
         return {name: time for name, time in given.items() if time is not None}
 
-    def parameters_of(self, model: Model) -> dict[str, float]:
+    def parameters_of(self, model: Model) -> dict[str, Any]:
         given = {option.name: getattr(self, option.name) for option in options.MODEL_PARAMETERS}
         return {
             name: default if given[name] is None else given[name]
@@ -235,9 +244,9 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 
 
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
-_TEXT_KEYS = {"name", "description", "file", "methods"} | {
+_TEXT_KEYS = {"name", "description", "file", "methods", *LIST_FILES} | {
     option.name
-    for option in (*options.READING, _SELECT["include"], _SELECT["exclude"], *_PERIOD)
+    for option in (*options.READING, *(o for o in _SELECT.values() if o.kind is LABELS), *_PERIOD)
     if option.kind in (TEXT, TEXTS, LABELS, TIME)
 }
 _SECTIONS: dict[str | int, type[Section]] = {

@@ -12,7 +12,7 @@ from typing import Any
 
 from infmax.api.selectors import FILE_PREFIX, REGISTERED, UserSelector
 from infmax.errors import InputError, quoted
-from infmax.experiments.config import Config, Network, Section
+from infmax.experiments.config import LIST_FILES, Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
 from infmax.formats.text.source import InMemory, file_bytes
 from infmax.models import MODELS
@@ -52,16 +52,18 @@ class Cell:
     node_file: Input | None = None
     seed_file: Input | None = None
     selector: UserSelector | None = None
+    list_files: dict[str, Input] = field(default_factory=dict)  # by option
 
     @property
     def inputs(self) -> list[Input]:
-        return [each for each in (self.file, self.node_file, self.seed_file) if each]
+        return [each for each in (self.file, self.node_file, self.seed_file, *self.list_files.values()) if each]
 
     @cached_property
     def key(self) -> str:
         """Changes with the settings, the input and a user's selector, and with nothing else."""
         inputs = [(each.name, each.sha256) for each in self.inputs]
         inputs += [(self.selector.name, self.selector.checksum)] if self.selector else []
+        inputs += [(option, each.name) for option, each in self.list_files.items()]
         identity = [self.network, self.task, self.options, inputs]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
@@ -102,23 +104,23 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
     def named(name: str | None) -> Input | None:
         return Input.at(folder / name, name) if name else None
 
+    def files_of(section: Section) -> dict[str, Any]:
+        lists = {option: named(getattr(section, option)) for option in LIST_FILES}
+        return {"node_file": named(section.nodes), "list_files": {key: file for key, file in lists.items() if file}}
+
     def shared(section: Section) -> dict[str, Any]:
         return {**section.plain_options(_ALWAYS_NAMED), "runs": config.runs}
 
     if select := config.select:
-        table = named(select.nodes)
+        tables = files_of(select)
         for method, size in product(select.methods, _sizes(select, k="k", budget="budgets", target="target")):
             seeds = named(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else None
-            files = {"node_file": table, "seed_file": seeds, "selector": REGISTERED.get(method)}
+            files = {**tables, "seed_file": seeds, "selector": REGISTERED.get(method)}
             yield "select", {"method": method, **size, **shared(select)}, files
     if allocate := config.allocate:
-        table = named(allocate.nodes)
+        tables = files_of(allocate)
         for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):
-            yield (
-                "allocate",
-                {"budget": budget, "cap": cap, "response": response, **shared(allocate)},
-                {"node_file": table},
-            )
+            yield "allocate", {"budget": budget, "cap": cap, "response": response, **shared(allocate)}, tables
     if accuracy := config.accuracy:
         for size in _sizes(accuracy, k="k", seed_share="seed_share"):
             yield "accuracy", {**size, "runs": accuracy.runs}, {}
@@ -137,7 +139,7 @@ def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) 
             for p, model, horizon, repeat, (task, own, files) in product(*axes):
                 seed = config.random_seed + repeat
                 options = {**own, "model": model, "horizon": horizon, "random_seed": seed}
-                options |= config.parameters_of(MODELS[model]) | config.period_of(network)
+                options |= config.parameters_of(MODELS[model].on(network.timed)) | config.period_of(network)
                 recipe = {**blank.network, "p": p, "random_seed": seed}
                 cell = replace(blank, network=recipe, task=task, options=options, repeat=repeat, **files)
                 cells.setdefault(cell.key, cell)

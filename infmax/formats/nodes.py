@@ -1,18 +1,18 @@
-"""`--nodes`: each node's cost, value, cap, thresholds and group, and any other columns that describe it."""
+"""`--nodes`: each node's cost, value, cap, recovery, thresholds and group, and any other columns that describe it."""
 
 import difflib
 import hashlib
 import os
 import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from infmax.errors import InputError, one_of, quoted, within
+from infmax.errors import InputError, counted, one_of, quoted, within
 from infmax.formats.newcomers import with_newcomers
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import Column, Columns
@@ -29,6 +29,7 @@ from infmax.runtime.arrays import Floats, Ints
 
 GROUP = "group"
 ROLES = ("node", *TOPS, GROUP)
+_RECOVERY = "gamma"  # it has its role by name only under a model with recovery, since it may mean anything elsewhere
 _OPTION = by_roles("--node-columns")
 _COST_WORD = re.compile(r"cost|price|fee|pay|rate|charge|expense|budget|eur|usd|gbp|kosten|preis")
 _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
@@ -45,6 +46,20 @@ class NodeTable:
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None
     notes: list[str] = field(default_factory=list)
+
+    def filled(self, name: str, default: float, notes: list[str]) -> Floats:
+        """A column, with the default where it has gaps."""
+        given, nodes = self.columns.get(name), self.graph.nodes
+        if given is None:
+            return np.full(nodes, default)
+        if missing := int(np.isnan(given).sum()):
+            cure = " (--default-value changes that)" if name == "value" else ""
+            bargains = name == "cost" and missing < nodes and np.nanmin(given) > default
+            note = f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}"
+            notes.append(
+                f"Warning: {note}, below every other. Give them costs, or --exclude them." if bargains else f"{note}."
+            )
+        return np.where(np.isnan(given), default, given)
 
     def content(self, network: Graph) -> dict[str, Any]:
         """What decides a result, in the form of the mapping that `nodes=` takes. `network` is without its new nodes."""
@@ -103,12 +118,14 @@ def _groups(table: Table, first: int, cells: list[str], nodes: Ints) -> dict[int
     return groups
 
 
-def _roles(columns: Columns, given: Mapping[str, Column | None], labels: Labels) -> dict[str, Column]:
+def _roles(
+    columns: Columns, given: Mapping[str, Column | None], labels: Labels, known: Sequence[str]
+) -> dict[str, Column]:
     """The cells show which column has the nodes. Numbers could be anything, so the other roles go by their names."""
     table, roles = columns.table, {role: column for role, column in given.items() if column}
     for column in columns:
         role = word_of(column.name)
-        if role in ROLES[1:] and role not in given and column not in given.values():
+        if role in known[1:] and role not in given and column not in given.values():
             if role in roles:
                 raise table.fault(
                     0, f"two columns give the {role}. Name one, as in --node-columns {role}={column.place + 1}."
@@ -121,8 +138,8 @@ def _roles(columns: Columns, given: Mapping[str, Column | None], labels: Labels)
     return {role: roles[role] for role in ROLES if role in roles}
 
 
-def _misspelt_role(column: Column) -> str | None:
-    roles = [*TOPS, GROUP] if column.numeric else [GROUP]
+def _misspelt_role(column: Column, known: Sequence[str]) -> str | None:
+    roles = known[1:] if column.numeric else [GROUP]
     return next(iter(difflib.get_close_matches(column.word, roles, 1, _MISSPELT)), None)
 
 
@@ -149,11 +166,12 @@ def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | 
     return [option if column.name in option else f"{option} for {column}" for column, option in options.items()]
 
 
-def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
+def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int], known: Sequence[str] = ROLES) -> NodeTable:
+    """`known` are the roles that a column takes by its name."""
     asked = {plain(name) for name in given.values() if not str(name).isdecimal()}
 
     def is_word(cell: str) -> bool:
-        return word_of(cell) in ROLES or NODE.named(word_of(cell)) > PARTLY_NAMED or plain(cell) in asked
+        return word_of(cell) in known or NODE.named(word_of(cell)) > PARTLY_NAMED or plain(cell) in asked
 
     first, header = find_header(table, graph.labels, is_word, any_words=True)
     width = len(header) or max(map(len, table.rows))
@@ -168,10 +186,10 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int]) -> N
     node_rows.check_widths(table, first, width)
     columns = Columns(table, table.rows[first:], header, width)
     named = given_columns(columns, given, "--node-columns")
-    roles = _roles(columns, named, graph.labels)
+    roles = _roles(columns, named, graph.labels, known)
     unused = [each for each in columns if each not in roles.values() and not (header and each.word in INDEX_NAMES[:3])]
     for column in unused:
-        if (role := _misspelt_role(column)) and role not in roles and role not in given:
+        if (role := _misspelt_role(column, known)) and role not in roles and role not in given:
             yes, no = (_option_with(columns, named, role, each) for each in (column, None))
             doubt = f"the column {column} has no role. Did you mean {role!r}? Pass {yes} if so, and {no} if not."
             if len(roles) == 1 and not given:
@@ -234,7 +252,7 @@ def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
     return result
 
 
-def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph) -> NodeTable:
+def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph, recovery: bool = False) -> NodeTable:
     """The network's `--encoding` and `--decimal` settle what this file leaves open."""
     if given is None:
         return _from_attributes(graph, roles or {})
@@ -247,7 +265,7 @@ def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph) 
         InMemory(content.name, content.data) if content else given, "nodes", graph.settings
     )
     table = source if isinstance(source, Table) else node_rows.as_table(source, graph.labels)
-    result = _from_table(table, graph, roles or {})
+    result = _from_table(table, graph, roles or {}, [role for role in ROLES if recovery or role != _RECOVERY])
     if content:
         result.checksum = hashlib.sha256(content.data).hexdigest()
         result.record = given.name if isinstance(given, InMemory) else os.fspath(given)

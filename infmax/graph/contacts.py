@@ -193,6 +193,21 @@ class Contacts:
         """Whether the start is not known, so that the record wraps round."""
         return self.most_starts > 1
 
+    @cached_property
+    def two_rounds(self) -> Floats:
+        """The times of the moments, which count on where the record wraps round."""
+        return np.concatenate([self.times, self.times + self.period])
+
+    @property
+    def lead(self) -> float:
+        """How long the seeds have been active at the first moment. An unknown start counts from its first moment."""
+        return 0.0 if self.wraps else float(self.times[0] - self.opening)
+
+    @property
+    def duration(self) -> float:
+        """From the start until no contact is left."""
+        return self.period if self.wraps else float(self.times[-1] - self.opening)
+
     def from_any_start(self) -> "Contacts":
         affordable = _STARTS_WORK // (self.tries + self.nodes)
         return replace(self, most_starts=min(max(affordable, FEWEST_STARTS), _MOST_STARTS))

@@ -3,11 +3,13 @@
 from infmax.engines.model import Model
 from infmax.errors import one_of
 from infmax.models.live_arc import IndependentCascade, LinearThreshold
+from infmax.models.sir import Sir
 from infmax.models.threshold import FixedThreshold
 
 MODELS: dict[str, Model] = {
     "ic": IndependentCascade(),
     "lt": LinearThreshold(),
+    "sir": Sir(),
     "threshold": FixedThreshold(),
 }
 

@@ -12,11 +12,11 @@ from infmax.bounds.static import StaticBounds
 from infmax.dmp.oracle import USUAL
 from infmax.dmp.static import StaticGradient, StaticMessages
 from infmax.engines.model import Engines, Model
-from infmax.engines.process import Process
+from infmax.engines.process import THRESHOLD_SLACK, Process
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
 from infmax.models.timed import TimedCascade
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Flags, Floats
 from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
 from infmax.simulation import live_arcs
@@ -54,7 +54,7 @@ class IndependentCascade(LiveArcModel):
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
     engines = _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs)
     overlap = 1.0
-    timed = TimedCascade()
+    timed: ClassVar[Model] = TimedCascade()
 
 
 class LinearThreshold(LiveArcModel):
@@ -79,6 +79,14 @@ class LinearThreshold(LiveArcModel):
 
     def scaled(self, process: Process, factor: float) -> Process:
         process = super().scaled(process, factor)
+        return process.with_chance(_normalized(process.graph))
+
+    def without(self, process: Process, barred: Flags, reached: Flags, notes: list[str]) -> Process:
+        """A node that withstood the weight w has a threshold from w to 1, so more weight counts 1 / (1 - w) times."""
+        left = 1 - process.weight_from(reached)
+        notes += self.withstood(process, (left <= THRESHOLD_SLACK) & ~barred)
+        process = process.without(barred)
+        process = process.with_chance(process.chance / np.maximum(left, THRESHOLD_SLACK)[process.graph.csr.targets])
         return process.with_chance(_normalized(process.graph))
 
 

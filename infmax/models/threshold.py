@@ -8,8 +8,8 @@ import numpy as np
 
 from infmax.dmp.threshold import ThresholdMessages
 from infmax.engines.model import Engines, Model
-from infmax.engines.process import Process
-from infmax.runtime.arrays import Floats
+from infmax.engines.process import THRESHOLD_SLACK, Process
+from infmax.runtime.arrays import Flags, Floats
 from infmax.simulation.threshold import ThresholdSampleOracle, ThresholdSimulator, ThresholdTracer, deterministic
 
 
@@ -22,13 +22,21 @@ class FixedThreshold(Model):
     meaning = (
         "Once the weights of a node's reached neighbours add up to theta, it follows with chance eta at each step."
     )
-    parameters: ClassVar[Mapping[str, float]] = {"theta": 0.5, "eta": 1.0}
+    parameters: ClassVar[Mapping[str, float | None]] = {"theta": 0.5, "eta": 1.0}
     engines = Engines(
         simulator=ThresholdSimulator,
         tracer=ThresholdTracer,
         sample_oracle=ThresholdSampleOracle,
         messages=ThresholdMessages,
     )
+
+    def without(self, process: Process, barred: Flags, reached: Flags, notes: list[str]) -> Process:
+        """The earlier wave's weight still counts. A node for which that was enough needs any more at all."""
+        theta, eta = process.parameters["theta"] - process.weight_from(reached), process.parameters["eta"] * ~barred
+        if reached.any():
+            notes += self.withstood(process, (theta <= THRESHOLD_SLACK) & (eta > 0))
+            theta = np.maximum(theta, 2 * THRESHOLD_SLACK)
+        return replace(process.without(barred), parameters={"theta": theta, "eta": eta})
 
     def without_luck(self, process: Process) -> Process:
         return process if process.horizon is None else _with_eta(process, np.floor(process.parameters["eta"]))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,11 +11,12 @@ import numpy as np
 
 from infmax.bounds.marginals import doubtful
 from infmax.engines.process import Process
-from infmax.errors import missing_extra, printable
+from infmax.errors import counted, missing_extra, printable
 from infmax.graph.groups import Groups
 from infmax.report import files
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
 from infmax.results import charts, wording
+from infmax.results.epidemic import Epidemic, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Floats
 from infmax.version import __version__
@@ -48,7 +50,10 @@ class Reportable(ABC):
 
     @abstractmethod
     def report(self) -> list[Section]:
-        """All that a report shows. Its first chart is that of `plot`."""
+        """All that a report shows."""
+
+    def _main_chart(self) -> Chart:
+        return next(section for section in self.report() if isinstance(section, Chart))
 
     @abstractmethod
     def records(self) -> Records:
@@ -59,14 +64,14 @@ class Reportable(ABC):
         return as_frame(self.records())
 
     def plot(self, path: files.Destination | None = None) -> Any:
-        """Its main chart, as a matplotlib `Figure`.
+        """Its main chart, as a matplotlib `Figure`. Under `sir`, that is the epidemic's curves.
 
         Args:
             path: Where to save it as well: a file that ends in .png, .svg or .pdf.
         """
         from infmax.report.plots import save_figure, with_legend
 
-        drawn = with_legend(next(section for section in self.report() if isinstance(section, Chart)).draw())
+        drawn = with_legend(self._main_chart().draw())
         if path is not None:
             save_figure(drawn, path)
         return drawn
@@ -119,6 +124,7 @@ class Context:
     groups: Groups | None
     texts: Mapping[str, Mapping[int, str]]  # the descriptive columns of `--nodes`, by node
     read_as: Mapping[str, str]  # which column of the `nodes` or the `log` was taken for what
+    earlier: Floats | None = None  # by node: the value that an earlier wave reached
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -143,9 +149,15 @@ class Answered(Reportable):
     @abstractmethod
     def _own_fields(self) -> dict[str, Any]: ...
 
+    @property
+    def earlier(self) -> float | None:
+        """What the earlier wave of `reached` got to. No other figure includes it."""
+        return None if self.context.earlier is None else float(self.context.earlier.sum())
+
     def to_dict(self) -> dict[str, Any]:
         head = {**VERSIONS, "graph": dict(self.graph), "settings": dict(self.settings), "inputs": dict(self.inputs)}
         head["read_as"] = {"graph": self.context.process.graph.source.format, **self.context.read_as}
+        head |= {} if self.earlier is None else {"earlier": self.earlier}
         return head | self._own_fields() | {"seconds": asdict(self.seconds), "notes": list(self.notes)}
 
     def assumptions(self, in_full: bool = False) -> Facts:
@@ -185,18 +197,33 @@ class Reached(Answered):
             return None
         values = np.ones(process.graph.nodes) * process.node_values
         sizes, reached = groups.totals(values).tolist(), groups.totals(values * self.marginals.array).tolist()
-        return {
+        found: dict[str, dict[str, Any]] = {
             name: {
-                "size": size if len(process.values) else int(size),
+                "size": size if self.settings["valued"] else int(size),
                 "reached": part,
                 "share": part / size if size else None,
             }
             for name, size, part in zip(groups.names, sizes, reached, strict=True)
         }
+        if self.context.earlier is not None:
+            for group, earlier in zip(found.values(), groups.totals(self.context.earlier).tolist(), strict=True):
+                group["earlier"] = earlier
+        return found
+
+    @property
+    @abstractmethod
+    def _evidence(self) -> tuple[bool, int]:
+        """Whether the result uses DMP, and how many simulations."""
+
+    @cached_property
+    def epidemic(self) -> Epidemic | None:
+        """Under `sir`: the susceptible, infectious and recovered over time. It is worked out when first asked for."""
+        asked = self.settings["runs"] is not None
+        return epidemic_of(self.context.process, self._start, self.context.random_seed, *self._evidence, asked)
 
     def to_dict(self) -> dict[str, Any]:
-        groups = self.groups
-        return super().to_dict() | ({} if groups is None else {"groups": groups})
+        sometimes = {"groups": self.groups, "epidemic": self.epidemic and self.epidemic.to_dict()}
+        return super().to_dict() | {name: value for name, value in sometimes.items() if value is not None}
 
     def marginal_records(self) -> Records:
         return Records(["node", "probability"], zip(self.marginals, map(float, self.marginals.array), strict=True))
@@ -204,13 +231,31 @@ class Reached(Answered):
     def _group_table(self) -> Table:
         columns = [Column("group"), Column("size", ",.6g"), Column("reached", figure), Column("share", ".1%")]
         rows = [[name, *group.values()] for name, group in (self.groups or {}).items()]
-        return Table("Each group", columns, rows, "How much of each group is reached, on average.", most_printed=50)
+        caption = "How much of each group is reached, on average."
+        if self.context.process.barred is not None:
+            caption += " Its size and share are of those who are still in play."
+        columns += [] if self.earlier is None else [Column("reached earlier", ",.6g")]
+        return Table("Each group", columns, rows, caption, most_printed=50)
+
+    def _peak_table(self) -> Table:
+        return peak_table(self.context.process, self.epidemic)
+
+    def _main_chart(self) -> Chart:
+        return epidemic_chart(self.context.process, self.epidemic) or super()._main_chart()
+
+    def _with_earlier(self, new: float) -> list[wording.Fact]:
+        if self.earlier is None:
+            return []
+        earlier = f"a value of {self.earlier:,.6g}" if self.settings["valued"] else counted(int(self.earlier), "node")
+        return [("Both waves", f"{earlier} reached earlier and {figure(new)} now, {figure(self.earlier + new)} in all")]
 
     def _pictures(self) -> list[Section]:
         process = self.context.process
-        over_time = charts.reach_over_time(process, self._start, self.context.random_seed)
+        epidemic = epidemic_chart(process, self.epidemic)
+        over_time = epidemic or charts.reach_over_time(process, self._start, self.context.random_seed)
         return [
             *([over_time] if over_time else []),
+            self._peak_table(),
             charts.network(process, self._start, self.marginals.array, self.context.texts),
         ]
 
@@ -226,6 +271,10 @@ class Result(Reached):
 
     spread: Spread
     node_bounds: tuple[NodeValues | None, NodeValues | None]
+
+    @property
+    def _evidence(self) -> tuple[bool, int]:
+        return self.spread.dmp is not None, self.spread.simulated.runs if self.spread.simulated else 0
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"spread": asdict(self.spread)}
@@ -257,14 +306,19 @@ class Result(Reached):
     def _reach(self) -> list[wording.Fact]:
         lower, upper = self.node_bounds
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
-        return wording.reach(self.spread, self.settings["valued"], settled)
+        return [
+            *wording.reach(self.spread, self.settings["valued"], settled),
+            *self._with_earlier(self.spread.estimate),
+        ]
 
     def _expected(self) -> str:
         """Such as: about 12.3 of the 100 nodes (12%)."""
         total = self.context.process.total_value
         whole = f"a value of {figure(self.spread.estimate)} out of {total:,.6g}"
-        counted = whole if self.settings["valued"] else f"{figure(self.spread.estimate)} of the {total:,.0f} nodes"
+        part = whole if self.settings["valued"] else f"{figure(self.spread.estimate)} of the {total:,.0f} nodes"
+        part += "" if self.context.process.barred is None else " still in play"
         horizon = self.context.process.horizon
         within = "" if horizon is None else f" by step {horizon:,}"
+        earlier = "" if self.earlier is None else f", beside the {self.earlier:,.6g} reached earlier"
         ceiling = "up to " if wording.may_overstate(self.spread) else ""
-        return f"{ceiling}{counted} ({wording.share(self.spread.estimate / total)}){within}"
+        return f"{ceiling}{part} ({wording.share(self.spread.estimate / total)}){within}{earlier}"

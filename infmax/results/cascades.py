@@ -11,8 +11,9 @@ from infmax.errors import counted
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
 from infmax.results import wording
 from infmax.results.base import Reached
+from infmax.results.epidemic import infected_at
 from infmax.results.figures import NodeValues, by_text
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
 from infmax.simulation.sizes import Sizes
@@ -38,6 +39,10 @@ class Cascades(Reached):
         return self.seeding.array
 
     @property
+    def _evidence(self) -> tuple[bool, int]:
+        return True, self.distribution.runs
+
+    @property
     def sizes(self) -> dict[str, Any]:
         """The `mean`, `sd` and `runs`, and the quantiles `min`, `q05`, `q25`, `median`, `q75`, `q95` and `max`."""
         sizes = self.distribution
@@ -51,25 +56,45 @@ class Cascades(Reached):
         at_opening = is_seed and not contacts.wraps
         return contacts.clock.written(contacts.opening if at_opening else contacts.times[step % len(contacts.times)])
 
-    def rows(self) -> Iterator[tuple[int, Any, Any, Any]]:
+    def _recoveries(self, key: np.uint64, run: int, trace: tuple[Ints, Ints, Ints]) -> list[list[Any]]:
+        """A column with the time at which each node recovered, or None; or no column, without recovery."""
+        process, (nodes, steps, parents) = self.context.process, trace
+        if process.recovery is None:
+            return []
+        ends, contacts = (
+            infected_at(process, steps, parents) + process.recovery.periods(key, run, nodes),
+            process.graph.contacts,
+        )
+        if contacts is None:
+            return [[int(end) if end <= process.steps else None for end in ends.tolist()]]
+        opening = contacts.times[steps[0]] - contacts.lead if len(steps) else 0.0
+        times = opening + ends if contacts.clock.style == "numbers" else np.ceil(opening + ends)  # whole seconds
+        times -= contacts.period * (times >= contacts.times[0] + contacts.period)  # it wraps round with the contacts
+        in_time = ends <= contacts.duration
+        return [[contacts.clock.written(time) if ok else None for time, ok in zip(times, in_time, strict=True)]]
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
         """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None.
 
-        On timed contacts, the time of the contact stands in place of the step, and a seed has that of the start.
+        On timed contacts, the time of the contact stands in place of the step, and a seed has that of the start. Under
+        `sir` a fifth entry says when the node recovered, and is None if it had not by the deadline.
         """
-        process = self.context.process
+        process, key = self.context.process, stream_key(self.context.random_seed, "evaluation")
         process.model.require("tracer", "A list of cascades", "Save the result as .json or .html.")
-        tracer = process.tracer(self._start, stream_key(self.context.random_seed, "evaluation"))
+        tracer = process.tracer(self._start, key)
         label, when = cache(lambda node: None if node < 0 else process.graph.labels[node]), cache(self._when)
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):
-                for node, step, parent in zip(*(column.tolist() for column in tracer.trace(run)), strict=True):
-                    yield run, label(node), when(step, parent < 0), label(parent)
+                trace = tracer.trace(run)
+                columns = [*(column.tolist() for column in trace), *self._recoveries(key, run, trace)]
+                for node, step, parent, *recovered in zip(*columns, strict=True):
+                    yield run, label(node), when(step, parent < 0), label(parent), *recovered
                 progress.advance()
 
     def records(self) -> Records:
-        return Records(
-            ["cascade", "node", "time" if self.context.process.graph.timed else "step", "parent"], self.rows()
-        )
+        process = self.context.process
+        names = ["cascade", "node", "time" if process.graph.timed else "step", "parent"]
+        return Records([*names, "recovered"] if process.recovery else names, self.rows())
 
     def _own_fields(self) -> dict[str, Any]:
         split = self.distribution.split()
@@ -112,8 +137,9 @@ class Cascades(Reached):
         return drawn
 
     def sections(self) -> list[Section]:
-        facts = Facts("In short", [("Cascades", self.answer()), wording.time(self.seconds, chose=False)])
-        return [self.assumptions(), facts, self._table(), self._group_table()]
+        facts = [("Cascades", self.answer()), *self._with_earlier(self.distribution.mean)]
+        facts.append(wording.time(self.seconds, chose=False))
+        return [self.assumptions(), Facts("In short", facts), self._table(), self._peak_table(), self._group_table()]
 
     def report(self) -> list[Section]:
         chart = Chart("How large they get", "Each cascade counts its seeds too.", self._draw)

@@ -62,7 +62,7 @@ def _by_clock(process: Process, traces: Iterable[Trace]) -> Any:
     from infmax.report.plots import clock_ticks
 
     contacts = process.contacts
-    times = np.concatenate([contacts.times, contacts.times + contacts.period])
+    times = contacts.two_rounds
     first, last = (0, contacts.period) if contacts.wraps else (contacts.opening, contacts.times[-1])
     places = np.linspace(first, last, _MOST_STEPS + 1)
 

@@ -75,4 +75,10 @@ class Estimate(Result):
         return [self._facts(), *self._pictures(), *tables, self.assumptions(in_full=True)]
 
     def sections(self) -> list[Section]:
-        return [self.assumptions(), self._facts(), self._group_table(), self._likeliest(_SHOWN_NODES)]
+        return [
+            self.assumptions(),
+            self._facts(),
+            self._peak_table(),
+            self._group_table(),
+            self._likeliest(_SHOWN_NODES),
+        ]

@@ -95,7 +95,8 @@ class Plan(Result):
         return Table("Beside plainer plans", columns, rows)
 
     def sections(self) -> list[Section]:
-        return [self.assumptions(), self._split(), self._facts(), self._group_table(), self._versus()]
+        tables = [self._peak_table(), self._group_table(), self._versus()]
+        return [self.assumptions(), self._split(), self._facts(), *tables]
 
     def report(self) -> list[Section]:
         tables: list[Section] = [self._split(), self._facts(), self._group_table(), self._versus()]

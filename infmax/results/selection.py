@@ -213,7 +213,8 @@ class Selection(Result):
         return Table("If the probabilities are off", columns, rows, "Beside the best seeds found for each scenario.")
 
     def sections(self) -> list[Section]:
-        return [self.assumptions(), self._seed_table(), self._facts(), self._group_table(), self._scenario_table()]
+        tables = [self._peak_table(), self._group_table(), self._scenario_table()]
+        return [self.assumptions(), self._seed_table(), self._facts(), *tables]
 
     def report(self) -> list[Section]:
         curve = Chart("Reach against the number of seeds", "Taking the seeds in the order of the table.", self._draw)

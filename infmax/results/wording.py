@@ -49,6 +49,18 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
     return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
 
 
+def _parameter(process: Process, name: str, given: float | str | None) -> str:
+    if name == "gamma" and (given is None or (process.parameters[name] != given).any()):
+        return "gamma by node"
+    return f"{name.replace('_', ' ')} {given if isinstance(given, str) else format(given, 'g')}"
+
+
+def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
+    counts = {"immune": "immune", "reached": "reached by an earlier wave"}
+    parts = [f"{counted(len(settings[key]), 'node')} {what}" for key, what in counts.items() if settings.get(key)]
+    return [("Out of play", f"{', and '.join(parts)}. Only the others count.")] if parts else []
+
+
 def assumptions(
     process: Process, read_as: Mapping[str, str], settings: Mapping[str, Any], notes: Sequence[str] | None
 ) -> Facts:
@@ -58,11 +70,11 @@ def assumptions(
     basis = _RULES[process.graph.cleaning.rule.name]
     if process.graph.contacts:
         deadline, basis = _period(process.graph.contacts), basis.replace(" along a tie", "").replace(" tie", " contact")
-    parameters = ", ".join(f"{name} {settings[name]:g}" for name in model.parameters)
+    parameters = ", ".join(_parameter(process, name, settings[name]) for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
     *about, rule = network(process.graph, read_as)
     if notes is None:
-        return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}")])
+        return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}"), *_out_of_play(settings)])
     rule = (
         rule[0],
         f"{basis} Every figure here rests on that. The rule is {rule[1]}.",
@@ -74,6 +86,7 @@ def assumptions(
             rule,
             ("Model", f"{model.meaning} This is the {title} model, with {deadline}."),
             *about,
+            *_out_of_play(settings),
             *limits,
             *noted(notes),
         ],

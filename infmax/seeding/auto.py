@@ -56,7 +56,9 @@ def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -
     slower = "On this network, sampling is quicker than greedy on DMP."
     if goal.costs is not None and not search.starved:
         return "Under costs greedy falls short, on DMP as on anything else."
-    if sweeps < min(_USUAL_SWEEPS if process.large else _FEWEST_SWEEPS, process.steps + 1):
+    if process.gradient.pass_work or sweeps < min(
+        _USUAL_SWEEPS if process.large else _FEWEST_SWEEPS, process.steps + 1
+    ):
         return slower
     if process.messages.is_exact():
         return None

@@ -1,4 +1,4 @@
-"""Lazy greedy (CELF) and exchanges on DMP, where each exact gain costs one pass over timed contacts.
+"""Lazy greedy (CELF) and exchanges on DMP, where each exact gain costs a whole pass, as on timed contacts.
 
 The gradient bounds every gain at once, so only the highest bounds get a pass. The search has an allowance of passes.
 Where that cannot pay for every rival, the highest bounds are tried; and where it cannot pay for every seed, seeds are
@@ -36,7 +36,7 @@ class _Rivals:
 
     def __init__(self, process: Process, goal: Goal, per_cost: bool) -> None:
         self._process, self._goal, self._per_cost = process, goal, per_cost
-        self.tolerance = _TOLERANCE if process.size > _LONG else 0.0
+        self.tolerance = _TOLERANCE if process.gradient.pass_work > _LONG else 0.0
         self.bounds: Floats = np.full(process.graph.nodes, process.total_value)
         self._slopes: Floats = np.zeros(process.graph.nodes)
         self.passes = self.calls = 0
@@ -163,7 +163,8 @@ class _Greedy:
 
 def _passes(process: Process, effort: Effort) -> float:
     """An unknown start has a larger allowance, though not one for each of its starts."""
-    return effort.work * _WORK * math.sqrt(len(process.contacts.starts.moments)) / process.size
+    starts = len(process.contacts.starts.moments) if process.graph.timed else 1
+    return effort.work * _WORK * math.sqrt(starts) / process.gradient.pass_work
 
 
 def _greedy_passes(process: Process, effort: Effort) -> float:

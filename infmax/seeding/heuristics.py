@@ -13,14 +13,17 @@ from infmax.seeding.picks import Picks, Tuning
 
 def degree(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The highest out-degrees."""
-    return Picks(draft(process.graph.out_degrees.astype(float), goal))
+    return Picks(draft(process.degrees, goal))
 
 
 def most_contacts(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The most contacts over which a node could pass something on, with anyone and at any time."""
     if not process.graph.timed:
         raise InputError("--method most-contacts needs timed contacts. Pass --timed, or use --method degree.")
-    counts = np.bincount(process.contacts.timeline.sources, minlength=process.graph.nodes)
+    line = process.contacts.timeline
+    counts = np.bincount(
+        line.sources, None if process.barred is None else ~process.barred[line.targets], process.graph.nodes
+    )
     return Picks(draft(counts.astype(float), goal))
 
 
@@ -32,7 +35,7 @@ def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """
     csr = process.graph.csr
     chance = float(csr.chance.mean()) if process.graph.arcs else 0.0
-    unseeded, exposure = process.graph.out_degrees.astype(float), np.zeros(process.graph.nodes)
+    unseeded, exposure = process.degrees, np.zeros(process.graph.nodes)
     pool, left = goal.pool, goal.left_after(goal.include)
     costs, prices, open_ = goal.cost(pool), goal.prices(pool), np.ones(len(pool), np.bool_)
     chosen: list[int] = []

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from infmax.bounds.idle_deadline import without_idle_deadline
+from infmax.bounds.tightness import finish_in_time
 from infmax.engines.model import Need
 from infmax.engines.process import Process
 from infmax.engines.protocols import Oracle
@@ -12,6 +14,7 @@ from infmax.seeding.auto import auto, auto_oracle
 from infmax.seeding.dmp_celf import dmp_celf
 from infmax.seeding.dmp_first import dmp_first
 from infmax.seeding.dmp_passes import greedy_by_passes
+from infmax.seeding.exchanges import exchange_search
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Picks, Selector, Tuning
 from infmax.seeding.ris import ris_oracle
@@ -48,11 +51,17 @@ def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
 
 
 def _auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    if process.graph.timed and not process.model.has("diminishing returns"):
+        return exchange_search(process, goal, tuning)
+    if (endless := without_idle_deadline(process, goal, tuning.random_seed)) is not process:
+        picks = auto(endless, goal, tuning)
+        if finish_in_time(process, picks.nodes, tuning.random_seed):
+            return picks
     return (dmp_first if process.model.one_pass else auto)(process, goal, tuning)
 
 
 def _dmp_celf(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    return greedy_by_passes(process, goal, tuning.effort) if process.model.one_pass else dmp_celf(process, goal)
+    return greedy_by_passes(process, goal, tuning.effort) if process.gradient.pass_work else dmp_celf(process, goal)
 
 
 def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:

@@ -37,7 +37,7 @@ def _exchanged(oracle: Oracle, goal: Goal, seeds: Ints, scale: float) -> Picks:
 
 def threshold_search(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     scale, sure, scores = process.typical_value, process.model.deterministic(process), process.model.pressure(process)
-    starts = [draft(scores, goal), draft(process.graph.out_degrees.astype(float), goal)]
+    starts = [draft(scores, goal), draft(process.degrees, goal)]
     listed = [*starts, best_candidates(scores, goal, 2 * len(starts[0]) + 32)]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
     if not sure:

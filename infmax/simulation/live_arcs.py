@@ -139,6 +139,13 @@ def _many(rate: float, none: float, bits: Any) -> int:
 
 
 @helper
+def poisson(mean: float, bits: Any) -> int:
+    if unit(bits) < 1 - mean:  # the chance of 0 is at least that, which spares small means the exponential
+        return 0
+    return _many(mean, math.exp(-mean / (1 + int(mean * (1 / _PIECE)))), bits)
+
+
+@helper
 def _attempts_of(arcs: LiveArcs, world: Any, entry: Any) -> int:
     """How many attempts an entry makes. The random number is compared with each level, and the outcomes added."""
     rows, node, bits = arcs.rows, entry & LOW, mix(np.uint64(world) + np.uint64(entry) * GOLDEN)
@@ -218,6 +225,17 @@ def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> Li
             lambda block, worker: _tabulate(arcs, given, scratch[worker], *block), process.graph.blocks, process.jobs
         )
     return arcs
+
+
+def weighted_picks(process: Process, offsets: Ints, weights: Floats) -> LiveArcs:
+    """Tables from which `pick` draws one of a node's arcs, in proportion to their weights. None may be above 1."""
+    return _tables(process, (offsets, np.arange(len(weights), dtype=np.uint32), weights), TAIL_CHOOSES)
+
+
+@helper
+def pick(arcs: LiveArcs, node: int, bits: Any) -> int:
+    cell = np.uint64(arcs.rows[node, _FIRST]) + ((bits >> HIGH) * np.uint64(arcs.rows[node, _WIDTH]) >> HIGH)
+    return wide(arcs.cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= arcs.cells[cell, 1]))])
 
 
 def _out_arcs(process: Process, kind: int) -> LiveArcs:

@@ -118,7 +118,7 @@ def begin_at(node: int, arrival: Ints, walk: Walk, size: int) -> int:
 
 
 @helper
-def _before_opening(entries: Ints, first: int, count: int, opening: int) -> int:
+def before_opening(entries: Ints, first: int, count: int, opening: int) -> int:
     """How many of a node's tries come before the opening, and so at the end of the round."""
     low, high = 0, count if opening else 0
     while low < high:
@@ -131,8 +131,8 @@ def _before_opening(entries: Ints, first: int, count: int, opening: int) -> int:
 
 
 @helper
-def _skip(coins: Any, draw: int, mean: float) -> int:
-    """How far back the next live try lies."""
+def skip(coins: Any, draw: int, mean: float) -> int:
+    """How many tries away the next live one lies."""
     return 1 + int(min(-math.log(unit(branch(coins, draw))) * mean, NEVER // 2))
 
 
@@ -164,11 +164,11 @@ def spread(lists: ContactLists, world: Any, arrival: Ints, walk: Walk, size: int
             _prefetch_ahead(lists, walk, head)
         first = lists.offsets[node]
         count = lists.offsets[node + np.uint64(1)] - first
-        turn = _before_opening(entries, first, count, opening)
+        turn = before_opening(entries, first, count, opening)
         coins, mean, since = branch(world, node), lists.skips[node], arrival[node]
         place, draws = wide(marks[node, _PLACE]), wide(marks[node, _DRAWS])
         if draws == 0:
-            place, draws = count - _skip(coins, 0, mean), 1
+            place, draws = count - skip(coins, 0, mean), 1
         while place >= 0:
             entry = np.uint64(first + (turn + place if turn + place < count else turn + place - count))
             step, other = wide(entries[entry, 0]) - opening, entries[entry, 1]
@@ -183,7 +183,7 @@ def spread(lists: ContactLists, world: Any, arrival: Ints, walk: Walk, size: int
                     queue[head + waiting if head + waiting < len(queue) else head + waiting - len(queue)] = other
                     waiting += 1
                 arrival[other], marks[other, _STATE], marks[other, _PARENT] = step, _WAITING, node
-            place -= _skip(coins, draws, mean)
+            place -= skip(coins, draws, mean)
             draws += 1
             tries += 1
         marks[node, _STATE], marks[node, _PLACE], marks[node, _DRAWS] = _DONE, place, draws

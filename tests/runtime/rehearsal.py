@@ -54,6 +54,9 @@ def the_rest():
     infmax.select(infmax.generate("clustered", nodes=80, degree=4), 3, model="lt")
     for horizon, eta in ((None, 1), (3, 1), (3, 0.5)):
         infmax.select(small, 3, model="threshold", horizon=horizon, eta=eta, samples=20)
+    for horizon in (None, 3):
+        infmax.select(small, 3, model="sir", gamma=0.5, horizon=horizon, method="degree").to_dict()
+    infmax.estimate(contacts(), [0], model="sir", infectious_period=9).to_dict()
     cascades = infmax.simulate(small, [0], runs=50)
     rows = zip(*((run, node, step) for run, node, step, _ in cascades.rows()), strict=True)
     infmax.learn(small, log=csv_file("cascade,node,step", *rows))

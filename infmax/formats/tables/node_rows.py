@@ -22,16 +22,24 @@ from infmax.graph.labels import Labels
 from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints
 
-TOPS = {"cost": 1e100, "value": 1e100, "cap": 1.0, "theta": 1e100, "eta": 1.0}
+TOPS = {"cost": 1e100, "value": 1e100, "cap": 1.0, "gamma": 1.0, "theta": 1e100, "eta": 1.0}
 NODE = Role(
     "node",
     "node nodes seed seeds id label name vertex user person x employee member student respondent "
     "account customer email",
 )
 INDEX_NAMES = ("", "unnamed0", "index", "x1", "1", "rank")
-_SPELLINGS = {"θ": "theta", "η": "eta", "threshold": "theta", "costs": "cost", "values": "value", "caps": "cap"}
+_SPELLINGS = {
+    "γ": "gamma",
+    "θ": "theta",
+    "η": "eta",
+    "threshold": "theta",
+    "costs": "cost",
+    "values": "value",
+    "caps": "cap",
+}
 _SPELLINGS |= {"p": "probability", "prob": "probability", "groups": "group"}
-KNOWN = {*TOPS, "probability", "group"}
+KNOWN = {*TOPS, "probability", "group"} - {"gamma"}  # which is also a usual name for a node
 _VAGUE = ("x", "label")  # as often a coordinate or a class
 _LOOKED_UP = 500  # of a column's ids, to learn how many are nodes
 NEARLY_ALL = 0.9

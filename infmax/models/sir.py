@@ -1,0 +1,155 @@
+"""SIR in discrete time: a node tries each neighbour at each step, and then recovers with the chance gamma.
+
+It has a live-arc form with delays, so it is submodular. A node's arcs share its infectious period, and so tend to fail
+together. That can only lower the spread (Kuulasmaa, 1982). So the *matching* `ic`, in which each arc is live with the
+same chance but by itself, bounds SIR from above. Without a deadline, their DMP equations are the same.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from infmax.bounds.ceiling import optimum_upper
+from infmax.bounds.lower import MOST_STEPS, lower_bound, quick_lower_bound
+from infmax.bounds.sir import ordered_bound
+from infmax.dmp.forward import marginals_from_below
+from infmax.dmp.sir import StepwiseGradient, StepwiseMessages, course, most_steps
+from infmax.engines.model import Engines, Model
+from infmax.engines.process import Process
+from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Gradient, Messages, Oracle
+from infmax.graph.goal import Goal
+from infmax.models.live_arc import IndependentCascade
+from infmax.models.timed import TimedSir
+from infmax.runtime.arrays import Floats, Ints
+from infmax.sampling.sir_sets import SirSampler
+from infmax.simulation.infections import rate_of
+from infmax.simulation.sir import SirSampleOracle, SirSimulator, SirTracer, periods_in
+
+
+def _stepwise(process: Process) -> bool:
+    """Whether DMP follows the steps until the deadline. If not, it runs on the matching `ic`."""
+    return process.steps <= most_steps(process)
+
+
+def _transmissibility(process: Process) -> Floats:
+    p, gamma = process.chance, np.repeat(process.parameters["gamma"], process.graph.out_degrees)
+    return np.minimum(np.divide(p, p + gamma * (1 - p), out=np.zeros(len(p)), where=p > 0), 1)
+
+
+def _matching(process: Process) -> Process:
+    """It has no deadline. Under one, an arc counts if it succeeds within that many steps."""
+    if "matching" not in process.known:
+        chance = process.model.transmissibility(process)
+        if process.horizon is not None:
+            rates = rate_of(process.chance) + np.repeat(rate_of(process.parameters["gamma"]), process.graph.out_degrees)
+            chance = chance * -np.expm1(-rates * process.steps)
+        graph = process.shared(f"matching {process.horizon}", lambda: process.graph._with_chance(chance))
+        process.known["matching"] = Process(graph, IndependentCascade(), None, process.values, jobs=process.jobs)
+    matching: Process = process.known["matching"]
+    return matching
+
+
+@dataclass(frozen=True)
+class _Recovery:
+    process: Process
+
+    def periods(self, key: np.uint64, run: int, nodes: Ints) -> Floats:
+        return periods_in(self.process, key, run, nodes)
+
+    def course(self, start: Floats) -> Course | None:
+        last_start, found = self.process.known.get("course", (None, None))
+        if last_start is None or not np.array_equal(start, last_start):
+            found = course(self.process, start)
+            self.process.known["course"] = start.copy(), found
+        return found
+
+
+@dataclass(frozen=True)
+class _MatchingMessages:
+    process: Process
+
+    def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
+        """The steps of the matching `ic` are not those of SIR."""
+        found = _matching(self.process).messages.run(start, tolerance, False, by_node)
+        steps = _Recovery(self.process).course(start) if by_step else None
+        return replace(found, by_step=tuple(steps.infected.tolist()) if steps else ())
+
+    def is_exact(self, marginals: Floats | None = None) -> bool:
+        return self.process.horizon is None and _matching(self.process).messages.is_exact(marginals)
+
+    def oracle(self) -> Oracle:
+        return _matching(self.process).messages.oracle()
+
+
+def _messages(process: Process) -> Messages:
+    return StepwiseMessages(process) if _stepwise(process) else _MatchingMessages(process)
+
+
+def _gradient(process: Process) -> Gradient:
+    return StepwiseGradient(process) if _stepwise(process) else _matching(process).gradient
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    process: Process
+
+    @property
+    def _near(self) -> Process:
+        """A lower bound for an earlier step holds for the deadline too."""
+        process = self.process
+        return process if process.horizon is None else process.until(min(process.steps, MOST_STEPS))
+
+    def lower(self, start: Floats, found: DmpPass) -> Floats:
+        return lower_bound(self._near, start, found.marginals, ordered_bound)
+
+    def quick_upper(self, start: Floats, tolerance: float) -> DmpPass:
+        if _stepwise(self.process):
+            return self.process.messages.run(start)
+        return _matching(self.process).bounds.quick_upper(start, tolerance)
+
+    def quick_lower(self, start: Floats, found: DmpPass) -> Floats:
+        return quick_lower_bound(self._near, start, found.marginals, ordered_bound)
+
+    def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
+        return (
+            found.marginals if _stepwise(self.process) else marginals_from_below(_matching(self.process), start, found)
+        )
+
+    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
+        return optimum_upper(self.process if _stepwise(self.process) else _matching(self.process), goal, seeds, found)
+
+
+class Sir(IndependentCascade):
+    name, title = "sir", "SIR"
+    meaning = "At each step an infectious node tries each neighbour, and then recovers with the chance gamma."
+    parameters: ClassVar[Mapping[str, float | None]] = {"gamma": None}
+    timed = TimedSir()
+    dear_deadlines: ClassVar[bool] = True
+    engines = Engines(
+        simulator=SirSimulator,
+        tracer=SirTracer,
+        sample_oracle=SirSampleOracle,
+        reverse_sampler=SirSampler,
+        messages=_messages,
+        gradient=_gradient,
+        bounds=_Bounds,
+        recovery=_Recovery,
+    )
+
+    def at(self, parameters: Mapping[str, Floats]) -> Model:
+        return _OneStep() if (parameters["gamma"] == 1).all() else self
+
+    def transmissibility(self, process: Process) -> Floats:
+        return process.shared("transmissibility", lambda: _transmissibility(process))
+
+
+class _OneStep(Sir):
+    """Where everyone recovers after one step, SIR is `ic`."""
+
+    dear_deadlines = False
+    engines = replace(IndependentCascade.engines, recovery=_Recovery)
+
+    def transmissibility(self, process: Process) -> Floats:
+        return process.chance
