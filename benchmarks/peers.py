@@ -136,3 +136,45 @@ def tsir(executable: Path, graph: infmax.Graph, p: float, folder: Path) -> tuple
 
     size, seconds = run(_TSIR_NO_RECOVERY)
     return size, seconds - run(_TSIR_NO_SPREAD)[1]
+
+
+def _as_networkx(graph: infmax.Graph) -> Any:
+    """For a network whose every arc has a reverse."""
+    import networkx
+
+    network = networkx.empty_graph(graph.nodes)
+    network.add_edges_from(zip(*(column.tolist() for column in graph.to_arrays()[:2]), strict=True))
+    return network
+
+
+def ndlib_sir(
+    graph: infmax.Graph, p: float, gamma: float, seeds: list[int], runs: int, steps: int
+) -> tuple[Any, float]:
+    """By run and step, the susceptible and the infectious in NDlib's SIR (Rossetti et al., 2018), and the seconds."""
+    from ndlib.models import ModelConfig, epidemics
+
+    model, config = epidemics.SIRModel(_as_networkx(graph), seed=1), ModelConfig.Configuration()
+    config.add_model_parameter("beta", p)
+    config.add_model_parameter("gamma", gamma)
+    config.add_model_initial_configuration("Infected", seeds)
+    model.set_initial_status(config)
+    counts, seconds = np.zeros((runs, steps + 1, 2)), 0.0
+    for run in counts:
+        model.reset(seeds)
+        started = time.perf_counter()
+        for step in range(steps + 1):
+            found = model.iteration(node_status=False)["node_count"]
+            run[step:] = found[0], found[1]
+            if not found[1]:
+                break
+        seconds += time.perf_counter() - started
+    return counts, seconds
+
+
+def eon_sir(graph: infmax.Graph, p: float, gamma: float, seeds: list[int], runs: int) -> tuple[list[int], float]:
+    """The final sizes of EoN's `fast_SIR` (Miller and Ting, 2019), at the rates with the same transmissibility."""
+    import EoN
+
+    network, started = _as_networkx(graph), time.perf_counter()
+    outbreaks = [EoN.fast_SIR(network, p, gamma * (1 - p), initial_infecteds=seeds) for _ in range(runs)]
+    return [int(recovered[-1]) for *_, recovered in outbreaks], time.perf_counter() - started

@@ -28,7 +28,7 @@ _NODES, _TIMES, _GROUP, _WITHIN = 100_000, 1_000_000, 10, 0.85  # of a generated
 _SHAPES = [("even", 0.02, False), ("even", 0.05, True), ("heavy-tailed", 0.01, True), ("groups", 0.02, True)]
 
 
-def _read(data: Path, name: str, p: float) -> infmax.Graph:
+def read_contacts(data: Path, name: str, p: float) -> infmax.Graph:
     return infmax.read_graph(data / _LISTS[name][0], timed=True, undirected=_LISTS[name][1], p=p)
 
 
@@ -49,8 +49,8 @@ def timed_quality(data: Path) -> None:
     names = ("share of the best known", "least guarantee", "route `dmp`", "longest selection, s", "`dmp-celf`", "σ̂ / σ")
     print_header("contacts, p, k", *names)
     for (name, p, k), best in _best_known(data).items():
-        choices = [infmax.select(_read(data, name, p), k, random_seed=seed) for seed in range(3)]
-        alone = infmax.select(graph := _read(data, name, p), k, method="dmp-celf", runs=0)
+        choices = [infmax.select(read_contacts(data, name, p), k, random_seed=seed) for seed in range(3)]
+        alone = infmax.select(graph := read_contacts(data, name, p), k, method="dmp-celf", runs=0)
         scores = {frozenset(each.seeds): 0.0 for each in (*choices, alone)}
         scores = {seeds: _score(graph, list(seeds)) for seeds in scores}
         print_row(
@@ -71,7 +71,7 @@ def timed_later(data: Path) -> None:
     print_header("contacts, p, k", "merged network", "most contacts", "timed, from the first", "`--start any`")
     shares = []
     for name, p, k in sorted([*_best_known(data), *_FURTHER], key=lambda row: (list(_LISTS).index(row[0]), row)):
-        graph = _read(data, name, p)
+        graph = read_contacts(data, name, p)
         sources, targets, times, _ = graph.to_contacts()
         end = float(np.median(times))
         early, start = times <= end, float(times[times > end][0])
@@ -142,7 +142,7 @@ def timed_simulation(data: Path, tsir: Path) -> None:
     print_header("contacts, p", "mean size: tsir", "infmax", "tsir, s", "infmax, s", "ratio")
     real = [("CollegeMsg", 0.05), ("workplace", 0.002), ("workplace", 0.01), ("conference", 0.005)]
     for name, p in (*real, ("10⁷ generated, even", 0.01)):
-        graph = _read(data, name, p) if name in _LISTS else _generated("even", 10**7, p, undirected=True)
+        graph = read_contacts(data, name, p) if name in _LISTS else _generated("even", 10**7, p, undirected=True)
         with tempfile.TemporaryDirectory() as folder:
             theirs, ours = peers.tsir(tsir, graph, p, Path(folder)), _from_every_node(graph, jobs=1)
         print_row(
