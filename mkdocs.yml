@@ -11,6 +11,7 @@ nav:
   - api.md
   - files.md
   - contacts.md
+  - epidemics.md
   - campaigns.md
   - selectors.md
   - experiments.md
