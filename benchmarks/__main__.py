@@ -1,5 +1,6 @@
 import click
 
+from benchmarks.blocking import blocking, blocking_peers, blocking_scale
 from benchmarks.decisions import decisions
 from benchmarks.epidemics import second_wave, sir_quality, sir_simulation, sir_timed
 from benchmarks.greedy import greedy, threshold
@@ -15,5 +16,5 @@ if __name__ == "__main__":
     commands = [quality, ablation, allocation, selection, greedy, threshold, decisions, learning, learning_cost]
     commands += [startup, kernel, simulation, loading, scale, select_at_scale]
     commands += [timed_quality, timed_later, timed_scale, timed_simulation]
-    commands += [sir_quality, sir_simulation, sir_timed, second_wave]
+    commands += [sir_quality, sir_simulation, sir_timed, second_wave, blocking, blocking_peers, blocking_scale]
     click.Group(commands=commands, help="Each benchmark prints a Markdown table.")()

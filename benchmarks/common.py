@@ -33,6 +33,7 @@ executable = click.Path(exists=True, dir_okay=False, path_type=Path)
 _SHORT_NAMES = {
     "hep": "NetHEPT", "CA-GrQc": "GrQc", "facebook_combined": "Facebook", "p2p-Gnutella31": "Gnutella",
     "email-Enron": "Enron", "soc-Epinions1": "Epinions", "got-edges": "Thrones",
+    "workplace_InVS15_tij": "workplace (timed)", "SFHH_tij": "conference (timed)",
 }  # fmt: skip
 _ACTIVATIONS, _FEWEST_RUNS = 5e7, 10_000  # of a score; its standard error is then about 0.1%, on Gnutella 0.3%
 
@@ -88,9 +89,13 @@ class Case:
         return self.share([self.graph.labels[position] for position in positions])
 
 
+def short_name(file: str) -> str:
+    stem = Path(file).name.split(".")[0]
+    return _SHORT_NAMES.get(stem, stem)
+
+
 def _name(row: dict[str, str]) -> str:
-    stem = Path(row["file"]).name.split(".")[0]
-    parts = [_SHORT_NAMES.get(stem, stem), row["p"], "lt" * (row.get("model") == "lt")]
+    parts = [short_name(row["file"]), row["p"], "lt" * (row.get("model") == "lt")]
     parts += [f"T = {row['horizon']}" * (row["horizon"] != "inf")]
     parts += [f"budget {row['budget']}" if row.get("budget") else f"k = {row['k']}" * (row["k"] != "50")]
     return ", ".join(filter(None, parts))

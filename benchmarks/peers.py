@@ -139,7 +139,7 @@ def tsir(executable: Path, graph: infmax.Graph, p: float, folder: Path) -> tuple
 
 
 def _as_networkx(graph: infmax.Graph) -> Any:
-    """For a network whose every arc has a reverse."""
+    """Without directions."""
     import networkx
 
     network = networkx.empty_graph(graph.nodes)
@@ -178,3 +178,41 @@ def eon_sir(graph: infmax.Graph, p: float, gamma: float, seeds: list[int], runs:
     network, started = _as_networkx(graph), time.perf_counter()
     outbreaks = [EoN.fast_SIR(network, p, gamma * (1 - p), initial_infecteds=seeds) for _ in range(runs)]
     return [int(recovered[-1]) for *_, recovered in outbreaks], time.perf_counter() - started
+
+
+def netshield(graph: infmax.Graph, k: int) -> Run:
+    """NetShield (Tong et al., 2010) from graph-tiger. It sees neither directions, probabilities nor times."""
+    from graph_tiger.attacks import get_node_ns
+
+    network, started = _as_networkx(graph), time.perf_counter()
+    return [int(node) for node in get_node_ns(network, k)], time.perf_counter() - started
+
+
+def advanced_greedy(
+    executable: Path, graph: infmax.Graph, sources: list[int], k: int, folder: Path
+) -> tuple[float, float]:
+    """What AdvancedGreedy (Xie et al., 2023) leaves under `wc` by its own simulation, and the seconds of its search.
+
+    It draws its own sources, always the same. So a first run shows which, and the nodes are renumbered to match.
+    """
+    for name in ("data", "results", "run"):
+        (folder / name).mkdir()
+
+    def run(budget: int) -> str:
+        answers = f"net 0 1 {len(sources)} {budget}"
+        return subprocess.run(
+            executable.resolve(), input=answers, cwd=folder / "run", check=True, capture_output=True, text=True
+        ).stdout
+
+    (folder / "data" / "net").write_text(f"{graph.nodes} 0\n")
+    drawn = [int(node) for node in re.findall(r"source: ([\d ]+)", run(0))[0].split()]
+    numbers = np.empty(graph.nodes, np.int64)
+    numbers[[*sources, *np.setdiff1d(np.arange(graph.nodes), sources)]] = [
+        *drawn,
+        *np.setdiff1d(np.arange(graph.nodes), drawn),
+    ]
+    arcs = numbers[np.column_stack(graph.to_arrays()[:2])]
+    np.savetxt(folder / "data" / "net", arcs, "%d", header=f"{graph.nodes} {graph.arcs}", comments="")
+    run(k)
+    _, left, seconds = next((folder / "results").iterdir()).read_text().split()
+    return float(left), float(seconds)

@@ -10,6 +10,7 @@ from infmax.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from infmax.api.allocate import allocate as allocate
+    from infmax.api.block import block as block
     from infmax.api.compare import compare as compare
     from infmax.api.compile import compile as compile
     from infmax.api.estimate import estimate as estimate
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from infmax.graph.generators import generate as generate
     from infmax.results.cascades import Cascades as Cascades
     from infmax.results.comparison import Comparison as Comparison
+    from infmax.results.containment import Containment as Containment
     from infmax.results.epidemic import Curves as Curves
     from infmax.results.epidemic import Epidemic as Epidemic
     from infmax.results.estimate import Estimate as Estimate
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Cascades": "results.cascades",
     "Comparison": "results.comparison",
+    "Containment": "results.containment",
     "Curves": "results.epidemic",
     "Epidemic": "results.epidemic",
     "Estimate": "results.estimate",
@@ -54,6 +57,7 @@ _HOMES = {
     "Selection": "results.selection",
     "Spread": "results.figures",
     "allocate": "api.allocate",
+    "block": "api.block",
     "compare": "api.compare",
     "compile": "api.compile",
     "demo_graph": "graph.generators",

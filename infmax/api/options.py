@@ -155,7 +155,7 @@ class ModelParameters(RecoveryParameters):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeedOptions(ProcessOptions, ModelParameters):
+class SeedOptions(ProcessOptions):
     """For the commands that are given their seeds."""
 
     seeds: Annotated[Any, Option(
@@ -170,7 +170,7 @@ class SearchOptions(ProcessOptions):
 
     effort: Annotated[str, Option(
         choice("normal", "high"), "normal", "LEVEL",
-        "normal, or high to spend about ten times as long on the seeds and their guarantee.")]
+        "normal, or high to spend about ten times as long on the search, and on any guarantee.")]
     include: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must be chosen.")]
     exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must not be chosen.")]
     include_file: Annotated[Any, replace(_EXCLUDE_FILE, help="As --include, from a list of labels or a saved result.")]
@@ -222,7 +222,20 @@ class AllocateOptions(SearchOptions, RecoveryParameters):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EstimateOptions(SeedOptions):
+class BlockOptions(SearchOptions, SeedOptions, RecoveryParameters):
+    k: Annotated[int | None, Option(whole_number(1), None, "K", f"How many nodes to block. Default: {DEFAULT_K}.")]
+    budget: Annotated[float | None, Option(
+        number(0), None, "B", "In place of --k: the most that blocking may cost, by --nodes.")]
+    introductions: Annotated[float | None, Option(
+        number(0, above=True), None, "N",
+        "In place of --seeds, where the sources are not known: each node is one with the chance N / nodes.")]
+    method: Annotated[str, Option(
+        choice("auto", "dmp", "greedy"), "auto", "NAME",
+        "auto, dmp (greedy and exchanges on DMP, with no sampling) or greedy (on dominator trees).")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateOptions(SeedOptions, ModelParameters):
     method: Annotated[str, Option(
         choice("auto", "dmp", "mc"), "auto", "NAME",
         "auto (bounds, then simulation if they leave a gap), dmp (one pass, no sampling) or mc (simulation).")]
@@ -231,7 +244,7 @@ class EstimateOptions(SeedOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulateOptions(SeedOptions):
+class SimulateOptions(SeedOptions, ModelParameters):
     runs: Annotated[int, Option(whole_number(1, _MOST_RUNS), 1000, "R", "How many cascades.")]
     out: Annotated[Path | Sequence[Path] | None, _OUT]
 
@@ -283,6 +296,7 @@ COMMANDS = {
     "select": Command("Which k nodes should start the spread?", SelectOptions),
     "estimate": Command("How far do these seeds reach, and whom?", EstimateOptions),
     "allocate": Command("How should a budget be split when seeding may fail?", AllocateOptions),
+    "block": Command("Which nodes should be vaccinated, or taken out, to contain this?", BlockOptions),
     "compare": Command("Which method does best here, and at what cost?", CompareOptions, ("out", "marginals", "plot")),
     "rank": Command("Who reaches most alone?", RankOptions, ("out",)),
     "simulate": Command("What do single cascades look like?", SimulateOptions),

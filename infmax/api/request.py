@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from infmax.api.options import DEFAULT_K, ChoiceOptions, SelectOptions
+from infmax.api.options import DEFAULT_K, BlockOptions, ChoiceOptions, SelectOptions
 from infmax.api.selectors import load_plugins
 from infmax.api.setup import Setup, constraints
 from infmax.bounds.certificate import Certificate, certify
@@ -33,7 +33,7 @@ def _eligible(setup: Setup[ChoiceOptions]) -> tuple[Ints, Ints]:
     return np.flatnonzero(open_), included
 
 
-def _by_count(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
+def _by_count(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: Ints) -> Goal:
     allowed = len(pool) + len(included)
     k = setup.options.k or max(min(DEFAULT_K, allowed), len(included))
     if k > allowed:
@@ -47,7 +47,7 @@ def _by_count(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
     return Goal(pool, included, k)
 
 
-def _by_budget(setup: Setup[ChoiceOptions], budget: float, pool: Ints, included: Ints) -> Goal:
+def _by_budget(setup: Setup[ChoiceOptions | BlockOptions], budget: float, pool: Ints, included: Ints) -> Goal:
     costs = setup.costs()
     if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
         raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
@@ -56,6 +56,12 @@ def _by_budget(setup: Setup[ChoiceOptions], budget: float, pool: Ints, included:
     if "cost" not in setup.table.columns:
         return Goal(pool, included, min(int(budget * BUDGET_SLACK), len(pool) + len(included)))
     return Goal(pool, included, budget, costs)
+
+
+def goal_of(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: Ints) -> Goal:
+    """By `k` or by `budget`."""
+    budget = setup.options.budget
+    return _by_count(setup, pool, included) if budget is None else _by_budget(setup, budget, pool, included)
 
 
 def _open_ended(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
@@ -115,12 +121,7 @@ class Request:
         )
         if options.runs == 0:
             model.require("messages", "--runs 0", "Raise --runs.")
-        if for_target:
-            goal = _open_ended(setup, *_eligible(setup))
-        elif options.budget is not None:
-            goal = _by_budget(setup, options.budget, *_eligible(setup))
-        else:
-            goal = _by_count(setup, *_eligible(setup))
+        goal = (_open_ended if for_target else goal_of)(setup, *_eligible(setup))
         return cls(setup, goal, Tuning(options.random_seed, options.samples, options.epsilon, EFFORTS[options.effort]))
 
     @property

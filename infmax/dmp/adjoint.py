@@ -190,6 +190,12 @@ class Adjoint:
         step = _Step(messages, later, earlier, self._weights(later, final), gradient)
         in_parallel(partial(self._pull, step), self._blocks, self._sweeper.process.jobs)
 
+    def step_back(self, messages: Floats, later: Floats, final: bool) -> Floats:
+        """The slopes of these messages, from those of the next step."""
+        earlier = self._sweeper.silence()
+        self._step(messages, later, earlier, np.zeros(self._slices.node_cells), final)
+        return earlier
+
     def backward(self, layers: Iterable[tuple[Floats, Floats]], spare: Floats) -> Floats:
         """The gradient at a deadline T. `layers` has the messages of steps T - 1 to 0, each with room for slopes."""
         gradient, later = np.zeros(self._slices.node_cells), self.zeros

@@ -8,6 +8,7 @@ with m the cavity message of `sweep.py`, the chance x = 1 - θ that it has deliv
 Arrays of x, and of its slopes, are by arc. The adjoint of the second equation is that of `adjoint.py`.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -16,16 +17,17 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.adjoint import ENDLESS, reversed_layers
+from infmax.dmp.blocking import ARCS_A_VISIT, opened
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import MOST_SWEEPS, unchanged
 from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Oracle
+from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Oracle, Prices
 from infmax.graph.csr import Csr
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import kernel
-from infmax.runtime.progress import Progress
+from infmax.runtime.progress import Progress, check_deadline
 from infmax.runtime.threads import PerWorker, in_parallel
 
 # A pass goes step by step for at least so many steps, and for as many more as this many arc updates allow: about 1 s.
@@ -33,6 +35,7 @@ _FEWEST_STEPS, _WORK = 128, 300_000_000
 # An epidemic is over once those who can recover are down to the first share of its peak, and the arcs gain less than
 # the second in a step. Nodes without a value, or without recovery, may still be spreading it.
 _FADED, _SETTLED = 1e-3, 1e-5
+_PRICE_SWEEPS = 12  # of `ic`, that one step of `prices` takes as long as
 
 
 class _Network(NamedTuple):
@@ -109,30 +112,42 @@ def _arcs_in(csr: Csr) -> Ints:
 
 
 class _Sweeper:
-    def __init__(self, process: Process, start: Floats) -> None:
+    def __init__(self, process: Process, start: Floats, sent: Floats | None = None) -> None:
+        """`sent` stands in for p where it multiplies a message."""
         graph, self._process = process.graph, process
         memory.require(28 * graph.arcs + 24 * graph.nodes, "Message passing")
         arcs_in = process.shared("arcs by slot", lambda: _arcs_in(graph.csr))
-        self._network = _Network(graph.csr, arcs_in, lasting_of(process), start)
+        self._network = _Network(
+            graph.csr if sent is None else graph.csr._replace(chance=sent), arcs_in, lasting_of(process), start
+        )
         self._scratch = PerWorker(lambda: np.empty((graph.widest, 4)))
         self.marginals: Floats = np.empty(graph.nodes)
+
+    def _in_blocks(self, work: Callable[[Floats, tuple[int, int]], None]) -> None:
+        in_parallel(
+            lambda span, worker: work(self._scratch[worker], span), self._process.graph.blocks, self._process.jobs
+        )
 
     def silence(self) -> Floats:
         return np.zeros(self._process.graph.arcs)
 
     def step(self, old: Floats, new: Floats) -> float:
         """From x(t) to x(t + 1). Returns the spread at step t, and leaves its `marginals`."""
-        sweep = partial(_sweep, self._network, old, new, self.marginals)
-        in_parallel(
-            lambda span, worker: sweep(self._scratch[worker], span), self._process.graph.blocks, self._process.jobs
-        )
+        self._in_blocks(partial(_sweep, self._network, old, new, self.marginals))
         return self._process.worth(self.marginals)
 
-    def step_back(self, step: _StepBack) -> None:
-        pull = partial(_pull_back, self._network, step)
-        in_parallel(
-            lambda span, worker: pull(self._scratch[worker], span), self._process.graph.blocks, self._process.jobs
-        )
+    def backwards(self, values: Floats, gradient: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Each x(t) with its slopes, down to step 0. It adds up `gradient`, and leaves the deadline's `marginals`."""
+        process, silence, later, earlier = self._process, self.silence(), self.silence(), self.silence()
+        final = self.marginals
+        for delivered in chain(reversed_layers(self, silence, process.steps) if process.steps else (), [silence]):
+            if len(values):
+                self.step(delivered, earlier)
+                final = self.marginals.copy()
+            self._in_blocks(partial(_pull_back, self._network, _StepBack(delivered, later, earlier, values, gradient)))
+            yield delivered, earlier
+            later, earlier, values = earlier, later, values[:0]
+        self.marginals = final
 
 
 def most_steps(process: Process) -> int:
@@ -193,16 +208,23 @@ class StepwiseGradient:
 
     def at(self, start: Floats, slack: float = 0.0, patience: int = 0) -> tuple[float, Floats]:
         """Both are exact."""
-        process, sweeper = self.process, _Sweeper(self.process, start)
-        silence, later, earlier = sweeper.silence(), sweeper.silence(), sweeper.silence()
-        layers = chain(reversed_layers(sweeper, silence, process.steps) if process.steps else (), [silence])
-        gradient, values, spread = np.zeros(len(start)), np.ones(len(start)) * process.node_values, 0.0
-        for delivered in layers:
-            if len(values):
-                spread = sweeper.step(delivered, earlier)
-            sweeper.step_back(_StepBack(delivered, later, earlier, values, gradient))
-            later, earlier, values = earlier, later, values[:0]
-        return spread, gradient
+        sweeper, gradient = _Sweeper(self.process, start), np.zeros(len(start))
+        for _ in sweeper.backwards(np.ones(len(start)) * self.process.node_values, gradient):
+            check_deadline()
+        return self.process.worth(sweeper.marginals), gradient
+
+    def prices(self, start: Floats, blocking: Floats) -> Prices:
+        """As in `blocking.py`. What an arc is sent at step t is x(t + 1) - r x(t)."""
+        process, graph, (open_, values) = self.process, self.process.graph, opened(self.process, blocking)
+        sources = np.repeat(np.arange(graph.nodes), graph.out_degrees)
+        sweeper, flows = _Sweeper(process, start, process.chance * open_[sources]), np.zeros(graph.arcs)
+        carried = np.zeros(graph.arcs)
+        for delivered, slopes in sweeper.backwards(values, np.zeros(graph.nodes)):
+            flows += (slopes - carried) * delivered
+            carried[:] = lasting_of(process) * slopes
+        own = values * sweeper.marginals
+        worth = (own + np.bincount(sources, flows, graph.nodes)) / open_
+        return Prices(float(own.sum()), worth, _PRICE_SWEEPS * self.pass_work // ARCS_A_VISIT)
 
     def oracle(self) -> Oracle:
         return PassOracle(self.process)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from infmax.dmp.adjoint import PATIENCE, spread_and_gradient
+from infmax.dmp.blocking import prices
 from infmax.dmp.deadline import DeadlineOracle
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.fixed_point import FixedPointOracle
@@ -12,7 +13,7 @@ from infmax.dmp.forward import dmp, unlimited
 from infmax.dmp.oracle import EXACT, Accuracy, accuracy_for
 from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
+from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle, Prices
 from infmax.runtime.arrays import Floats, Ints
 
 _LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying the fixed point
@@ -75,6 +76,9 @@ class StaticGradient:
 
     def at(self, start: Floats, slack: float = 1e-3, patience: int = PATIENCE) -> tuple[float, Floats]:
         return spread_and_gradient(self.process, start, slack, patience)
+
+    def prices(self, start: Floats, blocking: Floats) -> Prices:
+        return prices(self.process, start, blocking)
 
     def oracle(self) -> Oracle:
         return dmp_oracle(self.process, accuracy_for(self.process))

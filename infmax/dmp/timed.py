@@ -11,15 +11,16 @@ The adjoint works with elasticities, -x ∂σ/∂x, which need no division. That
 as they make it up. That of U(i) serves every arc into i, less what has already flowed over the arc's pair.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from infmax.dmp.blocking import opened
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle
+from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle, Prices
 from infmax.graph.contacts import Timeline
 from infmax.runtime.arrays import Floats
 from infmax.runtime.intrinsics import prefetch
@@ -50,19 +51,20 @@ def _prefetch_at(line: Timeline, state: _State, entry: int) -> None:
 
 @kernel
 def _forward(line: Timeline, opening: int, state: _State, cavities: Floats) -> None:
-    """`cavities` has room for the tries of any one wave."""
+    """`cavities` has room for the tries of any one wave; or for all, if a gradient is wanted."""
     offsets, sources, targets, slots, chance = line
     unreached, theta, shares = state
     waves = len(offsets) - 1
     for step in range(opening, opening + waves):
         wave = step if step < waves else step - waves
         first, last = offsets[wave], offsets[wave + 1]
+        base = 0 if len(shares) else first
         for entry in range(first, last):
-            at, place = np.uint64(entry), np.uint64(entry - first)  # unsigned, which spares a check for negative ones
+            at, place = np.uint64(entry), np.uint64(entry - base)  # unsigned, which spares a check for negative ones
             _prefetch_at(line, state, min(entry + _AHEAD, len(slots) - 1))
             cavities[place] = max(unreached[sources[at]] / theta[slots[at] ^ _REVERSE], _LEAST_CAVITY)
         for entry in range(first, last):
-            at, place = np.uint64(entry), np.uint64(entry - first)
+            at, place = np.uint64(entry), np.uint64(entry - base)
             old = theta[slots[at]]
             cavity = min(cavities[place], old)  # only rounding could put it above θ
             new = cavity + (1 - chance[at]) * (old - cavity)
@@ -92,10 +94,23 @@ def _backward(line: Timeline, opening: int, state: _State) -> None:
             flowed[slots[at] ^ _REVERSE] += flows[at]
 
 
-def _passed(process: Process, unseeded: Floats, opening: int, room: int) -> _State:
+def _passed(process: Process, unseeded: Floats, opening: int, room: int) -> tuple[_State, Floats]:
+    """With `room` for all tries, it also returns the S of each."""
     state = _State(unseeded.copy(), np.ones(2 * process.contacts.pairs), np.empty(room))
-    _forward(process.contacts.waves.timeline, opening, state, np.empty(process.contacts.waves.widest))
-    return state
+    cavities = np.empty(room or process.contacts.waves.widest)
+    _forward(process.contacts.waves.timeline, opening, state, cavities)
+    return state, cavities
+
+
+def _pulled_back(process: Process, unseeded: Floats, opening: int) -> tuple[Floats, _State, Floats]:
+    """The marginals, the state as `_backward` leaves it, and each try's S."""
+    state, cavities = _passed(process, unseeded, opening, process.contacts.tries)
+    reached = 1 - state.unreached
+    elasticity, flowed, _ = state
+    elasticity *= process.node_values
+    flowed[:] = 0
+    _backward(process.contacts.waves.timeline, opening, state)
+    return reached, state, cavities
 
 
 def _unseeded(start: Floats) -> Floats:
@@ -104,7 +119,7 @@ def _unseeded(start: Floats) -> Floats:
 
 def marginals(process: Process, start: Floats) -> Floats:
     unseeded = _unseeded(start)
-    reached = process.over_starts(lambda opening: 1 - _passed(process, unseeded, opening, 0).unreached)
+    reached = process.over_starts(lambda opening: 1 - _passed(process, unseeded, opening, 0)[0].unreached)
     return np.clip(reached, start, 1)
 
 
@@ -112,16 +127,25 @@ def spread_and_gradient(process: Process, start: Floats) -> tuple[float, Floats]
     unseeded = _unseeded(start)
 
     def both(opening: int) -> Floats:
-        state = _passed(process, unseeded, opening, process.contacts.tries)
-        reached = 1 - state.unreached
-        elasticity, flowed, _ = state
-        elasticity *= process.node_values
-        flowed[:] = 0
-        _backward(process.contacts.waves.timeline, opening, state)
-        return np.array([reached, elasticity / unseeded])
+        reached, state, _ = _pulled_back(process, unseeded, opening)
+        return np.array([reached, state.unreached / unseeded])
 
     reached, gradient = process.over_starts(both)
     return process.worth(np.clip(reached, start, 1)), gradient
+
+
+def prices(process: Process, start: Floats, blocking: Floats) -> Prices:
+    """As in `blocking.py`. A try carries the message 1 - S, and its flow is S times the slope of that."""
+    unseeded, sources, (open_, values) = _unseeded(start), process.contacts.timeline.sources, opened(process, blocking)
+    scaled = replace(process.with_chance(process.chance * open_[sources]), values=values)
+
+    def both(opening: int) -> Floats:
+        reached, state, cavities = _pulled_back(scaled, unseeded, opening)
+        sent = state.shares * np.maximum(1 - cavities, 0) / cavities
+        return np.array([values * reached, np.bincount(sources, sent, len(start))])
+
+    own, passed_on = scaled.over_starts(both)
+    return Prices(float(own.sum()), (own + passed_on) / open_, process.size)
 
 
 @dataclass(frozen=True)
@@ -153,6 +177,9 @@ class TimedGradient:
     def at(self, start: Floats, slack: float = 0.0, patience: int = 0) -> tuple[float, Floats]:
         """Both are exact."""
         return spread_and_gradient(self.process, start)
+
+    def prices(self, start: Floats, blocking: Floats) -> Prices:
+        return prices(self.process, start, blocking)
 
     def oracle(self) -> Oracle:
         return PassOracle(self.process)

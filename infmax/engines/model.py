@@ -11,6 +11,7 @@ from infmax.engines.protocols import (
     Gradient,
     Messages,
     Oracle,
+    Outbreaks,
     Racer,
     Recovery,
     ReverseSampler,
@@ -24,7 +25,7 @@ from infmax.runtime.arrays import Flags, Floats
 if TYPE_CHECKING:
     from infmax.engines.process import Process
 
-Need = Literal["diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds"]
+Need = Literal["diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds", "live arcs"]
 _LACKS: dict[Need, str] = {
     "diminishing returns": "is not submodular: a seed can be worth more beside others",
     "tracer": "cannot tell who reached whom",
@@ -32,6 +33,7 @@ _LACKS: dict[Need, str] = {
     "messages": "has no message passing",
     "gradient": "has no gradient",
     "bounds": "has no bounds",
+    "live arcs": "has no live-arc form",
 }
 
 
@@ -51,6 +53,7 @@ class Engines:
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     bounds: Callable[["Process"], Bounds] | None = None
+    outbreaks: Callable[["Process", Floats, np.uint64], Outbreaks] | None = None  # they bring `block`
     recovery: Callable[["Process"], Recovery] | None = None  # with a tracer, it brings the epidemic curves
 
     def __post_init__(self) -> None:
@@ -93,6 +96,7 @@ class Model:
             "messages": engines.messages,
             "gradient": engines.gradient,
             "bounds": engines.bounds,
+            "live arcs": engines.outbreaks,
         }
         return bool(provided[need])
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from infmax.engines.model import Model, Need
-from infmax.engines.protocols import Bounds, Gradient, Messages, Recovery, ReverseSampler, Simulator, Tracer
+from infmax.engines.protocols import Bounds, Gradient, Messages, Outbreaks, Recovery, ReverseSampler, Simulator, Tracer
 from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
 from infmax.runtime.arrays import Flags, Floats, Ints
@@ -44,6 +44,9 @@ class Process:
 
     def tracer(self, start: Floats, key: np.uint64) -> Tracer:
         return self._engine(self.model.engines.tracer, "tracer")(self, start, key)
+
+    def outbreaks(self, start: Floats, key: np.uint64) -> Outbreaks:
+        return self._engine(self.model.engines.outbreaks, "live arcs")(self, start, key)
 
     def reverse_sampler(self, key: np.uint64, each: float = 0.0) -> ReverseSampler:
         """`each` is the work of one set, where that is known beforehand."""
@@ -196,6 +199,13 @@ class Process:
             return self.graph.out_degrees.astype(float)
         running = np.append(0.0, np.cumsum(~self.barred[self.graph.csr.targets]))
         return np.diff(running[self.graph.csr.offsets])
+
+    @property
+    def contacts_sent(self) -> Floats:
+        """Each node's tries at nodes that are in play."""
+        line = self.contacts.timeline
+        counted = None if self.barred is None else ~self.barred[line.targets]
+        return np.bincount(line.sources, counted, self.graph.nodes).astype(float)
 
     def weight_from(self, sources: Flags) -> Floats:
         """For each node, the sum over its in-arcs from these nodes."""

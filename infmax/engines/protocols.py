@@ -100,6 +100,31 @@ class Messages(Protocol):
         """Exact marginal gains of DMP's spread."""
 
 
+class Prices(NamedTuple):
+    """With some nodes blocked: the spread, and by node how much more it is with that node open than with it blocked."""
+
+    spread: float
+    worth: Floats
+    work: int  # in nodes visited by a simulation
+
+
+class Outbreaks(Protocol):
+    """Cascades from one `start`, in worlds that stay the same whichever nodes are blocked.
+
+    `blocking` holds each node's chance of being blocked.
+    """
+
+    monotone: bool  # whether blocking can only lower the spread. If not, `worth` and `curve` are only rough.
+
+    def simulator(self, blocking: Floats) -> Simulator: ...
+
+    def prices(self, blocking: Floats, first: int, count: int) -> Prices:
+        """Means over `count` worlds from number `first` on."""
+
+    def curve(self, blocked: Ints, count: int) -> Floats:
+        """The mean spread in the first `count` worlds, with the first 0, 1, 2 ... of these nodes blocked."""
+
+
 class Gradient(Protocol):
     """The derivative of DMP's spread in each seeding probability."""
 
@@ -116,6 +141,9 @@ class Gradient(Protocol):
 
         Those bounds aim to be within `slack`, and a derivative that still grows after `patience` sweeps is given up.
         """
+
+    def prices(self, start: Floats, blocking: Floats) -> Prices:
+        """DMP's spread, and its derivative in each node's chance of being blocked. Neither is a bound."""
 
     def oracle(self) -> Oracle:
         """Marginal gains for lazy greedy, as accurate as the network's size allows, with bounds from the gradient."""

@@ -18,6 +18,7 @@ from pydantic import (
 
 from infmax.api import options
 from infmax.api.allocate import check_model
+from infmax.api.block import check_blocking
 from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, TIME, Option
 from infmax.api.options import options_of
 from infmax.api.parameters import missing
@@ -108,7 +109,7 @@ def _with_keys(declared: Iterable[Option], **lists: str) -> Any:
 
 
 _SELECT = options_of("select")
-LIST_FILES = ("include_file", "exclude_file", "immune_file", "reached_file")
+LIST_FILES = ("seeds_file", "include_file", "exclude_file", "immune_file", "reached_file")
 _PERIOD = (_SELECT["start"], _SELECT["end"])
 _FOR_ALL_TASKS = (
     *(_SELECT[name] for name in ("model", "horizon", "runs", "random_seed")),
@@ -171,6 +172,18 @@ class Select(_with_keys(_own("select"), k="k", budget="budgets", target="target"
 Allocate = _with_keys(_own("allocate"), budget="budgets", cap="caps", response="responses")
 
 
+class Block(_with_keys(_own("block"), k="k", budget="budgets")):  # type: ignore[misc]
+    methods: Several[Annotated[str, AfterValidator(options_of("block")["method"].check)]] = ["auto"]  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.k and not self.budgets:
+            raise InputError("block needs k or budgets, such as k: [5, 10].")
+        if sum(map(bool, (self.seeds, self.seeds_file, self.introductions))) != 1:
+            raise InputError("block needs exactly one of seeds, seeds_file and introductions.")
+        return self
+
+
 class Accuracy(Section):
     k: Several[Count] | None = None
     seed_share: Several[Share] | None = None
@@ -194,24 +207,28 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
     workers: Count | None = None
     select: Select | None = None
     allocate: Allocate | None = None  # type: ignore[valid-type]
+    block: Block | None = None
     accuracy: Accuracy | None = None
 
     @model_validator(mode="after")
     def _sensible(self) -> Self:
-        if not (self.select or self.allocate or self.accuracy):
-            raise InputError("There is nothing to run. Add select, allocate or accuracy.")
+        if not (self.select or self.allocate or self.block or self.accuracy):
+            raise InputError("There is nothing to run. Add select, allocate, block or accuracy.")
         for network, name, horizon in product(self.networks, self.models, self.horizons):
             period = self.period_of(network)
             check_timing(model_named(name), network.timed, horizon, period.get("start"), period.get("end"))
         for model in {model_named(name).on(network.timed) for network in self.networks for name in self.models}:
             by_node = any(
-                section and (section.nodes or section.node_columns) for section in (self.select, self.allocate)
+                section and (section.nodes or section.node_columns)
+                for section in (self.select, self.allocate, self.block)
             )
             for name, value in self.parameters_of(model).items():
                 if value is None and not (by_node and name == "gamma"):
                     raise missing(name)
             if self.allocate:
                 check_model(model)
+            for method in self.block.methods if self.block else ():
+                check_blocking(model, method, self.runs)
             if select := self.select:
                 target, uncertainty = select.target is not None, select.uncertainty > 0
                 for method in select.methods:
@@ -246,13 +263,14 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
 _TEXT_KEYS = {"name", "description", "file", "methods", *LIST_FILES} | {
     option.name
-    for option in (*options.READING, *(o for o in _SELECT.values() if o.kind is LABELS), *_PERIOD)
+    for option in (*options.READING, *(o for o in options_of("block").values() if o.kind is LABELS), *_PERIOD)
     if option.kind in (TEXT, TEXTS, LABELS, TIME)
 }
 _SECTIONS: dict[str | int, type[Section]] = {
     "networks": Network,
     "select": Select,
     "allocate": Allocate,
+    "block": Block,
     "accuracy": Accuracy,
 }
 

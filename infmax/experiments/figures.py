@@ -67,6 +67,17 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
     axis.set_ylim(bottom=0)
 
 
+def _left(axis: Any, entries: Sequence[Entry]) -> None:
+    x = "k" if all(entry["budget"] is None for entry in entries) else "budget"
+    entries = [entry for entry in entries if entry[x] is not None]
+    for (method,), group in grouped(entries, "method").items():
+        _with_interval(axis, group, x, method, style(group[0]["series"]))
+    axis.plot(*_series(entries, x, "by degree"), "k.--", linewidth=1, label="by degree")
+    axis.axhline(mean(entries, "spread_unblocked"), color="black", linestyle=":", linewidth=1, label="none blocked")
+    whole_ticks(axis, x == "k")
+    axis.set_ylim(bottom=0)
+
+
 def with_shares(entries: Sequence[Entry]) -> list[Entry]:
     """Each selection with its `share` of the best method's mean spread, for the same question."""
     question = (*SETTING, "size", "task")
@@ -158,6 +169,8 @@ _KINDS = (
           ("seconds to select", "% of the best spread"), lambda e: e["task"] == "select" and not e["target"], _quality),
     _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected reach"),
           lambda e: e["task"] == "allocate", _allocation),
+    _Kind("blocking", "What blocking leaves", _BARS, ("nodes blocked, or budget", "expected spread"),
+          lambda e: e["task"] == "block", _left),
     _Kind("accuracy", "DMP against simulation, node by node",
           "From the first repeat: the 300 likeliest nodes other than seeds, and 300 spread evenly by rank. "
           "The error is the mean over all nodes and repeats.",

@@ -105,7 +105,7 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         return Input.at(folder / name, name) if name else None
 
     def files_of(section: Section) -> dict[str, Any]:
-        lists = {option: named(getattr(section, option)) for option in LIST_FILES}
+        lists = {option: named(getattr(section, option, None)) for option in LIST_FILES}
         return {"node_file": named(section.nodes), "list_files": {key: file for key, file in lists.items() if file}}
 
     def shared(section: Section) -> dict[str, Any]:
@@ -121,6 +121,10 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         tables = files_of(allocate)
         for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):
             yield "allocate", {"budget": budget, "cap": cap, "response": response, **shared(allocate)}, tables
+    if block := config.block:
+        tables = files_of(block)
+        for method, size in product(block.methods, _sizes(block, k="k", budget="budgets")):
+            yield "block", {"method": method, **size, **shared(block)}, tables
     if accuracy := config.accuracy:
         for size in _sizes(accuracy, k="k", seed_share="seed_share"):
             yield "accuracy", {**size, "runs": accuracy.runs}, {}

@@ -59,6 +59,11 @@ _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Column]]] = {
             **_SECONDS,
         },
     ),
+    "block": (
+        "Blocking",
+        ("size", "method"),
+        {**_REACH, "none blocked": _number("spread_unblocked"), "by degree": _number("by degree"), **_SECONDS},
+    ),
     "accuracy": (
         "Accuracy of DMP",
         ("k",),
@@ -82,6 +87,7 @@ def _widened(entry: Entry) -> Entry:
     return {
         **record.get("accuracy", {}),
         **{plan["name"]: plan["spread"]["estimate"] for plan in record.get("plain_plans", ())},
+        **{f"by {name}": plain["estimate"] for name, plain in record.get("baselines", {}).items()},
         **entry,
         "size": f"target {entry['target']}"
         if entry["target"]

@@ -20,12 +20,15 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
     settings, spread, guarantee, accuracy = (
         record.get(part) or {} for part in ("settings", "spread", "guarantee", "accuracy")
     )
-    simulated, seeds = spread.get("simulated") or {}, record.get("allocation", record.get("seeds"))
+    simulated, seeds = (
+        spread.get("simulated") or {},
+        record.get("allocation") or record.get("blocked") or record.get("seeds"),
+    )
     return {
         "graph": cell.label,
         **{name: settings.get(name) for name in ("p", "model", "horizon")},
         "task": cell.task,
-        "method": {"select": settings.get("method"), "allocate": "allocate", "accuracy": "dmp"}[cell.task],
+        "method": {"allocate": "allocate", "accuracy": "dmp"}.get(cell.task, settings.get("method")),
         "k": accuracy.get("seeds", settings.get("k") or (len(seeds) if seeds else None)),
         **{name: settings.get(name) for name in ("budget", "cap", "response")},
         "repeat": cell.repeat,
@@ -44,6 +47,7 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "optimum_upper_sampled": guarantee.get("optimum_upper_sampled"),
         "timed": cell.network.get("timed"),
         **{name: cell.options.get(name) for name in ("start", "end")},
+        "spread_unblocked": record.get("spread_unblocked", {}).get("estimate"),
     }
 
 

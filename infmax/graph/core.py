@@ -150,7 +150,11 @@ class Graph:
         return replace(self, labels=labels, csr=renumbered(self.csr, places, len(labels)), contacts=contacts)
 
     def _with_chance(self, chance: Floats) -> "Graph":
-        return replace(self, csr=self.csr._replace(chance=chance))
+        """The same arcs. A layout that has been made is kept, with the new chances."""
+        graph = replace(self, csr=self.csr._replace(chance=chance))
+        if "slices" in vars(self):
+            vars(graph)["slices"] = self.slices.with_chance(chance)
+        return graph
 
     def _with_contacts(self, contacts: Contacts) -> "Graph":
         """The same nodes, and the arcs of these contacts alone."""

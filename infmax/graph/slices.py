@@ -47,6 +47,11 @@ class Slices(NamedTuple):
         cells[self.homes] = by_node
         return cells
 
+    def with_chance(self, by_arc: Floats) -> "Slices":
+        chance = aligned_zeros(len(self.chance))
+        chance[self.lands] = by_arc
+        return self._replace(chance=chance)
+
     def blocks(self) -> list[tuple[int, int]]:
         """Ranges of slices with about equal work. They depend on the graph alone."""
         slices = len(self.pairs)

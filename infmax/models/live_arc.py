@@ -19,9 +19,10 @@ from infmax.models.timed import TimedCascade
 from infmax.runtime.arrays import Flags, Floats
 from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
-from infmax.simulation import live_arcs
+from infmax.simulation import live_arcs, worlds
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
 from infmax.simulation.oracle import SampleOracle
+from infmax.simulation.outbreaks import SharedOutbreaks
 
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
 
@@ -37,6 +38,7 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
         messages=StaticMessages,
         gradient=StaticGradient,
         bounds=StaticBounds,
+        outbreaks=partial(SharedOutbreaks, partial(worlds.of_live_arcs, forward)),
     )
 
 

@@ -7,6 +7,7 @@ same chance but by itself, bounds SIR from above. Without a deadline, their DMP 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -24,7 +25,9 @@ from infmax.models.live_arc import IndependentCascade
 from infmax.models.timed import TimedSir
 from infmax.runtime.arrays import Floats, Ints
 from infmax.sampling.sir_sets import SirSampler
+from infmax.simulation import worlds
 from infmax.simulation.infections import rate_of
+from infmax.simulation.outbreaks import SharedOutbreaks
 from infmax.simulation.sir import SirSampleOracle, SirSimulator, SirTracer, periods_in
 
 
@@ -136,6 +139,7 @@ class Sir(IndependentCascade):
         gradient=_gradient,
         bounds=_Bounds,
         recovery=_Recovery,
+        outbreaks=partial(SharedOutbreaks, worlds.of_infections),
     )
 
     def at(self, parameters: Mapping[str, Floats]) -> Model:

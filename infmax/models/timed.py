@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +14,8 @@ from infmax.engines.model import Engines, Model
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats
 from infmax.sampling.timed_sets import TimedSampler
+from infmax.simulation import worlds
+from infmax.simulation.outbreaks import SharedOutbreaks
 from infmax.simulation.timed import TimedSampleOracle, TimedSimulator, TimedTracer
 from infmax.simulation.timed_sir import TimedSirSimulator, TimedSirTracer, mean_period
 
@@ -31,6 +34,7 @@ class TimedCascade(Model):
         messages=TimedMessages,
         gradient=TimedGradient,
         bounds=TimedBounds,
+        outbreaks=partial(SharedOutbreaks, worlds.of_contacts),
     )
 
     def own_reach_bounds(self, process: Process) -> Floats:
@@ -44,7 +48,11 @@ class TimedSir(Model):
     meaning = "Each contact is one try. It counts only while its sender is infectious, which lasts a random time."
     parameters: ClassVar[Mapping[str, float | None]] = {"infectious_period": None}
     engines = Engines(
-        simulator=TimedSirSimulator, tracer=TimedSirTracer, messages=TimedSirMessages, recovery=TimedRecovery
+        simulator=TimedSirSimulator,
+        tracer=TimedSirTracer,
+        messages=TimedSirMessages,
+        recovery=TimedRecovery,
+        outbreaks=partial(SharedOutbreaks, worlds.of_contacts),
     )
 
     def without_luck(self, process: Process) -> Process:

@@ -15,6 +15,7 @@ from infmax.runtime.arrays import Floats, Ints, largest
 
 _TIES_A_NODE = 4  # the strongest are drawn; more would make a hairball
 _ALL_NAMED, _NAMED_SEEDS = 40, 12  # nodes; beyond that, names would hide the picture
+_CUT = 0.05  # is added to each chance, so that the ties of a blocked node, which have none, can be drawn too
 _LONGEST_NAME = 18
 
 
@@ -28,10 +29,12 @@ def _layout(pairs: Ints, count: int) -> Floats:
     return np.array(graph.layout_kamada_kawai().coords)[:count]
 
 
-def draw_network(pairs: Ints, chances: Floats, reached: Floats, labels: Sequence[str], seeds: int) -> Figure:
-    """The first `seeds` nodes are the seeds."""
+def draw_network(
+    pairs: Ints, chances: Floats, reached: Floats, labels: Sequence[str], seeds: int, marked: int
+) -> Figure:
+    """The first `seeds` nodes are the seeds, and the others of the first `marked` are blocked."""
     count = len(reached)
-    pairs = pairs[largest(chances * (reached[pairs[:, 0]] + 0.01), _TIES_A_NODE * count + 100)]
+    pairs = pairs[largest((chances + _CUT) * (reached[pairs[:, 0]] + 0.01), _TIES_A_NODE * count + 100)]
     places = _layout(pairs, count)
     figure = Drawing((6.4, 6.4), layout="constrained")
     axis = figure.add_subplot()
@@ -46,13 +49,15 @@ def draw_network(pairs: Ints, chances: Floats, reached: Floats, labels: Sequence
         "linewidths": 0.4,
         "zorder": 2,
     }
-    dots = axis.scatter(*places[seeds:].T, s=size, c=reached[seeds:], **look)  # type: ignore[misc]
+    dots = axis.scatter(*places[marked:].T, s=size, c=reached[marked:], **look)  # type: ignore[misc]
     axis.scatter(
         *places[:seeds].T, s=2 * size + 70, marker="*", color="#D55E00", edgecolors="white", linewidths=0.5, zorder=3
     )  # type: ignore[misc]
+    crosses = places[seeds:marked]
+    axis.scatter(crosses[:, 0], crosses[:, 1], s=size + 40, marker="X", color="#117733", edgecolors="white", zorder=3)
     halo = [withStroke(linewidth=2.5, foreground="white")]
-    for node in range(count if count <= _ALL_NAMED else min(seeds, _NAMED_SEEDS)):
-        name, weight = printable(labels[node])[:_LONGEST_NAME], "bold" if node < seeds else "normal"
+    for node in range(count if count <= _ALL_NAMED else min(marked, _NAMED_SEEDS)):
+        name, weight = printable(labels[node])[:_LONGEST_NAME], "bold" if node < marked else "normal"
         offset: dict[str, Any] = {"xytext": (0, 4 + size**0.5 / 2), "textcoords": "offset points", "ha": "center"}
         axis.annotate(
             name, tuple(places[node]), fontsize=9, weight=weight, parse_math=False, path_effects=halo, **offset

@@ -18,7 +18,7 @@ from infmax.report.sections import Chart, Column, Facts, Records, Section, Table
 from infmax.results import charts, wording
 from infmax.results.epidemic import Epidemic, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 from infmax.version import __version__
 
 FORMAT_VERSION = 1
@@ -249,14 +249,14 @@ class Reached(Answered):
         earlier = f"a value of {self.earlier:,.6g}" if self.settings["valued"] else counted(int(self.earlier), "node")
         return [("Both waves", f"{earlier} reached earlier and {figure(new)} now, {figure(self.earlier + new)} in all")]
 
-    def _pictures(self) -> list[Section]:
+    def _pictures(self, blocked: Ints | None = None) -> list[Section]:
         process = self.context.process
         epidemic = epidemic_chart(process, self.epidemic)
         over_time = epidemic or charts.reach_over_time(process, self._start, self.context.random_seed)
         return [
             *([over_time] if over_time else []),
             self._peak_table(),
-            charts.network(process, self._start, self.marginals.array, self.context.texts),
+            charts.network(process, self._start, self.marginals.array, self.context.texts, blocked),
         ]
 
 
@@ -303,11 +303,11 @@ class Result(Reached):
         rows = [[*row, share_span(*bounds[row[0]]) if row[0] in bounds else "-"] for row in table.rows]
         return replace(table, columns=[*table.columns, Column("proven bounds", str)], rows=rows)
 
-    def _reach(self) -> list[wording.Fact]:
+    def _reach(self, starters: str = "seeds") -> list[wording.Fact]:
         lower, upper = self.node_bounds
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
         return [
-            *wording.reach(self.spread, self.settings["valued"], settled),
+            *wording.reach(self.spread, self.settings["valued"], settled, starters),
             *self._with_earlier(self.spread.estimate),
         ]
 

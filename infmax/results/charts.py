@@ -98,22 +98,28 @@ def _ties_among(process: Process, nodes: Ints) -> tuple[Ints, Floats]:
     return np.column_stack([tails, heads])[heads >= 0], csr.chance[all_arcs[heads >= 0]]
 
 
-def network(process: Process, start: Floats, marginals: Floats, texts: Mapping[str, Mapping[int, str]]) -> Chart:
-    graph, seeds = process.graph, int(np.count_nonzero(start))
-    whole = graph.nodes <= _DRAWN_NODES
+def network(
+    process: Process, start: Floats, marginals: Floats, texts: Mapping[str, Mapping[int, str]], blocked: Ints | None
+) -> Chart:
+    """Where nodes are `blocked`, only the certain sources are marked beside them."""
+    graph, whole = process.graph, process.graph.nodes <= _DRAWN_NODES
+    starters = start > 0 if blocked is None else start == 1
 
     def draw() -> Any:
         from infmax.report.network import draw_network
 
-        degrees = graph.out_degrees
-        weight = marginals * np.sqrt(1 + degrees)  # how much of the cascade passes through each node, roughly
-        marked = largest(np.where(start > 0, weight, -1), min(seeds, _DRAWN_NODES if whole else _DRAWN_SEEDS))
-        others = largest(np.where(start > 0, -1, weight), min(_DRAWN_NODES - len(marked), graph.nodes - seeds))
-        nodes = np.concatenate([marked, others if whole else others[marginals[others] > 0]])
+        most = _DRAWN_NODES if whole else _DRAWN_SEEDS
+        weight = marginals * np.sqrt(1 + graph.out_degrees)  # how much of the cascade passes through each node, roughly
+        seeds = largest(np.where(starters, weight, -1), min(int(starters.sum()), most))
+        marked = seeds if blocked is None else np.concatenate([seeds, blocked[:most]])
+        weight[starters] = weight[marked] = -1
+        others = largest(weight, _DRAWN_NODES - len(marked))
+        nodes = np.concatenate([marked, others[weight[others] >= 0 if whole else weight[others] > 0]])
         named = next((column for name, column in texts.items() if name.lower() in ("name", "label")), {})
         labels = [named.get(int(node)) or str(graph.labels[node]) for node in nodes]
-        return draw_network(*_ties_among(process, nodes), marginals[nodes], labels, len(marked))
+        return draw_network(*_ties_among(process, nodes), marginals[nodes], labels, len(seeds), len(marked))
 
     part = "" if whole else f"Of the {graph.nodes:,} nodes, only the part that matters most is drawn: "
     part += "" if whole else f"up to {_DRAWN_NODES} well-connected nodes that are likely to be reached. "
-    return Chart("The network", f"{part}Stars are seeds. The darker a node, the likelier it is to be reached.", draw)
+    marks = "Stars are seeds." if blocked is None else "Crosses are blocked, and any stars are sources."
+    return Chart("The network", f"{part}{marks} The darker a node, the likelier it is to be reached.", draw)

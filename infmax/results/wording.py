@@ -22,7 +22,7 @@ _RULES = {
     "uniform": "Each tie's probability was drawn at random.",
     "constant": "Every tie passes things on with the same probability.",
 }
-_LIMITS = {"Always seeds": "include", "Never seeds": "exclude"}
+_LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
 
@@ -79,7 +79,8 @@ def assumptions(
         rule[0],
         f"{basis} Every figure here rests on that. The rule is {rule[1]}.",
     )
-    limits = [(name, ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
+    chosen = "blocked" if settings["command"] == "block" else "seeds"
+    limits = [(f"{name} {chosen}", ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
     return Facts(
         "What was assumed",
         [
@@ -125,8 +126,8 @@ def _basis(spread: Spread) -> str:
     return ", by message passing (DMP)" + (", which can overstate it" if may_overstate(spread) else "")
 
 
-def reach(spread: Spread, valued: bool, nodes_settled: bool) -> list[Fact]:
-    facts = [("Expected reach", f"{amount(spread.estimate, valued)}, seeds included{_basis(spread)}")]
+def reach(spread: Spread, valued: bool, nodes_settled: bool, starters: str) -> list[Fact]:
+    facts = [("Expected reach", f"{amount(spread.estimate, valued)}, {starters} included{_basis(spread)}")]
     if simulated := spread.simulated:
         runs = counted(simulated.runs, "cascade")
         mean = f"{figure(simulated.mean)} on average over {runs} (95% interval {interval(spread)})"

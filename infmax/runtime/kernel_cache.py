@@ -32,6 +32,8 @@ _SHARED = (
     "simulation/live_arcs.py",
     "simulation/live_contacts.py",
     "simulation/infections.py",
+    "simulation/worlds.py",
+    "simulation/dominators.py",
     "sampling/coverage.py",
     "sampling/draws.py",
     "sampling/sets.py",

@@ -20,11 +20,7 @@ def most_contacts(process: Process, goal: Goal, tuning: Tuning) -> Picks:
     """The most contacts over which a node could pass something on, with anyone and at any time."""
     if not process.graph.timed:
         raise InputError("--method most-contacts needs timed contacts. Pass --timed, or use --method degree.")
-    line = process.contacts.timeline
-    counts = np.bincount(
-        line.sources, None if process.barred is None else ~process.barred[line.targets], process.graph.nodes
-    )
-    return Picks(draft(counts.astype(float), goal))
+    return Picks(draft(process.contacts_sent, goal))
 
 
 def degree_discount(process: Process, goal: Goal, tuning: Tuning) -> Picks:

@@ -146,7 +146,7 @@ def poisson(mean: float, bits: Any) -> int:
 
 
 @helper
-def _attempts_of(arcs: LiveArcs, world: Any, entry: Any) -> int:
+def attempts_of(arcs: LiveArcs, world: Any, entry: Any) -> int:
     """How many attempts an entry makes. The random number is compared with each level, and the outcomes added."""
     rows, node, bits = arcs.rows, entry & LOW, mix(np.uint64(world) + np.uint64(entry) * GOLDEN)
     level = bits >> np.uint64(33)
@@ -165,7 +165,7 @@ def list_attempts(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, 
     for entry in entries:
         prefetch(arcs.rows, (entry & LOW) << np.uint64(3))
     for place in range(len(entries)):
-        counts[place] = _attempts_of(arcs, world, entries[place])
+        counts[place] = attempts_of(arcs, world, entries[place])
     total = 0
     for place in range(len(entries)):
         # Four are written whether they are made or not, so that most entries need no loop of random length.

@@ -74,8 +74,17 @@ class MonteCarlo:
     """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
 
     def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
-        self._process, self._start = process, start
-        self._simulator = process.simulator(start, stream_key(random_seed, purpose))
+        self._begin(process, start, process.simulator(start, stream_key(random_seed, purpose)))
+
+    @classmethod
+    def on(cls, simulator: Simulator, process: Process, start: Floats) -> "MonteCarlo":
+        """On a simulator of the caller's own, which follows this process."""
+        cascades = cls.__new__(cls)
+        cascades._begin(process, start, simulator)
+        return cascades
+
+    def _begin(self, process: Process, start: Floats, simulator: Simulator) -> None:
+        self._process, self._start, self._simulator = process, start, simulator
         self._scratch = PerWorker(self._simulator.scratch)
         self._hits = PerWorker(lambda: np.zeros(process.graph.nodes, np.uint32))
         self.totals: Floats = np.zeros(0)

@@ -1,0 +1,91 @@
+"""The spread with and without some blocked nodes, and under the plain choices, all in the same fresh worlds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.api.evaluation import Evaluation
+from infmax.api.options import BlockOptions
+from infmax.engines.process import Process
+from infmax.results.containment import Baseline, LargeOutbreak
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.randomness import stream_key
+from infmax.sampling.growth import EFFORTS
+from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS, PRECISION, MonteCarlo, score_interval
+from infmax.simulation.sizes import Sizes
+
+_WORK = 50_000_000  # nodes visited, over all sides: about two seconds on two cores
+_FIRST_RUNS, _GROWTH = 16, 4
+_DMP_TOLERANCE = 1e-4  # of a baseline's figure
+
+
+def _with_blocked(process: Process, start: Floats, blocked: Ints) -> tuple[Process, Floats]:
+    """The blocked nodes keep their value, as people whom the spread does not reach."""
+    flags = process.start(blocked) > 0
+    return replace(process.without(flags), values=process.values, barred=process.barred), start * ~flags
+
+
+class Scoring:
+    def __init__(
+        self, process: Process, start: Floats, options: BlockOptions, blocked: Ints, plain: dict[str, Ints]
+    ) -> None:
+        self._process, self._start, self._plain = process, start, plain
+        self.before = Evaluation.bounded(process, start, options)
+        self.after = Evaluation.bounded(*_with_blocked(process, start, blocked), options)
+        self.runs, self._others = 0, dict[str, MonteCarlo]()
+        if options.runs != 0:
+            self._simulate(options, blocked)
+
+    def _simulate(self, options: BlockOptions, blocked: Ints) -> None:
+        process, start = self._process, self._start
+        outbreaks = process.outbreaks(start, stream_key(options.random_seed, "evaluation"))
+        for side, nodes in ((self.before, blocked[:0]), (self.after, blocked)):
+            side.cascades = MonteCarlo.on(outbreaks.simulator(process.start(nodes)), side.process, side.start)
+        for name, nodes in self._plain.items():
+            self._others[name] = MonteCarlo.on(outbreaks.simulator(process.start(nodes)), process, start)
+        assert self.before.cascades and self.after.cascades
+        sides = [self.after.cascades, self.before.cascades, *self._others.values()]
+        wanted = options.runs or _FIRST_RUNS
+        while wanted > self.runs:
+            self.runs = wanted
+            for cascades in sides:
+                cascades.extend_to(wanted)
+            wanted = options.runs or self._wanted(sides, _WORK * EFFORTS[options.effort].work)
+        for side in (self.before, self.after):
+            side.simulate(self.runs, options.random_seed)
+
+    def _wanted(self, sides: list[MonteCarlo], work: float) -> int:
+        """More runs, until both spreads are precise or the work is spent."""
+        affordable = min(int(work * self.runs / sum(side.work for side in sides)), MOST_RUNS)
+        excess = 0.0
+        for side in sides[:2]:
+            (low, high), mean = score_interval(side.totals), float(side.totals.mean())
+            excess = max(excess, max(high - mean, mean - low) / max(PRECISION * mean, 1e-300))
+        # Rare outbreaks matter here, and leave no trace until one happens. So cheap runs go on regardless.
+        needed = max(1.2 * excess**2 * self.runs if excess > 1 else 0, FEWEST_RUNS, affordable / 10)
+        wanted = int(min(needed, affordable, _GROWTH * self.runs))
+        return wanted if wanted > 1.05 * self.runs else self.runs
+
+    @property
+    def baselines(self) -> dict[str, Baseline]:
+        labels, found = self._process.graph.labels, {}
+        for name, nodes in self._plain.items():
+            blocked = [labels[node] for node in nodes]
+            if cascades := self._others.get(name):
+                simulated = cascades.summary(None)
+                found[name] = Baseline(simulated.mean, simulated.low, simulated.high, blocked)
+            else:
+                process, start = _with_blocked(self._process, self._start, nodes)
+                found[name] = Baseline(process.messages.run(start, _DMP_TOLERANCE).spread, None, None, blocked)
+        return found
+
+    @property
+    def large_outbreak(self) -> LargeOutbreak | None:
+        """Large is beyond the gap between outbreaks that fizzle and those that take off, if there is one."""
+        if not (self.before.cascades and self.after.cascades):
+            return None
+        before, after = self.before.cascades.totals, self.after.cascades.totals
+        split = Sizes(*np.unique(before, return_counts=True), float(before.mean()), np.zeros(0)).split()
+        size = split.boundary if split else (float(before.mean()) + self._process.worth(self._start)) / 2
+        size = size if len(self._process.values) and (self._process.values % 1).any() else float(np.floor(size))
+        return LargeOutbreak(size, float((after > size).mean()), float((before > size).mean()))

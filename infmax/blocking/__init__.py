@@ -1,0 +1,1 @@
+"""Which nodes to block, so that the least spread is left."""

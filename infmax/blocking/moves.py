@@ -1,0 +1,117 @@
+"""Greedy and exchanges for blocking, on anything that prices all nodes at once: DMP, or a fixed set of worlds."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.engines.protocols import Prices
+from infmax.graph.goal import Goal
+from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.progress import Progress, check_deadline
+
+Pricer = Callable[[Floats], Prices]  # from each node's chance of being blocked
+
+_NEWCOMERS = 4  # that are forced in during a round of exchanges, by their worth per cost and as many by their worth
+_GIVEN_BACK = 0.4  # of the excess, in one pass; so a few dozen nodes too many take under ten passes
+_GAIN = 1e-6  # of the spread; an exchange must win more
+
+
+def affordable(goal: Goal, blocked: Ints) -> Ints:
+    open_ = goal.cost(goal.pool) <= goal.left_after(blocked)
+    return goal.pool[open_ & ~np.isin(goal.pool, blocked)]
+
+
+def filled(goal: Goal, blocked: Ints, scores: Floats, most: int | None = None) -> Ints:
+    """These nodes, and then up to `most` that fit, by their scores."""
+    rivals = affordable(goal, blocked)
+    count = most or (len(rivals) if goal.costs is not None else int(goal.budget))
+    return replace(goal, include=blocked).fill(rivals[largest(scores[rivals], count)])
+
+
+def per_cost(goal: Goal, worth: Floats) -> Floats:
+    return worth if goal.costs is None else worth / goal.prices(np.arange(len(worth)))
+
+
+class Moves:
+    """It may price about `passes` choices."""
+
+    def __init__(self, price: Pricer, goal: Goal, nodes: int, passes: float) -> None:
+        self._price, self._goal, self._nodes, self._left = price, goal, nodes, passes
+
+    def priced(self, blocked: Ints) -> Prices:
+        check_deadline()
+        blocking, self._left = np.zeros(self._nodes), self._left - 1
+        blocking[blocked] = 1
+        return self._price(blocking)
+
+    def greedy(self, share: float = 1.0) -> Ints:
+        """One node at a time; or in batches, where this share of the passes is too few for that."""
+        goal, blocked, passes = self._goal, self._goal.include, share * self._left
+        with Progress("Choosing nodes to block", goal.free_seeds, "node") as progress:
+            while len(affordable(goal, blocked)):
+                scores, before = per_cost(goal, self.priced(blocked).worth), len(blocked)
+                batch = math.ceil((len(filled(goal, blocked, scores)) - before) / max(passes, 1))
+                blocked, passes = filled(goal, blocked, scores, batch), passes - 1
+                progress.advance(len(blocked) - before)
+        return blocked
+
+    def given_back(self, blocked: Ints) -> Ints:
+        """Open the nodes that matter least for their cost, a part at a time, until the budget is kept."""
+        goal, fixed = self._goal, len(self._goal.include)
+        while (owed := -goal.left_after(blocked)) > 0:
+            free = blocked[fixed:]
+            free = free[np.argsort(per_cost(goal, self.priced(blocked).worth)[free], kind="stable")]
+            count = int(np.searchsorted(np.cumsum(goal.cost(free)), _GIVEN_BACK * owed)) + 1
+            blocked = np.concatenate([goal.include, free[count:]])
+        return self._refilled(blocked, -1)
+
+    def _refilled(self, blocked: Ints, barred: int) -> Ints:
+        """Spend what is left on other nodes than this one."""
+        goal = replace(self._goal, pool=self._goal.pool[self._goal.pool != barred])
+        if not len(affordable(goal, blocked)):
+            return blocked
+        worth = self.priced(blocked).worth
+        options = (filled(goal, blocked, scores) for scores in (per_cost(goal, worth), worth))
+        return max(options, key=lambda option: worth[option].sum())
+
+    def _trimmed(self, blocked: Ints, kept: int) -> Ints:
+        """Give back what matters least for its cost, but not this node, until the budget is kept."""
+        goal, losses = self._goal, self.priced(blocked).worth
+        while (owed := -goal.left_after(blocked)) > 0:
+            free = blocked[len(goal.include) :]
+            free = free[(free != kept) & (goal.cost(free) > 0)]
+            blocked = blocked[blocked != free[(losses[free] / np.minimum(goal.cost(free), owed)).argmin()]]
+        return self._refilled(blocked, -1)
+
+    def _moves(self, blocked: Ints, worth: Floats) -> Iterator[tuple[bool, int]]:
+        """Newcomers and leavers in turn, the likeliest first."""
+        goal, scores = self._goal, per_cost(self._goal, worth)
+        free, others = blocked[len(goal.include) :], np.setdiff1d(affordable(goal, goal.include), blocked)
+        newcomers = dict.fromkeys(
+            np.concatenate([others[largest(each[others], _NEWCOMERS)] for each in (scores, worth)])
+        )
+        for place, leaver in enumerate(free[np.argsort(scores[free], kind="stable")]):
+            yield from ((True, node) for node in list(newcomers)[place : place + 1])
+            yield False, leaver
+        yield from ((True, node) for node in list(newcomers)[len(free) :])
+
+    def exchanged(self, blocked: Ints) -> Ints:
+        """A node is blocked too many and the weakest given back, or one is given back and the best blocked instead."""
+        best, tried = self.priced(blocked), set[tuple[bool, int]]()
+        with Progress("Exchanging nodes", unit="try") as progress:
+            while self._left > 0:
+                move = next((each for each in self._moves(blocked, best.worth) if each not in tried), None)
+                if move is None:
+                    break
+                tried.add(move)
+                joins, node = move
+                if joins:
+                    option = self._trimmed(np.append(blocked, node), node)
+                else:
+                    option = self._refilled(blocked[blocked != node], node)
+                if (found := self.priced(option)).spread < best.spread * (1 - _GAIN):
+                    blocked, best, tried = option, found, set()
+                progress.advance()
+        return blocked

@@ -1,0 +1,190 @@
+"""The result of `block`."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import counted
+from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, span
+from infmax.results import wording
+from infmax.results.base import Result
+from infmax.results.figures import NodeValues, Spread, by_text
+from infmax.runtime.arrays import Floats, Ints
+
+_MOST_PRINTED = 100
+_PLAIN = {"degree": "the best connected", "random": "nodes at random", "most-contacts": "those with most contacts"}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What a plain choice of nodes would leave: the `estimate`, and its 95% interval if it was simulated."""
+
+    estimate: float
+    low: float | None
+    high: float | None
+    blocked: list[Any]
+
+
+@dataclass(frozen=True)
+class LargeOutbreak:
+    """The `chance` that an outbreak exceeds `size`, and the same with no node blocked."""
+
+    size: float
+    chance: float
+    chance_unblocked: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Containment(Result):
+    """Nodes to block. Its `spread`, `marginals` and `groups` are those that are left with them blocked.
+
+    Attributes:
+        blocked: Labels, the most useful first.
+        savings: For each, how much more the spread would be if it alone were left open.
+        costs: Each one's cost, under a budget.
+        curve: The spread by the number of nodes blocked, taking them in order.
+        spread_unblocked: The spread with none blocked.
+        marginals_unblocked: Each node's chance of being reached then.
+        baselines: By name, what plain choices would leave in the same worlds.
+        large_outbreak: The chance of one; None without simulation.
+        sources: Each node's chance of being a source, unless it is blocked.
+        route: For `auto`, whose choice this is: "dmp" or "sampling".
+        reason: Why.
+    """
+
+    title = "How to contain the spread"
+
+    blocked: list[Any]
+    savings: list[float]
+    costs: list[float] | None
+    curve: dict[int, float]
+    spread_unblocked: Spread
+    marginals_unblocked: NodeValues
+    baselines: dict[str, Baseline]
+    large_outbreak: LargeOutbreak | None
+    sources: NodeValues = field(repr=False)
+    route: str | None
+    reason: str | None
+
+    @property
+    def _blocked(self) -> Ints:
+        return self.sources.labels.indices(self.blocked, "node")
+
+    @property
+    def _start(self) -> Floats:
+        return self.sources.array * (1 - self.context.process.start(self._blocked))
+
+    def answer(self) -> str:
+        nodes = counted(len(self.blocked), "node") + (f" at a cost of {sum(self.costs):,.6g}" if self.costs else "")
+        before = ("up to " if wording.may_overstate(self.spread_unblocked) else "") + figure(
+            self.spread_unblocked.estimate
+        )
+        return f"Blocking {nodes} can be expected to cut the spread from {before} to {self._expected()}."
+
+    def _own_fields(self) -> dict[str, Any]:
+        seeds = by_text(self.sources.nonzero()) if self.settings["introductions"] is None else None
+        baselines = {
+            name: asdict(each) | {"blocked": [str(node) for node in each.blocked]}
+            for name, each in self.baselines.items()
+        }
+        return {
+            "settings": self.settings | {"seeds": seeds},
+            "method": self.settings["method"],
+            "blocked": [str(node) for node in self.blocked],
+            "savings": list(self.savings),
+            **({} if self.costs is None else {"costs": self.costs}),
+            "curve": [{"blocked": count, "spread": spread} for count, spread in self.curve.items()],
+            "spread_unblocked": asdict(self.spread_unblocked),
+            "baselines": baselines,
+            "large_outbreak": self.large_outbreak and asdict(self.large_outbreak),
+            "route": self.route,
+            "reason": self.reason,
+        }
+
+    def records(self) -> Records:
+        ranks = range(1, len(self.blocked) + 1)
+        return Records(["node", "rank", "saving"], zip(self.blocked, ranks, self.savings, strict=True))
+
+    def _node_table(self) -> Table:
+        ranks, described = range(1, len(self.blocked) + 1), self._described(self.blocked)
+        columns = [Column("#", "d"), Column("block"), *map(Column, described)]
+        columns += [Column("left", figure), Column("saves", figure), *([Column("cost", ",.6g")] if self.costs else [])]
+        values = [ranks, self.blocked, *described.values(), map(self.curve.get, ranks), self.savings]
+        caption = (
+            "Left is the spread with this node and those above it blocked. A node saves what would be lost if it alone "
+            "were left open."
+        )
+        rows = list(zip(*values, *([self.costs] if self.costs else []), strict=True))
+        return Table("The nodes to block", columns, rows, caption, _MOST_PRINTED)
+
+    def _facts(self) -> Facts:
+        start, introductions = self.sources.array, self.settings["introductions"]
+        sources = counted(int(np.count_nonzero(start)), "known node")
+        facts = [("Sources", f"{introductions:g} on average, anywhere" if introductions else sources)]
+        facts += [("In short", self.answer()), *self._reach("sources")]
+        if large := self.large_outbreak:
+            size = f"a value of {large.size:,.6g}" if self.settings["valued"] else counted(int(large.size), "node")
+            chances = f"{wording.share(large.chance_unblocked)} to {wording.share(large.chance)}"
+            facts.append(("Large outbreak", f"The chance of more than {size} goes from {chances}."))
+        if self.costs:
+            facts.append(("Spent", f"{sum(self.costs):,.6g} of {self.settings['budget']:,.6g}"))
+        unproven = "Nothing proves that no other choice leaves less."
+        method = ("Method", " ".join(filter(None, [f"{self.settings['method']}.", self.reason, unproven])))
+        return Facts("What is left", [*facts, method, wording.time(self.seconds)])
+
+    def _versus(self) -> Table:
+        columns = [
+            Column("blocked"),
+            Column("spread", figure),
+            Column("95% interval", str),
+            Column("proven bounds", str),
+        ]
+        sides = {"these nodes": self.spread, "none": self.spread_unblocked}
+        ours, none = ([name, s.estimate, wording.interval(s), span(s.lower, s.upper)] for name, s in sides.items())
+        plain = [[_PLAIN[name], each.estimate, span(each.low, each.high), "-"] for name, each in self.baselines.items()]
+        caption = "All in the same simulations, which the search did not see."
+        return Table("Beside plainer choices", columns, [ours, *plain, none], caption if self.spread.simulated else "")
+
+    def _group_table(self) -> Table:
+        table, groups = super()._group_table(), self.context.groups
+        if groups is None:
+            return table
+        before = groups.totals(self.marginals_unblocked.array * self.context.process.node_values).tolist()
+        rows = [[*row, reached] for row, reached in zip(table.rows, before, strict=True)]
+        return replace(table, columns=[*table.columns, Column("with none blocked", figure)], rows=rows)
+
+    def _draw(self) -> Any:
+        from infmax.report.plots import single, style, whole_ticks
+
+        drawn, axis = single("number of nodes blocked", "expected spread")
+        axis.plot(
+            *zip(*self.curve.items(), strict=True),
+            label="these nodes",
+            markevery=max(1, len(self.curve) // 30),
+            **style(0),
+        )
+        for place, (name, each) in enumerate(self.baselines.items(), 1):
+            axis.plot(
+                len(each.blocked), each.estimate, linestyle="", label=_PLAIN[name], **style(place) | {"markersize": 7}
+            )
+        whole_ticks(axis)
+        axis.set_ylim(bottom=0)
+        return drawn
+
+    def _main_chart(self) -> Chart:
+        return Chart("The spread as more nodes are blocked", "Taking the nodes in the order of the table.", self._draw)
+
+    def sections(self) -> list[Section]:
+        tables = [self._versus(), self._peak_table(), self._group_table()]
+        return [self.assumptions(), self._node_table(), self._facts(), *tables]
+
+    def report(self) -> list[Section]:
+        first: list[Section] = [
+            self._facts(),
+            self._main_chart(),
+            self._versus(),
+            self._node_table(),
+            self._group_table(),
+        ]
+        return [*first, *self._pictures(self._blocked), self.assumptions(in_full=True)]
