@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
-from infmax.api.lists import listed
+from infmax.api.lists import listed, lists_labels
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError, counted, within
@@ -20,16 +20,6 @@ from infmax.runtime.jit import Stopwatch
 _FINEST_TOLERANCE = 1e-15  # double precision can tell no more
 
 
-def _lists_labels(seeds: Any) -> bool:
-    """A pandas series holds probabilities by label if its values are fractions or flags, and else labels."""
-    if not hasattr(seeds, "dtype") or seeds.dtype.kind == "b":
-        return False
-    if seeds.dtype.kind not in "fiu":
-        return True
-    counting = type(seeds.index).__name__ == "RangeIndex" and seeds.dtype.kind != "f"
-    return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
-
-
 def initial_condition(setup: Setup[SeedOptions]) -> Floats:
     """Each node's seeding probability, from `seeds` or `seeds_file`."""
     graph, seeds, file = setup.process.graph, setup.options.seeds, setup.options.seeds_file
@@ -39,7 +29,7 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
     if file is not None:
         nodes, chances = read_seeds(file, graph.labels, graph.settings, setup.notes)
         start[nodes] = chances
-    elif hasattr(seeds, "items") and not _lists_labels(seeds):
+    elif hasattr(seeds, "items") and not lists_labels(seeds):
         pairs = list(seeds.items())
         nodes = graph.labels.indices([label for label, _ in pairs], "seed")
         if len(np.unique(nodes)) < len(nodes):

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from infmax.api.declaring import Options
-from infmax.formats.seeds import read_node_list
+from infmax.formats.node_lists import read_node_list
+from infmax.formats.tables.frames import is_frame
 from infmax.graph.core import Graph
 from infmax.runtime.arrays import Ints
 
 _KINDS = {"include": "included", "exclude": "excluded", "immune": "immune", "reached": "reached"}
+_BY_STATE = ("immune", "reached")  # in a mapping for these, only the labels with a true value count
 
 
 def listed(labels: Any) -> Iterable[Any]:
@@ -20,11 +22,26 @@ def listed(labels: Any) -> Iterable[Any]:
     return labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
 
 
+def lists_labels(seeds: Any) -> bool:
+    """A pandas series holds probabilities by label if its values are fractions or flags, and else labels."""
+    if not hasattr(seeds, "dtype") or seeds.dtype.kind == "b":
+        return False
+    if seeds.dtype.kind not in "fiu":
+        return True
+    counting = type(seeds.index).__name__ == "RangeIndex" and seeds.dtype.kind != "f"
+    return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
+
+
 def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any], notes: list[str]) -> Ints:
     """Those of an option and of its file, in order and without repeats. The settings get their labels."""
-    nodes = graph.labels.indices(listed(getattr(options, name)), f"{_KINDS[name]} node").tolist()
-    if (file := getattr(options, f"{name}_file")) is not None:
-        nodes += read_node_list(file, name, graph.labels, graph.settings, notes).tolist()
+    given, files = getattr(options, name), [getattr(options, f"{name}_file")]
+    if is_frame(given):
+        given, files = None, [given, *files]
+    elif name in _BY_STATE and hasattr(given, "items") and not lists_labels(given):
+        given = [label for label, state in given.items() if state]
+    nodes = graph.labels.indices(listed(given), f"{_KINDS[name]} node").tolist()
+    for file in files:
+        nodes += [] if file is None else read_node_list(file, name, graph.labels, graph.settings, notes).tolist()
     nodes = list(dict.fromkeys(nodes))
     settings[name] = [str(graph.labels[node]) for node in nodes]
     return np.array(nodes, np.int64)

@@ -262,7 +262,7 @@ def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph, 
         return result
     content = file_bytes(given) if isinstance(given, str | os.PathLike | InMemory) else None
     source = node_rows.table_or_text(
-        InMemory(content.name, content.data) if content else given, "nodes", graph.settings
+        InMemory(content.name, content.data) if content else given, ["nodes"], graph.settings
     )
     table = source if isinstance(source, Table) else node_rows.as_table(source, graph.labels)
     result = _from_table(table, graph, roles or {}, [role for role in ROLES if recovery or role != _RECOVERY])

@@ -108,6 +108,8 @@ def test_results_show_the_earlier_reach_beside_the_new(cli, write):
     [
         "Ann\nBob\n",
         '["Ann", "Bob"]',
+        '{"Ann": 1, "Bob": 2, "Cy": 0}',
+        "node,seed,is_{flag}\nAnn,0,T\nBob,0,T\nCy,1,F\n",
         "name,since,office\nAnn,2024-01-02,Oslo\nBob,2024-02-03,Rome\n",
         "node,{flag}\nAnn,yes\nBob,yes\nCy,no\n",
         "cascade,node,step,parent\n0,Ann,0,\n0,Bob,1,Ann\n",
@@ -130,7 +132,11 @@ def test_a_list_comes_from_a_file_and_joins_the_labels(cli, write, option, conte
         ("select --k 3 --immune Ann,Bob,Cy", "", ["2 nodes that may be chosen"]),
         ("select --k 1 --immune Zoe", "", ["Zoe"]),
         ("select --k 1 --immune-file list.csv", "node,probability\nAnn,0.5\n", ["plain list"]),
-        ("select --k 1 --immune-file list.csv", "node,jab\nAnn,yes\nBob,no\n", ["'jab'", "Call it immune"]),
+        ("select --k 1 --immune-file list.csv", "node,jab\nAnn,yes\nBob,no\n", ["'jab'", "called immune"]),
+        ("select --k 1 --immune-file list.csv", "node,immune\nAnn,yes\nBob,no\nCy,NA\n", ["line 4", "neither yes"]),
+        ("select --k 1 --immune-file list.csv", "node,status\nAnn,R\nBob,S\n", ["'status'", "which rows count"]),
+        ("select --k 1 --immune-file list.csv", "node,recovered\nAnn,yes\nBob,no\n", ["which rows count"]),
+        ("select --k 1 --reached-file list.csv", '{"format_version": 1, "seeds": ["Ann"]}', ["names its seeds"]),
         ("select --k 1 --reached-file list.csv", "cascade,node,step\n0,Ann,0\n1,Bob,0\n", ["2 cascades"]),
         ("select --k 1 --reached-file list.csv --out list.csv", "Ann\n", ["overwritten"]),
     ],
@@ -138,3 +144,30 @@ def test_a_list_comes_from_a_file_and_joins_the_labels(cli, write, option, conte
 def test_contradictions_and_doubtful_lists_are_refused(cli, write, options, content, words):
     write("list.csv", content)
     cli(options, write("net.csv", CHAIN)).refused(*words)
+
+
+def test_a_mapping_or_a_frame_marks_the_nodes_that_count():
+    pandas, graph = pytest.importorskip("pandas"), build(3, {(0, 1): 0.5, (1, 2): 0.5})
+    frame = pandas.DataFrame({"node": [1, 2], "immune": [False, True]})
+    for given in ({1: False, 2: True}, frame, frame.set_index("node")["immune"], frame["node"][1:]):
+        assert infmax.estimate(graph, [0], immune=given).settings["immune"] == ["2"]
+
+
+@pytest.mark.parametrize(
+    ("options", "content", "words"),
+    [
+        ("--immune-file", "node,geimpft\nAnn,ja\nBob,nein\nCy,ja\nDi,nein\n", "all 4 rows"),
+        ("--reached-file", "cascade,node,step,parent,recovered\n0,Ann,0,,2\n0,Bob,1,Ann,\n", "1 node still infectious"),
+        ("--nodes", "node,immune\nAnn,yes\nBob,no\n", "only in --immune-file"),
+    ],
+)
+def test_a_list_that_may_mean_something_else_gets_a_warning(cli, write, options, content, words):
+    ran = cli(f"estimate {write('net.csv', CHAIN)} --seeds Ed {options}", write("list.csv", content))
+    assert ran.status == 0 and "Warning" in ran.err and words in ran.err
+
+
+def test_the_earlier_waves_weights_are_uncertain_too():
+    graph = build(3, {(0, 2): 0.5, (1, 2): 0.2})
+    low, _, high = infmax.select(graph, 1, model="lt", reached=[0], uncertainty=0.4).scenarios
+    assert (low.spread.estimate, high.spread.estimate) == pytest.approx((1 + 0.12 / 0.7, 1 + 0.28 / 0.3))
+    assert (low.factor, high.factor) == pytest.approx((0.6, 1.4))

@@ -200,7 +200,9 @@ def read_log(
 ) -> Log:
     """The network's `--encoding` and `--decimal` settle what this file leaves open."""
     content = None if is_frame(given) else file_bytes(given)
-    source = node_rows.table_or_text(InMemory(content.name, content.data) if content else given, "log", graph_settings)
+    source = node_rows.table_or_text(
+        InMemory(content.name, content.data) if content else given, ["log"], graph_settings
+    )
     table, cells, how = _cells(source, labels, roles or {}, layout, date_order)
     log = _activations(table, cells, labels, date_order, graph_settings.get("decimal"))
     log.read_as = f"{table.name}: {how}"

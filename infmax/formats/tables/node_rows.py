@@ -52,7 +52,7 @@ def word_of(name: str) -> str:
     return _SPELLINGS.get(plain(name), plain(name))
 
 
-def table_or_text(given: Any, sheet: str, graph_settings: Mapping[str, Any]) -> Table | Text:
+def table_or_text(given: Any, sheets: Sequence[str], graph_settings: Mapping[str, Any]) -> Table | Text:
     """The network's `--encoding` settles what this file leaves open."""
     if is_frame(given):
         return from_frame(given).with_named_index().table()
@@ -60,7 +60,7 @@ def table_or_text(given: Any, sheet: str, graph_settings: Mapping[str, Any]) -> 
     if content.is_parquet:
         return read_parquet(content).table()
     if content.is_workbook:
-        return read_workbook(content, None, (sheet,))
+        return read_workbook(content, None, tuple(sheets))
     plain_or_marked = content.data.startswith((b"\xff\xfe", b"\xfe\xff"))
     with suppress(UnicodeDecodeError):
         plain_or_marked |= bool(content.data.decode())
