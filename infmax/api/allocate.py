@@ -25,9 +25,7 @@ from infmax.seeding.picks import Tuning
 
 def check_model(model: Model) -> None:
     for need in ("diminishing returns", "reverse sets"):
-        model.require(
-            need, "allocate", "Use --model ic or lt, or sir without --timed; or choose whole seeds with select."
-        )
+        model.require(need, "allocate", "Use --model ic, or choose whole seeds with select.")
 
 
 def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:

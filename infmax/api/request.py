@@ -93,7 +93,7 @@ def check_combination(
         if given:
             raise InputError(f"{names} do not go together: {why}. Give one of them.")
     if fair:
-        model.require("reverse sets", "--fair", "Use --model ic or lt, or sir without --timed.")
+        model.require("reverse sets", "--fair", "Use --model ic, or without --timed also lt or sir.")
     if fair and method != "auto":
         raise InputError(f"--fair has a search of its own, and cannot use --method {method}. Drop one.")
 

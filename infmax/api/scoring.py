@@ -14,7 +14,7 @@ from infmax.sampling.growth import EFFORTS
 from infmax.simulation.monte_carlo import FEWEST_RUNS, MOST_RUNS, PRECISION, MonteCarlo, score_interval
 from infmax.simulation.sizes import Sizes
 
-_WORK = 50_000_000  # nodes visited, over all sides: about two seconds on two cores
+_WORK, _LARGE_WORK = 40_000_000, 20_000_000  # nodes visited, over all sides: about 2 s, and 4 s on a large network
 _FIRST_RUNS, _GROWTH = 16, 4
 _DMP_TOLERANCE = 1e-4  # of a baseline's figure
 
@@ -45,12 +45,12 @@ class Scoring:
             self._others[name] = MonteCarlo.on(outbreaks.simulator(process.start(nodes)), process, start)
         assert self.before.cascades and self.after.cascades
         sides = [self.after.cascades, self.before.cascades, *self._others.values()]
-        wanted = options.runs or _FIRST_RUNS
+        wanted, work = options.runs or _FIRST_RUNS, _LARGE_WORK if process.large else _WORK
         while wanted > self.runs:
             self.runs = wanted
             for cascades in sides:
                 cascades.extend_to(wanted)
-            wanted = options.runs or self._wanted(sides, _WORK * EFFORTS[options.effort].work)
+            wanted = options.runs or self._wanted(sides, work * EFFORTS[options.effort].work)
         for side in (self.before, self.after):
             side.simulate(self.runs, options.random_seed)
 

@@ -50,7 +50,8 @@ def _within_goal(process: Process, goal: Goal, nodes: Ints, who: str) -> Picks:
     if len(barred := nodes[~np.isin(nodes, goal.pool)]):
         label = quoted(process.graph.labels[barred[0]])
         raise SelectorError(
-            f"{who} names {label}, which may not be chosen. Leave it out, or change --exclude or its cap."
+            f"{who} names {label}, which may not be chosen. Leave it out, or change --exclude, --immune, "
+            "--reached or its cap."
         )
     chosen, notes = goal.fill(nodes), []
     if len(chosen) < len(goal.include) + len(nodes) and goal.costs is None:

@@ -168,11 +168,17 @@ def _in_play(setup: Setup[Asked]) -> Setup[Asked]:
     """The same without the nodes of `--immune` and `--reached`."""
     process = setup.process
     immune, reached = (process.start(setup.listed(name)) > 0 for name in ("immune", "reached"))
+    for name in setup.table.texts:
+        if (option := name.strip().lower()) in ("immune", "reached") and not setup.settings[option]:
+            setup.notes.append(
+                f"Warning: the column {quoted(name)} of --nodes counts only in --{option}-file. Pass it there."
+            )
     if not (immune.any() or reached.any()):
         return setup
     left = process.model.without(process, immune | reached, reached, setup.notes)
     if not left.values.any():
         raise InputError("--immune and --reached leave nothing to reach. List fewer nodes.")
+    left = replace(left, before_wave=(process, reached)) if reached.any() else left
     return replace(setup, process=left, earlier=reached * process.node_values if reached.any() else None)
 
 

@@ -80,6 +80,8 @@ class _Judge:
 
 def _check_within_reach(request: Request, asked: float | str, target: float) -> None:
     setup, process = request.setup, request.setup.process
+    if process.graph.timed and not process.model.has("bounds"):  # more seeds may reach less, but not without recovery
+        [process] = process.model.stand_ins(process)
     allowed = np.append(request.goal.include, request.goal.pool)
     most = ceiling = process.total_value
     if len(allowed) < process.graph.nodes:

@@ -21,8 +21,9 @@ Blocker = Callable[[Process, Floats, Goal, Tuning], Picks]  # the array holds ea
 
 # Work is in nodes visited, of which two cores do about twenty million a second.
 _DMP_WORK, _DMP_PASSES = 40_000_000, (6, 600)  # and the fewest and the most passes, whatever they cost
-_DRAFT_SHARE = 0.25  # of that, where annealing follows
-_ANNEALING_WORK, _ANNEALING_AN_ARC = 45_000_000, 8  # the second counts on a large network
+_DRAFT_SHARE, _GREEDY_SHARE = 0.25, 0.7  # of that: where annealing follows; and at most for greedy, before exchanges
+_ANNEALING_WORK = 45_000_000
+_LARGE_WORK, _WORK_AN_ARC = 20_000_000, 2  # the same on a large network, where a visit takes three times as long
 _SIDE_SHARE = 0.15  # of that: for sealing the sources off, for exchanges, and for the final between the choices
 _GREEDY_WORK = 100_000_000
 _PROBE, _FEWEST_WORLDS, _MOST_WORLDS = 16, 8, 10_000  # of a pass
@@ -57,11 +58,12 @@ def _neighbours(process: Process, start: Floats, goal: Goal) -> Ints | None:
 
 def _by_dmp(process: Process, start: Floats, goal: Goal, share: float) -> Ints:
     """Greedy, or the sealed sources if those leave less; and then exchanges."""
-    searched, nodes = process.for_search(), process.graph.nodes
-    price = partial(searched.gradient.prices, start)
-    passes = share * _DMP_WORK / max(price(process.start(goal.include)).work, 1)
-    moves = Moves(price, goal, nodes, float(np.clip(passes, _DMP_PASSES[0], share * _DMP_PASSES[1])))
-    options = [moves.greedy(share=0.7 if passes > _DMP_PASSES[0] else 1)]
+    moves = Moves(partial(process.for_search().gradient.prices, start), goal, process.graph.nodes, 0)
+    passes = share * _DMP_WORK / max(moves.priced(goal.include).work, 1)
+    moves.left = float(np.clip(passes, _DMP_PASSES[0], share * _DMP_PASSES[1]))
+    if passes < _DMP_PASSES[0]:  # they are too dear for anything more
+        return moves.greedy()
+    options = [moves.greedy(_GREEDY_SHARE)]
     if (neighbours := _neighbours(process, start, goal)) is not None:
         options.append(moves.given_back(neighbours))
     return moves.exchanged(min(options, key=lambda blocked: moves.priced(blocked).spread))
@@ -126,10 +128,10 @@ def _beats(ours: Floats, theirs: Floats) -> bool:
 def auto(process: Process, start: Floats, goal: Goal, tuning: Tuning) -> Picks:
     """Several searches propose, and fresh worlds decide."""
     nodes, seed, effort = process.graph.nodes, tuning.random_seed, tuning.effort.work
-    work = effort * max(_ANNEALING_WORK, _ANNEALING_AN_ARC * len(process.chance))
+    work = effort * (max(_LARGE_WORK, _WORK_AN_ARC * len(process.chance)) if process.large else _ANNEALING_WORK)
     outbreaks, side_work = process.outbreaks(start, stream_key(seed, "blocking")), _SIDE_SHARE * work
     annealing, none = Annealing(outbreaks, goal), process.start(goal.include)
-    dear = _worlds_for(outbreaks, none, work / _FEW_WORLDS * _PROBE) < _PROBE
+    dear = process.large or _worlds_for(outbreaks, none, work / _FEW_WORLDS * _PROBE) < _PROBE
     options: dict[str, Ints] = {}
     if process.model.has("gradient") and (dear or tightness(process, start, seed, _TIGHT).tight):
         options["DMP"] = _by_dmp(process, start, goal, effort * (1 if dear else _DRAFT_SHARE))

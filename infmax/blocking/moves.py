@@ -35,20 +35,23 @@ def per_cost(goal: Goal, worth: Floats) -> Floats:
 
 
 class Moves:
-    """It may price about `passes` choices."""
+    """It may price about `passes` choices, of which so many are `left`."""
 
     def __init__(self, price: Pricer, goal: Goal, nodes: int, passes: float) -> None:
-        self._price, self._goal, self._nodes, self._left = price, goal, nodes, passes
+        self._price, self._goal, self._nodes, self.left = price, goal, nodes, passes
+        self._last: tuple[set[int], Prices] | None = None
 
     def priced(self, blocked: Ints) -> Prices:
         check_deadline()
-        blocking, self._left = np.zeros(self._nodes), self._left - 1
-        blocking[blocked] = 1
-        return self._price(blocking)
+        if self._last is None or self._last[0] != set(blocked.tolist()):
+            blocking, self.left = np.zeros(self._nodes), self.left - 1
+            blocking[blocked] = 1
+            self._last = set(blocked.tolist()), self._price(blocking)
+        return self._last[1]
 
     def greedy(self, share: float = 1.0) -> Ints:
         """One node at a time; or in batches, where this share of the passes is too few for that."""
-        goal, blocked, passes = self._goal, self._goal.include, share * self._left
+        goal, blocked, passes = self._goal, self._goal.include, share * self.left
         with Progress("Choosing nodes to block", goal.free_seeds, "node") as progress:
             while len(affordable(goal, blocked)):
                 scores, before = per_cost(goal, self.priced(blocked).worth), len(blocked)
@@ -99,9 +102,11 @@ class Moves:
 
     def exchanged(self, blocked: Ints) -> Ints:
         """A node is blocked too many and the weakest given back, or one is given back and the best blocked instead."""
+        if self.left <= 0:
+            return blocked
         best, tried = self.priced(blocked), set[tuple[bool, int]]()
         with Progress("Exchanging nodes", unit="try") as progress:
-            while self._left > 0:
+            while self.left > 0:
                 move = next((each for each in self._moves(blocked, best.worth) if each not in tried), None)
                 if move is None:
                     break

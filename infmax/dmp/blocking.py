@@ -22,7 +22,10 @@ _TOLERANCE, _SLOPE_TOLERANCE = (
     1e-4,
     0.01,
 )  # of the spread, and of the sum of the slopes; finer ones chose the same nodes
-_MOST_SWEEPS, _MOST_SLOPE_SWEEPS = 200, 30  # near the critical point the slopes never settle, but their order does
+# The most sweeps for the messages and for the slopes. Near the critical point they never settle, but the nodes' order
+# does. On a large network, where a sweep takes a tenth of a second, that order has to do.
+_MOST_SWEEPS, _MOST_IF_LARGE = (200, 30), (12, 6)
+_LONG_IF_LARGE = 16  # steps; a longer deadline is taken as none there
 ARCS_A_VISIT = 20  # that are swept in the time in which a simulation visits a node
 
 
@@ -36,12 +39,13 @@ def _at_fixed_point(sweeper: Sweeper) -> tuple[Floats, Floats, int]:
     """The messages, each times its slope by the cell of its arc, and the sweeps that it took."""
     messages, slopes, adjoint = sweeper.silence(), sweeper.silence(), Adjoint(sweeper)
     spreads, sums = [0.0], [0.0]
-    while len(spreads) <= _MOST_SWEEPS:
+    most_sweeps, most_slope_sweeps = _MOST_IF_LARGE if sweeper.process.large else _MOST_SWEEPS
+    while len(spreads) <= most_sweeps:
         check_deadline()
         spreads.append(sweeper.relax(messages))
         if len(spreads) > 2 and still_to_come(*np.diff(spreads[-3:])[::-1]) <= _TOLERANCE * spreads[-1]:
             break
-    while len(sums) <= _MOST_SLOPE_SWEEPS:
+    while len(sums) <= most_slope_sweeps:
         check_deadline()
         adjoint.lower(messages, slopes)
         sums.append(float(slopes.sum()))
@@ -68,9 +72,9 @@ def prices(process: Process, start: Floats, blocking: Floats) -> Prices:
     """A very long deadline is taken as none."""
     graph, slices, (open_, values) = process.graph, process.graph.slices, opened(process, blocking)
     scaled = replace(process.with_chance(process.chance * np.repeat(open_, graph.out_degrees)), values=values)
-    messages, flows, sweeps = (_at_fixed_point if process.steps > LONG_HORIZON else _until_deadline)(
-        Sweeper(scaled, start)
-    )
+    messages, flows, sweeps = (
+        _at_fixed_point if process.steps > (_LONG_IF_LARGE if process.large else LONG_HORIZON) else _until_deadline
+    )(Sweeper(scaled, start))
     own, sources = values * messages[slices.homes], np.repeat(np.arange(graph.nodes), graph.out_degrees)
     worth = (own + np.bincount(sources, flows[slices.lands], graph.nodes)) / open_
     return Prices(float(own.sum()), worth, (sweeps + ARCS_A_VISIT) * process.size // ARCS_A_VISIT)

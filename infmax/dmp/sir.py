@@ -32,9 +32,9 @@ from infmax.runtime.threads import PerWorker, in_parallel
 
 # A pass goes step by step for at least so many steps, and for as many more as this many arc updates allow: about 1 s.
 _FEWEST_STEPS, _WORK = 128, 300_000_000
-# An epidemic is over once those who can recover are down to the first share of its peak, and the arcs gain less than
-# the second in a step. Nodes without a value, or without recovery, may still be spreading it.
-_FADED, _SETTLED = 1e-3, 1e-5
+# An epidemic is over once those who can recover are down to the first share of its peak, and the arcs have less than
+# the second still to gain. Nodes without a value, or without recovery, may still be spreading it.
+_FADED, _SETTLED = 1e-3, 1e-4
 _PRICE_SWEEPS = 12  # of `ic`, that one step of `prices` takes as long as
 
 
@@ -159,6 +159,7 @@ def course(process: Process, start: Floats) -> Course | None:
     sweeper, staying = _Sweeper(process, start), 1 - process.parameters["gamma"]
     old, new = sweeper.silence(), sweeper.silence()
     infected, infectious = list[float](), list[float]()
+    ending = np.maximum(1 - lasting_of(process), 1e-300)  # an arc's gain over this is all that it has still to gain
     reached, active = start * 0, start * 0
     with Progress("Following the epidemic", unit="step") as progress:
         for step in range(most_steps(process) + 1):
@@ -166,7 +167,7 @@ def course(process: Process, start: Floats) -> Course | None:
             active = staying * active + np.maximum(sweeper.marginals - reached, 0)
             infectious.append(process.worth(active))
             faded = process.worth(active * (staying < 1)) <= _FADED * max(infectious)
-            if (faded and (new - old).sum() <= _SETTLED * new.sum()) or step == process.steps:
+            if (faded and ((new - old) / ending).sum() <= _SETTLED * new.sum()) or step == process.steps:
                 return Course(np.arange(step + 1.0), np.array(infected), np.array(infectious))
             old, new, reached = new, old, sweeper.marginals.copy()
             progress.advance()

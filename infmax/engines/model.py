@@ -67,6 +67,7 @@ class Model:
     name: ClassVar[str]
     title: ClassVar[str]
     engines: ClassVar[Engines]
+    form: ClassVar[str] = ""  # for messages: the option that makes it this form of its model
     meaning: ClassVar[str] = ""  # a sentence for reports
     submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
     limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
@@ -101,7 +102,7 @@ class Model:
         return bool(provided[need])
 
     def refusal(self, need: Need, asker: str = "That", cure: str = "Use another model.") -> InputError:
-        return InputError(f"{asker} cannot be used with --model {self.name}, which {_LACKS[need]}. {cure}")
+        return InputError(f"{asker} cannot be used with --model {self.name}{self.form}, which {_LACKS[need]}. {cure}")
 
     def require(self, need: Need, asker: str, cure: str) -> None:
         """Refuse, by name, an option or a command that needs what this model lacks."""

@@ -32,6 +32,9 @@ class Process:
     parameters: Mapping[str, Floats] = field(default_factory=dict)  # the model's own, by node
     jobs: int = 1
     barred: Flags | None = None  # the nodes that are out of play, if any
+    before_wave: tuple["Process", Flags] | None = (
+        None  # what this one is the rest of, and whom the earlier wave reached
+    )
     _shared: dict[str, Any] = field(default_factory=dict)  # see `shared`
 
     def _engine(self, maker: Made | None, need: Need) -> Made:

@@ -30,10 +30,17 @@ from infmax.simulation.infections import rate_of
 from infmax.simulation.outbreaks import SharedOutbreaks
 from infmax.simulation.sir import SirSampleOracle, SirSimulator, SirTracer, periods_in
 
+_NEAR, _GRADIENT_WORK = 32, 20_000_000  # steps; and arc updates, which take about half a second
+
 
 def _stepwise(process: Process) -> bool:
     """Whether DMP follows the steps until the deadline. If not, it runs on the matching `ic`."""
     return process.steps <= most_steps(process)
+
+
+def _stepwise_gradient(process: Process) -> bool:
+    """The same for the gradient, which takes several times as long and is asked for many times."""
+    return _stepwise(process) and (process.steps <= _NEAR or process.steps * process.size <= _GRADIENT_WORK)
 
 
 def _transmissibility(process: Process) -> Floats:
@@ -91,7 +98,7 @@ def _messages(process: Process) -> Messages:
 
 
 def _gradient(process: Process) -> Gradient:
-    return StepwiseGradient(process) if _stepwise(process) else _matching(process).gradient
+    return StepwiseGradient(process) if _stepwise_gradient(process) else _matching(process).gradient
 
 
 @dataclass(frozen=True)
@@ -121,7 +128,9 @@ class _Bounds:
         )
 
     def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
-        return optimum_upper(self.process if _stepwise(self.process) else _matching(self.process), goal, seeds, found)
+        return optimum_upper(
+            self.process if _stepwise_gradient(self.process) else _matching(self.process), goal, seeds, found
+        )
 
 
 class Sir(IndependentCascade):

@@ -44,7 +44,7 @@ class TimedCascade(Model):
 class TimedSir(Model):
     """An earlier infection ends earlier, so a seed can even lower the spread (Erkol, Mazzilli and Radicchi, 2022)."""
 
-    name, title = "sir", "SIR"
+    name, title, form = "sir", "SIR", " and --timed"
     meaning = "Each contact is one try. It counts only while its sender is infectious, which lasts a random time."
     parameters: ClassVar[Mapping[str, float | None]] = {"infectious_period": None}
     engines = Engines(

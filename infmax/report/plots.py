@@ -53,6 +53,18 @@ def single(x_label: str, y_label: str, height: float = 3.8) -> tuple[Figure, Any
     return figure, axis
 
 
+def stacked(x_label: str, upper_label: str, lower_label: str) -> tuple[Figure, Any, Any]:
+    """A low panel above a tall one, on one x axis."""
+    figure = Drawing((5.8, 4.8), layout="constrained")
+    upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[1, 2])
+    for axis, label in ((upper, upper_label), (lower, lower_label)):
+        axis.set(ylabel=label)
+        axis.spines[["top", "right"]].set_visible(False)
+        axis.grid(alpha=0.25)
+    lower.set(xlabel=x_label)
+    return figure, upper, lower
+
+
 def rendered(figure: Figure, kind: str, sharp: bool = False) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():

@@ -16,7 +16,7 @@ from infmax.graph.groups import Groups
 from infmax.report import files
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
 from infmax.results import charts, wording
-from infmax.results.epidemic import Epidemic, epidemic_chart, epidemic_of, peak_table
+from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Floats, Ints
 from infmax.version import __version__
@@ -256,6 +256,7 @@ class Reached(Answered):
         return [
             *([over_time] if over_time else []),
             self._peak_table(),
+            course_table(process, self.epidemic),
             charts.network(process, self._start, self.marginals.array, self.context.texts, blocked),
         ]
 

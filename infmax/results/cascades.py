@@ -56,22 +56,18 @@ class Cascades(Reached):
         at_opening = is_seed and not contacts.wraps
         return contacts.clock.written(contacts.opening if at_opening else contacts.times[step % len(contacts.times)])
 
-    def _recoveries(self, key: np.uint64, run: int, trace: tuple[Ints, Ints, Ints]) -> list[list[Any]]:
-        """A column with the time at which each node recovered, or None; or no column, without recovery."""
-        process, (nodes, steps, parents) = self.context.process, trace
-        if process.recovery is None:
-            return []
-        ends, contacts = (
-            infected_at(process, steps, parents) + process.recovery.periods(key, run, nodes),
-            process.graph.contacts,
-        )
+    def _recovered(self, periods: Floats, steps: Ints, parents: Ints) -> list[Any]:
+        """When each node of a run recovered, or None."""
+        process = self.context.process
+        contacts = process.graph.contacts
+        ends = infected_at(process, steps, parents) + periods
         if contacts is None:
-            return [[int(end) if end <= process.steps else None for end in ends.tolist()]]
+            return [int(end) if end <= process.steps else None for end in ends.tolist()]
         opening = contacts.times[steps[0]] - contacts.lead if len(steps) else 0.0
         times = opening + ends if contacts.clock.style == "numbers" else np.ceil(opening + ends)  # whole seconds
         times -= contacts.period * (times >= contacts.times[0] + contacts.period)  # it wraps round with the contacts
         in_time = ends <= contacts.duration
-        return [[contacts.clock.written(time) if ok else None for time, ok in zip(times, in_time, strict=True)]]
+        return [contacts.clock.written(time) if ok else None for time, ok in zip(times, in_time, strict=True)]
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """Each activation as (cascade, node, step, parent). A seed has step 0 and the parent None.
@@ -85,8 +81,10 @@ class Cascades(Reached):
         label, when = cache(lambda node: None if node < 0 else process.graph.labels[node]), cache(self._when)
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):
-                trace = tracer.trace(run)
-                columns = [*(column.tolist() for column in trace), *self._recoveries(key, run, trace)]
+                nodes, steps, parents = tracer.trace(run)
+                columns = [nodes.tolist(), steps.tolist(), parents.tolist()]
+                if recovery := process.recovery:
+                    columns.append(self._recovered(recovery.periods(key, run, nodes), steps, parents))
                 for node, step, parent, *recovered in zip(*columns, strict=True):
                     yield run, label(node), when(step, parent < 0), label(parent), *recovered
                 progress.advance()
@@ -103,6 +101,8 @@ class Cascades(Reached):
 
     def answer(self) -> str:
         sizes = self.sizes
+        if sizes["runs"] == 1:
+            return f"In this cascade, the seeds reach {self._amount(sizes['mean'])}."
         mean = f"Over {counted(sizes['runs'], 'cascade')}, the seeds reach {self._amount(sizes['mean'])} on average"
         if split := self.distribution.split():
             return (

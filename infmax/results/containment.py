@@ -108,7 +108,7 @@ class Containment(Result):
 
     def _node_table(self) -> Table:
         ranks, described = range(1, len(self.blocked) + 1), self._described(self.blocked)
-        columns = [Column("#", "d"), Column("block"), *map(Column, described)]
+        columns = [Column("#", "d"), Column("node"), *map(Column, described)]
         columns += [Column("left", figure), Column("saves", figure), *([Column("cost", ",.6g")] if self.costs else [])]
         values = [ranks, self.blocked, *described.values(), map(self.curve.get, ranks), self.savings]
         caption = (

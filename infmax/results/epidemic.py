@@ -15,7 +15,8 @@ from infmax.simulation.monte_carlo import Z_95
 # The most outbreaks behind a curve, and their nodes: about 0.1 s, and ten times that if the runs were asked for.
 _USUAL_RUNS, _USUAL_WORK, _WHEN_ASKED, _FEWEST_RUNS = 1000, 300_000, 10, 16
 _MOST_STEPS, _TIMED_MARKS = 1000, 500  # the points of a simulated curve
-_HEADROOM = 1.5  # times the first curves' height; DMP's can be so much higher that they would flatten those
+_STATES, _MOST_ROWS = ("susceptible", "infectious", "recovered"), 20  # of a table
+_HEADROOM = 2  # times the first curves' height; DMP's can be so much higher that they would flatten those
 _FADED = 0.01  # of the peak; the last stragglers would squeeze the rest of a chart
 
 
@@ -130,34 +131,47 @@ def _unit(process: Process) -> tuple[str, float]:
 def peak_table(process: Process, epidemic: Epidemic | None) -> Table:
     name, unit = _unit(process)
     columns = [Column("epidemic curve"), Column("most infectious at once", figure)]
-    columns.append(Column(f"after so many {name}", ",.4g" if process.graph.timed else ",.0f"))
+    columns.append(Column(f"after so many {name}", figure if process.graph.timed else ",.0f"))
     rows = [[how, each.peak, each.peak_time / unit] for how, each in (epidemic.found if epidemic else {}).items()]
     caption = "The peak of the mean curve. Single outbreaks peak at different times, and higher."
-    return Table("The peak", columns, rows, caption)
+    ever_recover = "gamma" not in process.parameters or process.parameters["gamma"].any()
+    return Table("The peak", columns, rows if ever_recover else [], caption)
+
+
+def _lively(curves: Curves) -> int:
+    """How many of the points it takes until the epidemic has faded."""
+    return min(int(np.flatnonzero(np.array(curves.infectious) >= _FADED * curves.peak)[-1]) + 2, len(curves.time))
+
+
+def course_table(process: Process, epidemic: Epidemic | None) -> Table:
+    name, unit = _unit(process)
+    columns, rows = [Column(name, ",.6g"), *(Column(state, figure) for state in _STATES)], []
+    for curves in list(epidemic.found.values())[:1] if epidemic else ():
+        shown = range(0, _lively(curves), -(-_lively(curves) // _MOST_ROWS))
+        rows = [[curves.time[at] / unit, *(getattr(curves, state)[at] for state in _STATES)] for at in shown]
+    return Table(
+        "The epidemic over time", columns, rows, "The solid lines of the chart. A .json result has every point."
+    )
 
 
 def _draw(process: Process, epidemic: Epidemic) -> Any:
-    from infmax.report.plots import single, style, whole_ticks
+    from infmax.report.plots import stacked, style, whole_ticks
 
     (name, unit), found = _unit(process), epidemic.found
     first = next(iter(found.values()))
-    drawn, axis = single(f"{name} since the start", "infectious and recovered")
-    others = axis.twinx()  # on a large network, the susceptible would flatten the other two
+    drawn, upper, lower = stacked(f"{name} since the start", "susceptible", "infectious and recovered")
     for place, (how, curves) in enumerate(found.items()):
-        for series, (state, on) in enumerate((("susceptible", others), ("infectious", axis), ("recovered", axis))):
-            look = {"color": style(series + (series > 1))["color"], "linestyle": ":" if place else "-"}
-            label = f"{state} (right axis)" if on is others else state
-            on.plot(np.divide(curves.time, unit), getattr(curves, state), label="" if place else label, **look)
+        for state, axis, series in zip(_STATES, (upper, lower, lower), (0, 1, 3), strict=True):
+            look = {"color": style(series)["color"], "linestyle": ":" if place else "-"}
+            axis.plot(np.divide(curves.time, unit), getattr(curves, state), label="" if place else state, **look)
         if place:
-            axis.plot([], [], "k:", label=f"by {how}")
-    axis.plot(first.peak_time / unit, first.peak, "o", color=style(1)["color"], label="the peak")
-    lively = np.flatnonzero(np.array(first.infectious) >= _FADED * first.peak)[-1]
-    end = first.time[min(lively + 1, len(first.time) - 1)] / unit
-    top = min(axis.get_ylim()[1], _HEADROOM * max(first.peak, first.recovered[-1])) or 1
-    axis.set(xlim=(-0.02 * end, 1.02 * end) if end else (-1, 1), ylim=(0, top))
-    others.set(ylabel="susceptible", ylim=(0, 1.05 * process.total_value))
-    others.spines["top"].set_visible(False)
-    whole_ticks(axis, not process.graph.timed)
+            lower.plot([], [], "k:", label=f"by {how}")
+    lower.plot(first.peak_time / unit, first.peak, "o", color=style(1)["color"], label="the peak")
+    end = first.time[_lively(first) - 1] / unit
+    top = min(lower.get_ylim()[1], _HEADROOM * max(first.peak, first.recovered[-1])) or 1
+    lower.set(xlim=(-0.02 * end, 1.02 * end) if end else (-1, 1), ylim=(0, top))
+    upper.set_ylim(0, 1.05 * process.total_value)
+    whole_ticks(lower, not process.graph.timed)
     return drawn
 
 

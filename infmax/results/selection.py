@@ -178,9 +178,8 @@ class Selection(Result):
         if guarantee.ceiling is None:
             return []
         rivals = "No seeds at this cost" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
-        text = (
-            f"{rivals} can reach more than {figure(guarantee.ceiling, math.ceil)} on average, so these reach at least "
-        )
+        most = max(guarantee.ceiling, self.spread.estimate if self.spread.simulated else 0)  # noise can lift that above
+        text = f"{rivals} can reach more than {figure(most, math.ceil)} on average, so these reach at least "
         certain = percent(guarantee.ratio_without_sampling)
         if guarantee.ratio is None:
             return [("Guarantee", f"{text}{certain} of the best possible.")]

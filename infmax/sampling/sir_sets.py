@@ -20,6 +20,7 @@ from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker
 from infmax.sampling.draws import PART, Draw, SingleSampler, Tally, add_set, limit_of, root_of
 from infmax.simulation.infections import (
+    ARCS_A_SUCCESS,
     Rule,
     Successes,
     Tries,
@@ -60,7 +61,7 @@ def _stands(network: _Network, coins: Any, slot: int, place: int, scratch: _Scra
     earlier = False
     for number in range(count):
         earlier |= scratch.arrival[out.ends[np.uint64(scratch.checked.arcs[number])]] < place
-    return not earlier, scanned + count
+    return not earlier, scanned + ARCS_A_SUCCESS * count
 
 
 @helper

@@ -54,13 +54,24 @@ class _Saturated:
         return self.value - before
 
 
+def _scaled(process: Process, factor: float) -> Process:
+    """An earlier wave's weights are as uncertain as any."""
+    if process.before_wave is None or process.barred is None:
+        return process.model.scaled(process, factor)
+    whole, reached = process.before_wave
+    whole = process.model.scaled(whole, factor)
+    return replace(process.model.without(whole, process.barred, reached, []), before_wave=(whole, reached))
+
+
 def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:
-    low, high = (process.model.scaled(process, 1 + change) for change in (-uncertainty, uncertainty))
+    low, high = (_scaled(process, 1 + change) for change in (-uncertainty, uncertainty))
     return {"low": low, "nominal": process, "high": high}
 
 
 def true_factors(nominal: Process, case: Process) -> Floats:
     """By how much a scenario has multiplied each probability that is above 0."""
+    if nominal.before_wave and case.before_wave:
+        nominal, case = nominal.before_wave[0], case.before_wave[0]
     positive = nominal.chance > 0
     return np.round(case.chance[positive] / nominal.chance[positive], 9)
 

@@ -20,6 +20,7 @@ from infmax.runtime.jit import helper
 from infmax.simulation.live_arcs import LiveArcs, pick, poisson, weighted_picks
 
 _DENSE = 0.25  # successes an arc, beyond which a draw for each arc is quicker
+ARCS_A_SUCCESS = 3  # that are drawn one by one in the time that a success takes
 _UNQUEUED = -2  # in place of a parent
 _SPARE_ROOM = 64  # a node's successes must fit its arcs and so many more, which fails less than once in 10⁵⁰
 
@@ -176,7 +177,7 @@ def spread(tries: Tries, rule: Rule, world: Any, arrival: Floats, walk: Walk, si
         else:  # these do not depend on the arrival, so that all seeds meet the same world
             steps = min(rule.deadline, period_of(rule.recovery, world, node))
         count, drawn = successes(tries, branch(world, node), node, steps, found, rule.in_order)
-        scanned += drawn
+        scanned += drawn + ARCS_A_SUCCESS * count * rule.backwards  # most of those come to nothing
         for place in range(count):
             other, delay = wide(tries.ends[found.arcs[place]]), found.delays[place]
             time = now + delay if rule.in_order else 0.0

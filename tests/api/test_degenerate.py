@@ -131,6 +131,16 @@ class Dice:
             | {"methods": ["auto", self.pick(*STATIC_METHODS)], "samples": 20}
         )
 
+    def block(self):
+        sources = self.pick(self.seeds(), {"introductions": self.pick(0.01, 0.9)})
+        options = (
+            self.spreading() | self.limits() | self.size() | sources | {"method": self.pick("auto", "dmp", "greedy")}
+        )
+        if self.model == "threshold":  # which block always refuses
+            options |= {"model": "sir", "gamma": self.pick(0, 0.5)}
+            del options["theta"], options["eta"]
+        return options
+
     def rank(self):
         return self.spreading() | {"top": self.pick(1, 20), "exclude": self.some(0.3), "runs": self.pick(None, None, 1)}
 

@@ -16,11 +16,16 @@ from infmax.runtime import signatures
 from infmax.runtime.kernel_cache import KernelCache
 from infmax.seeding.dmp_celf import TooSlow
 
-ONLY_FROM_KERNELS = {"sampling.exchange._return_to", "sampling.exchange._force_in"}
+ONLY_FROM_KERNELS = {"sampling.exchange._return_to", "sampling.exchange._force_in", "simulation.worlds.extend"}
+ONLY_FROM_KERNELS |= {"simulation.dominators.by_chains", "simulation.dominators.by_dominator_tree"}
 
 
 def networks():
     return infmax.demo_graph(), infmax.demo_graph(p=0.1, undirected=False)
+
+
+def small_networks():
+    return [infmax.generate("clustered", nodes=30, degree=4, p=p) for p in (0.05, 0.4)]
 
 
 def contacts():
@@ -77,6 +82,7 @@ QUESTIONS = {
     "estimate": lambda: [infmax.estimate(graph, [5]) for graph in networks()],
     "compare": lambda: infmax.compare(networks()[0], 5),
     "allocate": lambda: infmax.allocate(networks()[0], 5),
+    "block": lambda: [infmax.block(graph, 2, seeds=[5], runs=50) for graph in small_networks()],
     "rank": lambda: infmax.rank(networks()[0]),
     "info": lambda: infmax.info(infmax.demo_graph()),
     "select --timed": lambda: infmax.select(contacts(), 5),

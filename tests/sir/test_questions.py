@@ -79,7 +79,7 @@ def test_the_curves_and_the_rows_follow_the_chain(tmp_path):
         sum(row["recovered"] != "" and int(row["recovered"]) <= step for row in rows) / 4000 for step in range(9)
     ]
     assert recovered == pytest.approx(curves.recovered)
-    assert {line.get_label() for line in result.plot().axes[0].lines} >= {"infectious", "recovered", "the peak"}
+    assert {line.get_label() for line in result.plot().axes[1].lines} >= {"infectious", "recovered", "the peak"}
 
 
 @pytest.mark.parametrize(("p", "gamma"), [(1e-9, 2e-9), (0.5, 0), (0, 0), (1, 0.5)])
@@ -153,6 +153,20 @@ def test_the_search_on_timed_contacts_finds_the_best_and_claims_nothing(monkeypa
     }
     assert truth[tuple(sorted(choice.seeds))] >= 0.99 * max(truth.values())
     assert choice.guarantee.ceiling is choice.guarantee.ratio is choice.spread.upper is None
+
+
+def test_a_target_is_not_refused_because_more_seeds_would_reach_less():
+    """As a seed, node 11 has mostly recovered by time 101. From node 0 it is nearly sure to be infected at time 100."""
+    contacts = [each for node in range(1, 11) for each in ((0, node, 0, 1.0), (node, 11, 100, 1.0))]
+    contacts += [(11, node, 101, 1.0) for node in range(12, 40)]
+    options = {"model": "sir", "infectious_period": 100, "exclude": range(12, 40), "method": "dmp-greedy"}
+    assert infmax.select(timed_graph(40, contacts), target=32, **options).seeds == [0]
+
+
+def test_dmps_curve_does_not_end_while_a_slow_arc_has_yet_to_deliver():
+    graph = build(3, {(0, 1): 1.0, (1, 2): 0.01})
+    curves = infmax.estimate(graph, [0], model="sir", gamma=0, runs=0).epidemic.dmp
+    assert curves.infectious[-1] == pytest.approx(3, abs=0.001)
 
 
 def test_an_experiment_takes_gamma_periods_and_lists(cli, write, tmp_path):
