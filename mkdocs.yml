@@ -12,6 +12,7 @@ nav:
   - files.md
   - contacts.md
   - epidemics.md
+  - blocking.md
   - campaigns.md
   - selectors.md
   - experiments.md
