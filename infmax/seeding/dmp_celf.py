@@ -3,6 +3,8 @@
 Seeds are taken in batches, each as the node with the highest upper bound on its gain. One pass then shows what the
 batch gained. If that is within the tolerance of the bounds' sum, its seeds were, on the whole, within the tolerance of
 greedy's choices, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
+Where no bound rules the rivals out, a leader stands after beating the likeliest of them.
+
 A batch's gain is shared out among its seeds in proportion to their bounds.
 """
 
@@ -28,6 +30,9 @@ _FRONT = 2048  # the highest bounds, among which a batch looks first, so that a 
 _IGNITION_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, with little of the node's own gain
 _IGNITION_WORTH = 3 * IGNITION_PASSES  # passes' worth of rivals that must be waiting
 _NEAR_TIE = 0.1  # bounds from an ignition cannot be refined, so rivals within this share of the tolerance count as tied
+# At the critical point, as under `wc`, ignitions leave the slopes endless, and every rival would need a pass.
+# So after this many, a leader stands once this many of the likeliest rivals have failed against it.
+_VAIN_IGNITIONS, _VAIN_RIVALS = 2, 6
 _ROUNDING = 1e-12  # of a spread, as a share of the network's whole value
 
 
@@ -128,7 +133,7 @@ class _BatchedCelf:
         """The place with the highest fresh bound, whatever that takes. None if no candidate is left."""
         oracle, queue, begun = self._oracle, self._queue, self._oracle.work
         near = 1 - oracle.accuracy.tolerance * _NEAR_TIE
-        rivals, ignitions, count = queue.open(), 0, 1
+        rivals, ignitions, count, failed = queue.open(), 0, 1, 0
         while len(stale := queue.stale(rivals)):
             before = oracle.work
             places, gains, cut_short = self._push_strongest(stale, count)
@@ -137,6 +142,10 @@ class _BatchedCelf:
             queue.record(places, gains, exact=cut_short)
             leader, rivals = queue.contest(rivals)
             if ignitions and queue.exact[leader] and queue.scores(leader) >= near * queue.scores(rivals).max():
+                return leader
+            failed = 0 if leader in places else failed + int(cut_short.sum())
+            if ignitions >= _VAIN_IGNITIONS and failed >= _VAIN_RIVALS and oracle.accuracy is not EXACT:
+                queue.exact[leader] = True  # so that it is not held to its rivals' bounds
                 return leader
             # Costs are in passes. An ignition must look worth its cost, and earlier ones must have been paid for.
             to_come = (oracle.work - before) / len(places) * (len(rivals) - 1) / oracle.pass_work
