@@ -177,7 +177,7 @@ def run(config: str, as_json: bool, **given: Any) -> None:
         raise click.exceptions.Exit(SOME_FAILED)
 
 
-@commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS), options.as_json()])
+@commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS).under("Options"), options.as_json()])
 def compile_(as_json: bool, jobs: int | None) -> None:
     """Compile everything now, so that no command has to.
 

@@ -20,7 +20,6 @@ _TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by
 _MOST_RESTARTS, _MORE_UNDER_COSTS = 24, 4  # a budget can be filled in many ways that no small move leads between
 _COST_POWERS = (0.0, 0.3, 0.6)  # a beginning favours gain / cost to this power; greedy itself uses 1
 _FOR_FREE_NODES = 1e-80  # a budget of 0 still buys the nodes that cost nothing
-BEHIND = 3.0  # standard errors; a node that is further behind every seed is no contender
 _CAUTION = 2.0  # standard deviations of the loss that are added to its mean
 _CROWDING = (0.5, 1.5)  # its least and its most; see `Cover.doubt`
 _CUT_MARGIN = 0.75  # of the weakest seed's loss; a cut right at it would have to be made again after most exchanges
@@ -155,7 +154,7 @@ class Cover:
         else:
             variance = np.maximum(gains + asked - 2 * choice.rooted, exchange.LEAST_NOISE * (gains + asked))
         leads = np.maximum(rivals.closest, (gains - asked) / np.sqrt(np.maximum(variance, 1e-300)))
-        contending = (leads > -BEHIND) & ~choice.taken
+        contending = (leads > -exchange.BEHIND) & ~choice.taken
         scatter = math.sqrt(max(float((rivals.risk - rivals.regret**2).sum()), 0))
         loss, count = float(rivals.regret.sum()) + _CAUTION * scatter, int(np.count_nonzero(contending))
         crowding = float(np.clip(math.sqrt(count / max(len(self.chosen), 1)) / 2, *_CROWDING)) if count else 0.0

@@ -14,7 +14,7 @@ from infmax.runtime.jit import helper, kernel
 from infmax.sampling.coverage import Index, toggle
 from infmax.sampling.sets import Sets
 
-_NEAR = 3.0  # standard errors; a rival further behind than this adds nothing to the expected regret
+BEHIND = 3.0  # standard errors; a rival further behind than this is no contender, and adds nothing to the regret
 LEAST_NOISE = 0.25  # stratified roots do not settle whether other seeds cover a node's own sets
 
 
@@ -133,7 +133,7 @@ def _variance(choice: Choice, seed: int, node: int, seed_only: float, node_only:
 @helper
 def _weigh(rivals: Rivals, place: int, ahead: float, variance: float) -> None:
     """Take a rival's true lead as normal around the one seen, and record what the worse of the two choices risks."""
-    if variance <= 0 or (ahead < 0 and ahead * ahead > _NEAR * _NEAR * variance):
+    if variance <= 0 or (ahead < 0 and ahead * ahead > BEHIND * BEHIND * variance):
         return
     error = math.sqrt(variance)
     z = abs(ahead) / error

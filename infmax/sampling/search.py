@@ -9,7 +9,8 @@ from infmax.engines.process import Process
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
-from infmax.sampling.cover import BEHIND, Cover, Doubt
+from infmax.sampling.cover import Cover, Doubt
+from infmax.sampling.exchange import BEHIND
 from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, next_step
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds, first_work
 

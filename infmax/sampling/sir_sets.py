@@ -26,7 +26,6 @@ from infmax.simulation.infections import (
     Tries,
     Walk,
     arrive,
-    by_slot,
     failures,
     finish,
     in_tries,
@@ -34,6 +33,7 @@ from infmax.simulation.infections import (
     spread,
     successes,
 )
+from infmax.simulation.live_arcs import by_slot
 from infmax.simulation.sir import ARCS_A_VISIT
 
 

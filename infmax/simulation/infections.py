@@ -17,7 +17,7 @@ from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.heap import heap_pop, heap_push
 from infmax.runtime.intrinsics import branch, mix, unit
 from infmax.runtime.jit import helper
-from infmax.simulation.live_arcs import LiveArcs, pick, poisson, weighted_picks
+from infmax.simulation.live_arcs import LiveArcs, by_slot, pick, poisson, weighted_picks
 
 _DENSE = 0.25  # successes an arc, beyond which a draw for each arc is quicker
 ARCS_A_SUCCESS = 3  # that are drawn one by one in the time that a success takes
@@ -95,12 +95,6 @@ def _tries(process: Process, offsets: Ints, ends: Ints, chance: Floats) -> Tries
 def out_tries(process: Process) -> Tries:
     csr = process.graph.csr
     return process.shared("tries out", lambda: _tries(process, csr.offsets, csr.targets, csr.chance))
-
-
-def by_slot(process: Process, by_arc: Floats) -> Floats:
-    values = np.empty_like(by_arc)
-    values[process.graph.csr.slots] = by_arc
-    return values
 
 
 def in_tries(process: Process, chance: Floats) -> Tries:

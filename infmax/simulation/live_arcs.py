@@ -243,12 +243,22 @@ def _out_arcs(process: Process, kind: int) -> LiveArcs:
     return process.shared("out-arcs", lambda: _tables(process, (csr.offsets, csr.targets, csr.chance), kind))
 
 
+def by_slot(process: Process, by_arc: Floats) -> Floats:
+    """The same values in the order of the in-arcs."""
+    csr, values = process.graph.csr, np.empty_like(by_arc)
+
+    def deal(block: tuple[int, int], worker: int) -> None:
+        arcs = slice(csr.offsets[block[0]], csr.offsets[block[1]])
+        values[csr.slots[arcs]] = by_arc[arcs]
+
+    in_parallel(deal, process.graph.blocks, process.jobs)
+    return values
+
+
 def _in_arcs(process: Process, kind: int) -> LiveArcs:
     def make() -> LiveArcs:
         csr = process.graph.csr
-        chance = np.empty_like(csr.chance)
-        chance[csr.slots] = csr.chance
-        return _tables(process, (csr.in_offsets, csr.sources, chance), kind)
+        return _tables(process, (csr.in_offsets, csr.sources, by_slot(process, csr.chance)), kind)
 
     return process.shared("in-arcs", make)
 
