@@ -12,6 +12,7 @@ from infmax.api.request import goal_of
 from infmax.api.scoring import Scoring
 from infmax.api.setup import Setup, constraints, set_up
 from infmax.blocking import accounts, methods
+from infmax.blocking.auto import auto
 from infmax.engines.model import Model
 from infmax.errors import InputError, counted, quoted
 from infmax.graph.core import Graph
@@ -24,6 +25,8 @@ from infmax.runtime.jit import Stopwatch
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding.methods import MOST_CONTACTS
 from infmax.seeding.picks import Tuning
+
+_METHODS: dict[str, methods.Blocker] = {"auto": auto, "dmp": methods.dmp, "greedy": methods.greedy}
 
 
 def check_blocking(model: Model, method: str, runs: int | None) -> None:
@@ -59,6 +62,13 @@ def _goal(setup: Setup[BlockOptions], start: Floats) -> Goal:
     if not len(pool) and not len(included):
         raise InputError("No node is left to block. Shorten --exclude, or name fewer sources.")
     return goal_of(setup, pool, included)
+
+
+def _padding(needed: int) -> str:
+    if not needed:
+        return "No node saves anything here, so those listed only fill --k."
+    first = "node does" if needed == 1 else f"{needed:,} nodes do"
+    return f"The first {first} all that the whole list does. The others only fill --k."
 
 
 def _baselines(setup: Setup[BlockOptions], goal: Goal) -> dict[str, Ints]:
@@ -145,13 +155,16 @@ def block(
     check_blocking(process.model, options.method, options.runs)
     sources = _sources(setup)
     goal = _goal(setup, sources)
-    picks = methods.METHODS[options.method](process, sources, goal, Tuning(seed, effort=EFFORTS[options.effort]))
-    selecting = clock.working
-    scoring = Scoring(process, sources, options, picks.nodes, _baselines(setup, goal))
+    picks = _METHODS[options.method](process, sources, goal, Tuning(seed, effort=EFFORTS[options.effort]))
+    needed = methods.without_idle(process, sources, goal, picks.nodes)
+    blocked, selecting = picks.nodes if options.budget is None else needed, clock.working
+    if len(needed) < len(blocked):
+        setup.notes.append(_padding(len(needed)))
+    scoring = Scoring(process, sources, options, blocked, _baselines(setup, goal))
     if scoring.runs:
-        found = accounts.by_simulation(process, sources, goal, picks.nodes, seed, scoring.runs)
+        found = accounts.by_simulation(process, sources, goal.among(needed), blocked, seed, scoring.runs)
     else:
-        found = accounts.by_dmp(process, sources, goal, picks.nodes)
+        found = accounts.by_dmp(process, sources, goal.among(needed), blocked)
     fields = scoring.after.fields(replace(setup, process=scoring.after.process), clock, selecting)
     return Containment(
         blocked=[labels[node] for node in found.blocked],
@@ -163,6 +176,7 @@ def block(
         baselines=scoring.baselines,
         large_outbreak=scoring.large_outbreak,
         sources=NodeValues(labels, sources),
+        unblocked=process,
         route=picks.route,
         reason=picks.reason,
         **fields,

@@ -1,11 +1,13 @@
 """The options that list nodes: by their labels, from a file, or both."""
 
+import numbers
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from infmax.api.declaring import Options
+from infmax.errors import InputError, quoted
 from infmax.formats.node_lists import read_node_list
 from infmax.formats.tables.frames import is_frame
 from infmax.graph.core import Graph
@@ -32,13 +34,21 @@ def lists_labels(seeds: Any) -> bool:
     return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
 
 
+def _is_set(name: str, label: Any, state: Any) -> bool:
+    if not isinstance(state, numbers.Real | np.bool_) or float(state) % 1 != 0:
+        raise InputError(
+            f"{name} maps {quoted(label)} to {quoted(state)}. Use True or False, or list the nodes that count."
+        )
+    return bool(state)
+
+
 def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any], notes: list[str]) -> Ints:
     """Those of an option and of its file, in order and without repeats. The settings get their labels."""
     given, files = getattr(options, name), [getattr(options, f"{name}_file")]
-    if is_frame(given):
+    if is_frame(given) and hasattr(given, "columns"):
         given, files = None, [given, *files]
     elif name in _BY_STATE and hasattr(given, "items") and not lists_labels(given):
-        given = [label for label, state in given.items() if state]
+        given = [label for label, state in given.items() if _is_set(name, label, state)]
     nodes = graph.labels.indices(listed(given), f"{_KINDS[name]} node").tolist()
     for file in files:
         nodes += [] if file is None else read_node_list(file, name, graph.labels, graph.settings, notes).tolist()

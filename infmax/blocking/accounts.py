@@ -1,4 +1,7 @@
-"""What a choice of blocked nodes is made of: their order, what each saves, and the spread as more are blocked."""
+"""What a choice of blocked nodes is made of: their order, what each saves, and the spread as more are blocked.
+
+The goal's pool holds those of them that are needed.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,7 +31,9 @@ class Accounts:
 
 
 def _in_order(price: Pricer, goal: Goal, blocked: Ints, nodes: int, passes: int) -> Ints:
-    return Moves(price, goal.among(blocked), nodes, passes).greedy()
+    """Greedy's order for those in the goal's pool, and then the others."""
+    needed = Moves(price, goal, nodes, passes).greedy()
+    return np.concatenate([needed, blocked[~np.isin(blocked, needed)]])
 
 
 def _curve(spread: Callable[[Ints], float], blocked: Ints, points: int) -> dict[int, float]:
@@ -51,7 +56,7 @@ def by_simulation(process: Process, start: Floats, goal: Goal, blocked: Ints, ra
     price = on_worlds(ordering, _ORDER_WORK / _ORDER_PASSES)
     blocked = _in_order(price, goal, blocked, process.graph.nodes, 2 if process.large else _ORDER_PASSES)
     if outbreaks.monotone:
-        savings = on_worlds(outbreaks, _SAVINGS_WORK, most=runs)(process.start(blocked)).worth[blocked]
+        savings = on_worlds(outbreaks, _SAVINGS_WORK, runs, thorough=True)(process.start(blocked)).worth[blocked]
         return Accounts(blocked, savings, dict(enumerate(outbreaks.curve(blocked, runs).tolist())))
     each = outbreaks.prices(process.start(blocked), 0, 2).work / 2 + process.graph.nodes / runs
     few = int(np.clip(_SAVINGS_WORK / (each * (len(blocked) + _POINTS)), 1, runs))

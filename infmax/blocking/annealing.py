@@ -2,8 +2,8 @@
 
 Each node has a chance of being blocked, and those chances spend the budget. A batch of worlds prices all nodes at once,
 and each chance moves towards 1 where its node is worth more for its cost than the last that the budget buys. As the
-*temperature* falls, the chances harden into a choice. So nodes that only work together are found together, and every
-world that was drawn has a say in every node.
+*temperature* falls, the chances harden into a choice. A node gains worth as those that it works with gain chance,
+which greedy never sees, and every world that was drawn has a say in every node.
 """
 
 import numpy as np
@@ -14,13 +14,14 @@ from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 
-# Set on the rows of the benchmarks and on as many other questions; half or twice any of them changes little.
 _ROUNDS = 120
-_TEMPERATURES = (0.25, 0.02)  # the first and the last: a node that is worth this share more has e times the odds
+# Temperatures: a node that is worth about this share more has e times the odds. A search that begins cool soon spends
+# its worlds where they tell most. One that begins hot gives weak nodes a chance of showing what they do together.
+COOL, HOT, _LAST = 0.25, 2.0, 0.02
 _STEP, _MEMORY = 0.12, 0.25  # the shares by which a round moves the chances, and the mean prices
 _GROWTH = 4  # of a round's work, from the first to the last
 _CONTENDERS = (200, 8)  # nodes that have any chance, and more for each that the budget buys
-_FEWEST_WORLDS, _MOST_WORLDS = 2, 2000  # in a round
+_FEWEST_WORLDS, _MOST_WORLDS = 2, 1000  # in a round
 
 
 def spending(goal: Goal, scores: Floats, temperature: float) -> Floats:
@@ -50,11 +51,11 @@ class Annealing:
         self.worlds += count
         return per_cost(self._goal, found.worth), found.work / count
 
-    def run(self, chances: Floats, work: float, rounds: int = _ROUNDS) -> Ints:
+    def run(self, chances: Floats, work: float, temperature: float = COOL) -> Ints:
         """From these chances. A round that costs more than its share of the work ends the search sooner."""
-        scores, each = self._prices(chances, _FEWEST_WORLDS)
+        (scores, each), rounds = self._prices(chances, _FEWEST_WORLDS), _ROUNDS
         shares = np.geomspace(1, _GROWTH, rounds)
-        ends, temperatures = work * np.cumsum(shares) / shares.sum(), np.geomspace(*_TEMPERATURES, rounds)
+        ends, temperatures = work * np.cumsum(shares) / shares.sum(), np.geomspace(temperature, _LAST, rounds)
         spent, done, seen = 0.0, 0, 0
         with Progress("Blocking by degrees", rounds, "round") as progress:
             while done < rounds:

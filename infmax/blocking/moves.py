@@ -70,6 +70,20 @@ class Moves:
             blocked = np.concatenate([goal.include, free[count:]])
         return self._refilled(blocked, -1)
 
+    def without_idle(self, blocked: Ints) -> Ints:
+        """Leave out nodes that save nothing, the dearest first. Of two that do the same job, each seems to be one."""
+        found, size = self.priced(blocked), len(blocked)
+        while size and self.left > 0:
+            free = blocked[len(self._goal.include) :][::-1]
+            idle = free[found.worth[free] <= _GAIN * found.spread]
+            idle = idle[largest(self._goal.cost(idle), size)]
+            fewer = blocked[~np.isin(blocked, idle)]
+            if len(idle) and self.priced(fewer).spread <= found.spread * (1 + _GAIN):
+                blocked, found = fewer, self.priced(fewer)
+            else:
+                size = len(idle) // 2
+        return blocked
+
     def _refilled(self, blocked: Ints, barred: int) -> Ints:
         """Spend what is left on other nodes than this one."""
         goal = replace(self._goal, pool=self._goal.pool[self._goal.pool != barred])

@@ -18,10 +18,8 @@ from infmax.runtime.arrays import Floats
 from infmax.runtime.progress import check_deadline
 
 _AJAR = 1e-9  # a blocked node stays open by so much, which keeps the slopes that say what opening it would cost
-_TOLERANCE, _SLOPE_TOLERANCE = (
-    1e-4,
-    0.01,
-)  # of the spread, and of the sum of the slopes; finer ones chose the same nodes
+_TOLERANCE = 1e-4  # of the spread, between whose figures exchanges choose
+_SLOPE_TOLERANCE = 0.01  # of the sum of the slopes, which only rank the nodes
 # The most sweeps for the messages and for the slopes. Near the critical point they never settle, but the nodes' order
 # does. On a large network, where a sweep takes a tenth of a second, that order has to do.
 _MOST_SWEEPS, _MOST_IF_LARGE = (200, 30), (12, 6)

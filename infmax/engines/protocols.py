@@ -118,8 +118,11 @@ class Outbreaks(Protocol):
 
     def simulator(self, blocking: Floats) -> Simulator: ...
 
-    def prices(self, blocking: Floats, first: int, count: int) -> Prices:
-        """Means over `count` worlds from number `first` on."""
+    def prices(self, blocking: Floats, first: int, count: int, thorough: bool = ...) -> Prices:
+        """Means over `count` worlds from number `first` on.
+
+        Where opening each blocked node is dear, a world opens a random few of them; `thorough`, far more.
+        """
 
     def curve(self, blocked: Ints, count: int) -> Floats:
         """The mean spread in the first `count` worlds, with the first 0, 1, 2 ... of these nodes blocked."""

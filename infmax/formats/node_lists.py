@@ -23,6 +23,10 @@ _MARKS = FLAGS | {"t": 1.0, "f": 0.0, "✓": 1.0, "✔": 1.0}
 _STATUS = ("status", "state", "probability")  # columns whose values say which rows count, in words of their own
 _OF_A_CASCADE = ("cascade", "step", "time", "parent", "recovered")  # the columns that `simulate` writes
 _OF_A_RESULT = ("", "rank", "gain", "adds", "total", "saving", "saves", "left", "cost", "index", "unnamed0")
+_NO_WAVE = (
+    "is a saved plan, which does not say whom a wave reached. List all of those, or give one cascade, from simulate "
+    "--runs 1 --out FILE.csv."
+)
 _SHEETS = ("seeds", "theseeds", "thenodestoblock")
 
 
@@ -30,12 +34,12 @@ def _from_literal(source: Text, option: str, labels: Labels) -> Ints:
     saved = literal(source)
     if isinstance(saved, dict) and "format_version" in saved:
         if option == "reached":
-            raise InputError(
-                f"{source.name} is a saved result, which names its seeds and not whom they reached. List all of those, "
-                "or give one cascade: simulate --runs 1 --out FILE.csv."
-            )
-        settings = saved.get("settings")
-        saved = saved.get("blocked") or saved.get("seeds") or (isinstance(settings, dict) and settings.get("seeds"))
+            raise InputError(f"{source.name} {_NO_WAVE}")
+        settings = saved["settings"] if isinstance(saved.get("settings"), dict) else {}
+        if "blocked" in saved:  # the plan rests on those that were immune already
+            saved = [*saved["blocked"], *(settings.get("immune") or [] if option == "immune" else [])]
+        else:
+            saved = saved.get("seeds") or settings.get("seeds")
     if isinstance(saved, dict) and all(isinstance(mark, int | float) and mark % 1 == 0 for mark in saved.values()):
         saved = [label for label, mark in saved.items() if mark]
     if not isinstance(saved, list | tuple | set):
@@ -87,13 +91,13 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
             set(_words(listed, place)),
             quoted(table.rows[max(listed.first - 1, 0)][place] if listed.first else name),
         )
-        yes_and_no = words <= set(_MARKS) and len({_MARKS[word] for word in words}) > 1
-        if name in _OF_A_RESULT and listed.first:
+        yes_and_no = words <= set(_MARKS) and any(word and not _MARKS[word] for word in words)
+        if name in (*_OF_A_RESULT, "step", "time", "parent") and listed.first:
             continue
         if yes_and_no or (name in _STATUS and words - {"1"} and (len(words) > 1 or name == "probability")):
             cure = f"Keep just those rows in a plain list, or mark them with yes in a column called {option}."
             raise table.fault(max(listed.first - 1, 0), f"the column {title} seems to say which rows count. {cure}")
-        if len(words) == 2 < rows - 1:
+        if len(words) == 2 < rows - 1 or name in _STATUS[:2] or ("" in words and len(words) > 1):
             notes.append(
                 f"Warning: all {rows:,} rows of {table.name} count, whatever its column {title} says. If only some "
                 f"should, mark them with yes in a column called {option}."
@@ -109,6 +113,8 @@ def read_node_list(
     listed = listing(source, labels, "node", notes, (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option))
     if (marked := _marked(listed, option, notes)) is not None:
         return listed.nodes[marked]
+    if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):
+        raise InputError(f"{listed.table.name} {_NO_WAVE}")
     if "cascade" in listed.others.values():
         _check_cascade(listed, notes)
     else:

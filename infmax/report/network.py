@@ -15,7 +15,6 @@ from infmax.runtime.arrays import Floats, Ints, largest
 
 _TIES_A_NODE = 4  # the strongest are drawn; more would make a hairball
 _ALL_NAMED, _NAMED_SEEDS = 40, 12  # nodes; beyond that, names would hide the picture
-_CUT = 0.05  # is added to each chance, so that the ties of a blocked node, which have none, can be drawn too
 _LONGEST_NAME = 18
 
 
@@ -34,7 +33,7 @@ def draw_network(
 ) -> Figure:
     """The first `seeds` nodes are the seeds, and the others of the first `marked` are blocked."""
     count = len(reached)
-    pairs = pairs[largest((chances + _CUT) * (reached[pairs[:, 0]] + 0.01), _TIES_A_NODE * count + 100)]
+    pairs = pairs[largest(chances * (reached[pairs[:, 0]] + 0.01), _TIES_A_NODE * count + 100)]
     places = _layout(pairs, count)
     figure = Drawing((6.4, 6.4), layout="constrained")
     axis = figure.add_subplot()

@@ -18,7 +18,7 @@ from infmax.report.sections import Chart, Column, Facts, Records, Section, Table
 from infmax.results import charts, wording
 from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Floats
 from infmax.version import __version__
 
 FORMAT_VERSION = 1
@@ -249,16 +249,16 @@ class Reached(Answered):
         earlier = f"a value of {self.earlier:,.6g}" if self.settings["valued"] else counted(int(self.earlier), "node")
         return [("Both waves", f"{earlier} reached earlier and {figure(new)} now, {figure(self.earlier + new)} in all")]
 
-    def _pictures(self, blocked: Ints | None = None) -> list[Section]:
+    def _over_time(self) -> list[Section]:
         process = self.context.process
-        epidemic = epidemic_chart(process, self.epidemic)
-        over_time = epidemic or charts.reach_over_time(process, self._start, self.context.random_seed)
-        return [
-            *([over_time] if over_time else []),
-            self._peak_table(),
-            course_table(process, self.epidemic),
-            charts.network(process, self._start, self.marginals.array, self.context.texts, blocked),
-        ]
+        chart = epidemic_chart(process, self.epidemic) or charts.reach_over_time(
+            process, self._start, self.context.random_seed
+        )
+        return [*([chart] if chart else []), self._peak_table(), course_table(process, self.epidemic)]
+
+    def _pictures(self) -> list[Section]:
+        network = charts.network(self.context.process, self._start, self.marginals.array, self.context.texts, None)
+        return [*self._over_time(), network]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

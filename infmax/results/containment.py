@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from infmax.engines.process import Process
 from infmax.errors import counted
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, span
-from infmax.results import wording
+from infmax.results import charts, wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, Spread, by_text
 from infmax.runtime.arrays import Floats, Ints
@@ -64,6 +65,7 @@ class Containment(Result):
     baselines: dict[str, Baseline]
     large_outbreak: LargeOutbreak | None
     sources: NodeValues = field(repr=False)
+    unblocked: Process = field(repr=False, compare=False)
     route: str | None
     reason: str | None
 
@@ -77,10 +79,16 @@ class Containment(Result):
 
     def answer(self) -> str:
         nodes = counted(len(self.blocked), "node") + (f" at a cost of {sum(self.costs):,.6g}" if self.costs else "")
-        before = ("up to " if wording.may_overstate(self.spread_unblocked) else "") + figure(
-            self.spread_unblocked.estimate
+        before, after = self.spread_unblocked.estimate, self.spread.estimate
+        figures = f"from {figure(before)} to {figure(after)}" + (" in value" if self.settings["valued"] else " nodes")
+        within = "" if self.unblocked.horizon is None else f" by step {self.unblocked.horizon:,}"
+        loose = (
+            " Those are DMP's figures, which may be far too high."
+            if wording.may_overstate(self.spread_unblocked)
+            else ""
         )
-        return f"Blocking {nodes} can be expected to cut the spread from {before} to {self._expected()}."
+        cut = wording.share(max(1 - after / before, 0) if before else 0)
+        return f"Blocking {nodes} can be expected to cut the spread{within} by {cut}, {figures}.{loose}"
 
     def _own_fields(self) -> dict[str, Any]:
         seeds = by_text(self.sources.nonzero()) if self.settings["introductions"] is None else None
@@ -113,7 +121,7 @@ class Containment(Result):
         values = [ranks, self.blocked, *described.values(), map(self.curve.get, ranks), self.savings]
         caption = (
             "Left is the spread with this node and those above it blocked. A node saves what would be lost if it alone "
-            "were left open."
+            "were left open; of two that do the same job, neither does."
         )
         rows = list(zip(*values, *([self.costs] if self.costs else []), strict=True))
         return Table("The nodes to block", columns, rows, caption, _MOST_PRINTED)
@@ -121,7 +129,7 @@ class Containment(Result):
     def _facts(self) -> Facts:
         start, introductions = self.sources.array, self.settings["introductions"]
         sources = counted(int(np.count_nonzero(start)), "known node")
-        facts = [("Sources", f"{introductions:g} on average, anywhere" if introductions else sources)]
+        facts = [("Sources", f"{start.sum():.4g} on average, anywhere" if introductions else sources)]
         facts += [("In short", self.answer()), *self._reach("sources")]
         if large := self.large_outbreak:
             size = f"a value of {large.size:,.6g}" if self.settings["valued"] else counted(int(large.size), "node")
@@ -157,18 +165,15 @@ class Containment(Result):
     def _draw(self) -> Any:
         from infmax.report.plots import single, style, whole_ticks
 
-        drawn, axis = single("number of nodes blocked", "expected spread")
-        axis.plot(
-            *zip(*self.curve.items(), strict=True),
-            label="these nodes",
-            markevery=max(1, len(self.curve) // 30),
-            **style(0),
+        drawn, axis = single(
+            "cost of the blocked nodes" if self.costs else "number of nodes blocked", "expected spread"
         )
-        for place, (name, each) in enumerate(self.baselines.items(), 1):
-            axis.plot(
-                len(each.blocked), each.estimate, linestyle="", label=_PLAIN[name], **style(place) | {"markersize": 7}
-            )
-        whole_ticks(axis)
+        sizes = np.cumsum([0, *(self.costs or [1] * len(self.blocked))])[list(self.curve)]
+        axis.plot(sizes, list(self.curve.values()), label="these nodes", markevery=max(1, len(sizes) // 30), **style(0))
+        for name, each in self.baselines.items():
+            look = style(1 + list(_PLAIN).index(name)) | {"markersize": 7, "linestyle": ""}
+            axis.plot(self.settings["budget"] or len(each.blocked), each.estimate, label=_PLAIN[name], **look)
+        whole_ticks(axis, not self.costs)
         axis.set_ylim(bottom=0)
         return drawn
 
@@ -187,4 +192,9 @@ class Containment(Result):
             self._node_table(),
             self._group_table(),
         ]
-        return [*first, *self._pictures(self._blocked), self.assumptions(in_full=True)]
+        over_time = [
+            replace(each, caption=f"With the nodes blocked. {each.caption}") if isinstance(each, Chart) else each
+            for each in self._over_time()
+        ]
+        network = charts.network(self.unblocked, self._start, self.marginals.array, self.context.texts, self._blocked)
+        return [*first, *over_time, network, self.assumptions(in_full=True)]

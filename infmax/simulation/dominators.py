@@ -63,7 +63,7 @@ def _depth_first(network: Network, world: World, field: Field, tree: Tree) -> in
     """Number the nodes as they are found. Returns the number of cells. Arcs into sources dominate nothing."""
     cells, size, listed = tree.cells, 1, 1
     for place in range(field.counts[LOGGED]):
-        if is_blocked(world, field.log[place]):
+        if field.counts[SHORT] or is_blocked(world, field.log[place]):
             continue
         _visit(network, world, field, tree, field.log[place], (size, 0))
         cell, size = size, size + 1
@@ -75,7 +75,7 @@ def _depth_first(network: Network, world: World, field: Field, tree: Tree) -> in
             cells[cell, _CURSOR] += 1
             if field.arrival[other] == math.inf:
                 lower(field, other, 0.0)
-                if not is_blocked(world, other):
+                if not (field.counts[SHORT] or is_blocked(world, other)):
                     _visit(network, world, field, tree, other, (size, cell))
                     cell, size = size, size + 1
             elif field.marks[other, NUMBER]:

@@ -36,8 +36,10 @@ from infmax.simulation.worlds import (
 _FIRST_ROOM = 2**14  # of every list; all grow if one must
 _GRAIN = 2**20  # savings are added up as whole parts of a node's value, so that their sums are exact in any order
 _TASK_WORK = (15_000, 400_000)  # less is not worth a thread, and more would keep Ctrl-C waiting
+# Annealing needs only a rough price for a node that it has all but chosen. So that is opened in one world of so many.
+_NEARLY_SURE, _RARELY = 0.95, 5
 _WORLD_WORK = 4  # what a world costs beside its nodes, in nodes
-_LOSS_WORK = 500_000  # in one world. Beyond it, the blocked nodes that were followed stand for the others.
+_LOSS_WORK, _THOROUGH_WORK = 500_000, 30_000_000  # for the losses in one world: of a search, and of a result
 
 
 class _Sources(NamedTuple):
@@ -60,6 +62,7 @@ class _Question(NamedTuple):
     values: Floats
     grain: float
     last_first: Ints  # for a curve: the blocked nodes, as they are to be opened
+    loss_work: int  # see `_losses`
 
 
 class _Tally(NamedTuple):
@@ -103,19 +106,27 @@ def _open(network: Network, world: World, field: Field, node: int) -> float:
 
 
 @helper
-def _losses(network: Network, world: World, scratch: _Scratch) -> float:
-    """Open each blocked node in turn, from a random one on. Returns how many there are for each that was opened."""
-    field, logged = scratch.field, scratch.field.counts[LOGGED]
-    most_work, first, touched, opened = field.counts[WORK] + _LOSS_WORK, int(unit(mix(world.key)) * logged), 0, 0
-    for turn in range(logged):
-        place = first + turn - logged * (first + turn >= logged)
-        scratch.lost[place] = 0.0
-        if field.before[place] == math.inf and is_blocked(world, field.log[place]):
-            touched += 1
-            if field.counts[WORK] <= most_work:
-                scratch.lost[place], opened = _open(network, world, field, field.log[place]), opened + 1
-                undo(field, logged)
-    return touched / max(opened, 1)
+def _losses(network: Network, world: World, scratch: _Scratch, most_work: int) -> None:
+    """Open each blocked node that the outbreak came to, from a random one on, and note what is lost by it.
+
+    Once the work is spent, those that were opened stand for the others.
+    """
+    field, tree, lost = scratch
+    logged, end, touched, opened = field.counts[LOGGED], field.counts[WORK] + most_work, 0, 0
+    for place in range(logged):
+        lost[place], tree.stack[touched] = 0.0, place
+        touched += field.before[place] == math.inf and is_blocked(world, field.log[place])
+    first = int(unit(mix(world.key)) * touched)
+    while opened < touched and field.counts[WORK] <= end:
+        place = tree.stack[(first + opened) % touched]
+        node = field.log[place]
+        one_in = _RARELY if _NEARLY_SURE < world.blocking[node] < 1 else 1
+        if unit(branch(mix(world.key), node)) * one_in < 1:
+            lost[place] = one_in * _open(network, world, field, node)
+            undo(field, logged)
+        opened += 1
+    for turn in range(opened if opened < touched else 0):
+        lost[tree.stack[(first + turn) % touched]] *= touched / opened
 
 
 @helper
@@ -139,7 +150,9 @@ def _outbreaks(network: Network, question: _Question, scratch: _Scratch, first: 
             size = by_chains(network, world, field, tree)
         else:
             size = by_dominator_tree(network, world, field, tree)
-        logged, scale = field.counts[LOGGED], _losses(network, world, scratch) if len(tally.worth) else 0.0
+        logged = field.counts[LOGGED]
+        if len(tally.worth):
+            _losses(network, world, scratch, question.loss_work)
         for level, node in enumerate(question.last_first):
             opened = World(world.key, world.opening, world.blocking, level + 1.0, world.values)
             lost[logged + level] = _open(network, opened, field, node) if field.arrival[node] < math.inf else 0.0
@@ -149,12 +162,14 @@ def _outbreaks(network: Network, question: _Question, scratch: _Scratch, first: 
         for place in range(logged):
             node = field.log[place]
             field.marks[node, NUMBER] = 0
-            if field.before[place] == math.inf and not is_blocked(world, node):
+            if field.before[place] < math.inf:  # it was reached again, and earlier
+                continue
+            if not is_blocked(world, node):
                 total += world.values[node]
                 if len(tally.hits):
                     tally.hits[node] += 1
-            elif scale:
-                tally.worth[node] += np.rint(question.grain * scale * lost[place])
+            elif len(tally.worth):
+                tally.worth[node] += np.rint(question.grain * lost[place])
         for level in range(len(tally.curve)):
             tally.curve[level] += np.rint(question.grain * lost[logged + level])
         _add_savings(tree, size if len(tally.worth) else 0, question.grain, tally.worth)
@@ -203,7 +218,7 @@ class SharedOutbreaks:
     def __init__(self, network: Callable[[Process], Network], process: Process, start: Floats, key: np.uint64) -> None:
         nodes, self._process, self._network = process.graph.nodes, process, network(process)
         values, grain = np.ones(nodes) * process.node_values, _GRAIN / process.typical_value
-        self._question = _Question(_Sources.of(start, key), start, values, grain, np.zeros(0, np.int64))
+        self._question = _Question(_Sources.of(start, key), start, values, grain, np.zeros(0, np.int64), _LOSS_WORK)
         self._places = PerWorker(lambda: _Workplace(self._network, nodes))
         self._each = 0.0  # the work of one world, as last seen
         self.monotone = self._network.period == math.inf
@@ -227,8 +242,9 @@ class SharedOutbreaks:
         )
         return Prices(float(totals.mean()), worth, work), curve
 
-    def prices(self, blocking: Floats, first: int, count: int) -> Prices:
-        return self._tallied(self._question._replace(blocking=blocking), first, count, priced=True)[0]
+    def prices(self, blocking: Floats, first: int, count: int, thorough: bool = False) -> Prices:
+        question = self._question._replace(blocking=blocking, loss_work=_THOROUGH_WORK if thorough else _LOSS_WORK)
+        return self._tallied(question, first, count, priced=True)[0]
 
     def curve(self, blocked: Ints, count: int) -> Floats:
         blocking = np.zeros(self._process.graph.nodes)

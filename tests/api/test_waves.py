@@ -136,7 +136,8 @@ def test_a_list_comes_from_a_file_and_joins_the_labels(cli, write, option, conte
         ("select --k 1 --immune-file list.csv", "node,immune\nAnn,yes\nBob,no\nCy,NA\n", ["line 4", "neither yes"]),
         ("select --k 1 --immune-file list.csv", "node,status\nAnn,R\nBob,S\n", ["'status'", "which rows count"]),
         ("select --k 1 --immune-file list.csv", "node,recovered\nAnn,yes\nBob,no\n", ["which rows count"]),
-        ("select --k 1 --reached-file list.csv", '{"format_version": 1, "seeds": ["Ann"]}', ["names its seeds"]),
+        ("select --k 1 --reached-file list.csv", '{"format_version": 1, "seeds": ["Ann"]}', ["saved plan"]),
+        ("select --k 1 --reached-file list.csv", "node,rank,saving\nAnn,1,2.5\n", ["saved plan"]),
         ("select --k 1 --reached-file list.csv", "cascade,node,step\n0,Ann,0\n1,Bob,0\n", ["2 cascades"]),
         ("select --k 1 --reached-file list.csv --out list.csv", "Ann\n", ["overwritten"]),
     ],
@@ -149,7 +150,13 @@ def test_contradictions_and_doubtful_lists_are_refused(cli, write, options, cont
 def test_a_mapping_or_a_frame_marks_the_nodes_that_count():
     pandas, graph = pytest.importorskip("pandas"), build(3, {(0, 1): 0.5, (1, 2): 0.5})
     frame = pandas.DataFrame({"node": [1, 2], "immune": [False, True]})
-    for given in ({1: False, 2: True}, frame, frame.set_index("node")["immune"], frame["node"][1:]):
+    for given in (
+        {1: False, 2: True},
+        frame,
+        frame.set_index("node")["immune"],
+        frame["node"][1:],
+        pandas.Series([False, False, True]),
+    ):
         assert infmax.estimate(graph, [0], immune=given).settings["immune"] == ["2"]
 
 

@@ -49,27 +49,37 @@ def test_the_default_is_within_two_percent_of_the_best_and_its_figures_are_right
         assert plain.estimate == pytest.approx(question.left(*plain.blocked), abs=0.04)
 
 
-def trap(doors, decoys, inner, p):
-    """A large cluster lies behind several doors, none of which saves much alone. Each decoy saves a few nodes.
+def trap(doors, decoys, hall, p):
+    """A town lies behind several doors, none of which saves much alone. Each decoy saves more, and has more arcs.
 
-    With `inner`, the doors are not the source's own neighbours, and those are too many to seal off.
+    With a `hall`, the doors are not the source's own neighbours.
     """
-    arcs, hall = {}, [f"hall {n}" for n in range(4 * doors)] if inner else ["source"]
-    arcs |= {("source", node): 1.0 for node in hall if inner}
+    rooms = [f"hall {number}" for number in range(hall)]
+    arcs = {("source", room): 1.0 for room in rooms}
     for door in range(doors):
-        arcs |= {(node, f"door {door}"): 1.0 for node in hall} | {(f"door {door}", f"town {n}"): p for n in range(40)}
-    arcs |= {(f"town {n}", f"town {(n + 1) % 40}"): 1.0 for n in range(40)}
+        arcs |= {(room, f"door {door}"): 1.0 for room in rooms or ["source"]} | {(f"door {door}", f"town {door}"): p}
+    arcs |= {
+        (f"town {n}", f"town {(n + step) % 90}"): 1.0 for n in range(90) for step in (1, 2, 3, 4, 5, 6, 7, 8, 9)[:doors]
+    }
     for decoy in range(decoys):
-        arcs |= {("source", f"decoy {decoy}"): 1.0} | {(f"decoy {decoy}", f"leaf {decoy} {n}"): 1.0 for n in range(4)}
+        arcs |= {("source", f"decoy {decoy}"): 1.0} | {(f"decoy {decoy}", f"leaf {decoy} {n}"): 1.0 for n in range(9)}
     return infmax.Graph.from_arrays(*zip(*arcs, strict=True), list(arcs.values()))
 
 
-@pytest.mark.parametrize(("doors", "inner", "p"), [(2, False, 1.0), (3, True, 1.0), (5, True, 0.3), (8, False, 0.5)])
-def test_nodes_that_only_work_together_are_found_where_greedy_is_trapped(doors, inner, p):
-    graph = trap(doors, doors, inner, p)
+@pytest.mark.parametrize(("doors", "hall", "p"), [(2, 0, 1.0), (3, 12, 1.0), (5, 20, 0.8), (8, 0, 0.9)])
+def test_nodes_that_only_work_together_are_found_where_greedy_is_trapped(doors, hall, p):
+    graph = trap(doors, 9, hall, p)
     ours, greedy = (infmax.block(graph, doors, seeds="source", method=name, runs=200) for name in ("auto", "greedy"))
-    least = 1 + 5 * doors + 4 * doors * inner
-    assert ours.spread.estimate == pytest.approx(least) and greedy.spread.estimate > 1.1 * least
+    least = 1 + 90 + hall
+    assert ours.spread.estimate == pytest.approx(least) and greedy.spread.estimate > 1.05 * least
+    assert ours.baselines["degree"].estimate > 1.05 * least
+
+
+def test_a_budget_is_not_spent_on_nodes_that_save_nothing():
+    graph = build(5, {(0, 1): 0.5, (1, 2): 0.5, (3, 4): 0.5})
+    assert infmax.block(graph, budget=3, seeds=[0], nodes={"cost": {4: 0}}, runs=10).blocked == [1]
+    padded = infmax.block(graph, 4, seeds=[0], runs=10)
+    assert padded.blocked[0] == 1 and any("first node does all" in note for note in padded.notes)
 
 
 @pytest.mark.parametrize("method", ["auto", "dmp", "greedy"])

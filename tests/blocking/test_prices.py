@@ -71,6 +71,21 @@ def test_in_single_worlds_of_a_larger_network_each_saving_is_that_of_blocking_th
         assert found.worth.tolist() == differences
 
 
+def test_room_may_run_out_among_the_sources(monkeypatch):
+    monkeypatch.setattr("infmax.simulation.outbreaks._FIRST_ROOM", 1)
+    process = process_of(200, {(node, node + 100): 1.0 for node in range(100)}, None)
+    found = process.outbreaks(process.start(range(100)), KEY).prices(np.zeros(200), 0, 1)
+    assert found.worth.tolist() == [2] * 100 + [1] * 100
+
+
+def test_where_only_a_few_blocked_nodes_are_opened_each_has_the_same_chance(monkeypatch):
+    monkeypatch.setattr("infmax.simulation.outbreaks._LOSS_WORK", 0)
+    arcs = {(0, node): 1.0 for node in range(1, 30)} | {(door, 30): 1.0 for door in (1, 2, 3)}
+    process = process_of(31, arcs, None)
+    worth = process.outbreaks(process.start([0]), KEY).prices(process.start([1, 2, 3]), 0, WORLDS).worth
+    assert worth[1:4] == pytest.approx([2, 2, 2], abs=12 / WORLDS**0.5)
+
+
 def test_no_price_depends_on_the_cores():
     n = 20 if UNCOMPILED else 300
     process = process_of(n, random_arcs(0, n, 5 * n), None, values=np.random.default_rng(0).random(n))
