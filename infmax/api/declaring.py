@@ -1,4 +1,4 @@
-"""How an option is declared: as a typed field of a dataclass, annotated with its range, default and help."""
+"""How an option is declared: as a typed field of a class, annotated with its range, default and help."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from functools import cache
 from inspect import get_annotations
 from numbers import Integral
-from typing import Any
+from typing import Any, dataclass_transform
 
 from infmax.errors import InputError, one_of, quoted, whole, within
 
@@ -176,16 +176,17 @@ def _collected(group: type) -> dict[str, Option]:
     return found
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass_transform(kw_only_default=True)
 class Options:
     """The values of some options, checked as they are set.
 
     No field has a default of its own. So the type check finds an option that a caller misspells, mistypes or forgets.
+    Its subclasses only look like dataclasses to it: making real ones would add a twentieth to a short command's time.
     """
 
-    def __post_init__(self) -> None:
+    def __init__(self, **given: Any) -> None:
         for name, option in declared(type(self)).items():
-            object.__setattr__(self, name, option.check(getattr(self, name)))
+            setattr(self, name, option.check(given[name]))
 
     def stored(self) -> dict[str, Any]:
         """The part that goes into a result's `settings`."""

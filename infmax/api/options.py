@@ -101,7 +101,6 @@ class _Reading:
         "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class ProcessOptions(Options):
     """What spreads, until when, and what it is worth."""
 
@@ -132,7 +131,6 @@ class ProcessOptions(Options):
         whole_number(1), None, "N", "Cores; all unless given. No result depends on it.", _SPREAD, stored=False)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class RecoveryParameters(Options):
     gamma: Annotated[float | None, Option(
         number(0, 1), None, "G", "For --model sir: an infectious node's chance of recovering at each step.", _SPREAD)]
@@ -142,7 +140,6 @@ class RecoveryParameters(Options):
         "12h or 3d.", _SPREAD)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class ModelParameters(RecoveryParameters):
     """A model names those that it takes, with their defaults."""
 
@@ -154,7 +151,6 @@ class ModelParameters(RecoveryParameters):
         _SPREAD)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class SeedOptions(ProcessOptions):
     """For the commands that are given their seeds."""
 
@@ -164,7 +160,6 @@ class SeedOptions(ProcessOptions):
         FILE, None, "FILE", "One label a line, node,probability rows, or a saved result.", stored=False)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class SearchOptions(ProcessOptions):
     """For the commands that search for a seeding, and then evaluate it."""
 
@@ -178,7 +173,6 @@ class SearchOptions(ProcessOptions):
     runs: Annotated[int | None, _RUNS]
 
 
-@dataclass(frozen=True, kw_only=True)
 class ChoiceOptions(SearchOptions, ModelParameters):
     """For the commands that choose whole seeds."""
 
@@ -193,7 +187,6 @@ class ChoiceOptions(SearchOptions, ModelParameters):
         FILES, None, "FILE.py", "Load the selectors that this file registers. It may be repeated.", stored=False)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class SelectOptions(ChoiceOptions):
     method: Annotated[Selector, Option(TEXT, "auto", "NAME", f"{_METHODS}.")]
     target: Annotated[float | str | None, Option(
@@ -205,14 +198,12 @@ class SelectOptions(ChoiceOptions):
     substitutes: Annotated[bool, Option(SWITCH, False, "", "For each seed, the best stand-in and what is lost by it.")]
 
 
-@dataclass(frozen=True, kw_only=True)
 class CompareOptions(ChoiceOptions):
     methods: Annotated[Selector | Sequence[Selector], Option(
         TEXT, DEFAULT_METHODS, "A,B",
         f"Any of {_METHODS}; in Python, also functions. Default: auto and the heuristics.", stored=False)]
 
 
-@dataclass(frozen=True, kw_only=True)
 class AllocateOptions(SearchOptions, RecoveryParameters):
     budget: Annotated[float, Option(BUDGET_TO_SPLIT, None, "B", "The total to spend.", required=True)]
     cap: Annotated[float, Option(number(0, 1, above=True), 1.0, "C", "No node gets a seeding probability above this.")]
@@ -221,7 +212,6 @@ class AllocateOptions(SearchOptions, RecoveryParameters):
         "Spending x times a node's cost buys the probability x (linear) or 1 - (1 - x)² (concave).")]
 
 
-@dataclass(frozen=True, kw_only=True)
 class BlockOptions(SearchOptions, SeedOptions, RecoveryParameters):
     k: Annotated[int | None, Option(whole_number(1), None, "K", f"How many nodes to block. Default: {DEFAULT_K}.")]
     budget: Annotated[float | None, Option(
@@ -234,7 +224,6 @@ class BlockOptions(SearchOptions, SeedOptions, RecoveryParameters):
         "auto, dmp (greedy and exchanges on DMP, with no sampling) or greedy (on dominator trees).")]
 
 
-@dataclass(frozen=True, kw_only=True)
 class EstimateOptions(SeedOptions, ModelParameters):
     method: Annotated[str, Option(
         choice("auto", "dmp", "mc"), "auto", "NAME",
@@ -243,13 +232,11 @@ class EstimateOptions(SeedOptions, ModelParameters):
     runs: Annotated[int | None, _RUNS]
 
 
-@dataclass(frozen=True, kw_only=True)
 class SimulateOptions(SeedOptions, ModelParameters):
     runs: Annotated[int, Option(whole_number(1, _MOST_RUNS), 1000, "R", "How many cascades.")]
     out: Annotated[Path | Sequence[Path] | None, _OUT]
 
 
-@dataclass(frozen=True, kw_only=True)
 class RankOptions(ProcessOptions, ModelParameters):
     top: Annotated[int, Option(whole_number(1), 20, "N", "How many nodes to rank.")]
     exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that are not ranked.")]
@@ -258,7 +245,6 @@ class RankOptions(ProcessOptions, ModelParameters):
         _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")]
 
 
-@dataclass(frozen=True, kw_only=True)
 class LearnOptions(Options):
     log: Annotated[Any, Option(
         FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.", required=True)]

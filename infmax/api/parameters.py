@@ -32,8 +32,9 @@ def resolved(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
     """The model's own parameters as given or by default, and None for those of other models."""
     found = {}
     for option in MODEL_PARAMETERS:
-        value, owners = given.get(option.name), _owners(option.name)
+        value = given.get(option.name)
         if option.name not in model.parameters and value is not None:
+            owners = _owners(option.name)
             other = f"{option.flag} belongs to --model {' or '.join(owners)}, not to --model {model.name}."
             raise InputError(_MISPLACED[option.name] if model.name in owners else f"{other} Drop one of them.")
         found[option.name] = model.parameters.get(option.name) if value is None else value

@@ -31,7 +31,20 @@ _LISTED_FIRST = (
 _RANDOM_SEED, _PLUGIN, _JOBS = (options_of("select")[name] for name in ("random_seed", "plugin", "jobs"))
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Commands(click.Group):
+    """A question's command is made only when it is asked for, as each has dozens of options."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*self.commands, *COMMANDS})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # a misspelt name is compared with all
+                self.add_command(_question(name))
+        return self.commands.get(cmd_name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(infmax.__version__, prog_name="infmax")
 def commands() -> None:
     """Find the nodes from which a cascade spreads furthest, with proven bounds on each answer.
@@ -146,17 +159,16 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
         raise click.exceptions.Exit(SOME_FAILED)
 
 
-for _name, _command in COMMANDS.items():
-    _declared = (*options_of(_name).values(), *NETWORK, _RANDOM_SEED)  # random probabilities need the last
-    _own = sorted(
-        dict.fromkeys(option for option in _declared if option.name not in _command.outputs and option not in READING),
-        key=lambda option: option.name not in _LISTED_FIRST,
-    )
-    _parameters: list[click.Parameter] = [click.Argument(["graph"], required=False), *map(options.as_click, _own)]
-    _parameters += [*map(options.output, _command.outputs), options.as_json(), *map(options.as_click, READING)]
-    commands.add_command(
-        options.Command(_name, callback=partial(_answer, _name), params=_parameters, help=_command.question)
-    )
+def _question(name: str) -> click.Command:
+    command, declared = (
+        COMMANDS[name],
+        (*options_of(name).values(), *NETWORK, _RANDOM_SEED),
+    )  # random rules need the last
+    own = dict.fromkeys(option for option in declared if option.name not in command.outputs and option not in READING)
+    parameters: list[click.Parameter] = [click.Argument(["graph"], required=False)]
+    parameters += map(options.as_click, sorted(own, key=lambda option: option.name not in _LISTED_FIRST))
+    parameters += [*map(options.output, command.outputs), options.as_json(), *map(options.as_click, READING)]
+    return options.Command(name, callback=partial(_answer, name), params=parameters, help=command.question)
 
 
 @commands.command(cls=options.Command, params=[options.as_click(_PLUGIN), options.as_json()])

@@ -72,9 +72,13 @@ class Model:
     submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
     limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
     parameters: ClassVar[Mapping[str, float | None]] = {}  # its options for each node, and their defaults if any
-    timed: ClassVar["Model | None"] = None  # its form on timed contacts, if it has one
     dear_deadlines: ClassVar[bool] = False  # a long deadline makes its reverse sets much dearer than none does
     one_pass: ClassVar[bool] = False  # DMP, its gradient and its bounds each take one pass, at any size
+
+    @property
+    def timed(self) -> "Model | None":
+        """Its form on timed contacts, if it has one."""
+        return None
 
     def on(self, timed: bool) -> "Model":
         """Its form on timed contacts, or on a static network."""

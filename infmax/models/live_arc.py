@@ -3,7 +3,7 @@
 Each has a live-arc form: chance first decides which arcs are live, and the cascade then follows those.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,18 +13,23 @@ from infmax.dmp.oracle import USUAL
 from infmax.dmp.static import StaticGradient, StaticMessages
 from infmax.engines.model import Engines, Model
 from infmax.engines.process import THRESHOLD_SLACK, Process
+from infmax.engines.protocols import Outbreaks
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
-from infmax.models.timed import TimedCascade
 from infmax.runtime.arrays import Flags, Floats
 from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
-from infmax.simulation import live_arcs, worlds
+from infmax.simulation import live_arcs
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
 from infmax.simulation.oracle import SampleOracle
-from infmax.simulation.outbreaks import SharedOutbreaks
 
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
+
+
+def _outbreaks(forward: live_arcs.Tabulator, process: Process, start: Floats, key: np.uint64) -> Outbreaks:
+    from infmax.simulation import outbreaks, worlds  # not before, since only `block` needs them
+
+    return outbreaks.SharedOutbreaks(partial(worlds.of_live_arcs, forward), process, start, key)
 
 
 def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Engines:
@@ -38,7 +43,7 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
         messages=StaticMessages,
         gradient=StaticGradient,
         bounds=StaticBounds,
-        outbreaks=partial(SharedOutbreaks, partial(worlds.of_live_arcs, forward)),
+        outbreaks=partial(_outbreaks, forward),
     )
 
 
@@ -56,7 +61,12 @@ class IndependentCascade(LiveArcModel):
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
     engines = _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs)
     overlap = 1.0
-    timed: ClassVar[Model] = TimedCascade()
+
+    @cached_property
+    def timed(self) -> Model:
+        from infmax.models.timed import TimedCascade  # not before, since a static network needs none of its kernels
+
+        return TimedCascade()
 
 
 class LinearThreshold(LiveArcModel):

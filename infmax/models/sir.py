@@ -7,7 +7,7 @@ same chance but by itself, bounds SIR from above. Without a deadline, their DMP 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -137,7 +137,6 @@ class Sir(IndependentCascade):
     name, title = "sir", "SIR"
     meaning = "At each step an infectious node tries each neighbour, and then recovers with the chance gamma."
     parameters: ClassVar[Mapping[str, float | None]] = {"gamma": None}
-    timed = TimedSir()
     dear_deadlines: ClassVar[bool] = True
     engines = Engines(
         simulator=SirSimulator,
@@ -150,6 +149,10 @@ class Sir(IndependentCascade):
         recovery=_Recovery,
         outbreaks=partial(SharedOutbreaks, worlds.of_infections),
     )
+
+    @cached_property
+    def timed(self) -> Model:
+        return TimedSir()
 
     def at(self, parameters: Mapping[str, Floats]) -> Model:
         return _OneStep() if (parameters["gamma"] == 1).all() else self
