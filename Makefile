@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: coverage demo docs test test-lowest
+.PHONY: coverage demo docs test test-lowest test-slow
 
 demo: .venv-demo/installed
 	.venv-demo/bin/infmax select --k 20
@@ -12,7 +12,10 @@ test: .venv/installed
 	.venv/bin/lint-imports
 	.venv/bin/python -m compileall -q infmax
 	.venv/bin/infmax compile
-	.venv/bin/pytest --numprocesses auto --dist worksteal
+	.venv/bin/pytest -m "not slow" --numprocesses auto --dist worksteal
+
+test-slow: .venv/installed
+	.venv/bin/pytest -m slow --numprocesses auto --dist worksteal
 
 docs: .venv/installed
 	.venv/bin/pip install --quiet --editable ".[docs]"

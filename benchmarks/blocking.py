@@ -18,7 +18,7 @@ from infmax.models import MODELS
 from infmax.runtime.randomness import stream_key
 from infmax.simulation.monte_carlo import MonteCarlo
 
-_WORK, _MOST_RUNS = 2e8, 1_000_000  # of a score: nodes visited, and worlds
+_WORK, _MOST_RUNS = 6e7, 1_000_000  # of a score: nodes visited, and worlds
 
 
 @dataclass

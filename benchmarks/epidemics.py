@@ -22,7 +22,7 @@ _NETWORKS = {
     "Enron": ("email-Enron.txt.gz", True, (0.005, 0.02)),
 }
 _ACTIVATIONS, _RUNS = 4e7, (20_000, 400_000)  # of a score, in worlds that all seeds share
-_PEER_RUNS, _OUR_RUNS, _STEPS = 300, 20_000, 100
+_PEER_RUNS, _OUR_RUNS, _STEPS = 400, 20_000, 100
 _TIMED = [("CollegeMsg", 0.1, "7d", 10), ("workplace", 0.01, "2d", 5), ("conference", 0.02, "4h", 10)]
 
 
@@ -81,7 +81,13 @@ def _interval(samples: Any) -> tuple[Any, Any]:
 @data_option
 def sir_simulation(data: Path) -> None:
     """Outbreaks from the ten highest degrees of GrQc, on one core each. Times are for one outbreak."""
-    sizes = ("final size: infmax", "NDlib", "EoN", "points of the curves within the intervals")
+    sizes = (
+        "final size: infmax",
+        "NDlib",
+        "EoN",
+        "points of the curves within the intervals",
+        "largest gap, in standard errors",
+    )
     print_header("p, γ", *sizes, "infmax, ms", "times as fast as NDlib", "as EoN")
     for p, gamma in ((0.02, 0.2), (0.1, 0.5)):
         graph = _read(data, "GrQc", p)
@@ -92,19 +98,20 @@ def sir_simulation(data: Path) -> None:
         ours, [our_time] = simulate(runs=_OUR_RUNS), side_by_side(partial(simulate, runs=_OUR_RUNS), repeats=3)
         curves = ours.epidemic and ours.epidemic.simulated
         assert curves and curves.margins
-        inside = []
+        errors = []
         for state, name in enumerate(("susceptible", "infectious")):
             mean, margin = _interval(ndlib[:, :, state])
             live = np.flatnonzero(ndlib[:, : len(curves.time), 1].mean(axis=0) >= 1)  # while an outbreak goes on
             gaps = np.abs(np.array(getattr(curves, name))[live] - mean[live])
-            inside += (gaps <= np.hypot(margin[live], np.array(curves.margins[name])[live]) + 1e-9).tolist()
+            errors += (Z_95 * gaps / (np.hypot(margin[live], np.array(curves.margins[name])[live]) + 1e-9)).tolist()
         final = [(ours.sizes["mean"], Z_95 * ours.sizes["sd"] / _OUR_RUNS**0.5)]
         final += [_interval(graph.nodes - ndlib[:, -1, 0]), _interval(eon)]
         each = our_time / _OUR_RUNS
         print_row(
             f"{p}, {gamma}",
             *(f"{mean:,.1f} ± {margin:.1f}" for mean, margin in final),
-            f"{sum(inside)} of {len(inside)}",
+            f"{sum(error <= Z_95 for error in errors)} of {len(errors)}",
+            f"{max(errors):.1f}",
             f"{1000 * each:.3f}",
             *(f"{time / _PEER_RUNS / each:,.0f}" for time in (ndlib_time, eon_time)),
         )
@@ -134,7 +141,7 @@ def sir_timed(data: Path) -> None:
 
 @click.command()
 @data_option
-@click.option("--campaigns", default=200, help="Simulated first waves, each of which gets a second.")
+@click.option("--campaigns", default=100, help="Simulated first waves, each of which gets a second.")
 def second_wave(data: Path, campaigns: int) -> None:
     """Ten seeds, and ten more once their cascade has ended, beside twenty at once."""
     print_header("network, p", "twenty at once", "two waves of ten", "gain")

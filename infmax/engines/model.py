@@ -85,7 +85,9 @@ class Model:
         if not timed:
             return self
         if self.timed is None:
-            raise InputError(f"--model {self.name} cannot be used with --timed. Use ic or sir, or drop --timed.")
+            raise InputError(
+                f"--model {self.name} cannot be used with --timed. Use --model ic or sir, or drop --timed."
+            )
         return self.timed
 
     def at(self, parameters: Mapping[str, Floats]) -> "Model":

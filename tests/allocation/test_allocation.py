@@ -45,6 +45,7 @@ def test_own_caps_free_nodes_and_constraints():
 ROWS = list(csv.DictReader((DATA / "best-known-allocations.csv").open())) if DATA.is_dir() else [None]
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("row", ROWS)
 def test_reaches_the_best_known_allocations(row):

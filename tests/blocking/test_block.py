@@ -145,6 +145,7 @@ def test_what_cannot_be_done_is_refused(cli, write, options, words):
     cli(f"block {options}", write("town.csv", TOWN)).refused(*words)
 
 
+@pytest.mark.slow
 @needs_data
 def test_on_a_real_network_it_saves_as_much_as_the_best_known():
     """Here greedy leaves five times as much."""

@@ -104,4 +104,4 @@ def test_what_it_lacks_is_refused_by_name(cli, write, line, words):
 
 
 def test_an_unknown_model_runs_as_no_other(cli):
-    cli("select --model flu").refused("'flu' is unknown", "ic, lt, threshold")
+    cli("select --model flu").refused("'flu' is unknown", "ic, lt, sir, threshold")

@@ -36,6 +36,7 @@ def cluster(tmp_path):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_rows_of_a_local_run_even_if_a_worker_is_killed(cli, write, tmp_path, cluster):
     scheduler, workers = cluster
     write("net.txt", "".join(f"{i} {i * j % 499}\n" for i in range(499) for j in (2, 3, 5)))
@@ -82,7 +83,7 @@ def test_a_cell_that_kills_its_workers_fails_alone(cli, write, tmp_path, cluster
     assert ran.status == 1 and [row["status"] for row in rows(tmp_path / "out")] == ["failed", "done", "done"]
 
 
-@pytest.mark.parametrize("victim", ["scheduler", "workers"])
+@pytest.mark.parametrize("victim", ["scheduler", pytest.param("workers", marks=pytest.mark.slow)])
 def test_a_run_ends_with_a_report_when_its_cluster_dies(write, tmp_path, cluster, victim):
     scheduler, workers = cluster
     write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)

@@ -74,6 +74,7 @@ def test_a_second_run_on_the_same_folder_is_refused(cli, write, tmp_path):
         cli("run plan.yaml --out out").refused("Another run")
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_rows_of_an_unbroken_one(cli, write, tmp_path):
     write("plan.yaml", "networks: demo\nrepeats: 8\nselect: {methods: [auto, random], k: 3}")
     with start(tmp_path, "run plan.yaml --out broken") as process:

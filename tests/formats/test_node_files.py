@@ -50,7 +50,8 @@ def test_node_tables_read_the_same_however_they_were_saved(form, labels, write):
     rows = [["value", "node", "Cost"], *zip(values, labels, costs, strict=True)]
     given = {"cost": dict(zip(labels, costs, strict=True)), "value": dict(zip(labels, values, strict=True))}
     plans = [
-        infmax.select(ring(labels), budget=5, nodes=nodes, runs=0) for nodes in (given, write("n", SAVED[form](rows)))
+        infmax.select(ring(labels), budget=5, nodes=nodes, runs=0, method="dmp-greedy")
+        for nodes in (given, write("n", SAVED[form](rows)))
     ]
     assert (plans[0].seeds, plans[0].costs, plans[0].gains) == (plans[1].seeds, plans[1].costs, plans[1].gains)
 

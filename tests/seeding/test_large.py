@@ -46,6 +46,7 @@ def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, ques
     assert choice.guarantee.optimum_upper >= giant + 61 * (len(choice.seeds) - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "p"), [("erdos-renyi", 0.095), ("clustered", 0.04)])
 def test_a_dear_sample_and_the_slopes_together_do_as_well_as_a_long_search(monkeypatch, kind, p):
     graph = infmax.generate(kind, nodes=10_000, degree=10, p=p)

@@ -220,7 +220,10 @@ def best_known(name):
 @needs_data
 @pytest.mark.parametrize(
     "row",
-    best_known("best-known.csv") + best_known("best-known-wide.csv"),
+    [
+        pytest.param(row, marks=[pytest.mark.slow] if place % 6 else [])
+        for place, row in enumerate(best_known("best-known.csv") + best_known("best-known-wide.csv"))
+    ],
     ids=lambda row: row and "-".join(row.values()),
 )
 def test_auto_reaches_the_best_known_spread_and_proves_it(row):
@@ -237,6 +240,7 @@ def test_auto_reaches_the_best_known_spread_and_proves_it(row):
     assert choice.spread.lower <= best <= choice.guarantee.optimum_upper and choice.guarantee.ratio >= 0.88
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("k", [5, 10])
 def test_with_few_seeds_one_cluster_does_not_hide_the_others(k):

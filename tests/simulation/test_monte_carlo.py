@@ -59,6 +59,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runs", [None, 300, 3000])
 @pytest.mark.parametrize("case", CASES)
 def test_the_interval_covers_the_truth_about_95_times_in_100(case, runs):

@@ -183,6 +183,7 @@ def test_an_experiment_takes_gamma_periods_and_lists(cli, write, tmp_path):
     assert [(cell["seeds"], cell["spread"]["estimate"]) for cell in cells] == [(["Ann"], 2)] * 2
 
 
+@pytest.mark.slow
 @needs_data
 def test_on_a_real_network_the_seeds_are_no_worse_than_those_of_the_matching_ic():
     graph, matching = (infmax.read_graph(DATA / "CA-GrQc.txt", undirected=True, p=p) for p in (0.02, 0.02 / 0.216))
