@@ -82,7 +82,8 @@ class GrowingSample:
             self.sample += self._sampler.draw(more)
         self.work = self.sample.work
         self._thinning = WHOLE
-        self.each = self._each_whole = self.sample.work / self.sample.size  # nodes visited per set
+        self.each = self.sample.work / self.sample.size  # the work of a set
+        self._each_whole = self.each / self.sample.visit_cost  # its nodes, with no thinning
         self._allowance, self._indexed = _USUAL_WORK * effort.work, 0
 
     def learn(self, seeds: Ints, covered: float, indexed: int) -> None:

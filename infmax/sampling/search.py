@@ -22,6 +22,7 @@ _STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is 
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _FEW_CANDIDATES = 200  # among so few, one exchange at a time is most easily trapped, and restarts cost least
 _LAST_RESTARTS = 4  # times that work, under costs, once the sample can tell the closest plans apart
+_AFTER_ALLOWANCE = 2  # the same where dear sets have used up the allowance: restarts then win more than sets would
 _FEW_CONTENDERS = 64  # with so few, doubt ends abruptly and a round costs little, so the sample only doubles
 _CLEARLY_CHEAPER = 0.7  # of the sample's cost; a short trial tends to miss the cascades that make a race noisy
 _WORTH_A_TRIAL = 4  # the sampling still to come must cost this many times a race's first round
@@ -147,12 +148,14 @@ class Search:
         effort, costs = self._effort, self._goal.costs is not None
         if self.race:
             return
-        if restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
+        if restarts := restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
             self.grow_to(_TRUSTED[0] * effort.work, _TRUSTED[1] * effort.work)
             if costs:
                 self.cover.restart_from_dear_nodes(self._search_work)
             self.cover.restart_at_random(self._search_work, self._random)
         self.grow_until_sure(may_race)
+        if not (costs or restarts or self._process.model.engines.racer) and self.growing.affordable() <= LEAST_GROWTH:
+            self.cover.restart_at_random(_AFTER_ALLOWANCE * self._search_work, self._random)
         if costs:
             self.grow_to(_UNDER_COSTS * effort.work)
             self.cover.restart_from_dear_nodes(0)
