@@ -1,6 +1,6 @@
 """How should a budget be split when seeding succeeds only with some probability?"""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
+from infmax.api.network import Reading
 from infmax.api.options import AllocateOptions, documented
 from infmax.api.setup import Setup, constraints, set_up
 from infmax.engines.model import Model
@@ -94,6 +95,7 @@ def allocate(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Plan:
     """Split `budget` into seeding probabilities, none above `cap` or its node's own cap.
 
@@ -131,7 +133,7 @@ def allocate(
         random_seed=random_seed,
         jobs=jobs,
     )
-    setup, clock = set_up(graph, options), Stopwatch()
+    setup, clock = set_up(graph, options, reading), Stopwatch()
     check_model(setup.process.model)
     knapsack = _knapsack(setup)
 

@@ -1,12 +1,13 @@
 """Which nodes should be vaccinated, or taken out, to contain this?"""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.estimate import initial_condition
+from infmax.api.network import Reading
 from infmax.api.options import BlockOptions, documented
 from infmax.api.request import goal_of
 from infmax.api.scoring import Scoring
@@ -108,6 +109,7 @@ def block(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Containment:
     """The `k` nodes, or those within `budget`, whose removal leaves the least spread.
 
@@ -150,7 +152,7 @@ def block(
         jobs=jobs,
     )
     check_blocking(model_named(options.model), "auto", None)
-    setup, clock = set_up(graph, options), Stopwatch()
+    setup, clock = set_up(graph, options, reading), Stopwatch()
     process, labels, seed = setup.process, setup.process.graph.labels, options.random_seed
     check_blocking(process.model, options.method, options.runs)
     sources = _sources(setup)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from infmax.api.answer import Answer
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
+from infmax.api.network import Reading
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import SelectorError, method_for
@@ -102,6 +103,7 @@ def compare(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    **reading: Unpack[Reading],
 ) -> Comparison:
     """Run several selectors, and score them all on the same fresh simulations.
 
@@ -145,7 +147,7 @@ def compare(
         jobs=jobs,
         plugin=plugin,
     )
-    setup = set_up(graph, options)
+    setup = set_up(graph, options, reading)
     request = Request.checked(setup)
     answers, results, failures = [], [], {}
     for name, method in _methods(setup).items():

@@ -1,12 +1,13 @@
 """How far do these seeds reach, and whom?"""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.lists import listed, lists_labels
+from infmax.api.network import Reading
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError, counted, within
@@ -74,6 +75,7 @@ def estimate(
     tolerance: float = 1e-7,
     random_seed: int = 0,
     jobs: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Estimate:
     """The spread of `seeds`: labels, or a mapping from label to seeding probability.
 
@@ -110,7 +112,7 @@ def estimate(
         random_seed=random_seed,
         jobs=jobs,
     )
-    setup, clock = set_up(graph, options), Stopwatch()
+    setup, clock = set_up(graph, options, reading), Stopwatch()
     method = options.method
     if method == "mc" and runs == 0:
         raise InputError("--method mc with --runs 0 has nothing to go on. Raise --runs, or use --method dmp.")

@@ -3,13 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from infmax.api.declaring import Horizon, RoleColumns, deadline, roles_of
+from infmax.api.network import UndatedReading, as_graph
 from infmax.api.options import LearnOptions, documented
-from infmax.api.setup import as_graph, common_fields
+from infmax.api.setup import common_fields
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.formats.logs.reader import Log, read_log
@@ -67,6 +68,7 @@ def learn(
     prior_weight: float | None = None,
     date_order: str | None = None,
     out: Destination | Sequence[Destination] | None = None,
+    **reading: Unpack[UndatedReading],
 ) -> Learned:
     """Each arc's probability under the independent cascade, from a log of past cascades.
 
@@ -89,7 +91,7 @@ def learn(
         date_order=date_order,
         out=out,
     )
-    graph, clock = as_graph(graph), Stopwatch()
+    graph, clock = as_graph(graph, reading), Stopwatch()
     outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
     if graph.timed:
         raise InputError("learn cannot be used with --timed: it finds a probability for each tie. Drop --timed.")

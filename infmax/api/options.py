@@ -271,7 +271,7 @@ MODEL_PARAMETERS = tuple(declared(ModelParameters).values())
 
 @dataclass(frozen=True)
 class Command:
-    """A command on a network. Its function, `infmax.NAME`, takes the graph and then exactly these options."""
+    """A command on a network. Its function, `infmax.NAME`, takes the graph, these options and those of reading."""
 
     question: str
     options: type[Options]
@@ -304,6 +304,7 @@ def documented(function: Function) -> Function:
     entries = {
         "graph": "The network: a `Graph`, a NetworkX or igraph graph, a data frame, a sparse matrix or a path."
     } | {name: o.explained for name, o in options_of(function.__name__).items()}
+    entries["**reading"] = "Unless the network is a `Graph`: options of `read_graph`, such as `p` and `undirected`."
     lines = [
         textwrap.fill(f"{name}: {text.replace('--', '')}", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in entries.items()

@@ -1,10 +1,11 @@
 """Who reaches most alone?"""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.network import Reading
 from infmax.api.options import RankOptions, documented
 from infmax.api.setup import set_up
 from infmax.errors import InputError
@@ -40,6 +41,7 @@ def rank(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Ranking:
     """The nodes that reach most as the only seed, each with a 95% interval.
 
@@ -73,7 +75,7 @@ def rank(
         random_seed=random_seed,
         jobs=jobs,
     )
-    setup, clock = set_up(graph, options), Stopwatch()
+    setup, clock = set_up(graph, options, reading), Stopwatch()
     process, labels = setup.process, setup.process.graph.labels
     if options.runs == 0:
         raise InputError("rank needs simulations for its intervals. Raise --runs, or leave it out.")

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from infmax.api.answer import Answer
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.network import Reading
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
 from infmax.api.selectors import method_for
@@ -74,6 +75,7 @@ def select(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    **reading: Unpack[Reading],
 ) -> Selection:
     """The `k` seeds, or those within `budget`, from which a cascade spreads furthest; or the fewest for a `target`.
 
@@ -121,7 +123,7 @@ def select(
         jobs=jobs,
         plugin=plugin,
     )
-    setup = set_up(graph, options)
+    setup = set_up(graph, options, reading)
     request = Request.checked(setup)
     name, chosen = method_for(options.method, setup.process.model, options.uncertainty)
     if options.fair or options.target is not None or options.substitutes:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from os import PathLike
 from typing import Any, Generic, TypedDict, TypeVar
 
 import numpy as np
@@ -11,14 +10,12 @@ import numpy as np
 from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
 from infmax.api.lists import nodes_of
+from infmax.api.network import Reading, as_graph
 from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
 from infmax.engines.process import NO_VALUES, Process
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.networks.reader import read_graph
 from infmax.formats.nodes import GROUP, NodeTable, read_nodes
-from infmax.formats.tables.frames import from_frame, is_frame
-from infmax.graph.core import Graph
 from infmax.graph.groups import Groups
 from infmax.models import model_named
 from infmax.results.base import Context
@@ -29,32 +26,6 @@ from infmax.runtime.threads import cores_for
 
 Given = TypeVar("Given", bound=ProcessOptions, covariant=True)
 Asked = TypeVar("Asked", bound=ProcessOptions)
-
-
-def as_graph(given: Any) -> Graph:
-    """Labels keep their type. For any option of reading, make the `Graph` first."""
-    if isinstance(given, Graph):
-        return given
-    from infmax.results.learned import Learned  # not before, since it brings all of learning with it
-
-    if isinstance(given, Learned):
-        return given.network
-    if hasattr(type(given), "adj") and hasattr(given, "is_directed"):
-        return Graph.from_networkx(given)
-    if hasattr(type(given), "get_edgelist"):
-        return Graph.from_igraph(given)
-    if hasattr(type(given), "tocoo"):
-        return Graph.from_scipy(given)
-    if is_frame(given):
-        graph, frame = read_graph(given), from_frame(given).with_named_index()
-        digits = any(isinstance(column[0], str) and column[0] in graph.labels for column in frame.columns)
-        return graph if digits else replace(graph, labels=graph.labels.as_numbers())
-    if isinstance(given, str | PathLike) or hasattr(given, "read"):
-        return read_graph(given)
-    raise InputError(
-        f"Expected a network, not {type(given).__name__}. Give an infmax.Graph, a NetworkX or igraph graph, a data "
-        "frame, a sparse matrix or a path."
-    )
 
 
 class CommonFields(TypedDict):
@@ -182,8 +153,9 @@ def _in_play(setup: Setup[Asked]) -> Setup[Asked]:
     return replace(setup, process=left, earlier=reached * process.node_values if reached.any() else None)
 
 
-def set_up(network: Any, options: Asked) -> Setup[Asked]:
-    model, notes, stored, graph = model_named(options.model), list[str](), options.stored(), as_graph(network)
+def set_up(network: Any, options: Asked, reading: Reading | None = None) -> Setup[Asked]:
+    model, notes, stored = model_named(options.model), list[str](), options.stored()
+    graph = as_graph(network, reading or {}, options.random_seed)
     check_timing(model, graph.timed, options.horizon, options.start, options.end)
     model, cores = model.on(graph.timed), cores_for(options.jobs)
     chosen = parameters.resolved(model, stored)

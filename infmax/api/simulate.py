@@ -1,10 +1,11 @@
 """What do single cascades look like?"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.estimate import initial_condition
+from infmax.api.network import Reading
 from infmax.api.options import SimulateOptions, documented
 from infmax.api.setup import set_up
 from infmax.graph.core import Graph
@@ -41,6 +42,7 @@ def simulate(
     random_seed: int = 0,
     jobs: int | None = None,
     out: Destination | Sequence[Destination] | None = None,
+    **reading: Unpack[Reading],
 ) -> Cascades:
     """Single cascades, with who reached whom and when, and the distribution of their sizes.
 
@@ -74,7 +76,7 @@ def simulate(
         jobs=jobs,
         out=out,
     )
-    setup, clock = set_up(graph, options), Stopwatch()
+    setup, clock = set_up(graph, options, reading), Stopwatch()
     outputs = checked_outputs(out, Cascades.kinds)
     process, seeding = setup.process, initial_condition(setup)
     simulator = process.simulator(seeding, stream_key(options.random_seed, "evaluation"))

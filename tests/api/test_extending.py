@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+import typing
 
 import numpy as np
 import pytest
@@ -149,7 +150,9 @@ def test_a_plain_function_is_a_method_and_gets_what_it_asks_for():
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_function_takes_exactly_its_declared_options_and_explains_them(command):
     function, declared = getattr(infmax, command), options_of(command)
-    _, *parameters = inspect.signature(function).parameters.values()
+    _, *parameters, reading = inspect.signature(function).parameters.values()
+    [keywords] = typing.get_args(reading.annotation)
+    assert {*keywords.__annotations__, *declared} == {*declared, *(option.name for option in (*NETWORK, *READING))}
     assert {parameter.name for parameter in parameters} == set(declared)
     for parameter in parameters:
         option = declared[parameter.name]
