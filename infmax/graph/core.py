@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError
-from infmax.graph import convert
+from infmax.graph import convert, handover
 from infmax.graph.build import Cleaning, assemble
 from infmax.graph.contacts import Contacts
 from infmax.graph.csr import Csr, renumbered, tails
@@ -131,6 +131,18 @@ class Graph:
             raise InputError("This network has no timed contacts. Read it with timed=True, or use to_arrays.")
         line, times = self.contacts.timeline, self.contacts.times[self.contacts.moments]
         return line.sources.copy(), line.targets.copy(), times, line.chance.copy()
+
+    def to_networkx(self) -> Any:
+        """A NetworkX `DiGraph` on the labels, with each arc's `probability`. Timed contacts are merged into arcs.
+
+        >>> list(Graph.from_arrays(["a"], ["b"], 0.5).to_networkx().edges(data=True))
+        [('a', 'b', {'probability': 0.5})]
+        """
+        return handover.as_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """The same as a directed igraph graph. Its vertices are in the order of `labels`, which are their `name`."""
+        return handover.as_igraph(self)
 
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""

@@ -45,3 +45,12 @@ def test_a_reading_option_that_cannot_apply_is_refused_by_name():
         infmax.select(nx.path_graph(3), 1, timed=True)
     with pytest.raises(TypeError, match="Did you mean 'undirected'"):
         infmax.select(nx.path_graph(3), 1, undirect=True)
+
+
+@pytest.mark.parametrize("labels", [["b", "a", "c", "lone"], [7, 2**62 + 1, 3, 5], [(0, 1), (1, 0), (2, 2), (3, 3)]])
+@pytest.mark.parametrize("library", ["networkx", "igraph"])
+def test_a_graph_comes_back_whole_from_another_library(labels, library):
+    graph = infmax.Graph.from_arrays(labels[:2], labels[1:3], [0.25, 1.0], nodes=labels)
+    again = getattr(infmax.Graph, f"from_{library}")(getattr(graph, f"to_{library}")())
+    assert again.labels[:] == graph.labels[:]
+    assert all(map(np.array_equal, again.to_arrays(), graph.to_arrays()))
