@@ -11,9 +11,10 @@ import numpy as np
 
 from infmax.bounds.marginals import doubtful
 from infmax.engines.process import Process
-from infmax.errors import counted, missing_extra, printable
+from infmax.errors import counted, printable
 from infmax.graph.groups import Groups
 from infmax.report import files
+from infmax.report.frames import as_frame
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
 from infmax.results import charts, wording
 from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epidemic_of, peak_table
@@ -105,14 +106,6 @@ class Reportable(ABC):
         from infmax.report.html import as_fragment
 
         return as_fragment(self.answer(), self.sections())
-
-
-def as_frame(records: Records) -> Any:
-    try:
-        import pandas
-    except ImportError:
-        raise missing_extra("to_frame", "pandas", "notebook") from None
-    return pandas.DataFrame(list(records.rows), columns=list(records.names))
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 from infmax.bounds.marginals import NODE_GAP
 from infmax.errors import counted
+from infmax.report.frames import as_frame
 from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent
 from infmax.results import wording
-from infmax.results.base import Result, as_frame
+from infmax.results.base import Result
 from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
 from infmax.runtime.arrays import Floats
 
@@ -134,11 +135,11 @@ class Selection(Result):
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each seed: its `node`, `rank` and `gain`, and what else is known of it."""
-        frame = as_frame(self.records())
+        columns: dict[str, Any] = {"node": self.seeds, "rank": range(1, len(self.seeds) + 1), "gain": self.gains}
         for column, values in self._seed_columns():
-            if column.name not in ("adds", *frame.columns):
-                frame[column.name] = list(values)
-        return frame
+            if column.name != "adds":
+                columns.setdefault(column.name, values)
+        return as_frame(Records(list(columns), zip(*columns.values(), strict=True)))
 
     def _stand_in(self) -> str:
         if self.fairness:

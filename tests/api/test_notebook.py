@@ -54,3 +54,13 @@ def test_a_graph_comes_back_whole_from_another_library(labels, library):
     again = getattr(infmax.Graph, f"from_{library}")(getattr(graph, f"to_{library}")())
     assert again.labels[:] == graph.labels[:]
     assert all(map(np.array_equal, again.to_arrays(), graph.to_arrays()))
+
+
+@pytest.mark.parametrize("first", [7, 2**53 + 1])
+def test_frames_keep_integer_labels_whole(first):
+    graph = infmax.Graph.from_arrays([first, first + 2], [first + 2, first + 4], 1.0)
+    log = infmax.simulate(graph, [first], runs=6).to_frame()
+    assert [repr(int(parent)) for parent in log["parent"].dropna()[:2]] == [str(first), str(first + 2)]
+    assert log["parent"].dtype == "Int64" and infmax.learn(graph, log).unexplained == 0
+    frame = infmax.select(graph, 2, substitutes=True, exclude=[first + 4]).to_frame()
+    assert set(frame["node"]) == {first, first + 2} and frame["substitute"].isna().all()

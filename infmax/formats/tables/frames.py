@@ -81,6 +81,8 @@ def is_frame(given: object) -> bool:
 
 def _array(column: Any) -> Any:
     array = np.asarray(column)
+    if array.dtype.kind == "f" and "int" in str(getattr(column, "dtype", "")).lower() and (abs(array) >= 2**53).any():
+        return np.array(column.to_list(), object)  # integers with gaps, whose last digits a float would lose
     return array.astype("datetime64[us]") if array.dtype.kind == "M" else array  # finer ones would list as integers
 
 
