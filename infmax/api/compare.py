@@ -9,6 +9,7 @@ import numpy as np
 from infmax.api.answer import Answer
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
 from infmax.api.evaluation import Evaluation
+from infmax.api.method_names import listed_methods
 from infmax.api.network import Reading
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
@@ -29,7 +30,7 @@ def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
     if given is DEFAULT_METHODS and setup.process.graph.timed:
         given = (given[0], MOST_CONTACTS, *given[1:])
     if isinstance(given, str):
-        given = [name.strip() for name in given.split(",") if name.strip()]
+        given = listed_methods(given)
     methods: dict[str, Method] = {}
     for each in [given] if callable(given) else dict.fromkeys(given):
         name, method = method_for(each, setup.process.model, setup.options.uncertainty)

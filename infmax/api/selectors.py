@@ -7,17 +7,19 @@ import numbers
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from infmax.api.method_names import name_and_parameters, with_parameters
 from infmax.engines.model import Model
 from infmax.engines.process import Process
-from infmax.errors import InputError, counted, described, one_of, printable, quoted
+from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
 from infmax.formats.text.source import InMemory, file_bytes
 from infmax.graph.core import Graph
@@ -92,12 +94,36 @@ class UserSelector:
     name: str
     function: Callable[..., Iterable[Any]]
     plugin: InMemory | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # its own
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A plug-in travels to a worker as its file."""
         if self.plugin:
-            return _from_plugin, (self.name, self.plugin)
-        return UserSelector, (self.name, self.function)
+            return _from_plugin, (self.name, self.plugin, self.parameters)
+        return UserSelector, (self.name, self.function, None, self.parameters)
+
+    @property
+    def title(self) -> str:
+        return with_parameters(self.name, self.parameters)
+
+    @property
+    def _keywords(self) -> list[inspect.Parameter]:
+        """What the function takes after the graph and k."""
+        try:
+            return list(inspect.signature(self.function).parameters.values())[2:]
+        except (TypeError, ValueError):
+            return []
+
+    def given(self, parameters: Mapping[str, Any]) -> "UserSelector":
+        """With these values for parameters of its own."""
+        names = [each.name for each in self._keywords]
+        if not any(each.kind is each.VAR_KEYWORD for each in self._keywords):
+            for name in parameters.keys() - names:
+                cure = f"It has: {', '.join(names)}." if names else "Add it to the function, after graph and k."
+                raise InputError(
+                    f"The selector {quoted(self.name)} has no parameter {quoted(name)}.{nearest(name, names)} {cure}"
+                )
+        return replace(self, parameters=parameters)
 
     @property
     def checksum(self) -> str:
@@ -122,16 +148,13 @@ class UserSelector:
             "include": lambda: [labels[node] for node in goal.include],
             "exclude": lambda: [labels[node] for node in np.setdiff1d(nodes, np.append(goal.pool, goal.include))],
         }
-        try:
-            wanted = list(inspect.signature(self.function).parameters)[2:]
-        except (TypeError, ValueError):
-            wanted = []
-        return {name: offered[name]() for name in wanted if name in offered}
+        return {each.name: offered[each.name]() for each in self._keywords if each.name in offered}
 
     def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
-        who, most = f"The selector {quoted(self.name)}", goal.most_seeds
+        who, most = f"The selector {quoted(self.title)}", goal.most_seeds
+        keywords = {**self._extras(process, goal, tuning), **self.parameters}
         try:
-            returned = self.function(process.graph, most, **self._extras(process, goal, tuning))
+            returned = self.function(process.graph, most, **keywords)
             is_list = isinstance(returned, Iterable) and not isinstance(returned, str | bytes)
             labels = list(returned) if is_list else []
         except Overdue:
@@ -191,6 +214,9 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
     a parameter for: `horizon`, `model`, `random_seed`, `budget`, `include`, `exclude`, and the arrays `costs` and
     `values`, in the order of `graph.labels`. `graph.labels[positions]` turns positions in that order into labels.
 
+    Its other parameters are its own. Set them in the method's name, as in `"first(skip=1)"`, or with
+    `functools.partial`.
+
     Args:
         name: The method's name; the function's own unless given.
 
@@ -236,10 +262,10 @@ def _run_plugin(plugin: InMemory) -> None:
         )
 
 
-def _from_plugin(name: str, plugin: InMemory) -> UserSelector:
+def _from_plugin(name: str, plugin: InMemory, parameters: Mapping[str, Any]) -> UserSelector:
     if name not in REGISTERED or REGISTERED[name].plugin != plugin:
         _run_plugin(plugin)
-    return REGISTERED[name]
+    return replace(REGISTERED[name], parameters=parameters)
 
 
 def load_plugins(paths: Any) -> None:
@@ -249,22 +275,45 @@ def load_plugins(paths: Any) -> None:
         _run_plugin(InMemory(content.name, content.data))
 
 
+def registered(method: Any, option: str = "--method") -> UserSelector | None:
+    """The user's selector that a name stands for, with its parameters. None for a built-in one."""
+    name, parameters = method, {}
+    if isinstance(method, str) and method not in REGISTERED:
+        name, parameters = name_and_parameters(method)
+    try:
+        one_of(option, name, [*METHODS, *REGISTERED])
+    except InputError as error:
+        raise InputError(f"{error} A selector of your own needs --plugin FILE.py on the command line.") from None
+    if name in REGISTERED:
+        return REGISTERED[name].given(parameters)
+    if name != method:
+        raise InputError(f"The method {name} takes no parameters. Use options such as --samples or --epsilon.")
+    return None
+
+
+def _from_function(function: Callable[..., Any]) -> UserSelector:
+    parameters: dict[str, Any] = {}
+    if isinstance(function, partial) and not function.args:
+        function, parameters = function.func, function.keywords
+    names = [name for name, each in REGISTERED.items() if each.function is function]
+    name = names[0] if names else getattr(function, "__name__", type(function).__name__)
+    return UserSelector(name, function).given(parameters)
+
+
+def _resolved(given: Any) -> tuple[str, Method]:
+    if isinstance(given, str) and given.startswith(FILE_PREFIX):
+        given = SeedFile(given, given.removeprefix(FILE_PREFIX))
+    if isinstance(given, SeedFile):
+        return given.name, Method(given)
+    if isinstance(given, UserSelector):
+        return given.title, Method(given)
+    own = _from_function(given) if callable(given) else registered(given)
+    return (own.title, Method(own)) if own else (given, METHODS[given])
+
+
 def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Method]:
     """The name and the method that a name or a function stands for, if it suits the model and the options."""
-    if isinstance(given, UserSelector | SeedFile):
-        name, method = given.name, Method(given)
-    elif callable(given):
-        names = [name for name, each in REGISTERED.items() if each.function is given]
-        name = names[0] if names else getattr(given, "__name__", type(given).__name__)
-        method = Method(UserSelector(name, given))
-    elif isinstance(given, str) and given.startswith(FILE_PREFIX):
-        name, method = given, Method(SeedFile(given, given.removeprefix(FILE_PREFIX)))
-    else:
-        try:
-            name = one_of("--method", given, [*METHODS, *REGISTERED])
-        except InputError as error:
-            raise InputError(f"{error} A selector of your own needs --plugin FILE.py.") from None
-        method = Method(REGISTERED[name]) if name in REGISTERED else METHODS[name]
+    name, method = _resolved(given)
     for need in method.needs:
         others = "auto, dmp-greedy or mc-greedy" if model.has("messages") else "auto or mc-greedy"
         model.require(need, f"--method {name}", f"Use {others}.")

@@ -20,11 +20,12 @@ from infmax.api import options
 from infmax.api.allocate import check_model
 from infmax.api.block import check_blocking
 from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, TIME, Option
+from infmax.api.method_names import with_parameters
 from infmax.api.options import options_of
 from infmax.api.parameters import missing
 from infmax.api.period import check_timing
 from infmax.api.request import check_combination
-from infmax.api.selectors import FILE_PREFIX, REGISTERED, method_for
+from infmax.api.selectors import FILE_PREFIX, method_for, registered
 from infmax.engines.model import Model
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
@@ -34,7 +35,6 @@ from infmax.formats.text.source import read_text
 from infmax.graph.generators import GENERATORS
 from infmax.graph.rules import parse_rule
 from infmax.models import MODELS, model_named
-from infmax.seeding.methods import METHODS
 
 Item = TypeVar("Item")
 
@@ -48,13 +48,16 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _method(name: Any) -> str:
-    if isinstance(name, str) and name.startswith(FILE_PREFIX):
-        return name
-    try:
-        return one_of("The method", name, [*METHODS, *REGISTERED])
-    except InputError as error:
-        raise InputError(f"{error} A selector of your own needs --plugin FILE.py on the command line.") from None
+def _method(given: Any) -> str:
+    """A name, or a mapping from the name of a user's selector to its parameters."""
+    if isinstance(given, dict):
+        if len(given) != 1 or not isinstance(parameters := next(iter(given.values())), dict):
+            raise InputError("Give a selector's parameters under its name, as in `mine: {depth: 2}`.")
+        given = with_parameters(next(iter(given)), parameters)
+    if isinstance(given, str) and given.startswith(FILE_PREFIX):
+        return given
+    own = registered(given, "The method")
+    return own.title if own else str(given)
 
 
 # One value stands for a list of one.

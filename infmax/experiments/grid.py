@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from infmax.api.selectors import FILE_PREFIX, REGISTERED, UserSelector
+from infmax.api.selectors import FILE_PREFIX, UserSelector, registered
 from infmax.errors import InputError, quoted
 from infmax.experiments.config import LIST_FILES, Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
@@ -115,7 +115,7 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         tables = files_of(select)
         for method, size in product(select.methods, _sizes(select, k="k", budget="budgets", target="target")):
             seeds = named(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else None
-            files = {**tables, "seed_file": seeds, "selector": REGISTERED.get(method)}
+            files = {**tables, "seed_file": seeds, "selector": None if seeds else registered(method)}
             yield "select", {"method": method, **size, **shared(select)}, files
     if allocate := config.allocate:
         tables = files_of(allocate)

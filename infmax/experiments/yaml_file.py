@@ -44,6 +44,8 @@ def load_yaml(source: Text, text_keys: Collection[str]) -> tuple[Any, dict[Place
             raise source.fault(line, f"the tag {quoted(node.tag)} is not allowed. Use plain values.")
         if isinstance(node, yaml.ScalarNode):
             keys = [part for part in place if isinstance(part, str)]
+            if any(key in text_keys for key in keys[:-1]):  # a selector's own parameter, whatever it is called
+                return _scalar(node, False)
             if place and place[-1] in text_keys and node.value == "null" and not node.style:
                 return None
             return _scalar(node, bool(keys) and keys[-1] in text_keys)

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import typing
+from functools import partial
 
 import numpy as np
 import pytest
@@ -186,3 +187,51 @@ def test_read_graph_takes_every_reading_option_and_explains_it():
 def test_results_carry_the_version(cli):
     for line in ("select --k 1 --runs 0", "info", "compare --k 1 --runs 0 --methods degree"):
         assert cli(f"{line} --json").json["version"] == infmax.__version__ == "0.3.0"
+
+
+SKIPPING = """
+import infmax
+
+@infmax.selector("skipping")
+def skipping(graph, k, start=0, order="up"):
+    return sorted(graph.labels, reverse=order == "down")[start : start + k]
+"""
+
+
+def test_a_selector_takes_parameters_of_its_own(write, cli, tmp_path):
+    plugin, network = write("mine.py", SKIPPING), write("net.txt", "a b\nb c\nc d\n")
+    methods = ["skipping", "skipping(start=1)", "skipping(start=1, order='down')"]
+    found = infmax.compare(
+        network, 1, methods="skipping,skipping(start=1), skipping(start=1,order=down)", plugin=plugin
+    )
+    assert {each.method: each.seeds for each in found.results} == dict(zip(methods, [["a"], ["b"], ["c"]], strict=True))
+    assert infmax.replay(found.results[2].to_dict()).seeds == ["c"]
+
+    config = "networks: [net.txt]\nworkers: 2\nselect:\n  k: 1\n  methods:\n  - skipping\n  - skipping(start=1)\n"
+    config += "  - skipping: {start: 1, order: down}\n"
+    rows = infmax.run(write("study.yaml", config), tmp_path / "out", plugin=plugin).rows
+    assert [(row["method"], row["seeds"]) for row in rows] == list(
+        zip(methods, ['["a"]', '["b"]', '["c"]'], strict=True)
+    )
+
+
+def test_a_partial_function_is_named_by_its_parameters():
+    def nth(graph, k, place, horizon):
+        return [graph.labels[place + horizon]]
+
+    choice = infmax.select(infmax.Graph.from_arrays([5, 6], [6, 7]), 1, method=partial(nth, place=1), horizon=1)
+    assert (choice.method, choice.seeds) == ("nth(place=1)", [7])
+
+
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [
+        ("skipping(stat=1)", "no parameter 'stat'. Did you mean 'start'"),
+        ("skipping(1)", "a name and a plain value"),
+        ("skipping(start=print(1))", "a name and a plain value"),
+        ("ris(epsilon=0.2)", "takes no parameters"),
+    ],
+)
+def test_wrong_parameters_are_refused_before_any_work(write, method, words):
+    with pytest.raises(infmax.InputError, match=words):
+        infmax.select(infmax.Graph.from_arrays([5], [6]), 1, method=method, plugin=write("mine.py", SKIPPING))
