@@ -15,7 +15,8 @@ from infmax.errors import InputError, printable
 from infmax.formats.text.escaping import escape
 
 Destination = str | os.PathLike[str]
-RESULT_KINDS, PLOT_KINDS = (".json", ".csv", ".html", ".xlsx"), (".png", ".svg", ".pdf")
+RESULT_KINDS = (".json", ".csv", ".html", ".xlsx", ".graphml", ".gexf")
+PLOT_KINDS = (".png", ".svg", ".pdf")
 
 
 def _scratch_beside(path: Path) -> Path:

@@ -1,9 +1,13 @@
 """What a result says about itself, in a form that any renderer can take: sentences, tables and charts."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
+
+from numpy.typing import NDArray
+
+from infmax.graph.core import Graph
 
 
 def figure(value: float | None, rounding: Any = round) -> str:
@@ -80,3 +84,15 @@ class Records:
 
     names: Sequence[str]
     rows: Iterable[Sequence[Any]]
+
+
+Attribute = NDArray[Any] | Mapping[int, Any]  # by position; a mapping may leave some out
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """A result on its network: what it knows of the nodes and of the arcs, by name."""
+
+    graph: Graph
+    nodes: Mapping[str, Attribute] = field(default_factory=dict)
+    arcs: Mapping[str, Attribute] = field(default_factory=dict)

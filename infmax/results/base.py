@@ -15,7 +15,18 @@ from infmax.errors import counted, printable
 from infmax.graph.groups import Groups
 from infmax.report import files
 from infmax.report.frames import as_frame
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, share_span
+from infmax.report.sections import (
+    Annotated,
+    Attribute,
+    Chart,
+    Column,
+    Facts,
+    Records,
+    Section,
+    Table,
+    figure,
+    share_span,
+)
 from infmax.results import charts, wording
 from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
@@ -60,6 +71,10 @@ class Reportable(ABC):
     def records(self) -> Records:
         """The rows of its CSV file."""
 
+    @abstractmethod
+    def _annotated(self) -> Annotated:
+        """What its GraphML or GEXF file holds."""
+
     def to_frame(self) -> Any:
         """The rows of its CSV file as a pandas data frame."""
         return as_frame(self.records())
@@ -81,7 +96,8 @@ class Reportable(ABC):
         """Write the result, whole or not at all.
 
         Args:
-            path: A file that ends in .json, .csv, .html (a report) or .xlsx (the report's tables).
+            path: A file that ends in .json, .csv, .html (a report), .xlsx (the report's tables), or .graphml or
+                .gexf (the network, with each node's figures).
         """
         files.check_output(path, self.kinds)
         kind = Path(path).suffix.lower()
@@ -94,10 +110,14 @@ class Reportable(ABC):
             from infmax.report.html import as_page
 
             files.write_text(path, as_page(self.title, self.answer(), self.report()))
-        else:
+        elif kind == ".xlsx":
             from infmax.report.workbook import write_workbook
 
             write_workbook(path, self.answer(), self.report())
+        else:
+            from infmax.report.graph_files import write_network
+
+            write_network(path, self._annotated())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {printable(self.answer())}>"
@@ -161,6 +181,15 @@ class Answered(Reportable):
     def _amount(self, spread: float) -> str:
         return wording.amount(spread, self.settings["valued"])
 
+    def _with_columns(self, figures: Mapping[str, Attribute]) -> dict[str, Attribute]:
+        """A result's own figures by node, and then the descriptive columns of `--nodes` under names of their own."""
+        process, found = self.context.process, dict(figures)
+        if len(process.values) and self.settings["valued"]:
+            found["value"] = process.values
+        for name, texts in self.context.texts.items():
+            found[f"{name} (given)" if name.lower() in (*found, "label", "id") else name] = texts
+        return found
+
     def _described(self, labels: Sequence[Any]) -> dict[str, list[str]]:
         """The descriptive columns of `--nodes`, for these nodes."""
         nodes = self.context.process.graph.labels.indices(labels if self.context.texts else [], "node")
@@ -220,6 +249,16 @@ class Reached(Answered):
 
     def marginal_records(self) -> Records:
         return Records(["node", "probability"], zip(self.marginals, map(float, self.marginals.array), strict=True))
+
+    def _node_figures(self) -> dict[str, Attribute]:
+        start, barred = self._start, self.context.process.barred
+        figures: dict[str, Attribute] = {"seed": start > 0, "probability": self.marginals.array}
+        if (start % 1).any():
+            figures["seeding_probability"] = start
+        return figures if barred is None else figures | {"out_of_play": barred}
+
+    def _annotated(self) -> Annotated:
+        return Annotated(self.context.process.graph, self._with_columns(self._node_figures()))
 
     def _group_table(self) -> Table:
         columns = [Column("group"), Column("size", ",.6g"), Column("reached", figure), Column("share", ".1%")]

@@ -1,7 +1,7 @@
 """The result of `compare`."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent, span
+from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table, figure, percent, span
 from infmax.results import wording
 from infmax.results.base import VERSIONS, Reportable
 from infmax.results.selection import Selection
@@ -75,6 +75,11 @@ class Comparison(Reportable):
         chances = [map(float, result.marginals.array) for result in (self.best, *self.results)]
         names = ["node", "probability", *(result.method for result in self.results)]
         return Records(names, zip(self.best.marginals, *chances, strict=True))
+
+    def _annotated(self) -> Annotated:
+        """The best method's figures, and each method's seeds."""
+        best = self.best._annotated()
+        return replace(best, nodes={**best.nodes, **{f"seed of {r.method}": r._start > 0 for r in self.results}})
 
     def _table(self) -> Table:
         columns = [Column("method"), Column("seconds", ".3f"), Column("reach", figure), Column("95% interval", str)]

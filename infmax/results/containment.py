@@ -7,7 +7,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.errors import counted
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, span
+from infmax.report.sections import Annotated, Attribute, Chart, Column, Facts, Records, Section, Table, figure, span
 from infmax.results import charts, wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, Spread, by_text
@@ -113,6 +113,19 @@ class Containment(Result):
     def records(self) -> Records:
         ranks = range(1, len(self.blocked) + 1)
         return Records(["node", "rank", "saving"], zip(self.blocked, ranks, self.savings, strict=True))
+
+    def _node_figures(self) -> dict[str, Attribute]:
+        """Only a certain source counts as a seed."""
+        blocked = self._blocked.tolist()
+        return super()._node_figures() | {
+            "seed": self._start == 1,
+            "blocked": self.unblocked.start(blocked) > 0,
+            "probability_unblocked": self.marginals_unblocked.array,
+            "saving": dict(zip(blocked, self.savings, strict=True)),
+        }
+
+    def _annotated(self) -> Annotated:
+        return replace(super()._annotated(), graph=self.unblocked.graph)
 
     def _node_table(self) -> Table:
         ranks, described = range(1, len(self.blocked) + 1), self._described(self.blocked)

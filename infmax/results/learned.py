@@ -9,7 +9,7 @@ from infmax.errors import counted
 from infmax.graph.core import Graph
 from infmax.graph.names import LEARNED_COLUMNS
 from infmax.learning.calibration import Bin
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table
+from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table
 from infmax.results import wording
 from infmax.results.base import Answered
 from infmax.runtime.arrays import Floats, Ints, largest
@@ -67,6 +67,9 @@ class Learned(Answered):
         ends = (map(labels.__getitem__, end.tolist()) for end in (sources, targets))
         figures = (column.tolist() for column in (chances, self.low, self.high, self.trials))
         return Records(LEARNED_COLUMNS, zip(*ends, *figures, strict=True))
+
+    def _annotated(self) -> Annotated:
+        return Annotated(self.network, arcs={"low": self.low, "high": self.high, "trials": self.trials})
 
     def _relative(self, rule: str) -> float | None:
         loss, constant = self.held_out_loss[rule], self.held_out_loss["constant"]

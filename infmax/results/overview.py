@@ -8,7 +8,7 @@ import numpy as np
 
 from infmax.errors import counted
 from infmax.graph.core import Graph
-from infmax.report.sections import Chart, Facts, Records, Section
+from infmax.report.sections import Annotated, Chart, Facts, Records, Section
 from infmax.results import wording
 from infmax.results.base import VERSIONS, Reportable
 
@@ -78,6 +78,9 @@ class Overview(Reportable):
 
     def records(self) -> Records:
         return Records(["fact", "value"], self._facts().items)
+
+    def _annotated(self) -> Annotated:
+        return Annotated(self.network)
 
     def answer(self) -> str:
         graph = self.network

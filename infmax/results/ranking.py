@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from infmax.errors import printable
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, span
+from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table, figure, span
 from infmax.results import wording
 from infmax.results.base import Answered
 
@@ -51,6 +51,13 @@ class Ranking(Answered):
 
     def records(self) -> Records:
         return Records(["node", "spread", "low", "high"], [(r.node, *astuple(r)[1:]) for r in self.ranking])
+
+    def _annotated(self) -> Annotated:
+        graph = self.context.process.graph
+        nodes = graph.labels.indices([each.node for each in self.ranking], "node").tolist()
+        ranks = {node: rank for rank, node in enumerate(nodes, 1)}
+        spreads = {node: float(each.spread) for node, each in zip(nodes, self.ranking, strict=True)}
+        return Annotated(graph, self._with_columns({"rank": ranks, "spread": spreads}))
 
     def answer(self) -> str:
         best, (_, last) = self.ranking[0], self.ties()[0]

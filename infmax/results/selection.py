@@ -8,7 +8,7 @@ from typing import Any
 from infmax.bounds.marginals import NODE_GAP
 from infmax.errors import counted
 from infmax.report.frames import as_frame
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure, percent
+from infmax.report.sections import Attribute, Chart, Column, Facts, Records, Section, Table, figure, percent
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
@@ -114,6 +114,11 @@ class Selection(Result):
         return Records(
             ["node", "rank", "gain"], zip(self.seeds, range(1, len(self.seeds) + 1), self.gains, strict=True)
         )
+
+    def _node_figures(self) -> dict[str, Attribute]:
+        seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
+        ranks = {node: rank for rank, node in enumerate(seeds, 1)}
+        return super()._node_figures() | {"rank": ranks, "gain": dict(zip(seeds, self.gains, strict=True))}
 
     def _seed_columns(self) -> list[tuple[Column, Any]]:
         """Those beyond a seed's rank and label."""
