@@ -95,6 +95,7 @@ def allocate(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Plan:
     """Split `budget` into seeding probabilities, none above `cap` or its node's own cap.
@@ -132,6 +133,7 @@ def allocate(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()
     check_model(setup.process.model)

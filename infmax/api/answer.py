@@ -129,7 +129,8 @@ class Answer:
         ):
             fields["notes"] += (
                 f"Warning: DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} "
-                "simulated), so the gains are overstated and better seeds may exist. --method auto corrects for this.",
+                f"simulated), so {self._name} overstates the gains and may miss better seeds. "
+                "--method auto corrects for this.",
             )
         return Selection(
             seeds=[setup.process.graph.labels[node] for node in picks.nodes],
@@ -142,6 +143,7 @@ class Answer:
             if setup.settings["budget"] is not None or goal.costs is not None
             else None,
             scenarios=cases,
+            _goal=goal,
             **fields,
         )
 

@@ -109,6 +109,7 @@ def block(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Containment:
     """The `k` nodes, or those within `budget`, whose removal leaves the least spread.
@@ -150,6 +151,7 @@ def block(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        title=title,
     )
     check_blocking(model_named(options.model), "auto", None)
     setup, clock = set_up(graph, options, reading), Stopwatch()

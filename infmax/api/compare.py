@@ -104,6 +104,7 @@ def compare(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Comparison:
     """Run several selectors, and score them all on the same fresh simulations.
@@ -147,6 +148,7 @@ def compare(
         random_seed=random_seed,
         jobs=jobs,
         plugin=plugin,
+        title=title,
     )
     setup = set_up(graph, options, reading)
     request = Request.checked(setup)

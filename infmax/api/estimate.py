@@ -75,6 +75,7 @@ def estimate(
     tolerance: float = 1e-7,
     random_seed: int = 0,
     jobs: int | None = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Estimate:
     """The spread of `seeds`: labels, or a mapping from label to seeding probability.
@@ -111,6 +112,7 @@ def estimate(
         tolerance=tolerance,
         random_seed=random_seed,
         jobs=jobs,
+        title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()
     method = options.method

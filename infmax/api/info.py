@@ -9,11 +9,11 @@ from infmax.results.overview import Overview
 
 
 @documented
-def info(graph: Graph | Any, **reading: Unpack[Reading]) -> Overview:
+def info(graph: Graph | Any, *, title: str | None = None, **reading: Unpack[Reading]) -> Overview:
     """How a network was read: its format, direction and probabilities, what was cleaned, degrees and components.
 
     Examples:
         >>> info(Graph.from_arrays(["a", "b"], ["b", "c"], 0.5)).to_dict()["graph"]
         {'nodes': 3, 'arcs': 2}
     """
-    return Overview(as_graph(graph, reading))
+    return Overview(as_graph(graph, reading), title)

@@ -68,6 +68,7 @@ def learn(
     prior_weight: float | None = None,
     date_order: str | None = None,
     out: Destination | Sequence[Destination] | None = None,
+    title: str | None = None,
     **reading: Unpack[UndatedReading],
 ) -> Learned:
     """Each arc's probability under the independent cascade, from a log of past cascades.
@@ -90,6 +91,7 @@ def learn(
         prior_weight=prior_weight,
         date_order=date_order,
         out=out,
+        title=title,
     )
     graph, clock = as_graph(graph, reading), Stopwatch()
     outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
@@ -115,7 +117,12 @@ def learn(
     settings = {"command": "learn", **graph.settings, **options.stored(), "log": log_file}
     seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
     context = Context(
-        Process(graph, MODELS[options.model]), random_seed=0, groups=None, texts={}, read_as={"log": past.read_as}
+        Process(graph, MODELS[options.model]),
+        random_seed=0,
+        groups=None,
+        texts={},
+        read_as={"log": past.read_as},
+        title=title,
     )
     fields = common_fields(context, settings, seconds, notes, {"log": past.checksum})
     cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())

@@ -101,7 +101,11 @@ class _Reading:
         "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)]
 
 
-class ProcessOptions(Options):
+class ReportOptions(Options):
+    title: Annotated[str | None, Option(TEXT, None, "TEXT", "The report's heading.", "Output", stored=False)]
+
+
+class ProcessOptions(ReportOptions):
     """What spreads, until when, and what it is worth."""
 
     model: Annotated[str, Option(
@@ -245,7 +249,7 @@ class RankOptions(ProcessOptions, ModelParameters):
         _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")]
 
 
-class LearnOptions(Options):
+class LearnOptions(ReportOptions):
     log: Annotated[Any, Option(
         FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.", required=True)]
     log_columns: Annotated[RoleColumns, Option(
@@ -287,7 +291,7 @@ COMMANDS = {
     "rank": Command("Who reaches most alone?", RankOptions, ("out",)),
     "simulate": Command("What do single cascades look like?", SimulateOptions),
     "learn": Command("Which probabilities explain what spread in the past?", LearnOptions, ("out",)),
-    "info": Command("How was my file understood?", Options, ("out",)),
+    "info": Command("How was my file understood?", ReportOptions, ("out",)),
 }
 
 

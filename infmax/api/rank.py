@@ -41,6 +41,7 @@ def rank(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Ranking:
     """The nodes that reach most as the only seed, each with a 95% interval.
@@ -74,6 +75,7 @@ def rank(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()
     process, labels = setup.process, setup.process.graph.labels

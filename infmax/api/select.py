@@ -75,6 +75,7 @@ def select(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Selection:
     """The `k` seeds, or those within `budget`, from which a cascade spreads furthest; or the fewest for a `target`.
@@ -122,6 +123,7 @@ def select(
         random_seed=random_seed,
         jobs=jobs,
         plugin=plugin,
+        title=title,
     )
     setup = set_up(graph, options, reading)
     request = Request.checked(setup)

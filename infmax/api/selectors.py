@@ -277,7 +277,7 @@ def load_plugins(paths: Any) -> None:
 
 def registered(method: Any, option: str = "--method") -> UserSelector | None:
     """The user's selector that a name stands for, with its parameters. None for a built-in one."""
-    name, parameters = method, {}
+    name, parameters = method, dict[str, Any]()
     if isinstance(method, str) and method not in REGISTERED:
         name, parameters = name_and_parameters(method)
     try:
@@ -294,7 +294,8 @@ def registered(method: Any, option: str = "--method") -> UserSelector | None:
 def _from_function(function: Callable[..., Any]) -> UserSelector:
     parameters: dict[str, Any] = {}
     if isinstance(function, partial) and not function.args:
-        function, parameters = function.func, function.keywords
+        parameters = function.keywords
+        function = function.func
     names = [name for name, each in REGISTERED.items() if each.function is function]
     name = names[0] if names else getattr(function, "__name__", type(function).__name__)
     return UserSelector(name, function).given(parameters)

@@ -72,7 +72,15 @@ class Setup(Generic[Given]):
 
     def fields(self, seconds: Seconds) -> CommonFields:
         read_as = {"nodes": self.table.read_as} if self.table.read_as else {}
-        context = Context(self.process, self.options.random_seed, self.groups, self.table.texts, read_as, self.earlier)
+        context = Context(
+            self.process,
+            self.options.random_seed,
+            self.groups,
+            self.table.texts,
+            read_as,
+            self.earlier,
+            self.options.title,
+        )
         return common_fields(context, self.settings, seconds, self.notes, {"nodes": self.table.checksum})
 
     def column(self, name: str, default: float) -> Floats:

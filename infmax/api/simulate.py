@@ -42,6 +42,7 @@ def simulate(
     random_seed: int = 0,
     jobs: int | None = None,
     out: Destination | Sequence[Destination] | None = None,
+    title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Cascades:
     """Single cascades, with who reached whom and when, and the distribution of their sizes.
@@ -75,6 +76,7 @@ def simulate(
         random_seed=random_seed,
         jobs=jobs,
         out=out,
+        title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()
     outputs = checked_outputs(out, Cascades.kinds)

@@ -17,7 +17,8 @@ from infmax.formats.networks.reader import read_graph
 from infmax.formats.text.source import read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
-from infmax.results.base import FORMAT_VERSION, Answered
+from infmax.results.base import Answered
+from infmax.results.reportable import FORMAT_VERSION
 
 
 def function_of(command: str) -> Callable[..., Any]:

@@ -28,7 +28,7 @@ _LISTED_FIRST = (
     "start",
     "end",
 )  # under their headings in --help
-_RANDOM_SEED, _PLUGIN, _JOBS = (options_of("select")[name] for name in ("random_seed", "plugin", "jobs"))
+_RANDOM_SEED, _PLUGIN, _JOBS, _TITLE = map(options_of("select").__getitem__, ("random_seed", "plugin", "jobs", "title"))
 
 
 class _Commands(click.Group):
@@ -154,7 +154,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     try:
         _save_all(result, outputs)
     finally:  # a file that cannot be written must not cost the answer too
-        click.echo(files.to_json(result.to_dict()).rstrip() if as_json else as_text(result.sections()))
+        click.echo(files.to_json(result.to_dict()).rstrip() if as_json else as_text(result.answer(), result.sections()))
     if getattr(result, "failures", None):
         raise click.exceptions.Exit(SOME_FAILED)
 
@@ -166,12 +166,13 @@ def _question(name: str) -> click.Command:
     )  # random rules need the last
     own = dict.fromkeys(option for option in declared if option.name not in command.outputs and option not in READING)
     parameters: list[click.Parameter] = [click.Argument(["graph"], required=False)]
-    parameters += map(options.as_click, sorted(own, key=lambda option: option.name not in _LISTED_FIRST))
+    ordered = sorted(own, key=lambda option: (option == _TITLE, option.name not in _LISTED_FIRST))
+    parameters += map(options.as_click, ordered)
     parameters += [*map(options.output, command.outputs), options.as_json(), *map(options.as_click, READING)]
     return options.Command(name, callback=partial(_answer, name), params=parameters, help=command.question)
 
 
-@commands.command(cls=options.Command, params=[options.as_click(_PLUGIN), options.as_json()])
+@commands.command(cls=options.Command, params=[*map(options.as_click, (_PLUGIN, _TITLE)), options.as_json()])
 @click.argument("config")
 @click.option("--out", metavar="DIR", help="Where the results go. Default: results/NAME.")
 @click.option("--data-dir", metavar="DIR", help="Where named data sets are looked up. Default: $INFMAX_DATA.")

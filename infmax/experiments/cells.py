@@ -18,7 +18,7 @@ from infmax.experiments.grid import Cell
 from infmax.formats.networks.reader import read_graph
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
-from infmax.results.base import VERSIONS
+from infmax.results.reportable import VERSIONS
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.progress import OVERDUE, SHOWN, Overdue, check_deadline, setting
 from infmax.runtime.randomness import generator

@@ -201,6 +201,7 @@ class Accuracy(Section):
 
 class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizon="horizons")):  # type: ignore[misc]
     name: Annotated[str | None, Field(pattern=r"^\w[\w .-]{0,99}$")] = None
+    title: str | None = None
     description: str = ""
     networks: Several[Network]
     p: Several[Rule] = [None]  # noqa: RUF012
@@ -264,7 +265,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 
 
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
-_TEXT_KEYS = {"name", "description", "file", "methods", *LIST_FILES} | {
+_TEXT_KEYS = {"name", "title", "description", "file", "methods", *LIST_FILES} | {
     option.name
     for option in (*options.READING, *(o for o in options_of("block").values() if o.kind is LABELS), *_PERIOD)
     if option.kind in (TEXT, TEXTS, LABELS, TIME)

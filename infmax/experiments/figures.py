@@ -7,9 +7,10 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from infmax.report.plots import panels, rendered, series_name, style, whole_ticks
+from infmax.report.plots import panels, series_name, style, whole_ticks
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
@@ -159,17 +160,17 @@ class _Kind:
 
 _BARS = "Means over the repeats. The short vertical bars, often smaller than the markers, are 95% intervals."
 _KINDS = (
-    _Kind("spread", "Spread against k", _BARS, ("seeds (k)", "expected reach"),
+    _Kind("spread", "Reach against k", _BARS, ("seeds (k)", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),
-    _Kind("spread-by-budget", "Spread against budget", _BARS, ("budget", "expected reach"),
+    _Kind("spread-by-budget", "Reach against budget", _BARS, ("budget", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is not None, _spread),
-    _Kind("share", "Each method's share of the best", "Of the best method's spread for the same question.",
-          ("", "% of the best spread"), lambda e: e["task"] == "select" and not e["target"], _share),
+    _Kind("share", "Each method's share of the best", "Of the best method's reach for the same question.",
+          ("", "% of the best reach"), lambda e: e["task"] == "select" and not e["target"], _share),
     _Kind("quality", "Quality against time", "Up and to the left is better. Loading and evaluation are not counted.",
-          ("seconds to select", "% of the best spread"), lambda e: e["task"] == "select" and not e["target"], _quality),
+          ("seconds to select", "% of the best reach"), lambda e: e["task"] == "select" and not e["target"], _quality),
     _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected reach"),
           lambda e: e["task"] == "allocate", _allocation),
-    _Kind("blocking", "What blocking leaves", _BARS, ("nodes blocked, or budget", "expected spread"),
+    _Kind("blocking", "What blocking leaves", _BARS, ("nodes blocked, or budget", "expected reach"),
           lambda e: e["task"] == "block", _left),
     _Kind("accuracy", "DMP against simulation, node by node",
           "From the first repeat: the 300 likeliest nodes other than seeds, and 300 spread evenly by rank. "
@@ -180,12 +181,12 @@ _KINDS = (
 )  # fmt: skip
 
 
-def _title(graph: str, p: str, model: str, horizon: object) -> str:
+def setting_title(graph: str, p: str, model: str, horizon: object) -> str:
     return f"{graph}, p = {p}, {model}, {horizon if str(horizon).startswith(TIMED) else f'T = {horizon}'}"
 
 
-def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, bytes]]:
-    """The file name, title, caption and PNG of each figure that the entries can fill."""
+def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, Figure]]:
+    """The file name, title, caption and drawing of each figure that the entries can fill."""
     methods = list(grouped(entries, "method"))  # a method has the same colour in every figure
     entries = [entry | {"series": methods.index((entry["method"],))} for entry in entries]
     for kind in _KINDS:
@@ -194,7 +195,7 @@ def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, byte
         groups = [(key, group) for key, group in groups if kind.name != "scaling" or len(grouped(group, "nodes")) > 1]
         for page, first in enumerate(range(0, len(groups), _MOST_PANELS), 1):
             shown = groups[first : first + _MOST_PANELS]
-            figure, axes = panels([_title(*key) for key, _ in shown], *kind.labels)
+            figure, axes = panels([setting_title(*key) for key, _ in shown], *kind.labels)
             for axis, (_, group) in zip(axes, shown, strict=True):
                 kind.draw(axis, group)
-            yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, rendered(figure, "png")
+            yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, figure

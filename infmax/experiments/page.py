@@ -1,22 +1,30 @@
 """report.html: one self-contained page with an experiment's figures and tables."""
 
-import base64
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import stdev
 from typing import Any
 
-from infmax.errors import printable
+from infmax.errors import counted, printable
 from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, mean, with_shares
+from infmax.experiments.verdict import verdicts
 from infmax.report.files import whole_file, write_text
-from infmax.report.html import template
-from infmax.report.sections import figure
+from infmax.report.html import as_page
+from infmax.report.plots import rendered
+from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, figure
+from infmax.results import wording
 
-Column = Callable[[Sequence[Entry]], str]
+Summary = Callable[[Sequence[Entry]], str]
+
+_TERMS = (
+    "Proven bounds involve no sampling. The guarantee is a share of the best possible reach, which rests on simulation "
+    "and could be too high 1 time in 40. Every cell is in results.csv."
+)
 
 
-def _number(key: str, form: str | None = None, rounding: Any = round) -> Column:
+def _number(key: str, form: str | None = None, rounding: Any = round) -> Summary:
     def show(group: Sequence[Entry]) -> str:
         value = mean(group, key)
         return "-" if math.isnan(value) else figure(value, rounding) if form is None else format(value, form)
@@ -24,7 +32,7 @@ def _number(key: str, form: str | None = None, rounding: Any = round) -> Column:
     return show
 
 
-def _range(low: str, high: str) -> Column:
+def _range(low: str, high: str) -> Summary:
     ends = _number(low, rounding=math.floor), _number(high, rounding=math.ceil)
     return lambda group: f"{ends[0](group)} to {ends[1](group)}".replace("- to -", "-")
 
@@ -34,9 +42,9 @@ def _scatter(group: Sequence[Entry]) -> str:
     return f"{stdev(errors):.6f}" if len(errors) > 1 else "-"
 
 
-_REACH = {"spread": _number("spread"), "95% interval": _range("low", "high"), "proven bounds": _range("lower", "upper")}
+_REACH = {"reach": _number("spread"), "95% interval": _range("low", "high"), "proven bounds": _range("lower", "upper")}
 _SECONDS = {"seconds": _number("seconds", ".3f")}
-_TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Column]]] = {
+_TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
     "select": (
         "Selections",
         ("size", "method"),
@@ -101,18 +109,26 @@ def _widened(entry: Entry) -> Entry:
     }
 
 
-def _tables(entries: Sequence[Entry]) -> list[dict[str, Any]]:
-    tables = []
-    for task, (title, own, columns) in _TABLES.items():
-        rows = []
-        for setting in grouped([entry for entry in entries if entry["task"] == task], *SETTING).values():
+def _tables(entries: Sequence[Entry]) -> Iterator[Table]:
+    """What all of a table's rows share stands above it, and not in columns."""
+    for task, (title, own, summaries) in _TABLES.items():
+        settings = grouped([entry for entry in entries if entry["task"] == task], *SETTING)
+        shared = {name: values[0] for name, *values in zip(SETTING, *settings, strict=True) if len(set(values)) == 1}
+        keys, rows = [*(name for name in SETTING if name not in shared), *own], []
+        for setting in settings.values():
             ordered = sorted(setting, key=lambda entry: (entry["budget"] or 0, entry["budget"] or entry["k"]))
-            for key, group in grouped(ordered, *SETTING, *own).items():
-                names = [f"{part:g}" if isinstance(part, float) else printable(part) for part in key]
-                rows.append((names, [column(group) for column in columns.values()]))
-        if rows:
-            tables.append({"title": title, "names": [*SETTING, *own], "figures": list(columns), "rows": rows})
-    return tables
+            for key, group in grouped(ordered, *keys).items():
+                names = [f"{part:g}" if isinstance(part, float) else str(part) for part in key]
+                rows.append([*names, *(summary(group) for summary in summaries.values())])
+        caption = printable(", ".join(f"{name}: {value}" for name, value in shared.items()))
+        yield Table(title, [*map(Column, keys), *(Column(name, str) for name in summaries)], rows, caption)
+
+
+def _failures(entries: Sequence[Entry]) -> Table:
+    columns = [Column(name) for name in ("graph", "method", "k or budget", "status", "reason")]
+    failed = (entry for entry in entries if entry["status"] != "done")
+    rows = [[e["graph"], e["method"], e["k"] or e["budget"], e["status"], e["error"]] for e in failed]
+    return Table("Cells that did not finish", columns, rows)
 
 
 def _with_period(entry: Entry) -> Entry:
@@ -131,26 +147,31 @@ def _read_as(entries: Sequence[Entry]) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def write_report(folder: Path, name: str, description: str, entries: Sequence[Entry], warnings: Sequence[str]) -> None:
-    done = [_with_period(_widened(entry)) for entry in entries if entry["status"] == "done"]
-    done = with_shares(done)
-    figures = []
-    for file, title, caption, image in draw_figures(done):
-        with whole_file(folder / file) as stream:
-            stream.write(image)
-        figures.append({"file": file, "title": title, "caption": caption, "data": base64.b64encode(image).decode()})
+def _provenance(entries: Sequence[Entry], done: Sequence[Entry]) -> Facts:
     provenances = [entry["record"]["provenance"] for entry in entries]
-    text = template("experiment.html").render(
-        name=name,
-        description=description,
-        cells=len(entries),
-        repeats=len(grouped(entries, "repeat")),
-        failures=[entry for entry in entries if entry["status"] != "done"],
-        warnings=[printable(warning) for warning in warnings],
-        read_as=_read_as(done),
-        figures=figures,
-        tables=_tables(done),
-        inputs=sorted({item for each in provenances for item in each["inputs"].items()}),
-        versions=sorted({item for each in provenances for item in each["versions"].items()}),
-    )
-    write_text(folder / "report.html", text)
+    versions = sorted({item for each in provenances for item in each["versions"].items()})
+    inputs = sorted({item for each in provenances for item in each["inputs"].items()})
+    facts = [("Terms", _TERMS), *(("Read as", line) for line in _read_as(done))]
+    facts.append(("Versions", ", ".join(" ".join(each) for each in versions)))
+    return Facts("Provenance", [*facts, *(("Input", f"{file}: {checksum}") for file, checksum in inputs)])
+
+
+def _saved_charts(folder: Path, done: Sequence[Entry]) -> Iterator[Chart]:
+    for file, title, caption, drawn in draw_figures(done):
+        with whole_file(folder / file) as stream:
+            stream.write(rendered(drawn, "png"))
+        yield Chart(title, f"{caption} Also saved as {file}.", partial(lambda figure, axis: figure, drawn))
+
+
+def write_report(folder: Path, title: str, description: str, entries: Sequence[Entry], notes: Sequence[str]) -> None:
+    done = with_shares([_with_period(_widened(entry)) for entry in entries if entry["status"] == "done"])
+    failures = _failures(entries)
+    unfinished = f"{len(failures.rows):,} of {counted(len(entries), 'cell')} did not finish. They are listed below."
+    (_, answer), *others = verdicts(done) or [("", "No cell finished.")]
+    decision = [*others, *(("Warning", warning) for warning in wording.warnings(notes))]
+    decision += [("About", description)] if description else []
+    repeats = len(grouped(entries, "repeat"))
+    subject = counted(len(entries), "cell") + (f", in {repeats} repeats whose means are shown" if repeats > 1 else "")
+    findings: list[Section] = [failures, *_saved_charts(folder, done), *_tables(done)]
+    page = Page(decision, None, findings, [_provenance(entries, done)])
+    write_text(folder / "report.html", as_page(title, subject, [unfinished] if failures.rows else [], answer, page))

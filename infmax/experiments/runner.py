@@ -1,7 +1,9 @@
 """`run`: check a config, do the cells that are not done yet, and report."""
 
 import os
+import re
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +17,9 @@ from infmax.experiments.config import load_config
 from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
 from infmax.experiments.store import Store, row
-from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.report.files import check_output
-from infmax.results.base import VERSIONS
+from infmax.results.reportable import VERSIONS
+from infmax.results.wording import is_warning
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import available_cores
 
@@ -68,6 +70,14 @@ def _stored(store: Store, cells: list[Cell]) -> dict[str, Record]:
     return {cell.key: record for cell in cells if (record := store.finished(cell))}
 
 
+def _distinct(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Of those that differ only in the figures between brackets, the first stands for all."""
+    first: dict[str, str] = {}
+    for warning in warnings:
+        first.setdefault(re.sub(r"\(\d[^)]*\)", "", warning), warning)
+    return tuple(first.values())
+
+
 def run(
     config: PathLike,
     out: PathLike | None = None,
@@ -77,6 +87,7 @@ def run(
     jobs: int | None = None,
     dry_run: bool = False,
     plugin: Any = None,
+    title: str | None = None,
 ) -> Outcome:
     """Run the experiment of a YAML file into the folder `out`, resuming whatever is there.
 
@@ -88,6 +99,7 @@ def run(
         jobs: Cores; all unless given.
         dry_run: Check the config and list the work, without doing it.
         plugin: A Python file, or several, whose selectors the config may name.
+        title: The report's heading; the config's `title` or `name` unless given.
     """
     load_plugins(plugin)
     path = Path(config)
@@ -135,6 +147,6 @@ def run(
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
         notes = (note for entry in entries for note in entry["record"].get("notes", ()))
-        warnings = tuple(dict.fromkeys(note for note in notes if note.startswith(("Warning", ORDER_IGNORED))))
-        write_report(store.folder, name, plan.description, entries, warnings)
+        warnings = _distinct(filter(is_warning, notes))
+        write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

@@ -61,7 +61,8 @@ def _graphml(network: Annotated, labels: list[str]) -> Iterator[str]:
     yield '<key id="label" for="node" attr.name="label" attr.type="string"/>\n'
     for owner, attributes in (("node", network.nodes), ("edge", network.arcs)):
         for number, (name, attribute) in enumerate(attributes.items()):
-            yield f'<key id="{owner}{number}" for="{owner}" attr.name="{_text(name)}" attr.type="{_type(attribute)}"/>\n'
+            named = f'attr.name="{_text(name)}" attr.type="{_type(attribute)}"'
+            yield f'<key id="{owner}{number}" for="{owner}" {named}/>\n'
     yield '<graph edgedefault="directed">\n'
     for label, values in zip(labels, _values(network.nodes, graph.nodes, '<data key="node{}">{}</data>'), strict=True):
         yield f'<node id="{label}"><data key="label">{label}</data>{values}</node>\n'

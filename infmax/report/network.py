@@ -1,66 +1,86 @@
-"""The picture of a network."""
+"""The still picture of a network: for print, for pages without scripts, and for `plot(kind="network")`."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import igraph
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import PercentFormatter
+from matplotlib.transforms import Bbox
 
 from infmax.errors import printable
-from infmax.report.plots import Drawing
-from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.report.picture import CHANCE_COLOURS, ROLE_COLOURS, Picture
+from infmax.report.plots import Drawing, series_name
+from infmax.runtime.arrays import Floats
 
-_TIES_A_NODE = 4  # the strongest are drawn; more would make a hairball
-_ALL_NAMED, _NAMED_SEEDS = 40, 12  # nodes; beyond that, names would hide the picture
-_LONGEST_NAME = 18
-
-
-def _layout(pairs: Ints, count: int) -> Floats:
-    """Kamada and Kawai's layout, which has no randomness in it. A hidden node holds separate parts together."""
-    graph = igraph.Graph(count, pairs.tolist()).simplify()
-    parts = [max(part, key=graph.degree) for part in graph.connected_components()]
-    if len(parts) > 1:
-        graph.add_vertices(1)
-        graph.add_edges([(count, node) for node in parts])
-    return np.array(graph.layout_kamada_kawai().coords)[:count]
+_MARKERS = {"seed": "*", "source": "*", "blocked": "X", "out of play": "s"}
+_ALL_NAMED, _MOST_NAMES = 60, 30  # nodes; on a larger picture, more names would hide it
+_FAINTEST = 0.25  # of its group's colour, for a node that is never reached
+_TIE = "#8f99a8"
 
 
-def draw_network(
-    pairs: Ints, chances: Floats, reached: Floats, labels: Sequence[str], seeds: int, marked: int
-) -> Figure:
-    """The first `seeds` nodes are the seeds, and the others of the first `marked` are blocked."""
-    count = len(reached)
-    pairs = pairs[largest(chances * (reached[pairs[:, 0]] + 0.01), _TIES_A_NODE * count + 100)]
-    places = _layout(pairs, count)
-    figure = Drawing((6.4, 6.4), layout="constrained")
-    axis = figure.add_subplot()
-    axis.set_axis_off()
-    axis.add_collection(LineCollection(list(places[pairs]), colors="#b4bcc8", linewidths=0.4 if count > 100 else 0.9))
-    size = float(np.clip(9000 / count, 20, 190))
-    look: dict[str, Any] = {
-        "cmap": "Blues",
-        "vmin": 0,
-        "vmax": 1,
-        "edgecolors": "#566170",
-        "linewidths": 0.4,
-        "zorder": 2,
-    }
-    dots = axis.scatter(*places[marked:].T, s=size, c=reached[marked:], **look)  # type: ignore[misc]
-    axis.scatter(
-        *places[:seeds].T, s=2 * size + 70, marker="*", color="#D55E00", edgecolors="white", linewidths=0.5, zorder=3
-    )  # type: ignore[misc]
-    crosses = places[seeds:marked]
-    axis.scatter(crosses[:, 0], crosses[:, 1], s=size + 40, marker="X", color="#117733", edgecolors="white", zorder=3)
-    halo = [withStroke(linewidth=2.5, foreground="white")]
-    for node in range(count if count <= _ALL_NAMED else min(marked, _NAMED_SEEDS)):
-        name, weight = printable(labels[node])[:_LONGEST_NAME], "bold" if node < marked else "normal"
-        offset: dict[str, Any] = {"xytext": (0, 4 + size**0.5 / 2), "textcoords": "offset points", "ha": "center"}
-        axis.annotate(
-            name, tuple(places[node]), fontsize=9, weight=weight, parse_math=False, path_effects=halo, **offset
+def _draw_ties(axis: Any, picture: Picture, radius: float) -> None:
+    """`radius` is a node's, in the picture's own units."""
+    tails, heads = (picture.places[picture.ties[:, end]] for end in (0, 1))
+    widths = 0.35 + 1.8 * np.sqrt(picture.carried)
+    axis.add_collection(LineCollection(list(np.stack([tails, heads], 1)), colors=_TIE, linewidths=widths, alpha=0.6))
+    if picture.arrows.any():
+        ways = (heads - tails)[picture.arrows]
+        ways /= np.maximum(np.hypot(*ways.T), 1e-9)[:, None]
+        tips, length = heads[picture.arrows] - radius * ways, min(0.02, 2 * radius)
+        look = {"units": "xy", "angles": "xy", "scale_units": "xy", "scale": 1, "width": length / 5, "pivot": "tip"}
+        axis.quiver(*tips.T, *(length * ways).T, color=_TIE, zorder=1.5, **look)
+
+
+def _draw_nodes(axis: Any, picture: Picture, size: float) -> None:
+    roles, (meaning, chances) = np.array(picture.roles), next(iter(picture.chances.items()))
+    plain, look = roles == "", {"s": size, "edgecolors": "#566170", "linewidths": 0.4, "zorder": 2}
+    if picture.groups:
+        colours = to_rgba_array(picture.group_colours)[picture.group_of, :3]
+        strength = (_FAINTEST + (1 - _FAINTEST) * np.clip(chances / picture.darkest, 0, 1))[:, None]
+        axis.scatter(*picture.places[plain].T, c=(1 - strength * (1 - colours))[plain], **look)
+        for name, colour in zip(picture.groups, picture.group_colours, strict=True):
+            axis.scatter([], [], color=colour, label=series_name(name[:24] or "others"))
+    else:
+        scale = LinearSegmentedColormap.from_list("chance", CHANCE_COLOURS)
+        dots = axis.scatter(
+            *picture.places[plain].T, c=chances[plain], cmap=scale, vmin=0, vmax=picture.darkest, **look
         )
-    axis.margins(0.07)
-    figure.colorbar(dots, location="bottom", shrink=0.5, pad=0.01, format="{x:.0%}", label="chance of being reached")
-    return figure
+        axis.figure.colorbar(
+            dots, ax=axis, location="bottom", shrink=0.5, pad=0.01, format=PercentFormatter(1), label=meaning
+        )
+    for role, colour in ROLE_COLOURS.items():
+        if (roles == role).any():
+            area = 2 * size + 70 if _MARKERS[role] == "*" else size + 20
+            marks = {"marker": _MARKERS[role], "color": colour, "edgecolors": "white", "linewidths": 0.5}
+            axis.scatter(*picture.places[roles == role].T, s=area, zorder=3, label=role, **marks)
+
+
+def _draw_names(axis: Any, picture: Picture, gap: float) -> None:
+    """Each name goes above or below its node, if there is room. `gap` is in points."""
+    axis.figure.draw_without_rendering()
+    marked: Floats = axis.transData.transform(picture.places[np.array(picture.roles) != ""])
+    taken = [Bbox([place - gap / 2, place + gap / 2]) for place in marked]
+    count, halo = len(picture.names), [withStroke(linewidth=2.5, foreground="white")]
+    for node, name in enumerate(picture.short_names[: count if count <= _ALL_NAMED else _MOST_NAMES]):
+        look = {"fontsize": 8.5, "weight": "bold" if picture.roles[node] else "normal", "path_effects": halo}
+        for side, offset in (("bottom", gap), ("top", -gap)):
+            where = {"xytext": (0, offset), "textcoords": "offset points", "ha": "center", "va": side}
+            text = axis.annotate(printable(name), picture.places[node], parse_math=False, zorder=4, **where, **look)
+            text.set_in_layout(False)
+            if not (box := text.get_window_extent().padded(1)).count_overlaps(taken):
+                taken.append(box)
+                break
+            text.remove()
+
+
+def draw_network(picture: Picture, axis: Any = None) -> Any:
+    axis = axis or Drawing((6.4, 6.8), layout="constrained").add_subplot()
+    axis.set(xlim=(-0.1, 1.1), ylim=(-0.06, 1.06), aspect="equal")
+    axis.set_axis_off()
+    size = float(np.clip(7000 / len(picture.names), 20, 170))  # square points
+    _draw_ties(axis, picture, size**0.5 / 700)
+    _draw_nodes(axis, picture, size)
+    _draw_names(axis, picture, 3 + size**0.5 / 2)
+    return axis.figure

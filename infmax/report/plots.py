@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -33,43 +33,47 @@ def style(series: int) -> dict[str, Any]:
     return {"color": _COLOURS[index], "marker": _MARKERS[index], "markersize": 4.5, "zorder": 20 - index}
 
 
+def _dressed(axis: Any, x_label: str, y_label: str) -> Any:
+    axis.set(xlabel=x_label, ylabel=y_label)
+    axis.spines[["top", "right"]].set_visible(False)
+    axis.grid(alpha=0.25)
+    return axis
+
+
 def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, list[Any]]:
     columns = 2 if len(titles) == 4 else min(len(titles), 3)
     rows = -(-len(titles) // columns)
-    figure = Drawing((7.6, 4.8) if len(titles) == 1 else (4.2 * columns, 3.3 * rows + 0.5), layout="constrained")
-    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(titles))]
+    figure = Drawing((6.4, 4.8) if len(titles) == 1 else (4.2 * columns, 3.3 * rows + 0.5), layout="constrained")
+    axes = [_dressed(figure.add_subplot(rows, columns, place + 1), x_label, y_label) for place in range(len(titles))]
     for axis, title in zip(axes, titles, strict=True):
         axis.set_title(printable(title), fontsize=10, parse_math=False)
-        axis.set(xlabel=x_label, ylabel=y_label)
-        axis.spines[["top", "right"]].set_visible(False)
-        axis.grid(alpha=0.25)
     return figure, axes
 
 
-def single(x_label: str, y_label: str, height: float = 3.8) -> tuple[Figure, Any]:
-    """One panel, narrow enough to be read on a phone."""
-    figure, (axis,) = panels([""], x_label, y_label)
-    figure.set_size_inches(5.8, height)
-    return figure, axis
+def single(axis: Any, x_label: str, y_label: str, height: float = 3.8) -> tuple[Figure, Any]:
+    """The user's own axis, or else one panel that is narrow enough to be read on a phone."""
+    axis = axis or Drawing((5.8, height), layout="constrained").add_subplot()
+    return axis.figure, _dressed(axis, x_label, y_label)
 
 
-def stacked(x_label: str, upper_label: str, lower_label: str) -> tuple[Figure, Any, Any]:
-    """A low panel above a tall one, on one x axis."""
+def stacked(axis: Any, x_label: str, upper_label: str, lower_label: str) -> tuple[Figure, Any, Any]:
+    """A low panel above a tall one, on one x axis. On the user's own axis, the first gets a scale on the right."""
+    if axis:
+        upper = axis.twinx()
+        upper.set(ylabel=upper_label)
+        return axis.figure, upper, _dressed(axis, x_label, lower_label)
     figure = Drawing((5.8, 4.8), layout="constrained")
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[1, 2])
-    for axis, label in ((upper, upper_label), (lower, lower_label)):
-        axis.set(ylabel=label)
-        axis.spines[["top", "right"]].set_visible(False)
-        axis.grid(alpha=0.25)
-    lower.set(xlabel=x_label)
-    return figure, upper, lower
+    return figure, _dressed(upper, "", upper_label), _dressed(lower, x_label, lower_label)
 
 
 def rendered(figure: Figure, kind: str, sharp: bool = False) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        with_legend(figure).savefig(image, format=kind, dpi=170 if sharp else 110)
+        (with_legend(figure) if isinstance(figure, Drawing) else figure).savefig(
+            image, format=kind, dpi=170 if sharp else 110
+        )
     return image.getvalue()
 
 
@@ -78,18 +82,30 @@ def series_name(name: str) -> str:
     return f" {name}"
 
 
-def with_legend(figure: Figure) -> Figure:
-    """One legend for all panels. Its labels stay plain text."""
+def _legend(owner: Any, axes: Sequence[Any], **look: Any) -> None:
+    """Its labels stay plain text."""
     entries = {
         printable(label).replace("$", r"\$"): handle
-        for axis in figure.axes
+        for axis in axes
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
     }
-    if entries and not figure.legends:
-        columns = 3 if len(figure.axes) == 1 else 2 * min(len(figure.axes), 3) - 1
-        look: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 9}
-        for text in figure.legend(entries.values(), entries, **look).get_texts():
+    if entries:
+        for text in owner.legend(entries.values(), entries, frameon=False, fontsize=9, **look).get_texts():
             text.set_text(text.get_text().strip())
+
+
+def with_legend(figure: Figure) -> Figure:
+    """One legend for all panels."""
+    if not figure.legends:
+        _legend(figure, figure.axes, loc="outside lower center", ncols=max(3, 2 * min(len(figure.axes), 3) - 1))
+    return figure
+
+
+def drawn_on(axis: Any, draw: Callable[[Any], Any]) -> Figure:
+    """A chart on the user's own axis, with a legend that leaves their other panels alone."""
+    before = list(axis.figure.axes)
+    figure: Figure = draw(axis)
+    _legend(axis, [axis, *(each for each in figure.axes if each not in before)])
     return figure
 
 

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from infmax.graph.core import Graph
+
+if TYPE_CHECKING:
+    from infmax.report.picture import Picture
+
+Fact = tuple[str, str]  # a short name, and a sentence
 
 
 def figure(value: float | None, rounding: Any = round) -> str:
@@ -16,6 +21,13 @@ def figure(value: float | None, rounding: Any = round) -> str:
         return "-"
     digits = 1 if value >= 100 else 2 if value >= 1 or value <= 0 else min(12, 2 - math.floor(math.log10(value)))
     return f"{rounding(round(value * 10**digits, 4)) / 10**digits:,.{digits}f}"
+
+
+def rounded(value: float) -> str:
+    """As one would say it: 0.42, 3.5, 56 or 12,300."""
+    if value >= 9.95:
+        return f"{float(f'{value:.3g}') if value >= 100 else round(value):,.0f}"
+    return f"{value:.2g}" if value >= 1e-4 or value == 0 else figure(value)
 
 
 def span(low: float | None, high: float | None) -> str:
@@ -56,7 +68,7 @@ class Facts:
     """Sentences, each under a short name."""
 
     title: str
-    items: Sequence[tuple[str, str]]
+    items: Sequence[Fact]
 
 
 @dataclass(frozen=True)
@@ -72,10 +84,26 @@ class Table:
 class Chart:
     title: str
     caption: str
-    draw: Callable[[], Any]  # makes a matplotlib Figure, and is called only by renderers that can show one
+    # It draws on the matplotlib axis given, or else on a new one, and returns the figure. Only some renderers call it.
+    draw: Callable[[Any], Any]
+    picture: Callable[[], "Picture"] | None = None  # where it shows a network, which a browser can then explore
 
 
 Section = Facts | Table | Chart
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report below its heading and its answer. The first two parts share the first screen with those."""
+
+    decision: Sequence[Fact]
+    picture: Chart | None
+    findings: Sequence[Section]  # charts before long tables
+    proof: Sequence[Section]
+
+    @property
+    def sections(self) -> list[Section]:
+        return [Facts("In short", self.decision), *self.findings, *filter(None, [self.picture]), *self.proof]
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,8 @@ def _facts(facts: Facts) -> str:
     )
 
 
-def as_text(sections: Iterable[Section]) -> str:
-    parts = []
+def as_text(answer: str, sections: Iterable[Section]) -> str:
+    parts = [textwrap.fill(printable(answer), _WIDTH, break_on_hyphens=False)]
     for section in sections:
         if isinstance(section, Facts):
             parts.append(_facts(section))

@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 
 from infmax.errors import counted, printable
 from infmax.report.files import Destination, whole_file
-from infmax.report.sections import Facts, Section, Table
+from infmax.report.sections import Fact, Facts, Section, Table
 
 _LONGEST_TITLE, _MOST_ROWS, _LONGEST_CELL = 31, 1_048_575, 32_767  # Excel's own limits
 _WIDEST = 100  # characters
@@ -66,9 +66,9 @@ def _run_on(name: str, text: str) -> list[tuple[str, str]]:
     return [(f"{name} (continued)" if first else name, text[first : first + _LONGEST_CELL]) for first in firsts]
 
 
-def write_workbook(path: Destination, answer: str, sections: Sequence[Section]) -> None:
+def write_workbook(path: Destination, opening: Sequence[Fact], sections: Sequence[Section]) -> None:
     book = Workbook()
-    facts = [("Answer", answer), *(item for each in sections if isinstance(each, Facts) for item in each.items)]
+    facts = [*opening, *(item for each in sections if isinstance(each, Facts) for item in each.items)]
     cut = 0
     for section in sections:
         if isinstance(section, Table) and section.rows:

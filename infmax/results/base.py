@@ -1,131 +1,41 @@
-"""What all results share."""
+"""What the answers to questions about a process share."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from infmax.bounds.marginals import doubtful
 from infmax.engines.process import Process
-from infmax.errors import counted, printable
+from infmax.errors import counted
+from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
-from infmax.report import files
-from infmax.report.frames import as_frame
 from infmax.report.sections import (
     Annotated,
     Attribute,
     Chart,
     Column,
+    Fact,
     Facts,
+    Page,
     Records,
     Section,
     Table,
     figure,
+    rounded,
     share_span,
 )
-from infmax.results import charts, wording
+from infmax.results import wording
 from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epidemic_of, peak_table
 from infmax.results.figures import NodeValues, Seconds, Spread
-from infmax.runtime.arrays import Floats
-from infmax.version import __version__
-
-FORMAT_VERSION = 1
-VERSIONS = {"format_version": FORMAT_VERSION, "version": __version__}
-
-
-class Reportable(ABC):
-    """Anything that a command answers with."""
-
-    kinds: ClassVar[tuple[str, ...]] = files.RESULT_KINDS
-    title: ClassVar[str]
-
-    @property
-    def version(self) -> str:
-        """The release that made the result."""
-        return __version__
-
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-
-    @abstractmethod
-    def answer(self) -> str:
-        """The answer in a sentence."""
-
-    @abstractmethod
-    def sections(self) -> list[Section]:
-        """The summary that a terminal shows."""
-
-    @abstractmethod
-    def report(self) -> list[Section]:
-        """All that a report shows."""
-
-    def _main_chart(self) -> Chart:
-        return next(section for section in self.report() if isinstance(section, Chart))
-
-    @abstractmethod
-    def records(self) -> Records:
-        """The rows of its CSV file."""
-
-    @abstractmethod
-    def _annotated(self) -> Annotated:
-        """What its GraphML or GEXF file holds."""
-
-    def to_frame(self) -> Any:
-        """The rows of its CSV file as a pandas data frame."""
-        return as_frame(self.records())
-
-    def plot(self, path: files.Destination | None = None) -> Any:
-        """Its main chart, as a matplotlib `Figure`. Under `sir`, that is the epidemic's curves.
-
-        Args:
-            path: Where to save it as well: a file that ends in .png, .svg or .pdf.
-        """
-        from infmax.report.plots import save_figure, with_legend
-
-        drawn = with_legend(self._main_chart().draw())
-        if path is not None:
-            save_figure(drawn, path)
-        return drawn
-
-    def save(self, path: files.Destination) -> None:
-        """Write the result, whole or not at all.
-
-        Args:
-            path: A file that ends in .json, .csv, .html (a report), .xlsx (the report's tables), or .graphml or
-                .gexf (the network, with each node's figures).
-        """
-        files.check_output(path, self.kinds)
-        kind = Path(path).suffix.lower()
-        if kind == ".json":
-            files.write_text(path, files.to_json(self.to_dict()))
-        elif kind == ".csv":
-            records = self.records()
-            files.write_csv(path, records.names, records.rows)
-        elif kind == ".html":
-            from infmax.report.html import as_page
-
-            files.write_text(path, as_page(self.title, self.answer(), self.report()))
-        elif kind == ".xlsx":
-            from infmax.report.workbook import write_workbook
-
-            write_workbook(path, self.answer(), self.report())
-        else:
-            from infmax.report.graph_files import write_network
-
-            write_network(path, self._annotated())
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {printable(self.answer())}>"
-
-    def _repr_html_(self) -> str:
-        from infmax.report.html import as_fragment
-
-        return as_fragment(self.answer(), self.sections())
+from infmax.results.over_time import reach_over_time
+from infmax.results.reportable import VERSIONS, Reportable
+from infmax.results.scene import Scene, names_in
+from infmax.results.traces import Traces
+from infmax.runtime.arrays import Floats, largest
 
 
 @dataclass(frozen=True)
@@ -138,6 +48,7 @@ class Context:
     texts: Mapping[str, Mapping[int, str]]  # the descriptive columns of `--nodes`, by node
     read_as: Mapping[str, str]  # which column of the `nodes` or the `log` was taken for what
     earlier: Floats | None = None  # by node: the value that an earlier wave reached
+    title: str | None = None  # of the report
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -177,6 +88,18 @@ class Answered(Reportable):
         return wording.assumptions(
             self.context.process, self.context.read_as, self.settings, self.notes if in_full else None
         )
+
+    def _heading(self) -> tuple[str | None, str, tuple[str, ...]]:
+        return self.context.title, wording.subject(self.context.process.graph), self.notes
+
+    def _premise(self) -> Fact:
+        return wording.premise(self.context.process, self.settings)
+
+    def _listing(self, labels: Sequence[Any]) -> str:
+        """The first of these nodes, by their names where `--nodes` has any."""
+        first, names = labels[: wording.NAMED], names_in(self.context.texts)
+        nodes = self.context.process.graph.labels.indices(first, "node").tolist()
+        return wording.listing([names.get(n) or str(label) for n, label in zip(nodes, first, strict=True)], len(labels))
 
     def _amount(self, spread: float) -> str:
         return wording.amount(spread, self.settings["valued"])
@@ -272,25 +195,57 @@ class Reached(Answered):
     def _peak_table(self) -> Table:
         return peak_table(self.context.process, self.epidemic)
 
-    def _main_chart(self) -> Chart:
-        return epidemic_chart(self.context.process, self.epidemic) or super()._main_chart()
-
-    def _with_earlier(self, new: float) -> list[wording.Fact]:
+    def _with_earlier(self, new: float) -> list[Fact]:
         if self.earlier is None:
             return []
         earlier = f"a value of {self.earlier:,.6g}" if self.settings["valued"] else counted(int(self.earlier), "node")
-        return [("Both waves", f"{earlier} reached earlier and {figure(new)} now, {figure(self.earlier + new)} in all")]
+        both = f"about {rounded(new)} now, {rounded(self.earlier + new)} in all"
+        return [("Both waves", f"{earlier} reached earlier and {both}")]
 
-    def _over_time(self) -> list[Section]:
+    def _seeds_named(self) -> Fact:
+        seeds = np.flatnonzero(self._start)
+        return "Seeds", self._listing(self.marginals.labels[seeds[largest(self._start[seeds], len(seeds))]])
+
+    def _seeding_table(self) -> Table:
+        seeds = NodeValues(self.marginals.labels, self._start).nonzero()
+        described = self._described(list(seeds))
+        columns = [Column("seed"), *map(Column, described), Column("chance of starting", ".0%")]
+        return Table("The seeds", columns, list(zip(seeds, *described.values(), seeds.values(), strict=True)))
+
+    @cached_property
+    def _traces(self) -> tuple[Traces, Traces | None]:
+        """Its own cascades, and where nodes are blocked those without that."""
+        return Traces.of(self.context.process, self._start, self.context.random_seed), None
+
+    def _scene(self) -> Scene:
+        context, start = self.context, self._start
+        seeds = np.flatnonzero(start)
+        seeds = seeds[largest((start * (1 + context.process.degrees))[seeds], len(seeds))]
+        chances = {"chance of being reached": self.marginals.array}
+        marked: dict[int, Any] = dict.fromkeys(seeds.tolist(), "seed")
+        return Scene(context.process, chances, marked, {}, context.texts, context.groups, lambda: self._traces)
+
+    def _course_charts(self) -> list[Chart]:
         process = self.context.process
-        chart = epidemic_chart(process, self.epidemic) or charts.reach_over_time(
-            process, self._start, self.context.random_seed
-        )
-        return [*([chart] if chart else []), self._peak_table(), course_table(process, self.epidemic)]
+        chart = epidemic_chart(process, self.epidemic) or reach_over_time(process, lambda: self._traces)
+        return [chart] if chart else []
 
-    def _pictures(self) -> list[Section]:
-        network = charts.network(self.context.process, self._start, self.marginals.array, self.context.texts, None)
-        return [*self._over_time(), network]
+    def _course_tables(self) -> list[Section]:
+        return [self._peak_table(), course_table(self.context.process, self.epidemic)]
+
+    def _own_chart(self) -> Chart | None:
+        """The one that only this kind of result has."""
+        return None
+
+    def _charts(self) -> dict[str, Chart]:
+        network, course = self._scene().chart(), next(iter(self._course_charts()), None)
+        main = (course if self.epidemic else None) or self._own_chart() or course or network
+        return {"main": main, "network": network} | ({"time": course} if course else {})
+
+    def _page_of(self, decision: Sequence[Fact], tables: Sequence[Section], proof: Sequence[Section]) -> Page:
+        charts = filter(None, [self._own_chart(), *self._course_charts()])
+        findings = [*charts, self._group_table(), *tables, *self._course_tables()]
+        return Page(decision, self._scene().chart(), findings, [*proof, self.assumptions(in_full=True)])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -336,22 +291,27 @@ class Result(Reached):
         rows = [[*row, share_span(*bounds[row[0]]) if row[0] in bounds else "-"] for row in table.rows]
         return replace(table, columns=[*table.columns, Column("proven bounds", str)], rows=rows)
 
-    def _reach(self, starters: str = "seeds") -> list[wording.Fact]:
+    def _reach(self, starters: str = "seeds") -> list[Fact]:
         lower, upper = self.node_bounds
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
-        return [
-            *wording.reach(self.spread, self.settings["valued"], settled, starters),
-            *self._with_earlier(self.spread.estimate),
-        ]
+        return wording.reach(self.spread, self.settings["valued"], settled, starters)
 
-    def _expected(self) -> str:
-        """Such as: about 12.3 of the 100 nodes (12%)."""
-        total = self.context.process.total_value
-        whole = f"a value of {figure(self.spread.estimate)} out of {total:,.6g}"
-        part = whole if self.settings["valued"] else f"{figure(self.spread.estimate)} of the {total:,.0f} nodes"
+    def _beside_obvious(self, goal: Goal) -> Fact:
+        from infmax.results.obvious import obvious_plans
+
+        found = obvious_plans(self.context.process, goal, np.flatnonzero(self._start), self.context.random_seed)
+        return found.fact(None if wording.may_overstate(self.spread) else self.spread.estimate)
+
+    def _expected(self, least: float = 0.0) -> str:
+        """Such as: about 12 of the 100 nodes (12%). It is not rounded to below `least`."""
+        total, reach = self.context.process.total_value, rounded(self.spread.estimate)
+        if not least <= float(reach.replace(",", "")) <= total:
+            reach = figure(self.spread.estimate)
+        reach = f"{'up to' if wording.may_overstate(self.spread) else 'about'} {reach}"
+        whole = f"a value of {reach} out of {total:,.6g}"
+        part = whole if self.settings["valued"] else f"{reach} of the {total:,.0f} nodes"
         part += "" if self.context.process.barred is None else " still in play"
         horizon = self.context.process.horizon
         within = "" if horizon is None else f" by step {horizon:,}"
         earlier = "" if self.earlier is None else f", beside the {self.earlier:,.6g} reached earlier"
-        ceiling = "up to " if wording.may_overstate(self.spread) else ""
-        return f"{ceiling}{part} ({wording.share(self.spread.estimate / total)}){within}{earlier}"
+        return f"{part} ({wording.share(self.spread.estimate / total)}){within}{earlier}"

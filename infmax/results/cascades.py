@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report.sections import Chart, Column, Facts, Records, Section, Table, figure
+from infmax.report.sections import Chart, Column, Fact, Facts, Page, Records, Section, Table, figure, rounded
 from infmax.results import wording
 from infmax.results.base import Reached
 from infmax.results.epidemic import infected_at
@@ -102,12 +102,14 @@ class Cascades(Reached):
     def answer(self) -> str:
         sizes = self.sizes
         if sizes["runs"] == 1:
-            return f"In this cascade, the seeds reach {self._amount(sizes['mean'])}."
+            size = sizes["mean"]
+            reach = f"a value of {size:,.6g}" if self.settings["valued"] else counted(round(size), "node")
+            return f"In this cascade, the seeds reach {reach}."
         mean = f"Over {counted(sizes['runs'], 'cascade')}, the seeds reach {self._amount(sizes['mean'])} on average"
         if split := self.distribution.split():
             return (
-                f"{mean}, but that hides two outcomes: {1 - split.share:.0%} fizzle at about {figure(split.small)}, "
-                f"and {split.share:.0%} take off to about {figure(split.large)}."
+                f"{mean}, but that hides two outcomes: {1 - split.share:.0%} fizzle at about {rounded(split.small)}, "
+                f"and {split.share:.0%} take off to about {rounded(split.large)}."
             )
         return f"{mean}, and 9 in 10 reach between {sizes['q05']:,.6g} and {sizes['q95']:,.6g}."
 
@@ -119,11 +121,11 @@ class Cascades(Reached):
             "Their sizes", columns, [row], "A size under 25% means that a quarter of the cascades stay within it."
         )
 
-    def _draw(self) -> Any:
+    def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style
 
         sizes, split = self.distribution, self.distribution.split()
-        drawn, axis = single("size of the cascade", "share of the cascades")
+        drawn, axis = single(axis, "size of the cascade", "share of the cascades")
         low, high = sizes.values[0], sizes.values[-1]
         step = (high - low) / _BINS or 1.0
         step = step if self.settings["valued"] else np.ceil(step)
@@ -136,11 +138,19 @@ class Cascades(Reached):
         axis.yaxis.set_major_formatter("{x:.0%}")
         return drawn
 
-    def sections(self) -> list[Section]:
-        facts = [("Cascades", self.answer()), *self._with_earlier(self.distribution.mean)]
-        facts.append(wording.time(self.seconds, chose=False))
-        return [self.assumptions(), Facts("In short", facts), self._table(), self._peak_table(), self._group_table()]
+    def _decision(self) -> list[Fact]:
+        return [self._seeds_named(), *self._with_earlier(self.distribution.mean), self._premise()]
 
-    def report(self) -> list[Section]:
-        chart = Chart("How large they get", "Each cascade counts its seeds too.", self._draw)
-        return [chart, self._table(), self._group_table(), *self._pictures(), self.assumptions(in_full=True)]
+    def _facts(self) -> Facts:
+        runs = ("Simulated", counted(self.distribution.runs, "cascade"))
+        return Facts("How they were simulated", [runs, wording.time(self.seconds, chose=False)])
+
+    def sections(self) -> list[Section]:
+        tables = [self._table(), self._peak_table(), self._group_table()]
+        return [Facts("In short", self._decision()), *tables, self._facts(), self.assumptions()]
+
+    def _own_chart(self) -> Chart:
+        return Chart("How large they get", "Each cascade counts its seeds too.", self._draw)
+
+    def _page(self) -> Page:
+        return self._page_of(self._decision(), [self._table(), self._seeding_table()], [self._facts()])

@@ -8,11 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from infmax.errors import counted
-from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table, figure, percent, span
+from infmax.errors import counted, printable
+from infmax.report.sections import (
+    Annotated,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Records,
+    Section,
+    Table,
+    figure,
+    percent,
+    rounded,
+    span,
+)
 from infmax.results import wording
-from infmax.results.base import VERSIONS, Reportable
+from infmax.results.reportable import VERSIONS, Reportable
 from infmax.results.selection import Selection
+
+_OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "one random choice"}
 
 
 def _record(result: Selection) -> dict[str, Any]:
@@ -110,11 +126,22 @@ class Comparison(Reportable):
             "How they were scored", [("Scored", legend), *(("Failed", each) for each in self.failures.values())]
         )
 
-    def sections(self) -> list[Section]:
-        return [self.results[0].assumptions(), self._table(), self._facts(), self._group_table()]
+    def _decision(self) -> list[Fact]:
+        best, facts = self.best, []
+        for other in self.results:
+            if other.method in _OBVIOUS and other is not best and wording.differ(best.spread, other.spread):
+                more = wording.more_than(best.spread.estimate, other.spread.estimate)
+                facts.append(
+                    f"It reaches {more} {_OBVIOUS[other.method]} would (about {rounded(other.spread.estimate)})."
+                )
+        return [*([("Compared", " ".join(facts))] if facts else []), best._premise()]
 
-    def _draw(self) -> Any:
-        from infmax.report.plots import panels, series_name, style, whole_ticks
+    def sections(self) -> list[Section]:
+        short = Facts("In short", self._decision())
+        return [short, self._table(), self._group_table(), self._facts(), self.results[0].assumptions()]
+
+    def _draw(self, axis: Any) -> Any:
+        from infmax.report.plots import series_name, single, style, whole_ticks
 
         first = self.results[0]
         settings = first.settings
@@ -123,7 +150,8 @@ class Comparison(Reportable):
         )
         timing = "timed" if settings.get("timed") else f"horizon {settings['horizon']}"
         title = f"{name}, p = {settings['p']}, {settings['model']}, {timing}"
-        drawn, (axis,) = panels([title], "cost of the seeds" if first.costs else "seeds (k)", "expected reach")
+        drawn, axis = single(axis, "cost of the seeds" if first.costs else "seeds (k)", "expected reach", height=4.8)
+        axis.set_title(printable(title), fontsize=10, parse_math=False)
         for place, result in enumerate(self.results):
             sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])
             look = style(place)
@@ -157,11 +185,16 @@ class Comparison(Reportable):
         seeds = zip_longest(*(result.seeds for result in self.results))
         return Table("Their seeds", columns, [[rank, *row] for rank, row in enumerate(seeds, 1)])
 
-    def report(self) -> list[Section]:
-        chart = Chart(
-            "Reach against the number of seeds", "Each method's seeds in the order that it chose them.", self._draw
-        )
-        assumed = wording.assumptions(
-            self.best.context.process, self.best.context.read_as, self.best.settings, self.notes
-        )
-        return [self._table(), self._facts(), chart, self._group_table(), self._seed_table(), assumed]
+    def _heading(self) -> tuple[str | None, str, tuple[str, ...]]:
+        return *self.best._heading()[:2], self.notes
+
+    def _charts(self) -> dict[str, Chart]:
+        caption = "Each method's seeds in the order that it chose them."
+        return self.best._charts() | {"main": Chart("Reach against the number of seeds", caption, self._draw)}
+
+    def _page(self) -> Page:
+        best = self.best
+        assumed = wording.assumptions(best.context.process, best.context.read_as, best.settings, self.notes)
+        decision = [("Its seeds", best._listing(best.seeds)), *self._decision()]
+        tables = [self._table(), self._group_table(), self._seed_table()]
+        return Page(decision, self._charts()["main"], tables, [self._facts(), assumed])

@@ -1,19 +1,38 @@
 """The result of `block`."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from infmax.engines.process import Process
 from infmax.errors import counted
-from infmax.report.sections import Annotated, Attribute, Chart, Column, Facts, Records, Section, Table, figure, span
-from infmax.results import charts, wording
+from infmax.report.sections import (
+    Annotated,
+    Attribute,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Records,
+    Section,
+    Table,
+    figure,
+    rounded,
+    span,
+)
+from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, Spread, by_text
+from infmax.results.over_time import reach_over_time
+from infmax.results.scene import Scene
+from infmax.results.traces import Traces
 from infmax.runtime.arrays import Floats, Ints
 
 _MOST_PRINTED = 100
+_FIRST_SOURCES = 10  # so many come before the blocked nodes, in a picture that has no room for all
 _PLAIN = {"degree": "the best connected", "random": "nodes at random", "most-contacts": "those with most contacts"}
 
 
@@ -80,7 +99,9 @@ class Containment(Result):
     def answer(self) -> str:
         nodes = counted(len(self.blocked), "node") + (f" at a cost of {sum(self.costs):,.6g}" if self.costs else "")
         before, after = self.spread_unblocked.estimate, self.spread.estimate
-        figures = f"from {figure(before)} to {figure(after)}" + (" in value" if self.settings["valued"] else " nodes")
+        figures = "from about {} to {}".format(*wording.apart(before, after)) + (
+            " in value" if self.settings["valued"] else " nodes"
+        )
         within = "" if self.unblocked.horizon is None else f" by step {self.unblocked.horizon:,}"
         loose = (
             " Those are DMP's figures, which may be far too high."
@@ -88,7 +109,7 @@ class Containment(Result):
             else ""
         )
         cut = wording.share(max(1 - after / before, 0) if before else 0)
-        return f"Blocking {nodes} can be expected to cut the spread{within} by {cut}, {figures}.{loose}"
+        return f"Blocking {nodes} can be expected to cut the reach{within} by {cut}, {figures}.{loose}"
 
     def _own_fields(self) -> dict[str, Any]:
         seeds = by_text(self.sources.nonzero()) if self.settings["introductions"] is None else None
@@ -133,31 +154,44 @@ class Containment(Result):
         columns += [Column("left", figure), Column("saves", figure), *([Column("cost", ",.6g")] if self.costs else [])]
         values = [ranks, self.blocked, *described.values(), map(self.curve.get, ranks), self.savings]
         caption = (
-            "Left is the spread with this node and those above it blocked. A node saves what would be lost if it alone "
+            "Left is the reach with this node and those above it blocked. A node saves what would be lost if it alone "
             "were left open; of two that do the same job, neither does."
         )
         rows = list(zip(*values, *([self.costs] if self.costs else []), strict=True))
         return Table("The nodes to block", columns, rows, caption, _MOST_PRINTED)
 
-    def _facts(self) -> Facts:
-        start, introductions = self.sources.array, self.settings["introductions"]
-        sources = counted(int(np.count_nonzero(start)), "known node")
-        facts = [("Sources", f"{start.sum():.4g} on average, anywhere" if introductions else sources)]
-        facts += [("In short", self.answer()), *self._reach("sources")]
+    def _compared(self) -> list[Fact]:
+        sentences = []
+        for name, each in self.baselines.items():
+            if set(each.blocked) == set(self.blocked):
+                sentences.append(f"These are {_PLAIN[name]}.")
+            else:
+                sentences.append(f"Blocking {_PLAIN[name]} would leave about {rounded(each.estimate)}.")
+        return [("Compared", " ".join(sentences))] if sentences else []
+
+    def _decision(self) -> list[Fact]:
+        start, facts = self.sources.array, self._compared()
+        if self.settings["introductions"]:
+            facts.append(("Sources", f"{start.sum():.4g} on average, anywhere"))
+        else:
+            facts.append(("Sources", self._listing(self.sources.labels[np.flatnonzero(start)])))
         if large := self.large_outbreak:
             size = f"a value of {large.size:,.6g}" if self.settings["valued"] else counted(int(large.size), "node")
             chances = f"{wording.share(large.chance_unblocked)} to {wording.share(large.chance)}"
             facts.append(("Large outbreak", f"The chance of more than {size} goes from {chances}."))
         if self.costs:
             facts.append(("Spent", f"{sum(self.costs):,.6g} of {self.settings['budget']:,.6g}"))
+        return [*facts, *self._with_earlier(self.spread.estimate), self._premise()]
+
+    def _facts(self) -> Facts:
         unproven = "Nothing proves that no other choice leaves less."
         method = ("Method", " ".join(filter(None, [f"{self.settings['method']}.", self.reason, unproven])))
-        return Facts("What is left", [*facts, method, wording.time(self.seconds)])
+        return Facts("What is left", [*self._reach("sources"), method, wording.time(self.seconds)])
 
     def _versus(self) -> Table:
         columns = [
             Column("blocked"),
-            Column("spread", figure),
+            Column("reach", figure),
             Column("95% interval", str),
             Column("proven bounds", str),
         ]
@@ -175,11 +209,11 @@ class Containment(Result):
         rows = [[*row, reached] for row, reached in zip(table.rows, before, strict=True)]
         return replace(table, columns=[*table.columns, Column("with none blocked", figure)], rows=rows)
 
-    def _draw(self) -> Any:
+    def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style, whole_ticks
 
         drawn, axis = single(
-            "cost of the blocked nodes" if self.costs else "number of nodes blocked", "expected spread"
+            axis, "cost of the blocked nodes" if self.costs else "number of nodes blocked", "expected reach"
         )
         sizes = np.cumsum([0, *(self.costs or [1] * len(self.blocked))])[list(self.curve)]
         axis.plot(sizes, list(self.curve.values()), label="these nodes", markevery=max(1, len(sizes) // 30), **style(0))
@@ -190,24 +224,42 @@ class Containment(Result):
         axis.set_ylim(bottom=0)
         return drawn
 
-    def _main_chart(self) -> Chart:
-        return Chart("The spread as more nodes are blocked", "Taking the nodes in the order of the table.", self._draw)
+    def _own_chart(self) -> Chart:
+        return Chart("Reach as more nodes are blocked", "Taking the nodes in the order of the table.", self._draw)
+
+    @cached_property
+    def _traces(self) -> tuple[Traces, Traces | None]:
+        own = Traces.of(self.context.process, self._start, self.context.random_seed)
+        return own, Traces.of(self.unblocked, self.sources.array, self.context.random_seed)
+
+    def _course_charts(self) -> list[Chart]:
+        """The epidemic's curves do not show what blocking changes, so reach over time comes too."""
+        curves = super()._course_charts() if self.epidemic else []
+        charts = [replace(each, caption=f"With the nodes blocked. {each.caption}") for each in curves]
+        return [*charts, *filter(None, [reach_over_time(self.context.process, lambda: self._traces)])]
+
+    def _charts(self) -> dict[str, Chart]:
+        return super()._charts() | {"main": self._own_chart()}
+
+    def _scene(self) -> Scene:
+        scene, blocked = super()._scene(), self._blocked.tolist()
+        sources = np.flatnonzero(self._start == 1).tolist()
+        return replace(
+            scene,
+            process=self.unblocked,
+            chances={**scene.chances, "chance with none blocked": self.marginals_unblocked.array},
+            marked={
+                **dict.fromkeys(sources[:_FIRST_SOURCES], "source"),
+                **dict.fromkeys(blocked, "blocked"),
+                **dict.fromkeys(sources, "source"),
+            },
+            figures={"saves": dict(zip(blocked, self.savings, strict=True))},
+        )
 
     def sections(self) -> list[Section]:
-        tables = [self._versus(), self._peak_table(), self._group_table()]
-        return [self.assumptions(), self._node_table(), self._facts(), *tables]
+        tables = [self._node_table(), self._versus(), self._peak_table(), self._group_table()]
+        return [Facts("In short", self._decision()), *tables, self._facts(), self.assumptions()]
 
-    def report(self) -> list[Section]:
-        first: list[Section] = [
-            self._facts(),
-            self._main_chart(),
-            self._versus(),
-            self._node_table(),
-            self._group_table(),
-        ]
-        over_time = [
-            replace(each, caption=f"With the nodes blocked. {each.caption}") if isinstance(each, Chart) else each
-            for each in self._over_time()
-        ]
-        network = charts.network(self.unblocked, self._start, self.marginals.array, self.context.texts, self._blocked)
-        return [*first, *over_time, network, self.assumptions(in_full=True)]
+    def _page(self) -> Page:
+        decision = [("Block", self._listing(self.blocked)), *self._decision()]
+        return self._page_of(decision, [self._node_table()], [self._facts(), self._versus()])

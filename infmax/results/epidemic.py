@@ -154,16 +154,16 @@ def course_table(process: Process, epidemic: Epidemic | None) -> Table:
     )
 
 
-def _draw(process: Process, epidemic: Epidemic) -> Any:
+def _draw(axis: Any, process: Process, epidemic: Epidemic) -> Any:
     from infmax.report.plots import stacked, style, whole_ticks
 
     (name, unit), found = _unit(process), epidemic.found
     first = next(iter(found.values()))
-    drawn, upper, lower = stacked(f"{name} since the start", "susceptible", "infectious and recovered")
+    drawn, upper, lower = stacked(axis, f"{name} since the start", "susceptible", "infectious and recovered")
     for place, (how, curves) in enumerate(found.items()):
-        for state, axis, series in zip(_STATES, (upper, lower, lower), (0, 1, 3), strict=True):
+        for state, panel, series in zip(_STATES, (upper, lower, lower), (0, 1, 3), strict=True):
             look = {"color": style(series)["color"], "linestyle": ":" if place else "-"}
-            axis.plot(np.divide(curves.time, unit), getattr(curves, state), label="" if place else state, **look)
+            panel.plot(np.divide(curves.time, unit), getattr(curves, state), label="" if place else state, **look)
         if place:
             lower.plot([], [], "k:", label=f"by {how}")
     lower.plot(first.peak_time / unit, first.peak, "o", color=style(1)["color"], label="the peak")
@@ -182,4 +182,4 @@ def epidemic_chart(process: Process, epidemic: Epidemic | None) -> Chart | None:
     caption = f"The mean of {simulated.runs:,} simulated outbreaks." if simulated else "By message passing (DMP)."
     if simulated and epidemic.dmp:
         caption += " The dotted lines are from message passing (DMP), which loops can make too high."
-    return Chart("The epidemic", caption, lambda: _draw(process, epidemic))
+    return Chart("The epidemic", caption, lambda axis: _draw(axis, process, epidemic))

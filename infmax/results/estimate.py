@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report.sections import Column, Facts, Records, Section, Table, figure
+from infmax.graph.goal import Goal
+from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, by_text
@@ -64,21 +65,19 @@ class Estimate(Result):
             caption += " These chances are DMP's upper bounds, which loops can make far too high."
         return Table("Likeliest to be reached", columns, rows, caption)
 
-    def _seed_table(self) -> Table:
-        seeds = self.seeding.nonzero()
-        described = self._described(list(seeds))
-        columns = [Column("seed"), *map(Column, described), Column("chance of starting", ".0%")]
-        return Table("The seeds", columns, list(zip(seeds, *described.values(), seeds.values(), strict=True)))
+    def _compared(self) -> list[Fact]:
+        """Whole seeds stand beside as many of the best connected."""
+        process, start = self.context.process, self._start
+        if (start % 1).any() or not start.any():
+            return []
+        pool = np.arange(len(start)) if process.barred is None else np.flatnonzero(~process.barred)
+        return [self._beside_obvious(Goal(pool, pool[:0], int(start.sum())))]
 
-    def report(self) -> list[Section]:
-        tables = [self._group_table(), self._likeliest(_REPORTED_NODES), self._seed_table()]
-        return [self._facts(), *self._pictures(), *tables, self.assumptions(in_full=True)]
+    def _page(self) -> Page:
+        decision = [self._seeds_named(), *self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]
+        return self._page_of(decision, [self._likeliest(_REPORTED_NODES), self._seeding_table()], [self._facts()])
 
     def sections(self) -> list[Section]:
-        return [
-            self.assumptions(),
-            self._facts(),
-            self._peak_table(),
-            self._group_table(),
-            self._likeliest(_SHOWN_NODES),
-        ]
+        short = Facts("In short", [*self._with_earlier(self.spread.estimate), self._premise()])
+        tables = [self._peak_table(), self._group_table(), self._likeliest(_SHOWN_NODES)]
+        return [short, *tables, self._facts(), self.assumptions()]

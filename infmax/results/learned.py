@@ -1,5 +1,6 @@
 """The result of `learn`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ from infmax.errors import counted
 from infmax.graph.core import Graph
 from infmax.graph.names import LEARNED_COLUMNS
 from infmax.learning.calibration import Bin
-from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table
+from infmax.report.sections import Annotated, Chart, Column, Fact, Facts, Page, Records, Section, Table
 from infmax.results import wording
 from infmax.results.base import Answered
 from infmax.runtime.arrays import Floats, Ints, largest
@@ -85,19 +86,16 @@ class Learned(Answered):
         verdict = f"{self.advantage:.0%} better than" if self.advantage else "no better than"
         return f"{learned} On cascades that were held out, they predict {verdict} one constant does."
 
-    def _facts(self) -> Facts:
+    def _trust(self) -> list[Fact]:
         tried = int(np.count_nonzero(self.trials))
-        facts = [
-            ("Learned", self.answer()),
+        return [
             ("Log", f"{counted(self.log['activations'], 'activation')}, of {counted(self.log['rows'], 'row')} read"),
             ("Arcs tried", f"{tried:,} of {self.network.arcs:,}; the others get the figure of arcs like them"),
             (
                 "Unexplained",
                 f"{self.unexplained:.1%} of the activations after a cascade's start had no arc to cause them",
             ),
-            ("Time", f"{self.seconds.load:.2f} s to load, {self.seconds.select:.2f} s to learn"),
         ]
-        return Facts("Whether to trust it", facts)
 
     def _losses(self) -> Table:
         columns = [Column("predicted by"), Column("held-out loss", ",.3f"), Column("over the constant's", ".3f")]
@@ -122,10 +120,10 @@ class Learned(Answered):
         caption = f"{len(rows):,} of {counted(len(chances), 'arc')}, with 95% intervals. --out FILE.csv saves them all."
         return Table("The surest strong ties", columns, rows, caption)
 
-    def _draw(self) -> Any:
+    def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style
 
-        drawn, axis = single("learned probability", "share of held-out trials that succeeded", height=4.6)
+        drawn, axis = single(axis, "learned probability", "share of held-out trials that succeeded", height=4.6)
         predicted, observed, trials = np.array(self.calibration or np.zeros((0, 3))).T
         errors = Z_95 * np.sqrt(np.maximum(observed * (1 - observed), 1 / trials) / trials)
         ends = [0.6 * predicted.min(initial=0.5), min(1.6 * predicted.max(initial=0.01), 1.05)]
@@ -134,22 +132,19 @@ class Learned(Answered):
         axis.set(xscale="log", yscale="log", xlim=ends, ylim=(ends[0] / 2, None))
         return drawn
 
-    def sections(self) -> list[Section]:
-        return [
-            Facts("The network", wording.network(self.network, self.context.read_as)[:-1]),
-            self._facts(),
-            self._losses(),
-        ]
+    def _assumed(self, notes: Sequence[str]) -> Facts:
+        time = ("Time", f"{self.seconds.load:.2f} s to load, {self.seconds.select:.2f} s to learn")
+        about = wording.network(self.network, self.context.read_as)[:-1]
+        return Facts("What was assumed", [*about, *wording.noted(notes), time])
 
-    def report(self) -> list[Section]:
-        chart = Chart(
-            "Calibration",
-            "Points near the line mean that arcs succeed as often as was learned. Bars are 95% intervals.",
-            self._draw,
-        )
-        model = ("Model", "The independent cascade: each node that is reached gets one try at each neighbour.")
-        assumed = Facts(
-            "What was assumed",
-            [model, *wording.network(self.network, self.context.read_as)[:-1], *wording.noted(self.notes)],
-        )
-        return [self._facts(), self._losses(), chart, self._strongest(), assumed]
+    def sections(self) -> list[Section]:
+        return [Facts("Whether to trust it", self._trust()), self._losses(), self._assumed(())]
+
+    def _charts(self) -> dict[str, Chart]:
+        caption = "Points near the line mean that arcs succeed as often as was learned. Bars are 95% intervals."
+        return {"main": Chart("Calibration", caption, self._draw)}
+
+    def _page(self) -> Page:
+        model = ("Assuming", "The independent cascade: each node that is reached gets one try at each neighbour.")
+        proof: list[Section] = [self._losses(), self._assumed(self.notes)]
+        return Page([*self._trust(), model], self._charts()["main"], [self._strongest()], proof)

@@ -1,6 +1,6 @@
 """The result of `info`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from infmax.errors import counted
 from infmax.graph.core import Graph
-from infmax.report.sections import Annotated, Chart, Facts, Records, Section
+from infmax.report.sections import Annotated, Chart, Fact, Facts, Page, Records, Section
 from infmax.results import wording
-from infmax.results.base import VERSIONS, Reportable
+from infmax.results.reportable import VERSIONS, Reportable
+
+_MOST_LINEAR = 100  # arcs or nodes; beyond that, a chart of degrees needs logarithmic axes
 
 
 def _span(found: dict[str, float] | None) -> str:
@@ -27,6 +29,7 @@ class Overview(Reportable):
 
     title = "How the network was read"
     network: Graph
+    _title: str | None = field(default=None, compare=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -39,7 +42,7 @@ class Overview(Reportable):
     def to_dict(self) -> dict[str, Any]:
         return VERSIONS | self._info
 
-    def _times(self) -> list[wording.Fact]:
+    def _times(self) -> list[Fact]:
         if not (contacts := self.network.contacts):
             return []
         clock, first, last = contacts.clock, contacts.times[0], contacts.times[-1]
@@ -88,15 +91,26 @@ class Overview(Reportable):
         size = f"{counted(graph.nodes, 'node')} and {links}"
         return f"The network has {size}, under the rule {graph.cleaning.rule}."
 
-    def _draw(self) -> Any:
-        from infmax.report.plots import single, style
+    def _draw(self, axis: Any) -> Any:
+        from infmax.report.plots import single, style, whole_ticks
 
         degrees, counts = np.unique(self.network.out_degrees, return_counts=True)
-        drawn, axis = single("arcs out of a node", "nodes")
+        drawn, axis = single(axis, "arcs out of a node", "nodes")
         axis.plot(degrees, counts, linestyle="none", **style(0))
-        axis.set(xscale="symlog", yscale="log", xlim=(-0.2, None))
+        if max(degrees.max(), counts.max()) > _MOST_LINEAR:
+            axis.set(xscale="symlog", yscale="log", xlim=(-0.2, None))
+        else:
+            axis.set(xlim=(-0.5, degrees.max() + 0.5), ylim=(0, None))
+            whole_ticks(axis)
         return drawn
 
-    def report(self) -> list[Section]:
-        facts = Facts("The network", [*self._facts().items, *wording.noted(self.notes)])
-        return [facts, Chart("How connected the nodes are", "How many nodes have each number of arcs.", self._draw)]
+    def _heading(self) -> tuple[str | None, str, tuple[str, ...]]:
+        return self._title, wording.subject(self.network), self.notes
+
+    def _charts(self) -> dict[str, Chart]:
+        return {"main": Chart("How connected the nodes are", "How many nodes have each number of arcs.", self._draw)}
+
+    def _page(self) -> Page:
+        first = wording.network(self.network)
+        rest = Facts("The network", [*self._facts().items[len(first) :], *wording.noted(self.notes)])
+        return Page(first, self._charts()["main"], [rest], [])

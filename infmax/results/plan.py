@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report.sections import Column, Facts, Records, Section, Table, figure, span
+from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure, rounded, span
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import Spread, by_text
@@ -94,10 +94,24 @@ class Plan(Result):
         ]
         return Table("Beside plainer plans", columns, rows)
 
-    def sections(self) -> list[Section]:
-        tables = [self._peak_table(), self._group_table(), self._versus()]
-        return [self.assumptions(), self._split(), self._facts(), *tables]
+    def _compared(self) -> list[Fact]:
+        """Beside the plan that gives the budget to the best connected."""
+        plain = next((plan.spread for plan in self.plain_plans if plan.name == "by degree"), None)
+        if plain is None:
+            return []
+        name = "the same budget on the best connected"
+        if not wording.differ(self.spread, plain):
+            return [("Compared", f"It reaches about as far as {name} would.")]
+        more = wording.more_than(self.spread.estimate, plain.estimate)
+        return [("Compared", f"It reaches {more} {name} would (about {rounded(plain.estimate)}).")]
 
-    def report(self) -> list[Section]:
-        tables: list[Section] = [self._split(), self._facts(), self._group_table(), self._versus()]
-        return [*tables, *self._pictures(), self.assumptions(in_full=True)]
+    def _decision(self) -> list[Fact]:
+        return [*self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]
+
+    def sections(self) -> list[Section]:
+        tables = [self._split(), self._peak_table(), self._group_table(), self._versus()]
+        return [Facts("In short", self._decision()), *tables, self._facts(), self.assumptions()]
+
+    def _page(self) -> Page:
+        decision = [("Spend on", self._listing(list(self.allocation))), *self._decision()]
+        return self._page_of(decision, [self._split()], [self._facts(), self._versus()])

@@ -4,7 +4,19 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from infmax.errors import printable
-from infmax.report.sections import Annotated, Chart, Column, Facts, Records, Section, Table, figure, span
+from infmax.report.sections import (
+    Annotated,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Records,
+    Section,
+    Table,
+    figure,
+    span,
+)
 from infmax.results import wording
 from infmax.results.base import Answered
 
@@ -62,7 +74,7 @@ class Ranking(Answered):
     def answer(self) -> str:
         best, (_, last) = self.ranking[0], self.ties()[0]
         doubt = f", though the first {last} cannot be told apart" if last > 1 else ""
-        return f"{best.node} reaches most alone: {self._amount(best.spread)} on average{doubt}."
+        return f"{self._listing([best.node])} reaches most alone: {self._amount(best.spread)} on average{doubt}."
 
     def _table(self) -> Table:
         described = self._described([each.node for each in self.ranking])
@@ -76,17 +88,18 @@ class Ranking(Answered):
         ]
         return Table("The ranking", columns, rows, "Each node as the only seed, itself included.")
 
-    def _facts(self) -> Facts:
+    def _decision(self) -> list[Fact]:
         together = "These are not the best seeds together, since their audiences overlap. infmax select finds those."
-        return Facts(
-            "How to read it", [("Method", self.how), ("Together", together), wording.time(self.seconds, chose=False)]
-        )
+        return [("Together", together), self._premise()]
 
-    def _draw(self) -> Any:
+    def _facts(self) -> Facts:
+        return Facts("How they were ranked", [("Method", self.how), wording.time(self.seconds, chose=False)])
+
+    def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style
 
         shown = self.ranking[:_DRAWN]
-        drawn, axis = single("reach as the only seed", "", height=1.2 + 0.22 * len(shown))
+        drawn, axis = single(axis, "reach as the only seed", "", height=1.2 + 0.22 * len(shown))
         axis.hlines(range(len(shown)), [r.low for r in shown], [r.high for r in shown], color=style(0)["color"])
         axis.plot([r.spread for r in shown], range(len(shown)), linestyle="none", **style(0))
         axis.set_yticks(range(len(shown)), [printable(r.node)[:24] for r in shown], parse_math=False)
@@ -94,8 +107,11 @@ class Ranking(Answered):
         return drawn
 
     def sections(self) -> list[Section]:
-        return [self.assumptions(), self._table(), self._facts()]
+        return [Facts("In short", self._decision()), self._table(), self._facts(), self.assumptions()]
 
-    def report(self) -> list[Section]:
-        chart = Chart("Reach alone", "The lines are 95% intervals.", self._draw)
-        return [self._table(), chart, self._facts(), self.assumptions(in_full=True)]
+    def _charts(self) -> dict[str, Chart]:
+        return {"main": Chart("Reach alone", "The lines are 95% intervals.", self._draw)}
+
+    def _page(self) -> Page:
+        decision = [("The first", self._listing([each.node for each in self.ranking])), *self._decision()]
+        return Page(decision, self._charts()["main"], [self._table()], [self._facts(), self.assumptions(in_full=True)])

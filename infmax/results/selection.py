@@ -1,20 +1,36 @@
 """The result of `select`."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
 from infmax.bounds.marginals import NODE_GAP
 from infmax.errors import counted
+from infmax.graph.goal import Goal
 from infmax.report.frames import as_frame
-from infmax.report.sections import Attribute, Chart, Column, Facts, Records, Section, Table, figure, percent
+from infmax.report.sections import (
+    Attribute,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Records,
+    Section,
+    Table,
+    figure,
+    percent,
+    rounded,
+)
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
+from infmax.results.scene import Scene
 from infmax.runtime.arrays import Floats
 
 _ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
+_RISK = "That rests on simulation, which could mislead 1 time in 40."  # `RISK`, in plain words
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,6 +67,7 @@ class Selection(Result):
     substitutes: tuple[Substitute, ...] = ()
     fairness: Fairness | None = None
     target: Target | None = None
+    _goal: Goal | None = field(default=None, compare=False)  # what the obvious plans are held to as well
 
     @property
     def method(self) -> str:
@@ -66,13 +83,11 @@ class Selection(Result):
         return not self.spread.simulated and any(high - low > NODE_GAP for low, high in self._group_bounds().values())
 
     def _target_reach(self, target: Target) -> str:
-        least = figure(target.at_least, math.floor)
         if wording.may_overstate(self.spread):
-            return f"are proven to reach at least {least} on average"
-        sureness = "for certain" if target.confidence == 1 else f"with {target.confidence:.1%} confidence"
+            return f"are proven to reach at least {figure(target.at_least, math.floor)} on average"
         if self.spread.estimate < target.at_least * (1 - 1e-9):  # fewer runs were asked for than the target took
-            return f"reach at least {least} on average, {sureness}"
-        return f"can be expected to reach {self._expected()}. That average is at least {least}, {sureness}"
+            return f"reach at least {figure(target.at_least, math.floor)} on average"
+        return f"can be expected to reach {self._expected(target.reach)}"
 
     def answer(self) -> str:
         seeds = counted(len(self.seeds), "seed") + (f" costing {sum(self.costs):,.6g}" if self.costs else "")
@@ -161,14 +176,16 @@ class Selection(Result):
             (Column("#", "d"), ranks), (Column("seed"), self.seeds), *self._seed_columns(), strict=True
         )
         caption = "Each seed adds this much reach to those above it, itself included."
+        if rounded(sum(self.gains)) != rounded(self.spread.estimate):
+            caption += " These figures are from the search, so their total differs from the answer above."
         if self.substitutes:
             caption += f" Should a seed decline, its substitute is {self._stand_in()}, and the reach falls by the loss."
         return Table("The seeds", columns, list(zip(*values, strict=True)), caption)
 
-    def _draw(self) -> Any:
+    def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style, whole_ticks
 
-        drawn, axis = single("cost of the seeds" if self.costs else "number of seeds", "expected reach")
+        drawn, axis = single(axis, "cost of the seeds" if self.costs else "number of seeds", "expected reach")
         sizes = [0, *accumulate(self.costs or [1] * len(self.seeds))]
         axis.plot(
             sizes, [0, *accumulate(self.gains)], label="these seeds", markevery=max(1, len(sizes) // 30), **style(0)
@@ -179,7 +196,7 @@ class Selection(Result):
         axis.set_ylim(bottom=0)
         return drawn
 
-    def _promise(self) -> list[wording.Fact]:
+    def _promise(self) -> list[Fact]:
         guarantee = self.guarantee
         if guarantee.ceiling is None:
             return []
@@ -189,23 +206,33 @@ class Selection(Result):
         certain = percent(guarantee.ratio_without_sampling)
         if guarantee.ratio is None:
             return [("Guarantee", f"{text}{certain} of the best possible.")]
-        confidence = "That holds with 97.5% confidence"
+        text += f"{percent(guarantee.ratio)} of the best possible. {_RISK}"
         if guarantee.ratio_without_sampling is not None:
-            confidence += f"; {certain} is certain"
-        return [("Guarantee", f"{text}{percent(guarantee.ratio)} of the best possible. {confidence}.")]
+            text += f" The bounds alone, with no simulation, prove {certain}."
+        return [("Guarantee", text)]
 
-    def _facts(self) -> Facts:
-        facts = [*self._reach(), *self._promise()]
+    def _terms(self) -> list[Fact]:
+        """What belongs to the decision, beside the answer."""
+        facts = self._with_earlier(self.spread.estimate)
         if self.costs:
             budget = self.settings["budget"]
             facts.append(("Spent", f"{sum(self.costs):,.6g}" + ("" if budget is None else f" of {budget:,.6g}")))
-        if self.target:
-            facts.insert(0, ("Target", self.answer()))
         if fair := self.fairness:
             gets = "gets up to" if self._unsure else "gets"
             gained = f"The least-reached group {gets} {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
-            cost = f"That costs {self._amount(fair.cost)} of their {figure(fair.spread_otherwise)}."
+            cost = f"That costs {self._amount(fair.cost)} of their {rounded(fair.spread_otherwise)}."
             facts.append(("Fairness", f"{gained} under the seeds that reach most in all. {cost}"))
+        if self.scenarios:
+            low, high = (rounded(pick(each.spread.estimate for each in self.scenarios)) for pick in (min, max))
+            off = f"{100 * self.settings['uncertainty']:.3g}%"
+            facts.append(("Range", f"If the probabilities are off by {off} of themselves, they reach {low} to {high}."))
+        return facts
+
+    def _facts(self) -> Facts:
+        facts = [*self._reach(), *self._promise()]
+        if target := self.target:
+            sureness = "That is certain." if target.confidence == 1 else _RISK
+            facts.append(("Target", f"The seeds reach at least {figure(target.at_least, math.floor)}. {sureness}"))
         method = ("Method", f"{self.method}{_ROUTES[self.route]}. {self.reason or ''}")
         return Facts("How far they reach", [*facts, method, wording.time(self.seconds)])
 
@@ -218,10 +245,18 @@ class Selection(Result):
         return Table("If the probabilities are off", columns, rows, "Beside the best seeds found for each scenario.")
 
     def sections(self) -> list[Section]:
-        tables = [self._peak_table(), self._group_table(), self._scenario_table()]
-        return [self.assumptions(), self._seed_table(), self._facts(), *tables]
+        tables = [self._seed_table(), self._peak_table(), self._group_table(), self._scenario_table()]
+        return [Facts("In short", [*self._terms(), self._premise()]), *tables, self._facts(), self.assumptions()]
 
-    def report(self) -> list[Section]:
-        curve = Chart("Reach against the number of seeds", "Taking the seeds in the order of the table.", self._draw)
-        tables: list[Section] = [self._seed_table(), self._facts(), self._group_table(), self._scenario_table()]
-        return [*tables, curve, *self._pictures(), self.assumptions(in_full=True)]
+    def _own_chart(self) -> Chart:
+        return Chart("Reach against the number of seeds", "Taking the seeds in the order of the table.", self._draw)
+
+    def _scene(self) -> Scene:
+        seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
+        figures = {"adds to the seeds before it": dict(zip(seeds, self.gains, strict=True))}
+        return replace(super()._scene(), marked=dict.fromkeys(seeds, "seed"), figures=figures)
+
+    def _page(self) -> Page:
+        compared = [self._beside_obvious(self._goal)] if self._goal else []
+        decision = [("Seeds", self._listing(self.seeds)), *compared, *self._terms(), self._premise()]
+        return self._page_of(decision, [self._scenario_table(), self._seed_table()], [self._facts()])

@@ -1,27 +1,29 @@
 """Sentences that several results share, in words that need no background."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from infmax.engines.process import Process
 from infmax.errors import counted
+from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
-from infmax.report.sections import Facts, figure, span
+from infmax.report.sections import Fact, Facts, figure, rounded, span
 from infmax.results.figures import Seconds, Spread
 from infmax.simulation.monte_carlo import PRECISION, widest_margin
 
-Fact = tuple[str, str]
 _RULES = {
-    "column": "Each tie passes things on with the probability that was given for it.",
+    "column": "Each {link} passes it on with the probability that was given for it.",
     "wc": "As a rule of thumb, a node that hears from n others is swayed by each with a chance of 1 in n.",
     "weighted": "As a rule of thumb, a node is swayed by each other in proportion to the weight of their tie.",
-    "contacts": "Each contact along a tie has the same chance of passing things on.",
-    "trivalency": "Each tie's probability was drawn at random, as is usual in benchmarks.",
-    "uniform": "Each tie's probability was drawn at random.",
-    "constant": "Every tie passes things on with the same probability.",
+    "contacts": "Each contact passes it on with a chance of {0}.",
+    "trivalency": "Each {link}'s probability was drawn at random, as is usual in benchmarks.",
+    "uniform": "Each {link}'s probability was drawn at random, between {0} and {1}.",
+    "constant": "Each {link} passes it on with a chance of {0}.",
 }
+NAMED = 8  # nodes that a sentence lists
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
@@ -40,7 +42,9 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
     """Its size, what was taken for what in each file, and last the rule."""
     cleaning = graph.cleaning
     rule = f"{cleaning.rule} ({cleaning.rule.meaning})" + ("" if cleaning.rule_given else "; change with --p")
-    size = f"{counted(graph.nodes, 'node')}, {counted(graph.arcs, 'arc')} ({_DIRECTIONS[cleaning.undirected]})"
+    turned = graph.source.settings.get("reverse") and not cleaning.undirected
+    direction = "each turned round" if turned else _DIRECTIONS[cleaning.undirected]
+    size = f"{counted(graph.nodes, 'node')}, {counted(graph.arcs, 'arc')} ({direction})"
     if contacts := graph.contacts:
         rule = rule.replace("every arc", "every contact").replace("each arc", "each contact")
         size = f"{counted(graph.nodes, 'node')}, {counted(contacts.count, 'contact')} ({_WAYS[cleaning.undirected]})"
@@ -61,49 +65,95 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
     return [("Out of play", f"{', and '.join(parts)}. Only the others count.")] if parts else []
 
 
+def _recovery(process: Process, settings: Mapping[str, Any]) -> str:
+    if process.graph.timed:
+        return f"A node stays infectious for {settings['infectious_period']} on average."
+    gammas = process.parameters["gamma"]
+    if gammas.min() < gammas.max():
+        return "It tries again at each step until its sender recovers, which differs by node."
+    lasting = f"{rounded(1 / gammas[0])} steps on average" if gammas[0] else "ever"
+    return f"It tries again at each step while its sender is infectious, which is for {lasting}."
+
+
+def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
+    """What every figure rests on, in plain words."""
+    graph, rule = process.graph, process.graph.cleaning.rule
+    chances = (f"{100 * number:.4g}%" for number in rule.numbers)
+    sentences = [_RULES[rule.name].format(*chances, link="contact" if graph.timed else "tie")]
+    if process.recovery:
+        sentences.append(_recovery(process, settings))
+    elif process.model.name != "ic":
+        sentences.append(process.model.meaning)
+    if contacts := graph.contacts:
+        when = "starting at any time" if contacts.wraps else "from the first"
+        sentences.append(f"Contacts happen in the order of the record, {when}.")
+    return "Assuming", " ".join([*sentences, "Every figure rests on that."])
+
+
 def assumptions(
     process: Process, read_as: Mapping[str, str], settings: Mapping[str, Any], notes: Sequence[str] | None
 ) -> Facts:
-    """With `notes`, in full and with the probabilities first, since every figure rests on them."""
+    """With `notes`, in full."""
     model = process.model
     deadline = "no deadline" if process.horizon is None else f"a deadline of {counted(process.horizon, 'step')}"
-    basis = _RULES[process.graph.cleaning.rule.name]
-    if process.graph.contacts:
-        deadline, basis = _period(process.graph.contacts), basis.replace(" along a tie", "").replace(" tie", " contact")
+    deadline = _period(process.graph.contacts) if process.graph.contacts else deadline
     parameters = ", ".join(_parameter(process, name, settings[name]) for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
-    *about, rule = network(process.graph, read_as)
+    about = network(process.graph, read_as)
     if notes is None:
-        return Facts("What was assumed", [*about, rule, ("Model", f"{title}, {deadline}"), *_out_of_play(settings)])
-    rule = (
-        rule[0],
-        f"{basis} Every figure here rests on that. The rule is {rule[1]}.",
-    )
+        return Facts("What was assumed", [*about, ("Model", f"{title}, {deadline}"), *_out_of_play(settings)])
     chosen = "blocked" if settings["command"] == "block" else "seeds"
     limits = [(f"{name} {chosen}", ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
-    return Facts(
-        "What was assumed",
-        [
-            rule,
-            ("Model", f"{model.meaning} This is the {title} model, with {deadline}."),
-            *about,
-            *_out_of_play(settings),
-            *limits,
-            *noted(notes),
-        ],
-    )
+    explained = ("Model", f"{model.meaning} This is the {title} model, with {deadline}.")
+    return Facts("What was assumed", [*about, explained, *_out_of_play(settings), *limits, *noted(notes)])
+
+
+def is_warning(note: str) -> bool:
+    """Whether a note says that the answer may be to another question than the user's."""
+    return note.startswith(("Warning", ORDER_IGNORED))
+
+
+def warnings(notes: Iterable[str]) -> list[str]:
+    return [note.removeprefix("Warning: ") for note in notes if is_warning(note)]
 
 
 def noted(notes: Sequence[str]) -> list[Fact]:
-    return [("Warning" if note.startswith("Warning") else "Note", note.removeprefix("Warning: ")) for note in notes]
+    return [("Note", note) for note in notes if not is_warning(note)]
+
+
+def subject(graph: Graph) -> str:
+    """The network in a few words, without the folders of its file."""
+    name = PurePath(graph.source.name).name if graph.source.checksum else graph.source.name
+    return f"{name}, {counted(graph.nodes, 'node')}"
+
+
+def listing(names: Sequence[str], count: int) -> str:
+    """The first few of `count` names, such as: Ann, Bob and 3 more."""
+    shown = [name if len(name) <= 40 else f"{name[:39]}…" for name in names[:NAMED]]
+    *most, last = [*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def more_than(ours: float, theirs: float) -> str:
+    """Such as: 12% more than."""
+    if ours >= 2 * theirs:
+        return f"{rounded(ours / theirs)} times what" if theirs else "more than"
+    gap = abs(ours / theirs - 1)
+    return f"{share(gap) if gap >= 0.01 else 'under 1%'} {'more' if ours >= theirs else 'less'} than"
+
+
+def apart(one: float, other: float) -> tuple[str, str]:
+    """Two figures in round numbers, unless those would hide that they differ."""
+    show = figure if rounded(one) == rounded(other) and figure(one) != figure(other) else rounded
+    return show(one), show(other)
 
 
 def share(part: float) -> str:
-    return f"{part:.0%}" if part >= 0.095 else f"{100 * part:.2g}%"
+    return f"{part:.0%}" if part >= 0.095 else f"{rounded(100 * part)}%"
 
 
 def amount(spread: float, valued: bool) -> str:
-    return f"a value of {figure(spread)}" if valued else f"{figure(spread)} nodes"
+    return f"a value of about {rounded(spread)}" if valued else f"about {rounded(spread)} nodes"
 
 
 def interval(spread: Spread) -> str:
@@ -117,6 +167,12 @@ def may_overstate(spread: Spread) -> bool:
     return spread.upper > (spread.lower or 0) * (1 + PRECISION)
 
 
+def differ(one: Spread, other: Spread) -> bool:
+    """Whether two estimates lie further apart than their noise."""
+    margins = [(each.simulated.high - each.simulated.low) / 2 for each in (one, other) if each.simulated]
+    return abs(one.estimate - other.estimate) > max(math.hypot(*margins), 1e-3 * one.estimate)
+
+
 def _basis(spread: Spread) -> str:
     """What the estimate rests on, unless the next lines say so."""
     if spread.exact:
@@ -127,7 +183,12 @@ def _basis(spread: Spread) -> str:
 
 
 def reach(spread: Spread, valued: bool, nodes_settled: bool, starters: str) -> list[Fact]:
-    facts = [("Expected reach", f"{amount(spread.estimate, valued)}, {starters} included{_basis(spread)}")]
+    facts = [
+        (
+            "Expected reach",
+            f"{figure(spread.estimate)}{' in value' if valued else ''}, {starters} included{_basis(spread)}",
+        )
+    ]
     if simulated := spread.simulated:
         runs = counted(simulated.runs, "cascade")
         mean = f"{figure(simulated.mean)} on average over {runs} (95% interval {interval(spread)})"

@@ -55,7 +55,7 @@ def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -
     sweeps = max(_VISIT_COST * search.work_for(covered), always) / one_sweep / _passes(len(first.seeds))
     slower = "On this network, sampling is quicker than greedy on DMP."
     if goal.costs is not None and not search.starved:
-        return "Under costs greedy falls short, on DMP as on anything else."
+        return "With costs, adding one seed at a time can miss the best mix, and exchanges on a sample find it."
     if process.gradient.pass_work or sweeps < min(
         _USUAL_SWEEPS if process.large else _FEWEST_SWEEPS, process.steps + 1
     ):

@@ -168,7 +168,7 @@ def test_any_legal_options_give_a_result_or_a_refusal(command):
         except Exception as error:
             error.add_note(f"seed {seed}: {dice.graph.to_arrays()} {options}")
             raise
-        assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) and as_text(result.sections())
+        assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) and as_text(result.answer(), result.sections())
         assert result.answer() and result.report()
         answered += 1
     assert answered >= cases / 3

@@ -134,7 +134,7 @@ def test_a_name_with_an_underscore_is_in_every_legend(write, tmp_path, monkeypat
     drawn = [infmax.compare(write("net.csv", NETWORK_FILE), 1, methods="degree,_mine", runs=10).plot()]
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, *_, **__: drawn.append(figure))
     infmax.run(write("plan.yaml", "networks: net.csv\nselect: {methods: _mine, k: 1}"), tmp_path / "out", jobs=1)
-    assert len(drawn) == 4
+    assert len(set(drawn)) == 4
     assert all("_mine" in [text.get_text() for text in figure.legends[0].get_texts()] for figure in drawn)
 
 

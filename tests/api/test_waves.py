@@ -97,7 +97,7 @@ def test_no_command_or_method_picks_a_node_that_is_out_of_play():
 def test_results_show_the_earlier_reach_beside_the_new(cli, write):
     write("people.csv", "node,group\nAnn,x\nBob,x\nCy,x\nDi,y\nEd,y\n")
     line = f"select {write('net.csv', CHAIN)} --p 0.5 --k 1 --reached Ann,Bob --nodes people.csv"
-    assert "2 nodes reached earlier and 1.75 now, 3.75 in all" in " ".join(cli(f"{line} --out a.json").out.split())
+    assert "2 nodes reached earlier and about 1.8 now, 3.8 in all" in " ".join(cli(f"{line} --out a.json").out.split())
     saved = infmax.load_result("a.json")
     assert saved["groups"]["x"] == {"size": 1, "reached": 1, "share": 1, "earlier": 2}
     assert infmax.replay(saved).seeds == saved["seeds"] == ["Cy"]

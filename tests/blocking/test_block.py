@@ -111,7 +111,7 @@ def test_a_result_is_saved_replayed_and_serves_as_the_immune(cli, write, tmp_pat
     found = cli(f"block {line} --k 1 --json --out a.json --out a.csv --out a.xlsx --out a.html").json
     assert (found["blocked"], found["spread"]["estimate"], found["spread_unblocked"]["estimate"]) == (["Bob"], 1.5, 2.5)
     assert set(found["baselines"]) == {"degree", "random"} and "guarantee" not in found
-    assert "Crosses are blocked" in (tmp_path / "a.html").read_text() and infmax.replay("a.json").blocked == ["Bob"]
+    assert '"role":"blocked"' in (tmp_path / "a.html").read_text() and infmax.replay("a.json").blocked == ["Bob"]
     for saved in ("a.json", "a.csv", "a.xlsx"):
         assert cli(f"estimate {line} --json --immune-file {saved}").json["spread"]["estimate"] == 1.5
 

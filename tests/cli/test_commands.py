@@ -45,11 +45,11 @@ def test_the_command_line_and_the_api_agree(cli, line, call):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("select --k 2", ["1  a     2.00", "2  d     1.25", "3.25 nodes, seeds included, exactly", "of the best"]),
+        ("select --k 2", ["1  a     2.00", "2  d     1.25", "3.25, seeds included, exactly", "of the best"]),
         ("select --k 1 --uncertainty 0.5", ["low", "1.50", "high", "2.50"]),
         ("select --budget 1 --nodes nodes.csv", ["1  d", "Spent          1 of 1"]),
-        ("select --k 1 --model threshold", ["1  a", "3.00 nodes"]),
-        ("estimate --seeds a", ["2.00 nodes", "b                         50.0%"]),
+        ("select --k 1 --model threshold", ["1  a", "Expected reach 3.00"]),
+        ("estimate --seeds a", ["Expected reach 2.00", "b                         50.0%"]),
         ("estimate --seeds a --method mc --runs 50", ["50 cascades"]),
         ("allocate --budget 1 --cap 0.5", ["a     0.500", "by degree"]),
         ("compare --k 2 --methods auto,random", ["best", "beyond noise"]),

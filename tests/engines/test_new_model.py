@@ -49,7 +49,7 @@ def test_auto_finds_the_best_seeds_and_the_certificate_proves_them(horizon):
     assert choice.route == "sampling" and reach >= 0.997 * most
     assert choice.spread.estimate == pytest.approx(reach, rel=0.01) and choice.spread.upper is None
     assert most <= guarantee.optimum_upper_sampled <= 1.05 * most and 0.93 <= guarantee.ratio <= reach / most
-    assert "97.5% confidence." in choice._repr_html_()
+    assert "could mislead 1 time in 40.</dd>" in choice._repr_html_()
 
 
 def test_rank_orders_the_nodes_by_their_true_reach():

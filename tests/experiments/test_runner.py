@@ -84,3 +84,16 @@ def test_a_killed_run_resumes_to_the_rows_of_an_unbroken_one(cli, write, tmp_pat
     assert 3 <= cli("run plan.yaml --out broken --json").json["resumed"] < 16
     cli("run plan.yaml --out whole --jobs 1")
     assert rows(tmp_path / "broken") == rows(tmp_path / "whole")
+
+
+def test_the_page_opens_with_the_verdict(write, tmp_path):
+    """The best connected node reaches 1.3, and the best 2.71."""
+    write("net.csv", "source,target,p\na,b,.1\na,c,.1\na,d,.1\nx,y,.9\ny,z,.9\n")
+    config = "title: A trial\nnetworks: net.csv\nselect: {k: 1, methods: [degree, auto]}\nblock: {k: 1, seeds: x}\n"
+    infmax.run(write("plan.yaml", config), tmp_path / "out", jobs=1)
+    first = (tmp_path / "out" / "report.html").read_text().partition("<img")[0]
+    assert (
+        "<h1>A trial</h1>" in first
+        and "auto reaches most. The others reach this share of the best: degree 48%" in first
+    )
+    assert "cuts the reach on average by 63% with auto" in first

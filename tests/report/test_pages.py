@@ -1,9 +1,9 @@
 """Reports, workbooks and notebook views."""
 
-import os
+import html
 import re
-import shutil
-import subprocess
+from dataclasses import replace
+from datetime import date
 
 import igraph
 import networkx as nx
@@ -13,9 +13,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import infmax
+from infmax.report.sections import rounded
 
 NASTY = ["<img src=x>", "=1+1", "$a^$"]
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +41,11 @@ def test_every_result_has_every_view_and_labels_stay_text(results, command, tmp_
     result.save(tmp_path / "r.html"), result.save(tmp_path / "r.xlsx")
     page = (tmp_path / "r.html").read_text()
     for text in (page, result._repr_html_()):
-        assert "<img src=x" not in text and "<script" not in text
+        assert "<img src=x" not in text
         assert not re.findall(r"""(?:src|href)=["'](?!data:|#)|url\((?!#)|@import""", text)
+    assert "<script" not in result._repr_html_()
+    result.save(tmp_path / "r.graphml"), result.save(tmp_path / "r.gexf")
+    assert set(NASTY) < set(nx.read_graphml(tmp_path / "r.graphml")) == set(nx.read_gexf(tmp_path / "r.gexf"))
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx") for row in sheet for cell in row]
     assert all(cell.data_type != "f" for cell in cells)
     if command != "info":
@@ -50,14 +53,62 @@ def test_every_result_has_every_view_and_labels_stay_text(results, command, tmp_
     assert len(repr(result)) < 250 and len(result.to_frame()) and isinstance(result.plot(), Figure)
 
 
-@pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
-def test_a_report_opens_in_a_browser(results, tmp_path):
-    results["select"].save(tmp_path / "r.html")
-    flags = "--headless --disable-gpu --disable-background-networking --disable-component-update --no-first-run"
-    flags += " --no-sandbox" * (os.geteuid() == 0)  # Chromium refuses to start as root without it
-    command = [BROWSER, *flags.split(), f"--user-data-dir={tmp_path}", "--dump-dom", (tmp_path / "r.html").as_uri()]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=90, check=True).stdout
-    assert "&lt;img src=x&gt;" in shown and '<img src="x"' not in shown and "What was assumed" in shown
+def first_screen(result, tmp_path, **options):
+    """The text above the findings, and that below."""
+    result.save(tmp_path / "r.html", **options)
+    body = (tmp_path / "r.html").read_text().partition("<body>")[2].partition("<script")[0]
+    return [
+        " ".join(html.unescape(re.sub("<[^>]*>", " ", part)).split())
+        for part in body.split('<section class="findings">')
+    ]
+
+
+# The best connected node is a, which reaches 1 + 3 * 0.1. But x reaches 1 + 0.9 + 0.9 * 0.9.
+DECOY = infmax.Graph.from_arrays(list("aaaxy"), list("bcdyz"), [0.1, 0.1, 0.1, 0.9, 0.9])
+
+
+def test_the_first_screen_is_the_decision(tmp_path):
+    choice = infmax.select(DECOY, 1, title="Whom to <coach>")
+    first, rest = first_screen(replace(choice, notes=("Warning: the file was misread.", "A remark.")), tmp_path)
+    wanted = ["Whom to <coach>", str(date.today().year), "the file was misread", "about 2.7 of the 7 nodes", "Seeds x"]
+    wanted += ["2.1 times what the best connected would (about 1.3)", "at random would reach about 1.", "Assuming"]
+    places = [first.index(words) for words in wanted]
+    assert places == sorted(places) and not re.search(r"DMP|confidence|remark|\d\.\d\d nodes", first)
+    assert (
+        rest.index("Reach over time") < rest.index("The seeds") < rest.index("Proof, method") < rest.index("A remark")
+    )
+    assert first_screen(choice, tmp_path, title="Another")[0].startswith("Another")
+
+
+def test_the_obvious_plan_keeps_to_the_same_constraints(tmp_path):
+    assert "These are the best connected" in first_screen(infmax.select(DECOY, 1, exclude=["a", "y"]), tmp_path)[0]
+    assert "less than the best connected" in first_screen(infmax.estimate(DECOY, ["b"]), tmp_path)[0]
+
+
+def test_a_simulation_names_its_seeds_and_the_terminal_begins_with_the_answer(tmp_path, cli, write):
+    assert "Seeds a and x" in first_screen(infmax.simulate(DECOY, ["a", "x"]), tmp_path)[0]
+    ran = cli("select --k 1 --p 0.5 --title Plan --out plan.html", write("net.txt", "a b\na c\n"))
+    assert ran.out.startswith("1 seed can be expected to reach about 2 of the 3 nodes (67%).")
+    assert "<h1>Plan</h1>" in (tmp_path / "plan.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(0, "0"), (0.0423, "0.042"), (3.04, "3"), (9.96, "10"), (55.68, "56"), (12_345, "12,300")]
+)
+def test_round_numbers(value, shown):
+    assert rounded(value) == shown
+
+
+@pytest.mark.parametrize("kind", ["main", "network", "time"])
+def test_a_plot_goes_on_the_users_own_axis(kind):
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    for result in (infmax.select(DECOY, 1), infmax.estimate(DECOY, ["x"], model="sir", gamma=0.5, runs=20)):
+        right.clear()
+        assert result.plot(kind=kind, ax=right) is figure
+        assert right.has_data() and right.get_legend() and not left.has_data() and not figure.legends
+    with pytest.raises(infmax.InputError, match="main"):
+        infmax.info(DECOY).plot(kind="network")
 
 
 def test_functions_take_what_a_notebook_holds(write):

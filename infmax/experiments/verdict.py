@@ -1,0 +1,83 @@
+"""What an experiment found, in a few sentences."""
+
+from collections.abc import Callable, Sequence
+
+from infmax.errors import counted
+from infmax.experiments.figures import SETTING, Entry, grouped, mean
+from infmax.report.sections import Fact, rounded
+from infmax.results import wording
+
+_TIED = 0.005  # of the reach: each cell is simulated to within about this
+
+
+def _questions(entries: Sequence[Entry], *keys: str) -> str:
+    count = len(grouped(entries, *SETTING, *keys))
+    return "On the one question" if count == 1 else f"Over {count:,} questions"
+
+
+def _for_targets(entries: Sequence[Entry]) -> str:
+    sizes = sorted((mean(group, "k"), method) for (method,), group in grouped(entries, "method").items())
+    return f"A target takes this many seeds on average: {', '.join(f'{name} {rounded(k)}' for k, name in sizes)}."
+
+
+def _selections(entries: Sequence[Entry]) -> str:
+    sized = [entry for entry in entries if not entry["target"]]
+    if not sized:
+        return _for_targets(entries)
+    methods = {method: group for (method,), group in grouped(sized, "method").items()}
+    shares = dict(sorted(((name, mean(group, "share")) for name, group in methods.items()), key=lambda each: -each[1]))
+    best = [name for name, share in shares.items() if share >= max(shares.values()) - _TIED]
+    if len(methods) == 1:
+        reaches = [mean(group, "spread") for group in grouped(sized, *SETTING, "size").values()]
+        span = " to ".join(dict.fromkeys(map(rounded, (min(reaches), max(reaches)))))
+        return f"{_questions(sized, 'size')}, the seeds of {best[0]} reach about {span}."
+    verdict = f"{_questions(sized, 'size')}, {best[0]} reaches most."
+    if len(best) > 1:
+        quickest = min(best, key=lambda name: mean(methods[name], "seconds"))
+        tied = wording.listing(best, len(best))
+        verdict = (
+            f"{_questions(sized, 'size')}, {tied} reach most, within {_TIED:.1%}. Of those, {quickest} is quickest."
+        )
+    others = [f"{name} {share:.0%}" for name, share in shares.items() if name not in best]
+    return f"{verdict} The others reach this share of the best: {', '.join(others)}." if others else verdict
+
+
+def _mean_ratio(entries: Sequence[Entry], other: str) -> float:
+    return mean([{"ratio": entry["spread"] / entry[other]} for entry in entries if entry.get(other)], "ratio")
+
+
+def _allocations(entries: Sequence[Entry]) -> str:
+    more = wording.more_than(_mean_ratio(entries, "by degree"), 1)
+    questions = _questions(entries, "budget", "cap", "response")
+    return f"{questions}, a split budget reaches on average {more} the same budget on the best connected would."
+
+
+def _blockings(entries: Sequence[Entry]) -> str:
+    left = {method: _mean_ratio(group, "spread_unblocked") for (method,), group in grouped(entries, "method").items()}
+    left["the best connected"] = _mean_ratio([e | {"spread": e["by degree"]} for e in entries], "spread_unblocked")
+    cuts = [f"{1 - share:.0%} with {name}" for name, share in sorted(left.items(), key=lambda each: each[1])]
+    return f"{_questions(entries, 'size')}, blocking cuts the reach on average by {wording.listing(cuts, len(cuts))}."
+
+
+def _accuracies(entries: Sequence[Entry]) -> str:
+    measured = [entry for entry in entries if entry["node_error"] is not None]
+    if not measured:
+        largest = max(grouped(entries, "nodes").items())
+        return f"One pass of DMP over {counted(largest[0][0], 'node')} takes {rounded(mean(largest[1], 'seconds'))} s."
+    errors = [100 * mean(group, "node_error") for group in grouped(measured, *SETTING, "k").values()]
+    span = " to ".join(dict.fromkeys(map(rounded, (min(errors), max(errors)))))
+    return f"{_questions(measured, 'k')}, DMP's mean error in a node's chance is {span} percentage points."
+
+
+_TASKS: dict[str, tuple[str, Callable[[Sequence[Entry]], str]]] = {
+    "select": ("Seeds", _selections),
+    "allocate": ("Budgets", _allocations),
+    "block": ("Blocking", _blockings),
+    "accuracy": ("Accuracy", _accuracies),
+}
+
+
+def verdicts(done: Sequence[Entry]) -> list[Fact]:
+    """One for each task that has finished cells."""
+    by_task = grouped(done, "task")
+    return [(name, verdict(by_task[task,])) for task, (name, verdict) in _TASKS.items() if (task,) in by_task]
