@@ -1,20 +1,24 @@
 import click
 
 from benchmarks.blocking import blocking, blocking_peers, blocking_scale
-from benchmarks.decisions import decisions
+from benchmarks.decisions import decisions, reports
 from benchmarks.epidemics import second_wave, sir_quality, sir_simulation, sir_timed
-from benchmarks.greedy import greedy, threshold
 from benchmarks.kernels import kernel, loading, simulation
-from benchmarks.learning import learning, learning_cost
+from benchmarks.learning import learning, learning_cost, real_log
 from benchmarks.quality import ablation, allocation, quality
 from benchmarks.scale import scale, select_at_scale
-from benchmarks.selection import selection
+from benchmarks.selection import pmc_and_imm, selection
 from benchmarks.startup import startup
+from benchmarks.tables import all_tables
+from benchmarks.threshold import threshold
 from benchmarks.timed import timed_later, timed_quality, timed_scale, timed_simulation
 
+BENCHMARKS = [
+    *(quality, ablation, allocation, selection, pmc_and_imm, threshold, decisions, reports),
+    *(learning, real_log, learning_cost, startup, kernel, simulation, loading, scale, select_at_scale),
+    *(timed_quality, timed_later, timed_scale, timed_simulation),
+    *(sir_quality, sir_simulation, sir_timed, second_wave, blocking, blocking_peers, blocking_scale),
+]
+
 if __name__ == "__main__":
-    commands = [quality, ablation, allocation, selection, greedy, threshold, decisions, learning, learning_cost]
-    commands += [startup, kernel, simulation, loading, scale, select_at_scale]
-    commands += [timed_quality, timed_later, timed_scale, timed_simulation]
-    commands += [sir_quality, sir_simulation, sir_timed, second_wave, blocking, blocking_peers, blocking_scale]
-    click.Group(commands=commands, help="Each benchmark prints a Markdown table.")()
+    click.Group(commands=[all_tables, *BENCHMARKS], help="Each benchmark prints a Markdown table.")()

@@ -8,13 +8,14 @@ import click
 import numpy as np
 
 import infmax
+from benchmarks.apart import apart
 from benchmarks.common import cases, data_option, print_header, print_row, seconds, side_by_side
 
 
 @click.command()
 @data_option
 def decisions(data: Path) -> None:
-    """`--target`, `--fair` and `--substitutes` over a plain `select`; `rank`; then reports."""
+    """`--target`, `--fair` and `--substitutes` over a plain `select`; and `rank`."""
     print_header(
         "network", "`select`, s", "`--target`", "`--fair`", "`--substitutes`", "`rank`, s", "intervals overlap"
     )
@@ -32,9 +33,23 @@ def decisions(data: Path) -> None:
         held = sum(other is not None and r.low <= other.high and other.low <= r.high for r, other in pairs)
         ratios = (f"{other / plain:.1f}×" for other in others)
         print_row(case.name, f"{plain:.2f}", *ratios, f"{ranking.seconds.evaluate:.1f}", f"{held} of 20")
-    print_header("nodes", "report, s", "MB")
-    for nodes in (30, 5000, 10**6):
-        choice = infmax.select(infmax.generate("heavy-tailed", nodes=nodes, degree=10), int(np.cbrt(nodes)))
-        with tempfile.TemporaryDirectory() as folder:
-            page = Path(folder, "plan.html")
-            print_row(f"{nodes:,}", f"{seconds(partial(choice.save, page)):.1f}", f"{page.stat().st_size / 1e6:.2f}")
+
+
+def _report(kind: str, nodes: int, p: str, command: str) -> tuple[float, float]:
+    """Seconds and megabytes. The time includes importing what draws."""
+    graph, k = infmax.generate(kind, nodes=nodes, degree=10, p=p), int(np.cbrt(nodes))
+    result = infmax.select(graph, k) if command == "select" else infmax.block(graph, k, introductions=5)
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "plan.html")
+        return seconds(partial(result.save, page)), page.stat().st_size / 1e6
+
+
+@click.command()
+def reports() -> None:
+    """What writing a report adds to a command, each in a new process."""
+    print_header("command", "network, p", "nodes", "report, s", "MB")
+    questions = [("heavy-tailed", nodes, "wc", "select") for nodes in (30, 5000, 10**6)]
+    questions += [("heavy-tailed", 10**6, "0.1", "select"), ("clustered", 5000, "0.1", "block")]
+    for kind, nodes, p, command in questions:
+        time, size = apart(_report, kind, nodes, p, command)
+        print_row(f"`{command}`", f"{kind}, {p}", f"{nodes:,}", f"{time:.1f}", f"{size:.2f}")

@@ -80,3 +80,13 @@ def learning_cost(data: Path) -> None:
             infmax.simulate(graph, seeds, runs=round(rows / size), out=log)
             read, time, memory = apart(_timed, network, log)
             print_row(f"{read:,}", f"{time:.1f}", f"{memory:.2f}")
+
+
+@click.command("real-log")
+@data_option
+def real_log(data: Path) -> None:
+    """The held-out loss on a forum's cascades, over that of the best constant."""
+    learned = infmax.learn(data / "logs" / "forum-network.csv", data / "logs" / "forum-log.csv", undirected=True)
+    losses = {rule: loss or 0.0 for rule, loss in learned.held_out_loss.items()}
+    print_header("cascades", "learned", "`wc`")
+    print_row(learned.log["cascades"], *(f"{losses[rule] / losses['constant']:.2f}" for rule in ("learned", "wc")))

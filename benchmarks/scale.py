@@ -72,7 +72,7 @@ def _scored(network: dict[str, Any], rivals: list[list[str]], reach: float) -> l
 def select_at_scale(names: tuple[str, ...], release: Path | None) -> None:
     """Selection and evaluation on networks with ten arcs a node: all of the questions, or those named."""
     titles = ("selection, s", "evaluation, s", "peak memory, GiB", "guarantee", "without sampling", "route")
-    print_header("network, p", "nodes", *titles, "spread over `degree`'s")
+    print_header("network, p", "nodes", *titles, "reach over `degree`'s")
     for name in names or _QUESTIONS:
         kind, nodes, p, more = _QUESTIONS[name]
         network = {"kind": kind, "nodes": nodes, "degree": 10, "p": p}

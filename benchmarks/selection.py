@@ -3,7 +3,7 @@
 import multiprocessing
 import statistics
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -63,37 +63,44 @@ def _imm(case: Case, limit: float) -> tuple[float, str]:
     return time, f"{time:.1f} s ({case.share_of_positions(seeds):.1%})"
 
 
+def _without_deadline(data: Path, *tables: str) -> Iterator[tuple[Case, float]]:
+    """The rows that the peers can run, which have `ic` and a number of seeds, each with `auto`'s seconds."""
+    for case in cases(data, *tables):
+        if not case.horizon and case.model == "ic" and "k" in case.options:
+            choices = (infmax.select(case.fresh(), **case.options, runs=0, random_seed=seed) for seed in range(3))
+            yield case, statistics.median(choice.seconds.select for choice in choices)
+
+
+def _cells(theirs: Sequence[tuple[float, str] | None], ours: float) -> Iterator[str]:
+    for peer in theirs:
+        yield from (peer[1], f"{peer[0] / ours:.1f}".replace("inf", "-")) if peer else ("-", "-")
+
+
 @click.command()
 @data_option
-@click.option("--subsim", type=executable, help="A ready SubSIM executable; without one it is skipped.")
-@click.option("--pmc", type=executable, help="A ready PMC executable; without one it is skipped.")
-@click.option("--imm-limit", default=30.0, help="Seconds after which pynetim is stopped; 0 skips it.")
-def selection(data: Path, subsim: Path | None, pmc: Path | None, imm_limit: float) -> None:
-    """The rows that the peers can run: `ic`, a number of seeds and no deadline. PMC and IMM run those at k = 50."""
-    others = ["PMC (samples)", "ratio"] * bool(pmc) + ["pynetim IMM", "ratio"] * bool(imm_limit)
-    print_header("network", "`auto`, s", *["SubSIM (ε)", "ratio", "with `-hist=1`", "ratio"] * bool(subsim), *others)
+@click.option("--subsim", type=executable, required=True, help="A ready SubSIM executable.")
+def selection(data: Path, subsim: Path) -> None:
+    """`auto` beside SubSIM, on every row that it can run."""
+    print_header("network", "`auto`, s", "SubSIM (ε)", "ratio", "with `-hist=1`", "ratio")
     ratios = []
-    for case in cases(data):
-        if case.horizon or case.model != "ic" or "k" not in case.options:
-            continue
-        choices = (infmax.select(case.fresh(), **case.options, runs=0, random_seed=seed) for seed in range(3))
-        ours, usual = statistics.median(choice.seconds.select for choice in choices), case.options["k"] == 50
-        theirs: list[tuple[float, str] | None] = []
+    for case, ours in _without_deadline(data):
         with tempfile.TemporaryDirectory() as folder:
-            if subsim:
-                theirs += _subsim(case, subsim, Path(folder))
-                ratios.append(theirs[0][0] / ours if theirs[0] else 0)
-            if pmc:
-                run = peers.pmc(pmc, case.graph, Path(folder))
-                theirs.append(_at_equal_quality(case, run, _PMC_SAMPLES) if usual else None)
-        if imm_limit:
-            theirs.append(_imm(case, imm_limit) if usual else None)
-        cells = [
-            cell
-            for peer in theirs
-            for cell in ([peer[1], f"{peer[0] / ours:.1f}".replace("inf", "-")] if peer else ["-", "-"])
-        ]
-        print_row(case.name, f"{ours:.3f}", *cells)
+            theirs = _subsim(case, subsim, Path(folder))
+        ratios.append(theirs[0][0] / ours if theirs[0] else 0)
+        print_row(case.name, f"{ours:.3f}", *_cells(theirs, ours))
     if answered := [ratio for ratio in ratios if 0 < ratio < float("inf")]:
         least, mean = min(answered), statistics.geometric_mean(answered)
         print(f"\nSubSIM's time over ours: least {least:.1f}, geometric mean {mean:.1f}.")
+
+
+@click.command("pmc-and-imm")
+@data_option
+@click.option("--pmc", type=executable, required=True, help="A ready PMC executable.")
+@click.option("--imm-limit", default=30.0, help="Seconds after which pynetim is stopped.")
+def pmc_and_imm(data: Path, pmc: Path, imm_limit: float) -> None:
+    """`auto` beside PMC and pynetim's IMM, on the rows with 50 seeds."""
+    print_header("network", "`auto`, s", "PMC (samples)", "ratio", "IMM", "ratio")
+    for case, ours in _without_deadline(data, "best-known.csv"):
+        with tempfile.TemporaryDirectory() as folder:
+            theirs = _at_equal_quality(case, peers.pmc(pmc, case.graph, Path(folder)), _PMC_SAMPLES)
+        print_row(case.name, f"{ours:.3f}", *_cells([theirs, _imm(case, imm_limit)], ours))

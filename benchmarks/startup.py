@@ -11,7 +11,11 @@ import click
 
 from benchmarks.common import data_option, print_header, print_row, release_option, side_by_side
 
-_COMMANDS = {"62 nodes": "formats/soc-dolphins.mtx", "GrQc, k = 20": "CA-GrQc.txt --k 20"}
+_COMMANDS = {
+    "62 nodes": "formats/soc-dolphins.mtx",
+    "GrQc, k = 20": "CA-GrQc.txt --k 20",
+    "Epinions, k = 50": "soc-Epinions1.txt.gz --k 50",
+}
 
 
 def _select(checkout: Path, cache: Path, data: Path, arguments: str) -> None:
@@ -39,7 +43,7 @@ def startup(data: Path, release: Path | None) -> None:
 
     show("the first run: GrQc, k = 20", side_by_side(*(partial(first_run, each) for each in checkouts), repeats=3))
     with tempfile.TemporaryDirectory() as cache:
-        for name, arguments in reversed(_COMMANDS.items()):
+        for name, arguments in _COMMANDS.items():
             runs = [partial(_select, each, Path(cache), data, arguments) for each in checkouts]
             side_by_side(*runs, repeats=1)  # it fills the cache
             show(name, side_by_side(*runs, repeats=7))
