@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: coverage demo docs test test-lowest test-slow
+.PHONY: coverage demo docs results test test-lowest test-slow
 
 demo: .venv-demo/installed
 	.venv-demo/bin/infmax select --k 20
@@ -20,6 +20,11 @@ test-slow: .venv/installed
 docs: .venv/installed
 	.venv/bin/pip install --quiet --editable ".[docs]"
 	.venv/bin/mkdocs build
+
+# Needs the real networks in $INFMAX_DATA.
+results: .venv/installed
+	rm -rf results
+	for config in configs/*.yaml; do .venv/bin/infmax run $$config || exit; done
 
 # Without the JIT, kernels run as plain Python: every index is checked, and every line is counted.
 coverage: .venv/installed

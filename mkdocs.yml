@@ -7,6 +7,7 @@ nav:
   - Choosing probabilities: probabilities.md
   - glossary.md
   - commands.md
+  - reports.md
   - python.md
   - api.md
   - files.md

@@ -1,11 +1,9 @@
 import re
-import shutil
 
 import pytest
 
 from tests.conftest import ROOT
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tests.transcripts import BLOCK, PAGES, as_run, without_times
 
 
 def blocks(page, language):
@@ -37,9 +35,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_tutorial_runs(cli, tmp_path):
-    shutil.copytree(ROOT / "docs" / "example", tmp_path, dirs_exist_ok=True)
-    for line in "".join(blocks(ROOT / "docs" / "tutorial.md", "sh")).splitlines():
-        ran = cli(line.removeprefix("infmax "))
-        assert ran.status == 0 and "Warning" not in ran.err, ran.err
-    assert "Finance" in (tmp_path / "learned-plan.html").read_text()
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_commands_print_what_the_docs_show(page, tmp_path):
+    """If not, run `python -m tests.transcripts`, and check the text around what changed."""
+    assert without_times(as_run(page, tmp_path)) == without_times(page.read_text("utf-8"))
