@@ -13,6 +13,9 @@ import numpy as np
 from infmax.errors import InputError, quoted
 
 _WORDS = {"true": True, "false": False, "null": None, "inf": float("inf")}
+_LONGEST_VALUE = 40  # characters
+# Anything up to a comma, where brackets count as one thing if they close, and within them so does text in quotes.
+_METHOD = re.compile(r"""(?:\((?:'[^']*+'|"[^"]*+"|\([^()]*+\)|[^()])*+\)|[^,])+""")
 
 
 def _written(value: Any) -> str:
@@ -25,8 +28,13 @@ def _written(value: Any) -> str:
     return repr(value) if value is None or isinstance(value, str | int | float) else f"<{type(value).__name__}>"
 
 
-def with_parameters(name: str, parameters: Mapping[str, Any]) -> str:
-    listed = ", ".join(f"{key}={_written(value)}" for key, value in parameters.items())
+def with_parameters(name: str, parameters: Mapping[str, Any], brief: bool = False) -> str:
+    """With `brief`, a long value goes by its type too."""
+    texts = {key: _written(value) for key, value in parameters.items()}
+    for key, text in texts.items():
+        if brief and len(text) > _LONGEST_VALUE:
+            texts[key] = f"<{type(parameters[key]).__name__}>"
+    listed = ", ".join(f"{key}={text}" for key, text in texts.items())
     return f"{name}({listed})" if listed else name
 
 
@@ -43,7 +51,8 @@ def name_and_parameters(method: str) -> tuple[str, dict[str, Any]]:
         return method, {}
     try:
         call = ast.parse(f"selector{match[2]}", mode="eval").body
-        if isinstance(call, ast.Call) and not call.args and all(each.arg for each in call.keywords):
+        named = isinstance(call, ast.Call) and len({each.arg for each in call.keywords} - {None}) == len(call.keywords)
+        if isinstance(call, ast.Call) and named and not call.args:
             return match[1], {str(each.arg): ast.literal_eval(_BareWords().visit(each.value)) for each in call.keywords}
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         pass
@@ -55,4 +64,4 @@ def name_and_parameters(method: str) -> tuple[str, dict[str, Any]]:
 
 def listed_methods(text: str) -> list[str]:
     """The names between commas. A comma between a selector's parameters does not count."""
-    return [name.strip() for name in re.split(r",(?![^()]*\))", text) if name.strip()]
+    return [name.strip() for name in _METHOD.findall(text) if name.strip()]

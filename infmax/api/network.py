@@ -83,7 +83,8 @@ def _from_outside(given: Any, reading: Mapping[str, Any], random_seed: int) -> G
     if reading.get("reverse"):
         rows.sources, rows.targets = rows.targets, rows.sources
     undirected = False if reading.get("directed") else reading.get("undirected")
-    return Graph._from_rows(rows, clock, reading.get("p"), undirected, reading.get("repeats", "error"), random_seed)
+    graph = Graph._from_rows(rows, clock, reading.get("p"), undirected, reading.get("repeats", "error"), random_seed)
+    return replace(graph, source=replace(graph.source, settings={"reverse": True})) if "reverse" in reading else graph
 
 
 def _from_frame(given: Any, reading: Mapping[str, Any], random_seed: int) -> Graph:

@@ -110,9 +110,10 @@ class UserSelector:
     def _keywords(self) -> list[inspect.Parameter]:
         """What the function takes after the graph and k."""
         try:
-            return list(inspect.signature(self.function).parameters.values())[2:]
+            parameters = list(inspect.signature(self.function).parameters.values())
         except (TypeError, ValueError):
             return []
+        return [each for place, each in enumerate(parameters) if place >= 2 or each.kind >= each.KEYWORD_ONLY]
 
     def given(self, parameters: Mapping[str, Any]) -> "UserSelector":
         """With these values for parameters of its own."""
@@ -292,13 +293,15 @@ def registered(method: Any, option: str = "--method") -> UserSelector | None:
 
 
 def _from_function(function: Callable[..., Any]) -> UserSelector:
-    parameters: dict[str, Any] = {}
-    if isinstance(function, partial) and not function.args:
-        parameters = function.keywords
-        function = function.func
-    names = [name for name, each in REGISTERED.items() if each.function is function]
-    name = names[0] if names else getattr(function, "__name__", type(function).__name__)
-    return UserSelector(name, function).given(parameters)
+    """A partial function without a name of its own goes by its parameters."""
+    for name, each in REGISTERED.items():
+        if each.function is function:
+            return UserSelector(name, function)
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
+        return UserSelector(
+            with_parameters(_from_function(function.func).name, function.keywords, brief=True), function
+        )
+    return UserSelector(getattr(function, "__name__", type(function).__name__), function)
 
 
 def _resolved(given: Any) -> tuple[str, Method]:

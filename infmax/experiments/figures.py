@@ -62,8 +62,8 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             linewidth=0 if len(sizes) > 1 else 14,
             label="proven bounds of the best method",
         )
-        ceilings = [min(map(_ceiling, group)) for _, group in sorted(grouped(entries, x).items())]
-        axis.plot(sizes, ceilings, "k_:", linewidth=1, label="proven ceiling for any seeds")
+        ceilings = {size: min(map(_ceiling, group)) for (size,), group in sorted(grouped(entries, x).items())}
+        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label="proven ceiling for any seeds")
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
 

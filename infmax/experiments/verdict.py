@@ -21,9 +21,11 @@ def _for_targets(entries: Sequence[Entry]) -> str:
 
 
 def _selections(entries: Sequence[Entry]) -> str:
-    sized = [entry for entry in entries if not entry["target"]]
-    if not sized:
-        return _for_targets(entries)
+    sized, targeted = ([entry for entry in entries if bool(entry["target"]) is wanted] for wanted in (False, True))
+    return " ".join(filter(None, [_for_sizes(sized) if sized else "", _for_targets(targeted) if targeted else ""]))
+
+
+def _for_sizes(sized: Sequence[Entry]) -> str:
     methods = {method: group for (method,), group in grouped(sized, "method").items()}
     shares = dict(sorted(((name, mean(group, "share")) for name, group in methods.items()), key=lambda each: -each[1]))
     best = [name for name, share in shares.items() if share >= max(shares.values()) - _TIED]
@@ -77,7 +79,20 @@ _TASKS: dict[str, tuple[str, Callable[[Sequence[Entry]], str]]] = {
 }
 
 
+def _on_equal_terms(entries: Sequence[Entry]) -> list[Entry]:
+    """The cells of the questions that every method finished. One that fails on the hard ones must not win by that."""
+    methods = len(grouped(entries, "method"))
+    questions = grouped(entries, *SETTING, "size", "repeat").values()
+    return [entry for group in questions if len(grouped(group, "method")) == methods for entry in group]
+
+
 def verdicts(done: Sequence[Entry]) -> list[Fact]:
     """One for each task that has finished cells."""
-    by_task = grouped(done, "task")
-    return [(name, verdict(by_task[task,])) for task, (name, verdict) in _TASKS.items() if (task,) in by_task]
+    found = []
+    for task, (name, verdict) in _TASKS.items():
+        if entries := [entry for entry in done if entry["task"] == task]:
+            fair = _on_equal_terms(entries)
+            text = verdict(fair) if fair else "No question was finished by every method."
+            left_out = " Questions that a method did not finish are left out." if 0 < len(fair) < len(entries) else ""
+            found.append((name, text + left_out))
+    return found

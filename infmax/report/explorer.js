@@ -26,11 +26,12 @@
 
   const percent = (chance) => (chance > 0 && chance < 0.001 ? "under 0.1%" : d3.format(chance < 0.1 ? ".1~%" : ".0%")(chance));
   const isStar = (node) => node.role === "seed" || node.role === "source";
+  const isChosen = (node) => isStar(node) || node.role === "blocked";
   const radiusOf = (node) => state.radius * (isStar(node) ? 1.6 : 1) + (node.role ? 1 : 0);
 
   function shape(role, radius) {
-    const types = { seed: d3.symbolStar, source: d3.symbolStar, blocked: d3.symbolCross, "out of play": d3.symbolSquare };
-    return d3.symbol().type(types[role] || d3.symbolCircle).size(Math.PI * radius ** 2 * (role ? 0.75 : 1))();
+    const types = { seed: d3.symbolStar, source: d3.symbolStar, blocked: d3.symbolCross, "": d3.symbolCircle };
+    return d3.symbol().type(types[role] || d3.symbolSquare).size(Math.PI * radius ** 2 * (role ? 0.75 : 1))();
   }
 
   const lines = svg.select(".ties").selectAll("line").data(ties).enter().append("line")
@@ -38,7 +39,7 @@
     .attr("marker-end", (tie) => (tie.arrow ? "url(#arrow)" : null));
   const marks = svg.select(".nodes").selectAll("path").data(nodes.slice().reverse()).enter().append("path").attr("class", "node");
   const names = svg.select(".names").selectAll("text").data(nodes).enter().append("text")
-    .classed("marked", (node) => Boolean(node.role))
+    .classed("marked", isChosen)
     .text((node) => node.short);
   names.each(function measure(node) { node.nameWidth = this.getComputedTextLength(); });
 
@@ -58,7 +59,7 @@
   // if possible no node at all.
   function placeNames() {
     const dots = nodes.map((node) => boxAround(node.x, node.y, 2 * state.radius, 2 * state.radius));
-    const taken = dots.filter((_, index) => nodes[index].role);
+    const taken = dots.filter((_, index) => isChosen(nodes[index]));
     const found = nodes.filter((node) => state.found.has(node));
     let room = nodes.length <= ALL_NAMED ? nodes.length : found.length + FIRST_NAMES * state.view.k;
     nodes.forEach((node) => { node.nameBox = null; });
@@ -181,8 +182,9 @@
     lines.classed("pointed", (tie) => tie.tail === node || tie.head === node);
     marks.classed("pointed", (other) => other === node);
     if (!node) return;
-    const rows = data.chances.map(({ meaning, values }) => [meaning, percent(values[node.index])]);
-    if (frame() && frame() !== frames[frames.length - 1]) rows.push([frame().when, percent(frame().values[node.index])]);
+    const inPlay = !node.role || isChosen(node);
+    const rows = (inPlay ? data.chances : []).map(({ meaning, values }) => [meaning, percent(values[node.index])]);
+    if (inPlay && frame() && frame() !== frames[frames.length - 1]) rows.push([frame().when, percent(frame().values[node.index])]);
     tip.text("").append("strong").text(node.name);
     for (const [name, text] of [...rows, ...node.figures]) tip.append("div").text(`${name}: ${text}`);
     const { offsetWidth: width, offsetHeight: height } = tip.node();

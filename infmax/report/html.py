@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import jinja2
@@ -15,10 +16,11 @@ from infmax.report.sections import Chart, Fact, Facts, Page, Section, Table
 from infmax.version import __version__
 
 _MOST_ROWS, _MOST_NOTEBOOK_ROWS = 2000, 60
+_TABLE_BYTES, _CELL_BYTES = 400_000, 36  # so that a page stays small enough to mail; and a cell's own markup
 # Screens, in rem. The page is no wider than the last but one, so a table that needs the last is always shown as cards.
 _TABLE_WIDTHS = (22, 26, 32, 40, 50, 62, 76, 999)
 _CHARACTER, _CELL, _PAGE_MARGINS = 0.56, 0.8, 2  # rem: a digit in a wide font, a cell's padding, and the page's
-_LONGEST_WORD = 13  # characters; a column with longer words may break them
+_LONGEST_WORD = 13  # characters; a column with longer words breaks them where it must
 _WIDE_CHART = 8  # inches; such a chart has several panels, and takes the page's whole width
 
 
@@ -55,6 +57,9 @@ def _table(table: Table, most_rows: int) -> dict[str, Any]:
         [printable(column.text(value)) for column, value in zip(table.columns, row, strict=True)]
         for row in table.rows[:most_rows]
     ]
+    markup = sum(_CELL_BYTES + len(name.encode()) for name, _ in columns)
+    sizes = accumulate(markup + len("".join(row).encode()) for row in rows)
+    rows = rows[: max(1, sum(size <= _TABLE_BYTES for size in sizes))]
     width, long = float(_PAGE_MARGINS), set()
     for place, ((name, numeric), cells) in enumerate(zip(columns, zip(*rows, strict=True), strict=True)):
         word = _longest_word(cells)
@@ -63,7 +68,7 @@ def _table(table: Table, most_rows: int) -> dict[str, Any]:
             long.add(place)
         width += _CELL + _CHARACTER * max(word, _longest_word([name]))
     needs = min((screen for screen in _TABLE_WIDTHS if screen >= width), default=_TABLE_WIDTHS[-1])
-    more = f" The first {most_rows:,} of {len(table.rows):,} rows are shown." if len(table.rows) > most_rows else ""
+    more = f" The first {len(rows):,} of {len(table.rows):,} rows are shown." if len(table.rows) > len(rows) else ""
     shown = {"title": printable(table.title), "caption": table.caption + more, "columns": columns, "rows": rows}
     return shown | {"long": long, "needs": f"needs-{needs}" if width > _TABLE_WIDTHS[0] - _PAGE_MARGINS else ""}
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.patheffects import withStroke
@@ -10,11 +11,11 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import Bbox
 
 from infmax.errors import printable
-from infmax.report.picture import CHANCE_COLOURS, ROLE_COLOURS, Picture
+from infmax.report.picture import CHANCE_COLOURS, CHOSEN, ROLE_COLOURS, Picture
 from infmax.report.plots import Drawing, series_name
 from infmax.runtime.arrays import Floats
 
-_MARKERS = {"seed": "*", "source": "*", "blocked": "X", "out of play": "s"}
+_MARKERS = {"seed": "*", "source": "*", "blocked": "X", "immune": "s", "reached earlier": "s"}
 _ALL_NAMED, _MOST_NAMES = 60, 30  # nodes; on a larger picture, more names would hide it
 _FAINTEST = 0.25  # of its group's colour, for a node that is never reached
 _TIE = "#8f99a8"
@@ -58,13 +59,16 @@ def _draw_nodes(axis: Any, picture: Picture, size: float) -> None:
 
 
 def _draw_names(axis: Any, picture: Picture, gap: float) -> None:
-    """Each name goes above or below its node, if there is room. `gap` is in points."""
+    """Each name goes above or below its node, if there is room and the font has its letters. `gap` is in points."""
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     axis.figure.draw_without_rendering()
-    marked: Floats = axis.transData.transform(picture.places[np.array(picture.roles) != ""])
+    marked: Floats = axis.transData.transform(picture.places[np.isin(picture.roles, CHOSEN)])
     taken = [Bbox([place - gap / 2, place + gap / 2]) for place in marked]
     count, halo = len(picture.names), [withStroke(linewidth=2.5, foreground="white")]
     for node, name in enumerate(picture.short_names[: count if count <= _ALL_NAMED else _MOST_NAMES]):
-        look = {"fontsize": 8.5, "weight": "bold" if picture.roles[node] else "normal", "path_effects": halo}
+        if not all(font.get_char_index(ord(letter)) for letter in printable(name)):
+            continue
+        look = {"fontsize": 8.5, "weight": "bold" if picture.roles[node] in CHOSEN else "normal", "path_effects": halo}
         for side, offset in (("bottom", gap), ("top", -gap)):
             where = {"xytext": (0, offset), "textcoords": "offset points", "ha": "center", "va": side}
             text = axis.annotate(printable(name), picture.places[node], parse_math=False, zorder=4, **where, **look)

@@ -11,12 +11,14 @@ from infmax.report.layout import layout
 from infmax.report.sections import Fact
 from infmax.runtime.arrays import Flags, Floats, Ints
 
-Role = Literal["seed", "source", "blocked", "out of play", ""]
+Role = Literal["seed", "source", "blocked", "immune", "reached earlier", ""]
+CHOSEN: tuple[Role, ...] = ("seed", "source", "blocked")  # these stand out
 ROLE_COLOURS: Mapping[Role, str] = {
     "seed": "#D55E00",
     "source": "#D55E00",
     "blocked": "#1c2430",
-    "out of play": "#c5cad3",
+    "immune": "#c5cad3",
+    "reached earlier": "#e8c4a6",
 }
 CHANCE_COLOURS = ("#ffffff", "#6baed6", "#08306b")  # from 0 to the picture's `darkest`
 _DARKEST = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
@@ -69,5 +71,5 @@ class Picture:
 
     @cached_property
     def places(self) -> Floats:
-        marked = sum(role in ("seed", "source", "blocked") for role in self.roles)
+        marked = sum(role in CHOSEN for role in self.roles)
         return layout(self.ties, len(self.labels), marked)

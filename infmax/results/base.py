@@ -273,6 +273,9 @@ class Result(Reached):
         columns = [map(float, values.array) for values in (self.marginals, *bounds.values())]
         return Records(["node", "probability", *bounds], zip(self.marginals, *columns, strict=True))
 
+    def _scene(self) -> Scene:
+        return replace(super()._scene(), loose=wording.may_overstate(self.spread))
+
     def _group_bounds(self) -> dict[str, tuple[float, float]]:
         """Proven bounds on the share of each group that has any value. The lower is 0 where none was proven."""
         groups, process, (lower, upper) = self.context.groups, self.context.process, self.node_bounds
@@ -296,11 +299,14 @@ class Result(Reached):
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
         return wording.reach(self.spread, self.settings["valued"], settled, starters)
 
-    def _beside_obvious(self, goal: Goal) -> Fact:
+    def _beside_obvious(self, goal: Goal) -> list[Fact]:
+        """Nothing, where the constraints leave no choice."""
         from infmax.results.obvious import obvious_plans
 
+        if goal.most_seeds in (len(goal.include), len(goal.include) + len(goal.pool)):
+            return []
         found = obvious_plans(self.context.process, goal, np.flatnonzero(self._start), self.context.random_seed)
-        return found.fact(None if wording.may_overstate(self.spread) else self.spread.estimate)
+        return [found.fact(not wording.may_overstate(self.spread))]
 
     def _expected(self, least: float = 0.0) -> str:
         """Such as: about 12 of the 100 nodes (12%). It is not rounded to below `least`."""

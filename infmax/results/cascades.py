@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from infmax.results import wording
 from infmax.results.base import Reached
 from infmax.results.epidemic import infected_at
 from infmax.results.figures import NodeValues, by_text
+from infmax.results.traces import Traces
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
@@ -48,6 +49,10 @@ class Cascades(Reached):
         sizes = self.distribution
         quantiles = {name: sizes.quantile(share) for name, share in _QUANTILES.items()}
         return {"mean": sizes.mean, "sd": sizes.deviation, "runs": sizes.runs, **quantiles}
+
+    @cached_property
+    def _traces(self) -> tuple[Traces, Traces | None]:
+        return Traces.of(self.context.process, self._start, self.context.random_seed, self.distribution.runs), None
 
     def _when(self, step: int, is_seed: bool) -> Any:
         contacts = self.context.process.graph.contacts

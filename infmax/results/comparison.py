@@ -21,14 +21,11 @@ from infmax.report.sections import (
     Table,
     figure,
     percent,
-    rounded,
     span,
 )
 from infmax.results import wording
 from infmax.results.reportable import VERSIONS, Reportable
 from infmax.results.selection import Selection
-
-_OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "one random choice"}
 
 
 def _record(result: Selection) -> dict[str, Any]:
@@ -127,14 +124,13 @@ class Comparison(Reportable):
         )
 
     def _decision(self) -> list[Fact]:
-        best, facts = self.best, []
-        for other in self.results:
-            if other.method in _OBVIOUS and other is not best and wording.differ(best.spread, other.spread):
-                more = wording.more_than(best.spread.estimate, other.spread.estimate)
-                facts.append(
-                    f"It reaches {more} {_OBVIOUS[other.method]} would (about {rounded(other.spread.estimate)})."
-                )
-        return [*([("Compared", " ".join(facts))] if facts else []), best._premise()]
+        best = self.best
+        clauses = [
+            wording.compared(best.spread.estimate, r.spread.estimate, name, wording.differ(best.spread, r.spread))
+            for r in self.results
+            if r is not best and (name := wording.OBVIOUS.get(r.method))
+        ]
+        return [*([("Compared", f"It reaches {', and '.join(clauses)}.")] if clauses else []), best._premise()]
 
     def sections(self) -> list[Section]:
         short = Facts("In short", self._decision())
@@ -190,7 +186,7 @@ class Comparison(Reportable):
 
     def _charts(self) -> dict[str, Chart]:
         caption = "Each method's seeds in the order that it chose them."
-        return self.best._charts() | {"main": Chart("Reach against the number of seeds", caption, self._draw)}
+        return self.best._charts() | {"main": Chart("Reach as seeds are added", caption, self._draw)}
 
     def _page(self) -> Page:
         best = self.best

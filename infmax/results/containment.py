@@ -33,7 +33,6 @@ from infmax.runtime.arrays import Floats, Ints
 
 _MOST_PRINTED = 100
 _FIRST_SOURCES = 10  # so many come before the blocked nodes, in a picture that has no room for all
-_PLAIN = {"degree": "the best connected", "random": "nodes at random", "most-contacts": "those with most contacts"}
 
 
 @dataclass(frozen=True)
@@ -99,9 +98,8 @@ class Containment(Result):
     def answer(self) -> str:
         nodes = counted(len(self.blocked), "node") + (f" at a cost of {sum(self.costs):,.6g}" if self.costs else "")
         before, after = self.spread_unblocked.estimate, self.spread.estimate
-        figures = "from about {} to {}".format(*wording.apart(before, after)) + (
-            " in value" if self.settings["valued"] else " nodes"
-        )
+        first, second = wording.apart(before, after)
+        figures = f"from about {first}{' in value' if self.settings['valued'] else ' nodes'} to {second}"
         within = "" if self.unblocked.horizon is None else f" by step {self.unblocked.horizon:,}"
         loose = (
             " Those are DMP's figures, which may be far too high."
@@ -155,7 +153,7 @@ class Containment(Result):
         values = [ranks, self.blocked, *described.values(), map(self.curve.get, ranks), self.savings]
         caption = (
             "Left is the reach with this node and those above it blocked. A node saves what would be lost if it alone "
-            "were left open; of two that do the same job, neither does."
+            "were left open. Where another blocked node stands in for it, that is little."
         )
         rows = list(zip(*values, *([self.costs] if self.costs else []), strict=True))
         return Table("The nodes to block", columns, rows, caption, _MOST_PRINTED)
@@ -164,17 +162,18 @@ class Containment(Result):
         sentences = []
         for name, each in self.baselines.items():
             if set(each.blocked) == set(self.blocked):
-                sentences.append(f"These are {_PLAIN[name]}.")
+                sentences.append(f"These are {wording.OBVIOUS[name]}.")
             else:
-                sentences.append(f"Blocking {_PLAIN[name]} would leave about {rounded(each.estimate)}.")
+                sentences.append(f"Blocking {wording.OBVIOUS[name]} would leave about {rounded(each.estimate)}.")
         return [("Compared", " ".join(sentences))] if sentences else []
 
     def _decision(self) -> list[Fact]:
         start, facts = self.sources.array, self._compared()
         if self.settings["introductions"]:
-            facts.append(("Sources", f"{start.sum():.4g} on average, anywhere"))
+            anywhere = f"Anyone may bring it in; on average {start.sum():.4g} will."
+            facts.append(("Starts from", anywhere))
         else:
-            facts.append(("Sources", self._listing(self.sources.labels[np.flatnonzero(start)])))
+            facts.append(("Starts from", self._listing(self.sources.labels[np.flatnonzero(start)])))
         if large := self.large_outbreak:
             size = f"a value of {large.size:,.6g}" if self.settings["valued"] else counted(int(large.size), "node")
             chances = f"{wording.share(large.chance_unblocked)} to {wording.share(large.chance)}"
@@ -197,7 +196,10 @@ class Containment(Result):
         ]
         sides = {"these nodes": self.spread, "none": self.spread_unblocked}
         ours, none = ([name, s.estimate, wording.interval(s), span(s.lower, s.upper)] for name, s in sides.items())
-        plain = [[_PLAIN[name], each.estimate, span(each.low, each.high), "-"] for name, each in self.baselines.items()]
+        plain = [
+            [wording.OBVIOUS[name], each.estimate, span(each.low, each.high), "-"]
+            for name, each in self.baselines.items()
+        ]
         caption = "All in the same simulations, which the search did not see."
         return Table("Beside plainer choices", columns, [ours, *plain, none], caption if self.spread.simulated else "")
 
@@ -207,7 +209,7 @@ class Containment(Result):
             return table
         before = groups.totals(self.marginals_unblocked.array * self.context.process.node_values).tolist()
         rows = [[*row, reached] for row, reached in zip(table.rows, before, strict=True)]
-        return replace(table, columns=[*table.columns, Column("with none blocked", figure)], rows=rows)
+        return replace(table, columns=[*table.columns, Column("reached if none is blocked", figure)], rows=rows)
 
     def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style, whole_ticks
@@ -218,8 +220,8 @@ class Containment(Result):
         sizes = np.cumsum([0, *(self.costs or [1] * len(self.blocked))])[list(self.curve)]
         axis.plot(sizes, list(self.curve.values()), label="these nodes", markevery=max(1, len(sizes) // 30), **style(0))
         for name, each in self.baselines.items():
-            look = style(1 + list(_PLAIN).index(name)) | {"markersize": 7, "linestyle": ""}
-            axis.plot(self.settings["budget"] or len(each.blocked), each.estimate, label=_PLAIN[name], **look)
+            look = style(1 + list(wording.OBVIOUS).index(name)) | {"markersize": 7, "linestyle": ""}
+            axis.plot(self.settings["budget"] or len(each.blocked), each.estimate, label=wording.OBVIOUS[name], **look)
         whole_ticks(axis, not self.costs)
         axis.set_ylim(bottom=0)
         return drawn

@@ -71,7 +71,7 @@ class Estimate(Result):
         if (start % 1).any() or not start.any():
             return []
         pool = np.arange(len(start)) if process.barred is None else np.flatnonzero(~process.barred)
-        return [self._beside_obvious(Goal(pool, pool[:0], int(start.sum())))]
+        return self._beside_obvious(Goal(pool, pool[:0], int(start.sum())))
 
     def _page(self) -> Page:
         decision = [self._seeds_named(), *self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]

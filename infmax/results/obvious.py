@@ -15,7 +15,7 @@ from infmax.simulation.monte_carlo import MonteCarlo, run_batch, score_interval
 
 _WORK = 2_500_000  # nodes visited for each plan: under half a second on a large network
 _FEWEST_RUNS, _MOST_RUNS = 6, 100_000
-_DRAW_WORK, _FEWEST_DRAWS, _MOST_DRAWS = 2_000_000, 2, 400  # random seeds are drawn anew, at the cost of a pass each
+_DRAW_WORK, _FEWEST_DRAWS, _MOST_DRAWS = 15_000_000, 6, 1000  # of random seeds; each costs a pass over the nodes
 
 
 @dataclass(frozen=True)
@@ -29,22 +29,20 @@ class Obvious:
     beyond_noise: bool
     at_random: float
 
-    def fact(self, estimate: float | None) -> Fact:
-        """`estimate` is the result's own figure, which rests on more runs. The others are told in step with it."""
-        chance = f"Seeds at random would reach about {rounded(self.at_random)}."
-        if self.same:
-            return "Compared", f"These are {self.name}, which is the obvious plan. {chance}"
-        if not self.beyond_noise:
-            return "Compared", f"Simulation cannot tell them from {self.name}, which is the obvious plan. {chance}"
-        theirs = self.theirs * estimate / self.ours if estimate and self.ours else self.theirs
-        versus = f"They reach {wording.more_than(self.ours, self.theirs)} {self.name} would (about {rounded(theirs)})."
-        return "Compared", f"{versus} {chance}"
+    def fact(self, simulated: bool) -> Fact:
+        """If the result's own figure is not `simulated`, it is no match for these, so its seeds' is told too."""
+        first = f"They reach {wording.compared(self.ours, self.theirs, self.name, self.beyond_noise)}."
+        first = f"These are {self.name.removesuffix(',')}." if self.same else first
+        ours = "" if simulated else f"In a short simulation, these seeds reach about {rounded(self.ours)}. "
+        roughly = rounded(float(f"{self.at_random:.2g}"))
+        return "Compared", f"{ours}{first} Seeds at random would reach roughly {roughly}."
 
 
 def _at_random(process: Process, goal: Goal, runs: int, random_seed: int) -> float:
-    draws = int(np.clip(_DRAW_WORK // process.size, _FEWEST_DRAWS, min(runs, _MOST_DRAWS)))
+    draws = min(max(_DRAW_WORK // process.graph.nodes, _FEWEST_DRAWS), _MOST_DRAWS, runs)
     random, key, each = generator(random_seed, "random seeds"), stream_key(random_seed, "evaluation"), runs // draws
-    starts = (process.start(goal.fill(random.permutation(goal.pool))) for _ in range(draws))
+    count = len(goal.pool) if goal.free_seeds is None else min(goal.free_seeds, len(goal.pool))
+    starts = (process.start(goal.fill(random.choice(goal.pool, count, replace=False))) for _ in range(draws))
     batches = (run_batch(process.simulator(start, key), n * each, (n + 1) * each) for n, start in enumerate(starts))
     return float(np.mean([totals for totals, _, _ in batches]))
 
@@ -63,11 +61,17 @@ def obvious_plans(process: Process, goal: Goal, seeds: Ints, random_seed: int) -
     """Under the same constraints, and as `--method degree` or `most-contacts` would choose."""
     timed = process.graph.timed
     plain = draft(process.contacts_sent if timed else process.degrees, goal)
-    name = "the nodes with most contacts" if timed else "the best connected"
+    name = wording.OBVIOUS["most-contacts" if timed else "degree"]
+    name += "" if goal.costs is None else " for their cost"
+    if (
+        len(goal.include)
+        or len(goal.pool) + (0 if process.barred is None else process.barred.sum()) < process.graph.nodes
+    ):
+        name += ", under the same constraints,"
     ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed)
     low, high = score_interval(ours - theirs)
     return Obvious(
-        name=name if goal.costs is None else f"{name} for their cost",
+        name=name,
         same=set(plain.tolist()) == set(seeds.tolist()),
         ours=float(ours.mean()),
         theirs=float(theirs.mean()),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure, rounded, span
+from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure, span
 from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import Spread, by_text
@@ -99,11 +99,10 @@ class Plan(Result):
         plain = next((plan.spread for plan in self.plain_plans if plan.name == "by degree"), None)
         if plain is None:
             return []
-        name = "the same budget on the best connected"
-        if not wording.differ(self.spread, plain):
-            return [("Compared", f"It reaches about as far as {name} would.")]
-        more = wording.more_than(self.spread.estimate, plain.estimate)
-        return [("Compared", f"It reaches {more} {name} would (about {rounded(plain.estimate)}).")]
+        name = f"the same budget on {wording.OBVIOUS['degree']}"
+        reaches = wording.compared(self.spread.estimate, plain.estimate, name, wording.differ(self.spread, plain))
+        basis = "By figures that may be too high, it" if wording.may_overstate(self.spread) else "It"
+        return [("Compared", f"{basis} reaches {reaches}.")]
 
     def _decision(self) -> list[Fact]:
         return [*self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]

@@ -9,7 +9,9 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.errors import counted
+from infmax.formats.nodes import GROUP
 from infmax.graph.groups import Groups
+from infmax.graph.names import plain
 from infmax.report.sections import Chart, Fact, rounded
 from infmax.results import paths
 from infmax.results.traces import Traces
@@ -18,14 +20,15 @@ from infmax.runtime.arrays import Floats, Ints, largest
 if TYPE_CHECKING:
     from infmax.report.picture import Frame, Picture, Role
 
+_NAME_COLUMNS = ("name", "fullname", "displayname", "employeename", "label")
 _FRAMES = 41  # of the slider
 _MOST_SEARCHED = 20_000  # nodes, the likeliest to be reached, that a search finds though they are not drawn
-_MOST_DESCRIBED = 6  # columns of `--nodes` that pointing at a node shows
+_MOST_DESCRIBED = 6  # columns of `--nodes` that pointing at a seed shows; any other node shows only its group
 
 
 def names_in(texts: Mapping[str, Mapping[int, str]]) -> Mapping[int, str]:
     """The column of `--nodes` that holds people's names, if there is one."""
-    return next((column for name, column in texts.items() if name.lower() in ("name", "full name", "label")), {})
+    return next((column for name, column in texts.items() if plain(name) in _NAME_COLUMNS), {})
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Scene:
     texts: Mapping[str, Mapping[int, str]]
     groups: Groups | None
     traces: Callable[[], tuple[Traces, Traces | None]] = field(repr=False)  # its own, and those with none blocked
+    loose: bool = False  # the chances are only upper bounds
 
     @property
     def _whole(self) -> bool:
@@ -50,15 +54,17 @@ class Scene:
         return names_in(self.texts).get(node) or str(self.process.graph.labels[node])
 
     def _role(self, node: int) -> "Role":
-        barred = self.process.barred
-        return self.marked.get(node, "out of play" if barred is not None and barred[node] else "")
+        if self.process.barred is None or not self.process.barred[node]:
+            return self.marked.get(node, "")
+        wave = self.process.before_wave
+        return "reached earlier" if wave and wave[1][node] else "immune"
 
     def _figures(self, node: int, carried: float) -> list[Fact]:
         graph, name = self.process.graph, self._name(node)
         facts = [("role", self._role(node)), ("label", "" if name == str(graph.labels[node]) else graph.labels[node])]
         facts += [(what, rounded(values[node])) for what, values in self.figures.items() if node in values]
         described = [(what, texts[node]) for what, texts in self.texts.items() if texts.get(node, name) != name]
-        facts += described[:_MOST_DESCRIBED]
+        facts += [fact for fact in described if node in self.marked or fact[0] == GROUP][:_MOST_DESCRIBED]
         facts.append(("can pass it on to", counted(int(np.diff(graph.csr.offsets[node : node + 2])[0]), "node")))
         facts.append(("reach that passes through it", rounded(carried) if carried >= 0.05 else ""))
         return [(what, str(text)) for what, text in facts if text != ""]
@@ -96,14 +102,15 @@ class Scene:
 
         marks, places = traces.marks(_FRAMES), paths.places_of(nodes, self.process.graph.nodes)
         counts = np.vstack([traces.by_marks(marks, places[traces.nodes], len(nodes)), traces.reach(marks).sum(axis=0)])
+        counts -= counts[:, :1]  # the seeds are there from the start
         shares = counts / np.maximum(counts[:, -1:], 1e-300)
         shares[:, -1] = 1
-        chances, reach = (
-            shares[:-1] * self._own_chances[nodes, None],
-            shares[-1] * self.process.worth(self._own_chances),
+        first, last = (
+            np.append(each[nodes], self.process.worth(each))[:, None] for each in (traces.start, self._own_chances)
         )
+        figures, about = first + shares * (last - first), "up to" if self.loose else "about"
         return [
-            Frame(self._when(mark, marks[-1]), f"a reach of {rounded(reach[at])}", chances[:, at])
+            Frame(self._when(mark, marks[-1]), f"{about} {rounded(figures[-1, at])} reached", figures[:-1, at])
             for at, mark in enumerate(marks.tolist())
         ]
 

@@ -249,7 +249,7 @@ class Selection(Result):
         return [Facts("In short", [*self._terms(), self._premise()]), *tables, self._facts(), self.assumptions()]
 
     def _own_chart(self) -> Chart:
-        return Chart("Reach against the number of seeds", "Taking the seeds in the order of the table.", self._draw)
+        return Chart("Reach as seeds are added", "Taking the seeds in the order of the table.", self._draw)
 
     def _scene(self) -> Scene:
         seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
@@ -257,6 +257,6 @@ class Selection(Result):
         return replace(super()._scene(), marked=dict.fromkeys(seeds, "seed"), figures=figures)
 
     def _page(self) -> Page:
-        compared = [self._beside_obvious(self._goal)] if self._goal else []
+        compared = self._beside_obvious(self._goal) if self._goal else []
         decision = [("Seeds", self._listing(self.seeds)), *compared, *self._terms(), self._premise()]
         return self._page_of(decision, [self._scenario_table(), self._seed_table()], [self._facts()])

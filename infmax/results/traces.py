@@ -17,6 +17,7 @@ class Traces:
     """One entry for each activation, cascade after cascade."""
 
     process: Process
+    start: Floats
     runs: int
     run: Ints
     nodes: Ints
@@ -24,17 +25,18 @@ class Traces:
     times: Floats  # in steps; on timed contacts by the file's clock, or since the start if that is not known
 
     @classmethod
-    def of(cls, process: Process, start: Floats, random_seed: int) -> "Traces":
+    def of(cls, process: Process, start: Floats, random_seed: int, most: int = _MOST_RUNS) -> "Traces":
+        """The first cascades of a result with this random seed."""
         tracer, entry_of = process.tracer(start, stream_key(random_seed, "evaluation")), np.empty(len(start), np.int64)
         parts, work = list[tuple[Ints, Ints, Floats]](), 0
-        while len(parts) < _FEWEST_RUNS or (len(parts) < _MOST_RUNS and work < _MOST_WORK):
+        while len(parts) < min(most, _MOST_RUNS) and (len(parts) < _FEWEST_RUNS or work < _MOST_WORK):
             nodes, steps, parents = tracer.trace(len(parts))
             entry_of[nodes] = work + np.arange(len(nodes))
             parts.append((nodes, np.where(parents < 0, -1, entry_of[parents]), _times(process, steps, parents)))
             work += len(nodes)
         run = np.repeat(np.arange(len(parts)), [len(nodes) for nodes, _, _ in parts])
         nodes, above, times = map(np.concatenate, zip(*parts, strict=True))
-        return cls(process, len(parts), run, nodes.astype(np.int64), np.where(above < 0, work, above), times)
+        return cls(process, start, len(parts), run, nodes.astype(np.int64), np.where(above < 0, work, above), times)
 
     @cached_property
     def _worth(self) -> Floats:

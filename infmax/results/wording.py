@@ -1,6 +1,7 @@
 """Sentences that several results share, in words that need no background."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -18,12 +19,13 @@ _RULES = {
     "column": "Each {link} passes it on with the probability that was given for it.",
     "wc": "As a rule of thumb, a node that hears from n others is swayed by each with a chance of 1 in n.",
     "weighted": "As a rule of thumb, a node is swayed by each other in proportion to the weight of their tie.",
-    "contacts": "Each contact passes it on with a chance of {0}.",
+    "contacts": "Each {counted} passes it on with a chance of {0}.",
     "trivalency": "Each {link}'s probability was drawn at random, as is usual in benchmarks.",
     "uniform": "Each {link}'s probability was drawn at random, between {0} and {1}.",
     "constant": "Each {link} passes it on with a chance of {0}.",
 }
-NAMED = 8  # nodes that a sentence lists
+OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "a random choice"}
+NAMED = 10  # nodes that a sentence lists
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
@@ -79,14 +81,17 @@ def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
     """What every figure rests on, in plain words."""
     graph, rule = process.graph, process.graph.cleaning.rule
     chances = (f"{100 * number:.4g}%" for number in rule.numbers)
-    sentences = [_RULES[rule.name].format(*chances, link="contact" if graph.timed else "tie")]
+    link, column = "contact" if graph.timed else "tie", re.search(r"values in ('.*?')", graph.source.format)
+    unit = f"unit of a {link}'s {column[1]}" if column else "contact"
+    sentences = [_RULES[rule.name].format(*chances, link=link, counted=unit)]
     if process.recovery:
         sentences.append(_recovery(process, settings))
     elif process.model.name != "ic":
         sentences.append(process.model.meaning)
     if contacts := graph.contacts:
-        when = "starting at any time" if contacts.wraps else "from the first"
-        sentences.append(f"Contacts happen in the order of the record, {when}.")
+        name, length = contacts.clock.unit_for(contacts.duration)
+        when = "from any starting time" if contacts.wraps else "from its start"
+        sentences.append(f"Contacts happen as in the record, {when}, for {rounded(contacts.duration / length)} {name}.")
     return "Assuming", " ".join([*sentences, "Every figure rests on that."])
 
 
@@ -129,7 +134,7 @@ def subject(graph: Graph) -> str:
 
 def listing(names: Sequence[str], count: int) -> str:
     """The first few of `count` names, such as: Ann, Bob and 3 more."""
-    shown = [name if len(name) <= 40 else f"{name[:39]}…" for name in names[:NAMED]]
+    shown = [name if len(name) <= 40 else f"{name[:39]}…" for name in names[: NAMED if count <= NAMED else NAMED - 2]]
     *most, last = [*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown or ["none"]
     return f"{', '.join(most)} and {last}" if most else last
 
@@ -142,6 +147,14 @@ def more_than(ours: float, theirs: float) -> str:
     return f"{share(gap) if gap >= 0.01 else 'under 1%'} {'more' if ours >= theirs else 'less'} than"
 
 
+def compared(ours: float, theirs: float, name: str, clear: bool) -> str:
+    """What follows "It reaches". `clear`: the difference is beyond noise."""
+    if not clear:
+        return f"about as far as {name} would"
+    figures = "" if rounded(ours) == rounded(theirs) else f" (about {rounded(theirs)})"
+    return f"{more_than(ours, theirs)} {name} would{figures}"
+
+
 def apart(one: float, other: float) -> tuple[str, str]:
     """Two figures in round numbers, unless those would hide that they differ."""
     show = figure if rounded(one) == rounded(other) and figure(one) != figure(other) else rounded
@@ -149,6 +162,8 @@ def apart(one: float, other: float) -> tuple[str, str]:
 
 
 def share(part: float) -> str:
+    if 0.995 <= part < 1:
+        return "over 99%"
     return f"{part:.0%}" if part >= 0.095 else f"{rounded(100 * part)}%"
 
 

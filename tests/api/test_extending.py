@@ -229,9 +229,20 @@ def test_a_partial_function_is_named_by_its_parameters():
         ("skipping(stat=1)", "no parameter 'stat'. Did you mean 'start'"),
         ("skipping(1)", "a name and a plain value"),
         ("skipping(start=print(1))", "a name and a plain value"),
+        ("skipping(start=1, start=2)", "a name and a plain value"),
         ("ris(epsilon=0.2)", "takes no parameters"),
     ],
 )
 def test_wrong_parameters_are_refused_before_any_work(write, method, words):
     with pytest.raises(infmax.InputError, match=words):
         infmax.select(infmax.Graph.from_arrays([5], [6]), 1, method=method, plugin=write("mine.py", SKIPPING))
+
+
+def test_a_partial_function_keeps_a_name_of_its_own_and_may_wrap_any_signature():
+    def wrapped(*arguments, **keywords):
+        return keywords["nodes"][:1]
+
+    named = partial(wrapped, nodes=[5])
+    named.__name__ = "mine"
+    found = infmax.compare(infmax.Graph.from_arrays([5], [6]), 1, methods=[named, partial(wrapped, nodes=[6] * 99)])
+    assert {each.method: each.seeds for each in found.results} == {"mine": [5], "wrapped(nodes=<list>)": [6]}

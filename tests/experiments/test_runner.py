@@ -97,3 +97,12 @@ def test_the_page_opens_with_the_verdict(write, tmp_path):
         and "auto reaches most. The others reach this share of the best: degree 48%" in first
     )
     assert "cuts the reach on average by 63% with auto" in first
+
+
+def test_a_method_does_not_win_the_verdict_by_failing_on_the_hard_questions(write, tmp_path):
+    infmax.selector("flaky")(lambda graph, k: ["x", "a"] if k == 2 else None)
+    write("net.csv", "source,target,p\na,b,.1\na,c,.1\na,d,.1\nx,y,.9\ny,z,.9\n")
+    config = "networks: net.csv\nselect: {k: [1, 2], methods: [degree, flaky]}\n"
+    infmax.run(write("plan.yaml", config), tmp_path / "out", jobs=1)
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "On the one question, degree and flaky reach most" in page and "did not finish are left out" in page

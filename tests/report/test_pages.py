@@ -71,7 +71,7 @@ def test_the_first_screen_is_the_decision(tmp_path):
     choice = infmax.select(DECOY, 1, title="Whom to <coach>")
     first, rest = first_screen(replace(choice, notes=("Warning: the file was misread.", "A remark.")), tmp_path)
     wanted = ["Whom to <coach>", str(date.today().year), "the file was misread", "about 2.7 of the 7 nodes", "Seeds x"]
-    wanted += ["2.1 times what the best connected would (about 1.3)", "at random would reach about 1.", "Assuming"]
+    wanted += ["2.1 times what the best connected would (about 1.3)", "at random would reach roughly 1.", "Assuming"]
     places = [first.index(words) for words in wanted]
     assert places == sorted(places) and not re.search(r"DMP|confidence|remark|\d\.\d\d nodes", first)
     assert (
@@ -81,7 +81,11 @@ def test_the_first_screen_is_the_decision(tmp_path):
 
 
 def test_the_obvious_plan_keeps_to_the_same_constraints(tmp_path):
-    assert "These are the best connected" in first_screen(infmax.select(DECOY, 1, exclude=["a", "y"]), tmp_path)[0]
+    assert (
+        "These are the best connected, under the same constraints."
+        in first_screen(infmax.select(DECOY, 1, exclude=["a", "y"]), tmp_path)[0]
+    )
+    assert "Compared" not in first_screen(infmax.select(DECOY, 1, include=["b"]), tmp_path)[0]
     assert "less than the best connected" in first_screen(infmax.estimate(DECOY, ["b"]), tmp_path)[0]
 
 

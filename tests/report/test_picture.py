@@ -48,3 +48,9 @@ def test_a_large_network_shows_the_paths_that_carry_most():
     ties = {(picture.labels[tail], picture.labels[head]) for tail, head in picture.ties}
     assert {(str(node - 1), str(node)) for node in chain} < ties and len(ties) == len(picture.labels) - 1
     assert len(picture.labels) + len(picture.undrawn) == 1506
+
+
+def test_the_slider_starts_at_the_seeds_however_few_cascades_there_are():
+    star = infmax.generate("heavy-tailed", nodes=200, degree=6, p=0.3)
+    for result in (infmax.simulate(star, [0, 1, 2], runs=1), infmax.estimate(star, [0, 1, 2], runs=0)):
+        assert picture_of(result).frames[0].reach.endswith(" 3 reached")
