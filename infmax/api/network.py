@@ -32,6 +32,8 @@ class UndatedReading(TypedDict, total=False):
     target_column: str | int | Sequence[str | int] | None
     weight_column: str | int | None
     time_column: str | int | None
+    aliases: Any
+    ignore_case: bool
     header: bool | None
     comments: bool
     separator: str | None
@@ -50,7 +52,8 @@ def _changed(reading: Mapping[str, Any]) -> dict[str, Any]:
     for name in reading.keys() - _DECLARED.keys():
         raise TypeError(f"Unexpected keyword argument {name!r}.{nearest(name, _DECLARED)}")
     checked = {name: _DECLARED[name].check(value) for name, value in reading.items()}
-    return {name: value for name, value in checked.items() if value != _DECLARED[name].default}
+    given = {name: value for name, value in checked.items() if value is not None}
+    return {name: value for name, value in given.items() if is_frame(value) or value != _DECLARED[name].default}
 
 
 def _only(allowed: Sequence[str], reading: Mapping[str, Any], what: str) -> None:

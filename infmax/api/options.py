@@ -89,6 +89,12 @@ class _Reading:
     time_column: Annotated[str | int | None, Option(
         TEXT, None, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _MISREAD)]
     date_order: Annotated[str | None, _DATE_ORDER]
+    aliases: Annotated[Any, Option(
+        FILE, None, "FILE",
+        "A table, such as a staff list, in which each row has the ways that one node is written: name, e-mail, id.",
+        _MISREAD)]
+    ignore_case: Annotated[bool, Option(
+        SWITCH, False, "", "Ids that differ only in letter case are one node.", _MISREAD)]
     header: Annotated[bool | None, Option(
         SWITCH, None, "", "Whether the first row is a header or count line.", _MISREAD)]
     comments: Annotated[bool, Option(SWITCH, True, "", "Whether lines that begin with # or % are comments.", _MISREAD)]

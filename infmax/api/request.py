@@ -48,7 +48,7 @@ def _by_count(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: 
 
 
 def _by_budget(setup: Setup[ChoiceOptions | BlockOptions], budget: float, pool: Ints, included: Ints) -> Goal:
-    costs = setup.costs()
+    costs = setup.costs(np.append(pool, included))
     if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
         raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
     if not len(included) and (cheapest := costs[pool].min()) > budget * BUDGET_SLACK:
@@ -66,7 +66,9 @@ def goal_of(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: In
 
 def _open_ended(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
     """For a target, whose budget is yet to be found."""
-    return Goal(pool, included, np.inf, setup.column("cost", 1.0) if "cost" in setup.table.columns else None)
+    return Goal(
+        pool, included, np.inf, setup.costs(np.append(pool, included)) if "cost" in setup.table.columns else None
+    )
 
 
 def check_combination(

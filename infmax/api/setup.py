@@ -104,14 +104,14 @@ class Setup(Generic[Given]):
                 why = "--immune, and so can pass nothing on. Drop it from one"
             raise InputError(f"Node {quoted(label)} is {what}, but also in {why}.")
 
-    def costs(self) -> Floats:
-        """For a budget."""
+    def costs(self, allowed: Ints | None = None) -> Floats:
+        """For a budget, of which only the `allowed` nodes can get any."""
         if "cost" not in self.table.columns and (spare := self.table.spare("cost")):
             self.notes.append(
                 f"Warning: no column gives the costs, so every node costs 1. If one has them, pass "
                 f"{'; or '.join(spare[:3])}."
             )
-        return self.column("cost", 1.0)
+        return self.table.filled("cost", 1.0, self.notes, allowed)
 
     def doubt_numbering(self, nodes: Ints, whose: str) -> None:
         """A matrix without names has its nodes numbered from 0, where R and MATLAB count from 1."""

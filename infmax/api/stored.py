@@ -53,6 +53,10 @@ def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
     if settings["graph"] in (None, "-"):
         raise InputError("This result's network did not come from a file. Pass it as replay(result, graph=...).")
     reading = {option.name: settings[option.name] for option in (*NETWORK, *READING) if option.name in settings}
+    if "aliases" in settings:
+        if settings["aliases"] is None:
+            raise InputError("This result's aliases did not come from a file. Pass it as replay(result, graph=...).")
+        reading["aliases"] = folder / settings["aliases"]
     return read_graph(folder / settings["graph"], **reading, random_seed=seed)
 
 

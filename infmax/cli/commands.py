@@ -85,7 +85,7 @@ def _inputs(name: str, given: dict[str, Any]) -> list[str]:
     files = [given[key] for key, option in options_of(name).items() if option.kind is FILE and key in given]
     methods = f"{given.get('method', '')},{given.get('methods', '')}".split(",")
     files += [method.strip().removeprefix("file:") for method in methods if method.strip().startswith("file:")]
-    files += [*given.get("plugin", ()), *([given["graph"]] if "graph" in given else [])]
+    files += [*given.get("plugin", ()), *(given[key] for key in ("graph", "aliases") if key in given)]
     if files.count("-") > 1:
         raise InputError("Only one file can come from standard input. Name the others.")
     return ["/dev/stdin" if path == "-" else path for path in files]

@@ -36,12 +36,14 @@ def _versions() -> dict[str, str]:
 
 
 def _graph(cell: Cell, shipped: dict[str, bytes] | None) -> Graph:
-    identity = repr((cell.network, cell.file))
+    identity = repr((cell.network, cell.file, cell.alias_file))
     graph = _latest.get(identity)
     if graph is None:
         _latest.clear()
         if cell.file:
-            graph = read_graph(cell.file.read(shipped), **cell.network)
+            graph = read_graph(
+                cell.file.read(shipped), aliases=cell.alias_file and cell.alias_file.read(shipped), **cell.network
+            )
         else:
             graph = generate(**cell.network) if "kind" in cell.network else demo_graph(**cell.network)
         _latest[identity] = graph

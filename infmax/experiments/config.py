@@ -155,7 +155,7 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
             raise InputError("A network needs exactly one of demo, file, dataset and generator.")
         if not (bool(self.generator) == bool(self.nodes) == bool(self.degree)):
             raise InputError("generator, nodes and degree go together. Give all three or none.")
-        reading = self.plain_options()
+        reading = self.plain_options() | ({"aliases": self.aliases} if self.aliases else {})
         ReadOptions(**{name: value for name, value in reading.items() if name in ReadOptions.__dataclass_fields__})
         if (reading and not (self.file or self.dataset)) or (self.generator and self.undirected is False):
             raise InputError(f"{next(iter(reading), 'undirected')} applies only to a file. Remove it.")
@@ -265,7 +265,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
 
 
 # The keys whose values are text, whatever they look like: 010 and 2.50 are names there.
-_TEXT_KEYS = {"name", "title", "description", "file", "methods", *LIST_FILES} | {
+_TEXT_KEYS = {"name", "title", "description", "file", "aliases", "methods", *LIST_FILES} | {
     option.name
     for option in (*options.READING, *(o for o in options_of("block").values() if o.kind is LABELS), *_PERIOD)
     if option.kind in (TEXT, TEXTS, LABELS, TIME)

@@ -52,11 +52,13 @@ class Cell:
     node_file: Input | None = None
     seed_file: Input | None = None
     selector: UserSelector | None = None
+    alias_file: Input | None = None
     list_files: dict[str, Input] = field(default_factory=dict)  # by option
 
     @property
     def inputs(self) -> list[Input]:
-        return [each for each in (self.file, self.node_file, self.seed_file, *self.list_files.values()) if each]
+        files = (self.file, self.node_file, self.seed_file, self.alias_file, *self.list_files.values())
+        return [each for each in files if each]
 
     @cached_property
     def key(self) -> str:
@@ -90,7 +92,8 @@ def _networks(network: Network, folder: Path, data_dir: Path | None, download: b
         path = obtain_dataset(label, data_dir) if download else find_dataset(label, data_dir)
         file = Input.at(path, path.name) if path else Input(dataset.file, Path(dataset.file), "")
         recipe["undirected"] = dataset.undirected if network.undirected is None else network.undirected
-    yield Cell(network.name or label, recipe, file)
+    aliases = Input.at(folder / network.aliases, network.aliases) if network.aliases else None
+    yield Cell(network.name or label, recipe, file, alias_file=aliases)
 
 
 def _sizes(section: Section, **keys: str) -> list[dict[str, Any]]:
@@ -134,7 +137,7 @@ def expand(config: Config, folder: Path, data_dir: Path | None, download: bool) 
     tasks, cells, labels = list(_tasks(config, folder)), dict[str, Cell](), dict[str, Any]()
     for network in config.networks:
         for blank in _networks(network, folder, data_dir, download):
-            identity = (blank.network, blank.file, config.period_of(network))
+            identity = (blank.network, blank.file, blank.alias_file, config.period_of(network))
             if labels.setdefault(blank.label, identity) != identity:
                 raise InputError(f"Two different networks are both called {quoted(blank.label)}. Give one a name.")
             axes: list[Any] = [network.p or config.p, config.models, config.horizons, range(config.repeats), tasks]

@@ -56,7 +56,7 @@ def with_newcomers(
             raise fault(row, "the node is missing. Complete or delete the row.")
         if _SUMMARY.fullmatch(cells[row]):
             raise fault(row, f"{quoted(cells[row])} looks like a row of totals, and is no node. Delete it.")
-    names = list(dict.fromkeys(integer_spelling(cells[row]) or readings(cells[row])[0] for row in rows))
+    names = list(dict.fromkeys(labels.usual(integer_spelling(cells[row]) or readings(cells[row])[0]) for row in rows))
     listed = np.unique(nodes[nodes >= 0])
     if not Overlap(len(listed) / (len(listed) + len(names)), len(listed) / len(labels)).matches:
         raise fault(
@@ -73,7 +73,8 @@ def with_newcomers(
     if pairs := _misspellings(worded, [str(labels[node]) for node in unlisted]):
         shown = ", ".join(f"{quoted(name)} for {quoted(label)}" for name, label in pairs[:5])
         more = f" and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
-        notes.append(f"Warning: {origin} may have misspelt {shown}{more}. Spell them alike, if they are the same.")
+        cure = "If they are the same, spell them alike, or pass the table as --aliases too."
+        notes.append(f"Warning: {origin} may have misspelt {shown}{more}. {cure}")
     if len(names) == 1 and not worded and (shift := _shift(int(names[0]), labels, listed)):
         notes.append(f"Warning: {origin} seems to count from one {shift} than the network. If so, renumber its nodes.")
     graph = graph._with_isolated(names)

@@ -8,6 +8,7 @@ import numpy as np
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.seeds import FLAG_NAMES, FLAGS, Listing, is_literal, listing, literal
 from infmax.formats.tables import node_rows
+from infmax.formats.tables.columns import DATE
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Flags, Ints
@@ -61,6 +62,7 @@ def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     if not places:
         return None
     words, name = _words(listed, places[0]), quoted(table.rows[listed.first - 1][places[0]])
+    words = ["yes" if DATE.fullmatch(word) else word for word in words]  # it says when
     for row, word in enumerate(words):
         if word not in _MARKS:
             raise table.fault(
@@ -110,7 +112,9 @@ def read_node_list(
     source = node_rows.table_or_text(given, [option, *_SHEETS], graph_settings)
     if is_literal(source, labels):
         return _from_literal(source, option, labels)
-    listed = listing(source, labels, "node", notes, (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option))
+    listed = listing(
+        source, labels, "node", notes, (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option), lenient=option != "include"
+    )
     if (marked := _marked(listed, option, notes)) is not None:
         return listed.nodes[marked]
     if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):

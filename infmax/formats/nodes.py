@@ -32,6 +32,7 @@ ROLES = ("node", *TOPS, GROUP)
 _RECOVERY = "gamma"  # it has its role by name only under a model with recovery, since it may mean anything elsewhere
 _OPTION = by_roles("--node-columns")
 _COST_WORD = re.compile(r"cost|price|fee|pay|rate|charge|expense|budget|eur|usd|gbp|kosten|preis")
+_MIDNIGHT = " 00:00:00"  # a workbook gives it to every plain date
 _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
 
 
@@ -47,18 +48,22 @@ class NodeTable:
     checksum: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def filled(self, name: str, default: float, notes: list[str]) -> Floats:
-        """A column, with the default where it has gaps."""
-        given, nodes = self.columns.get(name), self.graph.nodes
+    def filled(self, name: str, default: float, notes: list[str], matters: Ints | None = None) -> Floats:
+        """A column, with the default where it has gaps. A note names those of the nodes for which it `matters`."""
+        given = self.columns.get(name)
         if given is None:
-            return np.full(nodes, default)
-        if missing := int(np.isnan(given).sum()):
+            return np.full(self.graph.nodes, default)
+        missing = np.flatnonzero(np.isnan(given))
+        if len(missing := missing if matters is None else np.intersect1d(missing, matters)):
             cure = " (--default-value changes that)" if name == "value" else ""
-            bargains = name == "cost" and missing < nodes and np.nanmin(given) > default
-            note = f"--nodes gives no {name} for {counted(missing, 'node')}, so it is {default:g} there{cure}"
-            notes.append(
-                f"Warning: {note}, below every other. Give them costs, or --exclude them." if bargains else f"{note}."
-            )
+            note = f"--nodes gives no {name} for {counted(len(missing), 'node')}, so it is {default:g} there{cure}"
+            if name == "cost" and not np.isnan(given).all() and np.nanmin(given) > default:
+                first = ", ".join(map(quoted, self.graph.labels[missing[:5]])) + (
+                    " and others" if len(missing) > 5 else ""
+                )
+                notes.append(f"Warning: {note}, below every other: {first}. Give them costs, or --exclude them.")
+            else:
+                notes.append(f"{note}.")
         return np.where(np.isnan(given), default, given)
 
     def content(self, network: Graph) -> dict[str, Any]:
@@ -211,7 +216,9 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int], know
             result.texts[GROUP] = _groups(table, first, cells(column), nodes)
     for column in unused:
         name = column.name if column.name not in ("", GROUP) else f"column {column.place + 1}"
-        result.texts[name] = dict(zip(nodes.tolist(), map(str, cells(column)), strict=True))
+        result.texts[name] = dict(
+            zip(nodes.tolist(), (cell.removesuffix(_MIDNIGHT) for cell in map(str, cells(column))), strict=True)
+        )
     shown = f"; only shown: {', '.join(map(str, unused))}" if unused else ""
     result.read_as = f"{table.name}, with {Reading({role: (each,) for role, each in roles.items()})}{shown}"
     return result

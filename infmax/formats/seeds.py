@@ -4,11 +4,12 @@ import ast
 import json
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from infmax.errors import InputError, quoted, within
+from infmax.errors import InputError, counted, quoted, within
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import Columns
 from infmax.formats.tables.node_header import find_header
@@ -23,10 +24,12 @@ from infmax.runtime.arrays import Floats, Ints
 FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
 FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "": 0.0}
 _HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
+_FEW_STRANGERS = 0.2  # of a list's rows
 
 
 def _is_word(cell: str) -> bool:
-    return word_of(cell) in KNOWN or NODE.named(word_of(cell)) > PARTLY_NAMED
+    """A longer name counts if it is in separate words, as in Display Name."""
+    return word_of(cell) in KNOWN or NODE.named(word_of(cell)) > (0 if " " in cell else PARTLY_NAMED)
 
 
 def literal(source: Text) -> Any:
@@ -110,10 +113,31 @@ def is_literal(source: Table | Text, labels: Labels) -> TypeGuard[Text]:
     return find(labels, source.text.split("\n")[0]) is None
 
 
-def listing(source: Table | Text, labels: Labels, what: str, notes: list[str], known: Collection[str] = ()) -> Listing:
-    """`known` are further names that no column of nodes has."""
+def _without_strangers(table: Table, first: int, place: int, labels: Labels, notes: list[str]) -> Table:
+    """An export from another system often has a few people from outside the network. More suggest a wrong file."""
+    cells = node_rows.cells_in(table, first, place)
+    strangers = np.flatnonzero(node_rows.numbers_of(cells, labels) < 0).tolist()
+    if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells):
+        return table
+    notes.append(
+        f"Warning: {table.name}: left out {counted(len(strangers), 'row')} of {len(cells):,}, such as line "
+        f"{table.lines[first + strangers[0]]}. {labels.unknown(cells[strangers[0]], 'id')}"
+    )
+    kept = np.delete(np.arange(len(table.rows)), np.add(strangers, first)).tolist()
+    return replace(table, rows=[table.rows[row] for row in kept], lines=[table.lines[row] for row in kept])
+
+
+def listing(
+    source: Table | Text,
+    labels: Labels,
+    what: str,
+    notes: list[str],
+    known: Collection[str] = (),
+    lenient: bool = False,
+) -> Listing:
+    """`known` are further names that no column of nodes has. If `lenient`, a few rows may name no node."""
     table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
-    first, header = find_header(table, labels, _is_word, any_words=False)
+    first, header = find_header(table, labels, _is_word, any_words=len(table.rows) > 1 and len(table.rows[0]) > 2)
     first, header = (first, header) if header else _without_header(table, labels)
     if first == len(table.rows):
         raise table.fault(first - 1, f"this header has no {what}s below it. List some.")
@@ -125,6 +149,7 @@ def listing(source: Table | Text, labels: Labels, what: str, notes: list[str], k
     notes += table.notes
     if best.doubt:
         notes.append(f"Warning: {table.name} was read with the {best}, but {best.doubt}. Call the right one node.")
+    table = _without_strangers(table, first, place, labels, notes) if lenient else table
     nodes = node_rows.nodes_in(table, first, place, labels, what)
     return Listing(table, first, nodes, {other: name for other, name in enumerate(names) if other != place})
 

@@ -3,7 +3,7 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
 
 
+def alias_key(text: str) -> str:
+    """The same for spellings that differ only in letter case or spaces."""
+    return " ".join(tidy(text).casefold().split())
+
+
 def _all_integer_text(labels: list[Any]) -> bool:
     return all(isinstance(label, str) and INTEGER.fullmatch(label) for label in labels)
 
@@ -34,8 +39,11 @@ def _all_integer_text(labels: list[Any]) -> bool:
 class Labels(Sequence[Any]):
     """The label of each node, by index. Labels read from a file are text; those given in Python keep their type."""
 
-    def __init__(self, ids: range | Ints | list[Any], as_text: bool = False) -> None:
+    def __init__(
+        self, ids: range | Ints | list[Any], as_text: bool = False, aliases: Mapping[str, str] | None = None
+    ) -> None:
         self._ids = ids
+        self._aliases = aliases or {}  # by `alias_key`: the label that other files may write in that way
         self._as_text = as_text
 
     def __len__(self) -> int:
@@ -60,14 +68,25 @@ class Labels(Sequence[Any]):
 
     def as_numbers(self) -> "Labels":
         """The same labels, as integers if they all are."""
-        return Labels(self._ids)
+        return Labels(self._ids, False, self._aliases)
+
+    @property
+    def are_integers(self) -> bool:
+        return not isinstance(self._ids, list)
+
+    def with_aliases(self, aliases: Mapping[str, str]) -> "Labels":
+        return Labels(self._ids, self._as_text, aliases)
+
+    def usual(self, text: str) -> str:
+        """The label that some text is an alias of, or else the text itself. It need not be a node's."""
+        return self._aliases.get(alias_key(text), text) if self._aliases else text
 
     def extended(self, names: Sequence[str]) -> tuple["Labels", Ints]:
         """With these new labels too, and each old one's new index. The old ones keep their order."""
         if isinstance(self._ids, list) or not _all_integer_text(list(names)):
-            return Labels([*self[:], *sorted(names)]), np.arange(len(self))
+            return Labels([*self[:], *sorted(names)], False, self._aliases), np.arange(len(self))
         ids = np.union1d(self._ids, np.array([int(name) for name in names]))
-        return Labels(ids, self._as_text), np.searchsorted(ids, self._ids)
+        return Labels(ids, self._as_text, self._aliases), np.searchsorted(ids, self._ids)
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
@@ -75,7 +94,7 @@ class Labels(Sequence[Any]):
 
     def find(self, label: object) -> int | None:
         """The index of a label, or None. The number 7, the text 7 and a spreadsheet's 7.0 are one label."""
-        text = str(label)
+        text = self.usual(str(label))
         index = self._find_text(text)
         if index is None and (match := SPREADSHEET_INTEGER.fullmatch(text)):
             return self._find_text(match[1])
@@ -105,7 +124,7 @@ class Labels(Sequence[Any]):
             given = np.array(list(map(int, given)))
         if isinstance(given, np.ndarray) and given.ndim != 1:
             raise InputError(f"Give each {role} as one label in a flat list, not an array of shape {given.shape}.")
-        if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and not isinstance(self._ids, list):
+        if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and self.are_integers and not self._aliases:
             found = self._find_integers(given.astype(np.int64))
         else:
             found = np.array([-1 if (index := self.find(label)) is None else index for label in given], np.int64)

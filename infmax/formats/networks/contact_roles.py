@@ -155,7 +155,8 @@ def _note_lengths(columns: Columns, reading: Reading) -> None:
     for column in reading.unused(columns):
         if _LASTS.fullmatch(column.word) or (_ENDS.fullmatch(column.word) and column.kind != "nothing"):
             columns.table.notes.append(
-                f"Each row is one try at its time, however long it lasts: {column} plays no part."
+                f"Each row is one try at its time, however long it lasts: {column} plays no part. To make "
+                "longer contacts count for more, pass --p contacts:P --weight-column with it."
             )
 
 
@@ -170,7 +171,7 @@ def contact_roles(columns: Columns, options: ReadOptions) -> Reading:
     if any(column.place in time.places for held in ends.roles.values() for column in held):
         raise InputError(f"{columns.table.name}: {time} cannot be both the time and a node. {CONTACT_ROWS}")
     reading = replace(ends, roles={**ends.roles, "time": (time,)})
-    if options.timed:
+    if options.timed and options.weight_column is None:
         _note_lengths(columns, reading)
     return reading
 

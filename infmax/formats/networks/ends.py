@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
+from operator import eq
 
 from infmax.errors import InputError
 from infmax.formats.networks.end_candidates import (
@@ -178,7 +179,8 @@ def _note_unused(table: Candidates, reading: Reading) -> None:
     (source,), targets, notes = reading.roles["source"], reading.roles["target"], table.columns.table.notes
     nodes = source.ids | table.named_in(source, targets).ids
     for column in (each for each in table.free if each is not source and each not in targets and each.texts):
-        if not source.numeric and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
+        again = sum(map(eq, column.cells, source.cells)) > MOSTLY * len(source.cells)  # as under --aliases
+        if not source.numeric and not again and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
             option = shlex.join(as_options(table.columns, arcs_from(source, [*targets, column], CELLS)))
             notes.append(f"{column} names nodes too, and gave no arcs. If it should, pass {option}.")
         elif _INCOMING & {cell.lower() for cell in column.ids} and len(column.ids) <= _MOST_WAYS:
@@ -220,7 +222,9 @@ def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] =
         readings = _with_end(readings, "source", (source,)) if source else _with_end(readings, "target", targets)
     if not readings:
         raise _refusal(table)
-    best = settle(columns, readings, as_options, _same_arcs)
+    addresses = [column for column in table.free if column.distinct and all("@" in text for text in column.sample)]
+    hint = f". If {addresses[0]} has the respondents, pass --aliases with a staff list instead." if addresses else ""
+    best = settle(columns, readings, as_options, _same_arcs, hint)
     if table.headed:
         _note_unused(table, best)
     if len(best.roles["target"]) > 1:

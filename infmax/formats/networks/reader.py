@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from infmax.errors import InputError, quoted
+from infmax.formats.aliases import Aliases, doubt_mixed_ids, read_aliases
 from infmax.formats.networks.foreign import refuse_foreign
 from infmax.formats.networks.lists import colon_lists
 from infmax.formats.networks.tabular import frame_rows, large_integer_edges, table_rows
@@ -60,11 +61,12 @@ def _format_of(content: Content) -> str | None:
     return declared
 
 
-def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
+def _content_rows(content: Content, options: ReadOptions, aliases: Aliases) -> tuple[Rows, str]:
     if content.is_parquet:
-        return frame_rows(read_parquet(content), options)
+        return frame_rows(aliases.in_frame(read_parquet(content)), options)
     if content.is_workbook:
-        return table_rows(read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist")), options)
+        table = read_workbook(content, options.sheet, ("edges", "links", "arcs", "edgelist"))
+        return table_rows(aliases.in_table(table), options)
     declared = options.format or _format_of(content)
     if options.timed and declared not in (None, "edges"):
         name = _STRUCTURED[declared][0] if declared in _STRUCTURED else "an adjacency list"
@@ -80,16 +82,24 @@ def _content_rows(content: Content, options: ReadOptions) -> tuple[Rows, str]:
     text = decode(content, options.encoding)
     open_to_lists = options.format in (None, "adjacency") and options.source_column is None and not options.header
     open_to_lists &= not options.timed
-    return (open_to_lists and colon_lists(text, options)) or table_rows(read_table(text, options), options)
+    if open_to_lists and (found := colon_lists(text, options)):
+        return found
+    return table_rows(aliases.in_table(read_table(text, options)), options)
 
 
-def _read_rows(given: Any, options: ReadOptions) -> tuple[Rows, str, str | None]:
+def _read_rows(given: Any, options: ReadOptions, aliases: Aliases) -> tuple[Rows, str, str | None]:
     """The rows, what they were read as, and a file's checksum."""
     if is_frame(given):
-        return *frame_rows(from_frame(given), options), None
+        return *frame_rows(aliases.in_frame(from_frame(given)), options), None
     content = file_bytes(given)
     digest = in_background(partial(hashlib.sha256, content.data))
-    return *_content_rows(unpacked(content), options), digest.result().hexdigest()
+    return *_content_rows(unpacked(content), options, aliases), digest.result().hexdigest()
+
+
+def _path_of(source: Any) -> str | None:
+    if isinstance(source, InMemory):
+        return source.name
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else None
 
 
 def read_graph(
@@ -114,6 +124,8 @@ def read_graph(
     timed: bool = False,
     time_column: str | int | None = None,
     date_order: str | None = None,
+    aliases: Any = None,
+    ignore_case: bool = False,
 ) -> Graph:
     """Read a network from a path, `-` for standard input, an open file or a data frame.
 
@@ -140,6 +152,8 @@ def read_graph(
         timed: Each row is one contact at its time, and `p` is the chance for one contact.
         time_column: A name, or a number from 1; or several with + between them, such as a date and a clock time.
         date_order: Whether 03/04/2024 is in April (dmy) or March (mdy).
+        aliases: A table, such as a staff list, in which each row has the ways that one node is written.
+        ignore_case: Ids that differ only in letter case are one node. `aliases` implies it.
 
     Examples:
         >>> import io
@@ -158,13 +172,18 @@ def read_graph(
     options = ReadOptions(
         format, separator, decimal, encoding, header, comments, sheet, *columns, bool(reverse), *times
     )
-    rows, kind, checksum = _read_rows(source, options)
+    known = Aliases() if aliases is None else read_aliases(aliases, encoding)
+    rows, kind, checksum = _read_rows(source, options, known)
+    if aliases is not None or (ignore_case and not rows.labels.are_integers):
+        rows = known.merged(rows)
+    doubt_mixed_ids(rows)
     if reverse:
         rows.sources, rows.targets = rows.targets, rows.sources
     graph = Graph._from_rows(rows, clock, p, False if directed else undirected, repeats, random_seed)
-    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    path = source.name if isinstance(source, InMemory) else path
-    settings = {"graph": path, **asdict(options)}
+    settings = {"graph": _path_of(source), **asdict(options)}
+    settings |= {"ignore_case": True} if ignore_case else {}
+    settings |= {} if aliases is None else {"aliases": _path_of(aliases)}
+    kind += "" if aliases is None else f", with the aliases in {known.origin}"
     return replace(
         graph, source=replace(graph.source, name=rows.origin, format=kind, settings=settings, checksum=checksum)
     )

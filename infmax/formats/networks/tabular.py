@@ -82,7 +82,9 @@ def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times |
         )
     names = [each.name for end in ("source", "target") for each in reading.roles[end]]
     nominations = _are_nominations(columns, reading, options)
-    asked = "?" in names[-1] or (nominations and bool(header) and not named_pairs(names[:2]))
+    asked = "?" in names[-1] or (
+        nominations and bool(header) and not named_pairs([name.removesuffix("s") for name in names[:2]])
+    )
     _hint_at_reverse(table, names, options, asked)
     table.notes += [heading.doubt] if heading.doubt else []
     times = Times(columns, reading.roles["time"][0], options) if options.timed else None

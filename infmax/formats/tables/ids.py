@@ -12,12 +12,13 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.formats.tables.table import Rounded
 from infmax.graph.build import check_size
-from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, index_integers, index_objects
+from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, alias_key, index_integers, index_objects
 from infmax.runtime.arrays import Ints, sorted_distinct
 
 _SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]{1,30})[eE]\+?([0-9]{1,2})")
 _R_STYLE = re.compile(r"[1-9](\.[0-9]{1,14})?e\+(0[0-9]|1[0-4])")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
+CASE_CURE = "pass --ignore-case if they are the same"
 
 
 def integer_spelling(text: str) -> str | None:
@@ -64,13 +65,16 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
     spellings = Counter(map(_loosely, odd))
     twins = {text for text in odd if spellings[_loosely(text)] > 1}
     problems = ("is not a plain integer, where the ids look like numbers", "differs from another only in case or form")
-    for found, problem in zip((strays, twins), problems, strict=True):
+    cures = ("check for a typing error or a wrong column.", f"{CASE_CURE}, or check for a typing error.")
+    if len(set(map(alias_key, twins))) > len(set(map(_loosely, twins))):  # some differ in more than their case
+        cures = (cures[0], cures[0])
+    for found, problem, cure in zip((strays, twins), problems, cures, strict=True):
         if found:
             row, text = next((r, t) for r, ends in enumerate(zip(*columns, strict=True)) for t in ends if t in found)
             more = f" (and {len(found) - 1:,} more like it)" * (len(found) > 1)
             notes.append(
                 f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} {problem}. "
-                "It was kept as a node of its own; check for a typing error or a wrong column."
+                f"It was kept as a node of its own; {cure}"
             )
     return [list(map(str, column)) for column in columns]
 

@@ -118,10 +118,18 @@ class Overlap:
         return max(self.known, self.covered) >= 0.5
 
 
-def _rivals(column: Column, plausible: list[Column], overlaps: Mapping[Column, Overlap]) -> Iterator[Column]:
-    """The other columns that hold nodes about as well."""
+def _rivals(
+    column: Column, plausible: list[Column], overlaps: Mapping[Column, Overlap], labels: Labels
+) -> Iterator[Column]:
+    """The other columns that hold nodes about as well, and not the same ones under their aliases."""
+
+    def same(other: Column) -> bool:
+        pairs = list(zip(map(labels.usual, column.cells[:_LOOKED_UP]), map(labels.usual, other.cells), strict=False))
+        aliased = sum(one == two for one, two in pairs) >= NEARLY_ALL * len(pairs) and other.ids.isdisjoint(column.ids)
+        return aliased or other.cells == column.cells
+
     least = NEARLY_ALL * overlaps[column].known
-    return (other for other in plausible if overlaps[other].known >= least and other.cells != column.cells)
+    return (other for other in plausible if overlaps[other].known >= least and not same(other))
 
 
 def node_readings(candidates: Sequence[Column], labels: Labels) -> list[Reading]:
@@ -135,7 +143,7 @@ def node_readings(candidates: Sequence[Column], labels: Labels) -> list[Reading]
     plausible = sorted((each for each in plausible if hints[each] >= 0), key=lambda each: -hints[each])
     readings = []
     for column, overlap in overlaps.items():
-        hint, rival = hints[column], next(_rivals(column, plausible, overlaps), None)
+        hint, rival = hints[column], next(_rivals(column, plausible, overlaps, labels), None)
         if hint == PARTLY_NAMED and rival and rival.place < column.place and not rival.counting:
             hint = 0.0  # a contact_person after the staff
         score = hint - _AN_INDEX * (column in indexes) - _FEW_NODES * (not overlap.matches)

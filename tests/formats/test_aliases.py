@@ -1,0 +1,96 @@
+"""People who are written in several ways, as in the exports of a form, a staff list and a mail server."""
+
+import pandas as pd
+import pytest
+
+import infmax
+
+STAFF = """Staff no,Full name,Work e-mail,Manager,Team,Day rate
+101,Ann Archer,Ann@Firm.example,Cyril Cole,Sales,450
+102,Bob Baker,bob@firm.example,Ann Archer,Sales,300
+103,Cyril Cole,cyril@firm.example,Dora Dunn,IT,103
+104,Dora Dunn,dora@firm.example,Bob Baker,IT,500
+105,Eve Evans,eve@firm.example,Eve Evans,IT,101
+"""
+FORM = """Timestamp,Email Address,Whom do you ask? (1st),Whom do you ask? (2nd)
+2024-03-04 10:00,ann@firm.example,Bob Baker,cyril  cole
+2024-03-04 11:00,bob@firm.example,Cyril Cole,
+2024-03-04 12:00,cyril@firm.example,Dora Dunn,ann@firm.example
+2024-03-04 13:00,dora@firm.example,Cyril Cle,
+"""
+ARCS = {"AB", "AC", "BC", "CD", "CA", "DC"}
+
+
+def initials(graph):
+    return {
+        graph.labels[source][0] + graph.labels[target][0] for source, target in zip(*graph.to_arrays()[:2], strict=True)
+    }
+
+
+@pytest.mark.parametrize("as_frames", [False, True])
+def test_a_staff_list_joins_addresses_names_and_slips(write, as_frames):
+    form, staff = write("form.csv", FORM), write("staff.csv", STAFF)
+    graph = infmax.read_graph(
+        pd.read_csv(form) if as_frames else form, aliases=pd.read_csv(staff) if as_frames else staff
+    )
+    assert graph.labels[:] == ["Ann Archer", "Bob Baker", "Cyril Cole", "Dora Dunn"] and initials(graph) == ARCS
+    [warning] = [note for note in graph.notes if note.startswith("Warning")]
+    assert "'Cyril Cle' as 'Cyril Cole'" in warning
+
+
+def test_other_files_may_use_any_alias_and_a_replay_and_a_config_do_too(write, cli, tmp_path):
+    write("form.csv", FORM), write("staff.csv", STAFF)
+    write("adopted.csv", "User Email,First Login,Licence\nBOB@firm.example,2024-04-01,Pro\n")
+    more = ["--reached-file", "adopted.csv", "--seeds", 104, "--p", 1, "--json"]
+    found = cli("estimate form.csv --aliases staff.csv --nodes staff.csv --node-columns node=2", *more).json
+    assert (found["graph"]["nodes"], found["earlier"], found["spread"]["estimate"]) == (5, 1, 3)
+    assert sum(note.startswith("Warning") for note in found["notes"]) == 1
+    assert infmax.replay(found, folder=tmp_path).spread.estimate == 3
+    config = write("plan.yaml", "networks: [{file: form.csv, aliases: staff.csv}]\np: 1\nselect: {k: 1}\n")
+    assert infmax.run(config, tmp_path / "out", jobs=1).rows[0]["spread"] == 4
+    cli("select form.csv --aliases staff.csv --k 1 --out staff.csv").refused("overwritten")
+
+
+def test_without_aliases_mixed_ids_are_named(write, cli):
+    write("form.csv", FORM.replace(",ann@firm.example\n", ",Ann Archer\n"))
+    assert "--aliases" in cli("info form.csv --source-column 2 --target-column 3 --target-column 4").err
+
+
+def test_a_name_that_two_people_share_stands_for_neither(write):
+    staff = write("staff.csv", STAFF + "106,Bob Baker,bob2@firm.example,,IT,200\n")
+    graph = infmax.read_graph(write("net.csv", "from,to\nbob@firm.example,Bob Baker\n106,101\n"), aliases=staff)
+    assert graph.labels[:] == ["Ann Archer", "Bob Baker", "bob2@firm.example", "bob@firm.example"]
+    assert any("in several rows" in note for note in graph.notes)
+
+
+def test_a_table_of_other_people_is_refused(write, cli):
+    cli("info", write("net.txt", "a b\n"), "--aliases", write("staff.csv", STAFF)).refused("none of the ids")
+
+
+def test_ignoring_case_keeps_the_usual_spelling_and_the_times(write):
+    log = write("mail.csv", "sender,recipients,time\nann,bob,1\nBOB,cy,2\nbob,ann,3\n")
+    assert any("--ignore-case" in note for note in infmax.read_graph(log).notes)
+    reach = infmax.estimate(log, ["Ann"], timed=True, p=1, ignore_case=True)
+    assert dict(reach.marginals) == {"ann": 1, "bob": 1, "cy": 1} and not any("case" in note for note in reach.notes)
+
+
+@pytest.mark.parametrize("later", [("2", "3"), (".1", ".2")])
+def test_a_repeated_question_counts_though_its_first_column_has_no_number(write, later):
+    header = ",".join(f"Whom do you ask?{number}" for number in ("", *later))
+    graph = infmax.read_graph(write("form.csv", f"Name,{header}\nA,B,C,D\nB,A,D,C\nC,D,B,A\nD,C,A,\n"))
+    assert graph.arcs == 11
+
+
+@pytest.mark.parametrize("header", ["Display Name,Adopted", "Colleague,Since,Plan", "Display Name"])
+def test_a_list_of_adopters_may_have_dates_and_a_few_strangers(write, header):
+    graph = infmax.Graph.from_arrays([f"n{n}" for n in range(9)], [f"n{n + 1}" for n in range(9)], 0.5)
+    rest = ["04/12/2026", "Pro"][: header.count(",")]
+    rows = "".join(",".join([name, *rest]) + "\n" for name in ("n1", "n2", "n3", "visitor", "n4", "n5"))
+    reach = infmax.estimate(graph, ["n7"], reached_file=write("adopted.csv", f"{header}\n{rows}"))
+    assert reach.earlier == 5 and any("left out 1 row of 6" in note for note in reach.notes)
+
+
+def test_a_missing_cost_is_named_unless_the_node_is_excluded():
+    graph, nodes = infmax.Graph.from_arrays(["a", "b"], ["b", "c"], 0.5), {"cost": {"a": 5, "b": 5}}
+    assert "below every other: 'c'" in infmax.select(graph, budget=5, nodes=nodes).notes[-1]
+    assert not any("cost" in note for note in infmax.select(graph, budget=5, nodes=nodes, exclude=["c"]).notes)
