@@ -52,6 +52,11 @@ def _words(listed: Listing, place: int) -> list[str]:
     return [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(listed.table, listed.first, place)]
 
 
+def _by_date(date: str) -> str:
+    """A date says when, unless it is all zeros, as databases write never."""
+    return "yes" if date.strip("0-/.: ") else "no"
+
+
 def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     """The rows that count, if a column says so by its name."""
     table, names = listed.table, {place: name.removeprefix("is") for place, name in listed.others.items()}
@@ -62,7 +67,7 @@ def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     if not places:
         return None
     words, name = _words(listed, places[0]), quoted(table.rows[listed.first - 1][places[0]])
-    words = ["yes" if DATE.fullmatch(word) else word for word in words]  # it says when
+    words = [_by_date(word) if DATE.fullmatch(word) else word for word in words]
     for row, word in enumerate(words):
         if word not in _MARKS:
             raise table.fault(

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -24,12 +25,13 @@ from infmax.runtime.arrays import Floats, Ints
 FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
 FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "": 0.0}
 _HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
+_ID_HEADING = re.compile(r".+ (name|e-?mail|address|id)", re.IGNORECASE)  # such as Display Name
 _FEW_STRANGERS = 0.2  # of a list's rows
+_CHECKED = 20  # of those, for typing errors; each takes a pass over the labels
 
 
 def _is_word(cell: str) -> bool:
-    """A longer name counts if it is in separate words, as in Display Name."""
-    return word_of(cell) in KNOWN or NODE.named(word_of(cell)) > (0 if " " in cell else PARTLY_NAMED)
+    return word_of(cell) in KNOWN or NODE.named(word_of(cell)) > PARTLY_NAMED or bool(_ID_HEADING.fullmatch(cell))
 
 
 def literal(source: Text) -> Any:
@@ -114,10 +116,15 @@ def is_literal(source: Table | Text, labels: Labels) -> TypeGuard[Text]:
 
 
 def _without_strangers(table: Table, first: int, place: int, labels: Labels, notes: list[str]) -> Table:
-    """An export from another system often has a few people from outside the network. More suggest a wrong file."""
+    """An export from another system often has a few people from outside the network.
+
+    More suggest a wrong file, and one that is close to a label a typing error.
+    """
     cells = node_rows.cells_in(table, first, place)
     strangers = np.flatnonzero(node_rows.numbers_of(cells, labels) < 0).tolist()
-    if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells):
+    if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells) or any(
+        labels.close_to(cells[row]) for row in strangers[:_CHECKED]
+    ):
         return table
     notes.append(
         f"Warning: {table.name}: left out {counted(len(strangers), 'row')} of {len(cells):,}, such as line "
@@ -137,7 +144,10 @@ def listing(
 ) -> Listing:
     """`known` are further names that no column of nodes has. If `lenient`, a few rows may name no node."""
     table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
-    first, header = find_header(table, labels, _is_word, any_words=len(table.rows) > 1 and len(table.rows[0]) > 2)
+    first, header = find_header(table, labels, _is_word, any_words=False)
+    if not header and len(table.rows) > 1 and len(table.rows[0]) > 2 and not any(map(labels.close_to, table.rows[0])):
+        first, header = find_header(table, labels, _is_word, any_words=True)
+        notes += [f"{table.name}: line {table.lines[first - 1]} was taken as a header."] if header and first else []
     first, header = (first, header) if header else _without_header(table, labels)
     if first == len(table.rows):
         raise table.fault(first - 1, f"this header has no {what}s below it. List some.")

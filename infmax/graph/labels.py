@@ -4,6 +4,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from infmax.runtime.threads import spans
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
 _BLOCK = 2**22
+_MOST_COMPARED, _ALIKE = 50_000, 0.9  # labels that are searched for a near one; and difflib's ratio for one slip
 
 
 def tidy(text: str) -> str:
@@ -132,8 +134,15 @@ class Labels(Sequence[Any]):
             raise InputError(self.unknown(given[int(np.argmax(found < 0))], role))
         return found
 
+    def close_to(self, text: str) -> bool:
+        """Whether this looks like a slip for some label. Ids that differ by a number do not."""
+        if self.are_integers or len(self) > _MOST_COMPARED:
+            return False
+        close = get_close_matches(text, self._by_text, cutoff=_ALIKE)
+        return any(re.findall(r"\d", label) == re.findall(r"\d", text) for label in close)
+
     def unknown(self, label: object, role: str) -> str:
-        hint = nearest(label, self._by_text) if isinstance(self._ids, list) and len(self) <= 50_000 else ""
+        hint = nearest(label, self._by_text) if isinstance(self._ids, list) and len(self) <= _MOST_COMPARED else ""
         examples = ", ".join(quoted(known) for known in self[:3])
         return f"The {role} {quoted(label)} is not a node of the network.{hint} Use its labels, such as {examples}."
 

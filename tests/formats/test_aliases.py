@@ -94,3 +94,35 @@ def test_a_missing_cost_is_named_unless_the_node_is_excluded():
     graph, nodes = infmax.Graph.from_arrays(["a", "b"], ["b", "c"], 0.5), {"cost": {"a": 5, "b": 5}}
     assert "below every other: 'c'" in infmax.select(graph, budget=5, nodes=nodes).notes[-1]
     assert not any("cost" in note for note in infmax.select(graph, budget=5, nodes=nodes, exclude=["c"]).notes)
+
+
+def test_cells_with_several_people_are_still_taken_apart(write):
+    staff = write("staff.csv", STAFF)
+    mail = "From,To,Date\nann@firm.example,B <bob@firm.example>; cyril@firm.example,1\n"
+    mail += "bob@firm.example,dora@firm.example,2\n"
+    assert initials(infmax.read_graph(write("mail.csv", mail), aliases=staff, timed=True, p=1)) == {"AB", "AC", "BD"}
+    form = "Email,Whom do you ask?\nann@firm.example,Bob Baker;Cyril Cole\n"
+    form += "bob@firm.example,Ann Archer\ncyril@firm.example,Bob Baker\n"
+    assert initials(infmax.read_graph(write("form.csv", form), aliases=staff)) == {"AB", "AC", "BA", "CB"}
+
+
+def test_a_desk_is_no_alias_nor_a_like_address_but_a_name_in_two_columns_is(write):
+    staff = "Job title,First name,Last name,ID,Desk no,Email\nCook,Dan,Orr,1,3,dan.orr@x.org\n"
+    staff += "Clerk,María,Müller,2,4,mm@x.org\n"
+    net = write("net.csv", "from,to\n1,3\ndana.orr@x.org,Maria Muller\n")
+    labels = infmax.read_graph(net, aliases=write("staff.csv", staff)).labels
+    assert labels[:] == ["3", "Dan Orr", "María Müller", "dana.orr@x.org"]
+
+
+def test_the_respondents_column_is_no_repeat_of_a_question(write):
+    header = "Time,Name of person,Name of person.1,Name of person.2\n"
+    rows = "".join(
+        f"2024-01-0{day},{row}\n" for day, row in enumerate(["A,B,C", "B,C,D", "C,D,E", "D,E,A", "E,A,B"], 1)
+    )
+    assert infmax.read_graph(write("form.csv", header + rows)).arcs == 10
+
+
+@pytest.mark.parametrize("text", ["Ann Le,Sales,London\nBob Ray,HR,Paris\n", "Bob Ray\n" * 5 + "Ann Le\n"])
+def test_a_typing_error_in_a_list_is_neither_a_header_nor_a_stranger(write, text):
+    with pytest.raises(infmax.InputError):
+        infmax.select(infmax.Graph.from_arrays(["Ann Lee"], ["Bob Ray"]), 1, exclude_file=write("list.csv", text))

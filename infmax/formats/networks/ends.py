@@ -222,7 +222,9 @@ def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] =
         readings = _with_end(readings, "source", (source,)) if source else _with_end(readings, "target", targets)
     if not readings:
         raise _refusal(table)
-    addresses = [column for column in table.free if column.distinct and all("@" in text for text in column.sample)]
+    addresses = [
+        column for column in table.free if column.variety > MOSTLY and all("@" in text for text in column.sample)
+    ]
     hint = f". If {addresses[0]} has the respondents, pass --aliases with a staff list instead." if addresses else ""
     best = settle(columns, readings, as_options, _same_arcs, hint)
     if table.headed:

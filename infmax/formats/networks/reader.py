@@ -183,7 +183,7 @@ def read_graph(
     settings = {"graph": _path_of(source), **asdict(options)}
     settings |= {"ignore_case": True} if ignore_case else {}
     settings |= {} if aliases is None else {"aliases": _path_of(aliases)}
-    kind += "" if aliases is None else f", with the aliases in {known.origin}"
+    kind += "" if aliases is None else f", with aliases from {known.columns} of {known.origin}"
     return replace(
         graph, source=replace(graph.source, name=rows.origin, format=kind, settings=settings, checksum=checksum)
     )

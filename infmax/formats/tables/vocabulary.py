@@ -90,7 +90,11 @@ def series(header: Sequence[str]) -> list[list[int]]:
         parts = "#" * len(re.findall(r"\d[._]\d", name))  # Q1 is not of the series Q2_1, Q2_2
         runs.setdefault(re.sub(r"\d+", "#", plain(name)) + parts, []).append(place)
     for place, name in enumerate(header[:-1]):  # a spreadsheet or pandas numbers only the repeats of a question
-        if len(name.split()) > 2 and header[place + 1] in (f"{name}2", f"{name} 2", f"{name}.1"):
+        if ("?" in name or name.lower().startswith("who")) and header[place + 1] in (
+            f"{name}2",
+            f"{name} 2",
+            f"{name}.1",
+        ):
             repeats = next(run for run in runs.values() if place + 1 in run)
             repeats[:0] = [] if place in repeats else [place]
     return sorted((run for stem, run in runs.items() if stem and len(run) > 1), key=len, reverse=True)
