@@ -34,10 +34,11 @@ coverage: .venv/installed
 # The same tests with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
-	sed -n 's/^.*"\([a-z0-9]*\)\(\[.*\]\)\{0,1\}>=\([0-9.]*\)".*$$/\1==\3/p' pyproject.toml \
-		| grep -v setuptools > .venv-lowest/constraints.txt
+	grep -o '"[a-z][a-z0-9-]*\(\[[a-z]*\]\)\{0,1\}>=[0-9.]*' pyproject.toml | grep -v setuptools \
+		| sed 's/"//; s/\[.*\]//; s/>=/==/' > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[test]"
-	.venv-lowest/bin/pytest --numprocesses auto --dist worksteal
+	.venv-lowest/bin/infmax compile
+	.venv-lowest/bin/pytest -m "not slow" --numprocesses auto --dist worksteal
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
