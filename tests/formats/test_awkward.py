@@ -126,8 +126,7 @@ def test_the_options_name_the_layouts():
 
 def test_a_zero_is_no_tie_and_changes_no_rule():
     matrix = sparse.lil_array(np.array([[1, 1, 1], [0, 1, 1], [0, 0, 0]])).tocsr()
-    matrix.setdiag(0)
-    matrix.data[1] = 0
+    matrix.data[[0, 1, 3]] = 0  # they stay stored
     assert arcs_of(infmax.Graph.from_scipy(matrix)) == {(0, 2): 0.5, (1, 2): 0.5}
     graph = read("from,to,weight\na,c,0\nb,c,7", p="wc")
     assert arcs_of(graph) == {("b", "c"): 1} and graph.nodes == 3
