@@ -8,7 +8,6 @@ import hashlib
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,24 +20,31 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "benchmarks.md"
 TABLE = re.compile(r"<!-- (?P<command>[^;\n]+); code (?P<code>\w+) -->\n.*?<!-- end -->", re.DOTALL)
 _PEERS = ("subsim", "pmc", "tsir", "advanced_greedy")
-_PRESENTATION = {"cli", "experiments", "report", "results"}  # folders that only these two benchmarks time:
-_TIME_PRESENTATION = ("startup", "reports")
+# The folders on which only some tables depend.
+_TIMED_BY = {
+    **dict.fromkeys(("cli", "report", "results"), ("startup", "reports")),
+    "formats": ("startup", "loading", "timed-scale", "real-log", "learning-cost"),
+    "experiments": (),
+}
 
 
 def checksum(benchmark: str) -> str:
-    left_out = set() if benchmark in _TIME_PRESENTATION else _PRESENTATION
-    files = sorted(file for file in (ROOT / "infmax").rglob("*.py") if file.parent.name not in left_out)
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+    package, digest = ROOT / "infmax", hashlib.sha256()
+    for file in sorted(package.rglob("*.py")):
+        if benchmark in _TIMED_BY.get(file.relative_to(package).parts[0], [benchmark]):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:8]
 
 
-def _wanted(names: tuple[str, ...]) -> Iterator[str]:
+def _wanted(names: tuple[str, ...]) -> list[str]:
     """The commands of the tables that are named, or else of those that are out of date."""
-    tables = [(table["command"].split()[0], table) for table in TABLE.finditer(PAGE.read_text("utf-8"))]
-    if unknown := set(names) - {name for name, _ in tables}:
+    codes = {table["command"]: table["code"] for table in TABLE.finditer(PAGE.read_text("utf-8"))}
+    if not names:
+        return [command for command, code in codes.items() if code != checksum(command.split()[0])]
+    by_name = {command.split()[0]: command for command in reversed(codes)} | {command: command for command in codes}
+    if unknown := set(names) - set(by_name):
         raise click.UsageError(f"{PAGE.name} has no table of {', '.join(sorted(unknown))}.")
-    for name, table in tables:
-        if name in names if names else table["code"] != checksum(name):
-            yield table["command"]
+    return [by_name[name] for name in names]
 
 
 def _write(command: str, code: str, output: str) -> None:
@@ -74,7 +80,7 @@ def all_tables(context: click.Context, names: tuple[str, ...], dry_run: bool, **
     assert isinstance(group, click.Group)
     if not dry_run:
         subprocess.run([sys.executable, "-m", "infmax", "compile"], cwd=ROOT, check=True)
-    for command in list(_wanted(names)):
+    for command in _wanted(names):
         click.echo(command)
         if not dry_run and (fault := _measure(command, group.commands[command.split()[0]], paths)):
             faults.append(f"{command} was not measured: {fault}.")
