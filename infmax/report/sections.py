@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from infmax.graph.core import Graph
-
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a command imports this file before numba, which those would bring
+    from infmax.graph.core import Graph
     from infmax.report.picture import Picture
 
 Fact = tuple[str, str]  # a short name, and a sentence
@@ -121,6 +120,6 @@ Attribute = NDArray[Any] | Mapping[int, Any]  # by position; a mapping may leave
 class Annotated:
     """A result on its network: what it knows of the nodes and of the arcs, by name."""
 
-    graph: Graph
+    graph: "Graph"
     nodes: Mapping[str, Attribute] = field(default_factory=dict)
     arcs: Mapping[str, Attribute] = field(default_factory=dict)

@@ -9,7 +9,7 @@ from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
 
-_MOST_RUNS, _FEWEST_RUNS, _MOST_WORK = 2000, 4, 2_000_000  # cascades, and their nodes: about a second
+_MOST_RUNS, _FEWEST_RUNS, _MOST_WORK = 2000, 4, 1_000_000  # cascades, and their nodes: about half a second
 
 
 @dataclass(frozen=True)

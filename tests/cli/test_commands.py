@@ -133,3 +133,9 @@ def test_ctrl_c_ends_long_work_with_130_and_saves_nothing(tmp_path):
     os.close(screen)
     assert b"Traceback" not in shown
     assert process.returncode == 130 and not list(tmp_path.iterdir())
+
+
+def test_a_plain_command_imports_nothing_that_only_other_work_needs():
+    program = "import sys; from infmax.cli.main import execute; execute(['info']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "numba" in loaded and {"yaml", "coverage", "matplotlib", "jinja2", "igraph"}.isdisjoint(loaded)
