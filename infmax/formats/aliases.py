@@ -91,10 +91,8 @@ class Aliases:
         keys = {_unaccented(key): key for key in (*self.labels, *self.shared) if "@" not in key}
         found = {}
         for text in [text for text in strangers if "@" not in text][: _MOST_COMPARISONS // max(len(keys), 1)]:
-            digits, close = (
-                re.findall(r"\d", text),
-                get_close_matches(_unaccented(alias_key(text)), keys, cutoff=_ALIKE),
-            )
+            digits = re.findall(r"\d", text)
+            close = get_close_matches(_unaccented(alias_key(text)), keys, cutoff=_ALIKE)
             meant = {self.labels.get(keys[each]) for each in close if re.findall(r"\d", each) == digits}
             if len(meant) == 1 and (label := meant.pop()):
                 found[text] = label
@@ -195,8 +193,9 @@ def doubt_mixed_ids(rows: Rows) -> None:
     """Addresses at one end of the arcs and names at the other are two nodes for each person."""
     if rows.labels.are_integers or not len(rows.sources):
         return
-    is_address = np.array(["@" in str(label) for label in rows.labels[:]])
-    shares = sorted(float(is_address[ends].mean()) for ends in (rows.sources, rows.targets))
+    step = len(rows.sources) // SAMPLE + 1
+    sampled = (rows.labels[ends[::step]] for ends in (rows.sources, rows.targets))
+    shares = sorted(sum("@" in str(label) for label in labels) / len(labels) for labels in sampled)
     if shares[0] < 1 - _NEARLY_ALL and shares[1] > _NEARLY_ALL:
         rows.notes.append(
             f"Warning: {rows.origin} has e-mail addresses at one end of its arcs and names at the other, so each "

@@ -63,10 +63,8 @@ def obvious_plans(process: Process, goal: Goal, seeds: Ints, random_seed: int) -
     plain = draft(process.contacts_sent if timed else process.degrees, goal)
     name = wording.OBVIOUS["most-contacts" if timed else "degree"]
     name += "" if goal.costs is None else " for their cost"
-    if (
-        len(goal.include)
-        or len(goal.pool) + (0 if process.barred is None else process.barred.sum()) < process.graph.nodes
-    ):
+    out_of_play = 0 if process.barred is None else int(process.barred.sum())
+    if len(goal.pool) + out_of_play < process.graph.nodes:
         name += ", under the same constraints,"
     ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed)
     low, high = score_interval(ours - theirs)

@@ -53,6 +53,10 @@ def _by_importance(marked: Ints, weights: Floats, most: int) -> Ints:
     return np.concatenate([marked, best[~np.isin(best, marked)]])
 
 
+def most_ties(graph: Graph) -> int:
+    return _TIES_A_NODE * graph.nodes + _SPARE_TIES
+
+
 def whole_network(graph: Graph, marked: Ints, traces: Traces | None) -> Part:
     """A tie that runs both ways is drawn once, without an arrow."""
     nodes = _by_importance(marked, through_nodes(traces, graph.nodes), graph.nodes)
@@ -64,7 +68,7 @@ def whole_network(graph: Graph, marked: Ints, traces: Traces | None) -> Part:
     one_way = listed > listed.T
     tails, heads = np.nonzero(one_way | np.triu(listed * listed.T > 0))
     carried, strength = (each[tails, heads] + each[heads, tails] for each in (carried, strength))
-    kept = largest(carried + 1e-3 * strength, _TIES_A_NODE * graph.nodes + _SPARE_TIES)
+    kept = largest(carried + 1e-3 * strength, most_ties(graph))
     return Part(nodes, np.column_stack([tails, heads])[kept], one_way[tails, heads][kept], carried[kept])
 
 

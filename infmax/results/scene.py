@@ -50,8 +50,12 @@ class Scene:
     def _own_chances(self) -> Floats:
         return next(iter(self.chances.values()))
 
+    @cached_property
+    def _names(self) -> Mapping[int, str]:
+        return names_in(self.texts)
+
     def _name(self, node: int) -> str:
-        return names_in(self.texts).get(node) or str(self.process.graph.labels[node])
+        return self._names.get(node) or str(self.process.graph.labels[node])
 
     def _role(self, node: int) -> "Role":
         if self.process.barred is None or not self.process.barred[node]:
@@ -157,7 +161,8 @@ class Scene:
         ending = " if none is blocked" if "blocked" in roles else ""
         looks = f"The darker a node, the likelier it is to be reached. The thicker a line, the more it carries{ending}."
         if self._whole:
-            return f"{looks} A line without an arrow runs both ways."
+            thinned = self.process.graph.arcs > paths.most_ties(self.process.graph)
+            return f"{looks} A line without an arrow runs both ways.{' Weak ties may be left out.' if thinned else ''}"
         marked = f"first {marked}" if len(roles) > paths.MOST_MARKED else marked
         nodes = self.process.graph.nodes
         return f"Of the {nodes:,} nodes, this shows the {marked} and the paths that carry most reach. {looks}"
