@@ -1,18 +1,23 @@
 PYTHON ?= python3
 
-.PHONY: coverage demo docs results test test-lowest test-slow
+.PHONY: coverage demo docs kernels lint results test test-lowest test-slow
 
 demo: .venv-demo/installed
 	.venv-demo/bin/infmax select --k 20
 
 test: .venv/installed
+	$(MAKE) --jobs 2 lint kernels
+	.venv/bin/pytest -m "not slow" --numprocesses auto --dist worksteal
+
+lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
+
+kernels: .venv/installed
 	.venv/bin/python -m compileall -q infmax
 	.venv/bin/infmax compile
-	.venv/bin/pytest -m "not slow" --numprocesses auto --dist worksteal
 
 test-slow: .venv/installed
 	.venv/bin/pytest -m slow --numprocesses auto --dist worksteal

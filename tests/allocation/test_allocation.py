@@ -14,6 +14,7 @@ from tests.truth import Enumeration, build
 
 @settings(max_examples=30)
 @given(loopy(4, 7), st.sampled_from([1, 2, None]), models, st.sampled_from(["linear", "concave"]), st.data())
+@pytest.mark.slow
 def test_within_one_percent_of_a_grid_search(network, horizon, model, response, data):
     n, arcs = network[0], for_model(network[1], model)
     costs = np.array(data.draw(st.lists(st.sampled_from([1, 1, 2, 0.5]), min_size=n, max_size=n)))

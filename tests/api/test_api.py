@@ -97,6 +97,7 @@ print(json.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_kernels_give_the_same_without_the_jit_where_every_index_is_checked():
     def run(**variables):
         done = subprocess.run(

@@ -84,6 +84,7 @@ def test_a_cell_that_kills_its_workers_fails_alone(cli, write, tmp_path, cluster
 
 
 @pytest.mark.parametrize("victim", ["scheduler", pytest.param("workers", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_run_ends_with_a_report_when_its_cluster_dies(write, tmp_path, cluster, victim):
     scheduler, workers = cluster
     write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
