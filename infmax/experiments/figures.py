@@ -181,7 +181,7 @@ _KINDS = (
 )  # fmt: skip
 
 
-def setting_title(graph: str, p: str, model: str, horizon: object) -> str:
+def _title(graph: str, p: str, model: str, horizon: object) -> str:
     return f"{graph}, p = {p}, {model}, {horizon if str(horizon).startswith(TIMED) else f'T = {horizon}'}"
 
 
@@ -195,7 +195,7 @@ def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, Figu
         groups = [(key, group) for key, group in groups if kind.name != "scaling" or len(grouped(group, "nodes")) > 1]
         for page, first in enumerate(range(0, len(groups), _MOST_PANELS), 1):
             shown = groups[first : first + _MOST_PANELS]
-            figure, axes = panels([setting_title(*key) for key, _ in shown], *kind.labels)
+            figure, axes = panels([_title(*key) for key, _ in shown], *kind.labels)
             for axis, (_, group) in zip(axes, shown, strict=True):
                 kind.draw(axis, group)
             yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, figure

@@ -15,6 +15,10 @@ def _questions(entries: Sequence[Entry], *keys: str) -> str:
     return "On the one question" if count == 1 else f"Over {count:,} questions"
 
 
+def _range(values: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(map(rounded, (min(values), max(values)))))
+
+
 def _for_targets(entries: Sequence[Entry]) -> str:
     sizes = sorted((mean(group, "k"), method) for (method,), group in grouped(entries, "method").items())
     return f"A target takes this many seeds on average: {', '.join(f'{name} {rounded(k)}' for k, name in sizes)}."
@@ -31,8 +35,7 @@ def _for_sizes(sized: Sequence[Entry]) -> str:
     best = [name for name, share in shares.items() if share >= max(shares.values()) - _TIED]
     if len(methods) == 1:
         reaches = [mean(group, "spread") for group in grouped(sized, *SETTING, "size").values()]
-        span = " to ".join(dict.fromkeys(map(rounded, (min(reaches), max(reaches)))))
-        return f"{_questions(sized, 'size')}, the seeds of {best[0]} reach about {span}."
+        return f"{_questions(sized, 'size')}, the seeds of {best[0]} reach about {_range(reaches)}."
     verdict = f"{_questions(sized, 'size')}, {best[0]} reaches most."
     if len(best) > 1:
         quickest = min(best, key=lambda name: mean(methods[name], "seconds"))
@@ -44,19 +47,22 @@ def _for_sizes(sized: Sequence[Entry]) -> str:
     return f"{verdict} The others reach this share of the best: {', '.join(others)}." if others else verdict
 
 
-def _mean_ratio(entries: Sequence[Entry], other: str) -> float:
-    return mean([{"ratio": entry["spread"] / entry[other]} for entry in entries if entry.get(other)], "ratio")
+def _mean_ratio(entries: Sequence[Entry], one: str, other: str) -> float:
+    return mean([{"ratio": entry[one] / entry[other]} for entry in entries if entry.get(other)], "ratio")
 
 
 def _allocations(entries: Sequence[Entry]) -> str:
-    more = wording.more_than(_mean_ratio(entries, "by degree"), 1)
+    more = wording.more_than(_mean_ratio(entries, "spread", "by degree"), 1)
     questions = _questions(entries, "budget", "cap", "response")
     return f"{questions}, a split budget reaches on average {more} the same budget on the best connected would."
 
 
 def _blockings(entries: Sequence[Entry]) -> str:
-    left = {method: _mean_ratio(group, "spread_unblocked") for (method,), group in grouped(entries, "method").items()}
-    left["the best connected"] = _mean_ratio([e | {"spread": e["by degree"]} for e in entries], "spread_unblocked")
+    left = {
+        method: _mean_ratio(group, "spread", "spread_unblocked")
+        for (method,), group in grouped(entries, "method").items()
+    }
+    left[wording.OBVIOUS["degree"]] = _mean_ratio(entries, "by degree", "spread_unblocked")
     cuts = [f"{1 - share:.0%} with {name}" for name, share in sorted(left.items(), key=lambda each: each[1])]
     return f"{_questions(entries, 'size')}, blocking cuts the reach on average by {wording.listing(cuts, len(cuts))}."
 
@@ -67,8 +73,7 @@ def _accuracies(entries: Sequence[Entry]) -> str:
         largest = max(grouped(entries, "nodes").items())
         return f"One pass of DMP over {counted(largest[0][0], 'node')} takes {rounded(mean(largest[1], 'seconds'))} s."
     errors = [100 * mean(group, "node_error") for group in grouped(measured, *SETTING, "k").values()]
-    span = " to ".join(dict.fromkeys(map(rounded, (min(errors), max(errors)))))
-    return f"{_questions(measured, 'k')}, DMP's mean error in a node's chance is {span} percentage points."
+    return f"{_questions(measured, 'k')}, DMP's mean error in a node's chance is {_range(errors)} percentage points."
 
 
 _TASKS: dict[str, tuple[str, Callable[[Sequence[Entry]], str]]] = {

@@ -11,6 +11,7 @@ import numpy as np
 
 from infmax.errors import printable
 from infmax.report.picture import CHANCE_COLOURS, ROLE_COLOURS, Picture
+from infmax.report.sections import shortened
 from infmax.runtime.arrays import Floats
 
 _D3 = ("mpld3", "js/d3.v5.min.js")  # a package that ships D3, and needs nothing that infmax does not
@@ -34,7 +35,7 @@ def permission(script: str) -> str:
 
 
 def _text(text: str) -> str:
-    return printable(text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…")
+    return printable(shortened(text, _LONGEST_TEXT))
 
 
 def _short(values: Floats) -> Any:

@@ -5,7 +5,7 @@ import numpy as np
 
 from infmax.runtime.arrays import Floats, Ints
 
-_ROUNDS = 150
+_ROUNDS = 150  # each sets every node against every other, so more would slow a report
 _FIRST_MOVE = 0.06  # of the picture's radius; the moves shrink to nothing
 _PULL = 2.5  # of a tie to a leaf. Harder, and a seed hides its neighbours; softer, and separate parts mingle.
 _MARKED_WEIGHT = 3.0  # so many nodes' room goes to a seed, for its mark and its name

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from infmax.report.layout import layout
-from infmax.report.sections import Fact
+from infmax.report.sections import Fact, shortened
 from infmax.runtime.arrays import Flags, Floats, Ints
 
 Role = Literal["seed", "source", "blocked", "immune", "reached earlier", ""]
@@ -56,7 +56,7 @@ class Picture:
 
     @property
     def short_names(self) -> list[str]:
-        return [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in self.names]
+        return [shortened(name, _LONGEST_NAME) for name in self.names]
 
     @property
     def group_colours(self) -> list[str]:

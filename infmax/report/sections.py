@@ -29,6 +29,10 @@ def rounded(value: float) -> str:
     return f"{value:.2g}" if value >= 1e-4 or value == 0 else figure(value)
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def span(low: float | None, high: float | None) -> str:
     return "-" if high is None else f"{figure(low, math.floor)} to {figure(high, math.ceil)}"
 

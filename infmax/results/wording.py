@@ -11,7 +11,7 @@ from infmax.errors import counted
 from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
-from infmax.report.sections import Fact, Facts, figure, rounded, span
+from infmax.report.sections import Fact, Facts, figure, rounded, shortened, span
 from infmax.results.figures import Seconds, Spread
 from infmax.simulation.monte_carlo import PRECISION, widest_margin
 
@@ -26,6 +26,7 @@ _RULES = {
 }
 OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "a random choice"}
 NAMED = 10  # nodes that a sentence lists
+_LONGEST_NAME = 40  # characters of each; an e-mail address fits
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
@@ -134,7 +135,7 @@ def subject(graph: Graph) -> str:
 
 def listing(names: Sequence[str], count: int) -> str:
     """The first few of `count` names, such as: Ann, Bob and 3 more."""
-    shown = [name if len(name) <= 40 else f"{name[:39]}…" for name in names[: NAMED if count <= NAMED else NAMED - 2]]
+    shown = [shortened(name, _LONGEST_NAME) for name in names[: NAMED if count <= NAMED else NAMED - 2]]
     *most, last = [*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown or ["none"]
     return f"{', '.join(most)} and {last}" if most else last
 
