@@ -2,16 +2,13 @@
 "use strict";
 (() => {
   const data = JSON.parse(document.getElementById("network-data").textContent);
-  const { nodes, frames } = data;
+  const { nodes, frames, faintest, allNamed, firstNames } = data;
   const ties = data.ties.map(([tail, head, arrow, carried]) => ({ tail: nodes[tail], head: nodes[head], arrow, carried }));
   nodes.forEach((node, index) => { node.index = index; });
 
   const MARGIN = 22; // pixels around the nodes
   const MOST_ZOOM = 40;
-  const ALL_NAMED = 60; // a picture with more nodes starts with fewer names, and shows more as it is zoomed
-  const FIRST_NAMES = 30;
   const NAME_HEIGHT = 15;
-  const FAINTEST = 0.25; // of its group's colour, for a node that is never reached
   const PLAYING_TIME = 6000; // milliseconds for all frames, unless there are few
   const LONGEST_FRAME = 700;
 
@@ -61,7 +58,7 @@
     const dots = nodes.map((node) => boxAround(node.x, node.y, 2 * state.radius, 2 * state.radius));
     const taken = dots.filter((_, index) => isChosen(nodes[index]));
     const found = nodes.filter((node) => state.found.has(node));
-    let room = nodes.length <= ALL_NAMED ? nodes.length : found.length + FIRST_NAMES * state.view.k;
+    let room = nodes.length <= allNamed ? nodes.length : found.length + firstNames * state.view.k;
     nodes.forEach((node) => { node.nameBox = null; });
     for (const node of new Set([...found, ...nodes])) {
       if (room <= 0) break;
@@ -128,7 +125,7 @@
     marks.attr("fill", (node) => {
       if (node.role) return data.roleColours[node.role];
       if (!byGroup()) return chanceColour(values[node.index]);
-      return d3.interpolateRgb("white", data.groups[node.group].colour)(FAINTEST + (1 - FAINTEST) * values[node.index]);
+      return d3.interpolateRgb("white", data.groups[node.group].colour)(faintest + (1 - faintest) * values[node.index]);
     });
     lines.attr("stroke-opacity", (tie) => 0.25 + 0.5 * Math.max(values[tie.tail.index], tie.arrow ? 0 : values[tie.head.index]));
     root.selectAll(".time > button, .time > input").property("disabled", !playable());
@@ -234,7 +231,7 @@
     root.select(".matches").text(wanted ? findings(matches) : "");
     const [only] = state.found.size === 1 ? state.found : [];
     svg.call(zoom.transform, d3.zoomIdentity);
-    if (only && nodes.length > ALL_NAMED) svg.call(zoom.scaleTo, 3).call(zoom.translateTo, ...unzoomed(only));
+    if (only && nodes.length > allNamed) svg.call(zoom.scaleTo, 3).call(zoom.translateTo, ...unzoomed(only));
     point(only || null);
   }
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import printable
-from infmax.report.picture import CHANCE_COLOURS, ROLE_COLOURS, Picture
+from infmax.report.picture import ALL_NAMED, CHANCE_COLOURS, FAINTEST, FIRST_NAMES, ROLE_COLOURS, Picture
 from infmax.report.sections import shortened
 from infmax.runtime.arrays import Floats
 
@@ -79,6 +79,9 @@ def data_of(picture: Picture) -> dict[str, Any]:
         "undrawn": _undrawn(picture),
         "allNodes": picture.all_nodes,
         "darkest": picture.darkest,
+        "faintest": FAINTEST,
+        "allNamed": ALL_NAMED,
+        "firstNames": FIRST_NAMES,
         "roleColours": dict(ROLE_COLOURS),
         "chanceColours": CHANCE_COLOURS,
     }

@@ -11,13 +11,11 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import Bbox
 
 from infmax.errors import printable
-from infmax.report.picture import CHANCE_COLOURS, CHOSEN, ROLE_COLOURS, Picture
+from infmax.report.picture import ALL_NAMED, CHANCE_COLOURS, CHOSEN, FAINTEST, FIRST_NAMES, ROLE_COLOURS, Picture
 from infmax.report.plots import Drawing, series_name
 from infmax.runtime.arrays import Floats
 
 _MARKERS = {"seed": "*", "source": "*", "blocked": "X", "immune": "s", "reached earlier": "s"}
-_ALL_NAMED, _MOST_NAMES = 60, 30  # nodes; on a larger picture, more names would hide it
-_FAINTEST = 0.25  # of its group's colour, for a node that is never reached
 _TIE = "#8f99a8"
 
 
@@ -39,7 +37,7 @@ def _draw_nodes(axis: Any, picture: Picture, size: float) -> None:
     plain, look = roles == "", {"s": size, "edgecolors": "#566170", "linewidths": 0.4, "zorder": 2}
     if picture.groups:
         colours = to_rgba_array(picture.group_colours)[picture.group_of, :3]
-        strength = (_FAINTEST + (1 - _FAINTEST) * np.clip(chances / picture.darkest, 0, 1))[:, None]
+        strength = (FAINTEST + (1 - FAINTEST) * np.clip(chances / picture.darkest, 0, 1))[:, None]
         axis.scatter(*picture.places[plain].T, c=(1 - strength * (1 - colours))[plain], **look)
         for name, colour in zip(picture.groups, picture.group_colours, strict=True):
             axis.scatter([], [], color=colour, label=series_name(name[:24] or "others"))
@@ -65,7 +63,7 @@ def _draw_names(axis: Any, picture: Picture, gap: float) -> None:
     marked: Floats = axis.transData.transform(picture.places[np.isin(picture.roles, CHOSEN)])
     taken = [Bbox([place - gap / 2, place + gap / 2]) for place in marked]
     count, halo = len(picture.names), [withStroke(linewidth=2.5, foreground="white")]
-    for node, name in enumerate(picture.short_names[: count if count <= _ALL_NAMED else _MOST_NAMES]):
+    for node, name in enumerate(picture.short_names[: count if count <= ALL_NAMED else FIRST_NAMES]):
         if not all(font.get_char_index(ord(letter)) for letter in printable(name)):
             continue
         look = {"fontsize": 8.5, "weight": "bold" if picture.roles[node] in CHOSEN else "normal", "path_effects": halo}

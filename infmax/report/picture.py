@@ -24,6 +24,8 @@ CHANCE_COLOURS = ("#ffffff", "#6baed6", "#08306b")  # from 0 to the picture's `d
 _DARKEST = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 # Told apart by most eyes, and from the seeds. Further groups, and nodes in none, share the last.
 GROUP_COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#882255", "#999933", "#332288", "#8a919c")
+FAINTEST = 0.25  # of its group's colour, for a node that is never reached
+ALL_NAMED, FIRST_NAMES = 60, 30  # nodes; on a larger picture more names would hide it, until it is zoomed
 _LONGEST_NAME = 22  # characters on the picture; pointing at a node shows the rest
 
 
