@@ -73,7 +73,7 @@ _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
         {**_REACH, "none blocked": _number("spread_unblocked"), "by degree": _number("by degree"), **_SECONDS},
     ),
     "accuracy": (
-        "Accuracy of DMP",
+        "DMP from random seeds",
         ("k",),
         {
             "error per node": _number("node_error", ".6f"),
@@ -110,18 +110,22 @@ def _widened(entry: Entry) -> Entry:
 
 
 def _tables(entries: Sequence[Entry]) -> Iterator[Table]:
-    """What all of a table's rows share stands above it, and not in columns."""
+    """What all of a table's rows share stands above it, and not in columns. A column without any figure is left out."""
     for task, (title, own, summaries) in _TABLES.items():
         settings = grouped([entry for entry in entries if entry["task"] == task], *SETTING)
         shared = {name: values[0] for name, *values in zip(SETTING, *settings, strict=True) if len(set(values)) == 1}
-        keys, rows = [*(name for name in SETTING if name not in shared), *own], []
+        keys = [*(name for name in SETTING if name not in shared), *own]
+        groups: dict[tuple[Any, ...], list[Entry]] = {}
         for setting in settings.values():
             ordered = sorted(setting, key=lambda entry: (entry["budget"] or 0, entry["budget"] or entry["k"]))
-            for key, group in grouped(ordered, *keys).items():
-                names = [f"{part:g}" if isinstance(part, float) else str(part) for part in key]
-                rows.append([*names, *(summary(group) for summary in summaries.values())])
+            groups |= grouped(ordered, *keys)
+        filled = {name: show for name, show in summaries.items() if any(show(each) != "-" for each in groups.values())}
+        rows = []
+        for key, group in groups.items():
+            names = [f"{part:g}" if isinstance(part, float) else str(part) for part in key]
+            rows.append([*names, *(show(group) for show in filled.values())])
         caption = printable(", ".join(f"{name}: {value}" for name, value in shared.items()))
-        yield Table(title, [*map(Column, keys), *(Column(name, str) for name in summaries)], rows, caption)
+        yield Table(title, [*map(Column, keys), *(Column(name, str) for name in filled)], rows, caption)
 
 
 def _failures(entries: Sequence[Entry]) -> Table:

@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ from infmax.experiments.local import run_locally
 from infmax.experiments.store import Store, row
 from infmax.report.files import check_output
 from infmax.results.reportable import VERSIONS
-from infmax.results.wording import is_warning
+from infmax.results.wording import is_warning, listing
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import available_cores
 
@@ -70,12 +70,21 @@ def _stored(store: Store, cells: list[Cell]) -> dict[str, Record]:
     return {cell.key: record for cell in cells if (record := store.finished(cell))}
 
 
-def _distinct(warnings: Iterable[str]) -> tuple[str, ...]:
-    """Of those that differ only in the figures between brackets, the first stands for all."""
+def _warnings(entries: Sequence[dict[str, Any]]) -> tuple[str, ...]:
+    """Each once, and with its networks if the experiment has several.
+
+    Of those that differ only in the figures between brackets, the first stands for all.
+    """
     first: dict[str, str] = {}
-    for warning in warnings:
-        first.setdefault(re.sub(r"\(\d[^)]*\)", "", warning), warning)
-    return tuple(first.values())
+    networks: dict[str, list[str]] = {}
+    for entry in entries:
+        for warning in filter(is_warning, entry["record"].get("notes", ())):
+            shown = first.setdefault(re.sub(r"\(\d[^)]*\)", "", warning), warning)
+            if entry["graph"] not in networks.setdefault(shown, []):
+                networks[shown].append(entry["graph"])
+    if len({entry["graph"] for entry in entries}) == 1:
+        return tuple(networks)
+    return tuple(f"{warning} This concerns {listing(names, len(names))}." for warning, names in networks.items())
 
 
 def run(
@@ -146,7 +155,6 @@ def run(
         from infmax.experiments.page import write_report
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
-        notes = (note for entry in entries for note in entry["record"].get("notes", ()))
-        warnings = _distinct(filter(is_warning, notes))
+        warnings = _warnings(entries)
         write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

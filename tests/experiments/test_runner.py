@@ -45,6 +45,27 @@ def test_a_grid_is_logged_reported_and_replayed(cli, write, tmp_path):
     assert page.count("<img") == len(list(out.glob("*.png"))) == 7
 
 
+@pytest.mark.parametrize(
+    ("networks", "ending"),
+    [("[log.csv]", "for one contact."), ("[net.txt, log.csv]", "for one contact. This concerns log.csv.")],
+)
+def test_a_warning_is_given_once_and_names_its_network_among_several(write, tmp_path, networks, ending):
+    write("net.txt", NETWORK), write("log.csv", "source,target,time\na,b,1\nb,c,2\nc,d,3\n")
+    write("plan.yaml", SMALL.replace("net.txt", networks))
+    (warning,) = infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1).warnings
+    assert warning.endswith(ending)
+    assert ending in (tmp_path / "out" / "report.html").read_text()
+
+
+@pytest.mark.parametrize("runs", [0, 100])
+def test_a_column_without_figures_is_left_out(write, tmp_path, runs):
+    write("net.txt", NETWORK), write("plan.yaml", f"networks: net.txt\naccuracy: {{k: 2, runs: {runs}}}")
+    infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1)
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "DMP seconds" in page
+    assert ("sampling noise" in page) == (runs > 0)
+
+
 def test_only_what_changed_or_broke_is_run_again(cli, write, tmp_path):
     def resumed():
         return cli("run plan.yaml --out out --jobs 1 --json").json["resumed"]
