@@ -134,6 +134,7 @@ def _accuracy(axis: Any, entries: Sequence[Entry]) -> None:
     plotted = entries[0]["record"]["accuracy"]["plotted"]
     top = 1.05 * max([1e-3, *plotted["dmp"], *plotted["simulated"]])
     axis.plot([0, top], [0, top], color="grey", linewidth=0.8, label="equal")
+    axis.locator_params(nbins=6)  # small probabilities have long labels, and more would touch
     axis.scatter(
         plotted["simulated"], plotted["dmp"], s=9, alpha=0.5, color="#0072B2", linewidths=0, label="a node", zorder=3
     )
@@ -158,7 +159,7 @@ class _Kind:
     draw: Callable[[Any, Sequence[Entry]], None]
 
 
-_BARS = "Means over the repeats. The short vertical bars, often smaller than the markers, are 95% intervals."
+_BARS = "The short vertical bars, often smaller than the markers, are 95% intervals."
 _KINDS = (
     _Kind("spread", "Reach against k", _BARS, ("seeds (k)", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),
