@@ -1,4 +1,5 @@
 name: benchmark
+title: Five selectors on real networks
 description: Selectors side by side on real networks, with a deadline of ten steps. Cells run one at a time, so that their times compare.
 networks:
   - {dataset: nethept, p: [wc, 0.1]}

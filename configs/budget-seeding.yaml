@@ -1,4 +1,5 @@
 name: budget-seeding
+title: Splitting a budget
 description: What a budget buys when no one can be seeded for certain, and when the first money spent on a node buys the most.
 networks:
   - {dataset: grqc, p: 0.1}

@@ -1,4 +1,5 @@
 name: paper-accuracy
+title: DMP against a million simulations
 description: >-
   The accuracy figure of Lokhov and Saad (2020): DMPinf against a million simulations on the UC Irvine network,
   from 20 random seeds.

@@ -1,4 +1,5 @@
 name: paper-scaling
+title: The time of DMP against the size of the network
 description: The scaling figure of Lokhov and Saad (2020), the time of DMPest on random 3-regular networks.
 networks:
   - generator: regular

@@ -1,4 +1,5 @@
 name: paper-table1
+title: The accuracy of DMP on four networks
 description: >-
   Table 1 of Lokhov and Saad (2020): DMPest against 10,000 simulations, from 1% of the nodes as random seeds.
   The paper does not state direction, so its two directed networks are run both ways.
