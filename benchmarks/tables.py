@@ -29,10 +29,11 @@ _TIMED_BY = {
 
 
 def checksum(benchmark: str) -> str:
+    """Of the code that a benchmark measures. Lines of comment are left out, since rewording one changes no figure."""
     package, digest = ROOT / "infmax", hashlib.sha256()
     for file in sorted(package.rglob("*.py")):
         if benchmark in _TIMED_BY.get(file.relative_to(package).parts[0], [benchmark]):
-            digest.update(file.read_bytes())
+            digest.update(re.sub(rb"(?m)^ *#.*\n", b"", file.read_bytes()))
     return digest.hexdigest()[:8]
 
 
