@@ -16,7 +16,7 @@ from infmax.runtime.jit import kernel
 
 MOST_TRIES = 2**31 - 1  # each pair of nodes has two slots, and those are numbered in 32 bits
 # An unknown start is one of so many, as far as this many tries and nodes allow over all of them: each costs DMP a pass.
-# On real lists, the fewest give a good seed set's spread to within 1%, but that of a quiet node only to within 20%.
+# On real lists, the fewest give a good seed set's spread to within 1%, but that of a quiet node only to within half.
 FEWEST_STARTS, _MOST_STARTS, _STARTS_WORK = 16, 256, 8_000_000
 _GOLDEN_SHARE = 0.618033988749895  # its multiples fall evenly within a period, and in step with no day or week
 _LONG_WAVE = 1000  # tries; what a longer one reads would leave the cache before it writes
