@@ -25,6 +25,7 @@ test-slow: .venv/installed
 docs: .venv/installed
 	.venv/bin/pip install --quiet --editable ".[docs]"
 	.venv/bin/mkdocs build
+	cp -R results site/
 
 # Needs the real networks in $INFMAX_DATA.
 results: .venv/installed

@@ -1,6 +1,6 @@
 site_name: infmax
 theme: {name: readthedocs, highlightjs: false}
-validation: {links: {not_found: info}}  # some pages link to results/, outside the site
+validation: {links: {not_found: info}}  # some pages link to results/, which `make docs` copies in
 nav:
   - index.md
   - Tutorial: tutorial.md
