@@ -159,7 +159,7 @@ class _Kind:
     draw: Callable[[Any, Sequence[Entry]], None]
 
 
-_BARS = "The short vertical bars, often smaller than the markers, are 95% intervals."
+_BARS = "A simulated reach has its 95% interval as a vertical bar, often smaller than the marker."
 _KINDS = (
     _Kind("spread", "Reach against k", _BARS, ("seeds (k)", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),

@@ -1,9 +1,7 @@
 """`run`: check a config, do the cells that are not done yet, and report."""
 
 import os
-import re
 import time
-from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,10 +14,10 @@ from infmax.experiments.cells import Record
 from infmax.experiments.config import load_config
 from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
+from infmax.experiments.notes import merged_warnings
 from infmax.experiments.store import Store, row
 from infmax.report.files import check_output
 from infmax.results.reportable import VERSIONS
-from infmax.results.wording import is_warning, listing
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import available_cores
 
@@ -68,23 +66,6 @@ class Outcome:
 
 def _stored(store: Store, cells: list[Cell]) -> dict[str, Record]:
     return {cell.key: record for cell in cells if (record := store.finished(cell))}
-
-
-def _warnings(entries: Sequence[dict[str, Any]]) -> tuple[str, ...]:
-    """Each once, and with its networks if the experiment has several.
-
-    Of those that differ only in the figures between brackets, the first stands for all.
-    """
-    first: dict[str, str] = {}
-    networks: dict[str, list[str]] = {}
-    for entry in entries:
-        for warning in filter(is_warning, entry["record"].get("notes", ())):
-            shown = first.setdefault(re.sub(r"\(\d[^)]*\)", "", warning), warning)
-            if entry["graph"] not in networks.setdefault(shown, []):
-                networks[shown].append(entry["graph"])
-    if len({entry["graph"] for entry in entries}) == 1:
-        return tuple(networks)
-    return tuple(f"{warning} This concerns {listing(names, len(names))}." for warning, names in networks.items())
 
 
 def run(
@@ -155,6 +136,6 @@ def run(
         from infmax.experiments.page import write_report
 
         entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
-        warnings = _warnings(entries)
+        warnings = merged_warnings(entries)
         write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

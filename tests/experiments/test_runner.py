@@ -11,6 +11,7 @@ from infmax.experiments.store import Store
 from tests.experiments.runs import rows, start, wait_for_cells
 
 NETWORK = "a b\nb c\nc a\nc d\nd e\n"
+CLIQUE = "".join(f"{a} {b}\n" for a in range(8) for b in range(8) if a != b)
 EVERYTHING = """
 description: <script>alert(1)</script>
 networks:
@@ -47,7 +48,7 @@ def test_a_grid_is_logged_reported_and_replayed(cli, write, tmp_path):
 
 @pytest.mark.parametrize(
     ("networks", "ending"),
-    [("[log.csv]", "for one contact."), ("[net.txt, log.csv]", "for one contact. This concerns log.csv.")],
+    [("[log.csv]", "timed: true."), ("[net.txt, log.csv]", "timed: true. This concerns log.csv.")],
 )
 def test_a_warning_is_given_once_and_names_its_network_among_several(write, tmp_path, networks, ending):
     write("net.txt", NETWORK), write("log.csv", "source,target,time\na,b,1\nb,c,2\nc,d,3\n")
@@ -55,6 +56,25 @@ def test_a_warning_is_given_once_and_names_its_network_among_several(write, tmp_
     (warning,) = infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1).warnings
     assert warning.endswith(ending)
     assert ending in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_warning_keeps_its_figures_only_if_all_its_cells_share_them(write, tmp_path):
+    def warnings(p):
+        write("plan.yaml", f"networks: clique.txt\np: {p}\nselect: {{methods: dmp-celf, k: 1}}")
+        return infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1).warnings
+
+    write("clique.txt", CLIQUE)
+    (alone,), (merged,) = warnings(0.25), warnings([0.2, 0.25])
+    assert "loose here (" in alone
+    assert "loose here, so" in merged
+
+
+@pytest.mark.parametrize(("network", "runs", "warned"), [(CLIQUE, 0, True), (CLIQUE, 50, False), ("a b\n", 0, False)])
+def test_a_ranking_by_loose_bounds_is_warned_of(write, tmp_path, network, runs, warned):
+    write("net.txt", network)
+    write("plan.yaml", f"networks: {{file: net.txt, undirected: true}}\np: 0.4\nruns: {runs}\nselect: {{k: 1}}")
+    infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1)
+    assert ("rank the methods wrongly" in (tmp_path / "out" / "report.html").read_text()) == warned
 
 
 @pytest.mark.parametrize("runs", [0, 100])
