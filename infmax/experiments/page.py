@@ -42,6 +42,16 @@ def _scatter(group: Sequence[Entry]) -> str:
     return f"{stdev(errors):.6f}" if len(errors) > 1 else "-"
 
 
+def _seeds_used(group: Sequence[Entry]) -> str:
+    """Only where the method decides their number."""
+    return _number("k", ",g")(group) if group[0]["target"] or group[0]["budget"] is not None else "-"
+
+
+def _share_of_best(group: Sequence[Entry]) -> str:
+    """For a target the fewest seeds win, and a higher reach only overshoots it."""
+    return "-" if group[0]["target"] else _number("share", ".1%")(group)
+
+
 _REACH = {"reach": _number("spread"), "95% interval": _range("low", "high"), "proven bounds": _range("lower", "upper")}
 _SECONDS = {"seconds": _number("seconds", ".3f")}
 _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
@@ -49,8 +59,9 @@ _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
         "Selections",
         ("size", "method"),
         {
+            "seeds": _seeds_used,
             **_REACH,
-            "share of the best": _number("share", ".1%"),
+            "share of the best": _share_of_best,
             "guarantee": lambda group: "-" if math.isnan(ratio := mean(group, "ratio")) else f"{int(100 * ratio)}%",
             "oracle calls": _number("oracle_calls", ",.0f"),
             **_SECONDS,
@@ -129,10 +140,8 @@ def _tables(entries: Sequence[Entry]) -> Iterator[Table]:
 
 
 def _failures(entries: Sequence[Entry]) -> Table:
-    columns = [Column(name) for name in ("graph", "method", "k or budget", "status", "reason")]
-    failed = (entry for entry in entries if entry["status"] != "done")
-    rows = [[e["graph"], e["method"], e["k"] or e["budget"], e["status"], e["error"]] for e in failed]
-    return Table("Cells that did not finish", columns, rows)
+    rows = [[entry["described"], entry["status"], entry["error"]] for entry in entries if entry["status"] != "done"]
+    return Table("Cells that did not finish", [Column(name) for name in ("cell", "status", "reason")], rows)
 
 
 def _with_period(entry: Entry) -> Entry:

@@ -135,7 +135,9 @@ def run(
 
         from infmax.experiments.page import write_report
 
-        entries = [row(cell, records[cell.key]) | {"record": records[cell.key]} for cell in cells]
+        entries = [
+            row(cell, records[cell.key]) | {"record": records[cell.key], "described": cell.describe()} for cell in cells
+        ]
         warnings = merged_warnings(entries)
         write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

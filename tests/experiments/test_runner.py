@@ -86,6 +86,15 @@ def test_a_column_without_figures_is_left_out(write, tmp_path, runs):
     assert ("sampling noise" in page) == (runs > 0)
 
 
+@pytest.mark.parametrize(("size", "counted"), [("k: 2", False), ("target: 3", True)])
+def test_a_target_is_judged_by_its_seeds_and_not_by_its_reach(write, tmp_path, size, counted):
+    write("net.txt", NETWORK), write("plan.yaml", f"networks: net.txt\np: 0.3\nselect: {{{size}}}")
+    infmax.run(tmp_path / "plan.yaml", tmp_path / "out", jobs=1)
+    headings = re.findall(r"<th[^>]*>([^<]+)</th>", (tmp_path / "out" / "report.html").read_text())
+    assert ("seeds" in headings) == counted
+    assert ("share of the best" in headings) != counted
+
+
 def test_only_what_changed_or_broke_is_run_again(cli, write, tmp_path):
     def resumed():
         return cli("run plan.yaml --out out --jobs 1 --json").json["resumed"]
@@ -106,7 +115,9 @@ def test_failures_are_recorded_and_do_not_stop_the_rest(cli, write, tmp_path, jo
     write("plan.yaml", config)
     assert cli(f"run plan.yaml --out out --jobs {jobs}").status == 1
     assert [row["status"] for row in rows(tmp_path / "out")] == ["done", "failed", "timeout", "failed"]
-    assert "3,000 nodes" in (tmp_path / "out" / "report.html").read_text()
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "3,000 nodes" in page
+    assert "method=degree k=5000" in page
 
 
 def test_a_second_run_on_the_same_folder_is_refused(cli, write, tmp_path):
