@@ -6,9 +6,10 @@ from typing import Any
 
 from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.results.wording import is_warning, listing
+from infmax.simulation.monte_carlo import PRECISION
 
 _FIGURES = re.compile(r" ?\(\d[^)]*\)")
-_TIGHT = 0.995  # bounds this close say as much as a simulation would
+_TIGHT = 1 - PRECISION  # bounds this close say as much as a simulation would
 _UNSIMULATED = (
     "Warning: With runs: 0, a reach is DMP's figure, which can be far too high and can rank the methods wrongly. "
     "Remove runs: 0 to simulate it."

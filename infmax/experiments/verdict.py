@@ -6,8 +6,9 @@ from infmax.errors import counted
 from infmax.experiments.figures import SETTING, Entry, grouped, mean
 from infmax.report.sections import Fact, rounded
 from infmax.results import wording
+from infmax.simulation.monte_carlo import PRECISION
 
-_TIED = 0.005  # of the reach: each cell is simulated to within about this
+_TIED = PRECISION  # of the reach: each cell is simulated to within about this
 
 
 def _questions(entries: Sequence[Entry], *keys: str) -> str:
