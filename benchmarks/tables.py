@@ -20,10 +20,12 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "benchmarks.md"
 TABLE = re.compile(r"<!-- (?P<command>[^;\n]+); code (?P<code>\w+) -->\n.*?<!-- end -->", re.DOTALL)
 _PEERS = ("subsim", "pmc", "tsir", "advanced_greedy")
-# The folders on which only some tables depend.
+_READING = ("startup", "loading", "timed-scale", "real-log", "learning-cost")
+# The folders and files on which only some tables depend. Engines see indices, and never labels.
 _TIMED_BY = {
     **dict.fromkeys(("cli", "report", "results"), ("startup", "reports")),
-    "formats": ("startup", "loading", "timed-scale", "real-log", "learning-cost"),
+    "formats": _READING,
+    "graph/labels.py": (*_READING, "reports", "scale"),
     "experiments": (),
 }
 
@@ -32,7 +34,8 @@ def checksum(benchmark: str) -> str:
     """Of the code that a benchmark measures. Lines of comment are left out, since rewording one changes no figure."""
     package, digest = ROOT / "infmax", hashlib.sha256()
     for file in sorted(package.rglob("*.py")):
-        if benchmark in _TIMED_BY.get(file.relative_to(package).parts[0], [benchmark]):
+        path = file.relative_to(package)
+        if benchmark in _TIMED_BY.get(path.as_posix(), _TIMED_BY.get(path.parts[0], [benchmark])):
             digest.update(re.sub(rb"(?m)^ *#.*\n", b"", file.read_bytes()))
     return digest.hexdigest()[:8]
 
