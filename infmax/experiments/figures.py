@@ -63,7 +63,8 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             label="proven bounds of the best method",
         )
         ceilings = {size: min(map(_ceiling, group)) for (size,), group in sorted(grouped(entries, x).items())}
-        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label="proven ceiling for any seeds")
+        label = "the most that any seeds can reach"
+        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=label)
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
 

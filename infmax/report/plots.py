@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from infmax.errors import printable
 from infmax.graph.clock import DAY, Clock
@@ -18,6 +18,7 @@ from infmax.report.files import PLOT_KINDS, Destination, check_output, whole_fil
 
 _COLOURS = "#0072B2 #D55E00 #882255 #009E73 #117733 #CC79A7 #E69F00 #56B4E9 #332288 #777777".split()  # noqa: SIM905
 _MARKERS = "os^Dv<>PXh"
+_ROOMY_SPAN = 200  # a logarithmic axis's top over its bottom; beyond it, three labels a decade would touch
 
 
 class Drawing(Figure):
@@ -111,6 +112,15 @@ def drawn_on(axis: Any, draw: Callable[[Any], Any]) -> Figure:
 
 def whole_ticks(axis: Any, whole: bool = True) -> None:
     axis.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=whole))
+
+
+def percent_log_ticks(axis: Any) -> None:
+    """Both scales are logarithmic, and hold probabilities."""
+    for scale in (axis.xaxis, axis.yaxis):
+        low, high = scale.get_view_interval()
+        scale.set_major_locator(LogLocator(subs=(1, 2, 5) if high <= _ROOMY_SPAN * low else (1,)))
+        scale.set_major_formatter(lambda chance, _: f"{100 * chance:g}%")
+        scale.set_minor_formatter(NullFormatter())
 
 
 def clock_ticks(axis: Any, clock: Clock, first: float, last: float) -> None:

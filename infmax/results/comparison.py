@@ -118,7 +118,9 @@ class Comparison(Reportable):
             f"on the same {simulated.runs:,} fresh simulations" if simulated else "by DMP alone, which can overstate"
         )
         size = f"a budget of {first.settings['budget']:g}" if first.costs else counted(first.settings["k"], "seed")
-        legend = f"With {size}, {scored}. The guarantee is the share of the best possible that the seeds surely reach."
+        legend = f"With {size}, {scored}. The guarantee is the least share of the best possible that the seeds reach."
+        if first.guarantee.optimum_upper_sampled is not None:
+            legend += f" {wording.RISK}"
         return Facts(
             "How they were scored", [("Scored", legend), *(("Failed", each) for each in self.failures.values())]
         )
@@ -158,7 +160,7 @@ class Comparison(Reportable):
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
         if first.guarantee.ceiling is not None:
             size = settings["budget"] or settings["k"]
-            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label="proven ceiling for any seeds")
+            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label="the most that any seeds can reach")
         whole_ticks(axis, not first.costs)
         axis.set_ylim(bottom=0)
         return drawn

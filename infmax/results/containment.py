@@ -200,8 +200,9 @@ class Containment(Result):
             [wording.OBVIOUS[name], each.estimate, span(each.low, each.high), "-"]
             for name, each in self.baselines.items()
         ]
-        caption = "All in the same simulations, which the search did not see."
-        return Table("Beside plainer choices", columns, [ours, *plain, none], caption if self.spread.simulated else "")
+        caption = "All in the same simulations, which the search did not see." if self.spread.simulated else ""
+        shown = slice(-1 if self.spread.upper is None else None)  # some models have no bounds
+        return Table("Beside plainer choices", columns[shown], [row[shown] for row in (ours, *plain, none)], caption)
 
     def _group_table(self) -> Table:
         table, groups = super()._group_table(), self.context.groups

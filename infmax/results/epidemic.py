@@ -145,7 +145,8 @@ def _lively(curves: Curves) -> int:
 
 def course_table(process: Process, epidemic: Epidemic | None) -> Table:
     name, unit = _unit(process)
-    columns, rows = [Column(name, ",.6g"), *(Column(state, figure) for state in _STATES)], []
+    time = Column(name, figure if process.graph.timed else ",.0f")
+    columns, rows = [time, *(Column(state, figure) for state in _STATES)], []
     for curves in list(epidemic.found.values())[:1] if epidemic else ():
         shown = range(0, _lively(curves), -(-_lively(curves) // _MOST_ROWS))
         rows = [[curves.time[at] / unit, *(getattr(curves, state)[at] for state in _STATES)] for at in shown]

@@ -121,7 +121,7 @@ class Learned(Answered):
         return Table("The surest strong ties", columns, rows, caption)
 
     def _draw(self, axis: Any) -> Any:
-        from infmax.report.plots import single, style
+        from infmax.report.plots import percent_log_ticks, single, style
 
         drawn, axis = single(axis, "learned probability", "share of held-out trials that succeeded", height=4.6)
         predicted, observed, trials = np.array(self.calibration or np.zeros((0, 3))).T
@@ -130,11 +130,12 @@ class Learned(Answered):
         axis.plot(ends, ends, color="grey", linewidth=0.8, label="a perfect match")
         axis.errorbar(predicted, observed, errors, linestyle="none", label="arcs of like probability", **style(0))
         axis.set(xscale="log", yscale="log", xlim=ends, ylim=(ends[0] / 2, None))
+        percent_log_ticks(axis)
         return drawn
 
     def _assumed(self, notes: Sequence[str]) -> Facts:
         time = ("Time", f"{self.seconds.load:.2f} s to load, {self.seconds.select:.2f} s to learn")
-        about = wording.network(self.network, self.context.read_as)[:-1]
+        about = wording.network(self.context.process.graph, self.context.read_as)[:-1]
         return Facts("What was assumed", [*about, *wording.noted(notes), time])
 
     def sections(self) -> list[Section]:

@@ -30,7 +30,6 @@ from infmax.results.scene import Scene
 from infmax.runtime.arrays import Floats
 
 _ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
-_RISK = "That rests on simulation, which could mislead 1 time in 40."  # `RISK`, in plain words
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -206,7 +205,7 @@ class Selection(Result):
         certain = percent(guarantee.ratio_without_sampling)
         if guarantee.ratio is None:
             return [("Guarantee", f"{text}{certain} of the best possible.")]
-        text += f"{percent(guarantee.ratio)} of the best possible. {_RISK}"
+        text += f"{percent(guarantee.ratio)} of the best possible. {wording.RISK}"
         if guarantee.ratio_without_sampling is not None:
             text += f" The bounds alone, with no simulation, prove {certain}."
         return [("Guarantee", text)]
@@ -231,7 +230,7 @@ class Selection(Result):
     def _facts(self) -> Facts:
         facts = [*self._reach(), *self._promise()]
         if target := self.target:
-            sureness = "That is certain." if target.confidence == 1 else _RISK
+            sureness = "That is certain." if target.confidence == 1 else wording.RISK
             facts.append(("Target", f"The seeds reach at least {figure(target.at_least, math.floor)}. {sureness}"))
         method = ("Method", f"{self.method}{_ROUTES[self.route]}. {self.reason or ''}")
         return Facts("How far they reach", [*facts, method, wording.time(self.seconds)])

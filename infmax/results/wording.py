@@ -25,10 +25,12 @@ _RULES = {
     "constant": "Each {link} passes it on with a chance of {0}.",
 }
 OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "a random choice"}
+RISK = "That rests on simulation, which could mislead 1 time in 40."  # the guarantee's, in plain words
 NAMED = 10  # nodes that a sentence lists
 _LONGEST_NAME = 40  # characters of each; an e-mail address fits
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
+_UNITS = {"s": "second", "m": "minute", "h": "hour", "d": "day"}
 _WAYS = {True: "each both ways", False: "each one way", None: "some both ways"}
 
 
@@ -39,6 +41,11 @@ def _period(contacts: Contacts) -> str:
         return f"the contacts in order of time, from {first} to {last}"
     starts = counted(len(contacts.starts.moments), "starting time")
     return f"the contacts from {first} to {last} in order of time, wrapping round; figures are for a mean of {starts}"
+
+
+def _name(graph: Graph) -> str:
+    """Without the folders of its file, since a report is sent on."""
+    return PurePath(graph.source.name).name if graph.source.checksum else graph.source.name
 
 
 def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact]:
@@ -53,7 +60,7 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
         size = f"{counted(graph.nodes, 'node')}, {counted(contacts.count, 'contact')} ({_WAYS[cleaning.undirected]})"
     read = [] if graph.source.format == "generator" else [("Read as", graph.source.format)]
     read += [(f"{name.capitalize()} read as", how) for name, how in (read_as or {}).items()]
-    return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
+    return [("Network", f"{_name(graph)}: {size}"), *read, ("Probabilities", rule)]
 
 
 def _parameter(process: Process, name: str, given: float | str | None) -> str:
@@ -68,9 +75,15 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
     return [("Out of play", f"{', and '.join(parts)}. Only the others count.")] if parts else []
 
 
+def _spelt_out(duration: float | str) -> str:
+    """Such as 3 days, for 3d."""
+    count, unit = str(duration)[:-1].strip(), _UNITS.get(str(duration)[-1])
+    return f"{count} {unit}{'' if count == '1' else 's'}" if unit else str(duration)
+
+
 def _recovery(process: Process, settings: Mapping[str, Any]) -> str:
     if process.graph.timed:
-        return f"A node stays infectious for {settings['infectious_period']} on average."
+        return f"A node stays infectious for {_spelt_out(settings['infectious_period'])} on average."
     gammas = process.parameters["gamma"]
     if gammas.min() < gammas.max():
         return "It tries again at each step until its sender recovers, which differs by node."
@@ -91,7 +104,8 @@ def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
         sentences.append(process.model.meaning)
     if contacts := graph.contacts:
         name, length = contacts.clock.unit_for(contacts.duration)
-        when = "from any starting time" if contacts.wraps else "from its start"
+        start = "its start" if settings.get("start") is None else contacts.clock.shown(contacts.opening)
+        when = "from any starting time" if contacts.wraps else f"from {start}"
         sentences.append(f"Contacts happen as in the record, {when}, for {rounded(contacts.duration / length)} {name}.")
     return "Assuming", " ".join([*sentences, "Every figure rests on that."])
 
@@ -128,9 +142,8 @@ def noted(notes: Sequence[str]) -> list[Fact]:
 
 
 def subject(graph: Graph) -> str:
-    """The network in a few words, without the folders of its file."""
-    name = PurePath(graph.source.name).name if graph.source.checksum else graph.source.name
-    return f"{name}, {counted(graph.nodes, 'node')}"
+    """The network in a few words."""
+    return f"{_name(graph)}, {counted(graph.nodes, 'node')}"
 
 
 def listing(names: Sequence[str], count: int) -> str:

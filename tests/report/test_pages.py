@@ -4,6 +4,7 @@ import html
 import re
 from dataclasses import replace
 from datetime import date
+from itertools import combinations
 
 import igraph
 import networkx as nx
@@ -87,6 +88,30 @@ def test_the_obvious_plan_keeps_to_the_same_constraints(tmp_path):
     )
     assert "Compared" not in first_screen(infmax.select(DECOY, 1, include=["b"]), tmp_path)[0]
     assert "less than the best connected" in first_screen(infmax.estimate(DECOY, ["b"]), tmp_path)[0]
+
+
+def test_a_report_says_how_its_file_was_read_but_not_where_it_lies(tmp_path, write):
+    log = write("log.csv", "cascade,node,step\n1,b,0\n1,a,1\n")
+    _, rest = first_screen(infmax.learn(write("net.txt", "a b\n").resolve(), log, reverse=True), tmp_path)
+    assert "Network net.txt: 2 nodes, 1 arc (each turned round)" in rest
+
+
+def test_the_premise_has_the_start_and_the_period_in_words(tmp_path, write):
+    contacts = write("met.csv", "from,to,date\na,b,2024-03-01\nb,c,2024-03-05\nc,a,2024-03-09\n")
+    options = {"timed": True, "p": 0.5, "start": "2024-03-05", "model": "sir", "infectious_period": "5d"}
+    first, _ = first_screen(infmax.estimate(contacts, ["b"], **options), tmp_path)
+    assert "infectious for 5 days" in first and "from 2024-03-05, for 4 days" in first
+
+
+@pytest.mark.parametrize("p", [0.002, 0.3])
+def test_the_labels_of_the_calibration_chart_stay_apart(p):
+    graph = infmax.generate("regular", nodes=40, degree=4, p=f"uniform:{p},0.6")
+    figure = infmax.learn(graph, infmax.simulate(graph, [0, 1, 2], runs=200).to_frame()).plot()
+    figure.draw_without_rendering()
+    labels = [label for label in figure.axes[0].get_xticklabels(which="both") if label.get_text()]
+    boxes = [label.get_window_extent() for label in labels]
+    assert len(labels) > 1 and all(label.get_text().endswith("%") for label in labels)
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
 def test_a_simulation_names_its_seeds_and_the_terminal_begins_with_the_answer(tmp_path, cli, write):
