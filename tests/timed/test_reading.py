@@ -87,6 +87,9 @@ def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
         ("from,to,day,time\na,b,1,16:00\nb,c,40,09:00\n", {}),
         ("from,to,date,hour\na,b,2024-03-04,9\nb,c,2024-03-04,14\n", {}),
         ("from,to,day,hour\na,b,1,14\nb,c,2,9\n", {}),
+        ("from,to,date,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {}),
+        ("from,to,day,hour,minute,second\na,b,1,9,5,7\nb,c,1,9,5,10\n", {}),
+        ("from,to,d,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {"time_column": "d+hour+minute"}),
         ("a b 3/14/2024 9:00 AM\nb c 3/14/2024 2:00 PM\n", {}),
         ("to,from,time\na,b,1\nb,c,2\n", {"reverse": True}),
     ],
@@ -103,11 +106,33 @@ def test_other_columns_beside_them(text, options):
         ("date 30032024 31032024 01042024", "plain numbers"),
         ("time 23:50 23:58 00:04", "midnight"),
         ("time 1700000000 1700000001000 1700000002", "milliseconds"),
+        ("time 1700000000 -1 1700000002", "-1 was read as a time"),
+        ("time 2001 9999 2003", "9999 was read as a time"),
     ],
 )
 def test_times_that_may_be_out_of_order_get_a_warning(times, words):
     graph = read("\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bca"], times.split(), strict=True))))
     assert any(note.startswith("Warning") and words in note for note in graph.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "in_order"),
+    [
+        ("contact_time,day,id1,id2\n", lambda u, v, t: f"{t},{t // 100},{u},{v}", False),
+        ("seconds,day,from,to\n", lambda u, v, t: f"{t},{t // 100},{u},{v}", False),
+        ("from,to,date,hour,minute\n", lambda u, v, t: f"{u},{v},2024-03-04,{t // 60},{t % 60}", False),
+        ("% asym positive\n", lambda u, v, t: f"{u} {v} {1 + u * v % 3} {t}", False),
+        ("", lambda u, v, t: f"{u} {v} {1 + u * v % 3} {t / 1000}", True),
+    ],
+)
+def test_neither_a_day_nor_a_weight_stands_in_for_the_time(header, row, in_order):
+    rows = sorted(some_rows(3), key=lambda row: row[2] * in_order)
+    assert listed(read(header + "\n".join(row(*each) for each in rows))) == expected(rows)
+
+
+def test_a_length_after_the_time_is_no_node():
+    rows = [(1 + n % 3, 5 + n % 7, 1_700_000_000 + n) for n in range(12)]
+    assert listed(read("\n".join(f"{u} {v} {t} {5 + t % 6}" for u, v, t in rows))) == expected(rows)
 
 
 def test_in_e_mails_the_address_is_the_person():
@@ -182,6 +207,8 @@ def test_the_chance_of_one_contact(text, p, chances):
         ("i,j,t\na,b,1\nb,c,\n", "--p 1", ["line 3", "no time"]),
         ("source,target,t\na,b,1\nb,c,soon\n", "--p 1", ["line 3", "soon"]),
         ("i,j,t\na,b,1\nb,c,1e999\n", "--p 1", ["line 3", "no time"]),
+        ("i,j,t\na,b,-1e308\nb,c,1e308\n", "--p 1", ["line 2", "no time"]),
+        ("i,j,Start Time,End Time\na,b,1,5\nb,c,2,9\n", "--p 1", ["--time-column 'Start Time'", "--weight-column"]),
         ("from,to,time_spent\na,b,3\n", "--p 1", ["no column of times"]),
         ("from,to,day,time\na,b,Sun,16:00\nb,c,Fri,09:00\n", "--p 1", ["both 'day' and 'time'", "one column"]),
         ("from,to,week,day\na,b,1,5\nb,c,2,1\nc,a,2,6\n", "--p 1", ["both 'week' and 'day'"]),

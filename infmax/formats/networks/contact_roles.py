@@ -4,10 +4,11 @@ Without names, `t i j` and `i j t` look alike. What tells them apart is that the
 """
 
 import re
+import shlex
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, pairwise
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from infmax.formats.networks.time_parts import completed
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, settle
+from infmax.formats.tables.table import konect_line
 from infmax.formats.tables.time_columns import DATED, STEP, TIME, UNLIKELY, given_in_parts, time_candidates
 from infmax.formats.tables.vocabulary import named_pairs
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES
@@ -62,6 +64,11 @@ def _fit(one: Column, other: Column) -> float:
     return fit * min(ranges) / (max(*one.integers, *other.integers) - min(*one.integers, *other.integers) + 1)
 
 
+def _never_before(ends: Column, begins: Column) -> bool:
+    first, last = _numbers(begins), _numbers(ends)
+    return first is None or last is None or bool((first <= last).all())
+
+
 def _is_interval(begins: Column, ends: Column) -> bool:
     if begins.kind == ends.kind == "dates":
         return all(len(a) == len(b) for a, b in zip(begins.cells, ends.cells, strict=True))
@@ -79,7 +86,8 @@ def _interval(table: Candidates, times: list[Column]) -> tuple[Column, Column] |
         rest = [column for column in table.free if column.place not in (*begins.places, *ends.places)]
         if table.headed and _BEGINS.fullmatch(begins.word) and _ENDS.fullmatch(ends.word):
             plain_words = {begins.word, ends.word} & {"from", "start"}  # these name the ends of arcs too
-            if not plain_words or any(one.likeness(other) for one, other in combinations(rest, 2)):
+            other_nodes = any(one.likeness(other) for one, other in combinations(rest, 2))
+            if not plain_words or (other_nodes and _never_before(ends, begins)):
                 return begins, ends
         elif not table.headed and ends.place == begins.places[-1] + 1 and _is_interval(begins, ends):
             nodes = (pair for pair in pairwise(rest) if not (_in_order(pair[0]) and _in_order(pair[1])))
@@ -91,8 +99,8 @@ def _interval(table: Candidates, times: list[Column]) -> tuple[Column, Column] |
 def _refuse_interval(columns: Columns, begins: Column, ends: Column) -> NoReturn:
     raise InputError(
         f"{columns.table.name}: {begins} and {ends} look like a start and an end, and --timed needs one time for each "
-        f"contact. Pass --time-column {columns.spelling(begins)} to count each once, at its start. For long contacts "
-        "to count more, give each a row for every period that it lasts."
+        f"contact. Pass --time-column {shlex.quote(columns.spelling(begins))} to count each once, at its start. "
+        "For long contacts to count more, also pass their lengths as --weight-column, with --p contacts:P."
     )
 
 
@@ -102,6 +110,10 @@ def _unlike_a_time(column: Column) -> bool:
     return numbers is not None and bool(numbers.min() == numbers.max() or 0 <= numbers.min() <= numbers.max() <= 1)
 
 
+def _keeps_rising(column: Column) -> bool:
+    return len(column.ids) >= _ENOUGH_ROWS and _in_order(column)
+
+
 def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
     """The columns that leave the best pair of ends."""
     pairs = {pair: _fit(*pair) for pair in combinations(table.free, 2)}
@@ -109,7 +121,7 @@ def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
     few = len(table.columns.rows) < _ENOUGH_ROWS
     ruled_out = max(fits.values()) / (_CLEARLY_AMONG_FEW if few else _CLEARLY)
     left = [time for time in times if fits[time] >= ruled_out]
-    likely = [time for time in left if not _unlike_a_time(time)] or left
+    likely = [time for time in left if not _unlike_a_time(time) or _keeps_rising(time)] or left
     dated = [time for time in likely if time.kind == "times"]
     readings = []
     for time in dated or likely:
@@ -131,6 +143,8 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
     taken = {
         columns.find(each, "The column").place for each in given if each is not None and str(each).lower() != "none"
     }
+    if len(columns) == 4 and not columns.header and konect_line(columns.table) and 3 not in taken:
+        return cast(Column, columns[3])  # after the ends and the weight
     table = Candidates(columns)
     found = [each for each in time_candidates(columns, (TIME,)) if each.column and taken.isdisjoint(each.places)]
     scores = {each.column: each.score for each in found if each.column and each.places[0] < WIDEST}
@@ -156,7 +170,7 @@ def _note_lengths(columns: Columns, reading: Reading) -> None:
         if _LASTS.fullmatch(column.word) or (_ENDS.fullmatch(column.word) and column.kind != "nothing"):
             columns.table.notes.append(
                 f"Each row is one try at its time, however long it lasts: {column} plays no part. To make "
-                "longer contacts count for more, pass --p contacts:P --weight-column with it."
+                "longer contacts count for more, pass their lengths as --weight-column, with --p contacts:P."
             )
 
 
@@ -182,7 +196,7 @@ def unused_time(columns: Columns, ends: Reading) -> Column | None:
         if column.is_attribute or not column.texts or _LASTS.fullmatch(column.word):
             continue
         named = TIME.named(column.word) > PARTLY_NAMED or STEP.named(column.word) or _BEGINS.fullmatch(column.word)
-        rising = not column.name and len(column.ids) >= _ENOUGH_ROWS and _in_order(column) and not column.counting
+        rising = not column.name and _keeps_rising(column) and not column.counting
         if column.kind in ("dates", "times") or (column.numeric and (named or (rising and not _unlike_a_time(column)))):
             return column
     return None

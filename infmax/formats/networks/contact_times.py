@@ -10,18 +10,20 @@ import numpy as np
 
 from infmax.errors import quoted
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import Column, Columns, never
+from infmax.formats.tables.columns import YEARS, Column, Columns, never
 from infmax.formats.tables.time_columns import whole_cells
 from infmax.formats.tables.times import are_digit_dates, clock_of, parse_times, spelt_out
 from infmax.graph.clock import DAY, Clock
 from infmax.graph.convert import times_from_array
 from infmax.graph.rows import Rows
-from infmax.runtime.arrays import Ints
+from infmax.runtime.arrays import Floats, Ints
 
 _DAY_AND_CLOCK = re.compile(r"(\d{1,5}) (\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?")
 _SHORT_DATE = re.compile(r"(\d\d)[-/.]\d\d[-/.](\d\d)\b")
 _YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(?:19|20)\d\d")
 _LOOKED_AT = 4000  # cells
+_NO_TIME = (-1, 0, 9999)  # codes for a missing one
+_LATEST = 1e300  # beyond it, the sum of two times may not fit a float
 _OTHER_UNIT = 500  # times the earliest: no record of recent dates is that long
 
 
@@ -41,6 +43,12 @@ def _days_and_clocks(cells: list[str]) -> list[str] | None:
     return list(map(repr, (parts @ [DAY, 3600, 60, 1]).tolist()))
 
 
+def _are_dates(times: Floats) -> bool:
+    """Years, or seconds since 1970."""
+    least, most = times.min(), times.max()
+    return bool(Clock.of_numbers(least, most).per_second or YEARS.start <= least <= most < YEARS.stop)
+
+
 def _doubts(rows: Rows, cells: Sequence[str]) -> list[str]:
     """Warnings for times that may have been put in a wrong order."""
     assert rows.times is not None
@@ -57,6 +65,8 @@ def _doubts(rows: Rows, cells: Sequence[str]) -> list[str]:
         found.append("the times have no date, and seem to pass midnight. If they do, add the day")
     if Clock.of_numbers(times.min(), times.min()).per_second and times.max() > _OTHER_UNIT * times.min():
         found.append("some times seem to count seconds and others milliseconds. Write all alike")
+    if (codes := np.isin(times, _NO_TIME)).any() and not codes.all() and _are_dates(times[~codes]):
+        found.append(f"{times[codes][0]:g} was read as a time, far from the others. If it means none, delete its rows")
     return [f"Warning: {rows.origin}: {doubt}." for doubt in found]
 
 
@@ -91,8 +101,8 @@ class Times:
         elif are_digit_dates(cells):
             cells = list(map(spelt_out, cells))
         times = parse_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notes)
-        if not np.isfinite(times).all():
-            row = int(np.isfinite(times).argmin())
+        if not (possible := abs(times) < _LATEST).all():
+            row = int(possible.argmin())
             raise rows.fault(row, f"{quoted(cells[row])} is no time. Correct it.")
         rows.times, rows.clock = times, clock_of(cells, times, options.date_order, rows.fault)
         rows.notes += _doubts(rows, cells)

@@ -10,7 +10,7 @@ from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Column, Columns
 from infmax.formats.tables.heading import Heading
 from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.table import NUMBER, SAMPLE, Table
+from infmax.formats.tables.table import NUMBER, SAMPLE, Table, konect_line
 from infmax.formats.tables.vocabulary import default_names
 from infmax.graph.names import kind_of, plain, value_column
 from infmax.graph.rows import ValueKind
@@ -75,7 +75,7 @@ def _direction_column(table: Table, layout: Layout) -> int | None:
 
 
 def _follow_konect(table: Table, layout: Layout) -> None:
-    if konect := re.match(r"%\s*(sym|asym|bip)\b\s*(\w*)", table.preamble[0] if table.preamble else ""):
+    if konect := konect_line(table):
         layout.two_way, layout.bipartite, layout.named = konect[1] != "asym", konect[1] == "bip", True
         layout.dynamic = konect[2] == "dynamic"
         if konect[2].endswith("weighted") and "unweighted" not in konect[2]:

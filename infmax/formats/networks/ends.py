@@ -98,7 +98,7 @@ def _by_cells(table: Candidates) -> Iterator[Reading]:
     free = _without_row_ids(table)
     usual = _usual_pair(table, free, pairs) if pairs else None
     if usual and not usual[0].running and not table.headed:  # then what follows a time, such as a duration, is no end
-        times = [column.place for column in table.all if column.kind in ("times", "dates")]
+        times = [column.place for column in table.columns[:WIDEST] if column.kind in ("times", "dates")]
         pairs = [(one, other) for one, other in pairs if not any(one.place < time < other.place for time in times)]
     for source, target in pairs:
         naming = bool(NAMING.fullmatch(target.word))
@@ -227,6 +227,8 @@ def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] =
     ]
     hint = f". If {addresses[0]} has the respondents, pass --aliases with a staff list instead." if addresses else ""
     best = settle(columns, readings, as_options, _same_arcs, hint)
+    if best.doubt and addresses and not {*addresses} & {*best.roles["source"], *best.roles["target"]}:
+        columns.table.notes[-1] += hint.removeprefix(".")
     if table.headed:
         _note_unused(table, best)
     if len(best.roles["target"]) > 1:

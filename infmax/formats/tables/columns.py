@@ -34,7 +34,7 @@ MOSTLY = 0.5  # of some ids or rows
 _SAMPLE = 4000  # rows, spread over the table; enough for the ends of a sparse network to meet
 _FLAGS = frozenset(("0", "1", "-1", "true", "false", "yes", "no"))
 _FRACTION = re.compile(r"-?\d*[.,]\d+([eE]-?\d+)?|.*\d%")
-_YEARS = range(1800, 2101)
+YEARS = range(1800, 2101)
 _EPOCHS = (range(5 * 10**8, 25 * 10**8), range(5 * 10**11, 25 * 10**11))  # 1985 to 2049, in seconds and milliseconds
 _FEWEST_ROWS = 3  # fewer say nothing by being all flags, or all in order
 _FEWEST_REPEATS = 2  # a single repeat may agree by chance
@@ -113,7 +113,7 @@ class Column:
         if self.integers is None:
             fractions = sum(bool(_FRACTION.fullmatch(text)) for text in self.sample)
             return "fractions" if self.numeric and 2 * fractions >= len(self.sample) else "ids"
-        if all(number in _YEARS for number in self.integers):
+        if all(number in YEARS for number in self.integers):
             return "years"
         return "times" if any(all(number in epoch for number in self.integers) for epoch in _EPOCHS) else "ids"
 

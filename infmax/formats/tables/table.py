@@ -30,6 +30,10 @@ class Rounded(Typed):
     """A whole number too long for the double precision that it was kept in."""
 
 
+class People(str):
+    """A cell that lists several people, all of whom `--aliases` knows."""
+
+
 class Missing(str):
     """A cell with an error, or a formula without a stored value."""
 
@@ -64,6 +68,11 @@ class Table:
         if self.rows and not any(row[0] for row in self.rows):
             margin = min(next(place for place, cell in enumerate(row) if cell) for row in self.rows)
             self.rows = [row[margin:] for row in self.rows]
+
+
+def konect_line(table: Table) -> re.Match[str] | None:
+    """The comment with which KONECT's files begin: whether arcs have a direction, and what their values are."""
+    return re.match(r"%\s*(sym|asym|bip)\b\s*(\w*)", table.preamble[0] if table.preamble else "")
 
 
 def usual_width(rows: list[list[str]]) -> int:

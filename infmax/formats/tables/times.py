@@ -45,7 +45,8 @@ _ZONES = {
     "AKST": -9, "HST": -10,
 }  # fmt: skip
 _HOW = "Write it as 2024-03-04 10:30, with a zone as +01:00."
-_UNITS = ("year", "month", "day", "hour", "minute", "second")
+CLOCK_UNITS = ("hour", "minute", "second")
+_UNITS = ("year", "month", "day", *CLOCK_UNITS)
 
 
 def unit_of(word: str) -> str | None:
@@ -57,8 +58,10 @@ def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
     """One time from several cells, given their columns' names: year, month and day, or a date and a clock time."""
     units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
     if "year" not in units or "month" not in units:
-        if len(parts) == 2 and units.get("hour", "").isdecimal() and unit_of(words[1]) == "hour":
-            parts = [parts[0], f"{parts[1]:0>2}:00"]
+        in_parts = tuple(map(unit_of, words[1:])) == CLOCK_UNITS[: len(words) - 1]
+        if len(parts) > 1 and in_parts and all(map(str.isdecimal, parts[1:])):
+            clock_time = ":".join(part.zfill(2) for part in [*parts[1:], "0"][: len(CLOCK_UNITS)])
+            words, parts = words[:2], [parts[0], clock_time]
         units = {}
     rest = [part for word, part in zip(words, parts, strict=True) if unit_of(word) not in units and not never(part)]
     if len(rest) > 1 and CLOCK.fullmatch(rest[1]):
@@ -67,7 +70,7 @@ def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
         return ""
     whole = {unit: part.removesuffix(".0").zfill(2) for unit, part in units.items()}
     date = [f"{whole['year']}-{whole['month']}-{whole.get('day', '01')}"] if whole else []
-    clock = [":".join(whole.get(unit, "00") for unit in _UNITS[3:])] if "hour" in whole else []
+    clock = [":".join(whole.get(unit, "00") for unit in CLOCK_UNITS)] if "hour" in whole else []
     return " ".join([*date, *clock, *rest])
 
 
