@@ -1,5 +1,6 @@
 """`--immune-file` and its like: a seed file, a saved result, one cascade, or a table that may mark some of its rows."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +9,10 @@ import numpy as np
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.seeds import FLAG_NAMES, FLAGS, Listing, is_literal, listing, literal
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.columns import DATE
+from infmax.formats.tables.columns import DATE, never
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
+from infmax.graph.names import plain
 from infmax.runtime.arrays import Flags, Ints
 
 # By option: the other names of a column that marks its rows. Its own name comes before these.
@@ -20,6 +22,11 @@ _MARKING = {
     "immune": ("vaccinated", "blocked"),
     "reached": ("adopted", "infected"),
 }
+# An export of attendance says who came in a column of its own, in a status, or by when or how long they were there.
+_CAME = ("attended", "attendance", "present", "participated", "completed", "trained", "checkedin")
+_STAYED_AWAY = re.compile(rf"noshow|absent|cancell?ed|declined|(?:not|didnot)(?:attend|{'|'.join(_CAME)})")
+_PRESENCE = re.compile(r"jointime|firstjoin|check(?:ed)?in(?:time|date|at)?|timeinsession\w*|attendanceduration\w*")
+_NO_YEAR = re.compile(r"\b(?:000[01]|1899|1900|9999)[-/.]\d|\d[-/.](?:000[01]|1899|1900|9999)\b")
 _MARKS = FLAGS | {"t": 1.0, "f": 0.0, "✓": 1.0, "✔": 1.0}
 _STATUS = ("status", "state", "probability")  # columns whose values say which rows count, in words of their own
 _OF_A_CASCADE = ("cascade", "step", "time", "parent", "recovered")  # the columns that `simulate` writes
@@ -52,9 +59,22 @@ def _words(listed: Listing, place: int) -> list[str]:
     return [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(listed.table, listed.first, place)]
 
 
-def _by_date(date: str) -> str:
-    """A date says when, unless it is all zeros, as databases write never."""
-    return "yes" if date.strip("0-/.: ") else "no"
+def _is_nothing(word: str) -> bool:
+    """An empty cell, dashes, zeros, or a date that databases write for never."""
+    return never(word) or not word.strip("0-–—/.: ") or bool(_NO_YEAR.search(word))
+
+
+def _as_mark(word: str) -> str:
+    """A date says when, and so yes. NA says that nobody knows, and stays."""
+    if not DATE.fullmatch(word) and word.strip("-–—"):
+        return word
+    return "no" if _is_nothing(word) else "yes"
+
+
+def _counted(listed: Listing, place: int, marked: list[bool], notes: list[str]) -> Flags:
+    name = quoted(listed.table.rows[listed.first - 1][place])
+    notes.append(f"{listed.table.name}: the column {name} marks {sum(marked):,} of {counted(len(marked), 'row')}.")
+    return np.array(marked)
 
 
 def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
@@ -67,15 +87,35 @@ def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     if not places:
         return None
     words, name = _words(listed, places[0]), quoted(table.rows[listed.first - 1][places[0]])
-    words = [_by_date(word) if DATE.fullmatch(word) else word for word in words]
+    words = list(map(_as_mark, words))
     for row, word in enumerate(words):
         if word not in _MARKS:
             raise table.fault(
                 listed.first + row, f"{quoted(word)} in the column {name} is neither yes nor no. Correct it."
             )
-    marked = np.array([_MARKS[word] > 0 for word in words])
-    notes.append(f"{table.name}: the column {name} marks {int(marked.sum()):,} of {counted(len(words), 'row')}.")
-    return marked
+    return _counted(listed, places[0], [_MARKS[word] > 0 for word in words], notes)
+
+
+def _came(word: str) -> bool | None:
+    """None if the word does not say."""
+    if plain(word) in _CAME or _STAYED_AWAY.fullmatch(plain(word)):
+        return plain(word) in _CAME
+    return _MARKS[_as_mark(word)] > 0 if _as_mark(word) in _MARKS else None
+
+
+def _attendees(listed: Listing, notes: list[str]) -> Flags | None:
+    """The rows of those who came, if a column says so."""
+    for place, name in listed.others.items():
+        if name in _CAME or (name.endswith("status") and {*map(plain, _words(listed, place))} & {*_CAME}):
+            came = list(map(_came, _words(listed, place)))
+            if None not in came:
+                return _counted(listed, place, list(map(bool, came)), notes)
+    for place, name in listed.others.items():
+        if _PRESENCE.fullmatch(name):
+            there = [not _is_nothing(word) and _came(word) is not False for word in _words(listed, place)]
+            if not all(there):
+                return _counted(listed, place, there, notes)
+    return None
 
 
 def _check_cascade(listed: Listing, notes: list[str]) -> None:
@@ -104,7 +144,8 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
         if yes_and_no or (name in _STATUS and words - {"1"} and (len(words) > 1 or name == "probability")):
             cure = f"Keep just those rows in a plain list, or mark them with yes in a column called {option}."
             raise table.fault(max(listed.first - 1, 0), f"the column {title} seems to say which rows count. {cure}")
-        if len(words) == 2 < rows - 1 or name in _STATUS[:2] or ("" in words and len(words) > 1):
+        partly_empty = 0 < sum(map(_is_nothing, words)) < len(words)
+        if len(words) == 2 < rows - 1 or name in _STATUS[:2] or partly_empty:
             notes.append(
                 f"Warning: all {rows:,} rows of {table.name} count, whatever its column {title} says. If only some "
                 f"should, mark them with yes in a column called {option}."
@@ -121,6 +162,8 @@ def read_node_list(
         source, labels, "node", notes, (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option), lenient=option != "include"
     )
     if (marked := _marked(listed, option, notes)) is not None:
+        return listed.nodes[marked]
+    if option == "reached" and (marked := _attendees(listed, notes)) is not None:
         return listed.nodes[marked]
     if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):
         raise InputError(f"{listed.table.name} {_NO_WAVE}")
