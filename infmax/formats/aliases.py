@@ -3,43 +3,32 @@
 A form may know its respondents by e-mail and those whom they name by name. A staff list has both in one row.
 """
 
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
-from functools import cache
+from functools import cache, cached_property
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import MOSTLY, Column, Columns
+from infmax.formats.tables.columns import MOSTLY
 from infmax.formats.tables.frames import Frame
-from infmax.formats.tables.heading import MOST_TITLES
 from infmax.formats.tables.ids import CASE_CURE
-from infmax.formats.tables.node_rows import NODE, table_or_text
-from infmax.formats.tables.table import NUMBER, SAMPLE, Table, read_table
+from infmax.formats.tables.table import NUMBER, SAMPLE, People, Table
+from infmax.formats.text.slips import Spellings
 from infmax.graph.labels import alias_key, index_objects
 from infmax.graph.rows import Rows
 
-_DISTINCT = 0.8  # of a column's cells; two people may share a name, but most share a department or a manager
-_NUMBERS_A_PERSON = re.compile(r"(staff|employee|emp|personnel|person|user|student|member|badge)?(id|no|nr|number)?")
-_GIVEN_NAME, _FAMILY_NAME = re.compile("(first|given|fore)name"), re.compile("(last|family|sur)name")
-_NOT_THEIR_ID = re.compile(
-    r"\w*(manager|boss|lead|title|phone|supervisor|reportsto|mentor|buddy|partner|deputy|assistant|emergency)\w*"
-)
-_ALIKE, _MOST_COMPARISONS = 0.9, 250_000  # difflib's ratio for one slip in a full name; and a second or two
-_HEADER_FILL = 0.75  # of the fullest row's cells; a title has fewer
+_SHORTEST_SLIP = 8  # characters, as in a short full name; Dan Lee and Jan Lee are more likely two people
+_MOST_SLIPS = 1000  # ids that are checked for one; about a second
 _SHOWN = 10  # ids, in a warning
 _NEARLY_ALL = 0.9  # of the ids at one end of the arcs
 
 
-def _unaccented(text: str) -> str:
-    return "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+def _without_zeros(key: str) -> str:
+    """A spreadsheet drops the zeros before a number."""
+    return key.lstrip("0") if key.isdecimal() else key
 
 
 @dataclass(frozen=True)
@@ -51,23 +40,35 @@ class Aliases:
     shared: frozenset[str] = frozenset()  # the keys that several rows have
     columns: str = ""  # those that gave them
 
+    @cached_property
+    def _commas_in_labels(self) -> bool:
+        return any("," in label for label in self.labels.values())
+
     def _cell(self, cell: Any) -> Any:
         """It may list several people. A number is left to `merged`, since it could be a weight or a time."""
         if not isinstance(cell, str) or NUMBER.fullmatch(cell):
             return cell
         if label := self.labels.get(alias_key(cell)):
             return label
-        parts = [self.labels.get(alias_key(part)) for part in re.split("[;,]", cell) if part.strip()]
-        return "; ".join(map(str, parts)) if parts and all(parts) else cell
+        mark = ";" if ";" in cell else ","
+        parts = [part.strip() for part in cell.split(mark) if part.strip()]
+        listed = [self.labels.get(alias_key(part)) for part in parts]
+        if not any(listed):
+            return cell
+        between = "; " if self._commas_in_labels else f"{mark} "
+        names = between.join(label or part for label, part in zip(listed, parts, strict=True))
+        return People(names) if all(listed) else names
 
     def _wanted_in(self, columns: Iterable[Iterable[Any]]) -> bool:
-        """Where both ends are addresses, their columns are plain, and the readers take their cells apart by that."""
-        addresses = (["@" in str(cell) for cell in cells if cell] for cells in columns)
-        return bool(self.labels) and sum(sum(each) > MOSTLY * len(each) for each in addresses) < 2
+        """Not in an export of e-mails, whose cells the readers take apart by the addresses in them."""
+        texts = ([cell for cell in cells if isinstance(cell, str) and cell] for cells in columns)
+        addresses = [cells for cells in texts if sum("@" in cell for cell in cells) > MOSTLY * len(cells)]
+        several = any("<" in cell or cell.count("@") > 1 for cells in addresses for cell in cells)
+        return bool(self.labels) and not (len(addresses) > 1 and several)
 
     def in_table(self, table: Table) -> Table:
         """With each person written one way, so that the cells show which columns draw on one set of ids."""
-        if not self._wanted_in(zip_longest(*table.rows[:SAMPLE])):
+        if not self._wanted_in(zip_longest(*table.rows)):
             return table
         written = cache(self._cell)
         return replace(
@@ -75,7 +76,7 @@ class Aliases:
         )
 
     def in_frame(self, frame: Frame) -> Frame:
-        if not self._wanted_in(map(str, column[:SAMPLE]) for column in frame.columns):
+        if not self._wanted_in(column.tolist() for column in frame.columns if column.dtype.kind in "OU"):
             return frame
         columns = [
             np.fromiter(map(self._cell, column), object, len(column)) if column.dtype.kind in "OU" else column
@@ -84,23 +85,30 @@ class Aliases:
         return replace(frame, columns=columns)
 
     def _misspelt(self, strangers: list[str]) -> dict[str, str]:
-        """The label that each was probably meant for, if just one person's is close, accents aside.
+        """The label that each was probably meant for, if just one person's is close.
 
         A number is never a slip. Nor is an address, which is seldom typed and mostly like its neighbours.
         """
-        keys = {_unaccented(key): key for key in (*self.labels, *self.shared) if "@" not in key}
+        spellings = Spellings((key for key in (*self.labels, *self.shared) if "@" not in key), _SHORTEST_SLIP)
         found = {}
-        for text in [text for text in strangers if "@" not in text][: _MOST_COMPARISONS // max(len(keys), 1)]:
-            digits = re.findall(r"\d", text)
-            close = get_close_matches(_unaccented(alias_key(text)), keys, cutoff=_ALIKE)
-            meant = {self.labels.get(keys[each]) for each in close if re.findall(r"\d", each) == digits}
+        for text in [text for text in strangers if "@" not in text][:_MOST_SLIPS]:
+            meant = {self.labels.get(key) for key in spellings.meant_by(text)}
             if len(meant) == 1 and (label := meant.pop()):
                 found[text] = label
         return found
 
+    def _with_numbers(self, texts: list[str]) -> dict[str, str]:
+        """`labels`, and those of these ids that just one listed number matches but for its zeros."""
+        listed: dict[str, set[str]] = {}
+        for key in filter(str.isdecimal, self.labels):
+            listed.setdefault(_without_zeros(key), set()).add(self.labels[key])
+        meant = {text: listed.get(_without_zeros(text), set()) for text in texts}
+        return {text: min(labels) for text, labels in meant.items() if len(labels) == 1} | dict(self.labels)
+
     def _settled(self, origin: str, texts: list[str], notes: list[str]) -> dict[str, str]:
         """`labels`, and the slips among these ids. Warnings name those, and the ids that stand for nobody listed."""
-        strangers = [text for text in texts if alias_key(text) not in self.labels]
+        known = self._with_numbers(texts)
+        strangers = [text for text in texts if alias_key(text) not in known]
         if len(strangers) == len(texts):
             raise InputError(
                 f"{self.origin} has none of the ids in {origin}, such as {quoted(texts[0])}. Give --aliases a table "
@@ -119,7 +127,7 @@ class Aliases:
             if found:
                 shown = ", ".join(found[:_SHOWN]) + (" and others" if len(found) > _SHOWN else "")
                 notes.append(f"Warning: {origin} has {counted(len(found), 'id')} {what} {self.origin}: {shown}. {cure}")
-        return {**self.labels, **{alias_key(text): label for text, label in slips.items()}}
+        return known | {alias_key(text): label for text, label in slips.items()}
 
     def merged(self, rows: Rows) -> Rows:
         """Of spellings that no table settles, the most frequent stands for all."""
@@ -142,51 +150,6 @@ class Aliases:
                 for name, values in rows.node_attributes.items()
             },
         )
-
-
-def _identifies(column: Column) -> bool:
-    if not column.texts or column.variety < _DISTINCT or column.kind in ("dates", "fractions", "flags"):
-        return False
-    if column.numeric:
-        return bool(column.word and _NUMBERS_A_PERSON.fullmatch(column.word))
-    return not column.is_attribute and not _NOT_THEIR_ID.fullmatch(column.word)
-
-
-def _as_label(column: Column) -> tuple[bool, ...]:
-    """The lower, the better its cells serve as labels: a name, else text that is no address."""
-    return "name" not in column.word, column.numeric, not NODE.named(column.word), "@" in column.texts[0]
-
-
-def _with_whole_names(columns: Columns) -> list[Column]:
-    """A given name and a family name become one column."""
-    given, family = (next((c for c in columns if part.fullmatch(c.word)), None) for part in (_GIVEN_NAME, _FAMILY_NAME))
-    if not (given and family):
-        return list(columns)
-    whole = [f"{first} {last}".strip() for first, last in zip(given.cells, family.cells, strict=True)]
-    return [*(each for each in columns if each not in (given, family)), Column(whole, f"{given.name} + {family.name}")]
-
-
-def read_aliases(given: Any, encoding: str | None) -> Aliases:
-    source = table_or_text(given, ["nodes"], {"encoding": encoding})
-    table = source if isinstance(source, Table) else read_table(source, ReadOptions())
-    filled = [sum(map(bool, cells)) for cells in table.rows[:MOST_TITLES]]
-    first = next(row for row, count in enumerate(filled) if count >= _HEADER_FILL * max(filled))
-    header, body = table.rows[first], table.rows[first + 1 :]
-    columns = sorted(filter(_identifies, _with_whole_names(Columns(table, body, header, len(header)))), key=_as_label)
-    if not columns:
-        raise InputError(f"{table.name} has no column of names, addresses or ids, which --aliases needs. Add one.")
-    people = dict.fromkeys(tuple(filter(None, cells)) for cells in zip(*(each.cells for each in columns), strict=True))
-    rows_with = Counter(key for person in people for key in set(map(alias_key, person)))
-    labels: dict[str, str] = {}
-    for person in people:
-        own = [str(cell) for cell in person if rows_with[alias_key(cell)] == 1]
-        labels |= {alias_key(cell): own[0] for cell in own}
-    return Aliases(
-        table.name,
-        labels,
-        frozenset(rows_with.keys() - labels.keys()),
-        ", ".join(quoted(each.name) for each in columns),
-    )
 
 
 def doubt_mixed_ids(rows: Rows) -> None:

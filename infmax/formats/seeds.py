@@ -3,7 +3,7 @@
 import ast
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeGuard
@@ -18,6 +18,7 @@ from infmax.formats.tables.node_rows import INDEX_NAMES, KNOWN, NODE, find, word
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import Table
+from infmax.formats.text.slips import Spellings
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Floats, Ints
@@ -27,7 +28,8 @@ FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false
 _HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
 _ID_HEADING = re.compile(r".+ (name|e-?mail|address|id)", re.IGNORECASE)  # such as Display Name
 _FEW_STRANGERS = 0.2  # of a list's rows
-_CHECKED = 20  # of those, for typing errors; each takes a pass over the labels
+_CHECKED = 1000  # of those, for typing errors; each takes about a millisecond
+_SHORTEST_SLIP = 4  # characters; among shorter labels, such as Jan and Dan, nearly any is one letter from another
 
 
 def _is_word(cell: str) -> bool:
@@ -115,17 +117,26 @@ def is_literal(source: Table | Text, labels: Labels) -> TypeGuard[Text]:
     return find(labels, source.text.split("\n")[0]) is None
 
 
-def _without_strangers(table: Table, first: int, place: int, labels: Labels, notes: list[str]) -> Table:
-    """An export from another system often has a few people from outside the network.
+def _refuse_slips(table: Table, rows: Sequence[int], place: int, labels: Labels, what: str) -> None:
+    """These rows name no node. To pass over one that was meant to would change the question."""
+    if labels.are_integers:
+        return
+    spellings = Spellings(map(str, labels), _SHORTEST_SLIP)
+    for row in rows[:_CHECKED]:
+        cell = "".join(table.rows[row][place : place + 1])
+        if meant := spellings.meant_by(cell):
+            raise table.fault(
+                row, f"the {what} {quoted(cell)} is not in the network. Correct it to {quoted(meant[0])}, or delete it."
+            )
 
-    More suggest a wrong file, and one that is close to a label a typing error.
-    """
+
+def _without_strangers(table: Table, first: int, place: int, labels: Labels, notes: list[str]) -> Table:
+    """An export from another system often has a few people from outside the network. More suggest a wrong file."""
     cells = node_rows.cells_in(table, first, place)
     strangers = np.flatnonzero(node_rows.numbers_of(cells, labels) < 0).tolist()
-    if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells) or any(
-        labels.close_to(cells[row]) for row in strangers[:_CHECKED]
-    ):
+    if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells):
         return table
+    _refuse_slips(table, [first + row for row in strangers], place, labels, "node")
     notes.append(
         f"Warning: {table.name}: left out {counted(len(strangers), 'row')} of {len(cells):,}, such as line "
         f"{table.lines[first + strangers[0]]}. {labels.unknown(cells[strangers[0]], 'id')}"
@@ -145,7 +156,7 @@ def listing(
     """`known` are further names that no column of nodes has. If `lenient`, a few rows may name no node."""
     table = source if isinstance(source, Table) else _one_a_line(source, labels) or node_rows.as_table(source, labels)
     first, header = find_header(table, labels, _is_word, any_words=False)
-    if not header and len(table.rows) > 1 and len(table.rows[0]) > 2 and not any(map(labels.close_to, table.rows[0])):
+    if not header and len(table.rows) > 1 and len(table.rows[0]) > 2:
         first, header = find_header(table, labels, _is_word, any_words=True)
         notes += [f"{table.name}: line {table.lines[first - 1]} was taken as a header."] if header and first else []
     first, header = (first, header) if header else _without_header(table, labels)
@@ -156,6 +167,8 @@ def listing(
     candidates = [column for column in columns if names[column.place] not in {*KNOWN, *known}] or [columns[0]]
     best = max(node_rows.node_readings(candidates, labels), key=lambda reading: reading.score)
     place = best.roles["node"][0].place
+    if first and not table.named and not _is_word(header[place]) and find(labels, header[place]) is None:
+        _refuse_slips(table, [first - 1], place, labels, what)  # it may be no header at all
     notes += table.notes
     if best.doubt:
         notes.append(f"Warning: {table.name} was read with the {best}, but {best.doubt}. Call the right one node.")

@@ -4,7 +4,6 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +18,7 @@ from infmax.runtime.threads import spans
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
 _BLOCK = 2**22
-_MOST_COMPARED, _ALIKE = 50_000, 0.9  # labels that are searched for a near one; and difflib's ratio for one slip
+_MOST_COMPARED = 50_000  # labels that are searched for a near one
 
 
 def tidy(text: str) -> str:
@@ -133,13 +132,6 @@ class Labels(Sequence[Any]):
         if len(found) and found.min() < 0:
             raise InputError(self.unknown(given[int(np.argmax(found < 0))], role))
         return found
-
-    def close_to(self, text: str) -> bool:
-        """Whether this looks like a slip for some label. Ids that differ by a number do not."""
-        if self.are_integers or len(self) > _MOST_COMPARED:
-            return False
-        close = get_close_matches(text, self._by_text, cutoff=_ALIKE)
-        return any(re.findall(r"\d", label) == re.findall(r"\d", text) for label in close)
 
     def unknown(self, label: object, role: str) -> str:
         hint = nearest(label, self._by_text) if isinstance(self._ids, list) and len(self) <= _MOST_COMPARED else ""

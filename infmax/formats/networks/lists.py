@@ -1,6 +1,7 @@
 """Tables whose rows list a node's neighbours: adjacency lists, nomination surveys and Cytoscape's SIF."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Set
 
 import numpy as np
@@ -11,13 +12,14 @@ from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
 from infmax.formats.tables.ids import clean_ids, indexed
 from infmax.formats.tables.node_rows import NEARLY_ALL, cells_in, check_widths
 from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.table import SAMPLE, Table, read_table, split
+from infmax.formats.tables.table import SAMPLE, People, Table, read_table, split
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
 _ADDRESS = re.compile(r"[^<>\s,;\"']+@[^<>\s,;\"']+")
 _NO_ONE = re.compile(r"nobody|no[ -]?one|none|n/?a|(?:do not|don.?t) know|not applicable|-\d+", re.IGNORECASE)
 _CODE = re.compile(r"0|9{2,}")  # these stand for no answer in many surveys, and for a person in others
+_FEW_AGAIN = 0.2  # of the respondents; where more come again, the rows are waves or messages
 _COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*))?")
 
 
@@ -145,15 +147,16 @@ def _codes_for_nobody(table: Table, respondents: Set[str], answers: list[list[st
     return codes
 
 
-def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Rows, str]:
+def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell: bool) -> tuple[Rows, str]:
     """A node in one column, and those that it names in some others."""
     table, (source,), targets = columns.table, reading.roles["source"], reading.roles["target"]
     check_widths(table, first, len(columns) if columns.header else max(map(len, table.rows)))
-    split_up = {target: as_names(source, target) for target in targets}
+    split_up = {target: (target, None) if one_a_cell else as_names(source, target) for target in targets}
     marks = {target.place: mark for target, (_, mark) in split_up.items()}
     for target in [each for each in targets if marks[each.place]][:1]:
         example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
         sure = split_up[target][0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
+        sure |= any(isinstance(cell, People) for cell in target.cells)
         table.notes.append(
             f"{'' if sure else 'Warning: '}{table.name}: cells such as {quoted(example)} were read as several nodes. "
             "If each is one, pass --format edges."
@@ -162,8 +165,12 @@ def read_nominations(columns: Columns, first: int, reading: Reading) -> tuple[Ro
     def named(cells: list[str]) -> list[str]:
         return [name for place, mark in marks.items() if place < len(cells) for name in names_in(cells[place], mark)]
 
-    respondents = set(cells_in(table, first, source.place))
-    codes = _codes_for_nobody(table, respondents, list(map(named, table.rows[first:])))
+    respondents = Counter(cells_in(table, first, source.place))
+    again = [name for name, count in respondents.items() if count > 1]
+    if 0 < len(again) <= _FEW_AGAIN * len(respondents):
+        others = f" and {counted(len(again) - 1, 'other')}" if again[1:] else ""
+        table.notes.append(f"{quoted(again[0])}{others} answered more than once. All their answers count.")
+    codes = _codes_for_nobody(table, respondents.keys(), list(map(named, table.rows[first:])))
     how = f"nominations ({table.kind}), from {source} to {', '.join(map(str, targets))}"
     return _read(table, first, source.place, named, NOBODY | codes), how
 

@@ -10,11 +10,12 @@ from pkgutil import resolve_name
 from typing import Any
 
 from infmax.errors import InputError, quoted
-from infmax.formats.aliases import Aliases, doubt_mixed_ids, read_aliases
+from infmax.formats.aliases import Aliases, doubt_mixed_ids
 from infmax.formats.networks.foreign import refuse_foreign
 from infmax.formats.networks.lists import colon_lists
 from infmax.formats.networks.tabular import frame_rows, large_integer_edges, table_rows
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
+from infmax.formats.staff_lists import read_aliases
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table

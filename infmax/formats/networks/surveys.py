@@ -74,10 +74,17 @@ def _of_series(table: Candidates, run: list[Column]) -> Reading | None:
     return arcs_from(source, run, SERIES + naming, doubt)
 
 
+def _of_repeats(table: Candidates, run: list[Column]) -> Reading | None:
+    """pandas numbers only the repeats of a heading. Its first column is one of them, unless it has the respondents."""
+    before = table.columns[run[0].place - 1]
+    whole = run[0].name == f"{before.name}.1" and _of_series(table, [before, *run])
+    return whole or _of_series(table, run)
+
+
 def _by_series(table: Candidates) -> Iterator[Reading]:
     """Several series of one source are several questions. They all count, and a warning says so."""
     runs = ([table.columns[place] for place in places] for places in table.series)
-    found = [reading for run in runs if (reading := _of_series(table, run))]
+    found = [reading for run in runs if (reading := _of_repeats(table, run))]
     if not found:
         return
     best = max(found, key=lambda reading: reading.score)
@@ -100,7 +107,7 @@ def _by_questions(table: Candidates) -> Iterator[Reading]:
         lists = [each for each in others if table.holds_lists(source, each)]
         targets = [each for each in (lists if source.numeric else others) if names_others(table, source, [each])]
         if len(targets) > 1 or set(targets) & set(lists):
-            doubt = "no series of names says that they all give arcs" if len(targets) > 1 else None
+            doubt = "only their cells say that they all hold ties" if len(targets) > 1 else None
             reading = arcs_from(source, targets, QUESTIONS, doubt)
             yield replace(reading, fit=table.likeness(source, *targets), usual=True)
 

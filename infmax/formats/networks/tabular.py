@@ -89,7 +89,7 @@ def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times |
     table.notes += [heading.doubt] if heading.doubt else []
     times = Times(columns, reading.roles["time"][0], options) if options.timed else None
     if nominations:
-        return partial(read_nominations, columns, heading.first, reading), times
+        return partial(read_nominations, columns, heading.first, reading, options.format == "edges"), times
     return edge_layout(columns, heading, reading, options), times
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from infmax.errors import InputError, printable, quoted
-from infmax.formats.tables.table import Missing, Rounded, Table, Typed, usual_width
+from infmax.formats.tables.table import Missing, People, Rounded, Table, Typed, usual_width
 from infmax.formats.text.source import Content
 from infmax.graph.labels import tidy
 
@@ -24,6 +24,8 @@ _BARE_FORMULA = re.compile(
 
 
 def cell_text(value: Any) -> str:
+    if isinstance(value, People):
+        return value
     if value is None or (isinstance(value, float) and math.isnan(value)) or str(value) in ("<NA>", "NaT"):
         return ""
     if isinstance(value, float) and value.is_integer():
