@@ -14,6 +14,9 @@ WHOLE = 300  # nodes; more cannot be told apart on a page
 MOST_MARKED = 60  # seeds or blocked nodes of a larger network, so that there is room for their paths
 _PATH_NODES, _CROSS_TIES = 200, 20  # in all; and the ties beyond a forest, which show where the paths meet
 _CANDIDATES = 5000  # nodes that carry most, among which the paths are sought
+# Of an arc's luckiest cascade, this share does not count. A huge network has few cascades, and their chance chains
+# would crowd out the paths that come again.
+_LUCK = 0.99
 _TIES_A_NODE, _SPARE_TIES = 3, 150  # of a whole network the strongest are drawn; more would make a hairball
 
 
@@ -36,16 +39,21 @@ def places_of(nodes: Ints, count: int) -> Ints:
     return places
 
 
-def _through_arcs(traces: Traces | None, nodes: Ints, count: int) -> tuple[Ints, Floats]:
-    """The arcs among these nodes that any cascade took, as pairs of places, and the reach that passes over each."""
+def _through_arcs(traces: Traces | None, nodes: Ints, count: int) -> tuple[Ints, Floats, Floats]:
+    """The arcs among these nodes that any cascade took, as pairs of places, and the reach that passes over each.
+
+    Last comes the part of that reach which is owed to the arc's luckiest cascade.
+    """
     if traces is None:
-        return np.zeros((0, 2), np.int64), np.zeros(0)
+        return np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0)
     heads = places_of(nodes, count)[traces.nodes]
     tails = np.append(heads, -1)[traces.above]
     inside = (heads >= 0) & (tails >= 0)
     keys, arcs = np.unique(tails[inside] * len(nodes) + heads[inside], return_inverse=True)
     flows = np.bincount(arcs, traces.carried[inside], len(keys)).astype(float)
-    return np.column_stack(np.divmod(keys, len(nodes))), flows
+    luckiest = np.zeros(len(keys))
+    np.maximum.at(luckiest, arcs, traces.carried[inside])
+    return np.column_stack(np.divmod(keys, len(nodes))), flows, luckiest
 
 
 def _by_importance(marked: Ints, weights: Floats, most: int) -> Ints:
@@ -63,7 +71,7 @@ def whole_network(graph: Graph, marked: Ints, traces: Traces | None) -> Part:
     places, (sources, targets, chances) = places_of(nodes, graph.nodes), graph.to_arrays()
     listed, strength, carried = np.zeros((3, graph.nodes, graph.nodes))
     listed[places[sources], places[targets]], strength[places[sources], places[targets]] = 1, chances
-    taken, flows = _through_arcs(traces, nodes, graph.nodes)
+    taken, flows, _ = _through_arcs(traces, nodes, graph.nodes)
     carried[tuple(taken.T)] = flows
     one_way = listed > listed.T
     tails, heads = np.nonzero(one_way | np.triu(listed * listed.T > 0))
@@ -106,7 +114,8 @@ def _grown(arcs: Ints, flows: Floats, roots: int) -> tuple[list[int], list[int]]
 def main_paths(graph: Graph, marked: Ints, traces: Traces | None) -> Part:
     """Each arrow points the way that the spread took."""
     candidates = _by_importance(marked, through_nodes(traces, graph.nodes), _CANDIDATES)
-    arcs, flows = _through_arcs(traces, candidates, graph.nodes)
+    arcs, flows, luckiest = _through_arcs(traces, candidates, graph.nodes)
+    flows = flows - _LUCK * luckiest
     inside, chosen = _grown(arcs, flows, len(marked))
     ties = places_of(np.array(inside), len(candidates))[arcs]
     joined = {frozenset(tie): arc for tie, arc in zip(ties[chosen].tolist(), chosen, strict=True)}

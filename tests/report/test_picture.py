@@ -1,5 +1,7 @@
 """What the picture of a network shows, against figures worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -48,6 +50,16 @@ def test_a_large_network_shows_the_paths_that_carry_most():
     ties = {(picture.labels[tail], picture.labels[head]) for tail, head in picture.ties}
     assert {(str(node - 1), str(node)) for node in chain} < ties and len(ties) == len(picture.labels) - 1
     assert len(picture.labels) + len(picture.undrawn) == 1506
+
+
+def test_a_path_that_comes_again_goes_before_one_cascades_luck():
+    """In one run of four, node 1 leads to a chain longer than the picture. In the others, node 2 leads to one leaf."""
+    runs = [[0, 1, *range(10, 400)], *[[0, 2, 3]] * 3]
+    nodes = np.concatenate(runs)
+    above = np.where(nodes == 0, len(nodes), np.arange(len(nodes)) - 1)
+    own, _ = infmax.estimate(infmax.Graph.from_arrays([0], [399], nodes=400), [0])._traces
+    traces = replace(own, runs=4, run=np.repeat(range(4), list(map(len, runs))), nodes=nodes, above=above)
+    assert 2 in paths.main_paths(own.process.graph, np.array([0]), traces).nodes
 
 
 def test_the_slider_starts_at_the_seeds_however_few_cascades_there_are():
