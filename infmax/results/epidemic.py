@@ -134,6 +134,8 @@ def peak_table(process: Process, epidemic: Epidemic | None) -> Table:
     columns.append(Column(f"after so many {name}", figure if process.graph.timed else ",.0f"))
     rows = [[how, each.peak, each.peak_time / unit] for how, each in (epidemic.found if epidemic else {}).items()]
     caption = "The peak of the mean curve. Single outbreaks peak at different times, and higher."
+    if epidemic and any(each.peak_time == each.time[-1] > 0 for each in epidemic.found.values()):
+        caption += " A curve was still rising when the time ran out, so its true peak comes later."
     ever_recover = "gamma" not in process.parameters or process.parameters["gamma"].any()
     return Table("The peak", columns, rows if ever_recover else [], caption)
 

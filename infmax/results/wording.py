@@ -75,15 +75,17 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
     return [("Out of play", f"{', and '.join(parts)}. Only the others count.")] if parts else []
 
 
-def _spelt_out(duration: float | str) -> str:
+def _in_words(duration: float | str) -> str:
     """Such as 3 days, for 3d."""
-    count, unit = str(duration)[:-1].strip(), _UNITS.get(str(duration)[-1])
-    return f"{count} {unit}{'' if count == '1' else 's'}" if unit else str(duration)
+    if not isinstance(duration, str):
+        return f"{duration:,.10g} of the file's units of time"
+    count, unit = duration[:-1].strip(), _UNITS.get(duration[-1])
+    return f"{count} {unit}{'' if count == '1' else 's'}" if unit else duration
 
 
 def _recovery(process: Process, settings: Mapping[str, Any]) -> str:
     if process.graph.timed:
-        return f"A node stays infectious for {_spelt_out(settings['infectious_period'])} on average."
+        return f"A node stays infectious for {_in_words(settings['infectious_period'])} on average."
     gammas = process.parameters["gamma"]
     if gammas.min() < gammas.max():
         return "It tries again at each step until its sender recovers, which differs by node."
