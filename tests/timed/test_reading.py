@@ -88,6 +88,9 @@ def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
         ("from,to,date,hour\na,b,2024-03-04,9\nb,c,2024-03-04,14\n", {}),
         ("from,to,day,hour\na,b,1,14\nb,c,2,9\n", {}),
         ("from,to,date,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {}),
+        ("from,to,day,hour,minute\na,b,1,9,5\nb,c,1,10,\n", {}),
+        ("from,to,day,hour,minute\na,b,1,9,545\nb,c,1,10,600\n", {}),
+        ("from,to,date,time_spent\na,b,2024-03-01,45\nb,c,2024-03-02,10\n", {}),
         ("from,to,day,hour,minute,second\na,b,1,9,5,7\nb,c,1,9,5,10\n", {}),
         ("from,to,d,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {"time_column": "d+hour+minute"}),
         ("a b 3/14/2024 9:00 AM\nb c 3/14/2024 2:00 PM\n", {}),
@@ -123,11 +126,26 @@ def test_times_that_may_be_out_of_order_get_a_warning(times, words):
         ("from,to,date,hour,minute\n", lambda u, v, t: f"{u},{v},2024-03-04,{t // 60},{t % 60}", False),
         ("% asym positive\n", lambda u, v, t: f"{u} {v} {1 + u * v % 3} {t}", False),
         ("", lambda u, v, t: f"{u} {v} {1 + u * v % 3} {t / 1000}", True),
+        (
+            "from,to,day,update_id,remaining_time\n",
+            lambda u, v, t: f"{u},{v},{t},{t * 99 + u},{9000 - t * 9 - u % 9}",
+            False,
+        ),
     ],
 )
 def test_neither_a_day_nor_a_weight_stands_in_for_the_time(header, row, in_order):
     rows = sorted(some_rows(3), key=lambda row: row[2] * in_order)
     assert listed(read(header + "\n".join(row(*each) for each in rows))) == expected(rows)
+
+
+def test_among_few_rows_a_finer_time_is_only_named():
+    graph = read("contact_time,day,id1,id2\n20,1,a,b\n40,1,b,c\n90000,2,c,a\n")
+    assert any(note.startswith("Warning") and "--time-column contact_time" in note for note in graph.notes)
+
+
+def test_a_name_after_the_time_is_a_node():
+    text = "\n".join(f"n{u} sms {1_700_000_000 + t} n{v}" for u, v, t in some_rows(1)).replace(" ", ",")
+    assert "from column 1 to column 4" in read(text, timed=False).source.format
 
 
 def test_a_length_after_the_time_is_no_node():

@@ -15,7 +15,7 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.formats.networks.end_candidates import WIDEST, Candidates
 from infmax.formats.networks.ends import as_options, network_roles
-from infmax.formats.networks.time_parts import completed
+from infmax.formats.networks.time_parts import completed, finer_than
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, settle
@@ -87,7 +87,7 @@ def _interval(table: Candidates, times: list[Column]) -> tuple[Column, Column] |
         if table.headed and _BEGINS.fullmatch(begins.word) and _ENDS.fullmatch(ends.word):
             plain_words = {begins.word, ends.word} & {"from", "start"}  # these name the ends of arcs too
             other_nodes = any(one.likeness(other) for one, other in combinations(rest, 2))
-            if not plain_words or (other_nodes and _never_before(ends, begins)):
+            if not plain_words or (other_nodes and (begins.word == "start" or _never_before(ends, begins))):
                 return begins, ends
         elif not table.headed and ends.place == begins.places[-1] + 1 and _is_interval(begins, ends):
             nodes = (pair for pair in pairwise(rest) if not (_in_order(pair[0]) and _in_order(pair[1])))
@@ -121,7 +121,9 @@ def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
     few = len(table.columns.rows) < _ENOUGH_ROWS
     ruled_out = max(fits.values()) / (_CLEARLY_AMONG_FEW if few else _CLEARLY)
     left = [time for time in times if fits[time] >= ruled_out]
-    likely = [time for time in left if not _unlike_a_time(time) or _keeps_rising(time)] or left
+    likely = [time for time in left if not _unlike_a_time(time)] or left
+    if all(len(time.ids) < _ENOUGH_ROWS for time in likely):  # as weights are, beside times from 0 to 1
+        likely += [time for time in left if _keeps_rising(time)]
     dated = [time for time in likely if time.kind == "times"]
     readings = []
     for time in dated or likely:
@@ -162,7 +164,14 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
             f"{columns.table.name}: --timed found no column of times. Name it with --time-column. {CONTACT_ROWS}"
         )
     readings = [Reading({"time": (each,)}, scores[each]) for each in plain] or _by_cells(table, times)
-    return settle(columns, readings, as_options).roles["time"][0]
+    time = settle(columns, readings, as_options).roles["time"][0]
+    if (finer := finer_than(time, times)) and len(columns.rows) < _ENOUGH_ROWS:
+        option = f"--time-column {shlex.quote(columns.spelling(finer))}"
+        columns.table.notes.append(
+            f"Warning: {columns.table.name}: {time} was taken as the time. If {finer} is, pass {option}."
+        )
+        return time
+    return finer or time
 
 
 def _note_lengths(columns: Columns, reading: Reading) -> None:

@@ -99,7 +99,8 @@ def _by_cells(table: Candidates) -> Iterator[Reading]:
     usual = _usual_pair(table, free, pairs) if pairs else None
     if usual and not usual[0].running and not table.headed:  # then what follows a time, such as a duration, is no end
         times = [column.place for column in table.columns[:WIDEST] if column.kind in ("times", "dates")]
-        pairs = [(one, other) for one, other in pairs if not any(one.place < time < other.place for time in times)]
+        across = [(one, other) for one, other in pairs if any(one.place < time < other.place for time in times)]
+        pairs = [pair for pair in pairs if pair not in across or not pair[1].numeric]
     for source, target in pairs:
         naming = bool(NAMING.fullmatch(target.word))
         score = CELLS if naming or (source in free and target in free) else ROW_IDS

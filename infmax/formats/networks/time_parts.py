@@ -2,17 +2,17 @@
 
 import re
 import shlex
-from itertools import takewhile
 
 import numpy as np
 
 from infmax.errors import InputError
 from infmax.formats.tables.columns import CLOCK, Column, Columns
-from infmax.formats.tables.time_columns import TIME, joined
+from infmax.formats.tables.time_columns import joined
 from infmax.formats.tables.times import CLOCK_UNITS
 
 _DAY = re.compile(r"(?:week)?day|date|week|month|year")
-_COUNTED = ("seconds", "minutes", "hours", "tick")
+_COUNTS_TIME = re.compile(r"\w*time(?:stamp)?|seconds|minutes|hours|tick")
+_SIXTY = 60  # minutes or seconds; a column with more counts something else
 _HALVES = {"AM", "PM"}
 _ENOUGH_ROWS = 30  # among fewer, two columns are in one order by chance
 
@@ -26,18 +26,25 @@ def _orders_the_days(time: Column, day: Column) -> bool:
     return np.count_nonzero(np.diff(day.codes[order])) == day.codes.max()
 
 
-def _clock_parts(columns: Columns) -> list[Column]:
-    """The columns of the hour, the minute and the second, as far as there are any."""
-    named = {column.word: column for column in columns if column.integers}
-    return [named[unit] for unit in takewhile(named.__contains__, CLOCK_UNITS)]
+def _clock_parts(columns: Columns, hour: Column) -> list[Column]:
+    """The hour, with any minute and second in the columns that follow it."""
+    parts = [hour]
+    for unit, column in zip(CLOCK_UNITS[1:], columns[hour.place + 1 :], strict=False):
+        if column.word != unit or not column.integers or max(column.integers) >= _SIXTY:
+            break
+        parts.append(column)
+    return parts
 
 
-def _finer(day: Column, others: list[Column]) -> Column | None:
-    """A column that is named as a time too, and counts on from day to day."""
-    for time in others:
-        named = TIME.named(time.word) or time.word in _COUNTED
-        if named and len(time.ids) > len(day.ids) > 1 and _orders_the_days(time, day):
-            return time
+def finer_than(day: Column, times: list[Column]) -> Column | None:
+    """Beside numbered days, a column of times that counts on from each day to the next."""
+    if not _DAY.fullmatch(day.word) or len(day.ids) < 2 or not all(map(str.isdecimal, day.cells)):
+        return None
+    for time in times:
+        if _COUNTS_TIME.fullmatch(time.word) and len(time.ids) > len(day.ids) and _orders_the_days(time, day):
+            moments, days = (np.array(column.cells, np.float64) for column in (time, day))
+            if days[moments.argmin()] < days[moments.argmax()]:
+                return time
     return None
 
 
@@ -46,7 +53,7 @@ def _with_day(columns: Columns, time: Column, day: Column) -> Column:
     if is_clock and day.word in ("day", "date") and (day.numeric or day.kind == "dates"):
         return joined([day, time])
     if time.word == "hour" and day.kind == "dates":
-        return joined([day, *_clock_parts(columns)])
+        return joined([day, *_clock_parts(columns, time)])
     option = f"--time-column {shlex.quote(columns.spelling(time))}"
     cure = f"Put the whole time into one column; or if {time} is all of it, pass {option}."
     if is_clock or not _orders_the_days(time, day):
@@ -65,11 +72,9 @@ def completed(columns: Columns, time: Column) -> Column:
             return joined([*parts, column])
     dated = time.kind == "times" or (time.kind == "dates" and not all(map(CLOCK.fullmatch, time.sample)))
     if dated or time.word in ("day", "date"):
-        hours = [column for column in _clock_parts(columns) if column.place not in time.places]
-        if hours and time.kind != "times" and ":" not in time.texts[0]:
-            return joined([*parts, *hours])
-    if _DAY.fullmatch(time.word) and (finer := _finer(time, others)):
-        return finer
+        hours = [column for column in others if column.word == "hour" and column.integers and ":" not in time.texts[0]]
+        if hours and time.kind != "times":
+            return joined([*parts, *_clock_parts(columns, hours[0])])
     for day in () if dated else others:
         if _DAY.fullmatch(day.word) and len(day.ids) > 1:
             return _with_day(columns, time, day)

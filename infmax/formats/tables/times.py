@@ -59,8 +59,8 @@ def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
     units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
     if "year" not in units or "month" not in units:
         in_parts = tuple(map(unit_of, words[1:])) == CLOCK_UNITS[: len(words) - 1]
-        if len(parts) > 1 and in_parts and all(map(str.isdecimal, parts[1:])):
-            clock_time = ":".join(part.zfill(2) for part in [*parts[1:], "0"][: len(CLOCK_UNITS)])
+        if len(parts) > 1 and in_parts and parts[1].isdecimal():
+            clock_time = ":".join(part.zfill(2) for part in [*parts[1:], ""][: len(CLOCK_UNITS)])
             words, parts = words[:2], [parts[0], clock_time]
         units = {}
     rest = [part for word, part in zip(words, parts, strict=True) if unit_of(word) not in units and not never(part)]
