@@ -3,25 +3,27 @@
 A form may know its respondents by e-mail and those whom they name by name. A staff list has both in one row.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from itertools import zip_longest
+from functools import cache
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.tables.columns import MOSTLY
+from infmax.formats.tables.columns import DATE, MOSTLY
 from infmax.formats.tables.frames import Frame
 from infmax.formats.tables.ids import CASE_CURE
 from infmax.formats.tables.table import NUMBER, SAMPLE, People, Table
-from infmax.formats.text.slips import Spellings
+from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.graph.labels import alias_key, index_objects
 from infmax.graph.rows import Rows
 
-_SHORTEST_SLIP = 8  # characters, as in a short full name; Dan Lee and Jan Lee are more likely two people
-_MOST_SLIPS = 1000  # ids that are checked for one; about a second
+# Characters from which a full name may have a slip, and a wrong letter. Joan Kim and John Kim are likely two people.
+_SHORTEST_SLIP, _SHORTEST_REPLACED = 6, 10
+_WIDEST = 64  # columns that are searched for addresses; a wider table is a matrix, or has its ends early
 _SHOWN = 10  # ids, in a warning
 _NEARLY_ALL = 0.9  # of the ids at one end of the arcs
 
@@ -29,6 +31,13 @@ _NEARLY_ALL = 0.9  # of the ids at one end of the arcs
 def _without_zeros(key: str) -> str:
     """A spreadsheet drops the zeros before a number."""
     return key.lstrip("0") if key.isdecimal() else key
+
+
+def _are_mails(columns: Iterable[Iterable[Any]]) -> bool:
+    """In an export of e-mails, the readers take the cells apart by the addresses in them, so those must stay."""
+    texts = ([cell for cell in cells if isinstance(cell, str) and cell] for cells in islice(columns, _WIDEST))
+    addresses = [cells for cells in texts if sum("@" in cell for cell in cells) > MOSTLY * len(cells)]
+    return len(addresses) > 1 and any("<" in cell or cell.count("@") > 1 for cells in addresses for cell in cells)
 
 
 @dataclass(frozen=True)
@@ -40,9 +49,11 @@ class Aliases:
     shared: frozenset[str] = frozenset()  # the keys that several rows have
     columns: str = ""  # those that gave them
 
-    @cached_property
-    def _commas_in_labels(self) -> bool:
-        return any("," in label for label in self.labels.values())
+    def _apart(self, text: str) -> list[str]:
+        """A comma may stand between two people, or inside one name."""
+        parts = text.split(",")
+        several = alias_key(text) not in self.labels and any(alias_key(part) in self.labels for part in parts)
+        return parts if several else [text]
 
     def _cell(self, cell: Any) -> Any:
         """It may list several people. A number is left to `merged`, since it could be a weight or a time."""
@@ -50,25 +61,18 @@ class Aliases:
             return cell
         if label := self.labels.get(alias_key(cell)):
             return label
-        mark = ";" if ";" in cell else ","
-        parts = [part.strip() for part in cell.split(mark) if part.strip()]
+        if DATE.fullmatch(cell):  # the year in "May 1, 2025" may be someone's number
+            return cell
+        parts = [name.strip() for part in cell.split(";") for name in self._apart(part) if name.strip()]
         listed = [self.labels.get(alias_key(part)) for part in parts]
         if not any(listed):
             return cell
-        between = "; " if self._commas_in_labels else f"{mark} "
-        names = between.join(label or part for label, part in zip(listed, parts, strict=True))
+        names = "; ".join(label or part for label, part in zip(listed, parts, strict=True))
         return People(names) if all(listed) else names
-
-    def _wanted_in(self, columns: Iterable[Iterable[Any]]) -> bool:
-        """Not in an export of e-mails, whose cells the readers take apart by the addresses in them."""
-        texts = ([cell for cell in cells if isinstance(cell, str) and cell] for cells in columns)
-        addresses = [cells for cells in texts if sum("@" in cell for cell in cells) > MOSTLY * len(cells)]
-        several = any("<" in cell or cell.count("@") > 1 for cells in addresses for cell in cells)
-        return bool(self.labels) and not (len(addresses) > 1 and several)
 
     def in_table(self, table: Table) -> Table:
         """With each person written one way, so that the cells show which columns draw on one set of ids."""
-        if not self._wanted_in(zip_longest(*table.rows)):
+        if not self.labels or _are_mails(zip_longest(*table.rows)):
             return table
         written = cache(self._cell)
         return replace(
@@ -76,7 +80,7 @@ class Aliases:
         )
 
     def in_frame(self, frame: Frame) -> Frame:
-        if not self._wanted_in(column.tolist() for column in frame.columns if column.dtype.kind in "OU"):
+        if not self.labels or _are_mails(column.tolist() for column in frame.columns if column.dtype.kind in "OU"):
             return frame
         columns = [
             np.fromiter(map(self._cell, column), object, len(column)) if column.dtype.kind in "OU" else column
@@ -89,9 +93,10 @@ class Aliases:
 
         A number is never a slip. Nor is an address, which is seldom typed and mostly like its neighbours.
         """
-        spellings = Spellings((key for key in (*self.labels, *self.shared) if "@" not in key), _SHORTEST_SLIP)
+        names = (key for key in (*self.labels, *self.shared) if "@" not in key)
+        spellings = Spellings(names, _SHORTEST_SLIP, _SHORTEST_REPLACED)
         found = {}
-        for text in [text for text in strangers if "@" not in text][:_MOST_SLIPS]:
+        for text in [text for text in strangers if "@" not in text][:MOST_CHECKED]:
             meant = {self.labels.get(key) for key in spellings.meant_by(text)}
             if len(meant) == 1 and (label := meant.pop()):
                 found[text] = label
@@ -102,7 +107,10 @@ class Aliases:
         listed: dict[str, set[str]] = {}
         for key in filter(str.isdecimal, self.labels):
             listed.setdefault(_without_zeros(key), set()).add(self.labels[key])
-        meant = {text: listed.get(_without_zeros(text), set()) for text in texts}
+        spellings = Counter(map(_without_zeros, texts))  # a file that has both 7 and 007 means two nodes
+        meant = {
+            text: listed.get(_without_zeros(text), set()) for text in texts if spellings[_without_zeros(text)] == 1
+        }
         return {text: min(labels) for text, labels in meant.items() if len(labels) == 1} | dict(self.labels)
 
     def _settled(self, origin: str, texts: list[str], notes: list[str]) -> dict[str, str]:

@@ -1,18 +1,17 @@
 """`--immune-file` and its like: a seed file, a saved result, one cascade, or a table that may mark some of its rows."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.seeds import FLAG_NAMES, FLAGS, Listing, is_literal, listing, literal
+from infmax.formats.marks import attendance_columns, came, is_nothing, mark
+from infmax.formats.seeds import FLAG_NAMES, Listing, is_literal, listing, literal
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.columns import DATE, never
+from infmax.formats.tables.columns import DATE
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
-from infmax.graph.names import plain
 from infmax.runtime.arrays import Flags, Ints
 
 # By option: the other names of a column that marks its rows. Its own name comes before these.
@@ -22,12 +21,6 @@ _MARKING = {
     "immune": ("vaccinated", "blocked"),
     "reached": ("adopted", "infected"),
 }
-# An export of attendance says who came in a column of its own, in a status, or by when or how long they were there.
-_CAME = ("attended", "attendance", "present", "participated", "completed", "trained", "checkedin")
-_STAYED_AWAY = re.compile(rf"noshow|absent|cancell?ed|declined|(?:not|didnot)(?:attend|{'|'.join(_CAME)})")
-_PRESENCE = re.compile(r"jointime|firstjoin|check(?:ed)?in(?:time|date|at)?|timeinsession\w*|attendanceduration\w*")
-_NO_YEAR = re.compile(r"\b(?:000[01]|1899|1900|9999)[-/.]\d|\d[-/.](?:000[01]|1899|1900|9999)\b")
-_MARKS = FLAGS | {"t": 1.0, "f": 0.0, "✓": 1.0, "✔": 1.0}
 _STATUS = ("status", "state", "probability")  # columns whose values say which rows count, in words of their own
 _OF_A_CASCADE = ("cascade", "step", "time", "parent", "recovered")  # the columns that `simulate` writes
 _OF_A_RESULT = ("", "rank", "gain", "adds", "total", "saving", "saves", "left", "cost", "index", "unnamed0")
@@ -35,6 +28,7 @@ _NO_WAVE = (
     "is a saved plan, which does not say whom a wave reached. List all of those, or give one cascade, from simulate "
     "--runs 1 --out FILE.csv."
 )
+_SHOWN = 5  # words, in a warning
 _SHEETS = ("seeds", "theseeds", "thenodestoblock")
 
 
@@ -48,8 +42,8 @@ def _from_literal(source: Text, option: str, labels: Labels) -> Ints:
             saved = [*saved["blocked"], *(settings.get("immune") or [] if option == "immune" else [])]
         else:
             saved = saved.get("seeds") or settings.get("seeds")
-    if isinstance(saved, dict) and all(isinstance(mark, int | float) and mark % 1 == 0 for mark in saved.values()):
-        saved = [label for label, mark in saved.items() if mark]
+    if isinstance(saved, dict) and all(isinstance(flag, int | float) and flag % 1 == 0 for flag in saved.values()):
+        saved = [label for label, flag in saved.items() if flag]
     if not isinstance(saved, list | tuple | set):
         raise InputError(f"{source.name} is neither a plain list of nodes nor a result of select or block. Give one.")
     return labels.indices(map(str, saved), f"node of {source.name},")
@@ -57,18 +51,6 @@ def _from_literal(source: Text, option: str, labels: Labels) -> Ints:
 
 def _words(listed: Listing, place: int) -> list[str]:
     return [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(listed.table, listed.first, place)]
-
-
-def _is_nothing(word: str) -> bool:
-    """An empty cell, dashes, zeros, or a date that databases write for never."""
-    return never(word) or not word.strip("0-–—/.: ") or bool(_NO_YEAR.search(word))
-
-
-def _as_mark(word: str) -> str:
-    """A date says when, and so yes. NA says that nobody knows, and stays."""
-    if not DATE.fullmatch(word) and word.strip("-–—"):
-        return word
-    return "no" if _is_nothing(word) else "yes"
 
 
 def _counted(listed: Listing, place: int, marked: list[bool], notes: list[str]) -> Flags:
@@ -87,35 +69,29 @@ def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     if not places:
         return None
     words, name = _words(listed, places[0]), quoted(table.rows[listed.first - 1][places[0]])
-    words = list(map(_as_mark, words))
     for row, word in enumerate(words):
-        if word not in _MARKS:
+        if mark(word) is None:
             raise table.fault(
                 listed.first + row, f"{quoted(word)} in the column {name} is neither yes nor no. Correct it."
             )
-    return _counted(listed, places[0], [_MARKS[word] > 0 for word in words], notes)
-
-
-def _came(word: str) -> bool | None:
-    """None if the word does not say."""
-    if plain(word) in _CAME or _STAYED_AWAY.fullmatch(plain(word)):
-        return plain(word) in _CAME
-    return _MARKS[_as_mark(word)] > 0 if _as_mark(word) in _MARKS else None
+    return _counted(listed, places[0], [bool(mark(word)) for word in words], notes)
 
 
 def _attendees(listed: Listing, notes: list[str]) -> Flags | None:
-    """The rows of those who came, if a column says so."""
-    for place, name in listed.others.items():
-        if name in _CAME or (name.endswith("status") and {*map(plain, _words(listed, place))} & {*_CAME}):
-            came = list(map(_came, _words(listed, place)))
-            if None not in came:
-                return _counted(listed, place, list(map(bool, came)), notes)
-    for place, name in listed.others.items():
-        if _PRESENCE.fullmatch(name):
-            there = [not _is_nothing(word) and _came(word) is not False for word in _words(listed, place)]
-            if not all(there):
-                return _counted(listed, place, there, notes)
-    return None
+    """The rows of those who came, if a column says that some did not."""
+    table, words = listed.table, {place: _words(listed, place) for place in listed.others}
+    if not (places := attendance_columns(listed.others, words)):
+        return None
+    first, *rivals = ([bool(came(word)) for word in words[place]] for place in places)
+    if any(rival != first for rival in rivals):
+        names = " and ".join(quoted(table.rows[listed.first - 1][place]) for place in places)
+        raise table.fault(listed.first - 1, f"{names} differ on who came. Call the right one reached.")
+    if unknown := sorted({word for word in words[places[0]] if came(word) is None}):
+        notes.append(
+            f"Warning: in {table.name}, rows with {', '.join(map(quoted, unknown[:_SHOWN]))} were taken as not "
+            "reached. If they were reached, mark them with yes."
+        )
+    return _counted(listed, places[0], first, notes)
 
 
 def _check_cascade(listed: Listing, notes: list[str]) -> None:
@@ -133,19 +109,20 @@ def _check_cascade(listed: Listing, notes: list[str]) -> None:
 def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
     """Other columns may describe the nodes. But none may seem to say that only some of the rows count."""
     table, rows = listed.table, len(listed.nodes)
+    firsts = np.unique(listed.nodes, return_index=True)[1]  # a later section may list them again, with fewer columns
     for place, name in listed.others.items():
-        words, title = (
-            set(_words(listed, place)),
-            quoted(table.rows[max(listed.first - 1, 0)][place] if listed.first else name),
-        )
-        yes_and_no = words <= set(_MARKS) and any(word and not _MARKS[word] for word in words)
+        cells = _words(listed, place)
+        words = {*filter(None, cells), *(cells[row] for row in firsts)}
+        title = quoted(table.rows[max(listed.first - 1, 0)][place] if listed.first else name)
+        plain_marks = not any(map(DATE.fullmatch, words)) and None not in map(mark, words)
+        yes_and_no = plain_marks and any(word and not mark(word) for word in words)
         if name in (*_OF_A_RESULT, "step", "time", "parent") and listed.first:
             continue
         if yes_and_no or (name in _STATUS and words - {"1"} and (len(words) > 1 or name == "probability")):
             cure = f"Keep just those rows in a plain list, or mark them with yes in a column called {option}."
             raise table.fault(max(listed.first - 1, 0), f"the column {title} seems to say which rows count. {cure}")
-        partly_empty = 0 < sum(map(_is_nothing, words)) < len(words)
-        if len(words) == 2 < rows - 1 or name in _STATUS[:2] or partly_empty:
+        gaps = {word for word in words if is_nothing(word) and (word != "0" or option == "reached")}
+        if len(words) == 2 < rows - 1 or name in _STATUS[:2] or 0 < len(gaps) < len(words):
             notes.append(
                 f"Warning: all {rows:,} rows of {table.name} count, whatever its column {title} says. If only some "
                 f"should, mark them with yes in a column called {option}."
@@ -163,12 +140,12 @@ def read_node_list(
     )
     if (marked := _marked(listed, option, notes)) is not None:
         return listed.nodes[marked]
-    if option == "reached" and (marked := _attendees(listed, notes)) is not None:
-        return listed.nodes[marked]
     if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):
         raise InputError(f"{listed.table.name} {_NO_WAVE}")
     if "cascade" in listed.others.values():
         _check_cascade(listed, notes)
+    elif option == "reached" and (marked := _attendees(listed, notes)) is not None:
+        return listed.nodes[marked]
     else:
         _check_unmarked(listed, option, notes)
     return listed.nodes

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -18,7 +19,7 @@ from infmax.formats.tables.node_rows import INDEX_NAMES, KNOWN, NODE, find, word
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import Table
-from infmax.formats.text.slips import Spellings
+from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 from infmax.runtime.arrays import Floats, Ints
@@ -28,8 +29,9 @@ FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false
 _HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
 _ID_HEADING = re.compile(r".+ (name|e-?mail|address|id)", re.IGNORECASE)  # such as Display Name
 _FEW_STRANGERS = 0.2  # of a list's rows
-_CHECKED = 1000  # of those, for typing errors; each takes about a millisecond
 _SHORTEST_SLIP = 4  # characters; among shorter labels, such as Jan and Dan, nearly any is one letter from another
+_MOST_LABELS = 50_000  # among more, the search for slips takes longer than the reading
+_ALIKE = 0.9  # difflib's ratio for two slips in a long name
 
 
 def _is_word(cell: str) -> bool:
@@ -119,12 +121,16 @@ def is_literal(source: Table | Text, labels: Labels) -> TypeGuard[Text]:
 
 def _refuse_slips(table: Table, rows: Sequence[int], place: int, labels: Labels, what: str) -> None:
     """These rows name no node. To pass over one that was meant to would change the question."""
-    if labels.are_integers:
+    if labels.are_integers or len(labels) > _MOST_LABELS:
         return
-    spellings = Spellings(map(str, labels), _SHORTEST_SLIP)
-    for row in rows[:_CHECKED]:
+    names = list(map(str, labels))
+    spellings = Spellings(names, _SHORTEST_SLIP, _SHORTEST_SLIP)
+    for row in rows[:MOST_CHECKED]:
         cell = "".join(table.rows[row][place : place + 1])
-        if meant := spellings.meant_by(cell):
+        meant = spellings.meant_by(cell)
+        if not meant and not row and re.fullmatch(r"[^\d@]+", cell):  # as a header it would go without a warning
+            meant = get_close_matches(cell, names, 1, _ALIKE)
+        if meant:
             raise table.fault(
                 row, f"the {what} {quoted(cell)} is not in the network. Correct it to {quoted(meant[0])}, or delete it."
             )
@@ -167,7 +173,8 @@ def listing(
     candidates = [column for column in columns if names[column.place] not in {*KNOWN, *known}] or [columns[0]]
     best = max(node_rows.node_readings(candidates, labels), key=lambda reading: reading.score)
     place = best.roles["node"][0].place
-    if first and not table.named and not _is_word(header[place]) and find(labels, header[place]) is None:
+    worded = table.named or any(len(cell) > 1 and (_is_word(cell) or word_of(cell) in known) for cell in header)
+    if first and not worded and not _is_word(header[place]) and find(labels, header[place]) is None:
         _refuse_slips(table, [first - 1], place, labels, what)  # it may be no header at all
     notes += table.notes
     if best.doubt:

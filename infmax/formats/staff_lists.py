@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from operator import eq
+from collections.abc import Sequence
 from typing import Any
 
 from infmax.errors import InputError, quoted
@@ -16,12 +16,15 @@ from infmax.graph.labels import alias_key
 
 _DISTINCT = 0.8  # of a column's cells; two people may share a name, but most share a department or a manager
 _HEADER_FILL = 0.75  # of the fullest row's cells; a title has fewer
-_PERSON = "staff|employee|emp|personnel|person|user|student|member|badge|worker|participant|respondent|node"
-_NUMBERS_A_PERSON = re.compile(f"({_PERSON})?(id|no|nr|number)?")
-_NUMBERS_SOMETHING = re.compile(r"\w+(id|no|nr|number)")
+_PERSON = (
+    "staff|employee|emp|personnel|person|user|student|pupil|member|badge|worker|colleague|volunteer|participant|"
+    "respondent|subject|patient|customer|client|payroll|matriculation|node"
+)
+_NUMBERS_A_PERSON = re.compile(f"({_PERSON})?(id|no|nr|number)?")  # and not a desk, which could be taken for one
 _WHOLE_NAME = re.compile(rf"(?!user)(full|display|{_PERSON})?name|\w+name\w+name")
 _GIVEN_NAME, _FAMILY_NAME = re.compile("(first|given|fore)name"), re.compile("(last|family|sur)name")
-_FAMILY_NAME_FIRST = re.compile(r"([^,@]+), ?([^,@]+)")
+_SUFFIX = r"(?i:ph\.?d|m\.?d|rn|mba|esq|[js]r|i{2,3}|inc|ltd|llc|plc|gmbh)\.?$"
+_FAMILY_NAME_FIRST = re.compile(rf"([^,@]+), ?+(?!{_SUFFIX})([^,@]+)")
 _NOT_THEIR_ID = re.compile(
     r"\w*(manager|boss|lead|title|phone|supervisor|reportsto|mentor|buddy|partner|deputy|assistant|emergency)\w*"
 )
@@ -30,14 +33,9 @@ _NOT_THEIR_ID = re.compile(
 def _may_identify(column: Column) -> bool:
     if not column.texts or column.variety < _DISTINCT or column.kind in ("dates", "fractions", "flags"):
         return False
+    if column.numeric:
+        return bool(column.word and _NUMBERS_A_PERSON.fullmatch(column.word))
     return not column.is_attribute and not _NOT_THEIR_ID.fullmatch(column.word)
-
-
-def _numbers_of_people(columns: list[Column]) -> list[Column]:
-    """A desk's number could be taken for someone's id, so it counts only where the list has no other."""
-    plain = [each for each in columns if each.word and _NUMBERS_A_PERSON.fullmatch(each.word)]
-    others = [each for each in columns if _NUMBERS_SOMETHING.fullmatch(each.word)]
-    return plain or (others if len(others) == 1 else [])
 
 
 def _as_label(column: Column) -> tuple[bool, ...]:
@@ -54,33 +52,42 @@ def _as_label(column: Column) -> tuple[bool, ...]:
 
 def _names_colleagues(column: Column, own: Column) -> bool:
     """As a column of approvers does: it holds the ids of `own`, but those of other rows."""
-    in_own_row = sum(map(eq, column.cells, own.cells)) > MOSTLY * len(own.cells)
-    return not column.numeric and not in_own_row and column.share_among(own.ids) > MOSTLY
+    in_own_row = sum(bool(a) and a == b for a, b in zip(column.cells, own.cells, strict=True))
+    in_any_row = sum(cell in own.ids for cell in column.texts)
+    return not column.numeric and in_any_row - in_own_row > MOSTLY * len(column.texts)
 
 
-def _given_name_first(column: Column) -> list[Column]:
-    """The column, and before it Ann Lee for each Lee, Ann."""
-    parts = [_FAMILY_NAME_FIRST.fullmatch(cell) for cell in column.cells]
-    if not _WHOLE_NAME.fullmatch(column.word) or sum(map(bool, parts)) <= MOSTLY * len(column.texts):
+def _in_both_orders(parts: Sequence[Sequence[str]], name: str) -> list[Column]:
+    """From given and family names: a column of Ann Lee, and one of Lee, Ann."""
+    return [
+        Column([f"{given} {family}".strip() for given, family in parts], name),
+        Column([f"{family}, {given}" if given and family else "" for given, family in parts], name),
+    ]
+
+
+def _ways_to_write(column: Column) -> list[Column]:
+    if not _WHOLE_NAME.fullmatch(column.word):
         return [column]
-    return [Column([f"{found[2]} {found[1]}" if found else "" for found in parts], column.name), column]
+    turned = [_FAMILY_NAME_FIRST.fullmatch(cell) for cell in column.cells]
+    if sum(map(bool, turned)) > MOSTLY * len(column.texts):
+        return [*_in_both_orders([found.group(2, 1) if found else ("", "") for found in turned], column.name), column]
+    return _in_both_orders([cell.rpartition(" ")[::2] for cell in column.cells], column.name)
 
 
 def _with_whole_names(columns: Columns) -> list[Column]:
-    """A given name and a family name become one column."""
+    """A given name and a family name become one."""
     given, family = (next((c for c in columns if part.fullmatch(c.word)), None) for part in (_GIVEN_NAME, _FAMILY_NAME))
     if not (given and family):
-        return [each for column in columns for each in _given_name_first(column)]
-    whole = [f"{first} {last}".strip() for first, last in zip(given.cells, family.cells, strict=True)]
-    return [*(each for each in columns if each not in (given, family)), Column(whole, f"{given.name} + {family.name}")]
+        return [each for column in columns for each in _ways_to_write(column)]
+    others = [each for column in columns if column not in (given, family) for each in _ways_to_write(column)]
+    parts = list(zip(given.cells, family.cells, strict=True))
+    return [*others, *_in_both_orders(parts, f"{given.name} + {family.name}")]
 
 
 def _identifying(columns: Columns) -> list[Column]:
     """The best for labels first."""
-    possible = list(filter(_may_identify, _with_whole_names(columns)))
-    numbers = _numbers_of_people([each for each in possible if each.numeric])
     found: list[Column] = []
-    for column in sorted((each for each in possible if not each.numeric or each in numbers), key=_as_label):
+    for column in sorted(filter(_may_identify, _with_whole_names(columns)), key=_as_label):
         if not any(_names_colleagues(column, own) for own in found):
             found.append(column)
     return found

@@ -29,8 +29,8 @@ def tidy(text: str) -> str:
 
 
 def alias_key(text: str) -> str:
-    """The same for spellings that differ only in letter case or spaces."""
-    return " ".join(tidy(text).casefold().split())
+    """The same for spellings that differ only in letter case, spaces or the shape of an apostrophe."""
+    return " ".join(tidy(text).casefold().replace("’", "'").split())
 
 
 def _all_integer_text(labels: list[Any]) -> bool:

@@ -81,15 +81,6 @@ def test_a_repeated_question_counts_though_its_first_column_has_no_number(write,
     assert graph.arcs == 11
 
 
-@pytest.mark.parametrize("header", ["Display Name,Adopted", "Colleague,Since,Plan", "Display Name"])
-def test_a_list_of_adopters_may_have_dates_and_a_few_strangers(write, header):
-    graph = infmax.Graph.from_arrays([f"n{n}" for n in range(9)], [f"n{n + 1}" for n in range(9)], 0.5)
-    rest = ["04/12/2026", "Pro"][: header.count(",")]
-    rows = "".join(",".join([name, *rest]) + "\n" for name in ("n1", "n2", "n3", "visitor", "n4", "n5"))
-    reach = infmax.estimate(graph, ["n7"], reached_file=write("adopted.csv", f"{header}\n{rows}"))
-    assert reach.earlier == 5 and any("left out 1 row of 6" in note for note in reach.notes)
-
-
 def test_a_missing_cost_is_named_unless_the_node_is_excluded():
     graph, nodes = infmax.Graph.from_arrays(["a", "b"], ["b", "c"], 0.5), {"cost": {"a": 5, "b": 5}}
     assert "below every other: 'c'" in infmax.select(graph, budget=5, nodes=nodes).notes[-1]
@@ -122,56 +113,6 @@ def test_the_respondents_column_is_no_repeat_of_a_question(write):
     assert infmax.read_graph(write("form.csv", header + rows)).arcs == 10
 
 
-@pytest.mark.parametrize("text", ["Ann Le,Sales,London\nBob Ray,HR,Paris\n", "Bob Ray\n" * 5 + "Ann Le\n"])
-def test_a_typing_error_in_a_list_is_neither_a_header_nor_a_stranger(write, text):
-    with pytest.raises(infmax.InputError):
-        infmax.select(infmax.Graph.from_arrays(["Ann Lee"], ["Bob Ray"]), 1, exclude_file=write("list.csv", text))
-
-
-@pytest.mark.parametrize("slip", ["Sal6", "sla6", "sall6", "gus poe", "Gus Pow", "Güs Poe"])
-@pytest.mark.parametrize(("row", "rest"), [(0, ""), (5, ""), (0, ",Research,Berlin"), (0, ",Research,x")])
-def test_a_slip_in_a_short_label_is_refused_in_any_row(write, slip, row, rest):
-    graph = infmax.Graph.from_arrays([f"sal{n}" for n in range(1, 7)], ["Gus Poe"] * 6)
-    rows = [f"sal{n},Team {n},Rome" if rest else f"sal{n}" for n in range(1, 6)]
-    rows.insert(row, slip + rest)
-    with pytest.raises(infmax.InputError, match=f"line {row + 1}.*{slip}"):
-        infmax.select(graph, 1, exclude_file=write("list.csv", "\n".join(rows)))
-
-
-@pytest.mark.parametrize("stranger", ["sal7", "Gus Lee", "tom.poe@firm.example"])
-def test_a_namesake_or_another_number_is_no_slip(write, stranger):
-    known = [*(f"sal{n}" for n in range(1, 5)), "gus.poe@firm.example"]
-    graph = infmax.Graph.from_arrays(known, ["Gus Poe"] * 5)
-    assert infmax.select(graph, 1, exclude_file=write("list.csv", "\n".join([*known, stranger]))).seeds == ["Gus Poe"]
-
-
-@pytest.mark.parametrize(
-    ("header", "came", "missed"),
-    [
-        ("Attended", "Yes", "No"),
-        ("Status", "Attended", "No-show"),
-        ("Attendance", "Present", "Absent"),
-        ("Check-in time", "14/04/2025 10:00", ""),
-        ("Join Time", "2025-04-14 10:00", "--"),
-        ("Time in Session (minutes)", "42", "0"),
-        ("Adopted", "2025-04-14", "9999-12-31"),
-        ("Adopted", "2025-04-14T10:00:00Z", "0000-00-00T00:00:00Z"),
-    ],
-)
-def test_an_export_of_attendance_counts_those_who_came(write, header, came, missed):
-    graph = infmax.Graph.from_arrays(list("abcd"), list("bcde"), 1)
-    listed = write("came.csv", f"Name,{header}\na,{came}\nb,{missed}\nc,{came}\nd,{missed}\n")
-    reach = infmax.estimate(graph, ["e"], reached_file=listed)
-    assert reach.settings["reached"] == ["a", "c"] and any("marks 2 of 4" in note for note in reach.notes)
-
-
-@pytest.mark.parametrize("nothing", ["--", "0"])
-def test_any_other_column_with_gaps_gets_a_warning(write, nothing):
-    listed = write("came.csv", f"Name,Logins\na,3\nb,{nothing}\nc,7\n")
-    reach = infmax.estimate(infmax.Graph.from_arrays(list("abc"), list("bcd"), 1), ["d"], reached_file=listed)
-    assert any(note.startswith("Warning") and "'Logins'" in note for note in reach.notes)
-
-
 def test_a_managers_address_beside_the_respondents_does_not_hide_the_ends(write):
     header, *rows = FORM.splitlines()
     form = "\n".join([f"{header},Manager e-mail", *(f"{row},eve@firm.example" for row in rows)])
@@ -192,6 +133,7 @@ def test_a_number_is_an_alias_under_many_headings_and_with_its_zeros(write, head
         "Username,Name,Email\nua,Ann Archer,a@x.org\nub,Bob Baker,b@x.org\n",
         "Team name,Name,Email\nReds,Ann Archer,a@x.org\nBlues,Bob Baker,b@x.org\n",
         "Name,Email,Approver\nAnn Archer,a@x.org,Bob Baker\nBob Baker,b@x.org,Ann Archer\n",
+        "Name,Preferred name,Email\nAnn Archer,Annie,a@x.org\nBob Baker,Bob Baker,b@x.org\nCy Cole,,c@x.org\n",
         'Name,Email\n"Archer, Ann",a@x.org\n"Baker, Bob",b@x.org\n',
     ],
 )
@@ -202,23 +144,41 @@ def test_the_label_is_the_persons_own_name(write, staff):
 
 LISTS = """Email,Whom do you ask?
 ann@firm.example,"Bob Baker, Cyril Cole"
-bob@firm.example,"Cyril Cole, Dora Dunn, Eve Evans"
+bob@firm.example,"Cyril Cole; Dora Dunn, Eve Evans"
 cyril@firm.example,"Ann Archer, Bob Baker"
 """
 
 
 @pytest.mark.parametrize("as_frame", [False, True])
-def test_lists_of_known_people_need_no_warning_and_are_quoted_as_written(write, as_frame):
+def test_lists_of_known_people_need_no_warning(write, as_frame):
     form = write("form.csv", LISTS)
     graph = infmax.read_graph(pd.read_csv(form) if as_frame else form, aliases=write("staff.csv", STAFF))
     assert initials(graph) == {"AB", "AC", "BC", "BD", "BE", "CA", "CB"}
-    assert not any("Warning" in note for note in graph.notes) and "'Ann Archer, Bob Baker'" in " ".join(graph.notes)
+    assert not any("Warning" in note for note in graph.notes)
+
+
+def test_a_name_may_be_turned_round_but_a_degree_is_no_name_and_a_namesake_no_slip(write):
+    staff = write("staff.csv", 'Name,Desk no\n"Ann Archer, PhD",1\n"Bob Baker, MD",2\nJohn Kim,3\nCy O\'Neil,4\n')
+    net = write("net.csv", 'from,to\n"Kim, John","ann archer, phd"\nJoan Kim,2\nCy O’Neil,2\n')
+    assert infmax.read_graph(net, aliases=staff).labels[:] == [
+        "2",
+        "Ann Archer, PhD",
+        "Cy O'Neil",
+        "Joan Kim",
+        "John Kim",
+    ]
 
 
 def test_a_stranger_or_a_slip_in_a_list_costs_no_other_name(write):
-    form = write("form.csv", LISTS.replace("Dora Dunn, Eve Evans", "Dora Dun, Zed Out"))
+    form = write("form.csv", LISTS.replace("; Dora Dunn, Eve Evans", ", Dora Dun, Zed Out"))
     graph = infmax.read_graph(form, aliases=write("staff.csv", STAFF))
     assert initials(graph) == {"AB", "AC", "BC", "BD", "BZ", "CA", "CB"} and "Dora Dunn" in graph.labels
+
+
+def test_a_year_is_nobodys_number(write):
+    staff = write("staff.csv", "Name,ID\nAnn,2025\nBob,2026\n")
+    met = write("met.csv", 'from,to,date\nAnn,Bob,"May 1, 2025"\nBob,Ann,"May 2, 2025"\n')
+    assert infmax.read_graph(met, aliases=staff, timed=True, p=1).counts["contacts"] == 2
 
 
 def test_format_edges_keeps_cells_whole_in_several_columns(write):

@@ -19,6 +19,7 @@ from infmax.graph.rows import Rows
 _ADDRESS = re.compile(r"[^<>\s,;\"']+@[^<>\s,;\"']+")
 _NO_ONE = re.compile(r"nobody|no[ -]?one|none|n/?a|(?:do not|don.?t) know|not applicable|-\d+", re.IGNORECASE)
 _CODE = re.compile(r"0|9{2,}")  # these stand for no answer in many surveys, and for a person in others
+_SENDER = re.compile(r"(?:from|source|src|sender)\w*|")  # not of a form
 _FEW_AGAIN = 0.2  # of the respondents; where more come again, the rows are waves or messages
 _COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*))?")
 
@@ -153,10 +154,10 @@ def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell:
     check_widths(table, first, len(columns) if columns.header else max(map(len, table.rows)))
     split_up = {target: (target, None) if one_a_cell else as_names(source, target) for target in targets}
     marks = {target.place: mark for target, (_, mark) in split_up.items()}
-    for target in [each for each in targets if marks[each.place]][:1]:
+    of_people = any(isinstance(cell, People) for target in targets for cell in target.cells)
+    for target in [each for each in targets if marks[each.place] and not of_people][:1]:
         example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
         sure = split_up[target][0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
-        sure |= any(isinstance(cell, People) for cell in target.cells)
         table.notes.append(
             f"{'' if sure else 'Warning: '}{table.name}: cells such as {quoted(example)} were read as several nodes. "
             "If each is one, pass --format edges."
@@ -167,7 +168,7 @@ def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell:
 
     respondents = Counter(cells_in(table, first, source.place))
     again = [name for name, count in respondents.items() if count > 1]
-    if 0 < len(again) <= _FEW_AGAIN * len(respondents):
+    if 0 < len(again) <= _FEW_AGAIN * len(respondents) and not _SENDER.fullmatch(source.word):
         others = f" and {counted(len(again) - 1, 'other')}" if again[1:] else ""
         table.notes.append(f"{quoted(again[0])}{others} answered more than once. All their answers count.")
     codes = _codes_for_nobody(table, respondents.keys(), list(map(named, table.rows[first:])))
