@@ -146,3 +146,10 @@ def test_functions_take_what_a_notebook_holds(write):
     assert infmax.select(igraph.Graph([(2, 0), (2, 1)], directed=True), k=1).seeds == [2]
     assert infmax.select(pd.DataFrame({"source": [7, 7], "target": [1, 2]}), k=1).to_frame()["node"].tolist() == [7]
     assert infmax.rank(write("net.txt", "a b\na c"), 1).ranking[0].node == "a"
+
+
+@pytest.mark.parametrize(("horizon", "cut_off"), [(2, True), (None, False)])
+def test_a_peak_at_the_deadline_is_called_no_peak(tmp_path, horizon, cut_off):
+    graph = infmax.generate("regular", nodes=100, degree=4, p=0.8)
+    outbreak = infmax.estimate(graph, [0], model="sir", gamma=0.3, horizon=horizon, runs=50)
+    assert ("still rising" in first_screen(outbreak, tmp_path)[1]) == cut_off
