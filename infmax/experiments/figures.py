@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from infmax.report.plots import panels, series_name, style, whole_ticks
+from infmax.results.wording import CEILING
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
@@ -63,8 +64,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             label="proven bounds of the best method",
         )
         ceilings = {size: min(map(_ceiling, group)) for (size,), group in sorted(grouped(entries, x).items())}
-        label = "the most that any seeds can reach"
-        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=label)
+        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=CEILING)
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
 

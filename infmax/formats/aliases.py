@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.tables.columns import DATE, MOSTLY
+from infmax.formats.tables.columns import DATE, MOSTLY, WIDEST
 from infmax.formats.tables.frames import Frame
 from infmax.formats.tables.ids import CASE_CURE
 from infmax.formats.tables.table import NUMBER, SAMPLE, People, Table
@@ -23,7 +23,6 @@ from infmax.graph.rows import Rows
 
 # Characters from which a full name may have a slip, and a wrong letter. Joan Kim and John Kim are likely two people.
 _SHORTEST_SLIP, _SHORTEST_REPLACED = 6, 10
-_WIDEST = 64  # columns that are searched for addresses; a wider table is a matrix, or has its ends early
 _SHOWN = 10  # ids, in a warning
 _NEARLY_ALL = 0.9  # of the ids at one end of the arcs
 
@@ -35,7 +34,7 @@ def _without_zeros(key: str) -> str:
 
 def _are_mails(columns: Iterable[Iterable[Any]]) -> bool:
     """In an export of e-mails, the readers take the cells apart by the addresses in them, so those must stay."""
-    texts = ([cell for cell in cells if isinstance(cell, str) and cell] for cells in islice(columns, _WIDEST))
+    texts = ([cell for cell in cells if isinstance(cell, str) and cell] for cells in islice(columns, WIDEST))
     addresses = [cells for cells in texts if sum("@" in cell for cell in cells) > MOSTLY * len(cells)]
     return len(addresses) > 1 and any("<" in cell or cell.count("@") > 1 for cells in addresses for cell in cells)
 
@@ -93,10 +92,12 @@ class Aliases:
 
         A number is never a slip. Nor is an address, which is seldom typed and mostly like its neighbours.
         """
+        if not (typed := [text for text in strangers if "@" not in text]):
+            return {}
         names = (key for key in (*self.labels, *self.shared) if "@" not in key)
         spellings = Spellings(names, _SHORTEST_SLIP, _SHORTEST_REPLACED)
         found = {}
-        for text in [text for text in strangers if "@" not in text][:MOST_CHECKED]:
+        for text in typed[:MOST_CHECKED]:
             meant = {self.labels.get(key) for key in spellings.meant_by(text)}
             if len(meant) == 1 and (label := meant.pop()):
                 found[text] = label

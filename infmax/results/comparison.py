@@ -160,7 +160,7 @@ class Comparison(Reportable):
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
         if first.guarantee.ceiling is not None:
             size = settings["budget"] or settings["k"]
-            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label="the most that any seeds can reach")
+            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label=wording.CEILING)
         whole_ticks(axis, not first.costs)
         axis.set_ylim(bottom=0)
         return drawn

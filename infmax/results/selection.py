@@ -190,7 +190,7 @@ class Selection(Result):
             sizes, [0, *accumulate(self.gains)], label="these seeds", markevery=max(1, len(sizes) // 30), **style(0)
         )
         if self.guarantee.ceiling is not None:
-            axis.plot(sizes[-1], self.guarantee.ceiling, "k_", markersize=16, label="the most that any seeds can reach")
+            axis.plot(sizes[-1], self.guarantee.ceiling, "k_", markersize=16, label=wording.CEILING)
         whole_ticks(axis, not self.costs)
         axis.set_ylim(bottom=0)
         return drawn

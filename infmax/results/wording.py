@@ -26,6 +26,7 @@ _RULES = {
 }
 OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "a random choice"}
 RISK = "That rests on simulation, which could mislead 1 time in 40."  # the guarantee's, in plain words
+CEILING = "the most that any seeds can reach"  # in a chart's legend
 NAMED = 10  # nodes that a sentence lists
 _LONGEST_NAME = 40  # characters of each; an e-mail address fits
 _LIMITS = {"Always": "include", "Never": "exclude"}

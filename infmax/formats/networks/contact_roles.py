@@ -4,7 +4,6 @@ Without names, `t i j` and `i j t` look alike. What tells them apart is that the
 """
 
 import re
-import shlex
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, pairwise
@@ -13,11 +12,11 @@ from typing import NoReturn, cast
 import numpy as np
 
 from infmax.errors import InputError
-from infmax.formats.networks.end_candidates import WIDEST, Candidates
+from infmax.formats.networks.end_candidates import Candidates
 from infmax.formats.networks.ends import as_options, network_roles
-from infmax.formats.networks.time_parts import completed, finer_than
+from infmax.formats.networks.time_parts import ENOUGH_ROWS, completed, finer_than, time_option
 from infmax.formats.options import CONTACT_ROWS, ReadOptions
-from infmax.formats.tables.columns import MOSTLY, Column, Columns
+from infmax.formats.tables.columns import MOSTLY, WIDEST, Column, Columns
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, settle
 from infmax.formats.tables.table import konect_line
 from infmax.formats.tables.time_columns import DATED, STEP, TIME, UNLIKELY, given_in_parts, time_candidates
@@ -31,7 +30,6 @@ _BEGINS = re.compile(_AROUND.format("start|begin|onset|since|from|first") + "|t[
 _ENDS = re.compile(_AROUND.format("end|stop|finish|terminus|until|to|last") + "|t[12]")
 _WHEN = re.compile(r"(?:sent|received|seen|met)(?:at|on)?|tick|slot|moment|frame|seconds?|minutes?|hours?")
 _LASTS = re.compile(r".*(?:duration|length|spent|together)|(?:travel|talk|wait|hold|response|life)time|times|dur|dt")
-_ENOUGH_ROWS = 30  # among fewer, columns are in order or alike by chance
 _CLEARLY, _CLEARLY_AMONG_FEW = 2.0, 30.0  # times the fit of another pair of ends, to rule that one out
 _NO_SHARED_ID = 1e-3  # the likeness that two columns have at least, so that their ranges still count
 _USUAL_PLACE = _IN_ORDER = 0.25  # each decides between columns that are otherwise equal
@@ -99,7 +97,7 @@ def _interval(table: Candidates, times: list[Column]) -> tuple[Column, Column] |
 def _refuse_interval(columns: Columns, begins: Column, ends: Column) -> NoReturn:
     raise InputError(
         f"{columns.table.name}: {begins} and {ends} look like a start and an end, and --timed needs one time for each "
-        f"contact. Pass --time-column {shlex.quote(columns.spelling(begins))} to count each once, at its start. "
+        f"contact. Pass {time_option(columns, begins)} to count each once, at its start. "
         "For long contacts to count more, also pass their lengths as --weight-column, with --p contacts:P."
     )
 
@@ -111,18 +109,18 @@ def _unlike_a_time(column: Column) -> bool:
 
 
 def _keeps_rising(column: Column) -> bool:
-    return len(column.ids) >= _ENOUGH_ROWS and _in_order(column)
+    return len(column.ids) >= ENOUGH_ROWS and _in_order(column)
 
 
 def _by_cells(table: Candidates, times: list[Column]) -> list[Reading]:
     """The columns that leave the best pair of ends."""
     pairs = {pair: _fit(*pair) for pair in combinations(table.free, 2)}
     fits = {time: max((fit for pair, fit in pairs.items() if time not in pair), default=0.0) for time in times}
-    few = len(table.columns.rows) < _ENOUGH_ROWS
+    few = len(table.columns.rows) < ENOUGH_ROWS
     ruled_out = max(fits.values()) / (_CLEARLY_AMONG_FEW if few else _CLEARLY)
     left = [time for time in times if fits[time] >= ruled_out]
     likely = [time for time in left if not _unlike_a_time(time)] or left
-    if all(len(time.ids) < _ENOUGH_ROWS for time in likely):  # as weights are, beside times from 0 to 1
+    if all(len(time.ids) < ENOUGH_ROWS for time in likely):  # as weights are, beside times from 0 to 1
         likely += [time for time in left if _keeps_rising(time)]
     dated = [time for time in likely if time.kind == "times"]
     readings = []
@@ -165,8 +163,8 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
         )
     readings = [Reading({"time": (each,)}, scores[each]) for each in plain] or _by_cells(table, times)
     time = settle(columns, readings, as_options).roles["time"][0]
-    if (finer := finer_than(time, times)) and len(columns.rows) < _ENOUGH_ROWS:
-        option = f"--time-column {shlex.quote(columns.spelling(finer))}"
+    if (finer := finer_than(time, times)) and len(columns.rows) < ENOUGH_ROWS:
+        option = time_option(columns, finer)
         columns.table.notes.append(
             f"Warning: {columns.table.name}: {time} was taken as the time. If {finer} is, pass {option}."
         )

@@ -7,12 +7,10 @@ from collections.abc import Sequence
 from functools import cache
 
 from infmax.formats.networks.lists import as_names
-from infmax.formats.tables.columns import Column, Columns
+from infmax.formats.tables.columns import WIDEST, Column, Columns
 from infmax.formats.tables.roles import Reading
 from infmax.formats.tables.vocabulary import default_names, series
 from infmax.graph.names import ASIDE, PROBABILITY_NAMES, WEIGHT_NAMES
-
-WIDEST = 64  # columns that are weighed; a wider table is a matrix, or has its ends early
 
 # The scores of readings, the surest first. Only their order matters.
 SERIES = 8  # Friend 1, Friend 2, ...; and whatever the user has named

@@ -14,14 +14,13 @@ from infmax.formats.networks.end_candidates import (
     ODD_NAMES,
     ROW_IDS,
     SERIES,
-    WIDEST,
     Candidates,
     arcs_from,
     together,
 )
 from infmax.formats.networks.surveys import doubt_restarting_ids, names_others, survey_readings
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import MOSTLY, Column, Columns
+from infmax.formats.tables.columns import MOSTLY, WIDEST, Column, Columns
 from infmax.formats.tables.roles import Reading, settle
 from infmax.formats.tables.vocabulary import NAMING, NODE_WORD, SUREST, named_pairs
 

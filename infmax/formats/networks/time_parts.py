@@ -14,7 +14,12 @@ _DAY = re.compile(r"(?:week)?day|date|week|month|year")
 _COUNTS_TIME = re.compile(r"\w*time(?:stamp)?|seconds|minutes|hours|tick")
 _SIXTY = 60  # minutes or seconds; a column with more counts something else
 _HALVES = {"AM", "PM"}
-_ENOUGH_ROWS = 30  # among fewer, two columns are in one order by chance
+ENOUGH_ROWS = 30  # among fewer, columns are in order or alike by chance
+
+
+def time_option(columns: Columns, time: Column) -> str:
+    """The option that makes this column the time, ready to paste."""
+    return shlex.join(["--time-column", columns.spelling(time)])
 
 
 def _orders_the_days(time: Column, day: Column) -> bool:
@@ -54,11 +59,10 @@ def _with_day(columns: Columns, time: Column, day: Column) -> Column:
         return joined([day, time])
     if time.word == "hour" and day.kind == "dates":
         return joined([day, *_clock_parts(columns, time)])
-    option = f"--time-column {shlex.quote(columns.spelling(time))}"
-    cure = f"Put the whole time into one column; or if {time} is all of it, pass {option}."
+    cure = f"Put the whole time into one column; or if {time} is all of it, pass {time_option(columns, time)}."
     if is_clock or not _orders_the_days(time, day):
         raise InputError(f"{table.name}: the time of a contact seems to lie in both {day} and {time}. {cure}")
-    if len(time.cells) < _ENOUGH_ROWS:
+    if len(time.cells) < ENOUGH_ROWS:
         table.notes.append(f"Warning: {table.name}: {day} may be part of the time, and was not used. {cure}")
     return time
 

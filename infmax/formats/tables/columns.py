@@ -31,6 +31,7 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 MOSTLY = 0.5  # of some ids or rows
+WIDEST = 64  # columns that are weighed; a wider table is a matrix, or has its ends early
 _SAMPLE = 4000  # rows, spread over the table; enough for the ends of a sparse network to meet
 _FLAGS = frozenset(("0", "1", "-1", "true", "false", "yes", "no"))
 _FRACTION = re.compile(r"-?\d*[.,]\d+([eE]-?\d+)?|.*\d%")
