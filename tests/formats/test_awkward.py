@@ -69,7 +69,7 @@ def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, ca
         ('{"directed":false,"elements":{"nodes":[{"data":{"id":"a"}},{"data":{"id":"b"}}],'
          '"edges":[{"data":{"source":"a","target":"b"}}]}}', "a>b b>a", True),
         ("[[1, 2], [2, 3]]", "1>2 2>3", True),
-        ("*Vertices 3\n*Arcs :1 \"likes\"\n1 2 [1-5]\n*Edges\n2: 2 3", "1>2 2>3 3>2", False),
+        ("*Vertices 3\n*Arcs :1 \"likes\"\n1 2 [1-5]\n*Edges\n1: 2 3", "1>2 2>3 3>2", True),
     ],
 )  # fmt: skip
 def test_layouts_that_the_cells_settle(text, expected, sure):
@@ -130,6 +130,11 @@ def test_a_zero_is_no_tie_and_changes_no_rule():
     assert arcs_of(infmax.Graph.from_scipy(matrix)) == {(0, 2): 0.5, (1, 2): 0.5}
     graph = read("from,to,weight\na,c,0\nb,c,7", p="wc")
     assert arcs_of(graph) == {("b", "c"): 1} and graph.nodes == 3
+
+
+def test_several_relations_in_pajek_are_refused():
+    with pytest.raises(infmax.InputError, match="relations 'likes', '2'"):
+        read('*Vertices 3\n*Arcs :1 "likes"\n1 2 [1-5]\n*Edges\n2: 2 3')
 
 
 def test_pajek_gives_a_tie_without_a_weight_the_weight_1():

@@ -125,9 +125,9 @@ def read_pajek(source: Text, options: ReadOptions) -> Rows:
         else:
             _add_ties(network, section)
     if len(relations := _relations(sections[1:])) > 1:
-        source.notes.append(
-            f"Warning: {source.name} has the relations {', '.join(map(quoted, relations[:8]))}, and all were read as "
-            "one kind of tie. Delete the sections of those that pass nothing on."
+        raise InputError(
+            f"{source.name} has the relations {', '.join(map(quoted, relations[:8]))}, which may not all pass "
+            "something on. Delete the ties of those that do not, and give the others one relation's number."
         )
     first = 0 if "0" in names else 1
     for identity in dict.fromkeys([*map(str, range(first, first + count)), *names]):

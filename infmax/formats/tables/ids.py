@@ -44,8 +44,8 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
     """Integer arrays if every id is an integer, else lists of text."""
     distinct = set().union(*columns)
     if rounded := [text for text in distinct if isinstance(text, Rounded)]:
-        notes.append(
-            f"Warning: {name}: ids such as {min(rounded)} were kept as numbers, which lose all digits after the 15th, "
+        raise InputError(
+            f"{name}: ids such as {min(rounded)} were kept as numbers, which lose all digits after the 15th, "
             "so different nodes may have become one. Export them again as text."
         )
     odd = [text for text in distinct if not INTEGER.fullmatch(text)]
