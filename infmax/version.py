@@ -1,1 +1,2 @@
-__version__ = "0.3.0"
+__version__ = "0.4.0.dev0"
+LAST_CORRECTION = (0, 4, 0)  # the latest release that corrected figures; an experiment marks the cells of earlier ones

@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
 from infmax.api.network import Reading
 from infmax.api.options import AllocateOptions, documented
@@ -95,6 +95,7 @@ def allocate(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Plan:
@@ -133,6 +134,7 @@ def allocate(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        show=show,
         title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()

@@ -16,7 +16,9 @@ from infmax.runtime.jit import Stopwatch
 from infmax.seeding.greedy import replayed
 from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks
+from infmax.seeding.random_seeds import RandomSeeds
 from infmax.seeding.robust import robust_select, scenarios, true_factors
+from infmax.simulation.random_choices import Drawn
 from infmax.simulation.whole_runs import sample_oracle
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
@@ -25,6 +27,9 @@ _NEARLY = 0.9998  # factors this close differ only by the rounding of weights in
 _GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
 _GAIN_WORK = 30_000_000  # on timed contacts, nodes and live contacts over all samples: a second or two
 _FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
+# Arcs swept for the gains of DMP's seeds: some tens of seconds where DMP was asked for, and else about a second.
+_PREFIX_WORK, _PREFIX_WORK_FOR_AUTO = 2e10, 5e8
+_DRAW_WORK = 20_000_000  # nodes visited from random seeds: about half a second
 _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole cascades
 
 
@@ -35,9 +40,10 @@ class Answer:
         setup, process = request.setup, request.setup.process
         if method.library:
             import_module(method.library)
-        self._request, self._name, self._clock = request, name, Stopwatch()
+        self._request, self._name, self._method, self._clock = request, name, method, Stopwatch()
         self._cases = scenarios(process, request.uncertainty) if request.uncertainty else {}
         self._favourites: list[Picks] = []
+        self.drawn: Drawn | None = None  # set with the result, where the method draws at random
         if self._cases:
             self.picks, self._favourites = robust_select(self._cases, request.goal, method, request.tuning)
         else:
@@ -59,6 +65,32 @@ class Answer:
         ).gains
         assert gains is not None
         return gains
+
+    def _gains(self) -> tuple[Floats, list[str]]:
+        """The selector's own, unless it took seeds in batches. DMP then goes over each prefix, if time allows."""
+        process, picks, messages = self._request.setup.process, self.picks, self.evaluation.messages
+        if picks.gains is None:
+            return self.simulated_gains(), []
+        if not picks.rough_gains:
+            return picks.gains, []
+        work = len(picks.nodes) * process.size * max(messages.sweeps if messages else 1, 1)
+        if work > (_PREFIX_WORK if picks.route is None else _PREFIX_WORK_FOR_AUTO):
+            note = "The gains are simulated, since a pass of DMP for each seed would take too long."
+            return self.simulated_gains(), [note] if picks.route is None else []
+        return process.dmp_gains(picks.nodes), []
+
+    @property
+    def random_seeds(self) -> RandomSeeds | None:
+        request, drawer = self._request, self._method.draw
+        return drawer and RandomSeeds(request.setup.process, request.goal, drawer, request.tuning.random_seed)
+
+    def _over_draws(self, guarantee: Guarantee) -> Drawn | None:
+        if (draws := self.random_seeds) is None:
+            return None
+        ceiling = draws.process.total_value if guarantee.ceiling is None else guarantee.ceiling
+        if self._request.setup.options.runs == 0:
+            return draws.by_dmp(ceiling)
+        return draws.simulated(_DRAW_WORK * self._request.tuning.effort.work, ceiling)
 
     def _scenarios(self) -> tuple[Scenario, ...]:
         setup, found = self._request.setup, []
@@ -115,11 +147,12 @@ class Answer:
 
     def result(self) -> Selection:
         setup, goal, picks = self._request.setup, self._request.goal, self.picks
-        gains = self.simulated_gains() if picks.gains is None or picks.rough_gains else picks.gains
+        gains, gain_notes = self._gains()
         guarantee, cases = self.guarantee(self._ceiling_without_sampling()), self._scenarios()
+        self.drawn = self._over_draws(guarantee)
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
-        fields["settings"] = setup.settings | {"command": "select", "method": self._name}
-        fields["notes"] += (*picks.notes, *self._held_back())
+        fields["settings"] = setup.settings | {"command": "select", "method": self._method.recorded or self._name}
+        fields["notes"] += (*picks.notes, *gain_notes, *self._held_back())
         spread = fields["spread"]
         if (
             self._name.startswith("dmp-")
@@ -133,6 +166,7 @@ class Answer:
                 "--method auto corrects for this.",
             )
         return Selection(
+            method=self._name,
             seeds=[setup.process.graph.labels[node] for node in picks.nodes],
             gains=np.maximum(gains, 0).tolist(),
             guarantee=guarantee,
@@ -143,6 +177,8 @@ class Answer:
             if setup.settings["budget"] is not None or goal.costs is not None
             else None,
             scenarios=cases,
+            draws=self.drawn and self.drawn.draws,
+            _nested=self._method.nested,
             _goal=goal,
             **fields,
         )

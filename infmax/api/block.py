@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.estimate import initial_condition
 from infmax.api.network import Reading
 from infmax.api.options import BlockOptions, documented
@@ -74,7 +74,7 @@ def _padding(needed: int) -> str:
 
 def _baselines(setup: Setup[BlockOptions], goal: Goal) -> dict[str, Ints]:
     process = setup.process
-    plain = {"degree": methods.by_degree(process, goal), "random": methods.at_random(goal, setup.options.random_seed)}
+    plain = {"degree": methods.by_degree(process, goal)}
     return ({MOST_CONTACTS: methods.by_contacts(process, goal)} if process.graph.timed else {}) | plain
 
 
@@ -109,6 +109,7 @@ def block(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Containment:
@@ -151,6 +152,7 @@ def block(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        show=show,
         title=title,
     )
     check_blocking(model_named(options.model), "auto", None)
@@ -164,7 +166,7 @@ def block(
     blocked, selecting = picks.nodes if options.budget is None else needed, clock.working
     if len(needed) < len(blocked):
         setup.notes.append(_padding(len(needed)))
-    scoring = Scoring(process, sources, options, blocked, _baselines(setup, goal))
+    scoring = Scoring(process, sources, options, blocked, _baselines(setup, goal), goal)
     if scoring.runs:
         found = accounts.by_simulation(process, sources, goal.among(needed), blocked, seed, scoring.runs)
     else:

@@ -1,5 +1,6 @@
 """Which method does best here, and at what cost?"""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -7,9 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
-from infmax.api.method_names import listed_methods
+from infmax.api.method_names import distinct_name, listed_methods
 from infmax.api.network import Reading
 from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
 from infmax.api.request import Request
@@ -17,15 +18,17 @@ from infmax.api.selectors import SelectorError, method_for
 from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
-from infmax.results.comparison import Comparison
-from infmax.results.figures import Difference, NodeValues
+from infmax.results.comparison import Comparison, best_of
+from infmax.results.figures import Difference, NodeValues, Spread
 from infmax.results.selection import Selection
 from infmax.seeding.methods import MOST_CONTACTS, Method
-from infmax.simulation.monte_carlo import score_interval
+from infmax.simulation.monte_carlo import Simulated
+
+_ROUNDING = 1e-9  # exact spreads that differ by a smaller share are equal
 
 
 def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
-    """By name. Two functions of one name, as lambdas are, are told apart by a number."""
+    """By name."""
     given = setup.options.methods
     if given is DEFAULT_METHODS and setup.process.graph.timed:
         given = (given[0], MOST_CONTACTS, *given[1:])
@@ -34,7 +37,7 @@ def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
     methods: dict[str, Method] = {}
     for each in [given] if callable(given) else dict.fromkeys(given):
         name, method = method_for(each, setup.process.model, setup.options.uncertainty)
-        methods[f"{name} ({len(methods) + 1})" if name in methods else name] = method
+        methods[distinct_name(name, methods)] = method
     if not methods:
         raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
     return methods
@@ -44,25 +47,63 @@ def _difference(best_name: str, best: Evaluation, other: Evaluation) -> Differen
     """Both saw the same worlds, so the runs are compared in pairs."""
     if not (best.cascades and other.cascades):
         return None
-    differences = other.cascades.totals - best.cascades.totals
-    low, high = score_interval(differences)
-    return Difference(best_name, float(differences.mean()), low, high, len(differences) > 1 and high < 0)
+    if best.exact and other.exact:
+        exact = other.spread.estimate - best.spread.estimate
+        return Difference(best_name, exact, exact, exact, exact < -_ROUNDING * best.spread.estimate)
+    low = other.cascades.lead_over(best.cascades, 0.0 if best is other else best.unseen_gain)
+    high = -best.cascades.lead_over(other.cascades, 0.0 if best is other else other.unseen_gain) + 0.0
+    mean = float((other.cascades.totals - best.cascades.totals).mean())
+    return Difference(best_name, mean, low, high, best.cascades.runs > 1 and high < 0)
+
+
+def _as_mean_of_draws(answer: Answer, result: Selection, best: Selection) -> Selection:
+    """Its seeds stay those of one draw. Its bounds are those that hold for every draw."""
+    assert answer.drawn and answer.random_seeds
+    (draws, marginals), seeds, guarantee = answer.drawn, answer.random_seeds, result.guarantee
+    upper = guarantee.optimum_upper
+    lower = None if upper is None else seeds.least_spread
+    simulated = Simulated(draws.mean, draws.low, draws.high, draws.runs) if draws.runs else None
+    estimate = draws.mean if upper is None else min(draws.mean, upper)
+    versus, shares = None, np.cumsum(result.gains) / max(sum(result.gains), 1e-300)
+    if simulated and (top := best.spread.simulated):
+        gap = draws.mean - top.mean
+        low = gap - math.hypot(draws.mean - draws.low, top.high - top.mean)
+        high = gap + math.hypot(draws.high - draws.mean, top.mean - top.low)
+        versus = Difference(best.method, gap, low, high, high < 0)
+        if best.method == result.method:
+            versus = Difference(best.method, 0.0, 0.0, 0.0, False)
+        shares = seeds.shares(np.cumsum(result.costs or np.ones(len(result.seeds))))
+    return replace(
+        result,
+        spread=Spread(estimate, None if simulated else draws.mean, lower, upper, False, True, simulated),
+        marginals=NodeValues(result.marginals.labels, marginals),
+        node_bounds=(None, None),
+        guarantee=replace(
+            guarantee,
+            ratio=guarantee.ratio and guarantee.ceiling and min(draws.low / guarantee.ceiling, 1.0),
+            ratio_without_sampling=upper and lower and min(lower / upper, 1.0),
+        ),
+        versus_best=versus,
+        curve=tuple((estimate * shares).tolist()),
+    )
 
 
 def _on_equal_terms(setup: Setup[CompareOptions], answers: list[Answer], results: list[Selection]) -> list[Selection]:
     """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
     most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
     spreads = [answer.evaluation.simulate(most, setup.options.random_seed).spread for answer in answers]
-    best = int(np.argmax([spread.simulated.mean if spread.simulated else spread.estimate for spread in spreads]))
     ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
+    best = best_of([replace(result, spread=spread) for result, spread in zip(results, spreads, strict=True)])
 
     def rescored(answer: Answer, result: Selection) -> Selection:
         evaluation = answer.evaluation
+        result = replace(result, guarantee=answer.guarantee(min(ceilings, default=None)))
+        if answer.drawn:
+            return _as_mean_of_draws(answer, result, replace(results[best], spread=spreads[best]))
         return replace(
             result,
             spread=evaluation.spread,
             marginals=NodeValues(result.marginals.labels, evaluation.marginals),
-            guarantee=answer.guarantee(min(ceilings, default=None)),
             versus_best=_difference(results[best].method, answers[best].evaluation, evaluation),
             curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
         )
@@ -104,6 +145,7 @@ def compare(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Comparison:
@@ -148,6 +190,7 @@ def compare(
         random_seed=random_seed,
         jobs=jobs,
         plugin=plugin,
+        show=show,
         title=title,
     )
     setup = set_up(graph, options, reading)

@@ -50,7 +50,7 @@ def fair_selection(request: Request, name: str, method: Method) -> Selection:
 def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Oracle], substitutes.Objective]:
     """What the seeds were chosen for: the measures, of which total reach is the last, and the objective."""
     process, tuning = request.setup.process, request.tuning
-    reach = substitutes.reach_oracle(process, seeds, tuning)
+    reach = substitutes.reach_oracle(process.within_reach(request.goal), seeds, tuning)
     if result.fairness:
         goal = request.goal  # an included seed that declines frees its part of the budget too
         goal = replace(goal, pool=np.union1d(goal.pool, goal.include), include=goal.include[:0])

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
@@ -18,6 +18,7 @@ Duration = str | float | timedelta | None
 SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 ANY_START = "any"
 RoleColumns = Mapping[str, str | int] | str | None
+Shown = str | int | Sequence[str | int] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,13 +111,20 @@ def _target(flag: str, target: Any) -> float | str:
     return f"{amount:.12g}%" if text.endswith("%") else amount
 
 
+def _as_timedelta(given: Any) -> Any:
+    """NumPy's durations as Python's, and anything else as it is."""
+    return given.astype("m8[us]").item() if type(given).__name__ == "timedelta64" else given
+
+
 def _time(flag: str, time: Any) -> str:
     """Only the file's clock can say more."""
+    time = _as_timedelta(time)
     return ANY_START if str(time).strip().lower() == ANY_START else str(time)
 
 
 def _duration(flag: str, given: Any) -> float | str:
     """A number, or one with its unit as text."""
+    given = _as_timedelta(given)
     text = f"{given.total_seconds()}s" if isinstance(given, timedelta) else str(given).strip()
     unit = text[-1:] if text[-1:] in SECONDS_IN else ""
     try:

@@ -4,9 +4,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
-from infmax.api.lists import listed, lists_labels
+from infmax.api.lists import by_position, listed, lists_labels
 from infmax.api.network import Reading
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, set_up
@@ -26,10 +26,12 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
     graph, seeds, file = setup.process.graph, setup.options.seeds, setup.options.seeds_file
     if (seeds is None) == (file is None):
         raise InputError("Give the seeds either with --seeds a,b,c or with --seeds-file FILE.")
-    start = np.zeros(graph.nodes)
+    start: Floats = np.zeros(graph.nodes)
     if file is not None:
         nodes, chances = read_seeds(file, graph.labels, graph.settings, setup.notes)
         start[nodes] = chances
+    elif (vector := by_position(seeds, "seeds", graph, setup.notes)) is not None:
+        start = vector
     elif hasattr(seeds, "items") and not lists_labels(seeds):
         pairs = list(seeds.items())
         nodes = graph.labels.indices([label for label, _ in pairs], "seed")
@@ -75,10 +77,11 @@ def estimate(
     tolerance: float = 1e-7,
     random_seed: int = 0,
     jobs: int | None = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Estimate:
-    """The spread of `seeds`: labels, or a mapping from label to seeding probability.
+    """The spread of `seeds`: labels, a mapping from label to seeding probability, or an array of those by node.
 
     `dmp` is one pass of DMPest or DMPinf (Lokhov and Saad, 2020), and `mc` is simulation alone. `auto` proves both
     bounds and simulates only if they leave a gap, or if `runs` asks for it.
@@ -112,6 +115,7 @@ def estimate(
         tolerance=tolerance,
         random_seed=random_seed,
         jobs=jobs,
+        show=show,
         title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()

@@ -125,6 +125,13 @@ class Evaluation:
         self.simulated = self.cascades.summary(expected) if runs else self.cascades.until_precise(expected, most_work)
         return self
 
+    @property
+    def unseen_gain(self) -> float:
+        """What cascades larger than any simulated one may add to the spread, as far as its interval allows for them."""
+        assert self.cascades and self.simulated
+        expected = self.messages.marginals if self.messages else None
+        return min(self.cascades.unseen_gain(expected), self.simulated.high - self.simulated.mean)
+
     def floor(self, risk: float) -> float:
         """The simulations put the spread above this, but for a chance of `risk`."""
         assert self.cascades

@@ -14,6 +14,7 @@ from infmax.api.setup import common_fields
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.formats.logs.reader import Log, read_log
+from infmax.formats.text.source import recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.csr import Csr
 from infmax.graph.rules import Rule
@@ -26,6 +27,7 @@ from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
+from infmax.runtime.threads import cores_for
 
 _CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
 
@@ -67,6 +69,7 @@ def learn(
     horizon: Horizon = None,
     prior_weight: float | None = None,
     date_order: str | None = None,
+    jobs: int | None = None,
     out: Destination | Sequence[Destination] | None = None,
     title: str | None = None,
     **reading: Unpack[UndatedReading],
@@ -90,6 +93,7 @@ def learn(
         horizon=horizon,
         prior_weight=prior_weight,
         date_order=date_order,
+        jobs=jobs,
         out=out,
         title=title,
     )
@@ -113,11 +117,10 @@ def learn(
     low, high = fit.intervals(shrunk)
     notes = [*past.notes, *_doubts(graph.csr, past, fit.trials, held_out, steps)]
 
-    log_file = os.fspath(log) if isinstance(log, str | os.PathLike) else None
-    settings = {"command": "learn", **graph.settings, **options.stored(), "log": log_file}
+    settings = {"command": "learn", **graph.settings, **options.stored(), "log": recorded_path(log)}
     seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
     context = Context(
-        Process(graph, MODELS[options.model]),
+        Process(graph, MODELS[options.model], jobs=cores_for(options.jobs)),
         random_seed=0,
         groups=None,
         texts={},

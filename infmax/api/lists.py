@@ -1,7 +1,7 @@
 """The options that list nodes: by their labels, from a file, or both."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Set
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from infmax.errors import InputError, quoted
 from infmax.formats.node_lists import read_node_list
 from infmax.formats.tables.frames import is_frame
 from infmax.graph.core import Graph
-from infmax.runtime.arrays import Ints
+from infmax.graph.labels import refuse_flags
+from infmax.runtime.arrays import Floats, Ints
 
 _KINDS = {"include": "included", "exclude": "excluded", "immune": "immune", "reached": "reached"}
 _BY_STATE = ("immune", "reached")  # in a mapping for these, only the labels with a true value count
@@ -34,6 +35,23 @@ def lists_labels(seeds: Any) -> bool:
     return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
 
 
+def by_position(given: Any, name: str, graph: Graph, notes: list[str]) -> Floats | None:
+    """A number from 0 to 1 for each node, in the order of `graph.labels`. None if it is a list of labels instead."""
+    if not isinstance(given, Collection) and not hasattr(given, "__array__"):
+        return None
+    if isinstance(given, str | Set) or (hasattr(given, "items") and not lists_labels(given)):
+        return None
+    cells = given.tolist() if isinstance(given, np.ndarray) and given.ndim == 1 else list(given)
+    if len(cells) == graph.nodes and all(isinstance(each, numbers.Real | np.bool_) for each in cells):
+        vector = np.array(cells, np.float64)
+        are_labels = len(set(cells)) == len(cells) and all(each in graph.labels for each in cells)
+        if ((vector >= 0) & (vector <= 1)).all() and not are_labels:
+            notes.append(f"{name} has a number for each node, and was read in the order of graph.labels.")
+            return vector
+    refuse_flags(cells, name)
+    return None
+
+
 def _is_set(name: str, label: Any, state: Any) -> bool:
     if not isinstance(state, numbers.Real | np.bool_) or float(state) % 1 != 0:
         raise InputError(
@@ -49,9 +67,14 @@ def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any]
         given, files = None, [given, *files]
     elif name in _BY_STATE and hasattr(given, "items") and not lists_labels(given):
         given = [label for label, state in given.items() if _is_set(name, label, state)]
-    nodes = graph.labels.indices(listed(given), f"{_KINDS[name]} node").tolist()
+    if (flags := by_position(given, name, graph, notes)) is None:
+        nodes = graph.labels.indices(listed(given), f"{_KINDS[name]} node").tolist()
+    elif (flags % 1).any():
+        raise InputError(f"{name} has a fraction for some nodes. Use True or False, or list the nodes that count.")
+    else:
+        nodes = np.flatnonzero(flags).tolist()
     for file in files:
-        nodes += [] if file is None else read_node_list(file, name, graph.labels, graph.settings, notes).tolist()
+        nodes += [] if file is None else read_node_list(file, name, graph, notes).tolist()
     nodes = list(dict.fromkeys(nodes))
     settings[name] = [str(graph.labels[node]) for node in nodes]
     return np.array(nodes, np.int64)

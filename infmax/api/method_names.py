@@ -5,7 +5,7 @@ So they reach the command line, configs, stored settings, tables and legends wit
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -65,3 +65,8 @@ def name_and_parameters(method: str) -> tuple[str, dict[str, Any]]:
 def listed_methods(text: str) -> list[str]:
     """The names between commas. A comma between a selector's parameters does not count."""
     return [name.strip() for name in _METHOD.findall(text) if name.strip()]
+
+
+def distinct_name(name: str, earlier: Collection[str]) -> str:
+    """Two methods of one name, as lambdas are, are told apart by their place in the list."""
+    return f"{name} ({len(earlier) + 1})" if name in earlier else name

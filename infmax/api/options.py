@@ -27,6 +27,7 @@ from infmax.api.declaring import (
     Option,
     Options,
     RoleColumns,
+    Shown,
     Time,
     choice,
     columns_by_role,
@@ -107,11 +108,13 @@ class _Reading:
         "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)]
 
 
-class ReportOptions(Options):
+class CommonOptions(Options):
+    jobs: Annotated[int | None, Option(
+        whole_number(1), None, "N", "Cores; all unless given. No result depends on it.", stored=False)]
     title: Annotated[str | None, Option(TEXT, None, "TEXT", "The report's heading.", "Output", stored=False)]
 
 
-class ProcessOptions(ReportOptions):
+class ProcessOptions(CommonOptions):
     """What spreads, until when, and what it is worth."""
 
     model: Annotated[str, Option(
@@ -137,8 +140,9 @@ class ProcessOptions(ReportOptions):
     reached_file: Annotated[Any, Option(
         FILE, None, "FILE", "As --reached, from a list of labels or one cascade of simulate.", _SPREAD, stored=False)]
     random_seed: Annotated[int, Option(whole_number(0), 0, "N", "All randomness.", _SPREAD)]
-    jobs: Annotated[int | None, Option(
-        whole_number(1), None, "N", "Cores; all unless given. No result depends on it.", _SPREAD, stored=False)]
+    show: Annotated[Shown, Option(
+        TEXTS, None, "COLUMN", "Put this column of --nodes into reports and exports. It may be repeated.", "Output",
+        stored=False)]
 
 
 class RecoveryParameters(Options):
@@ -255,7 +259,7 @@ class RankOptions(ProcessOptions, ModelParameters):
         _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")]
 
 
-class LearnOptions(ReportOptions):
+class LearnOptions(CommonOptions):
     log: Annotated[Any, Option(
         FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.", required=True)]
     log_columns: Annotated[RoleColumns, Option(
@@ -297,7 +301,7 @@ COMMANDS = {
     "rank": Command("Who reaches most alone?", RankOptions, ("out",)),
     "simulate": Command("What do single cascades look like?", SimulateOptions),
     "learn": Command("Which probabilities explain what spread in the past?", LearnOptions, ("out",)),
-    "info": Command("How was my file understood?", ReportOptions, ("out",)),
+    "info": Command("How was my file understood?", CommonOptions, ("out",)),
 }
 
 

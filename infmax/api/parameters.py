@@ -10,10 +10,13 @@ from infmax.api.options import MODEL_PARAMETERS
 from infmax.engines.model import Model
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.nodes import NodeTable
-from infmax.graph.clock import Clock
+from infmax.graph.clock import UNITS
+from infmax.graph.contacts import Contacts
 from infmax.models import MODELS
 from infmax.runtime.arrays import Floats
 
+_SPREADSHEET_DAYS = (25_569, 54_789)  # 1970 to 2050
+_SHORTEST_RECORD = 0.01  # of the infectious period; hardly anyone recovers in less, so nobody would ask that
 _MISPLACED = {
     "gamma": "--gamma is a chance for each step, and --timed has no steps. Use --infectious-period, such as 3d.",
     "infectious_period": "--infectious-period needs --timed. Without it, use --gamma: 1 over the mean period in steps.",
@@ -45,13 +48,31 @@ def missing(name: str) -> InputError:
     return InputError(_NEEDED[name])
 
 
-def _in_file_units(duration: float | str, clock: Clock, notes: list[str]) -> float:
+def _assume_seconds(duration: str, times: Floats, notes: list[str]) -> None:
+    """For a file that does not say what its times count. It is refused where they are hardly seconds."""
+    seconds, first, last = float(duration[:-1]) * SECONDS_IN[duration[-1]], times[0], times[-1]
+    why = None
+    if _SPREADSHEET_DAYS[0] <= first and last <= _SPREADSHEET_DAYS[1]:
+        why = "they could be a spreadsheet's day numbers"
+    elif 0 < last - first < _SHORTEST_RECORD * seconds:
+        why = "as seconds they would all lie within a hundredth of that period"
+    if why:
+        ways = ", ".join(f"{seconds / length:.6g} for {name}" for name, length in UNITS)
+        raise InputError(
+            f"--infectious-period {duration} needs to know what the times count. They run from {first:.10g} to "
+            f"{last:.10g}, and {why}. Give it as a plain number in their unit: {ways}."
+        )
+    notes.append(
+        f"The file does not say what its times count, so they were taken for seconds, to compare them with "
+        f"{duration}. If they count something else, give --infectious-period in that unit, as a plain number."
+    )
+
+
+def _in_file_units(duration: float | str, contacts: Contacts, notes: list[str]) -> float:
+    clock = contacts.clock
     if isinstance(duration, str):
         if not clock.per_second:
-            notes.append(
-                f"The file does not say what its times count, so they were taken for seconds, to compare them with "
-                f"{duration}. If they count something else, give --infectious-period in that unit, as a plain number."
-            )
+            _assume_seconds(duration, contacts.times, notes)
         return float(duration[:-1]) * SECONDS_IN[duration[-1]] * (clock.per_second or 1)
     if clock.style == "numbers":
         return duration
@@ -75,6 +96,6 @@ def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notes
                 f"{quoted(table.graph.labels[int(gaps.argmax())])}. Add them, or give --{name} for the rest."
             )
         if name == "infectious_period" and table.graph.contacts:
-            value = _in_file_units(value, table.graph.contacts.clock, notes)
+            value = _in_file_units(value, table.graph.contacts, notes)
         found[name] = table.filled(name, np.nan if value is None else value, notes)
     return found

@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.network import Reading
 from infmax.api.options import RankOptions, documented
 from infmax.api.setup import set_up
@@ -41,6 +41,7 @@ def rank(
     runs: int | None = None,
     random_seed: int = 0,
     jobs: int | None = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Ranking:
@@ -75,6 +76,7 @@ def rank(
         runs=runs,
         random_seed=random_seed,
         jobs=jobs,
+        show=show,
         title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.network import Reading
 from infmax.api.options import SelectOptions, documented
 from infmax.api.request import Request
@@ -75,6 +75,7 @@ def select(
     random_seed: int = 0,
     jobs: int | None = None,
     plugin: Any = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Selection:
@@ -123,6 +124,7 @@ def select(
         random_seed=random_seed,
         jobs=jobs,
         plugin=plugin,
+        show=show,
         title=title,
     )
     setup = set_up(graph, options, reading)

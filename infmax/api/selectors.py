@@ -7,7 +7,7 @@ import numbers
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -21,7 +21,7 @@ from infmax.engines.model import Model
 from infmax.engines.process import Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
-from infmax.formats.text.source import InMemory, file_bytes
+from infmax.formats.text.source import InMemory, file_bytes, file_name, recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints, largest
@@ -42,7 +42,7 @@ class SelectorError(InputError):
 def _describe(error: BaseException, file: str | None) -> str:
     """The error, and the last line of the user's own file on the way to it."""
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
-    place = f" ({printable(file)}, line {lines[-1]})" if lines else ""
+    place = f" ({file_name(file)}, line {lines[-1]})" if lines else ""
     return f"{described(error)}{place}"
 
 
@@ -158,6 +158,8 @@ class UserSelector:
             returned = self.function(process.graph, most, **keywords)
             is_list = isinstance(returned, Iterable) and not isinstance(returned, str | bytes)
             labels = list(returned) if is_list else []
+            if isinstance(returned, Set):  # its order differs from one process to the next
+                labels.sort(key=str)
         except Overdue:
             raise
         except (Exception, SystemExit) as error:
@@ -186,12 +188,24 @@ class UserSelector:
         return replace(picks, notes=(*picks.notes, doubt))
 
 
+def short_name(method: str) -> str:
+    """A method as people are told of it: a file of seeds goes without its folders."""
+    return FILE_PREFIX + file_name(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else method
+
+
 @dataclass(frozen=True)
 class SeedFile:
     """Ready seeds, best first."""
 
-    name: str
     source: str | PathLike[str] | InMemory
+
+    @property
+    def recorded(self) -> str:
+        return f"{FILE_PREFIX}{recorded_path(self.source)}"
+
+    @property
+    def name(self) -> str:
+        return short_name(self.recorded)
 
     def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
         who = f"The method {quoted(self.name)}"
@@ -272,8 +286,7 @@ def _from_plugin(name: str, plugin: InMemory, parameters: Mapping[str, Any]) -> 
 def load_plugins(paths: Any) -> None:
     """Run these Python files. This is the only way in which infmax ever runs a user's file."""
     for path in [paths] if isinstance(paths, str | PathLike) else paths or ():
-        content = file_bytes(path)
-        _run_plugin(InMemory(content.name, content.data))
+        _run_plugin(InMemory(str(path), file_bytes(path).data))
 
 
 def registered(method: Any, option: str = "--method") -> UserSelector | None:
@@ -306,13 +319,13 @@ def _from_function(function: Callable[..., Any]) -> UserSelector:
 
 def _resolved(given: Any) -> tuple[str, Method]:
     if isinstance(given, str) and given.startswith(FILE_PREFIX):
-        given = SeedFile(given, given.removeprefix(FILE_PREFIX))
+        given = SeedFile(given.removeprefix(FILE_PREFIX))
     if isinstance(given, SeedFile):
-        return given.name, Method(given)
+        return given.name, Method(given, recorded=given.recorded)
     if isinstance(given, UserSelector):
-        return given.title, Method(given)
+        return given.title, Method(given, nested=False)
     own = _from_function(given) if callable(given) else registered(given)
-    return (own.title, Method(own)) if own else (given, METHODS[given])
+    return (own.title, Method(own, nested=False)) if own else (given, METHODS[given])
 
 
 def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Method]:

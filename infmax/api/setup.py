@@ -9,7 +9,7 @@ import numpy as np
 
 from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
-from infmax.api.lists import nodes_of
+from infmax.api.lists import listed, nodes_of
 from infmax.api.network import Reading, as_graph
 from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
@@ -80,6 +80,8 @@ class Setup(Generic[Given]):
             read_as,
             self.earlier,
             self.options.title,
+            self.table.names,
+            self.table.private,
         )
         return common_fields(context, self.settings, seconds, self.notes, {"nodes": self.table.checksum})
 
@@ -147,7 +149,7 @@ def _in_play(setup: Setup[Asked]) -> Setup[Asked]:
     """The same without the nodes of `--immune` and `--reached`."""
     process = setup.process
     immune, reached = (process.start(setup.listed(name)) > 0 for name in ("immune", "reached"))
-    for name in setup.table.texts:
+    for name in (*setup.table.texts, *setup.table.private):
         if (option := name.strip().lower()) in ("immune", "reached") and not setup.settings[option]:
             setup.notes.append(
                 f"Warning: the column {quoted(name)} of --nodes counts only in --{option}-file. Pass it there."
@@ -168,7 +170,8 @@ def set_up(network: Any, options: Asked, reading: Reading | None = None) -> Setu
     model, cores = model.on(graph.timed), cores_for(options.jobs)
     chosen = parameters.resolved(model, stored)
     ahead.expect(command_of(options), graph.timed, cores)
-    table = read_nodes(options.nodes, roles_of(options.node_columns), graph, recovery=model.name == "sir")
+    roles, show = roles_of(options.node_columns), list(listed(options.show))
+    table = read_nodes(options.nodes, roles, graph, model.name == "sir", show)
     graph = in_period(table.graph, options.start, options.end, notes)
     notes += table.notes
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):

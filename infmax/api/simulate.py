@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack
 
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Time
+from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.estimate import initial_condition
 from infmax.api.network import Reading
 from infmax.api.options import SimulateOptions, documented
@@ -42,6 +42,7 @@ def simulate(
     random_seed: int = 0,
     jobs: int | None = None,
     out: Destination | Sequence[Destination] | None = None,
+    show: Shown = None,
     title: str | None = None,
     **reading: Unpack[Reading],
 ) -> Cascades:
@@ -76,6 +77,7 @@ def simulate(
         random_seed=random_seed,
         jobs=jobs,
         out=out,
+        show=show,
         title=title,
     )
     setup, clock = set_up(graph, options, reading), Stopwatch()

@@ -1,24 +1,29 @@
 """Open a stored result, and run it again from its settings."""
 
+import glob
+import hashlib
 import json
 import logging
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from infmax.api.declaring import FILE
+from infmax.api.lists import listed
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.api.selectors import FILE_PREFIX, SeedFile
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_graph
-from infmax.formats.text.source import read_text
+from infmax.formats.text.source import file_bytes, file_name, read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.results.base import Answered
 from infmax.results.reportable import FORMAT_VERSION
+
+_DEEPEST = 3  # levels of subfolders; a project's data lies within these, and a whole disk would take minutes
 
 
 def function_of(command: str) -> Callable[..., Any]:
@@ -44,7 +49,37 @@ def load_result(path: str | PathLike[str]) -> dict[str, Any]:
     return dict(stored)
 
 
-def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
+@dataclass(frozen=True)
+class _Inputs:
+    """Where a result's files are looked for."""
+
+    folders: Sequence[Path]
+    checksums: Collection[str]  # of the files that it was made from
+
+    def _is_unchanged(self, path: Path) -> bool:
+        return f"sha256:{hashlib.sha256(file_bytes(path).data).hexdigest()}" in self.checksums
+
+    def path(self, name: str) -> Path:
+        """A name that was recorded without its folders may lie in a subfolder. The unchanged file comes first."""
+        found = [folder / name for folder in self.folders if (folder / name).is_file()]
+        if unchanged := next(filter(self._is_unchanged, found), None):
+            return unchanged
+        patterns = (
+            ["*/" * depth + glob.escape(name) for depth in range(1, _DEEPEST + 1)] if name == Path(name).name else []
+        )
+        below = {path.resolve() for folder in self.folders for each in patterns for path in folder.glob(each)}
+        below = {path for path in below if path.is_file()}
+        if unchanged := next(filter(self._is_unchanged, sorted(below)), None):
+            return unchanged
+        if not found and len(below) != 1:
+            raise InputError(
+                f"The file {printable(name)} of this result was not found. Say where it is, as in "
+                "replay(result, folder=...), with a list if the files lie in several folders."
+            )
+        return found[0] if found else below.pop()
+
+
+def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
     seed = settings["graph_random_seed"]
     if settings.get("demo"):
         return demo_graph(p=settings["p"], undirected=settings["undirected"], random_seed=seed)
@@ -56,8 +91,23 @@ def graph_from(settings: Mapping[str, Any], folder: Path) -> Graph:
     if "aliases" in settings:
         if settings["aliases"] is None:
             raise InputError("This result's aliases did not come from a file. Pass it as replay(result, graph=...).")
-        reading["aliases"] = folder / settings["aliases"]
-    return read_graph(folder / settings["graph"], **reading, random_seed=seed)
+        reading["aliases"] = inputs.path(settings["aliases"])
+    return read_graph(inputs.path(settings["graph"]), **reading, random_seed=seed)
+
+
+def _method(name: str, inputs: _Inputs) -> str | SeedFile:
+    return SeedFile(inputs.path(name.removeprefix(FILE_PREFIX))) if name.startswith(FILE_PREFIX) else name
+
+
+def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict[str, Any]:
+    declared = options_of(command)
+    options = {name: settings[name] for name, option in declared.items() if option.stored and name in settings}
+    for name, value in options.items():
+        if declared[name].kind is FILE and isinstance(value, str):
+            options[name] = inputs.path(value)
+        elif name == "method":
+            options[name] = _method(value, inputs)
+    return options
 
 
 def _changes(stored: Mapping[str, Any], again: Answered) -> Iterator[str]:
@@ -68,7 +118,7 @@ def _changes(stored: Mapping[str, Any], again: Answered) -> Iterator[str]:
         before, now = stored.get("inputs", {}).get(role) or cell_inputs.get(name), again.inputs.get(role)
         if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
             yield (
-                f"Warning: {printable(name or 'the network')} has changed since this result was made (its checksum or "
+                f"Warning: {file_name(name or 'the network')} has changed since this result was made (its checksum or "
                 "size differs), so this is the answer for the new content. Restore the old file to repeat the result."
             )
 
@@ -77,7 +127,7 @@ def replay(
     result: str | PathLike[str] | Mapping[str, Any],
     *,
     graph: Graph | None = None,
-    folder: str | PathLike[str] = ".",
+    folder: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
     jobs: int | None = None,
 ) -> Any:
     """Run a stored result again from its settings.
@@ -88,7 +138,8 @@ def replay(
     Args:
         result: The file of a result, or its dictionary.
         graph: The network, where it did not come from a file.
-        folder: Where the files that the result names are looked up.
+        folder: Where the files that the result names are looked up: one folder or several, and those just below
+            them. Unless given, the current folder and that of the result.
         jobs: Cores; all unless given.
 
     Examples:
@@ -98,19 +149,23 @@ def replay(
         True
     """
     stored = result if isinstance(result, Mapping) else load_result(result)
-    settings, folder = stored.get("settings", {}), Path(folder)
+    compared = stored.get("results", [])
+    first = compared[0] if compared else stored
+    settings = first.get("settings", {})
     if settings.get("command") not in set(COMMANDS) - {"compare", "info"}:
-        raise InputError("replay needs one finished result, such as that of select or estimate, with its settings.")
-    declared = options_of(settings["command"])
-    options = {name: settings[name] for name, option in declared.items() if option.stored and name in settings}
-    options |= {"jobs": jobs} if "jobs" in declared else {}
-    for name, value in options.items():
-        if declared[name].kind is FILE and isinstance(value, str):
-            options[name] = folder / value
-        elif name == "method" and str(value).startswith(FILE_PREFIX):
-            options[name] = SeedFile(value, folder / value.removeprefix(FILE_PREFIX))
-    again = function_of(settings["command"])(graph or graph_from(settings, folder), **options)
-    changes = tuple(_changes(stored, again))
+        raise InputError("replay needs a finished result, such as that of select or estimate, with its settings.")
+    if folder is None:
+        folder = ["."] if isinstance(result, Mapping) else [".", Path(result).parent]
+    checksums = {*first.get("inputs", {}).values(), *first.get("provenance", {}).get("inputs", {}).values()}
+    inputs = _Inputs([Path(each) for each in listed(folder)], checksums)
+    command = "compare" if compared else settings["command"]
+    options = _options(command, settings, inputs)
+    if compared:
+        options["methods"] = [_method(each["settings"]["method"], inputs) for each in compared]
+    again = function_of(command)(graph or _graph_from(settings, inputs), **options, jobs=jobs)
+    changes = tuple(_changes(first, again.results[0] if compared else again))
     for change in changes:
         logging.getLogger("infmax").warning(change)
+    if compared:
+        return replace(again, results=[replace(each, notes=(*each.notes, *changes)) for each in again.results])
     return replace(again, notes=(*again.notes, *changes))

@@ -126,7 +126,7 @@ def target_selection(request: Request, asked: float | str, name: str, method: Me
         raise _not_shown(setup, name, picks.nodes)
     request = replace(request, goal=replace(goal, budget=float(goal.cost(picks.nodes).sum())))
     # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
-    result = Answer(request, name, Method(lambda *_: picks), runs).result()
+    result = Answer(request, name, replace(method, selector=lambda *_: picks), runs).result()
     if setup.options.runs == 0 and not (result.spread.exact or process.model.deterministic(process)):
         note = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
         result = replace(result, notes=(*result.notes, note))

@@ -6,6 +6,7 @@ import numpy as np
 
 from infmax.blocking import cuts
 from infmax.blocking.annealing import HOT, Annealing
+from infmax.blocking.guards import Guards
 from infmax.blocking.methods import (
     FEWEST_WORLDS,
     MOST_WORLDS,
@@ -29,6 +30,7 @@ from infmax.simulation.monte_carlo import MonteCarlo
 _WORK = 40_000_000  # nodes visited by annealing: about two seconds on two cores
 _LARGE_WORK, _WORK_AN_ARC = 20_000_000, 2  # the same on a large network, where a visit takes three times as long
 _SIDE_SHARE = 0.15  # of that: for each lesser search, and for the final between the choices
+_GUARD_SHARE = 0.5  # for each pricing of the final choice: about fifty outbreaks over 200,000 nodes in each half
 _DMP_SHARE = 0.25  # of what DMP gets by itself, where it only has to match annealing
 _TIGHT = 0.05  # DMP's figure over the simulated one, up to which its choice is worth working out
 _FEW_WORLDS = 2000  # with fewer in all, annealing is too noisy to do without DMP
@@ -37,6 +39,7 @@ _EXCHANGE_WORLDS, _EXCHANGE_PASSES = 100, (40, 10)  # on fewer worlds exchanges 
 _FEW_NODES, _RESTARTS = 50, 5  # among so few, exchanges from random choices are cheap, and get out of most traps
 _TELLING_RUNS = 500  # fewer may have seen no large outbreak
 _SURE, _BEATEN = 2.0, 4.0  # standard errors by which a later choice must lead; and at which one leaves the final
+_DIGITS = 6  # of an exact figure; choices that differ by less are tied
 _DMP = "DMP"
 
 
@@ -52,6 +55,7 @@ class _Contest:
         self._work, self._side_work = tuning.effort.work * usual, tuning.effort.work * usual * _SIDE_SHARE
         self._outbreaks = process.outbreaks(start, stream_key(tuning.random_seed, "blocking"))
         self.annealing = Annealing(self._outbreaks, goal)
+        self.exact = process.model.has("gradient") and process.messages.is_exact()
 
     def _moves(self, passes: int) -> Moves:
         return Moves(
@@ -75,7 +79,9 @@ class _Contest:
         process, start, goal, tuning = self._process, self._start, self._goal, self._tuning
         none, options = process.start(goal.include), dict[str, Ints]()
         dear = process.large or worlds_for(self._outbreaks, none, self._work / _FEW_WORLDS * PROBE) < PROBE
-        if process.model.has("gradient") and (dear or tightness(process, start, tuning.random_seed, _TIGHT).tight):
+        if process.model.has("gradient") and (
+            dear or self.exact or tightness(process, start, tuning.random_seed, _TIGHT).tight
+        ):
             options[_DMP] = by_dmp(process, start, goal, tuning.effort.work * (1 if dear else _DMP_SHARE))
         options["annealing"] = self.annealing.run(
             process.start(options[_DMP]) if dear and options else none, self._work
@@ -99,12 +105,24 @@ class _Contest:
         searches = {name: Moves(price, self._goal, len(first), passes) for name in distinct.values()}
         return {f"{name} and exchanges": moves.exchanged(options[name]) for name, moves in searches.items()}
 
+    def _left_by_dmp(self, blocked: Ints) -> float:
+        left, start = self._process.with_blocked(self._start, blocked)
+        return left.messages.run(start).spread
+
+    def guarded(self, blocked: Ints) -> Ints:
+        if self.exact:
+            return blocked
+        outbreaks = self._process.outbreaks(self._start, stream_key(self._tuning.random_seed, "guards"))
+        return Guards(self._process, self._start, self._goal, outbreaks, self._work * _GUARD_SHARE).added_to(blocked)
+
     def winner(self, options: dict[str, Ints]) -> str:
-        """The first choice that the best does not beat beyond noise, in the same fresh worlds."""
+        """The first choice that the best does not beat beyond noise, in the same fresh worlds; or by DMP if exact."""
         process, start = self._process, self._start
         outbreaks = process.outbreaks(start, stream_key(self._tuning.random_seed, "final"))
         distinct = {frozenset(blocked.tolist()): name for name, blocked in reversed(options.items())}.values()
         names = [name for name in options if name in distinct]
+        if self.exact:
+            return min(names, key=lambda name: float(f"{self._left_by_dmp(options[name]):.{_DIGITS}g}"))
         sides = {
             name: MonteCarlo.on(outbreaks.simulator(process.start(options[name])), process, start) for name in names
         }
@@ -126,8 +144,14 @@ def auto(process: Process, start: Floats, goal: Goal, tuning: Tuning) -> Picks:
     options = contest.proposals()
     options |= contest.exchanged(options)
     name, worlds = contest.winner(options), f"{contest.annealing.worlds:,} simulations"
+    blocked = contest.guarded(options[name])
+    if guards := len(np.setdiff1d(blocked, options[name])):
+        reason = (
+            f"The nodes were chosen by {name}, and {guards:,} then exchanged to guard against rare, large outbreaks."
+        )
+        return Picks(blocked, route="sampling", reason=reason)
     if name == _DMP:
         reason = f"DMP's gradient chose, and a search on {worlds} did no better beyond noise."
-        return Picks(options[name], route="dmp", reason=reason)
+        return Picks(blocked, route="dmp", reason=reason)
     reason = f"The nodes were priced by dominator trees in {worlds}, and chosen by {name}."
-    return Picks(options[name], route="sampling", reason=reason)
+    return Picks(blocked, route="sampling", reason=reason)

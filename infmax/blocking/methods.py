@@ -34,8 +34,8 @@ def by_contacts(process: Process, goal: Goal) -> Ints:
     return filled(goal, goal.include, per_cost(goal, process.contacts_sent))
 
 
-def at_random(goal: Goal, random_seed: int, draw: int | str = "baseline") -> Ints:
-    return goal.fill(generator(random_seed, f"random blocks {draw}").permutation(goal.pool))
+def at_random(goal: Goal, random_seed: int, draw: int) -> Ints:
+    return goal.at_random(generator(random_seed, f"random blocks {draw}"))
 
 
 def sealing(process: Process, start: Floats, goal: Goal) -> Ints | None:

@@ -74,7 +74,7 @@ def _is_dear(pilot: Cover) -> bool:
 
 def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> Certificate:
     """It depends on the question alone, and so serves for the seeds of any method."""
-    process = without_idle_deadline(process, goal, random_seed)
+    process = without_idle_deadline(process.within_reach(goal), goal, random_seed)
     pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
     pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
     plan, by_dmp, steps = _plan(process, pilot, effort, _MOST_WORK), math.inf, _STEPS
@@ -83,7 +83,8 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
         by_dmp = ceiling_from_own_reaches(process, goal).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
             plan, steps = _plan(process, pilot, effort, _WORK), _STEPS // 4  # it will hardly be the lower ceiling
-    memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", "Use --effort normal, or --runs 0.")
+    cure = "Use --effort normal, or --runs 0." if effort.work > 1 else "Use --runs 0, or free more memory."
+    memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", cure)
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
     cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)

@@ -91,16 +91,18 @@ def _inputs(name: str, given: dict[str, Any]) -> list[str]:
     return ["/dev/stdin" if path == "-" else path for path in files]
 
 
-def _save(result: Any, output: str, path: str) -> None:
+def _save(result: Any, output: str, path: str) -> str:
+    """Returns what the file holds, where its sender should be told."""
     from infmax.report.files import write_csv
 
     if output == "marginals":
         records = result.marginal_records()
         write_csv(path, records.names, records.rows)
-    elif output == "plot":
+        return ""
+    if output == "plot":
         result.plot(path)
-    else:
-        result.save(path)
+        return ""
+    return str(result._write(path))
 
 
 def _save_all(result: Any, outputs: list[tuple[str, str]]) -> None:
@@ -108,11 +110,11 @@ def _save_all(result: Any, outputs: list[tuple[str, str]]) -> None:
     faults = []
     for output, path in outputs:
         try:
-            _save(result, output, path)
+            holds = _save(result, output, path)
         except InputError as error:
             faults.append(str(error))
         else:
-            click.echo(f"Saved {printable(path)}", err=True)
+            click.echo(printable(f"Saved {path}. {holds}" if holds else f"Saved {path}"), err=True)
     if faults:
         raise InputError("\n".join(faults))
 
@@ -179,6 +181,7 @@ def _question(name: str) -> click.Command:
 @click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler. Use only a trusted network.")
 @click.option("--jobs", metavar="N", type=int, help="Cores. Default: all.")
 @click.option("--dry-run", is_flag=True, help="Check the config and list the work, without doing it.")
+@click.option("--redo", is_flag=True, help="Run again the cells of a release whose figures were since corrected.")
 def run(config: str, as_json: bool, **given: Any) -> None:
     """Run a whole experiment: resumable, with a report."""
     from infmax.report.files import to_json
@@ -190,7 +193,7 @@ def run(config: str, as_json: bool, **given: Any) -> None:
         raise click.exceptions.Exit(SOME_FAILED)
 
 
-@commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS).under("Options"), options.as_json()])
+@commands.command("compile", cls=options.Command, params=[options.as_click(_JOBS), options.as_json()])
 def compile_(as_json: bool, jobs: int | None) -> None:
     """Compile everything now, so that no command has to.
 

@@ -9,8 +9,10 @@ import numpy as np
 
 from infmax.engines.model import Model, Need
 from infmax.engines.protocols import Bounds, Gradient, Messages, Outbreaks, Recovery, ReverseSampler, Simulator, Tracer
+from infmax.graph.components import reachable
 from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
+from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
@@ -19,6 +21,7 @@ THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as
 LARGE = 2**21  # arcs and nodes
 _THREADED_SIZE = 100_000  # fewer are passed over before a second thread has woken
 _DEAR_PASS = 100_000  # tries and nodes, over all starts
+_MOSTLY = 0.5  # of the value; with that much within reach, leaving out the rest saves too little
 NO_VALUES: Floats = np.zeros(0)
 Made = TypeVar("Made")
 
@@ -129,6 +132,16 @@ class Process:
         with Progress("Evaluating candidates", len(nodes), "node") as progress:
             return np.array(self.in_passes(spread, nodes.tolist(), progress))
 
+    def dmp_gains(self, seeds: Ints) -> Floats:
+        """What each seed adds to those before it, by a pass of DMP for each."""
+        inner = self if len(seeds) < self.jobs else replace(self, jobs=1)
+
+        def spread(count: int) -> float:
+            return inner.messages.run(self.start(seeds[:count])).spread
+
+        with Progress("Working out each seed's gain", len(seeds), "seed") as progress:
+            return np.diff(self.in_passes(spread, range(1, len(seeds) + 1), progress), prepend=0.0)
+
     def over_starts(self, one_pass: Callable[[int], Floats]) -> Floats:
         """The mean of a pass over timed contacts, over the waves at which the seeds may start."""
         openings, weights = self.contacts.waves.openings, self.contacts.starts.weights
@@ -152,7 +165,7 @@ class Process:
     def typical_value(self) -> float:
         return self.total_value / self.graph.nodes
 
-    def worth(self, marginals: Floats) -> float:
+    def worth(self, marginals: Floats | Flags) -> float:
         return float((marginals * self.values).sum() if len(self.values) else marginals.sum(dtype=np.float64))
 
     def start(self, seeds: Any) -> Floats:
@@ -194,6 +207,22 @@ class Process:
             open_ = ~(barred[line.sources] | barred[line.targets])
             graph = replace(graph, contacts=contacts.with_chance(line.chance * open_))
         return replace(self, graph=graph, values=~barred * self.node_values, barred=barred, _shared={})
+
+    def with_blocked(self, start: Floats, blocked: Ints) -> tuple["Process", Floats]:
+        """The process and the sources that are left. Blocked nodes keep their value, as people who are not reached."""
+        flags = self.start(blocked) > 0
+        return replace(self.without(flags), values=self.values, barred=self.barred), start * ~flags
+
+    def within_reach(self, goal: Goal) -> "Process":
+        """The same spread for any allowed seeds, but with no value on nodes to which they have no path.
+
+        Reverse sets begin at nodes in proportion to value, so one such node could take nearly all of them.
+        """
+        allowed = goal.allowed
+        if not len(self.values) or self.values[allowed].sum() >= _MOSTLY * self.total_value:
+            return self
+        values = self.values * reachable(self.graph.csr, allowed, self.steps)
+        return replace(self, values=values) if 0 < values.sum() < _MOSTLY * self.total_value else self
 
     @property
     def degrees(self) -> Floats:

@@ -16,6 +16,7 @@ from infmax.api.stored import function_of
 from infmax.errors import InputError, described
 from infmax.experiments.grid import Cell
 from infmax.formats.networks.reader import read_graph
+from infmax.formats.text.source import file_name
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.results.reportable import VERSIONS
@@ -82,6 +83,8 @@ def _accuracy(graph: Graph, options: dict[str, Any]) -> Record:
 
 def failure(cell: Cell, status: str, error: str) -> Record:
     settings = {"command": cell.task, **cell.options, "p": cell.network["p"]}
+    if cell.seed_file:
+        settings["method"] = SeedFile(cell.seed_file.name).recorded
     return _stamped(cell, {**VERSIONS, "settings": settings}, status) | {"error": error}
 
 
@@ -109,7 +112,7 @@ def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, by
             if cell.node_file:
                 options["nodes"] = cell.node_file.read(shipped)
             if cell.seed_file:
-                options["method"] = SeedFile(options["method"], cell.seed_file.read(shipped))
+                options["method"] = SeedFile(cell.seed_file.read(shipped))
             elif cell.selector:
                 options["method"] = cell.selector
             record = (
@@ -126,5 +129,5 @@ def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, by
     except Exception as error:
         message = str(error) if isinstance(error, InputError) else described(error)
         for each in cell.inputs:
-            message = message.replace(str(each.path), each.name)
+            message = message.replace(str(each.path), file_name(each.name))
         return failure(cell, "failed", message)

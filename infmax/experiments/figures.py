@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
+from scipy.special import stdtrit
 
 from infmax.report.plots import panels, series_name, style, whole_ticks
 from infmax.results.wording import CEILING
@@ -31,6 +32,23 @@ def mean(entries: Sequence[Entry], key: str) -> float:
     return fmean(values) if values else math.nan
 
 
+def interval(entries: Sequence[Entry]) -> tuple[float, float]:
+    """A 95% interval for the mean spread of some repeats; NaN without simulation.
+
+    Repeats differ in their seeds and perhaps their network too, so it is Student's over their spreads. That can come
+    out narrower than their simulations allow, which are independent, and so sets the least width.
+    """
+    if any(entry["low"] is None for entry in entries):
+        return math.nan, math.nan
+    spreads, lows, highs = (np.array([entry[key] for entry in entries]) for key in ("spread", "low", "high"))
+    centre, count = float(spreads.mean()), len(entries)
+    if count == 1:
+        return float(lows[0]), float(highs[0])
+    scatter = float(stdtrit(count - 1, 0.975) * spreads.std(ddof=1)) / math.sqrt(count)
+    below, above = (float(np.linalg.norm(np.maximum(gaps, 0))) / count for gaps in (spreads - lows, highs - spreads))
+    return max(centre - max(scatter, below), 0.0), centre + max(scatter, above)
+
+
 def _series(entries: Sequence[Entry], x: str, *keys: str) -> list[list[float]]:
     """The x values in order, then each key's mean over the repeats."""
     points = sorted(grouped(entries, x).items())
@@ -38,13 +56,19 @@ def _series(entries: Sequence[Entry], x: str, *keys: str) -> list[list[float]]:
 
 
 def _with_interval(axis: Any, entries: Sequence[Entry], x: str, label: str, look: dict[str, Any]) -> None:
-    sizes, spreads, lows, highs = _series(entries, x, "spread", "low", "high")
+    sizes, spreads = _series(entries, x, "spread")
+    lows, highs = zip(*(interval(group) for _, group in sorted(grouped(entries, x).items())), strict=True)
     axis.plot(sizes, spreads, label=series_name(label), linewidth=1.3, **look)
     axis.vlines(sizes, lows, highs, color=look["color"], linewidth=2)
 
 
-def _ceiling(entry: Entry) -> float:
-    return float(min(entry["optimum_upper"], entry["optimum_upper_sampled"] or math.inf))
+def _ceiling(entries: Sequence[Entry]) -> float:
+    """The mean over the repeats, each of which may have a network of its own, of the lowest that any method proved."""
+
+    def lowest(entry: Entry) -> float:
+        return float(min(entry["optimum_upper"], entry["optimum_upper_sampled"] or math.inf))
+
+    return fmean(min(map(lowest, group)) for group in grouped(entries, "repeat").values())
 
 
 def _spread(axis: Any, entries: Sequence[Entry]) -> None:
@@ -63,7 +87,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             linewidth=0 if len(sizes) > 1 else 14,
             label="proven bounds of the best method",
         )
-        ceilings = {size: min(map(_ceiling, group)) for (size,), group in sorted(grouped(entries, x).items())}
+        ceilings = {size: _ceiling(group) for (size,), group in sorted(grouped(entries, x).items())}
         axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=CEILING)
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
@@ -160,7 +184,7 @@ class _Kind:
     draw: Callable[[Any, Sequence[Entry]], None]
 
 
-_BARS = "A simulated reach has its 95% interval as a vertical bar, often smaller than the marker."
+_BARS = "A vertical bar, often smaller than the marker, is the 95% interval of a reach or of its mean over repeats."
 _KINDS = (
     _Kind("spread", "Reach against k", _BARS, ("seeds (k)", "expected reach"),
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),

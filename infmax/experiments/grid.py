@@ -10,11 +10,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from infmax.api.selectors import FILE_PREFIX, UserSelector, registered
+from infmax.api.method_names import distinct_name
+from infmax.api.selectors import FILE_PREFIX, UserSelector, registered, short_name
 from infmax.errors import InputError, quoted
 from infmax.experiments.config import LIST_FILES, Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
-from infmax.formats.text.source import InMemory, file_bytes
+from infmax.formats.text.source import InMemory, file_bytes, file_name, recorded_path
 from infmax.models import MODELS
 
 _MOST_CELLS = 100_000
@@ -30,14 +31,13 @@ class Input:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Input":
-        recorded = Path(name).name if Path(name).is_absolute() else name
-        return cls(recorded, path, hashlib.sha256(file_bytes(path).data).hexdigest())
+        return cls(str(recorded_path(name)), path, hashlib.sha256(file_bytes(path).data).hexdigest())
 
     def read(self, shipped: dict[str, bytes] | None = None) -> InMemory:
         """The content, from disk unless it was shipped to this worker."""
         data = file_bytes(InMemory(self.name, shipped[self.sha256]) if shipped else self.path).data
         if hashlib.sha256(data).hexdigest() != self.sha256:
-            raise InputError(f"{self.name} changed during the run. Start the run again.")
+            raise InputError(f"{file_name(self.name)} changed during the run. Start the run again.")
         return InMemory(self.name, data)
 
 
@@ -54,6 +54,7 @@ class Cell:
     selector: UserSelector | None = None
     alias_file: Input | None = None
     list_files: dict[str, Input] = field(default_factory=dict)  # by option
+    method: str | None = None  # as tables call it
 
     @property
     def inputs(self) -> list[Input]:
@@ -71,7 +72,8 @@ class Cell:
 
     def describe(self) -> str:
         shown = ("method", "k", "seed_share", "budget", "target", "cap", "response", "model", "horizon", "start", "end")
-        options = " ".join(f"{name}={self.options[name]}" for name in shown if name in self.options)
+        given = self.options | ({"method": self.method} if self.method else {})
+        options = " ".join(f"{name}={given[name]}" for name in shown if name in given)
         return f"{self.task} {self.label} p={self.network['p'] or 'default'} {options} repeat={self.repeat}"
 
 
@@ -115,11 +117,13 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         return {**section.plain_options(_ALWAYS_NAMED), "runs": config.runs}
 
     if select := config.select:
-        tables = files_of(select)
+        tables, names = files_of(select), dict[str, str]()
+        for method in dict.fromkeys(select.methods):
+            names[method] = distinct_name(short_name(method), names.values())
         for method, size in product(select.methods, _sizes(select, k="k", budget="budgets", target="target")):
             seeds = named(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else None
             files = {**tables, "seed_file": seeds, "selector": None if seeds else registered(method)}
-            yield "select", {"method": method, **size, **shared(select)}, files
+            yield "select", {"method": method, **size, **shared(select)}, files | {"method": names[method]}
     if allocate := config.allocate:
         tables = files_of(allocate)
         for response, cap, budget in product(allocate.responses, allocate.caps, allocate.budgets):

@@ -1,9 +1,12 @@
 """The warnings of an experiment's cells, each said once."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from infmax.errors import counted
+from infmax.experiments.cells import Record
+from infmax.experiments.store import is_outdated, release_of
 from infmax.formats.networks.contact_roles import ORDER_IGNORED
 from infmax.results.wording import is_warning, listing
 from infmax.simulation.monte_carlo import PRECISION
@@ -29,6 +32,17 @@ def _of_cell(entry: dict[str, Any]) -> list[str]:
         if is_warning(note)
     ]
     return [*found, _UNSIMULATED] if _rests_on_dmp(entry) else found
+
+
+def outdated_warning(records: Iterable[Record]) -> tuple[str, ...]:
+    if not (releases := [release_of(record) for record in records if is_outdated(record)]):
+        return ()
+    distinct = sorted(set(releases))
+    return (
+        f"Warning: infmax {listing(distinct, len(distinct))} made {counted(len(releases), 'cell')}, and figures have "
+        "been corrected since. They are marked as outdated. Run again with --redo to replace them; the old ones are "
+        "then kept in cells/earlier.",
+    )
 
 
 def merged_warnings(entries: Sequence[dict[str, Any]]) -> tuple[str, ...]:

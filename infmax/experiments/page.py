@@ -8,19 +8,21 @@ from statistics import stdev
 from typing import Any
 
 from infmax.errors import counted, printable
-from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, mean, with_shares
+from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, interval, mean, with_shares
 from infmax.experiments.verdict import verdicts
+from infmax.formats.text.source import file_name
 from infmax.report.files import whole_file, write_text
 from infmax.report.html import as_page
 from infmax.report.plots import rendered
-from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, figure
+from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, figure, percent, span
 from infmax.results import wording
 
 Summary = Callable[[Sequence[Entry]], str]
 
 _TERMS = (
     "Proven bounds involve no sampling. The guarantee is a share of the best possible reach, which rests on simulation "
-    "and could be too high 1 time in 40. Every cell is in results.csv."
+    "and could be too high 1 time in 40. Over repeats, the interval is that of their mean. Every cell is in "
+    "results.csv."
 )
 
 
@@ -35,6 +37,25 @@ def _number(key: str, form: str | None = None, rounding: Any = round) -> Summary
 def _range(low: str, high: str) -> Summary:
     ends = _number(low, rounding=math.floor), _number(high, rounding=math.ceil)
     return lambda group: f"{ends[0](group)} to {ends[1](group)}".replace("- to -", "-")
+
+
+def _interval(group: Sequence[Entry]) -> str:
+    low, high = interval(group)
+    return "-" if math.isnan(high) else span(low, high)
+
+
+def _repeats(group: Sequence[Entry]) -> str:
+    spreads = [entry["spread"] for entry in group]
+    return f"{figure(min(spreads))} to {figure(max(spreads))}" if len(spreads) > 1 else "-"
+
+
+def _guarantee(group: Sequence[Entry]) -> str:
+    """The least of the repeats', since it is a promise."""
+    return percent(min((entry["ratio"] for entry in group if entry["ratio"] is not None), default=None))
+
+
+def _outdated(group: Sequence[Entry]) -> str:
+    return ", ".join(sorted({entry["version"] for entry in group if entry["outdated"]})) or "-"
 
 
 def _scatter(group: Sequence[Entry]) -> str:
@@ -52,7 +73,12 @@ def _share_of_best(group: Sequence[Entry]) -> str:
     return "-" if group[0]["target"] else _number("share", ".1%")(group)
 
 
-_REACH = {"reach": _number("spread"), "95% interval": _range("low", "high"), "proven bounds": _range("lower", "upper")}
+_REACH = {
+    "reach": _number("spread"),
+    "95% interval": _interval,
+    "its repeats": _repeats,
+    "proven bounds": _range("lower", "upper"),
+}
 _SECONDS = {"seconds": _number("seconds", ".3f")}
 _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
     "select": (
@@ -62,7 +88,8 @@ _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
             "seeds": _seeds_used,
             **_REACH,
             "share of the best": _share_of_best,
-            "guarantee": lambda group: "-" if math.isnan(ratio := mean(group, "ratio")) else f"{int(100 * ratio)}%",
+            "guarantee": _guarantee,
+            "deviation of a draw": _number("deviation"),
             "oracle calls": _number("oracle_calls", ",.0f"),
             **_SECONDS,
         },
@@ -130,6 +157,7 @@ def _tables(entries: Sequence[Entry]) -> Iterator[Table]:
         for setting in settings.values():
             ordered = sorted(setting, key=lambda entry: (entry["budget"] or 0, entry["budget"] or entry["k"]))
             groups |= grouped(ordered, *keys)
+        summaries = summaries | {"outdated, from": _outdated}
         filled = {name: show for name, show in summaries.items() if any(show(each) != "-" for each in groups.values())}
         rows = []
         for key, group in groups.items():
@@ -166,7 +194,7 @@ def _provenance(entries: Sequence[Entry], done: Sequence[Entry]) -> Facts:
     inputs = sorted({item for each in provenances for item in each["inputs"].items()})
     facts = [("Terms", _TERMS), *(("Read as", line) for line in _read_as(done))]
     facts.append(("Versions", ", ".join(" ".join(each) for each in versions)))
-    return Facts("Provenance", [*facts, *(("Input", f"{file}: {checksum}") for file, checksum in inputs)])
+    return Facts("Provenance", [*facts, *(("Input", f"{file_name(file)}: {checksum}") for file, checksum in inputs)])
 
 
 def _saved_charts(folder: Path, done: Sequence[Entry]) -> Iterator[Chart]:

@@ -14,8 +14,8 @@ from infmax.experiments.cells import Record
 from infmax.experiments.config import load_config
 from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
-from infmax.experiments.notes import merged_warnings
-from infmax.experiments.store import Store, row
+from infmax.experiments.notes import merged_warnings, outdated_warning
+from infmax.experiments.store import Store, is_outdated, row
 from infmax.report.files import check_output
 from infmax.results.reportable import VERSIONS
 from infmax.runtime.progress import Progress
@@ -47,13 +47,15 @@ class Outcome:
             **VERSIONS,
             "out": str(self.folder),
             **counts,
-            **({"work": work} if self.dry_run else {"rows": self.rows, "warnings": list(self.warnings)}),
+            **({"work": work} if self.dry_run else {"rows": self.rows}),
+            "warnings": list(self.warnings),
         }
 
     def describe(self) -> str:
         total, left = counted(len(self.work), "cell"), len(self.work) - self.resumed
         if self.dry_run:
             lines = [f"{'done ' if done else 'to do'}  {cell}" for cell, done in self.work]
+            lines += self.warnings
             lines.append(f"{total}, {left:,} to do. Results would go to {self.folder}.")
         else:
             pairs = zip(self.work, self.rows, strict=True)
@@ -68,6 +70,10 @@ def _stored(store: Store, cells: list[Cell]) -> dict[str, Record]:
     return {cell.key: record for cell in cells if (record := store.finished(cell))}
 
 
+def _done(records: dict[str, Record], redo: bool) -> dict[str, Record]:
+    return {key: record for key, record in records.items() if not (redo and is_outdated(record))}
+
+
 def run(
     config: PathLike,
     out: PathLike | None = None,
@@ -76,6 +82,7 @@ def run(
     cluster: str | None = None,
     jobs: int | None = None,
     dry_run: bool = False,
+    redo: bool = False,
     plugin: Any = None,
     title: str | None = None,
 ) -> Outcome:
@@ -88,6 +95,7 @@ def run(
         cluster: The address of a Dask scheduler to run on. Use only a trusted network.
         jobs: Cores; all unless given.
         dry_run: Check the config and list the work, without doing it.
+        redo: Run the outdated cells again: those of a release whose figures were since corrected. The old are kept.
         plugin: A Python file, or several, whose selectors the config may name.
         title: The report's heading; the config's `title` or `name` unless given.
     """
@@ -102,8 +110,9 @@ def run(
     name = plan.name or path.stem
     store = Store(Path("results", name) if out is None else Path(out))
     if dry_run:
-        records = _stored(store, cells)
-        return Outcome(store.folder, [], [(cell.describe(), cell.key in records) for cell in cells], True)
+        records = _done(_stored(store, cells), redo)
+        work = [(cell.describe(), cell.key in records) for cell in cells]
+        return Outcome(store.folder, [], work, True, outdated_warning(records.values()))
 
     with ExitStack() as stack:
         if client := cluster and clusters.connect(cluster):
@@ -113,8 +122,9 @@ def run(
         for output in ("results.csv", "report.html"):
             check_output(store.folder / output, (".csv", ".html"), inputs)
         records = _stored(store, cells)
-        work = [(cell.describe(), cell.key in records) for cell in cells]
-        waiting = [cell for cell in cells if cell.key not in records]
+        done = _done(records, redo)
+        work = [(cell.describe(), cell.key in done) for cell in cells]
+        waiting = [cell for cell in cells if cell.key not in done]
 
         def rows() -> list[dict[str, Any]]:
             return [row(cell, records[cell.key]) for cell in cells if cell.key in records]
@@ -126,7 +136,7 @@ def run(
         else:
             outcomes = run_locally(waiting, cores, plan.workers, plan.timeout)
         for record in outcomes:
-            store.put(record)
+            store.put(record, replaced=records.get(record["cell"]))
             records[record["cell"]] = record
             progress.advance()
             if time.monotonic() > tabulated + len(cells) / 500:  # a long table is not rewritten for every cell
@@ -138,6 +148,6 @@ def run(
         entries = [
             row(cell, records[cell.key]) | {"record": records[cell.key], "described": cell.describe()} for cell in cells
         ]
-        warnings = merged_warnings(entries)
+        warnings = (*outdated_warning(records.values()), *merged_warnings(entries))
         write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

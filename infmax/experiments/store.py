@@ -1,6 +1,7 @@
 """The log of a run: a JSON file for each cell, written at once and whole, and results.csv, which is made from them."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,16 @@ from infmax.experiments.cells import Record
 from infmax.experiments.grid import Cell
 from infmax.report.files import write_csv, write_text
 from infmax.results.reportable import FORMAT_VERSION
+from infmax.version import LAST_CORRECTION
+
+
+def release_of(record: Record) -> str:
+    return str(record["provenance"]["versions"]["infmax"])
+
+
+def is_outdated(record: Record) -> bool:
+    """Whether a later release than the cell's has corrected figures that it may hold."""
+    return tuple(map(int, re.findall(r"\d+", release_of(record))[:3])) < LAST_CORRECTION
 
 
 def row(cell: Cell, record: Record) -> dict[str, Any]:
@@ -24,11 +35,14 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         spread.get("simulated") or {},
         record.get("allocation") or record.get("blocked") or record.get("seeds"),
     )
+    if (draws := record.get("draws")) and not settings.get("target"):  # a baseline is their mean, which has no bounds
+        simulated = draws if draws["runs"] else {}
+        spread, guarantee = {"estimate": draws["mean"]}, guarantee | {"ratio": None, "ratio_without_sampling": None}
     return {
         "graph": cell.label,
         **{name: settings.get(name) for name in ("p", "model", "horizon")},
         "task": cell.task,
-        "method": {"allocate": "allocate", "accuracy": "dmp"}.get(cell.task, settings.get("method")),
+        "method": {"allocate": "allocate", "accuracy": "dmp"}.get(cell.task, cell.method or settings.get("method")),
         "k": accuracy.get("seeds", settings.get("k") or (len(seeds) if seeds else None)),
         **{name: settings.get(name) for name in ("budget", "cap", "response")},
         "repeat": cell.repeat,
@@ -48,6 +62,9 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "timed": cell.network.get("timed"),
         **{name: cell.options.get(name) for name in ("start", "end")},
         "spread_unblocked": record.get("spread_unblocked", {}).get("estimate"),
+        "deviation": draws and draws["deviation"],
+        "version": release_of(record),
+        "outdated": is_outdated(record),
     }
 
 
@@ -84,7 +101,15 @@ class Store:
         except (OSError, json.JSONDecodeError, UnicodeError, LookupError, TypeError):
             return None
 
-    def put(self, record: Record) -> None:
+    def put(self, record: Record, replaced: Record | None = None) -> None:
+        """A result that was `replaced` is kept, under its release. It stays in place if the new try has failed."""
+        if replaced and record["status"] != "done":
+            return
+        if replaced:
+            earlier = self.folder / "cells" / "earlier"
+            earlier.mkdir(exist_ok=True)
+            release = re.sub(r"[^\w.]", "_", release_of(replaced))
+            write_text(earlier / f"{record['cell']}-{release}.json", json.dumps(replaced) + "\n")
         write_text(self.folder / "cells" / f"{record['cell']}.json", json.dumps(record, allow_nan=False) + "\n")
 
     def tabulate(self, rows: list[dict[str, Any]]) -> None:

@@ -16,7 +16,8 @@ from infmax.errors import InputError, counted, quoted
 from infmax.formats.tables.columns import DATE, MOSTLY, WIDEST
 from infmax.formats.tables.frames import Frame
 from infmax.formats.tables.ids import CASE_CURE
-from infmax.formats.tables.table import NUMBER, SAMPLE, People, Table
+from infmax.formats.tables.sheets import cell_text
+from infmax.formats.tables.table import NUMBER, SAMPLE, People, Several, Table
 from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.graph.labels import alias_key, index_objects
 from infmax.graph.rows import Rows
@@ -56,6 +57,9 @@ class Aliases:
 
     def _cell(self, cell: Any) -> Any:
         """It may list several people. A number is left to `merged`, since it could be a weight or a time."""
+        if isinstance(cell, Several | list | np.ndarray):
+            items = cell.items if isinstance(cell, Several) else filter(None, map(cell_text, cell))
+            return Several.of([self.labels.get(alias_key(item), item) for item in items])
         if not isinstance(cell, str) or NUMBER.fullmatch(cell):
             return cell
         if label := self.labels.get(alias_key(cell)):

@@ -1,17 +1,18 @@
 """`--immune-file` and its like: a seed file, a saved result, one cascade, or a table that may mark some of its rows."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
+from infmax.formats.immunity import check_immunity
 from infmax.formats.marks import attendance_columns, came, is_nothing, mark
 from infmax.formats.seeds import FLAG_NAMES, Listing, is_literal, listing, literal
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import DATE
 from infmax.formats.text.source import Text
-from infmax.graph.labels import Labels
+from infmax.graph.core import Graph
+from infmax.graph.labels import Labels, refuse_flags
 from infmax.runtime.arrays import Flags, Ints
 
 # By option: the other names of a column that marks its rows. Its own name comes before these.
@@ -24,6 +25,7 @@ _MARKING = {
 _STATUS = ("status", "state", "probability")  # columns whose values say which rows count, in words of their own
 _OF_A_CASCADE = ("cascade", "step", "time", "parent", "recovered")  # the columns that `simulate` writes
 _OF_A_RESULT = ("", "rank", "gain", "adds", "total", "saving", "saves", "left", "cost", "index", "unnamed0")
+_OF_A_PLAN = ("group", "substitute", "loss", "itscost", "leastsharethen", "worstsharethen")
 _NO_WAVE = (
     "is a saved plan, which does not say whom a wave reached. List all of those, or give one cascade, from simulate "
     "--runs 1 --out FILE.csv."
@@ -46,6 +48,7 @@ def _from_literal(source: Text, option: str, labels: Labels) -> Ints:
         saved = [label for label, flag in saved.items() if flag]
     if not isinstance(saved, list | tuple | set):
         raise InputError(f"{source.name} is neither a plain list of nodes nor a result of select or block. Give one.")
+    refuse_flags(saved, source.name)
     return labels.indices(map(str, saved), f"node of {source.name},")
 
 
@@ -118,6 +121,8 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
         yes_and_no = plain_marks and any(word and not mark(word) for word in words)
         if name in (*_OF_A_RESULT, "step", "time", "parent") and listed.first:
             continue
+        if name in _OF_A_PLAN and listed.is_plan:
+            continue
         if yes_and_no or (name in _STATUS and words - {"1"} and (len(words) > 1 or name == "probability")):
             cure = f"Keep just those rows in a plain list, or mark them with yes in a column called {option}."
             raise table.fault(max(listed.first - 1, 0), f"the column {title} seems to say which rows count. {cure}")
@@ -129,23 +134,28 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
             )
 
 
-def read_node_list(
-    given: Any, option: str, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]
-) -> Ints:
-    source = node_rows.table_or_text(given, [option, *_SHEETS], graph_settings)
-    if is_literal(source, labels):
-        return _from_literal(source, option, labels)
-    listed = listing(
-        source, labels, "node", notes, (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option), lenient=option != "include"
-    )
+def _rows_that_count(listed: Listing, option: str, notes: list[str]) -> Flags:
     if (marked := _marked(listed, option, notes)) is not None:
-        return listed.nodes[marked]
+        return marked
     if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):
         raise InputError(f"{listed.table.name} {_NO_WAVE}")
     if "cascade" in listed.others.values():
         _check_cascade(listed, notes)
     elif option == "reached" and (marked := _attendees(listed, notes)) is not None:
-        return listed.nodes[marked]
+        return marked
     else:
         _check_unmarked(listed, option, notes)
-    return listed.nodes
+    return np.ones(len(listed.nodes), np.bool_)
+
+
+def read_node_list(given: Any, option: str, graph: Graph, notes: list[str]) -> Ints:
+    source = node_rows.table_or_text(given, [option, *_SHEETS], graph.settings)
+    if is_literal(source, graph.labels):
+        return _from_literal(source, option, graph.labels)
+    known = (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option)
+    listed = listing(source, graph.labels, "node", notes, known, lenient=option != "include")
+    counting = _rows_that_count(listed, option, notes)
+    if option == "immune" and not listed.is_plan and "cascade" not in listed.others.values():
+        others = {place: name for place, name in listed.others.items() if name not in _OF_A_RESULT}
+        check_immunity(listed._replace(others=others), counting, graph)
+    return listed.nodes[counting]

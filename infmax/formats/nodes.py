@@ -1,4 +1,4 @@
-"""`--nodes`: each node's cost, value, cap, recovery, thresholds and group, and any other columns that describe it."""
+"""`--nodes`: each node's cost, value, cap, recovery, thresholds and group, and the columns that describe it."""
 
 import difflib
 import hashlib
@@ -21,7 +21,7 @@ from infmax.formats.tables.node_rows import INDEX_NAMES, NODE, TOPS, word_of
 from infmax.formats.tables.roles import PARTLY_NAMED, Reading, by_roles, given_columns, settle
 from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.table import Table
-from infmax.formats.text.source import InMemory, file_bytes
+from infmax.formats.text.source import InMemory, file_bytes, recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
@@ -32,6 +32,8 @@ ROLES = ("node", *TOPS, GROUP)
 _RECOVERY = "gamma"  # it has its role by name only under a model with recovery, since it may mean anything elsewhere
 _OPTION = by_roles("--node-columns")
 _COST_WORD = re.compile(r"cost|price|fee|pay|rate|charge|expense|budget|eur|usd|gbp|kosten|preis")
+_NAME_COLUMNS = ("name", "fullname", "displayname", "employeename", "label")  # the surest first
+_NAMES_VARY = 0.8  # distinct values per cell; a label that comes again more often is a class, such as a diagnosis
 _MIDNIGHT = " 00:00:00"  # a workbook gives it to every plain date
 _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
 
@@ -40,7 +42,9 @@ _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, 
 class NodeTable:
     graph: Graph  # the network, with any nodes that only the table has
     columns: dict[str, Floats] = field(default_factory=dict)  # NaN where a node is not listed
-    texts: dict[str, dict[int, str]] = field(default_factory=dict)  # the group and the other columns, by node
+    texts: dict[str, dict[int, str]] = field(default_factory=dict)  # by node: the name, the group and those shown
+    names: dict[int, str] = field(default_factory=dict)  # by node, if a column has them
+    private: dict[str, dict[int, str]] = field(default_factory=dict)  # the other columns, which no file may hold
     listed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     spare: Callable[[str], list[str]] = field(default=lambda role: [])  # options that give a role an unused column
     read_as: str | None = None
@@ -171,7 +175,20 @@ def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | 
     return [option if column.name in option else f"{option} for {column}" for column, option in options.items()]
 
 
-def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int], known: Sequence[str] = ROLES) -> NodeTable:
+def _name_column(unused: Sequence[Column]) -> Column | None:
+    fitting = [each for each in unused if each.word in _NAME_COLUMNS]
+    fitting = [each for each in fitting if each.word != "label" or (each.variety >= _NAMES_VARY and not each.numeric)]
+    return min(fitting, key=lambda each: _NAME_COLUMNS.index(each.word), default=None)
+
+
+def _title(column: Column) -> str:
+    """Of a column that describes the nodes. It never passes for the group."""
+    return column.name if column.name not in ("", GROUP) and not column.namesake else f"column {column.place + 1}"
+
+
+def _from_table(
+    table: Table, graph: Graph, given: Mapping[str, str | int], show: Sequence[str | int], known: Sequence[str] = ROLES
+) -> NodeTable:
     """`known` are the roles that a column takes by its name."""
     asked = {plain(name) for name in given.values() if not str(name).isdecimal()}
 
@@ -214,13 +231,20 @@ def _from_table(table: Table, graph: Graph, given: Mapping[str, str | int], know
             result.columns[role] = node_rows.numbers_in(table, first, column.place, role, nodes, graph.nodes, decimal)
         elif role == GROUP:
             result.texts[GROUP] = _groups(table, first, cells(column), nodes)
-    for column in unused:
-        name = column.name if column.name not in ("", GROUP) else f"column {column.place + 1}"
-        result.texts[name] = dict(
-            zip(nodes.tolist(), (cell.removesuffix(_MIDNIGHT) for cell in map(str, cells(column))), strict=True)
-        )
-    shown = f"; only shown: {', '.join(map(str, unused))}" if unused else ""
-    result.read_as = f"{table.name}, with {Reading({role: (each,) for role, each in roles.items()})}{shown}"
+    names = _name_column(unused)
+    shown = dict.fromkeys(filter(None, [names, *(columns.find(each, "--show") for each in show)]))
+    shown = {column: None for column in shown if column not in (roles["node"], roles.get(GROUP))}
+    for column in shown | dict.fromkeys(unused):
+        texts = (cell.removesuffix(_MIDNIGHT) for cell in map(str, cells(column)))
+        kept = result.texts if column in shown else result.private
+        kept[_title(column)] = dict(zip(nodes.tolist(), texts, strict=True))
+    result.names = result.texts[_title(names)] if names else {}
+    parts = [f"{table.name}, with {Reading({role: (each,) for role, each in roles.items()})}"]
+    if shown:
+        parts.append(f"only shown: {', '.join(map(str, shown))}")
+    if result.private:
+        parts.append(f"{counted(len(result.private), 'column')} left out (--show adds one)")
+    result.read_as = "; ".join(parts)
     return result
 
 
@@ -231,14 +255,13 @@ def _attribute_table(graph: Graph) -> Table:
     return Table(name, [header, *rows], list(range(len(rows) + 1)), "attributes", named=True)
 
 
-def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
+def _from_attributes(graph: Graph, given: Mapping[str, str | int], show: Sequence[str | int]) -> NodeTable:
     """A graph's own node attributes take only the roles that they are given."""
     attributes = graph.source.node_attributes
     if not attributes:
-        if given:
-            raise InputError(
-                "--node-columns needs --nodes, or a network whose nodes have attributes. Give one of them."
-            )
+        if given or show:
+            option = "--node-columns" if given else "--show"
+            raise InputError(f"{option} needs --nodes, or a network whose nodes have attributes. Give one of them.")
         return NodeTable(graph)
     if "node" in given:
         raise InputError("Attributes already belong to their nodes. Leave node out of --node-columns, or give --nodes.")
@@ -249,21 +272,29 @@ def _from_attributes(graph: Graph, given: Mapping[str, str | int]) -> NodeTable:
         named = given_columns(columns, given, "--node-columns")
         return _spare(columns, [column for column in columns if column not in named.values()], named, role)
 
-    if not given:
+    if not given and not show:
         return NodeTable(graph, spare=spare)
     table = _attribute_table(graph)
-    result = _from_table(table, graph, dict.fromkeys(ROLES, "none") | {**given, "node": len(table.rows[0])})
-    result.spare = spare
-    result.texts = {name: texts for name, texts in result.texts.items() if name == GROUP}
-    result.read_as = f"{table.name}, with {', '.join(f'{role} in {quoted(name)}' for role, name in given.items())}"
+    result = _from_table(table, graph, dict.fromkeys(ROLES, "none") | {**given, "node": len(table.rows[0])}, show)
+    result.spare, result.private = spare, {}
+    taken = [f"{role} in {quoted(name)}" for role, name in given.items()] + [f"{quoted(name)} shown" for name in show]
+    result.read_as = f"{table.name}, with {', '.join(taken)}"
     return result
 
 
-def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph, recovery: bool = False) -> NodeTable:
+def read_nodes(
+    given: Any,
+    roles: Mapping[str, str | int] | None,
+    graph: Graph,
+    recovery: bool = False,
+    show: Sequence[str | int] = (),
+) -> NodeTable:
     """The network's `--encoding` and `--decimal` settle what this file leaves open."""
     if given is None:
-        return _from_attributes(graph, roles or {})
+        return _from_attributes(graph, roles or {}, show)
     if isinstance(given, Mapping):
+        if show:
+            raise InputError("show needs the columns of a table. Give nodes as a file or a data frame, or drop show.")
         result = _from_mapping(given, graph)  # it has no columns, and is how a result stores a data frame
         result.record = result.content(graph)
         return result
@@ -272,10 +303,10 @@ def read_nodes(given: Any, roles: Mapping[str, str | int] | None, graph: Graph, 
         InMemory(content.name, content.data) if content else given, ["nodes"], graph.settings
     )
     table = source if isinstance(source, Table) else node_rows.as_table(source, graph.labels)
-    result = _from_table(table, graph, roles or {}, [role for role in ROLES if recovery or role != _RECOVERY])
+    result = _from_table(table, graph, roles or {}, show, [role for role in ROLES if recovery or role != _RECOVERY])
     if content:
         result.checksum = hashlib.sha256(content.data).hexdigest()
-        result.record = given.name if isinstance(given, InMemory) else os.fspath(given)
+        result.record = recorded_path(given)
     else:
         result.record = result.content(graph)
     return result

@@ -21,13 +21,13 @@ from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import Table
 from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.formats.text.source import Text
-from infmax.graph.labels import Labels
+from infmax.graph.labels import Labels, refuse_flags
 from infmax.runtime.arrays import Floats, Ints
 
 FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
 FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "x": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0, "": 0.0}
 _HARMLESS = (*INDEX_NAMES, "gain", "cost", "group", "spread", "low", "high")
-_ID_HEADING = re.compile(r".+ (name|e-?mail|address|id)", re.IGNORECASE)  # such as Display Name
+_ID_HEADING = re.compile(r".+(?:[ _.-](?i:name|e-?mail|address|id)|(?<=[a-z])(?:Name|Email|I[dD]))")  # case_id, userId
 _FEW_STRANGERS = 0.2  # of a list's rows
 _SHORTEST_SLIP = 4  # characters; among shorter labels, such as Jan and Dan, nearly any is one letter from another
 _MOST_LABELS = 50_000  # among more, the search for slips takes longer than the reading
@@ -52,6 +52,7 @@ def _from_literal(source: Text, labels: Labels) -> tuple[Ints, Floats]:
         settings = saved.get("settings")
         saved = saved.get("allocation") or saved.get("seeds") or (isinstance(settings, dict) and settings.get("seeds"))
     if isinstance(saved, list | tuple | set):
+        refuse_flags(saved, source.name)
         saved = dict.fromkeys(map(str, saved), 1.0)
     if not isinstance(saved, dict) or not saved:
         raise InputError(
@@ -74,7 +75,11 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
     body = table.rows and table.rows[find_header(table, labels, _is_word, any_words=False)[0] :]
     strange = [row[0] for row in body if find(labels, row[0]) is None]
     plausible = len(strange) < len(body) / 2 or not any(mark in cell for cell in strange for mark in ",;\t| ")
-    return table if table.rows and plausible else None
+    several_cells = any(
+        find(labels, part.strip()) is not None for cell in strange for part in re.split("[,;\t|]", cell)
+    )
+    headed = bool(strange) and strange[0] == table.rows[0][0] and bool(re.search("[,;\t|]", strange[0]))
+    return table if table.rows and plausible and not (several_cells and headed) else None
 
 
 def _without_header(table: Table, labels: Labels) -> tuple[int, list[str]]:
@@ -111,6 +116,11 @@ class Listing(NamedTuple):
     first: int  # the row below its header
     nodes: Ints  # by row
     others: dict[int, str]  # the names of its other columns, by place
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether it begins as the CSV file of `select`, `block` or `rank` does."""
+        return tuple(self.others.values())[:2] in (("rank", "gain"), ("rank", "saving"), ("spread", "low"))
 
 
 def is_literal(source: Table | Text, labels: Labels) -> TypeGuard[Text]:
@@ -151,6 +161,13 @@ def _without_strangers(table: Table, first: int, place: int, labels: Labels, not
     return replace(table, rows=[table.rows[row] for row in kept], lines=[table.lines[row] for row in kept])
 
 
+def _refuse_unknown_heading(table: Table, labels: Labels, what: str) -> None:
+    """One strange word above the labels is a heading, or else a node that was misspelt."""
+    first, *others = node_rows.numbers_of(node_rows.cells_in(table, 0, 0), labels)
+    if first < 0 and others and min(others) >= 0:
+        raise table.fault(0, f"{labels.unknown(table.rows[0][0], what)} If it is a heading, change it to node.")
+
+
 def listing(
     source: Table | Text,
     labels: Labels,
@@ -180,8 +197,21 @@ def listing(
     if best.doubt:
         notes.append(f"Warning: {table.name} was read with the {best}, but {best.doubt}. Call the right one node.")
     table = _without_strangers(table, first, place, labels, notes) if lenient else table
+    if len(header) == 1:
+        refuse_flags(node_rows.cells_in(table, first, place), table.name)
+    if not first and len(header) == 1:
+        _refuse_unknown_heading(table, labels, what)
     nodes = node_rows.nodes_in(table, first, place, labels, what)
     return Listing(table, first, nodes, {other: name for other, name in enumerate(names) if other != place})
+
+
+def _unknown_columns(listed: Listing) -> list[str]:
+    """Those that might hold the seeds' chances, or say which rows count. In a saved plan they only describe a seed."""
+    odd = {place: name for place, name in listed.others.items() if name not in _HARMLESS and not NODE.named(name)}
+    if not listed.is_plan:
+        return list(odd.values())
+    cells = {place: {cell.lower() for cell in node_rows.cells_in(listed.table, listed.first, place)} for place in odd}
+    return [name for place, name in odd.items() if len(cells[place]) > 1 and cells[place] <= set(FLAGS) - {"0", "1"}]
 
 
 def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> tuple[Ints, Floats]:
@@ -189,16 +219,14 @@ def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], no
     source = node_rows.table_or_text(given, ["seeds"], graph_settings)
     if is_literal(source, labels):
         return _from_literal(source, labels)
-    table, first, nodes, others = listing(source, labels, "seed", notes)
+    table, first, nodes, others = listed = listing(source, labels, "seed", notes)
     chances: Floats = np.ones(len(labels))
     flags = _flags(table, first, others)
     if "probability" in others.values():
         place = next(place for place, name in others.items() if name == "probability")
         decimal = graph_settings.get("decimal")
         chances = node_rows.numbers_in(table, first, place, "probability", nodes, len(labels), decimal)
-    elif flags is None and (
-        odd := [name for name in others.values() if name not in _HARMLESS and not NODE.named(name)]
-    ):
+    elif flags is None and (odd := _unknown_columns(listed)):
         raise table.fault(first - 1, f"the column {quoted(odd[0])} is unknown. Call it probability, or remove it.")
     seeds = np.array(list(dict.fromkeys((nodes if flags is None else nodes[flags > 0]).tolist())), np.int64)
     if not len(seeds):

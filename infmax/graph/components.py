@@ -1,9 +1,9 @@
-"""Connected components, ignoring direction."""
+"""Which nodes hang together: components, ignoring direction, and what some nodes have a path to."""
 
 import numpy as np
 
-from infmax.graph.csr import Csr
-from infmax.runtime.arrays import Ints, wide
+from infmax.graph.csr import Csr, tails
+from infmax.runtime.arrays import Flags, Ints, wide
 from infmax.runtime.jit import kernel
 
 
@@ -30,3 +30,13 @@ def weak_components(csr: Csr) -> Ints:
     sources = np.repeat(leader, np.diff(csr.offsets))
     join(sources, csr.targets, leader, np.empty(len(sources), np.bool_))
     return leader
+
+
+def reachable(csr: Csr, sources: Ints, steps: int) -> Flags:
+    """The nodes to which a path of at most so many arcs, none of them without a chance, leads from a source."""
+    from scipy.sparse import csgraph, csr_array
+
+    nodes, open_ = len(csr.offsets) - 1, csr.chance > 0
+    arcs = csr_array((np.ones(open_.sum()), (tails(csr.offsets)[open_], csr.targets[open_])), shape=(nodes, nodes))
+    found: Flags = np.isfinite(csgraph.dijkstra(arcs, indices=sources, limit=min(steps, nodes), min_only=True))
+    return found

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import islice
 from typing import Any
 
@@ -11,7 +11,8 @@ import numpy as np
 
 from infmax.errors import InputError, quoted
 from infmax.graph.build import check_size
-from infmax.graph.clock import Clock
+from infmax.graph.clock import ELAPSED, Clock
+from infmax.graph.columns import as_array, in_zone, zone_of
 from infmax.graph.labels import Labels, index_integers, index_objects
 from infmax.graph.names import kind_of, value_column
 from infmax.graph.rows import Rows, ValueKind
@@ -52,7 +53,7 @@ def _column(ids: Any, what: str) -> Any:
     if isinstance(ids, range):
         return np.arange(ids.start, ids.stop, ids.step)
     if hasattr(ids, "__array__"):
-        array = np.asarray(ids)
+        array = as_array(ids)
         if array.ndim != 1:
             raise InputError(f"{what} must be one-dimensional, not of shape {array.shape}.")
         if array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and (array == np.floor(array)).all():
@@ -64,12 +65,14 @@ def _column(ids: Any, what: str) -> Any:
     for row, label in enumerate(listed):
         if label is None or (isinstance(label, float) and math.isnan(label)) or str(label) in ("", "<NA>", "NaT"):
             raise InputError(f"{what}, row {row + 1}: the node is missing. Drop the row or give it a label.")
+        if isinstance(label, list | dict | np.ndarray):
+            raise InputError(f"{what}, row {row + 1}: a list is no label. Give each of its nodes a row.")
     return listed
 
 
 def _values(values: Any, count: int) -> Floats:
     try:
-        array = np.asarray(values)
+        array = as_array(values)
         array = np.require(array, np.float32 if array.dtype == np.float32 else np.float64, ["C", "W"])
     except (TypeError, ValueError) as error:
         raise InputError(f"The probabilities or weights must be numbers: {error}.") from None
@@ -79,19 +82,20 @@ def _values(values: Any, count: int) -> Floats:
 
 
 def times_from_array(times: Any, count: int) -> tuple[Floats, Clock]:
-    """Numbers, or the dates of Python, NumPy or pandas."""
-    array = np.asarray(times)
+    """Numbers, or the dates or durations of Python, NumPy, pandas, polars or pyarrow."""
+    array = in_zone(as_array(times), zone_of(times))
     if array.shape != (count,) or not count:
         raise InputError(f"There are {count:,} contacts and {array.size:,} times. Give one time for each contact.")
-    zone = None
+    moments, first = array[:0], array[0]
     try:
-        if array.dtype == object and isinstance(array[0], datetime) and (ahead := array[0].utcoffset()) is not None:
-            zone, array = ahead.total_seconds(), np.array([round(1e6 * each.timestamp()) for each in array], "M8[us]")
-        elif array.dtype == object and isinstance(array[0], date):
-            array = array.astype("M8[us]")
+        if isinstance(first, datetime) and first.utcoffset() is not None:
+            moments, array = array, np.array([round(1e6 * each.timestamp()) for each in array], "M8[us]")
+        elif isinstance(first, date) or array.dtype.kind == "M":
+            array = array.astype("M8[us]")  # so that a month is the real one, and not a twelfth of a year
+        elif isinstance(first, timedelta):
+            array = array.astype("m8[us]")
         if array.dtype.kind in "Mm":
-            origin = np.zeros(1, array.dtype)
-            values = (array - origin).astype("m8[us]") / np.timedelta64(1, "s")
+            values = (array - np.zeros(1, array.dtype)).astype("m8[us]") / np.timedelta64(1, "s")
         else:
             values = array.astype(np.float64)
     except (TypeError, ValueError, AttributeError) as error:
@@ -99,8 +103,8 @@ def times_from_array(times: Any, count: int) -> tuple[Floats, Clock]:
     if not np.isfinite(values).all():
         raise InputError(f"times, row {np.isfinite(values).argmin() + 1}: the time is missing. Drop the row.")
     if array.dtype.kind == "M":
-        return values, Clock.of_dates(values, zone)
-    return values, Clock.of_numbers(values.min(), values.max())
+        return values, Clock.of_dates(values, moments.tolist())
+    return values, ELAPSED if array.dtype.kind == "m" else Clock.of_numbers(values.min(), values.max())
 
 
 def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: ValueKind, origin: str) -> Rows:

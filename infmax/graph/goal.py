@@ -32,6 +32,11 @@ class Goal:
         totals = np.cumsum(np.sort(self.cost(self.pool)))
         return len(self.include) + int(np.searchsorted(totals, self.left_after(self.include), "right"))
 
+    @property
+    def allowed(self) -> Ints:
+        """The nodes that are in some allowed set."""
+        return np.append(self.include, self.pool[self.cost(self.pool) <= self.left_after(self.include)])
+
     def cost(self, nodes: Ints) -> Floats:
         return np.ones(len(nodes)) if self.costs is None else self.costs[nodes]
 
@@ -61,6 +66,11 @@ class Goal:
         shares = np.clip((left - np.append(0, np.cumsum(costs)[:-1])[: len(costs)]) / costs, 0, 1)
         shares[costs <= _FREE] = 1
         return float((gains * shares).sum()), float((gains / costs)[shares > 0].min(initial=np.inf))
+
+    def at_random(self, random: np.random.Generator) -> Ints:
+        """The included nodes, and others drawn evenly for as long as any fit."""
+        count = len(self.pool) if self.free_seeds is None else min(self.free_seeds, len(self.pool))
+        return self.fill(random.choice(self.pool, count, replace=False))
 
     def fill(self, order: Ints) -> Ints:
         """The included nodes, then those of `order` that fit, in turn."""

@@ -3,7 +3,7 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ from infmax.runtime.threads import spans
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
+LONGEST_LABEL = 100_000  # characters; far beyond any name or address, and still quick to lay out and to compare
+_FLAG = re.compile(r"[01](?:\.0*(?:e\+00)?)?|True|False")
 _BLOCK = 2**22
 _MOST_COMPARED = 50_000  # labels that are searched for a near one
 
@@ -31,6 +33,24 @@ def tidy(text: str) -> str:
 def alias_key(text: str) -> str:
     """The same for spellings that differ only in letter case, spaces or the shape of an apostrophe."""
     return " ".join(tidy(text).casefold().replace("’", "'").split())
+
+
+def check_lengths(labels: Iterable[Any]) -> None:
+    for label in labels:
+        if isinstance(label, str) and len(label) > LONGEST_LABEL:
+            raise InputError(
+                f"The label {quoted(label)} has {len(label):,} characters, over the limit of {LONGEST_LABEL:,}. "
+                "Shorten it, or check the file for a wrong separator or a quote that is left open."
+            )
+
+
+def refuse_flags(listed: Collection[Any], origin: str) -> None:
+    """A 0 or 1 for each node would pass for the labels 0 and 1, named again and again."""
+    if len(listed) > 2 and all(_FLAG.fullmatch(str(each)) for each in listed):
+        raise InputError(
+            f"{origin} holds {len(listed):,} values of 0 or 1, which do not say whose they are. List the labels of the "
+            "nodes that are meant."
+        )
 
 
 def _all_integer_text(labels: list[Any]) -> bool:
@@ -84,6 +104,7 @@ class Labels(Sequence[Any]):
 
     def extended(self, names: Sequence[str]) -> tuple["Labels", Ints]:
         """With these new labels too, and each old one's new index. The old ones keep their order."""
+        check_lengths(names)
         if isinstance(self._ids, list) or not _all_integer_text(list(names)):
             return Labels([*self[:], *sorted(names)], False, self._aliases), np.arange(len(self))
         ids = np.union1d(self._ids, np.array([int(name) for name in names]))
@@ -185,6 +206,7 @@ def index_integers(columns: Sequence[Ints], as_text: bool) -> tuple[Labels, list
 def index_objects(columns: Sequence[Sequence[Hashable]]) -> tuple[Labels, list[Ints]]:
     """Number any labels in sorted order, so that the order of a file's rows changes no result."""
     distinct: list[Any] = list(set().union(*columns))
+    check_lengths(distinct)
     as_text = _all_integer_text(distinct)
     if as_text or all(isinstance(label, numbers.Integral) and abs(int(label)) < 2**63 for label in distinct):
         distinct.sort(key=int)

@@ -37,6 +37,10 @@ class TimedCascade(Model):
         outbreaks=partial(SharedOutbreaks, worlds.of_contacts),
     )
 
+    def without_luck(self, process: Process) -> Process:
+        """An unknown start is luck too, which any contact may fall foul of."""
+        return process.with_chance(np.floor(process.chance) * (not process.contacts.wraps))
+
     def own_reach_bounds(self, process: Process) -> Floats:
         return process.gradient.at(np.zeros(process.graph.nodes))[1]
 

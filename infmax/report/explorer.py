@@ -42,7 +42,8 @@ def _short(values: Floats) -> Any:
     return np.round(values.astype(float), 4).tolist()
 
 
-def _undrawn(picture: Picture) -> list[tuple[str, float]]:
+def searchable(picture: Picture) -> list[tuple[str, float]]:
+    """The undrawn nodes that the page has room for."""
     found, room = [], _UNDRAWN_BYTES
     for name, chance in picture.undrawn:
         text = _text(name)
@@ -76,7 +77,7 @@ def data_of(picture: Picture) -> dict[str, Any]:
         "chances": [{"meaning": meaning, "values": _short(values)} for meaning, values in picture.chances.items()],
         "groups": [{"name": _text(name) or "others", "colour": colour} for name, colour in groups],
         "frames": [{"when": each.when, "reach": each.reach, "values": _short(each.chances)} for each in picture.frames],
-        "undrawn": _undrawn(picture),
+        "undrawn": searchable(picture),
         "allNodes": picture.all_nodes,
         "darkest": picture.darkest,
         "faintest": FAINTEST,

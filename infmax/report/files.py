@@ -5,8 +5,11 @@ import io
 import json
 import os
 import secrets
+import shutil
+import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import IO, Any
@@ -59,13 +62,27 @@ def checked_outputs(
     return paths
 
 
+def _copy_access(old: Path, new: Path) -> None:
+    """Its owner and its permissions. Those of a group that cannot be kept do not pass to another."""
+    before = old.stat()
+    for owner, group in ((-1, before.st_gid), (before.st_uid, -1)):
+        with suppress(OSError, AttributeError):  # only root may give a file away, and Windows has no chown
+            os.chown(new, owner, group)
+    shutil.copystat(old, new)
+    os.utime(new)
+    if new.stat().st_gid != before.st_gid:
+        new.chmod(stat.S_IMODE(before.st_mode) & ~stat.S_IRWXG)
+
+
 @contextmanager
 def whole_file(path: Destination) -> Iterator[IO[bytes]]:
-    """A file that takes its name only once it is complete."""
+    """A file that takes its name only once it is complete, and is never more widely readable than one it replaces."""
     file = Path(os.path.realpath(path))
-    scratch = _scratch_beside(file)
+    scratch, replaces = _scratch_beside(file), os.path.exists(file)
     try:
-        with scratch.open("xb") as stream:
+        with open(scratch, "xb", opener=partial(os.open, mode=0o600 if replaces else 0o666)) as stream:
+            if replaces:
+                _copy_access(file, scratch)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

@@ -125,7 +125,7 @@ def percent_log_ticks(axis: Any) -> None:
 
 def clock_ticks(axis: Any, clock: Clock, first: float, last: float) -> None:
     """The axis holds the file's own times. Where those stand for dates, its ticks show the dates."""
-    if not clock.per_second or first == last:
+    if not clock.per_second or clock.elapsed or first == last:
         axis.ticklabel_format(axis="x", style="plain", useOffset=False)
         axis.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         return

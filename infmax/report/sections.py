@@ -33,6 +33,14 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def name_beside(name: str, taken: Iterable[str]) -> str:
+    """The name for a column of the user's, which must differ from these in more than letter case."""
+    lowered = {each.lower() for each in taken}
+    while name.lower() in lowered:
+        name += " (given)"
+    return name
+
+
 def span(low: float | None, high: float | None) -> str:
     return "-" if high is None else f"{figure(low, math.floor)} to {figure(high, math.ceil)}"
 

@@ -1,7 +1,7 @@
 """What the answers to questions about a process share."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -25,6 +25,7 @@ from infmax.report.sections import (
     Section,
     Table,
     figure,
+    name_beside,
     rounded,
     share_span,
 )
@@ -33,7 +34,7 @@ from infmax.results.epidemic import Epidemic, course_table, epidemic_chart, epid
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.results.over_time import reach_over_time
 from infmax.results.reportable import VERSIONS, Reportable
-from infmax.results.scene import Scene, names_in
+from infmax.results.scene import Scene
 from infmax.results.traces import Traces
 from infmax.runtime.arrays import Floats, largest
 
@@ -45,10 +46,12 @@ class Context:
     process: Process
     random_seed: int
     groups: Groups | None
-    texts: Mapping[str, Mapping[int, str]]  # the descriptive columns of `--nodes`, by node
+    texts: Mapping[str, Mapping[int, str]]  # by node: the columns of `--nodes` that outputs may hold
     read_as: Mapping[str, str]  # which column of the `nodes` or the `log` was taken for what
     earlier: Floats | None = None  # by node: the value that an earlier wave reached
     title: str | None = None  # of the report
+    names: Mapping[int, str] = field(default_factory=dict)  # by node, where `--nodes` has them
+    private: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # its other columns, for a data frame alone
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -97,7 +100,7 @@ class Answered(Reportable):
 
     def _listing(self, labels: Sequence[Any]) -> str:
         """The first of these nodes, by their names where `--nodes` has any."""
-        first, names = labels[: wording.NAMED], names_in(self.context.texts)
+        first, names = labels[: wording.NAMED], self.context.names
         nodes = self.context.process.graph.labels.indices(first, "node").tolist()
         return wording.listing([names.get(n) or str(label) for n, label in zip(nodes, first, strict=True)], len(labels))
 
@@ -105,18 +108,31 @@ class Answered(Reportable):
         return wording.amount(spread, self.settings["valued"])
 
     def _with_columns(self, figures: Mapping[str, Attribute]) -> dict[str, Attribute]:
-        """A result's own figures by node, and then the descriptive columns of `--nodes` under names of their own."""
+        """A result's own figures by node, and then the shown columns of `--nodes` under names of their own."""
         process, found = self.context.process, dict(figures)
         if len(process.values) and self.settings["valued"]:
             found["value"] = process.values
         for name, texts in self.context.texts.items():
-            found[f"{name} (given)" if name.lower() in (*found, "label", "id") else name] = texts
+            found[name_beside(name, found)] = texts
         return found
 
+    def _cells(self, columns: Mapping[str, Mapping[int, str]], labels: Sequence[Any]) -> dict[str, list[str]]:
+        nodes = self.context.process.graph.labels.indices(labels if columns else [], "node")
+        return {name: [texts.get(int(node), "") for node in nodes] for name, texts in columns.items()}
+
     def _described(self, labels: Sequence[Any]) -> dict[str, list[str]]:
-        """The descriptive columns of `--nodes`, for these nodes."""
-        nodes = self.context.process.graph.labels.indices(labels if self.context.texts else [], "node")
-        return {name: [texts.get(int(node), "") for node in nodes] for name, texts in self.context.texts.items()}
+        """The shown columns of `--nodes`, for these nodes."""
+        return self._cells(self.context.texts, labels)
+
+    def _node_records(self, columns: Mapping[str, Iterable[Any]]) -> Records:
+        """A row for each `node` of these columns, with the shown columns of `--nodes` after them."""
+        found = {name: list(values) for name, values in columns.items()}
+        for name, texts in self._described(found["node"]).items():
+            found[name_beside(name, found)] = texts
+        return Records(list(found), zip(*found.values(), strict=True))
+
+    def _shown_columns(self) -> list[str]:
+        return list(self.context.texts)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -223,7 +239,9 @@ class Reached(Answered):
         seeds = seeds[largest((start * (1 + context.process.degrees))[seeds], len(seeds))]
         chances = {"chance of being reached": self.marginals.array}
         marked: dict[int, Any] = dict.fromkeys(seeds.tolist(), "seed")
-        return Scene(context.process, chances, marked, {}, context.texts, context.groups, lambda: self._traces)
+        return Scene(
+            context.process, chances, marked, {}, context.texts, context.names, context.groups, lambda: self._traces
+        )
 
     def _course_charts(self) -> list[Chart]:
         process = self.context.process

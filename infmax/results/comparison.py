@@ -1,6 +1,7 @@
 """The result of `compare`."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
@@ -44,12 +45,23 @@ def _record(result: Selection) -> dict[str, Any]:
     }
 
 
+def best_of(results: Sequence[Selection]) -> int:
+    """The place of the one that reaches most. A choice at random is only a baseline, unless there is no other."""
+    return max(range(len(results)), key=lambda place: (not results[place].draws, results[place].spread.estimate))
+
+
+def _is_behind(result: Selection, best: Selection) -> bool:
+    """By the same test as the table's, where there are simulations."""
+    return result.versus_best.beyond_noise if result.versus_best else wording.differ(best.spread, result.spread)
+
+
 def _versus(result: Selection) -> str:
     if not (found := result.versus_best):
         return "-"
     if found.best == result.method:
         return "best"
-    return f"-{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
+    sign = "+" if found.difference > 0 else "-"
+    return f"{sign}{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,7 +84,7 @@ class Comparison(Reportable):
 
     @property
     def best(self) -> Selection:
-        return max(self.results, key=lambda result: result.spread.estimate)
+        return self.results[best_of(self.results)]
 
     def to_dict(self) -> dict[str, Any]:
         failures = [{"method": name, "error": message} for name, message in self.failures.items()]
@@ -112,7 +124,7 @@ class Comparison(Reportable):
         return Table("The methods", columns, rows)
 
     def _facts(self) -> Facts:
-        first = self.results[0]
+        first = self.best
         simulated = first.spread.simulated
         scored = (
             f"on the same {simulated.runs:,} fresh simulations" if simulated else "by DMP alone, which can overstate"
@@ -121,14 +133,14 @@ class Comparison(Reportable):
         legend = f"With {size}, {scored}. The guarantee is the least share of the best possible that the seeds reach."
         if first.guarantee.optimum_upper_sampled is not None:
             legend += f" {wording.RISK}"
-        return Facts(
-            "How they were scored", [("Scored", legend), *(("Failed", each) for each in self.failures.values())]
-        )
+        drawn = [("By chance", wording.drawn(each.draws)) for each in self.results if each.draws]
+        failed = [("Failed", each) for each in self.failures.values()]
+        return Facts("How they were scored", [("Scored", legend), *drawn, *failed])
 
     def _decision(self) -> list[Fact]:
         best = self.best
         clauses = [
-            wording.compared(best.spread.estimate, r.spread.estimate, name, wording.differ(best.spread, r.spread))
+            wording.compared(best.spread.estimate, r.spread.estimate, name, _is_behind(r, best))
             for r in self.results
             if r is not best and (name := wording.OBVIOUS.get(r.method))
         ]
@@ -152,10 +164,11 @@ class Comparison(Reportable):
         axis.set_title(printable(title), fontsize=10, parse_math=False)
         for place, result in enumerate(self.results):
             sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])
-            look = style(place)
-            axis.plot(
-                sizes, [0, *result.curve], label=series_name(result.method), markevery=max(1, len(sizes) // 12), **look
-            )
+            look = style(place) | {"label": series_name(result.method)}
+            if result._nested:
+                axis.plot(sizes, [0, *result.curve], markevery=max(1, len(sizes) // 12), **look)
+            else:
+                axis.plot(sizes[-1], result.spread.estimate, **look | {"linestyle": "", "markersize": 8, "zorder": 3})
             if simulated := result.spread.simulated:
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
         if first.guarantee.ceiling is not None:
@@ -179,15 +192,20 @@ class Comparison(Reportable):
         return Table("Each group", columns, rows, "The share of each group that each method reaches.", most_printed=50)
 
     def _seed_table(self) -> Table:
-        columns = [Column("#", "d"), *(Column(result.method) for result in self.results)]
+        columns = [Column("#", "d"), *(Column(f"{r.method} (one draw)" if r.draws else r.method) for r in self.results)]
         seeds = zip_longest(*(result.seeds for result in self.results))
         return Table("Their seeds", columns, [[rank, *row] for rank, row in enumerate(seeds, 1)])
+
+    def _shown_columns(self) -> list[str]:
+        return self.best._shown_columns()
 
     def _heading(self) -> tuple[str | None, str, tuple[str, ...]]:
         return *self.best._heading()[:2], self.notes
 
     def _charts(self) -> dict[str, Chart]:
         caption = "Each method's seeds in the order that it chose them."
+        if not all(result._nested for result in self.results):
+            caption += " A selector of your own is one point, since it may choose other seeds for a smaller k."
         return self.best._charts() | {"main": Chart("Reach as seeds are added", caption, self._draw)}
 
     def _page(self) -> Page:

@@ -30,6 +30,7 @@ from infmax.results.over_time import reach_over_time
 from infmax.results.scene import Scene
 from infmax.results.traces import Traces
 from infmax.runtime.arrays import Floats, Ints
+from infmax.simulation.random_choices import Draws
 
 _MOST_PRINTED = 100
 _FIRST_SOURCES = 10  # so many come before the blocked nodes, in a picture that has no room for all
@@ -43,6 +44,7 @@ class Baseline:
     low: float | None
     high: float | None
     blocked: list[Any]
+    draws: Draws | None = None  # for a choice at random: the estimate is their mean, and `blocked` just one of them
 
 
 @dataclass(frozen=True)
@@ -130,8 +132,8 @@ class Containment(Result):
         }
 
     def records(self) -> Records:
-        ranks = range(1, len(self.blocked) + 1)
-        return Records(["node", "rank", "saving"], zip(self.blocked, ranks, self.savings, strict=True))
+        columns = {"node": self.blocked, "rank": range(1, len(self.blocked) + 1), "saving": self.savings}
+        return self._node_records(columns | ({"cost": self.costs} if self.costs else {}))
 
     def _node_figures(self) -> dict[str, Attribute]:
         """Only a certain source counts as a seed."""
@@ -161,7 +163,9 @@ class Containment(Result):
     def _compared(self) -> list[Fact]:
         sentences = []
         for name, each in self.baselines.items():
-            if set(each.blocked) == set(self.blocked):
+            if each.draws:
+                sentences.append(f"Blocking at random would leave about {rounded(each.estimate)} on average.")
+            elif set(each.blocked) == set(self.blocked):
                 sentences.append(f"These are {wording.OBVIOUS[name]}.")
             else:
                 sentences.append(f"Blocking {wording.OBVIOUS[name]} would leave about {rounded(each.estimate)}.")
@@ -200,7 +204,8 @@ class Containment(Result):
             [wording.OBVIOUS[name], each.estimate, span(each.low, each.high), "-"]
             for name, each in self.baselines.items()
         ]
-        caption = "All in the same simulations, which the search did not see." if self.spread.simulated else ""
+        caption = "In simulations that the search did not see. " if self.spread.simulated else ""
+        caption += " ".join(wording.drawn(each.draws) for each in self.baselines.values() if each.draws)
         shown = slice(-1 if self.spread.upper is None else None)  # some models have no bounds
         return Table("Beside plainer choices", columns[shown], [row[shown] for row in (ours, *plain, none)], caption)
 

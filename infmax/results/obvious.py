@@ -2,20 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from infmax.engines.process import Process
 from infmax.graph.goal import Goal
 from infmax.report.sections import Fact, rounded
 from infmax.results import wording
 from infmax.runtime.arrays import Floats, Ints
-from infmax.runtime.randomness import generator, stream_key
 from infmax.seeding.candidates import draft
-from infmax.simulation.monte_carlo import MonteCarlo, run_batch, score_interval
+from infmax.seeding.random_seeds import RandomSeeds, random_draw
+from infmax.simulation.monte_carlo import MonteCarlo
 
 _WORK = 2_500_000  # nodes visited for each plan: under half a second on a large network
 _FEWEST_RUNS, _MOST_RUNS = 6, 100_000
-_DRAW_WORK, _FEWEST_DRAWS, _MOST_DRAWS = 15_000_000, 6, 1000  # of random seeds; each costs a pass over the nodes
 
 
 @dataclass(frozen=True)
@@ -38,23 +35,14 @@ class Obvious:
         return "Compared", f"{ours}{first} Seeds at random would reach roughly {roughly}."
 
 
-def _at_random(process: Process, goal: Goal, runs: int, random_seed: int) -> float:
-    draws = min(max(_DRAW_WORK // process.graph.nodes, _FEWEST_DRAWS), _MOST_DRAWS, runs)
-    random, key, each = generator(random_seed, "random seeds"), stream_key(random_seed, "evaluation"), runs // draws
-    count = len(goal.pool) if goal.free_seeds is None else min(goal.free_seeds, len(goal.pool))
-    starts = (process.start(goal.fill(random.choice(goal.pool, count, replace=False))) for _ in range(draws))
-    batches = (run_batch(process.simulator(start, key), n * each, (n + 1) * each) for n, start in enumerate(starts))
-    return float(np.mean([totals for totals, _, _ in batches]))
-
-
-def _paired(process: Process, starts: list[Floats], random_seed: int) -> list[Floats]:
+def _paired(process: Process, starts: list[Floats], random_seed: int) -> list[MonteCarlo]:
     sides = [MonteCarlo(process, start, random_seed, "evaluation") for start in starts]
     runs = _FEWEST_RUNS
     while runs > 1.2 * sides[0].runs:  # a few runs may all have missed a large cascade, so they grow by stages
         for side in sides:
             side.extend_to(runs)
         runs = min(8 * runs, _MOST_RUNS, int(_WORK * runs / max(1, *(side.work for side in sides))))
-    return [side.totals for side in sides]
+    return sides
 
 
 def obvious_plans(process: Process, goal: Goal, seeds: Ints, random_seed: int) -> Obvious:
@@ -67,12 +55,13 @@ def obvious_plans(process: Process, goal: Goal, seeds: Ints, random_seed: int) -
     if len(goal.pool) + out_of_play < process.graph.nodes:
         name += ", under the same constraints,"
     ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed)
-    low, high = score_interval(ours - theirs)
+    leader, other = sorted((ours, theirs), key=lambda side: -side.totals.mean())
+    at_random = RandomSeeds(process, goal, random_draw, random_seed).simulated(_WORK, ceiling=0.0)
     return Obvious(
         name=name,
         same=set(plain.tolist()) == set(seeds.tolist()),
-        ours=float(ours.mean()),
-        theirs=float(theirs.mean()),
-        beyond_noise=low > 0 or high < 0,
-        at_random=_at_random(process, goal, len(ours), random_seed),
+        ours=float(ours.totals.mean()),
+        theirs=float(theirs.totals.mean()),
+        beyond_noise=leader.lead_over(other) > 0,
+        at_random=at_random.draws.mean,
     )

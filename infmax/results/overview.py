@@ -8,10 +8,11 @@ import numpy as np
 
 from infmax.errors import counted
 from infmax.graph.core import Graph
-from infmax.report.sections import Annotated, Chart, Fact, Facts, Page, Records, Section
+from infmax.report.sections import Annotated, Chart, Fact, Facts, Page, Records, Section, shortened
 from infmax.results import wording
 from infmax.results.reportable import VERSIONS, Reportable
 
+_LONGEST_SHOWN = 80  # characters of a label
 _MOST_LINEAR = 100  # arcs or nodes; beyond that, a chart of degrees needs logarithmic axes
 
 
@@ -72,7 +73,7 @@ class Overview(Reportable):
             ("Out-degree", _span(info["out_degree"])),
             ("In-degree", _span(info["in_degree"])),
             ("Components", f"{components}, and {parts['isolated_nodes']:,} are isolated"),
-            ("First labels", ", ".join(info["first_labels"])),
+            ("First labels", ", ".join(shortened(label, _LONGEST_SHOWN) for label in info["first_labels"])),
         ]
         return Facts("The network", facts)
 

@@ -59,8 +59,8 @@ class Plan(Result):
         return split | {"plain_plans": plain, "route": self.route, "reason": self.reason}
 
     def records(self) -> Records:
-        rows = ((label, chance, self.spend[label]) for label, chance in self.allocation.items())
-        return Records(["node", "probability", "spend"], rows)
+        spends = [self.spend[label] for label in self.allocation]
+        return self._node_records({"node": self.allocation, "probability": self.allocation.values(), "spend": spends})
 
     def _split(self) -> Table:
         described = self._described(list(self.allocation))

@@ -1,6 +1,6 @@
 """The result of `rank`."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from infmax.errors import printable
@@ -62,7 +62,8 @@ class Ranking(Answered):
         return {"ranking": ranking, "ties": [list(tie) for tie in self.ties()], "reason": self.how}
 
     def records(self) -> Records:
-        return Records(["node", "spread", "low", "high"], [(r.node, *astuple(r)[1:]) for r in self.ranking])
+        names = ("node", "spread", "low", "high")
+        return self._node_records({name: [getattr(each, name) for each in self.ranking] for name in names})
 
     def _annotated(self) -> Annotated:
         graph = self.context.process.graph

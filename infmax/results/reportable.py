@@ -1,10 +1,11 @@
 """What every result can do: describe itself, draw itself and be saved."""
 
+import logging
 from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any, ClassVar
 
-from infmax.errors import InputError, one_of, printable
+from infmax.errors import InputError, counted, one_of, printable, quoted
 from infmax.report import files
 from infmax.report.frames import as_frame
 from infmax.report.sections import Annotated, Chart, Page, Records, Section
@@ -57,6 +58,10 @@ class Reportable(ABC):
     def _heading(self) -> tuple[str | None, str, tuple[str, ...]]:
         """The title that was asked for, the network in a few words, and the notes."""
 
+    def _shown_columns(self) -> list[str]:
+        """The columns of `--nodes` that its files hold."""
+        return []
+
     def report(self) -> list[Section]:
         """All that a report shows below the answer."""
         return self._page().sections
@@ -87,39 +92,60 @@ class Reportable(ABC):
         return drawn
 
     def save(self, path: files.Destination, *, title: str | None = None) -> None:
-        """Write the result, whole or not at all.
+        """Write the result, whole or not at all. For a report or a network, it logs whose data the file holds.
 
         Args:
             path: A file that ends in .json, .csv, .html (a report), .xlsx (the report's tables), or .graphml or
                 .gexf (the network, with each node's figures).
             title: The report's heading, in place of the one that the question was given.
         """
+        if holds := self._write(path, title):
+            logging.getLogger("infmax").warning("Saved %s. %s", printable(path), holds)
+
+    def _write(self, path: files.Destination, title: str | None = None) -> str:
+        """Returns what its sender should know that the file holds, if that is more than they can see at once."""
         files.check_output(path, self.kinds)
         kind = Path(path).suffix.lower()
         if kind == ".json":
             files.write_text(path, files.to_json(self.to_dict()))
-        elif kind == ".csv":
+            return ""
+        if kind == ".csv":
             records = self.records()
             files.write_csv(path, records.names, records.rows)
-        elif kind in (".html", ".xlsx"):
-            self._save_report(path, kind, title)
-        else:
-            from infmax.report.graph_files import write_network
+            return ""
+        write = {".html": self._write_page, ".xlsx": self._write_workbook}.get(kind, self._write_network)
+        whose, columns = write(path, title or self._heading()[0]), self._shown_columns()
+        with_columns = f" It also has their {wording.listing(list(map(quoted, columns)), len(columns))}."
+        return f"It holds {whose}.{with_columns if columns else ''}"
 
-            write_network(path, self._annotated())
+    def _write_page(self, path: files.Destination, title: str | None) -> str:
+        from infmax.report.explorer import searchable
+        from infmax.report.html import as_page
 
-    def _save_report(self, path: files.Destination, kind: str, title: str | None) -> None:
-        asked, subject, notes = self._heading()
-        title, warnings = title or asked, wording.warnings(notes)
-        if kind == ".html":
-            from infmax.report.html import as_page
+        (_, subject, notes), page = self._heading(), self._page()
+        files.write_text(path, as_page(title or self.title, subject, wording.warnings(notes), self.answer(), page))
+        if page.picture is None or page.picture.picture is None:
+            return "the nodes that it names"
+        picture = page.picture.picture()
+        drawn = f"the names, ties and chances of {counted(len(picture.labels), 'drawn node')}"
+        if hidden := len(searchable(picture)):
+            return f"{drawn}, and the names and chances of {hidden:,} more, which only its search shows"
+        return drawn
 
-            files.write_text(path, as_page(title or self.title, subject, warnings, self.answer(), self._page()))
-        else:
-            from infmax.report.workbook import write_workbook
+    def _write_workbook(self, path: files.Destination, title: str | None) -> str:
+        from infmax.report.workbook import write_workbook
 
-            opening = [("Answer", self.answer()), *(("Warning", warning) for warning in warnings)]
-            write_workbook(path, [("Title", title), *opening] if title else opening, self.report())
+        warnings = wording.warnings(self._heading()[2])
+        opening = [("Answer", self.answer()), *(("Warning", warning) for warning in warnings)]
+        write_workbook(path, [("Title", title), *opening] if title else opening, self.report())
+        return "the nodes that its sheets name"
+
+    def _write_network(self, path: files.Destination, title: str | None) -> str:
+        from infmax.report.graph_files import write_network
+
+        network = self._annotated()
+        write_network(path, network)
+        return f"all {counted(network.graph.nodes, 'node')}, with their ties and figures"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {printable(self.answer())}>"

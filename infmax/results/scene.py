@@ -11,7 +11,6 @@ from infmax.engines.process import Process
 from infmax.errors import counted
 from infmax.formats.nodes import GROUP
 from infmax.graph.groups import Groups
-from infmax.graph.names import plain
 from infmax.report.sections import Chart, Fact, rounded
 from infmax.results import paths
 from infmax.results.traces import Traces
@@ -20,15 +19,9 @@ from infmax.runtime.arrays import Floats, Ints, largest
 if TYPE_CHECKING:
     from infmax.report.picture import Frame, Picture, Role
 
-_NAME_COLUMNS = ("name", "fullname", "displayname", "employeename", "label")
 _FRAMES = 41  # of the slider
 _MOST_SEARCHED = 20_000  # nodes, the likeliest to be reached, that a search finds though they are not drawn
 _MOST_DESCRIBED = 6  # columns of `--nodes` that pointing at a seed shows; any other node shows only its group
-
-
-def names_in(texts: Mapping[str, Mapping[int, str]]) -> Mapping[int, str]:
-    """The column of `--nodes` that holds people's names, if there is one."""
-    return next((column for name, column in texts.items() if plain(name) in _NAME_COLUMNS), {})
 
 
 @dataclass(frozen=True)
@@ -38,6 +31,7 @@ class Scene:
     marked: Mapping[int, "Role"]  # the most important first
     figures: Mapping[str, Mapping[int, float]]  # what else is known of some nodes
     texts: Mapping[str, Mapping[int, str]]
+    names: Mapping[int, str]
     groups: Groups | None
     traces: Callable[[], tuple[Traces, Traces | None]] = field(repr=False)  # its own, and those with none blocked
     loose: bool = False  # the chances are only upper bounds
@@ -50,12 +44,8 @@ class Scene:
     def _own_chances(self) -> Floats:
         return next(iter(self.chances.values()))
 
-    @cached_property
-    def _names(self) -> Mapping[int, str]:
-        return names_in(self.texts)
-
     def _name(self, node: int) -> str:
-        return self._names.get(node) or str(self.process.graph.labels[node])
+        return self.names.get(node) or str(self.process.graph.labels[node])
 
     def _role(self, node: int) -> "Role":
         if self.process.barred is None or not self.process.barred[node]:
@@ -94,7 +84,7 @@ class Scene:
         if contacts.wraps:
             name, unit = contacts.clock.unit_for(last)
             return f"After {rounded(mark / unit)} {name}"
-        if contacts.clock.per_second:
+        if contacts.clock.dated:
             form = "%H:%M:%S" if contacts.clock.style == "times of day" else "%Y-%m-%d %H:%M"
             brief = contacts.clock.unit_for(last - contacts.opening)[0] == "seconds"
             return format(contacts.clock.date(mark), "%H:%M:%S" if brief else form)

@@ -1,6 +1,7 @@
 """The result of `select`."""
 
 import math
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
 from itertools import accumulate
 from typing import Any
@@ -20,6 +21,7 @@ from infmax.report.sections import (
     Section,
     Table,
     figure,
+    name_beside,
     percent,
     rounded,
 )
@@ -28,6 +30,7 @@ from infmax.results.base import Result
 from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
 from infmax.results.scene import Scene
 from infmax.runtime.arrays import Floats
+from infmax.simulation.random_choices import Draws
 
 _ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
 
@@ -37,6 +40,7 @@ class Selection(Result):
     """Chosen seeds. It also has `spread`, `marginals` and the other fields of every result.
 
     Attributes:
+        method: The name of the method that chose them.
         seeds: Labels, in the order chosen.
         gains: What each seed adds to those before it.
         guarantee: How close to the best possible the seeds are proven to be.
@@ -48,11 +52,13 @@ class Selection(Result):
         substitutes: With `substitutes`, each `seed` with its best `substitute`, the `loss` and that node's `cost`.
         fairness: With `fair`, what that gained and cost.
         target: With `target`, the `reach` asked for, what the seeds reach `at_least`, and with which `confidence`.
+        draws: For a method that draws at random, what its draws reach. In a comparison `spread` is their mean too.
         versus_best: In a comparison, the difference from the best method.
         curve: In a comparison, the simulated spread of the first 1, 2 ... seeds.
     """
 
     title = "Where to start the spread"
+    method: str
     seeds: list[Any]
     gains: list[float]
     guarantee: Guarantee
@@ -66,11 +72,9 @@ class Selection(Result):
     substitutes: tuple[Substitute, ...] = ()
     fairness: Fairness | None = None
     target: Target | None = None
+    draws: Draws | None = None
+    _nested: bool = True  # whether its first seeds stand for the method's choice of fewer
     _goal: Goal | None = field(default=None, compare=False)  # what the obvious plans are held to as well
-
-    @property
-    def method(self) -> str:
-        return str(self.settings["method"])
 
     @property
     def _start(self) -> Floats:
@@ -120,14 +124,18 @@ class Selection(Result):
             "substitutes": [each.to_dict() for each in self.substitutes],
             "substitute_shares": [each.least_share for each in self.substitutes if each.least_share is not None],
             "fairness": self.fairness and asdict(self.fairness),
+            "draws": self.draws and asdict(self.draws),
             "target": self.target and asdict(self.target),
         }
         return always | {name: value for name, value in sometimes.items() if value}
 
+    def _rows(self, left_out: Collection[str]) -> Records:
+        columns = {"node": self.seeds, "rank": range(1, len(self.seeds) + 1), "gain": self.gains}
+        own = {column.name: values for column, values in self._seed_columns() if column.name not in left_out}
+        return self._node_records(columns | own)
+
     def records(self) -> Records:
-        return Records(
-            ["node", "rank", "gain"], zip(self.seeds, range(1, len(self.seeds) + 1), self.gains, strict=True)
-        )
+        return self._rows(left_out=("adds", "total"))
 
     def _node_figures(self) -> dict[str, Attribute]:
         seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
@@ -135,11 +143,9 @@ class Selection(Result):
         return super()._node_figures() | {"rank": ranks, "gain": dict(zip(seeds, self.gains, strict=True))}
 
     def _seed_columns(self) -> list[tuple[Column, Any]]:
-        """Those beyond a seed's rank and label."""
-        columns: list[tuple[Column, Any]] = [
-            (Column(name), texts) for name, texts in self._described(self.seeds).items()
-        ]
-        columns += [(Column("adds", figure), self.gains), (Column("total", figure), accumulate(self.gains))]
+        """Its own figures for each seed."""
+        columns: list[tuple[Column, Any]] = [(Column("adds", figure), self.gains)]
+        columns.append((Column("total", figure), accumulate(self.gains)))
         if self.costs:
             columns.append((Column("cost", ",.6g"), self.costs))
         if self.substitutes:
@@ -153,12 +159,11 @@ class Selection(Result):
         return columns
 
     def to_frame(self) -> Any:
-        """A pandas data frame with a row for each seed: its `node`, `rank` and `gain`, and what else is known of it."""
-        columns: dict[str, Any] = {"node": self.seeds, "rank": range(1, len(self.seeds) + 1), "gain": self.gains}
-        for column, values in self._seed_columns():
-            if column.name != "adds":
-                columns.setdefault(column.name, values)
-        return as_frame(Records(list(columns), zip(*columns.values(), strict=True)))
+        """A pandas data frame with a row for each seed: its `node`, `rank` and `gain`, and all columns of `nodes`."""
+        frame = as_frame(self._rows(left_out=("adds",)))
+        for name, cells in self._cells(self.context.private, self.seeds).items():
+            frame[name_beside(name, frame.columns)] = cells
+        return frame
 
     def _stand_in(self) -> str:
         if self.fairness:
@@ -171,8 +176,9 @@ class Selection(Result):
 
     def _seed_table(self) -> Table:
         ranks = range(1, len(self.seeds) + 1)
+        described = [(Column(name), texts) for name, texts in self._described(self.seeds).items()]
         columns, values = zip(
-            (Column("#", "d"), ranks), (Column("seed"), self.seeds), *self._seed_columns(), strict=True
+            (Column("#", "d"), ranks), (Column("seed"), self.seeds), *described, *self._seed_columns(), strict=True
         )
         caption = "Each seed adds this much reach to those above it, itself included."
         if rounded(sum(self.gains)) != rounded(self.spread.estimate):
@@ -221,6 +227,9 @@ class Selection(Result):
             gained = f"The least-reached group {gets} {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
             cost = f"That costs {self._amount(fair.cost)} of their {rounded(fair.spread_otherwise)}."
             facts.append(("Fairness", f"{gained} under the seeds that reach most in all. {cost}"))
+        if draws := self.draws:
+            others = f"{draws.count:,} other draws reach {rounded(draws.mean)} on average"
+            facts.append(("By chance", f"{others}, with a standard deviation of {rounded(draws.deviation)}."))
         if self.scenarios:
             low, high = (rounded(pick(each.spread.estimate for each in self.scenarios)) for pick in (min, max))
             off = f"{100 * self.settings['uncertainty']:.3g}%"

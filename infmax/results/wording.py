@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import PurePath
 from typing import Any
 
 from infmax.engines.process import Process
@@ -14,6 +13,7 @@ from infmax.graph.core import Graph
 from infmax.report.sections import Fact, Facts, figure, rounded, shortened, span
 from infmax.results.figures import Seconds, Spread
 from infmax.simulation.monte_carlo import PRECISION, widest_margin
+from infmax.simulation.random_choices import Draws
 
 _RULES = {
     "column": "Each {link} passes it on with the probability that was given for it.",
@@ -29,6 +29,7 @@ RISK = "That rests on simulation, which could mislead 1 time in 40."  # the guar
 CEILING = "the most that any seeds can reach"  # in a chart's legend
 NAMED = 10  # nodes that a sentence lists
 _LONGEST_NAME = 40  # characters of each; an e-mail address fits
+_ABOUT = 0.05  # of a reach; a wider gap is told, even where the simulations are too few to be sure of it
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _UNITS = {"s": "second", "m": "minute", "h": "hour", "d": "day"}
@@ -44,11 +45,6 @@ def _period(contacts: Contacts) -> str:
     return f"the contacts from {first} to {last} in order of time, wrapping round; figures are for a mean of {starts}"
 
 
-def _name(graph: Graph) -> str:
-    """Without the folders of its file, since a report is sent on."""
-    return PurePath(graph.source.name).name if graph.source.checksum else graph.source.name
-
-
 def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact]:
     """Its size, what was taken for what in each file, and last the rule."""
     cleaning = graph.cleaning
@@ -61,7 +57,7 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
         size = f"{counted(graph.nodes, 'node')}, {counted(contacts.count, 'contact')} ({_WAYS[cleaning.undirected]})"
     read = [] if graph.source.format == "generator" else [("Read as", graph.source.format)]
     read += [(f"{name.capitalize()} read as", how) for name, how in (read_as or {}).items()]
-    return [("Network", f"{_name(graph)}: {size}"), *read, ("Probabilities", rule)]
+    return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
 
 
 def _parameter(process: Process, name: str, given: float | str | None) -> str:
@@ -146,7 +142,7 @@ def noted(notes: Sequence[str]) -> list[Fact]:
 
 def subject(graph: Graph) -> str:
     """The network in a few words."""
-    return f"{_name(graph)}, {counted(graph.nodes, 'node')}"
+    return f"{graph.source.name}, {counted(graph.nodes, 'node')}"
 
 
 def listing(names: Sequence[str], count: int) -> str:
@@ -166,10 +162,17 @@ def more_than(ours: float, theirs: float) -> str:
 
 def compared(ours: float, theirs: float, name: str, clear: bool) -> str:
     """What follows "It reaches". `clear`: the difference is beyond noise."""
-    if not clear:
+    if not clear and abs(ours - theirs) <= _ABOUT * max(ours, theirs):
         return f"about as far as {name} would"
     figures = "" if rounded(ours) == rounded(theirs) else f" (about {rounded(theirs)})"
-    return f"{more_than(ours, theirs)} {name} would{figures}"
+    return f"{more_than(ours, theirs)} {name} would{figures}{'' if clear else ', though that is within noise'}"
+
+
+def drawn(draws: Draws) -> str:
+    return (
+        f"A random choice is a mean over {counted(draws.count, 'draw')}, which differ with a standard deviation of "
+        f"{rounded(draws.deviation)}."
+    )
 
 
 def apart(one: float, other: float) -> tuple[str, str]:
@@ -200,7 +203,7 @@ def may_overstate(spread: Spread) -> bool:
 
 
 def differ(one: Spread, other: Spread) -> bool:
-    """Whether two estimates lie further apart than their noise."""
+    """Whether two estimates lie further apart than their noise, where their runs cannot be compared in pairs."""
     margins = [(each.simulated.high - each.simulated.low) / 2 for each in (one, other) if each.simulated]
     return abs(one.estimate - other.estimate) > max(math.hypot(*margins), 1e-3 * one.estimate)
 

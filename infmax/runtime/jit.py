@@ -47,7 +47,9 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("infmax."):
+        """It hears of the user's own compilations too, of which a jitclass's constructor has no module."""
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.announced and module.startswith("infmax."):
             self.announced = True
             kept = (
                 "Each is compiled once and kept"

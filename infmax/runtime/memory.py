@@ -1,5 +1,6 @@
 """Refuse work that cannot fit in memory, before the system kills the process for it."""
 
+import gc
 from contextlib import suppress
 
 from infmax.errors import InputError
@@ -24,7 +25,10 @@ def available_bytes() -> int:
 
 
 def require(size: float, what: str, cure: str = "Use a smaller network or a machine with more memory.") -> None:
-    if size > _ALWAYS_FITS and size > (free := available_bytes()):
+    if size <= _ALWAYS_FITS or size <= available_bytes():
+        return
+    gc.collect()  # the samples of an earlier question may still be waiting for it
+    if size > (free := available_bytes()):
         raise InputError(
             f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:.1f} GiB is free. {cure}"
         )

@@ -115,6 +115,11 @@ class GrowingSample:
         self.work, self._indexed = self.work + indexed, indexed
 
     @property
+    def heaviest(self) -> float:
+        """What a large set stands for, as they are drawn now."""
+        return 1 / self._thinning.kept
+
+    @property
     def work_left(self) -> float:
         return self._allowance - self.work
 
@@ -130,6 +135,7 @@ class GrowingSample:
 
     def grow(self, factor: float) -> None:
         count = int((factor - 1) * self.sample.size)
-        memory.require(BYTES_A_VISIT * count * self.each, f"Drawing {count:,} reverse sets", "Use --effort normal.")
+        cure = "Use --effort normal." if self._effort.work > 1 else "Use --method dmp-celf, or free more memory."
+        memory.require(BYTES_A_VISIT * count * self.each, f"Drawing {count:,} reverse sets", cure)
         new = self._sampler.draw(count, self._thinning)
         self.sample, self.work = self.sample + new, self.work + new.work

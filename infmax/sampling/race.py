@@ -29,9 +29,9 @@ def first_work(world: float) -> float:
     return world * float(np.clip(_FIRST_WORK / world, *_FIRST_WORLDS))
 
 
-def fewest_worlds(largest_cascade: float, spread: float) -> int:
-    """Enough to see a rare event that matters, such as a giant cluster that the seeds miss once in a while."""
-    return max(_TRUSTED_WORLDS, int(_UNSEEN * min(largest_cascade / max(spread, 1e-300), 1) / _MATTERS))
+def fewest_worlds(at_stake: float, spread: float) -> int:
+    """Enough to see a rare event that matters, such as a giant cluster that the seeds miss or meet once in a while."""
+    return max(_TRUSTED_WORLDS, int(_UNSEEN * at_stake / max(spread, 1e-300) / _MATTERS))
 
 
 def _dispersion(heat: Heat) -> Floats:

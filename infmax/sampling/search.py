@@ -11,13 +11,14 @@ from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.cover import Cover, Doubt
 from infmax.sampling.exchange import BEHIND
-from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, next_step
+from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, giant_set, next_step
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds, first_work
 
 # Covered sets, and more for each seed, from which on ...
 _DRAFT = (1500, 30)  # seeds are within a few percent of the best,
 _TRUSTED = (15_000, 100)  # and the estimate of the regret can be trusted.
 _UNDER_COSTS = 400_000  # the regret sees only exchanges of one for one, and a budget has many closer rivals
+_UNSEEN, _MATTERS = 3, 0.005  # sets that make up this share of the covered ones should be drawn this often
 _STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is more than greedy loses under costs
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _FEW_CANDIDATES = 200  # among so few, one exchange at a time is most easily trapped, and restarts cost least
@@ -97,6 +98,30 @@ class Search:
         """One world of a race costs at least what the seeds reach, and what each contender adds to that."""
         return VISIT_COST * (self.cover.unit * self.cover.covered + doubt.margins) / self._process.typical_value
 
+    def worlds_for_race(self) -> int:
+        """One stroke of luck wins or loses at most a whole cluster, or what the strongest node of all reaches.
+
+        That node may be barred from the seeds, and then reach far more than they do.
+        """
+        cover, spread = self.cover, self.cover.unit * self.cover.covered
+        largest = float(cover.sample.census(cover.seeds, LARGE_SET).sizes.max(initial=LARGE_SET))
+        cluster = min(largest * self._process.typical_value, spread)
+        return fewest_worlds(max(cluster, cover.unit * float(cover.sample.counts.max())), spread)
+
+    def _trusted(self) -> float:
+        """The growth after which the regret can be believed. Where sets are dear, a draft has to do for that."""
+        cover, effort = self.cover, self._effort
+        enough = effort.work * (_TRUSTED[0] + _TRUSTED[1] * len(cover.seeds)) / max(cover.covered, 1)
+        if self.growing.each < giant_set(self._process) / 2:
+            return enough
+        return min(enough, effort.work * _DRAFT[0] / max(cover.covered, 1))
+
+    def _unseen(self) -> float:
+        """The growth after which large sets that the seeds miss would have shown, although thinning keeps few."""
+        if self._process.large:  # enough of them are out of reach, and simulations check the seeds instead
+            return 0.0
+        return _UNSEEN * self.growing.heaviest / max(self.cover.covered, 1) / _MATTERS
+
     def _tried_race(self, doubt: Doubt, wanted: float) -> Race | None:
         """A race that would cost less than growing the sample `wanted` times, which it cannot build on.
 
@@ -117,8 +142,7 @@ class Search:
             return None
         if floor < cover.floor:
             doubt = Cover(process, goal, cover.sample, cover.seeds, floor).doubt()
-        largest = float(cover.sample.census(cover.seeds, LARGE_SET).sizes.max(initial=LARGE_SET))
-        world, worlds = self._world(doubt), fewest_worlds(largest * process.typical_value, cover.unit * cover.covered)
+        world, worlds = self._world(doubt), self.worlds_for_race()
         if not may_pay(world) or worlds * world > to_come:
             return None
         race = Race(process, goal, make(process, self._race_key), cover.seeds, doubt.contenders, worlds)
@@ -130,8 +154,7 @@ class Search:
         effort = self._effort
         while self.race is None:
             doubt = self.cover.doubt()
-            trusted = effort.work * (_TRUSTED[0] + _TRUSTED[1] * len(self.cover.seeds)) / max(self.cover.covered, 1)
-            wanted = max(doubt.regret / effort.regret, trusted if len(doubt.contenders) else 0)
+            wanted = max(doubt.regret / effort.regret, self._unseen(), self._trusted() if len(doubt.contenders) else 0)
             wanted = min(wanted, self.growing.affordable())
             if may_race and wanted > LEAST_GROWTH and (race := self._tried_race(doubt, wanted)):
                 race.run(effort, self.growing.work_left)

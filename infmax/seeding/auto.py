@@ -165,7 +165,7 @@ def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """An oracle for every node, on a sample of the size that the search would take."""
     if not process.model.has("reverse sets"):
         return threshold_oracle(process, tuning)
-    search = Search(process, goal, tuning.random_seed, tuning.effort, "oracle")
+    search = Search(process.within_reach(goal), goal, tuning.random_seed, tuning.effort, "oracle")
     search.finish()
     nodes = process.graph.nodes
     return Coverage(search.cover.sample.among(np.arange(nodes), process.jobs), nodes, search.cover.unit)

@@ -46,12 +46,12 @@ def _slopes(process: Process, goal: Goal, first: Ints) -> Floats:
     return process.until(min(process.steps, _STEPS)).gradient.at(ceiling.start)[1]
 
 
-def _raced(process: Process, goal: Goal, seeds: Ints, rivals: Ints, tuning: Tuning) -> Picks | None:
+def _raced(process: Process, goal: Goal, seeds: Ints, rivals: Ints, tuning: Tuning, worlds: int) -> Picks | None:
     """A race sees overlaps and loops, which slopes do not. Its seeds count only if it comes to a clear end."""
     make, work = process.model.engines.racer, tuning.effort.work * _RACE_WORK
     if make is None or goal.costs is not None:
         return None
-    racer, worlds = make(process, stream_key(tuning.random_seed, "slopes' race")), fewest_worlds(1, 1)
+    racer = make(process, stream_key(tuning.random_seed, "slopes' race"))
     race = Race(process, goal, racer, seeds, np.setdiff1d(rivals, seeds), worlds)
     if race.each * worlds > work or race.cover.doubt().regret * race.work > _CLEAR * work:
         return None
@@ -69,7 +69,8 @@ def slopes_or_sample(process: Process, goal: Goal, first: Ints, search: Search, 
     """
     slopes, theirs = _slopes(process, goal, first), search.cover.seeds
     ours, shortlist = _after(first, slopes, goal), best_candidates(slopes, goal, _SHORTLIST * len(theirs))
-    if raced := _raced(process, goal, ours, np.concatenate([shortlist, theirs]), tuning):
+    worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster
+    if raced := _raced(process, goal, ours, np.concatenate([shortlist, theirs]), tuning, worlds):
         return raced
 
     def ahead(lead: float) -> bool:

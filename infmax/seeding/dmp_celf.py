@@ -5,7 +5,7 @@ batch gained. If that is within the tolerance of the bounds' sum, its seeds were
 greedy's choices, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
 Where no bound rules the rivals out, a leader stands after beating the likeliest of them.
 
-A batch's gain is shared out among its seeds in proportion to their bounds.
+A batch's gain is shared out among its seeds in proportion to their bounds, so a result works the single gains out anew.
 """
 
 import copy
@@ -223,7 +223,8 @@ class _BatchedCelf:
                 before = len(self._nodes)
                 size = self._try_batch(first, size)
                 progress.advance(len(self._nodes) - before)
-        return Picks(np.array(self._nodes, np.int64), np.array(self._gains), self._oracle.calls)
+        rough = self._oracle.accuracy is not EXACT  # else each batch was one seed
+        return Picks(np.array(self._nodes, np.int64), np.array(self._gains), self._oracle.calls, rough_gains=rough)
 
 
 def batched_celf(oracle: DmpOracle, goal: Goal, most_passes: float = np.inf) -> Picks:
@@ -250,5 +251,5 @@ def dmp_celf(process: Process, goal: Goal, most_passes: float = np.inf) -> Picks
         picks = _choose(process.until(None), goal, most_passes)
         slack = max(accuracy_for(process).tolerance / 20, 1e-6)
         if process.messages.run(process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
-            return picks
+            return replace(picks, rough_gains=True)
     return _choose(process, goal, most_passes)

@@ -2,7 +2,7 @@
 
 The gradient bounds every gain at once, so only the highest bounds get a pass. The search has an allowance of passes.
 Where that cannot pay for every rival, the highest bounds are tried; and where it cannot pay for every seed, seeds are
-taken in batches, on their bounds alone. Their single gains are then only rough, and the result simulates them.
+taken in batches, on their bounds alone. Their single gains are then only rough, and the result works them out anew.
 """
 
 import math
@@ -123,7 +123,7 @@ class _Greedy:
         spread, slopes = rivals.look([*self._seeds, *nodes.tolist()])
         as_promised = self._as_promised(spread - self._spread, float(rivals.bounds[nodes].sum()))
         if as_promised or forced:
-            self._rough |= not as_promised and len(nodes) > 1
+            self._rough |= len(nodes) > 1
             self._take(nodes.tolist(), spread - self._spread)
             rivals.tighten(slopes)
             self._looked = rivals.passes
@@ -173,7 +173,7 @@ def _greedy_passes(process: Process, effort: Effort) -> float:
 
 def greedy_by_passes(process: Process, goal: Goal, effort: Effort) -> Picks:
     """Under costs, greedy's further attempts go on for as long as the allowance of its first two lasts."""
-    process = process.for_search()
+    given, process = process, process.for_search()
     passes, spent = _greedy_passes(process, effort), list[int]()
 
     def attempt(goal: Goal, per_cost: bool) -> Picks:
@@ -184,7 +184,8 @@ def greedy_by_passes(process: Process, goal: Goal, effort: Effort) -> Picks:
         spent.append(greedy.rivals.passes)
         return picks
 
-    return best_attempt(attempt, goal, process.typical_value)
+    picks = best_attempt(attempt, goal, process.typical_value)
+    return picks if process is given else replace(picks, rough_gains=True)
 
 
 def exchanged(process: Process, goal: Goal, picks: Picks, effort: Effort) -> tuple[Picks, bool]:
@@ -210,4 +211,5 @@ def exchanged(process: Process, goal: Goal, picks: Picks, effort: Effort) -> tup
         turn, left, calls = turn + 1, left - rivals.passes, calls + rivals.calls
     if seeds != picks.nodes.tolist():  # put them in greedy's order again
         picks = _Greedy(process, goal.among(np.array(seeds)), False, _greedy_passes(process, effort)).run()
-    return replace(picks, calls=calls), unbeaten >= free and process is given
+    picks = replace(picks, calls=calls, rough_gains=picks.rough_gains or process is not given)
+    return picks, unbeaten >= free and process is given

@@ -17,6 +17,7 @@ from infmax.seeding.dmp_passes import greedy_by_passes
 from infmax.seeding.exchanges import exchange_search
 from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Picks, Selector, Tuning
+from infmax.seeding.random_seeds import Drawer, random_draw
 from infmax.seeding.ris import ris_oracle
 from infmax.simulation.whole_runs import sample_oracle
 
@@ -34,8 +35,13 @@ class Method:
     sees_all: bool = False  # its oracle knows every node's gain at no cost
     needs: tuple[Need, ...] = ()
     library: str | None = None  # imported before the clock starts
+    recorded: str | None = None  # what a result's settings call it, if `replay` needs more than its name
+    nested: bool = True  # its first seeds stand for its choice of fewer
+    draw: Drawer | None = None  # where it chooses at random
 
     def select(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
+        if self.oracle and process.model.has("reverse sets"):
+            process = process.within_reach(goal)
         if self.selector:
             return self.selector(process, goal, tuning)
         assert self.oracle
@@ -79,5 +85,5 @@ METHODS = {
     MOST_CONTACTS: Method(heuristics.most_contacts),
     "degree-discount": Method(heuristics.degree_discount),
     "pagerank": Method(heuristics.pagerank, library="igraph"),
-    "random": Method(heuristics.random),
+    "random": Method(heuristics.random, draw=random_draw),
 }

@@ -25,7 +25,7 @@ class Picks:
     route: str | None = None  # `auto` only: "dmp" or "sampling"
     reason: str | None = None
     notes: tuple[str, ...] = ()
-    rough_gains: bool = False  # only their sum is right
+    rough_gains: bool = False  # they are DMP's, but only their sum is about right
 
     @property
     def value(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import ReverseSampler
+from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
@@ -129,5 +130,6 @@ def _by_reverse_sets(
 
 def own_reaches(process: Process, pool: Ints, top: int, runs: int | None, random_seed: int) -> Reaches:
     bounds = np.minimum(process.model.own_reach_bounds(process), process.total_value)[pool]
-    measure = _by_reverse_sets if process.model.has("reverse sets") else _by_cascades
-    return measure(process, pool, bounds, top, runs, random_seed)
+    if not process.model.has("reverse sets"):
+        return _by_cascades(process, pool, bounds, top, runs, random_seed)
+    return _by_reverse_sets(process.within_reach(Goal(pool, pool[:0], 1)), pool, bounds, top, runs, random_seed)

@@ -10,6 +10,7 @@ import numpy as np
 from infmax.engines.process import Process
 from infmax.engines.protocols import Oracle
 from infmax.errors import InputError
+from infmax.graph.components import reachable
 from infmax.graph.goal import Goal
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
@@ -20,11 +21,26 @@ from infmax.seeding.greedy import maximize
 from infmax.seeding.picks import Tuning
 
 _FIRST_SETS = 256  # drawn by themselves, to learn what memory the rest will need
+_NEXT_TO_NOTHING = 2.0**-40  # of the whole value; no sample that shows so little is within the limit below
 _MOST_WORK = 2 * 10**10  # nodes visited: about five minutes on two cores
+
+
+def _least_reach(process: Process, goal: Goal) -> float | None:
+    """What the best seeds surely reach. IMM takes it to be one node, as it is where all count and may be chosen.
+
+    None if no allowed seed has a path to any value, so that all are as good.
+    """
+    allowed = goal.allowed
+    if own := float((np.ones(process.graph.nodes) * process.node_values)[allowed].max()):
+        return own
+    if not process.worth(reachable(process.graph.csr, allowed, process.steps)):
+        return None
+    return process.total_value * _NEXT_TO_NOTHING
 
 
 def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """Enough reverse sets for greedy to be within 1 - 1/e - epsilon of the best, with probability 1 - 1/n."""
+    process = process.within_reach(goal)
     nodes, total, epsilon = process.graph.nodes, process.total_value, tuning.epsilon
     sampler = process.reverse_sampler(stream_key(tuning.random_seed, "ris"))
 
@@ -42,15 +58,18 @@ def ris_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     def oracle(sample: Sample) -> Coverage:
         return Coverage(sample.among(np.arange(nodes), process.jobs), nodes, total / sample.size)
 
+    least = _least_reach(process, goal)
+    if least is None:
+        return oracle(grown(None, _FIRST_SETS))
     failure, rough = math.log(2 * max(nodes, 2)), math.sqrt(2) * epsilon
-    rounds = max(1, math.ceil(math.log2(max(nodes, 2))))
+    rounds = max(1, math.ceil(math.log2(max(total / least, 2))))
     log_terms = log_choices(nodes, goal.most_seeds) + failure + math.log(rounds)
     per_guess = (2 + 2 * rough / 3) * log_terms * total / rough**2
-    floor, sample = total / 2**rounds, None
+    floor, sample = least, None
     for guess in (total / 2**halvings for halvings in range(1, rounds + 1)):
         sample = grown(sample, per_guess / guess)
         found = maximize(oracle(sample), goal, process.typical_value, lazy=False).value
         if found >= (1 + rough) * guess:
-            floor = found / (1 + rough)
+            floor = max(found / (1 + rough), least)
             break
     return oracle(grown(None, imm_cover(nodes, goal.most_seeds, epsilon) * total / floor))

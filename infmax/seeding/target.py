@@ -89,7 +89,7 @@ def _on_sample(process: Process, budgets: _Budgets, search: Search, tuning: Tuni
 
 def by_sampling(process: Process, goal: Goal, target: float, tuning: Tuning, reaches: Callable[[Ints], bool]) -> Picks:
     """Rough samples find the budget, a full one the seeds near it, and `reaches` has the last word."""
-    budgets = _Budgets(goal)
+    process, budgets = process.within_reach(goal), _Budgets(goal)
 
     def attempt_on(best: Callable[[float], Picks], judged: bool) -> Attempt:
         return lambda budget: (best(budget), reaches(best(budget).nodes) if judged else best(budget).value >= target)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -14,6 +15,7 @@ from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
 from infmax.runtime.threads import PerWorker, in_parallel, spans
+from infmax.simulation import take_off
 
 Batch = tuple[Floats, Ints, int]  # each run's total, each node's hits, and the work done
 
@@ -25,7 +27,9 @@ MOST_WORK = 500_000_000  # activations, over all runs
 _NODE_AIMS = ((0.025, 30_000_000), (0.005, 1_000_000))
 _RISK = 0.025  # that the truth lies beyond one given end of the interval
 Z_95 = NormalDist().inv_cdf(1 - _RISK)
-_UNSEEN = 3.0  # an event that R runs have never shown has a chance below 3 / R, with 95% confidence
+_NEARLY = 0.999  # of the precision, so that rounding cannot put an interval beyond it
+_ROUNDING = 1e-9  # of a spread; DMP's figure for a certain cascade may be off by less
+_DEAR_RUN = 4 * take_off.TAKEN_OFF  # nodes visited; from here on, following only a run's start saves most of it
 
 # Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
 ELSEWHERE: ContextVar[Callable[[Simulator, int, int, float], list[Batch] | None] | None] = ContextVar(
@@ -65,6 +69,17 @@ def score_interval(totals: Floats, normal: float = Z_95) -> tuple[float, float]:
     return mean + lean - half - max(near, 0), mean + lean + half - min(near, 0)
 
 
+def most_chance(runs: int, seen: int = 0, risk: float = _RISK) -> float:
+    """The highest chance of an event that so many runs have shown so often: 3.7 / runs if never."""
+    surprise = -math.log(risk)
+    return min((seen + math.sqrt(2 * seen * surprise) + surprise) / runs, 1.0)
+
+
+def runs_to_see(chance: float) -> int:
+    """How many runs show an event of this chance, but for 1 time in 40."""
+    return math.ceil(-math.log(_RISK) / chance)
+
+
 def widest_margin(runs: int) -> float:
     """Half the 95% interval of a chance near one half, which is the hardest to measure."""
     return Z_95 / (2 * math.sqrt(runs))
@@ -75,12 +90,15 @@ class MonteCarlo:
 
     def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
         self._begin(process, start, process.simulator(start, stream_key(random_seed, purpose)))
+        takes_off = process.model.has("diminishing returns") and not process.graph.timed  # and can be cut off by steps
+        self._take_off_key = stream_key(random_seed, f"{purpose}'s starts") if takes_off else None
 
     @classmethod
     def on(cls, simulator: Simulator, process: Process, start: Floats) -> "MonteCarlo":
         """On a simulator of the caller's own, which follows this process."""
         cascades = cls.__new__(cls)
         cascades._begin(process, start, simulator)
+        cascades._take_off_key = None
         return cascades
 
     def _begin(self, process: Process, start: Floats, simulator: Simulator) -> None:
@@ -129,52 +147,100 @@ class MonteCarlo:
             self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
         self.totals = totals
 
+    @cached_property
     def _certain(self) -> Flags:
         """The nodes that are reached with no luck at all."""
         process = self._process.model.without_luck(self._process)
+        if not process.chance.any():
+            return self._start >= 1
         return run_batch(process.simulator(np.floor(self._start), np.uint64(0)), 0, 1)[1] > 0
 
-    def _unseen(self, chances: Floats | float, rare: float) -> float:
+    @cached_property
+    def _starts(self) -> take_off.Starts:
+        assert self._take_off_key is not None
+        return take_off.starts(self._process, self._start, self._take_off_key, int(self._certain.sum()))
+
+    def failure_chance(self, risk: float = _RISK) -> float:
+        """The highest chance of a cascade that reaches less than any run has."""
+        chance = most_chance(self.runs, 0, risk)
+        if self._take_off_key is None or self.runs >= FEWEST_RUNS or self.work < _DEAR_RUN * self.runs:
+            return chance
+        return min(chance, most_chance(*self._starts, risk))
+
+    def unseen_loss(self, risk: float = _RISK, beyond: float = 0.0) -> float:
+        """How far such failures could lower the mean. If that is at most `beyond`, it may return any figure below."""
+        lowest = float(self.totals.min())
+        if (roughly := most_chance(self.runs, 0, risk) * lowest) <= beyond:
+            return roughly
+        at_stake = lowest - self._process.worth(self._certain)
+        return self.failure_chance(risk) * at_stake if at_stake > _ROUNDING * lowest else 0.0
+
+    def unseen_gain(self, expected: Floats | float | None, risk: float = _RISK) -> float:
+        """How far cascades that reach more than any run has could raise the mean, as far as `expected` allows."""
+        if expected is None:
+            return 0.0
+        process, rare = self._process, most_chance(self.runs, 0, risk)
+        ceiling = expected if isinstance(expected, float) else process.worth(expected)
+        gain = min(rare * (process.total_value - float(self.totals.max())), ceiling - float(self.totals.mean()))
+        return max(gain if isinstance(expected, float) else min(gain, process.worth(np.minimum(expected, rare))), 0.0)
+
+    def never_reached(self, chances: Floats | float, risk: float = _RISK) -> float:
+        """What the nodes that no run has reached may add to the mean, if they have at most these chances.
+
+        In an ordinary tail they are matched by the nodes reached just once (Good-Turing), so only the excess counts.
+        """
         process, runs, hits = self._process, self.runs, self.hits
-        never = process.worth(np.minimum(chances, rare) * (hits == 0))
+        never = process.worth(np.minimum(chances, most_chance(runs, 0, risk)) * (hits == 0))
         once = process.worth((hits == 1) / runs) if runs > 1 else 0.0
         return max(0.0, never - once)
 
     def summary(self, expected: Floats | float | None, risk: float = _RISK) -> Simulated:
-        """The interval, widened for outcomes too rare to have been seen. `expected` are DMP's marginals.
+        """The interval, widened for outcomes too rare to have been seen, which leave no trace in the variance.
 
-        A large cascade behind an unlikely arc leaves no trace in the variance until it happens. But DMP gives weight to
-        its nodes, which no run has reached. In an ordinary tail that weight is matched by the nodes reached just once
-        (Good-Turing), so only the excess counts. Likewise, nodes that every run reached may yet be missed.
-
-        In place of marginals, `expected` may be a ceiling on the spread. Any node that no run has reached may then lie
-        behind such an arc, as far as the ceiling allows.
+        `expected` are DMP's marginals, or else a ceiling on the spread. They say how much may lie behind unlikely arcs.
+        Nodes that no run has reached count in full. That those which some have reached could all come at once is
+        allowed for up to the precision, which is all of it once `until_precise` has met its aim.
         """
-        process, runs, hits = self._process, self.runs, self.hits
         mean = float(self.totals.mean())
         low, high = score_interval(self.totals, NormalDist().inv_cdf(1 - risk))
-        rare = min(1.0, (_UNSEEN + math.log(_RISK / risk)) / runs)
         if isinstance(expected, float):
-            high = max(high, min(high + self._unseen(1.0, rare), expected))
+            high = max(high, min(high + self.never_reached(1.0, risk), expected))
         elif expected is not None:
-            high += self._unseen(expected, rare)
-        always = hits == runs
-        if rare * process.worth(always * (self._start < 1)) > mean - low:
-            doubtful = always & ~self._certain()
-            low = min(low, mean - rare * process.worth(doubtful))
-        return Simulated(mean, min(max(low, 0.0), mean), max(min(high, process.total_value), mean), runs)
+            high += self.never_reached(expected, risk)
+        if (gain := self.unseen_gain(expected, risk)) > _ROUNDING * mean:
+            high = max(high, mean + min(gain, _NEARLY * PRECISION * mean))
+        low = min(low, mean - self.unseen_loss(risk, beyond=mean - low))
+        return Simulated(mean, min(max(low, 0.0), mean), max(min(high, self._process.total_value), mean), self.runs)
 
     def until_precise(self, expected: Floats | float | None, most_work: int = MOST_WORK) -> Simulated:
-        """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
+        """Simulate until the interval is within ±0.5% of the mean, and no unseen outcome could move it more."""
         self.extend_to(32)
         self.extend_to(min(FEWEST_RUNS, self._affordable(most_work)))
         while True:
             result = self.summary(expected)
-            excess = max(result.high - result.mean, result.mean - result.low) / max(PRECISION * result.mean, 1e-300)
-            if excess <= 1 or self.runs >= 0.95 * self._affordable(most_work):
+            aim = max(PRECISION * result.mean, 1e-300)
+            margin = max(result.high - result.mean, result.mean - result.low, self.unseen_gain(expected) / _NEARLY)
+            if margin <= aim or self.runs >= 0.95 * self._affordable(most_work):
                 return result
-            # Aiming past the target makes the last look a formality, so that stopping hardly depends on the outcome.
-            self.extend_to(min(int(self.runs * min(1.2 * min(excess, 4) ** 2, 8)), self._affordable(most_work)))
+            # Noise falls as the root of the runs, and the room for unseen outcomes as the runs themselves. Aiming past
+            # the target makes the last look a formality, so that stopping hardly depends on the outcome.
+            noise = max(abs(end - result.mean) for end in score_interval(self.totals))
+            factor = min(1.2 * max(min(noise / aim, 4) ** 2, margin / aim), 8)
+            self.extend_to(min(int(self.runs * factor), self._affordable(most_work)))
+
+    def lead_over(self, other: "MonteCarlo", others_gain: float = 0.0) -> float:
+        """The low end of a 95% interval for how much further these cascades reach than others in the same worlds.
+
+        It allows for a world in which these fail and the others do not, and for the others' `unseen_gain`.
+        """
+        leads = self.totals - other.totals
+        mean, low = float(leads.mean()), score_interval(leads)[0]
+        if np.array_equal(self._start, other._start):
+            return low
+        at_stake = float(leads.min() + other.totals.max())
+        if most_chance(self.runs) * at_stake > mean - low:
+            low = min(low, mean - self.failure_chance() * (at_stake - self._process.worth(self._certain)))
+        return min(low, mean - others_gain)
 
     def node_margins(self, chances: Floats | None = None) -> Floats:
         """For each node, about how far its share of the runs may lie from its chance, with 95% confidence."""

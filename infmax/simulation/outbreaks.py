@@ -35,6 +35,7 @@ from infmax.simulation.worlds import (
 
 _FIRST_ROOM = 2**14  # of every list; all grow if one must
 _GRAIN = 2**20  # savings are added up as whole parts of a node's value, so that their sums are exact in any order
+_LEAST_GRAINS = 2**32  # in the whole value, nearly all of which may be one node's
 _TASK_WORK = (15_000, 400_000)  # less is not worth a thread, and more would keep Ctrl-C waiting
 # Annealing needs only a rough price for a node that it has all but chosen. So that is opened in one world of so many.
 _NEARLY_SURE, _RARELY = 0.95, 5
@@ -217,7 +218,7 @@ class _Simulator:
 class SharedOutbreaks:
     def __init__(self, network: Callable[[Process], Network], process: Process, start: Floats, key: np.uint64) -> None:
         nodes, self._process, self._network = process.graph.nodes, process, network(process)
-        values, grain = np.ones(nodes) * process.node_values, _GRAIN / process.typical_value
+        values, grain = np.ones(nodes) * process.node_values, max(_GRAIN * nodes, _LEAST_GRAINS) / process.total_value
         self._question = _Question(_Sources.of(start, key), start, values, grain, np.zeros(0, np.int64), _LOSS_WORK)
         self._places = PerWorker(lambda: _Workplace(self._network, nodes))
         self._each = 0.0  # the work of one world, as last seen

@@ -186,7 +186,7 @@ def test_read_graph_takes_every_reading_option_and_explains_it():
 
 def test_results_carry_the_version(cli):
     for line in ("select --k 1 --runs 0", "info", "compare --k 1 --runs 0 --methods degree"):
-        assert cli(f"{line} --json").json["version"] == infmax.__version__ == "0.3.0"
+        assert cli(f"{line} --json").json["version"] == infmax.__version__ == "0.4.0.dev0"
 
 
 SKIPPING = """

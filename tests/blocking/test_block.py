@@ -1,6 +1,7 @@
 """`block`, against every choice of nodes."""
 
 import csv
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -45,8 +46,13 @@ def test_the_default_is_within_two_percent_of_the_best_and_its_figures_are_right
         assert spread.upper is None or spread.lower - 1e-9 <= truth <= spread.upper + 1e-9
     assert plan.savings == pytest.approx(question.worth(plan.blocked)[plan.blocked], abs=0.05)
     assert plan.curve == pytest.approx({c: question.left(*plan.blocked[:c]) for c in plan.curve}, abs=0.04)
-    for plain in plan.baselines.values():
+    for plain in (each for each in plan.baselines.values() if not each.draws):
         assert plain.estimate == pytest.approx(question.left(*plain.blocked), abs=0.04)
+    if costs is None:
+        pool = [node for node in range(6) if plan.sources[node] < 1]
+        every_pair = [question.left(*pair) for pair in combinations(pool, 2)]
+        assert plan.baselines["random"].estimate == pytest.approx(np.mean(every_pair), abs=0.04)
+        assert plan.baselines["random"].draws.deviation == pytest.approx(np.std(every_pair), abs=0.04)
 
 
 def trap(doors, decoys, hall, p):

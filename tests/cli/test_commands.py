@@ -139,3 +139,16 @@ def test_a_plain_command_imports_nothing_that_only_other_work_needs():
     program = "import sys; from infmax.cli.main import execute; execute(['info']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "numba" in loaded and {"yaml", "coverage", "matplotlib", "jinja2", "igraph"}.isdisjoint(loaded)
+
+
+def test_every_command_takes_jobs(cli, write):
+    write("net.csv", "a,b"), write("log.csv", "cascade,node,step\n1,a,0\n1,b,1")
+    for line in ("learn net.csv --log log.csv", "info net.csv"):
+        assert cli(f"{line} --jobs 1").status == 0
+        cli(f"{line} --jobs 0").refused("--jobs")
+
+
+def test_a_label_has_a_stated_limit_and_is_shown_in_short(cli, write):
+    write("long.csv", f"a,b\nb,{'x' * 100_000}"), write("longer.csv", f"a,b\nb,{'x' * 100_001}")
+    assert len(cli("info long.csv").out) < 2000
+    cli("info longer.csv").refused("limit of 100,000")

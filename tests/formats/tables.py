@@ -94,7 +94,9 @@ def nodes_as_read(graph, content):
         costs = {node: table.columns["cost"][node] for node in table.listed}
     else:
         [(name, costs)] = [
-            each for each in table.texts.items() if all(cell.endswith(".5") for cell in each[1].values())
+            each
+            for each in (table.texts | table.private).items()
+            if all(cell.endswith(".5") for cell in each[1].values())
         ]
         assert any(name in option for option in table.spare("cost"))
     return {table.graph.labels[node]: float(cost) for node, cost in costs.items()}, table.notes

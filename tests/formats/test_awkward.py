@@ -151,7 +151,8 @@ def sheet(*rows):
 
 def test_a_workbooks_numbers_are_not_parsed_again():
     assert arcs_of(read(sheet(["a", "c", 1.125], ["b", "c", "3,375"]), decimal=","))["a", "c"] == 0.25
-    assert warned(read(workbook(data=[["from", "to"], ["12345678901234567", "2"]])))
+    with pytest.raises(infmax.InputError, match="after the 15th"):
+        read(workbook(data=[["from", "to"], ["12345678901234567", "2"]]))
 
 
 @pytest.mark.parametrize(

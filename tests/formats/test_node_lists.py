@@ -1,5 +1,8 @@
 """Lists of nodes as other systems export them: with no-shows, strangers and typing errors."""
 
+import csv
+
+import numpy as np
 import pytest
 
 import infmax
@@ -92,3 +95,85 @@ def test_a_header_beside_known_words_is_no_slip_but_a_first_row_with_two_is(writ
     assert infmax.estimate(graph, seeds_file=write("seeds.csv", "Town,gain,cost\nRome,3,1\n")).spread.estimate == 2
     with pytest.raises(infmax.InputError, match="Alexandra Richardson"):
         infmax.select(graph, 1, exclude_file=write("list.csv", "Alexandr Richardsn,Research,Berlin\nRome,HR,Oslo\n"))
+
+
+CHAIN = "from,to,date\nada,ben,2031-03-01\nben,cleo,2031-03-02\ncleo,dov,2031-03-03\ndov,elin,2031-03-20\n"
+
+
+@pytest.fixture
+def with_immune(cli, write):
+    write("chain.csv", CHAIN)
+
+    def ask(listed, more=""):
+        write("list.csv", listed)
+        return cli(f"estimate chain.csv --timed --p 1 --json --immune-file list.csv {more or '--seeds ada'}")
+
+    return ask
+
+
+@pytest.mark.parametrize(
+    ("listed", "column"),
+    [
+        ("name,vaccinated\nben,2031-03-15\ndov,2031-03-16", "'vaccinated'"),
+        ("name,dose_date\nben,1 Feb 2031\ndov,2 April 2031", "'dose_date'"),
+        ("node,efficacy\nben,0.6\ndov,0.9", "'efficacy'"),
+        ("node;immune;share\nben;yes;60%\ndov;no;", "'share'"),
+        ("node,protection\nben,60\ndov,100", "'protection'"),
+    ],
+)
+def test_immunity_that_is_late_or_partial_is_refused_by_its_column(with_immune, listed, column):
+    with_immune(listed).refused(column)
+
+
+@pytest.mark.parametrize(
+    ("listed", "more", "reach"),
+    [
+        ("name,vaccinated\nada,\nben,\ncleo,yes\ndov,\nelin,", "", 2),
+        ("name;vaccinated\nada;\nben;\ncleo;yes\ndov;\nelin;", "", 2),
+        ("name,vaccinated,born,age\ndov,2031-02-01,03/04/1980,50\nelin,,05/06/1990,40", "", 3),
+        ("name,vaccinated\nelin,2031-03-02", "--seeds cleo --start 2031-03-03", 2),
+        ("name,vaccinated\nben,2031-06-01", "--seeds ada --start any", 1),
+        ("patientId\ncleo", "", 2),
+    ],
+)
+def test_an_ordinary_list_of_the_immune_counts(with_immune, listed, more, reach):
+    assert with_immune(listed, more).json["spread"]["estimate"] == reach
+
+
+def test_seeds_may_stand_under_a_heading(cli, write):
+    write("chain.csv", CHAIN), write("ids.csv", "case_id\nada\ndov"), write("word.csv", "patient\nada\ndov")
+    assert cli("estimate chain.csv --p 1 --json --seeds-file ids.csv").json["settings"]["seeds"] == {"ada": 1, "dov": 1}
+    cli("estimate chain.csv --p 1 --seeds-file word.csv").refused("If it is a heading, change it to node")
+
+
+PATH = infmax.Graph.from_arrays(range(5), range(1, 6), 0.5)
+
+
+@pytest.mark.parametrize("form", [list, np.array, lambda v: np.array(v, bool), lambda v: np.array(v, float)])
+def test_a_flag_for_each_node_is_no_list_of_labels(form):
+    vector = form([0, 0, 0, 1, 0, 0])
+    assert infmax.estimate(PATH, vector).spread.estimate == 1.75
+    assert infmax.estimate(PATH, [0], immune=vector).spread.estimate == 1.75
+    assert infmax.select(PATH, 1, include=vector).seeds == [3]
+    with pytest.raises(infmax.InputError, match="0 or 1"):
+        infmax.estimate(PATH, vector[1:])
+
+
+def test_a_chance_for_each_node_is_read_and_flags_in_a_file_are_refused(write):
+    assert infmax.estimate(PATH, np.array([0, 0, 0, 0, 0.5, 0])).spread.estimate == 0.75
+    assert infmax.estimate(infmax.Graph.from_arrays([0], [1], 0.5), [0, 1]).spread.estimate == 2
+    for text in ("0\n0\n0\n1\n0\n0", "[0, 0, 0, 1, 0, 0]"):
+        with pytest.raises(infmax.InputError, match="0 or 1"):
+            infmax.estimate(PATH, seeds_file=write("seeds.txt", text))
+
+
+def test_a_plan_keeps_its_groups_and_substitutes_and_is_read_back(cli, write, tmp_path):
+    write("net.csv", "a,b\nb,c\nd,e\nf,g\nh,i")
+    write("people.csv", "node,name,group,desk\n" + "".join(f"{n},{n}y,{'xy'[n > 'c']},{n}1\n" for n in "abcdefghi"))
+    cli("select net.csv --p 0.9 --k 4 --nodes people.csv --show desk --substitutes --out plan.csv")
+    rows = list(csv.DictReader((tmp_path / "plan.csv").read_text().splitlines()))
+    assert list(rows[0]) == ["node", "rank", "gain", "substitute", "loss", "group", "name", "desk"]
+    assert [rows[0][name] for name in ("node", "substitute", "group")] == ["a", "b", "x"]
+    assert list(cli("estimate net.csv --json --seeds-file plan.csv").json["settings"]["seeds"]) == list("adfh")
+    again = cli("select net.csv --k 1 --json --exclude-file plan.csv").json
+    assert sorted(again["settings"]["exclude"]) == list("adfh") and "Warning" not in str(again["notes"])

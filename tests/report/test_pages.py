@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 import infmax
 from infmax.report.sections import rounded
+from tests.report.test_graph_files import read_graphml
 
 NASTY = ["<img src=x>", "=1+1", "$a^$"]
 
@@ -46,7 +47,7 @@ def test_every_result_has_every_view_and_labels_stay_text(results, command, tmp_
         assert not re.findall(r"""(?:src|href)=["'](?!data:|#)|url\((?!#)|@import""", text)
     assert "<script" not in result._repr_html_()
     result.save(tmp_path / "r.graphml"), result.save(tmp_path / "r.gexf")
-    assert set(NASTY) < set(nx.read_graphml(tmp_path / "r.graphml")) == set(nx.read_gexf(tmp_path / "r.gexf"))
+    assert set(NASTY) < set(read_graphml(tmp_path / "r.graphml")) == set(nx.read_gexf(tmp_path / "r.gexf"))
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx") for row in sheet for cell in row]
     assert all(cell.data_type != "f" for cell in cells)
     if command != "info":

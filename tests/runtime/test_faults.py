@@ -122,3 +122,22 @@ def test_long_work_shows_that_it_goes_on_where_progress_is_shown(monkeypatch, ca
                 break
             time.sleep(0.01)
     assert "Working: " in shown and "Unseen" not in shown
+
+
+def test_the_users_own_numba_code_still_compiles():
+    """In a process of its own, since infmax stops listening once it has announced a compilation."""
+    program = """
+import numba, infmax.runtime.jit
+from numba.experimental import jitclass
+
+@jitclass([("value", numba.int64)])
+class Box:
+    def __init__(self, value):
+        self.value = value
+
+scope = {}
+exec("def double(x): return 2 * x", {}, scope)
+print(Box(3).value, numba.njit(scope["double"])(2))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("3 4\n", "")

@@ -21,7 +21,7 @@ from infmax.formats.tables.node_header import find_header
 from infmax.formats.tables.roles import PARTLY_NAMED
 from infmax.formats.tables.table import SAMPLE, Table, read_table
 from infmax.formats.tables.time_columns import whole_cells
-from infmax.formats.tables.times import parse_times
+from infmax.formats.tables.times import read_times
 from infmax.formats.text.source import InMemory, Text, file_bytes
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
@@ -59,7 +59,7 @@ def _cascade_numbers(cells: list[str]) -> Ints:
 
 
 def _times(table: Table, cells: list[str], in_steps: bool, order: str | None, decimal: str | None) -> Floats:
-    times = parse_times(cells, order, decimal, table.separator, table.fault, table.notes)
+    times, _ = read_times(cells, order, decimal, table.separator, table.fault, table.notes)
     wrong = ~np.isfinite(times)
     if in_steps:
         wrong |= (times % 1 != 0) | np.array([not numeric(cell) for cell in cells])

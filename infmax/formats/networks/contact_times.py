@@ -12,8 +12,8 @@ from infmax.errors import quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import YEARS, Column, Columns, never
 from infmax.formats.tables.time_columns import whole_cells
-from infmax.formats.tables.times import are_digit_dates, clock_of, parse_times, spelt_out
-from infmax.graph.clock import DAY, Clock
+from infmax.formats.tables.times import are_digit_dates, read_times, spelt_out
+from infmax.graph.clock import DAY, ELAPSED, Clock
 from infmax.graph.convert import times_from_array
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Floats, Ints
@@ -83,6 +83,10 @@ class Times:
         """Whether its numbers, if it has such, are just numbers."""
         return len(self.column.places) == 1 and not are_digit_dates(self.column.sample)
 
+    @property
+    def _elapsed(self) -> bool:
+        return self.column.name in self.columns.table.durations
+
     def _described(self, kind: str) -> str:
         return f"{kind}, times in {self.column}"
 
@@ -95,16 +99,16 @@ class Times:
         cells = whole_cells(self.columns, self.column, [table.rows[place] for place in places])
         if missing := [cell for cell in set(cells) if never(cell)]:
             raise rows.fault(min(map(cells.index, missing)), "the contact has no time. Give it one, or delete the row.")
-        if len(self.column.places) > 1 and (counted := _days_and_clocks(cells)) is not None:
+        if counted := len(self.column.places) > 1 and _days_and_clocks(cells):
             rows.notes.append("The times count seconds from the start of day 0, also in --start and --end.")
             cells = counted
         elif are_digit_dates(cells):
             cells = list(map(spelt_out, cells))
-        times = parse_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notes)
+        times, clock = read_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notes)
         if not (possible := abs(times) < _LATEST).all():
             row = int(possible.argmin())
             raise rows.fault(row, f"{quoted(cells[row])} is no time. Correct it.")
-        rows.times, rows.clock = times, clock_of(cells, times, options.date_order, rows.fault)
+        rows.times, rows.clock = times, ELAPSED if counted or self._elapsed else clock
         rows.notes += _doubts(rows, cells)
         return rows, self._described(kind)
 
@@ -113,6 +117,7 @@ class Times:
         assert rows.lines is not None
         if len(rows.lines) < len(lines):
             times = times[np.searchsorted(lines, rows.lines)]
-        rows.times, rows.clock = times_from_array(times, len(times))
+        rows.times, clock = times_from_array(times, len(times))
+        rows.clock = ELAPSED if self._elapsed else clock
         rows.notes += _doubts(rows, self.column.sample)
         return rows, self._described(kind)

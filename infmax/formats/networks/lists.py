@@ -9,10 +9,10 @@ import numpy as np
 from infmax.errors import counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
-from infmax.formats.tables.ids import clean_ids, indexed
+from infmax.formats.tables.ids import clean_ids, indexed, refuse_lists
 from infmax.formats.tables.node_rows import NEARLY_ALL, cells_in, check_widths
 from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.table import SAMPLE, People, Table, read_table, split
+from infmax.formats.tables.table import SAMPLE, People, Several, Table, read_table, split
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
@@ -21,12 +21,15 @@ _NO_ONE = re.compile(r"nobody|no[ -]?one|none|n/?a|(?:do not|don.?t) know|not ap
 _CODE = re.compile(r"0|9{2,}")  # these stand for no answer in many surveys, and for a person in others
 _SENDER = re.compile(r"(?:from|source|src|sender)\w*|")  # not of a form
 _FEW_AGAIN = 0.2  # of the respondents; where more come again, the rows are waves or messages
+_TYPED = "list"  # in place of a mark, where the cells are lists by their type
 _COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*))?")
 
 
 def names_in(cell: str, mark: str | None) -> list[str]:
     """The names in a cell, which may be written as a list: Bob, Cy and Di; ['Bob', 'Cy']; Bob <bob@x.org>, Cy <...>."""
-    if not mark:
+    if isinstance(cell, Several):
+        return list(cell.items)
+    if not mark or mark == _TYPED:
         return [cell] if cell else []
     if mark == "<":
         return list(dict.fromkeys(_ADDRESS.findall(cell))) or names_in(cell, None)
@@ -41,6 +44,8 @@ def as_names(source: Column, target: Column) -> tuple[Column, str | None]:
     Those are cells whose parts are nodes where the whole is not. Commas and spaces also stand inside names, so they
     need more of the parts to be nodes.
     """
+    if any(isinstance(cell, Several) for cell in target.cells):
+        return Column([name for cell in target.cells for name in names_in(cell, _TYPED)]), _TYPED
     strangers = target.ids - source.ids
     everything = "".join(strangers)
     for mark in (mark for mark in "<;|\n, " if mark in everything and not any(mark in name for name in source.ids)):
@@ -63,8 +68,10 @@ def reduce_to_addresses(table: Table) -> None:
         if sum(place < len(row) and "@" in row[place] for row in sample) < MOSTLY * len(sample):
             continue
         for row in (row for row in table.rows if place < len(row)):
-            addresses = _ADDRESS.findall(row[place])
-            if len(addresses) > 1 or (addresses and "<" in row[place]):
+            cell, addresses = row[place], _ADDRESS.findall(row[place])
+            if isinstance(cell, Several):
+                row[place] = Several.of([name for item in cell.items for name in names_in(item, "<")])
+            elif len(addresses) > 1 or (addresses and "<" in row[place]):
                 example, row[place] = example or row[place], "; ".join(dict.fromkeys(addresses))
     if example:
         table.notes.append(f"Of cells such as {quoted(example)}, the addresses count.")
@@ -116,10 +123,11 @@ def _read(table: Table, first: int, source: int, named: Callable[[list[str]], li
     lists, nobodies = [], 0
     for row in range(first, len(table.rows)):
         cells = table.rows[row]
-        names = named(cells)
+        node, names = cells[source] if source < len(cells) else "", named(cells)
+        refuse_lists([node], table.name)
         others = [name for name in names if name not in nobody]
         nobodies += len(names) - len(others)
-        lists.append((row, cells[source].removesuffix(":") if source < len(cells) else "", others))
+        lists.append((row, node.removesuffix(":"), others))
     if nobodies:
         example = min(nobody - NOBODY, default="NA")
         table.notes.append(f"Read {counted(nobodies, 'cell')} such as {quoted(example)} as naming nobody.")
@@ -155,7 +163,7 @@ def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell:
     split_up = {target: (target, None) if one_a_cell else as_names(source, target) for target in targets}
     marks = {target.place: mark for target, (_, mark) in split_up.items()}
     of_people = any(isinstance(cell, People) for target in targets for cell in target.cells)
-    for target in [each for each in targets if marks[each.place] and not of_people][:1]:
+    for target in [each for each in targets if marks[each.place] not in (None, _TYPED) and not of_people][:1]:
         example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
         sure = split_up[target][0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
         table.notes.append(

@@ -1,7 +1,6 @@
 """`read_graph`: tell the format from the content, and hand over to its reader."""
 
 import hashlib
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -19,7 +18,7 @@ from infmax.formats.staff_lists import read_aliases
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table
-from infmax.formats.text.source import Content, InMemory, decode, file_bytes, unpacked
+from infmax.formats.text.source import Content, decode, file_bytes, recorded_path, unpacked
 from infmax.graph.core import Graph, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule
@@ -95,12 +94,6 @@ def _read_rows(given: Any, options: ReadOptions, aliases: Aliases) -> tuple[Rows
     content = file_bytes(given)
     digest = in_background(partial(hashlib.sha256, content.data))
     return *_content_rows(unpacked(content), options, aliases), digest.result().hexdigest()
-
-
-def _path_of(source: Any) -> str | None:
-    if isinstance(source, InMemory):
-        return source.name
-    return os.fspath(source) if isinstance(source, str | os.PathLike) else None
 
 
 def read_graph(
@@ -181,9 +174,9 @@ def read_graph(
     if reverse:
         rows.sources, rows.targets = rows.targets, rows.sources
     graph = Graph._from_rows(rows, clock, p, False if directed else undirected, repeats, random_seed)
-    settings = {"graph": _path_of(source), **asdict(options)}
+    settings = {"graph": recorded_path(source), **asdict(options)}
     settings |= {"ignore_case": True} if ignore_case else {}
-    settings |= {} if aliases is None else {"aliases": _path_of(aliases)}
+    settings |= {} if aliases is None else {"aliases": recorded_path(aliases)}
     kind += "" if aliases is None else f", with aliases from {known.columns} of {known.origin}"
     return replace(
         graph, source=replace(graph.source, name=rows.origin, format=kind, settings=settings, checksum=checksum)

@@ -8,6 +8,9 @@ from infmax.formats.options import ReadOptions
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
+_TYPES = {"directed": False, "undirected": True, "mutual": True}  # GEXF's. Any other is the user's own, such as friend.
+_TWO_WAY = _TYPES | {"true": False, "1": False, "false": True, "0": True}  # by GraphML's `directed`
+
 
 class _Handler:
     """The two formats differ in their names for things, and little else."""
@@ -69,8 +72,10 @@ class _Handler:
             self.network.node(given.get("id"), name, line, self._node_defaults | attributes)
         elif tag == "edge":
             _, given, line, attributes = self._open.pop()
-            said = given.get("directed", given.get("type", "")).lower()
-            two_way = said not in ("true", "1", "directed") if said else self._two_way[-1]
+            said = given.get("directed", "").lower()
+            two_way = (
+                _TWO_WAY[said] if said in _TWO_WAY else _TYPES.get(given.get("type", "").lower(), self._two_way[-1])
+            )
             attributes |= {"weight": given["weight"]} if "weight" in given else {}
             self.network.arc((given.get("source"), given.get("target")), two_way, line, attributes)
 

@@ -23,11 +23,11 @@ _NEVER = frozenset(
     ("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "never", "inf", "infinity", "∞", "-", ".")
 )
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:[a-z]{1,5})?(?:[-+][\d:]+)?)?", re.I)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(
     r"(?:19|20)\d\d-(?:0[1-9]|1[0-2])|"
     rf"\d{{4}}([-/.])\d\d?\1\d\d?(?:[ T].*)?|\d\d?([-/.])\d\d?\2\d{{4}}(?:[ T,].*)?|\d\d?/\d\d?(?:/\d\d)?(?:[ ,].*)?"
-    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{_MONTH}|{_MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern}",
+    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{MONTH}|{MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern}",
     re.IGNORECASE,
 )
 MOSTLY = 0.5  # of some ids or rows

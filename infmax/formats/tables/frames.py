@@ -3,17 +3,16 @@
 import numbers
 import re
 from dataclasses import dataclass, field, replace
-from datetime import UTC
 from typing import Any
 
 import numpy as np
-from dateutil import tz
 
 from infmax.errors import InputError, missing_extra
 from infmax.formats.tables.sheets import cell_text, library_errors
 from infmax.formats.tables.table import Table
 from infmax.formats.tables.vocabulary import named_pairs
 from infmax.formats.text.source import Content
+from infmax.graph.columns import as_array, in_zone, zone_of
 from infmax.runtime import memory
 
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
@@ -31,6 +30,7 @@ class Frame:
     crosstab: bool = False  # both axes have names
     dated_index: Any = None  # an index of dates or durations that has no name
     zones: dict[str, str] = field(default_factory=dict)  # by column: the zone of dates that NumPy holds as UTC
+    durations: frozenset[str] = frozenset()  # the columns that held those, and now hold seconds
 
     @property
     def crossed(self) -> bool:
@@ -55,13 +55,12 @@ class Frame:
         columns = dict(zip(self.header, self.columns, strict=True))
         if self.dated_index is not None:
             columns.setdefault("time", self.dated_index)
+        durations = frozenset(name for name, column in columns.items() if column.dtype.kind == "m")
         for name, column in columns.items():
-            if column.dtype.kind == "m":
-                columns[name] = column / np.timedelta64(1, "s")
-            elif column.dtype.kind == "M" and name in self.zones and (zone := tz.gettz(self.zones[name])):
-                dates = (each and each.replace(tzinfo=UTC).astimezone(zone) for each in column.tolist())
-                columns[name] = np.fromiter(dates, object, len(column))
-        return replace(self, header=list(columns), columns=list(columns.values()))
+            columns[name] = (
+                column / np.timedelta64(1, "s") if name in durations else in_zone(column, self.zones.get(name))
+            )
+        return replace(self, header=list(columns), columns=list(columns.values()), durations=durations)
 
     def every(self, step: int) -> "Frame":
         """One row in so many."""
@@ -71,26 +70,13 @@ class Frame:
         """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""
         columns = [[cell_text(value) for value in column[:limit].tolist()] for column in self.columns]
         rows = [list(self.header), *map(list, zip(*columns, strict=True))]
-        return Table(self.name, rows, list(range(len(rows))), self.kind, named=True, numbered_names=self.numbered_names)
+        table = Table(self.name, rows, list(range(len(rows))), self.kind, named=True)
+        return replace(table, numbered_names=self.numbered_names, durations=self.durations)
 
 
 def is_frame(given: object) -> bool:
     """Also a pandas or polars series, and a polars LazyFrame."""
     return any(hasattr(type(given), name) for name in ("columns", "to_frame")) and hasattr(given, "__getitem__")
-
-
-def _array(column: Any) -> Any:
-    array = np.asarray(column)
-    if array.dtype.kind == "f" and "int" in str(getattr(column, "dtype", "")).lower() and (abs(array) >= 2**53).any():
-        return np.array(column.to_list(), object)  # integers with gaps, whose last digits a float would lose
-    return array.astype("datetime64[us]") if array.dtype.kind == "M" else array  # finer ones would list as integers
-
-
-def _zone(column: Any) -> str | None:
-    """Of a polars or pyarrow column. Those of pandas keep their zone in each date."""
-    if hasattr(type(column), "type"):
-        return getattr(column.type, "tz", None)
-    return getattr(getattr(column, "dtype", None), "time_zone", None)
 
 
 def from_frame(frame: Any) -> Frame:
@@ -105,17 +91,17 @@ def from_frame(frame: Any) -> Frame:
     if len(set(names)) < len(names):
         raise InputError("Two columns of the data frame share a name. Rename one.")
     header = [cell_text(name) for name in names]
-    found = Frame("the data frame", "data frame", header, [_array(frame[name]) for name in names])
+    found = Frame("the data frame", "data frame", header, [as_array(frame[name]) for name in names])
     found.numbered_names = all(isinstance(name, numbers.Integral) for name in names)
-    found.zones = {name: zone for name, given in zip(header, names, strict=True) if (zone := _zone(frame[given]))}
+    found.zones = {name: zone for name, given in zip(header, names, strict=True) if (zone := zone_of(frame[given]))}
     if (index := getattr(frame, "index", None)) is not None:
         levels = [
             name or (f"level {place + 1}" if index.nlevels > 1 else None) for place, name in enumerate(index.names)
         ]
-        found.index = {str(name): _array(index.get_level_values(place)) for place, name in enumerate(levels) if name}
+        found.index = {str(name): as_array(index.get_level_values(place)) for place, name in enumerate(levels) if name}
         found.crosstab = index.nlevels == 1 and index.name is not None and frame.columns.name is not None
         if index.name is None and index.dtype.kind in "Mm":
-            found.dated_index = _array(index)
+            found.dated_index = as_array(index)
         counting = index.dtype.kind == "i" and index.name is None and np.array_equal(index, np.arange(len(index)))
         if index.nlevels == 1 and not counting:
             found.row_names = [cell_text(label) for label in index]
@@ -135,8 +121,8 @@ def read_parquet(content: Content) -> Frame:
         index = [name for name in table.column_names if _PANDAS_INDEX.fullmatch(name)]
         frame = replace(from_frame(table.drop_columns(index)), name=content.name, kind="Parquet")
         if len(index) == 1 and pyarrow.types.is_temporal(table[index[0]].type):
-            frame.dated_index = _array(table[index[0]])
-            if "time" not in frame.header and (zone := _zone(table[index[0]])):
+            frame.dated_index = as_array(table[index[0]])
+            if "time" not in frame.header and (zone := zone_of(table[index[0]])):
                 frame.zones["time"] = zone
         if len(index) == 1 and table.num_rows == len(frame.header):
             frame.row_names = [cell_text(label) for label in table[index[0]].to_pylist()]

@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.table import Rounded
+from infmax.formats.tables.table import Rounded, Several
 from infmax.graph.build import check_size
 from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, alias_key, index_integers, index_objects
 from infmax.runtime.arrays import Ints, sorted_distinct
@@ -40,9 +40,16 @@ def indexed(columns: list[Any]) -> tuple[Labels, list[Ints]]:
     return index_integers(columns, True) if isinstance(columns[0], np.ndarray) else index_objects(columns)
 
 
+def refuse_lists(ids: Iterable[str], name: str) -> None:
+    for cell in ids:
+        if isinstance(cell, Several) and cell:
+            raise InputError(f"{name}: the list {quoted(cell)} stands in place of one node. Give each of them a row.")
+
+
 def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
     """Integer arrays if every id is an integer, else lists of text."""
     distinct = set().union(*columns)
+    refuse_lists(distinct, name)
     if rounded := [text for text in distinct if isinstance(text, Rounded)]:
         raise InputError(
             f"{name}: ids such as {min(rounded)} were kept as numbers, which lose all digits after the 15th, "

@@ -7,11 +7,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+import numpy as np
+
 from infmax.errors import InputError, printable, quoted
-from infmax.formats.tables.table import Missing, People, Rounded, Table, Typed, usual_width
+from infmax.formats.tables.table import Missing, People, Rounded, Several, Table, Typed, usual_width
 from infmax.formats.text.source import Content
 from infmax.graph.labels import tidy
 
@@ -23,9 +25,26 @@ _BARE_FORMULA = re.compile(
 )  # an empty text is a value
 
 
+def _bytes_text(value: bytes) -> str:
+    """Older Parquet files hold text as bytes. Other bytes, such as a UUID's, are written in hexadecimal."""
+    with suppress(UnicodeDecodeError):
+        if (text := cell_text(value.decode())).isprintable():
+            return text
+    return value.hex()
+
+
+def _list_text(cells: Any) -> str:
+    items = list(filter(None, map(cell_text, cells)))
+    return items[0] if len(items) == 1 else Several.of(items)
+
+
 def cell_text(value: Any) -> str:
-    if isinstance(value, People):
+    if isinstance(value, People | Several):
         return value
+    if isinstance(value, bytes):
+        return _bytes_text(value)
+    if isinstance(value, list | set | np.ndarray):
+        return _list_text(value)
     if value is None or (isinstance(value, float) and math.isnan(value)) or str(value) in ("<NA>", "NaT"):
         return ""
     if isinstance(value, float) and value.is_integer():

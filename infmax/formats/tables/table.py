@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
@@ -34,6 +34,18 @@ class People(str):
     """A cell that lists several people, all of whom `--aliases` knows."""
 
 
+class Several(str):
+    """A cell that held a list."""
+
+    items: Sequence[str]
+
+    @classmethod
+    def of(cls, items: Sequence[str]) -> "Several":
+        cell = cls("; ".join(items))
+        cell.items = items
+        return cell
+
+
 class Missing(str):
     """A cell with an error, or a formula without a stored value."""
 
@@ -52,6 +64,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     named: bool = False  # the first row is known to be the header
     numbered_names: bool = False  # and its names are integers, so that a column's number is taken as its name
+    durations: frozenset[str] = frozenset()  # a data frame's columns of those, which the cells give in seconds
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {problem}")

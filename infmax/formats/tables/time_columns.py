@@ -7,9 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from infmax.formats.tables.columns import CLOCK, Column, Columns, never
+from infmax.formats.tables.moments import is_zone
 from infmax.formats.tables.roles import MISNAMED, NO_LONGER_NAME, PARTLY_NAMED, Role
 from infmax.formats.tables.table import Missing
-from infmax.formats.tables.times import is_zone, put_together, unit_of
+from infmax.formats.tables.times import put_together, unit_of
 
 STEP = Role("step", "step generation hop depth iteration timestep round wave level", within=NO_LONGER_NAME)
 TIME = Role(

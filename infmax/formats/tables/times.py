@@ -1,49 +1,30 @@
-"""A column of times as people write them: numbers, ISO dates with or without a zone, and everyday dates."""
+"""A column of times as people write them: numbers, durations, ISO dates with or without a zone, and everyday dates."""
 
 import re
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, timedelta
 
 import numpy as np
-from dateutil import parser, tz
 from dateutil.relativedelta import relativedelta
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.columns import CLOCK, never
+from infmax.formats.tables.columns import CLOCK, MONTH, never
+from infmax.formats.tables.moments import NUMERIC_DATE, SOME_DAY, Spelt, Unclear, date_first, seconds_in, spelt
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
-from infmax.graph.clock import Clock
+from infmax.graph.clock import DAY, ELAPSED, Clock
 from infmax.runtime.arrays import Floats
 
-_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
-_CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
-_TIME_OF_DAY = re.compile(r"\d\d?(?::| ?[ap]\.?m\b|h)|\dT\d|(?<=-\d\d) \d", re.IGNORECASE)
-_MONTH_ALONE = re.compile(r"\d{4}-\d\d|[a-z]+\.? \d{4}", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d\d?(?::| ?[ap]\.?m\b|h)|\dT\d|(?<=-\d\d) \d| \d\d?\.\d\d(?![\d.])", re.IGNORECASE)
+_MONTH_ALONE = re.compile(r"\d{4}-\d\d|[a-z]+\.?[ -]\d{4}", re.IGNORECASE)
+_DAY_OR_YEAR = re.compile(rf"{MONTH}([ /-]| ?['’])\d\d", re.IGNORECASE)  # a spreadsheet writes January 2023 as Jan-23
 _DIGIT_DATE = re.compile(
     r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){0,2})?", re.ASCII
 )
-_SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
-_SOME_YEAR = re.compile(r"2000|[-/.]00\b(?!:)")  # if that is not written, the year was left out
-_YEAR = timedelta(days=366).total_seconds()
-_OFFSET = re.compile(r"\b(?:UTC|GMT) ?([-+−])(\d{1,2}):?(\d\d)?\b", re.IGNORECASE)
-_GLOSS = re.compile(
-    r"(?:(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)|(?<=Z)) ?(?:\([^()]*\)|\[[\w/]+\])$"
-)  # a zone's name after its offset
-_MONTHS = "JAN|FEB|MAR|MARCH|APR|APRIL|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC"
-_ZONE_NAME = re.compile(
-    rf"(?<=[\dMm]) ((?!(?:[AP]M|{_MONTHS})\b)[A-Z]{{2,5}}|[A-Z][a-z]+(?:/[A-Z][\w-]+)+)(?= \d{{4}}$|$)"
-)
-# Hours ahead of UTC. CST, IST and BST each name several zones; those of North America and Europe are meant here.
-_ZONES = {
-    "UTC": 0, "UT": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2,
-    "EEST": 3, "MSK": 3, "SGT": 8, "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12,
-    "NZDT": 13, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "AKDT": -8,
-    "AKST": -9, "HST": -10,
-}  # fmt: skip
+_HALF_A_YEAR = 183 * DAY
 _HOW = "Write it as 2024-03-04 10:30, with a zone as +01:00."
 CLOCK_UNITS = ("hour", "minute", "second")
 _UNITS = ("year", "month", "day", *CLOCK_UNITS)
@@ -81,7 +62,7 @@ def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
     said: dict[bool, int] = {}
     doubtful = None
     for row, cell in enumerate(cells):
-        if match := _NUMERIC_DATE.fullmatch(cell):
+        if match := NUMERIC_DATE.fullmatch(cell):
             first, second = int(match[1]), int(match[3])
             if first > 12 or second > 12:
                 said.setdefault(first > 12, row)
@@ -99,48 +80,6 @@ def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
     return next(iter(said), True)
 
 
-def _moment(cell: str, day_first: bool) -> datetime:
-    with suppress(ValueError):
-        return datetime.fromisoformat(cell)
-    if date := _NUMERIC_DATE.fullmatch(cell):
-        day, month = (int(date[1]), int(date[3])) if day_first else (int(date[3]), int(date[1]))
-        year = date[4] or str(_SOME_DAY.year)
-        year = year if len(year) == 4 else str(datetime.strptime(year, "%y").year)
-        if clock := _CLOCK.fullmatch(date[5]):  # the usual case, at a twentieth of the general parser's cost
-            hours, minutes, seconds = (float(part or 0) for part in clock.groups())
-            return datetime(int(year), month, day, int(hours), int(minutes)) + timedelta(seconds=seconds)
-        cell = f"{datetime(int(year), month, day):%Y-%m-%d}{date[5]}"
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")  # a zone that it does not know must not be dropped
-        return parser.parse(cell, default=_SOME_DAY)
-
-
-def _split_zone(cell: str) -> tuple[str, tzinfo | str | None]:
-    """A time without the zone that it spells out, and that zone: or just its name, if it is unknown.
-
-    dateutil would read UTC+1 as POSIX does, an hour behind UTC. People and JavaScript mean an hour ahead.
-    """
-    cell = _GLOSS.sub("", cell)
-    zone: tzinfo | str | None = None
-    if found := _OFFSET.search(cell):
-        ahead = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
-        zone = timezone(ahead if found[1] == "+" else -ahead)
-    elif ":" in cell and (found := _ZONE_NAME.search(cell)):
-        known = timezone(timedelta(hours=_ZONES[found[1]])) if found[1] in _ZONES else None
-        zone = known or (tz.gettz(found[1]) if "/" in found[1] else None) or found[1]
-    return (cell[: found.start()].rstrip() + cell[found.end() :] if found else cell), zone
-
-
-def _zoned(cell: str, day_first: bool) -> tuple[datetime, tzinfo | str | None]:
-    text, zone = _split_zone(cell)
-    moment = _moment(text, day_first)
-    return moment.replace(tzinfo=zone) if isinstance(zone, tzinfo) else moment, zone
-
-
-def is_zone(name: str) -> bool:
-    return isinstance(_split_zone(f"0:00 {name}")[1], tzinfo) or bool(re.fullmatch(r"[-+]\d\d:\d\d", name))
-
-
 def _plain_iso(cells: Sequence[str]) -> Floats | None:
     """The usual case, which NumPy reads some ten times as fast."""
     with suppress(ValueError):
@@ -149,38 +88,82 @@ def _plain_iso(cells: Sequence[str]) -> Floats | None:
     return None
 
 
-def parse_times(
-    cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notes: list[str]
-) -> Floats:
-    """Numbers that are in the order of the times. Epoch seconds and a spreadsheet's day numbers already are."""
-    numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
-    if all(numeric):
-        return parse_numbers(cells, decimal, separator, fault)[0]
+def _durations(cells: Sequence[str]) -> Floats | None:
+    """In seconds, if all are durations and some cannot be times of day."""
+    if seconds_in(cells[0]) is None:
+        return None
+    seconds = {cell: seconds_in(cell) for cell in set(cells)}
+    if None in seconds.values():
+        return None
+    times = np.array([seconds[cell] for cell in cells], np.float64)
+    return times if times.max() >= DAY or any("day" in cell for cell in seconds) else None
+
+
+def _spellings(cells: Sequence[str], day_first: bool, fault: Fault) -> dict[str, Spelt]:
+    """Each distinct cell. They must leave out the same parts, since one would otherwise land in the year 2000."""
+    found: dict[str, Spelt] = {}
     for row, cell in enumerate(cells):
-        if numeric[row] != numeric[0]:
-            raise fault(row, f"{quoted(cell)} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
-    if (plain := _plain_iso(cells)) is not None:
-        return plain
-    day_first, seconds = _day_first(cells, order, fault), dict[str, float]()
-    zones: dict[bool | str, int] = {}  # the first row with a zone, without one, and with each unknown name
-    for row, cell in enumerate(cells):
-        if cell not in seconds:
+        if cell not in found:
             try:
-                moment, zone = _zoned(cell, day_first)
-                seconds[cell] = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+                found[cell] = each = spelt(cell, day_first)
+            except Unclear as error:
+                raise fault(row, f"{quoted(cell)} {error}. {_HOW}") from None
             except (ValueError, OverflowError, Warning):
                 raise fault(row, f"{quoted(cell)} is no time. {_HOW}") from None
-            zones.setdefault(zone if isinstance(zone, str) else moment.tzinfo is not None, row)
-    unknown = [name for name in zones if isinstance(name, str)]
-    if unknown and len(zones) > 1:  # one name throughout changes no order, whatever it means
-        raise fault(zones[unknown[0]], f"the zone {quoted(unknown[0])} is unknown, or names several. {_HOW}")
-    if len(zones) > 1:
-        notes.append("Warning: some times have a zone and others none. Those without were taken as UTC.")
-    moments = np.array(list(seconds.values())) - _SOME_DAY.replace(tzinfo=UTC).timestamp()
-    yearless = 0 <= moments.min() <= moments.max() <= _YEAR and str(_SOME_DAY.year) not in cells[0]
-    if yearless and np.diff(np.sort(moments), prepend=moments.min()).max() > _YEAR / 2:
+            if (each.has_year, each.has_date) != (found[cells[0]].has_year, found[cells[0]].has_date):
+                raise _unlike(cells, row, fault)
+    return found
+
+
+def _unlike(cells: Sequence[str], row: int, fault: Fault) -> InputError:
+    return fault(row, f"{quoted(cells[row])} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
+
+
+def _check_zones(cells: Sequence[str], found: Mapping[str, Spelt], fault: Fault, notes: list[str]) -> None:
+    """One unknown name throughout changes no order, whatever it means."""
+    if len({each.unknown_zone or each.moment.tzinfo is None for each in found.values()}) == 1:
+        return
+    for cell, each in found.items():
+        if each.unknown_zone:
+            raise fault(cells.index(cell), f"the zone {quoted(each.unknown_zone)} is unknown, or names several. {_HOW}")
+    notes.append("Warning: some times have a zone and others none. Those without were taken as UTC.")
+
+
+def _everyday_times(cells: list[str], order: str | None, fault: Fault, notes: list[str]) -> tuple[Floats, Clock]:
+    if order != "mdy" and all(map(_DAY_OR_YEAR.fullmatch, cells)):
+        cure = "Write the year with four digits; or if it is a day, pass --date-order mdy."
+        raise fault(0, f"the number in {quoted(cells[0])} could be a day or a year. {cure}")
+    day_first = _day_first(cells, order, fault)
+    found = _spellings(cells, day_first, fault)
+    _check_zones(cells, found, fault, notes)
+    moments, first = [each.moment for each in found.values()], found[cells[0]]
+    seconds = np.array([(each if each.tzinfo else each.replace(tzinfo=UTC)).timestamp() for each in moments])
+    if not first.has_year and np.diff(np.sort(seconds)).max(initial=0) > _HALF_A_YEAR:
         notes.append("Warning: the dates have no year, so January was taken to come before December. If not, add it.")
-    return np.array([seconds[cell] for cell in cells])
+    if NUMERIC_DATE.fullmatch(cells[0]):
+        order = "dmy" if day_first else "mdy"
+    clock, by_cell = Clock.of_dates(seconds, moments, order), dict(zip(found, seconds.tolist(), strict=True))
+    return np.array([by_cell[cell] for cell in cells]), clock if first.has_date else replace(
+        clock, style="times of day"
+    )
+
+
+def read_times(
+    cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notes: list[str]
+) -> tuple[Floats, Clock]:
+    """Numbers that are in the order of the times, and how the column writes them."""
+    numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+    if all(numeric):
+        times = parse_numbers(cells, decimal, separator, fault)[0]
+        return times, Clock.of_numbers(times.min(initial=np.inf), times.max(initial=-np.inf))
+    if any(numeric):
+        raise _unlike(cells, numeric.index(not numeric[0]), fault)
+    if (plain := _plain_iso(cells)) is not None:
+        return plain, Clock.of_dates(plain, order=order)
+    if (elapsed := _durations(cells)) is not None:
+        return elapsed, ELAPSED
+    usual = {cell: date_first(cell) for cell in set(cells)}
+    return _everyday_times([usual[cell] for cell in cells], order, fault, notes)
 
 
 def are_digit_dates(cells: Sequence[str]) -> bool:
@@ -193,26 +176,22 @@ def spelt_out(digits: str) -> str:
     return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}{clock}"
 
 
-def _lacks_date(cell: str, moment: datetime) -> bool:
-    return moment.date() == _SOME_DAY.date() and bool(_TIME_OF_DAY.match(cell))
-
-
-def clock_of(cells: Sequence[str], times: Floats, order: str | None, fault: Fault) -> Clock:
-    """How a column that `parse_times` has read writes its times."""
-    if NUMBER.fullmatch(cells[0]):
-        return Clock.of_numbers(times.min(), times.max())
-    if _NUMERIC_DATE.fullmatch(cells[0]):
-        order = "dmy" if _day_first(cells, order, fault) else "mdy"
-    earliest = cells[int(times.argmin())]
-    moment = _zoned(earliest, order != "mdy")[0]
-    ahead = moment.utcoffset()
-    clock = Clock.of_dates(times, None if ahead is None else ahead.total_seconds(), order)
-    return replace(clock, style="times of day") if _lacks_date(earliest, moment) else clock
+def _date_on(clock: Clock, text: str, day_first: bool, example: float, last: bool) -> float | None:
+    """None if the clock cannot place it."""
+    moment, has_year, has_date, unknown_zone = spelt(text, day_first)
+    if has_date == (clock.style == "times of day") or (unknown_zone and clock.zones):
+        return None
+    if has_date and not has_year:
+        moment = moment.replace(year=clock.date(example).year)
+    if last and not _TIME_OF_DAY.search(text):
+        whole = relativedelta(months=1) if _MONTH_ALONE.fullmatch(text) else timedelta(days=1)
+        moment = moment + whole - timedelta(microseconds=1)
+    return clock.time(moment)
 
 
 def time_on(clock: Clock, given: str, option: str, example: float, last: bool = False) -> float:
     """A time that the user has written as the file does. With `last`, a day or a month stands for its end."""
-    text = given.strip()
+    text = date_first(given.strip())
     text = spelt_out(text) if clock.style != "numbers" and are_digit_dates([text]) else text
     refusal = InputError(
         f"{option} {quoted(given)} is no time on this file's clock. Write it like {quoted(clock.written(example))}."
@@ -222,18 +201,15 @@ def time_on(clock: Clock, given: str, option: str, example: float, last: bool = 
             raise refusal
         doubt = InputError(f"{option} {quoted(given)} could be two numbers. Write it without a comma.")
         return float(parse_numbers([text], None, None, lambda row, problem: doubt)[0][0])
-    if not clock.per_second or not any(map(str.isdigit, text)):
+    if (seconds := seconds_in(text)) is not None and clock.elapsed:
+        return seconds
+    if seconds is not None and seconds >= DAY and clock.style == "times of day":
+        return clock.time(SOME_DAY) + seconds
+    day_or_year = (found := _DAY_OR_YEAR.fullmatch(text)) and found[1] != " " and clock.order != "mdy"
+    if not clock.dated or day_or_year or not any(map(str.isdigit, text)):
         raise refusal
-    try:
-        moment = _zoned(text, _day_first([text], clock.order, lambda row, problem: refusal))[0]
-        if _lacks_date(text, moment) != (clock.style == "times of day"):
-            raise refusal
-        if moment.year == _SOME_DAY.year and not _SOME_YEAR.search(text):
-            moment = moment.replace(year=clock.date(example).year)
-        if last and not _TIME_OF_DAY.search(text):
-            months = _MONTH_ALONE.fullmatch(text)
-            moment = moment + (relativedelta(months=1) if months else timedelta(days=1)) - timedelta(microseconds=1)
-    except (ValueError, OverflowError, Warning):
-        raise refusal from None
-    moment = moment if moment.tzinfo else moment.replace(tzinfo=timezone(timedelta(seconds=clock.zone or 0)))
-    return moment.timestamp() * clock.per_second
+    with suppress(ValueError, OverflowError, Warning):
+        day_first = _day_first([text], clock.order, lambda row, problem: refusal)
+        if (time := _date_on(clock, text, day_first, example, last)) is not None:
+            return time
+    raise refusal

@@ -40,7 +40,7 @@ class InMemory:
 
 @dataclass
 class Content:
-    name: str
+    name: str  # without its folders, since notes that name it go into reports
     data: bytes
     notes: list[str] = field(default_factory=list)
 
@@ -63,12 +63,25 @@ class Text:
         return InputError(f"{self.name}, line {line}: {problem}")
 
 
+def file_name(path: object) -> str:
+    """A file as people are told of it: without its folders."""
+    return printable(Path(str(path)).name)
+
+
+def recorded_path(source: Any) -> str | None:
+    """A file as a result's settings have it, for `replay`: an absolute path loses its folders. None for no file."""
+    if not isinstance(source, str | os.PathLike | InMemory):
+        return None
+    path = source.name if isinstance(source, InMemory) else os.fspath(source)
+    return Path(path).name if Path(path).anchor else path
+
+
 def file_bytes(path: Any) -> Content:
     if isinstance(path, InMemory):
-        return Content(printable(path.name), path.data)
+        return Content(file_name(path.name), path.data)
     if hasattr(path, "read"):
         data = path.read()
-        return Content(printable(getattr(path, "name", "the stream")), data.encode() if isinstance(data, str) else data)
+        return Content(file_name(getattr(path, "name", "the stream")), data.encode() if isinstance(data, str) else data)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected a path, an open file or a data frame, not {type(path).__name__}.")
     if str(path) == "-":
@@ -80,7 +93,7 @@ def file_bytes(path: Any) -> Content:
         memory.require(4 * file.stat().st_size, f"Reading {name}")
         if file.is_char_device() and file.name != "stdin":
             raise InputError(f"{name} is a device, not a file. Name a file.")
-        return Content(name, file.read_bytes())
+        return Content(file_name(file), file.read_bytes())
     except FileNotFoundError:
         beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) and file.parent.is_dir() else []
         raise InputError(f"{name}: no such file.{nearest(file.name, beside[:5000])} Check the path.") from None

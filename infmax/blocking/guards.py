@@ -1,0 +1,82 @@
+"""Guards: nodes through which a rare but huge outbreak would pass.
+
+The searches see a few thousand worlds at a time, and so miss such a node or take it for luck. So the final choice is
+priced once more, in enough worlds to show an outbreak that matters, and DMP speaks for what is rarer still.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from infmax.blocking.methods import worlds_for
+from infmax.blocking.moves import affordable, filled, per_cost
+from infmax.engines.process import Process
+from infmax.engines.protocols import Outbreaks
+from infmax.graph.goal import Goal
+from infmax.runtime.arrays import Floats, Ints
+from infmax.simulation.monte_carlo import most_chance, runs_to_see
+
+_MATTERS = 0.01  # of the spread that is left; the searches have settled smaller differences as well as these worlds can
+_MOST_GUARDS = 8  # each takes another pricing
+_MOST_WORLDS = 2_000_000
+_SELDOM = 3  # times the chance that the worlds could have missed; a node below it is in too few of them to be priced
+_DMP_TOLERANCE = 1e-3
+
+
+class _Priced(NamedTuple):
+    """Where the worlds are too few, each figure has DMP's for the nodes that they seldom reach."""
+
+    spread: float
+    worth: Floats  # by open node: what both halves of the worlds bear out, since luck does not come twice
+    losses: Floats  # by blocked node: what opening it would cost
+
+
+class Guards:
+    def __init__(self, process: Process, start: Floats, goal: Goal, outbreaks: Outbreaks, work: float) -> None:
+        """`work` is for one pricing."""
+        self._process, self._start, self._goal, self._outbreaks, self._work = process, start, goal, outbreaks, work
+        self._worlds, self._enough = 0, True  # in each half
+
+    def _count_worlds(self, blocking: Floats) -> None:
+        affordable_worlds = worlds_for(self._outbreaks, blocking, self._work / 2, _MOST_WORLDS)
+        left = self._outbreaks.prices(blocking, 0, max(affordable_worlds // 100, 2)).spread
+        wanted = runs_to_see(max(_MATTERS * left / self._process.total_value, 1e-12))
+        self._worlds, self._enough = min(affordable_worlds, wanted), affordable_worlds >= wanted
+
+    def _priced(self, blocked: Ints) -> _Priced:
+        process, blocking, worlds = self._process, self._process.start(blocked), self._worlds
+        one, other = (self._outbreaks.prices(blocking, first, worlds) for first in (0, worlds))
+        shown, mean = np.minimum(one.worth, other.worth), (one.worth + other.worth) / 2
+        spread = (one.spread + other.spread) / 2
+        if self._enough or not process.model.has("gradient"):
+            return _Priced(spread, shown, mean)
+        rare = _SELDOM * most_chance(2 * worlds)
+        by_dmp = np.minimum(process.gradient.prices(self._start, blocking).worth, rare * process.total_value)
+        left, start = process.with_blocked(self._start, blocked)
+        chances = left.bounds.quick_upper(start, _DMP_TOLERANCE).marginals
+        seldom = chances <= rare
+        spread += process.worth(chances * seldom)
+        return _Priced(spread, np.maximum(shown, by_dmp * seldom), np.maximum(mean, by_dmp * (shown == 0)))
+
+    def _exchange(self, blocked: Ints, found: _Priced) -> Ints | None:
+        """The choice with the best open node in place of the weakest. None if that wins little."""
+        goal, fixed = self._goal, len(self._goal.include)
+        others = np.setdiff1d(affordable(goal, goal.include), blocked)
+        free = blocked[fixed:][np.argsort(per_cost(goal, found.losses)[blocked[fixed:]], kind="stable")]
+        freed, lost = (np.append(0, np.cumsum(each)) for each in (goal.cost(free), found.losses[free]))
+        leavers = np.minimum(np.searchsorted(freed, goal.cost(others) - goal.left_after(blocked)), len(free))
+        gains = found.worth[others] - lost[leavers]
+        if not len(others) or gains.max() <= _MATTERS * found.spread:
+            return None
+        guard, kept = int(others[gains.argmax()]), free[leavers[gains.argmax()] :]
+        return filled(goal, np.concatenate([goal.include, kept, [guard]]), per_cost(goal, found.worth))
+
+    def added_to(self, blocked: Ints) -> Ints:
+        self._count_worlds(self._process.start(blocked))
+        found = self._priced(blocked)
+        for _ in range(_MOST_GUARDS):
+            option = self._exchange(blocked, found)
+            if option is None or (after := self._priced(option)).spread >= found.spread:
+                break
+            blocked, found = option, after
+        return blocked

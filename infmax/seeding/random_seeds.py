@@ -1,0 +1,64 @@
+"""A method that draws its seeds at random, as a baseline: what its draws reach on average."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from infmax.engines.process import Process
+from infmax.graph.goal import Goal
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.randomness import generator, stream_key
+from infmax.seeding.greedy import replayed
+from infmax.simulation.random_choices import Drawn, dmp_draws, simulated_draws
+from infmax.simulation.whole_runs import sample_oracle
+
+Drawer = Callable[[Process, Goal, np.random.Generator], Ints]
+
+_DMP_TOLERANCE = 1e-3  # well below the differences between draws
+# Behind a curve: seeds added over all draws, which take about half a second; and the work of all cascades.
+_CURVE_SEEDS, _CURVE_WORK, _CURVE_DRAWS = 4000, 20_000_000, (4, 200)
+_CURVE_SAMPLES = 4  # of each draw
+
+
+def random_draw(process: Process, goal: Goal, random: np.random.Generator) -> Ints:
+    return goal.at_random(random)
+
+
+@dataclass(frozen=True)
+class RandomSeeds:
+    process: Process
+    goal: Goal
+    drawer: Drawer
+    random_seed: int
+
+    def _seeds(self, draw: int) -> Ints:
+        return self.drawer(self.process, self.goal, generator(self.random_seed, f"random seeds {draw}"))
+
+    @property
+    def least_spread(self) -> float:
+        """What every draw reaches: its own seeds."""
+        values, goal = np.ones(self.process.graph.nodes) * self.process.node_values, self.goal
+        return float(values[goal.include].sum() + np.sort(values[goal.pool])[: goal.free_seeds or 0].sum())
+
+    def simulated(self, work: float, ceiling: float) -> Drawn:
+        """No draw reaches more than the `ceiling`."""
+        process, key = self.process, stream_key(self.random_seed, "evaluation")
+        return simulated_draws(process, lambda n: process.simulator(process.start(self._seeds(n)), key), work, ceiling)
+
+    def by_dmp(self, ceiling: float) -> Drawn:
+        process = self.process
+        return dmp_draws(
+            process, lambda n: process.messages.run(process.start(self._seeds(n)), _DMP_TOLERANCE), ceiling
+        )
+
+    def shares(self, costs: Floats) -> Floats:
+        """The share of a draw's whole spread that its first seeds reach, up to each of these costs."""
+        most = min(_CURVE_SEEDS / len(costs), _CURVE_WORK / (_CURVE_SAMPLES * self.process.size))
+        curve = np.zeros(len(costs))
+        for draw in range(int(np.clip(most, *_CURVE_DRAWS))):
+            seeds, oracle = self._seeds(draw), sample_oracle(self.process, _CURVE_SAMPLES, self.random_seed, f"{draw}")
+            gains = replayed(oracle, seeds).gains
+            assert gains is not None
+            curve += np.interp(costs, np.cumsum([0, *self.goal.cost(seeds)]), np.cumsum([0, *gains]))
+        return curve / curve[-1] if curve[-1] else np.ones(len(costs))
