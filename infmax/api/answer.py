@@ -152,6 +152,8 @@ class Answer:
         self.drawn = self._over_draws(guarantee)
         fields = self.evaluation.fields(setup, self._clock, self._selecting)
         fields["settings"] = setup.settings | {"command": "select", "method": self._method.recorded or self._name}
+        if self._method.checksum:
+            fields["inputs"] |= {"method": f"sha256:{self._method.checksum}"}
         fields["notes"] += (*picks.notes, *gain_notes, *self._held_back())
         spread = fields["spread"]
         if (

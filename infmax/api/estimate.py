@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
-from infmax.api.lists import by_position, listed, lists_labels
+from infmax.api.lists import by_node, lists_labels
 from infmax.api.network import Reading
 from infmax.api.options import EstimateOptions, SeedOptions, documented
 from infmax.api.setup import Setup, set_up
@@ -26,12 +26,10 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
     graph, seeds, file = setup.process.graph, setup.options.seeds, setup.options.seeds_file
     if (seeds is None) == (file is None):
         raise InputError("Give the seeds either with --seeds a,b,c or with --seeds-file FILE.")
-    start: Floats = np.zeros(graph.nodes)
+    start = np.zeros(graph.nodes)
     if file is not None:
         nodes, chances = read_seeds(file, graph.labels, graph.settings, setup.notes)
         start[nodes] = chances
-    elif (vector := by_position(seeds, "seeds", graph, setup.notes)) is not None:
-        start = vector
     elif hasattr(seeds, "items") and not lists_labels(seeds):
         pairs = list(seeds.items())
         nodes = graph.labels.indices([label for label, _ in pairs], "seed")
@@ -42,7 +40,8 @@ def initial_condition(setup: Setup[SeedOptions]) -> Floats:
             for label, chance in pairs
         ]
     else:
-        start[graph.labels.indices(listed(seeds), "seed")] = 1
+        nodes, chances = by_node(seeds, "seeds", graph, setup.notes)
+        start[nodes] = chances
     if not str(file).lower().endswith(".json"):  # a saved result has the right numbers
         setup.doubt_numbering(np.flatnonzero(start), "the seeds")
     setup.require_in_play(np.flatnonzero(start == 1), "a seed")

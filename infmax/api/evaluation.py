@@ -127,10 +127,9 @@ class Evaluation:
 
     @property
     def unseen_gain(self) -> float:
-        """What cascades larger than any simulated one may add to the spread, as far as its interval allows for them."""
-        assert self.cascades and self.simulated
-        expected = self.messages.marginals if self.messages else None
-        return min(self.cascades.unseen_gain(expected), self.simulated.high - self.simulated.mean)
+        """What cascades larger than any simulated one may add to the spread."""
+        assert self.cascades
+        return self.cascades.unseen_gain(self.messages.marginals if self.messages else None)
 
     def floor(self, risk: float) -> float:
         """The simulations put the spread above this, but for a chance of `risk`."""

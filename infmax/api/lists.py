@@ -1,7 +1,7 @@
 """The options that list nodes: by their labels, from a file, or both."""
 
 import numbers
-from collections.abc import Collection, Iterable, Set
+from collections.abc import Iterable, Set
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,13 @@ from infmax.graph.core import Graph
 from infmax.graph.labels import refuse_flags
 from infmax.runtime.arrays import Floats, Ints
 
-_KINDS = {"include": "included", "exclude": "excluded", "immune": "immune", "reached": "reached"}
+_ROLES = {
+    "seeds": "seed",
+    "include": "included node",
+    "exclude": "excluded node",
+    "immune": "immune node",
+    "reached": "reached node",
+}
 _BY_STATE = ("immune", "reached")  # in a mapping for these, only the labels with a true value count
 
 
@@ -35,21 +41,31 @@ def lists_labels(seeds: Any) -> bool:
     return (bool(seeds.max() > 1) and not (seeds % 1).any()) or (counting and seeds.is_unique)
 
 
-def by_position(given: Any, name: str, graph: Graph, notes: list[str]) -> Floats | None:
-    """A number from 0 to 1 for each node, in the order of `graph.labels`. None if it is a list of labels instead."""
-    if not isinstance(given, Collection) and not hasattr(given, "__array__"):
+def _as_vector(cells: list[Any], graph: Graph) -> Floats | None:
+    """If they are a number from 0 to 1 for each node, and not just the labels 0 and 1 of a network of two."""
+    if len(cells) != graph.nodes or not all(isinstance(each, numbers.Real | np.bool_) for each in cells):
         return None
-    if isinstance(given, str | Set) or (hasattr(given, "items") and not lists_labels(given)):
-        return None
-    cells = given.tolist() if isinstance(given, np.ndarray) and given.ndim == 1 else list(given)
-    if len(cells) == graph.nodes and all(isinstance(each, numbers.Real | np.bool_) for each in cells):
-        vector = np.array(cells, np.float64)
-        are_labels = len(set(cells)) == len(cells) and all(each in graph.labels for each in cells)
-        if ((vector >= 0) & (vector <= 1)).all() and not are_labels:
-            notes.append(f"{name} has a number for each node, and was read in the order of graph.labels.")
-            return vector
-    refuse_flags(cells, name)
-    return None
+    vector = np.array(cells, np.float64)
+    are_labels = len(set(cells)) == len(cells) and all(each in graph.labels for each in cells)
+    return vector if ((vector >= 0) & (vector <= 1)).all() and not are_labels else None
+
+
+def by_node(given: Any, name: str, graph: Graph, notes: list[str]) -> tuple[Ints, Floats]:
+    """Listed nodes, with a 1 each; or those of a vector in the order of `graph.labels`, with its numbers."""
+    if isinstance(given, np.ndarray) and given.ndim != 1:
+        raise InputError(f"Give {name} as one flat list, not an array of shape {given.shape}.")
+    given = given.to_pylist() if hasattr(given, "to_pylist") else given
+    cells = given.tolist() if isinstance(given, np.ndarray) else list(listed(given))
+    if isinstance(given, Set) or (vector := _as_vector(cells, graph)) is None:
+        refuse_flags(cells, name)
+        return graph.labels.indices(cells, _ROLES[name]), np.ones(len(cells))
+    if graph.source.reordered:
+        raise InputError(
+            f"{name} has a number for each node, but infmax orders the nodes otherwise than this network does. Give a "
+            "list of labels, or a mapping from label to number."
+        )
+    notes.append(f"{name} has a number for each node, and was read in the order of graph.labels.")
+    return np.flatnonzero(vector), vector[vector > 0]
 
 
 def _is_set(name: str, label: Any, state: Any) -> bool:
@@ -67,12 +83,10 @@ def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any]
         given, files = None, [given, *files]
     elif name in _BY_STATE and hasattr(given, "items") and not lists_labels(given):
         given = [label for label, state in given.items() if _is_set(name, label, state)]
-    if (flags := by_position(given, name, graph, notes)) is None:
-        nodes = graph.labels.indices(listed(given), f"{_KINDS[name]} node").tolist()
-    elif (flags % 1).any():
+    found, shares = by_node(given, name, graph, notes)
+    if (shares < 1).any():
         raise InputError(f"{name} has a fraction for some nodes. Use True or False, or list the nodes that count.")
-    else:
-        nodes = np.flatnonzero(flags).tolist()
+    nodes = found.tolist()
     for file in files:
         nodes += [] if file is None else read_node_list(file, name, graph, notes).tolist()
     nodes = list(dict.fromkeys(nodes))

@@ -87,7 +87,8 @@ def _from_outside(given: Any, reading: Mapping[str, Any], random_seed: int) -> G
         rows.sources, rows.targets = rows.targets, rows.sources
     undirected = False if reading.get("directed") else reading.get("undirected")
     graph = Graph._from_rows(rows, clock, reading.get("p"), undirected, reading.get("repeats", "error"), random_seed)
-    return replace(graph, source=replace(graph.source, settings={"reverse": True})) if "reverse" in reading else graph
+    settings = {"reverse": True} if "reverse" in reading else {}
+    return replace(graph, source=replace(graph.source, settings=settings, reordered=rows.reordered))
 
 
 def _from_frame(given: Any, reading: Mapping[str, Any], random_seed: int) -> Graph:

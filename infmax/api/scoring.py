@@ -1,5 +1,6 @@
 """The spread with and without some blocked nodes, and under the plain choices, all in the same fresh worlds."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -59,9 +60,10 @@ class Scoring:
         """More runs, until both spreads are precise or the work is spent."""
         affordable = min(int(work * self.runs / sum(side.work for side in sides)), MOST_RUNS)
         excess = 0.0
-        for side in sides[:2]:
+        for side, evaluation in zip(sides, (self.after, self.before), strict=False):
             (low, high), mean = score_interval(side.totals), float(side.totals.mean())
-            excess = max(excess, max(high - mean, mean - low) / max(PRECISION * mean, 1e-300))
+            aim = max(PRECISION * mean, 1e-300)
+            excess = max(excess, max(high - mean, mean - low) / aim, math.sqrt(evaluation.unseen_gain / aim))
         # Rare outbreaks matter here, and leave no trace until one happens. So cheap runs go on regardless.
         needed = max(1.2 * excess**2 * self.runs if excess > 1 else 0, FEWEST_RUNS, affordable / 10)
         wanted = int(min(needed, affordable, _GROWTH * self.runs))

@@ -21,7 +21,7 @@ from infmax.engines.model import Model
 from infmax.engines.process import Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
-from infmax.formats.text.source import InMemory, file_bytes, file_name, recorded_path
+from infmax.formats.text.source import InMemory, checksum_of, file_bytes, file_name, recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Ints, largest
@@ -321,7 +321,7 @@ def _resolved(given: Any) -> tuple[str, Method]:
     if isinstance(given, str) and given.startswith(FILE_PREFIX):
         given = SeedFile(given.removeprefix(FILE_PREFIX))
     if isinstance(given, SeedFile):
-        return given.name, Method(given, recorded=given.recorded)
+        return given.name, Method(given, recorded=given.recorded, checksum=checksum_of(given.source))
     if isinstance(given, UserSelector):
         return given.title, Method(given, nested=False)
     own = _from_function(given) if callable(given) else registered(given)

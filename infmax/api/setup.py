@@ -44,7 +44,7 @@ def common_fields(
 ) -> CommonFields:
     """`checksums` are those of the input files beside the network, by role."""
     graph = context.process.graph
-    checksums = {"graph": graph.source.checksum, **checksums}
+    checksums = {"graph": graph.source.checksum, "aliases": graph.source.aliases_checksum, **checksums}
     return CommonFields(
         graph=graph.counts,
         settings=settings,
@@ -71,6 +71,7 @@ class Setup(Generic[Given]):
         return Groups.of(self.table.texts[GROUP]) if GROUP in self.table.texts else None
 
     def fields(self, seconds: Seconds) -> CommonFields:
+        self.settings["nodes"] = self.table.used_record
         read_as = {"nodes": self.table.read_as} if self.table.read_as else {}
         context = Context(
             self.process,

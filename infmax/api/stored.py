@@ -1,10 +1,9 @@
 """Open a stored result, and run it again from its settings."""
 
 import glob
-import hashlib
 import json
 import logging
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from os import PathLike
@@ -17,7 +16,7 @@ from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.api.selectors import FILE_PREFIX, SeedFile
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_graph
-from infmax.formats.text.source import file_bytes, file_name, read_text
+from infmax.formats.text.source import checksum_of, file_name, read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.results.base import Answered
@@ -49,34 +48,45 @@ def load_result(path: str | PathLike[str]) -> dict[str, Any]:
     return dict(stored)
 
 
+def _checksum(stored: Mapping[str, Any], role: str) -> str | None:
+    """Results of release 0.1.0 have them only if they are cells of an experiment, and then by the file's name."""
+    name = str(stored["settings"].get(role)).removeprefix(FILE_PREFIX)
+    found: str | None = stored.get("inputs", {}).get(role) or stored.get("provenance", {}).get("inputs", {}).get(name)
+    return found
+
+
 @dataclass(frozen=True)
 class _Inputs:
     """Where a result's files are looked for."""
 
+    stored: Mapping[str, Any]
     folders: Sequence[Path]
-    checksums: Collection[str]  # of the files that it was made from
 
-    def _is_unchanged(self, path: Path) -> bool:
-        return f"sha256:{hashlib.sha256(file_bytes(path).data).hexdigest()}" in self.checksums
+    def _namesakes(self, name: str) -> Iterator[Path]:
+        """In the folders; and then below them, if the name may have lost its own."""
+        yield from (folder / name for folder in self.folders)
+        for depth in range(1, _DEEPEST + 1) if name == Path(name).name else ():
+            for folder in self.folders:
+                yield from folder.glob("*/" * depth + glob.escape(name))
 
-    def path(self, name: str) -> Path:
-        """A name that was recorded without its folders may lie in a subfolder. The unchanged file comes first."""
-        found = [folder / name for folder in self.folders if (folder / name).is_file()]
-        if unchanged := next(filter(self._is_unchanged, found), None):
-            return unchanged
-        patterns = (
-            ["*/" * depth + glob.escape(name) for depth in range(1, _DEEPEST + 1)] if name == Path(name).name else []
+    def path(self, role: str) -> Path:
+        """The file that the result was made from, wherever it is; or else one that has changed in its place."""
+        name, checksum = self.stored["settings"][role].removeprefix(FILE_PREFIX), _checksum(self.stored, role)
+        for path in self._namesakes(name) if checksum else ():
+            if path.is_file() and f"sha256:{checksum_of(path)}" == checksum:
+                return path
+        for folder in self.folders:
+            if (folder / name).is_file():
+                return folder / name
+        raise InputError(
+            f"The file {printable(name)} of this result was not found. Say where it is, as in "
+            "replay(result, folder=...), with a list if the files lie in several folders."
         )
-        below = {path.resolve() for folder in self.folders for each in patterns for path in folder.glob(each)}
-        below = {path for path in below if path.is_file()}
-        if unchanged := next(filter(self._is_unchanged, sorted(below)), None):
-            return unchanged
-        if not found and len(below) != 1:
-            raise InputError(
-                f"The file {printable(name)} of this result was not found. Say where it is, as in "
-                "replay(result, folder=...), with a list if the files lie in several folders."
-            )
-        return found[0] if found else below.pop()
+
+    @property
+    def method(self) -> str | SeedFile:
+        name: str = self.stored["settings"]["method"]
+        return SeedFile(self.path("method")) if name.startswith(FILE_PREFIX) else name
 
 
 def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
@@ -91,12 +101,8 @@ def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
     if "aliases" in settings:
         if settings["aliases"] is None:
             raise InputError("This result's aliases did not come from a file. Pass it as replay(result, graph=...).")
-        reading["aliases"] = inputs.path(settings["aliases"])
-    return read_graph(inputs.path(settings["graph"]), **reading, random_seed=seed)
-
-
-def _method(name: str, inputs: _Inputs) -> str | SeedFile:
-    return SeedFile(inputs.path(name.removeprefix(FILE_PREFIX))) if name.startswith(FILE_PREFIX) else name
+        reading["aliases"] = inputs.path("aliases")
+    return read_graph(inputs.path("graph"), **reading, random_seed=seed)
 
 
 def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict[str, Any]:
@@ -104,23 +110,25 @@ def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict
     options = {name: settings[name] for name, option in declared.items() if option.stored and name in settings}
     for name, value in options.items():
         if declared[name].kind is FILE and isinstance(value, str):
-            options[name] = inputs.path(value)
+            options[name] = inputs.path(name)
         elif name == "method":
-            options[name] = _method(value, inputs)
+            options[name] = inputs.method
     return options
 
 
-def _changes(stored: Mapping[str, Any], again: Answered) -> Iterator[str]:
-    """Results of release 0.1.0 have checksums only if they are cells of an experiment. Their counts still tell much."""
-    settings, cell_inputs = stored["settings"], stored.get("provenance", {}).get("inputs", {})
-    for role in ("graph", "nodes", "log"):
-        name = settings.get(role) if isinstance(settings.get(role), str) else None
-        before, now = stored.get("inputs", {}).get(role) or cell_inputs.get(name), again.inputs.get(role)
+def _with_changes(stored: Mapping[str, Any], again: Answered) -> Answered:
+    """With a warning for each input that has changed. Where there is no checksum, the network's counts tell much."""
+    changes = []
+    for role in ("graph", "aliases", "nodes", "log", "method"):
+        name = stored["settings"].get(role)
+        before, now = _checksum(stored, role), again.inputs.get(role)
         if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
-            yield (
-                f"Warning: {file_name(name or 'the network')} has changed since this result was made (its checksum or "
-                "size differs), so this is the answer for the new content. Restore the old file to repeat the result."
+            what = file_name(name.removeprefix(FILE_PREFIX)) if isinstance(name, str) else "the network"
+            changes.append(
+                f"Warning: {what} has changed since this result was made (its checksum or size differs), so this is "
+                "the answer for the new content. Restore the old file to repeat the result."
             )
+    return replace(again, notes=(*again.notes, *changes))
 
 
 def replay(
@@ -156,16 +164,17 @@ def replay(
         raise InputError("replay needs a finished result, such as that of select or estimate, with its settings.")
     if folder is None:
         folder = ["."] if isinstance(result, Mapping) else [".", Path(result).parent]
-    checksums = {*first.get("inputs", {}).values(), *first.get("provenance", {}).get("inputs", {}).values()}
-    inputs = _Inputs([Path(each) for each in listed(folder)], checksums)
-    command = "compare" if compared else settings["command"]
+    folders = [Path(each) for each in listed(folder)]
+    command, inputs = "compare" if compared else settings["command"], _Inputs(first, folders)
     options = _options(command, settings, inputs)
     if compared:
-        options["methods"] = [_method(each["settings"]["method"], inputs) for each in compared]
+        options["methods"] = [_Inputs(each, folders).method for each in compared]
     again = function_of(command)(graph or _graph_from(settings, inputs), **options, jobs=jobs)
-    changes = tuple(_changes(first, again.results[0] if compared else again))
-    for change in changes:
+    notes = set(again.notes)
+    if not compared:
+        again = _with_changes(stored, again)
+    elif len(again.results) == len(compared):  # else a selector has failed, which the result says
+        again = replace(again, results=list(map(_with_changes, compared, again.results)))
+    for change in (note for note in again.notes if note not in notes):
         logging.getLogger("infmax").warning(change)
-    if compared:
-        return replace(again, results=[replace(each, notes=(*each.notes, *changes)) for each in again.results])
-    return replace(again, notes=(*again.notes, *changes))
+    return again

@@ -14,12 +14,12 @@ from infmax.engines.process import Process
 from infmax.engines.protocols import Outbreaks
 from infmax.graph.goal import Goal
 from infmax.runtime.arrays import Floats, Ints
-from infmax.simulation.monte_carlo import most_chance, runs_to_see
+from infmax.simulation.monte_carlo import runs_to_see
 
 _MATTERS = 0.01  # of the spread that is left; the searches have settled smaller differences as well as these worlds can
-_MOST_GUARDS = 8  # each takes another pricing
+_MOST_GUARDS, _MOST_IN_VAIN = 8, 2  # that are tried, since each takes another pricing
 _MOST_WORLDS = 2_000_000
-_SELDOM = 3  # times the chance that the worlds could have missed; a node below it is in too few of them to be priced
+_SELDOM = 40  # worlds; a node that is reached in fewer has too noisy a price in each half
 _DMP_TOLERANCE = 1e-3
 
 
@@ -50,18 +50,19 @@ class Guards:
         spread = (one.spread + other.spread) / 2
         if self._enough or not process.model.has("gradient"):
             return _Priced(spread, shown, mean)
-        rare = _SELDOM * most_chance(2 * worlds)
-        by_dmp = np.minimum(process.gradient.prices(self._start, blocking).worth, rare * process.total_value)
-        left, start = process.with_blocked(self._start, blocked)
+        rare, (left, start) = _SELDOM / (2 * worlds), process.with_blocked(self._start, blocked)
         chances = left.bounds.quick_upper(start, _DMP_TOLERANCE).marginals
-        seldom = chances <= rare
-        spread += process.worth(chances * seldom)
-        return _Priced(spread, np.maximum(shown, by_dmp * seldom), np.maximum(mean, by_dmp * (shown == 0)))
+        seldom, by_dmp = chances <= rare, process.gradient.prices(self._start, blocking).worth
+        # Loops inflate DMP's prices. But no node is worth more than everything, as often as the outbreak comes to it.
+        worth = np.minimum(by_dmp, chances * process.total_value) * seldom
+        losses = np.minimum(by_dmp, rare * process.total_value) * (shown == 0)
+        spread += process.worth(chances * seldom)  # what the worlds did see of these counts twice, for any choice
+        return _Priced(spread, np.maximum(shown, worth), np.maximum(mean, losses))
 
-    def _exchange(self, blocked: Ints, found: _Priced) -> Ints | None:
+    def _exchange(self, blocked: Ints, found: _Priced, tried: Ints) -> Ints | None:
         """The choice with the best open node in place of the weakest. None if that wins little."""
         goal, fixed = self._goal, len(self._goal.include)
-        others = np.setdiff1d(affordable(goal, goal.include), blocked)
+        others = np.setdiff1d(affordable(goal, goal.include), np.append(blocked, tried))
         free = blocked[fixed:][np.argsort(per_cost(goal, found.losses)[blocked[fixed:]], kind="stable")]
         freed, lost = (np.append(0, np.cumsum(each)) for each in (goal.cost(free), found.losses[free]))
         leavers = np.minimum(np.searchsorted(freed, goal.cost(others) - goal.left_after(blocked)), len(free))
@@ -73,10 +74,14 @@ class Guards:
 
     def added_to(self, blocked: Ints) -> Ints:
         self._count_worlds(self._process.start(blocked))
-        found = self._priced(blocked)
+        found, tried = self._priced(blocked), blocked[:0]
         for _ in range(_MOST_GUARDS):
-            option = self._exchange(blocked, found)
-            if option is None or (after := self._priced(option)).spread >= found.spread:
+            if (option := self._exchange(blocked, found, tried)) is None:
                 break
-            blocked, found = option, after
+            if (after := self._priced(option)).spread < found.spread:
+                blocked, found = option, after
+            elif len(tried) >= _MOST_IN_VAIN:
+                break
+            else:
+                tried = np.append(tried, np.setdiff1d(option, blocked))
         return blocked

@@ -14,6 +14,7 @@ _MARGIN = 0.015  # in the benchmarks, greedy on DMP loses under 0.1% while its f
 _TOLERANCE = 1e-3
 _FIRST_RUNS, _MOST_WORK = 32, 400_000  # activations: about ten milliseconds
 _CLOSE_WORK, _MOST_RUNS = 20_000_000, 20_000  # for seeds that are close to a level, or to other seeds
+_FAILURE_WORK = 50_000_000  # a second or two, for whole runs that show a rare failure; beyond it their starts must do
 _IDLE = 0.001  # of the spread; a deadline that costs less is within the noise of any search
 _UNSEEN = 0.004  # of the spread: what a failure that no run has shown may cost. A thousand runs rule out more.
 _SURE = 2.5  # standard errors that settle the matter early
@@ -37,8 +38,8 @@ def _look(cascades: MonteCarlo, runs: int) -> tuple[float, float]:
 def _see_failures(cascades: MonteCarlo, share: float) -> None:
     """Enough runs to show a failure that costs this share of the spread, where those are needed and affordable."""
     runs, allowed = runs_to_see(share), share * float(cascades.totals.mean())
-    affordable = cascades.runs >= FEWEST_RUNS or cascades.work / cascades.runs * runs <= _CLOSE_WORK
-    if affordable and cascades.unseen_loss(beyond=allowed) > allowed:
+    affordable = cascades.runs >= FEWEST_RUNS or cascades.work / cascades.runs * runs <= _FAILURE_WORK
+    if affordable and cascades.may_lose(allowed):
         cascades.extend_to(runs)
 
 
@@ -54,7 +55,7 @@ def tightness(process: Process, start: Floats, random_seed: int, margin: float =
     if level - mean <= error / 2:
         _see_failures(cascades, margin)
         mean, error = _look(cascades, cascades.runs)
-    tight = level - mean <= error / 2 and cascades.unseen_loss(beyond=margin * mean) <= margin * mean
+    tight = level - mean <= error / 2 and not cascades.may_lose(margin * mean)
     finding = f"DMP gave {found.spread:,.1f} and {cascades.runs:,} simulations gave {mean:,.1f}"
     surely_tight, excess = tight and level - mean <= -_SURE * error, found.spread / max(mean, 1e-300) - 1
     return Tightness(tight, surely_tight, excess, finding, found.sweeps)
@@ -72,8 +73,7 @@ def reaches(process: Process, seeds: Ints, level: float, random_seed: int) -> bo
         return False
     _see_failures(cascades, _UNSEEN)
     mean = float(cascades.totals.mean())
-    room = mean - (1 - _UNSEEN) * level
-    return mean >= level and cascades.unseen_loss(beyond=room) <= room
+    return mean >= level and not cascades.may_lose(mean - (1 - _UNSEEN) * level)
 
 
 def reach_as_far(process: Process, ours: Ints, theirs: Ints, random_seed: int, work: float, lead: float = 0) -> bool:

@@ -213,6 +213,12 @@ class Process:
         flags = self.start(blocked) > 0
         return replace(self.without(flags), values=self.values, barred=self.barred), start * ~flags
 
+    def reachable_from(self, seeds: Ints) -> Flags:
+        """The nodes that these have any chance of reaching. On timed contacts, DMP's one pass knows the order."""
+        if self.graph.timed:
+            return self.messages.run(self.start(seeds)).marginals > 0
+        return reachable(self.graph.csr, seeds, self.steps)
+
     def within_reach(self, goal: Goal) -> "Process":
         """The same spread for any allowed seeds, but with no value on nodes to which they have no path.
 
@@ -221,7 +227,7 @@ class Process:
         allowed = goal.allowed
         if not len(self.values) or self.values[allowed].sum() >= _MOSTLY * self.total_value:
             return self
-        values = self.values * reachable(self.graph.csr, allowed, self.steps)
+        values = self.values * self.reachable_from(allowed)
         return replace(self, values=values) if 0 < values.sum() < _MOSTLY * self.total_value else self
 
     @property

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -103,14 +104,15 @@ class Store:
 
     def put(self, record: Record, replaced: Record | None = None) -> None:
         """A result that was `replaced` is kept, under its release. It stays in place if the new try has failed."""
+        path = self.folder / "cells" / f"{record['cell']}.json"
         if replaced and record["status"] != "done":
             return
         if replaced:
             earlier = self.folder / "cells" / "earlier"
             earlier.mkdir(exist_ok=True)
             release = re.sub(r"[^\w.]", "_", release_of(replaced))
-            write_text(earlier / f"{record['cell']}-{release}.json", json.dumps(replaced) + "\n")
-        write_text(self.folder / "cells" / f"{record['cell']}.json", json.dumps(record, allow_nan=False) + "\n")
+            shutil.copy2(path, earlier / f"{path.stem}-{release}.json")
+        write_text(path, json.dumps(record, allow_nan=False) + "\n")
 
     def tabulate(self, rows: list[dict[str, Any]]) -> None:
         if rows:

@@ -1,5 +1,6 @@
 """`--immune-file` and its like: a seed file, a saved result, one cascade, or a table that may mark some of its rows."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,13 @@ _SHOWN = 5  # words, in a warning
 _SHEETS = ("seeds", "theseeds", "thenodestoblock")
 
 
+def as_shown(name: str) -> str:
+    """The heading for a shown column in a saved plan. None may seem to say which rows count, or with what chance."""
+    word = node_rows.word_of(name).removeprefix("is")
+    telling = word in (*_MARKING, *chain.from_iterable(_MARKING.values()), "probability", "cascade", "node")
+    return f"given {name}" if telling else name
+
+
 def _from_literal(source: Text, option: str, labels: Labels) -> Ints:
     saved = literal(source)
     if isinstance(saved, dict) and "format_version" in saved:
@@ -62,11 +70,15 @@ def _counted(listed: Listing, place: int, marked: list[bool], notes: list[str]) 
     return np.array(marked)
 
 
+def _marking_columns(listed: Listing, option: str) -> list[int]:
+    names = {place: name.removeprefix("is") for place, name in listed.others.items()}
+    places = [place for place, name in names.items() if name == option]
+    return places or [place for place, name in names.items() if name in _MARKING[option]]
+
+
 def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
     """The rows that count, if a column says so by its name."""
-    table, names = listed.table, {place: name.removeprefix("is") for place, name in listed.others.items()}
-    places = [place for place, name in names.items() if name == option]
-    places = places or [place for place, name in names.items() if name in _MARKING[option]]
+    table, places = listed.table, _marking_columns(listed, option)
     if len(places) > 1:
         raise table.fault(listed.first - 1, f"two columns could say which rows count. Call the right one {option}.")
     if not places:
@@ -121,7 +133,7 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
         yes_and_no = plain_marks and any(word and not mark(word) for word in words)
         if name in (*_OF_A_RESULT, "step", "time", "parent") and listed.first:
             continue
-        if name in _OF_A_PLAN and listed.is_plan:
+        if listed.is_plan and (name in _OF_A_PLAN or name.startswith("given")):
             continue
         if yes_and_no or (name in _STATUS and words - {"1"} and (len(words) > 1 or name == "probability")):
             cure = f"Keep just those rows in a plain list, or mark them with yes in a column called {option}."
@@ -157,5 +169,5 @@ def read_node_list(given: Any, option: str, graph: Graph, notes: list[str]) -> I
     counting = _rows_that_count(listed, option, notes)
     if option == "immune" and not listed.is_plan and "cascade" not in listed.others.values():
         others = {place: name for place, name in listed.others.items() if name not in _OF_A_RESULT}
-        check_immunity(listed._replace(others=others), counting, graph)
+        check_immunity(listed._replace(others=others), counting, _marking_columns(listed, option), graph)
     return listed.nodes[counting]

@@ -32,8 +32,7 @@ ROLES = ("node", *TOPS, GROUP)
 _RECOVERY = "gamma"  # it has its role by name only under a model with recovery, since it may mean anything elsewhere
 _OPTION = by_roles("--node-columns")
 _COST_WORD = re.compile(r"cost|price|fee|pay|rate|charge|expense|budget|eur|usd|gbp|kosten|preis")
-_NAME_COLUMNS = ("name", "fullname", "displayname", "employeename", "label")  # the surest first
-_NAMES_VARY = 0.8  # distinct values per cell; a label that comes again more often is a class, such as a diagnosis
+_NAME_COLUMNS = ("name", "fullname", "displayname", "employeename")  # the surest first
 _MIDNIGHT = " 00:00:00"  # a workbook gives it to every plain date
 _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
 
@@ -51,9 +50,18 @@ class NodeTable:
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None
     notes: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the columns that the question has asked for
+
+    @property
+    def used_record(self) -> Any:
+        """The record, less any content that the question has done without."""
+        if not isinstance(self.record, dict):
+            return self.record
+        return {name: part for name, part in self.record.items() if name not in self.columns or name in self.used}
 
     def filled(self, name: str, default: float, notes: list[str], matters: Ints | None = None) -> Floats:
         """A column, with the default where it has gaps. A note names those of the nodes for which it `matters`."""
+        self.used.add(name)
         given = self.columns.get(name)
         if given is None:
             return np.full(self.graph.nodes, default)
@@ -175,10 +183,10 @@ def _spare(columns: Columns, unused: list[Column], given: Mapping[str, Column | 
     return [option if column.name in option else f"{option} for {column}" for column, option in options.items()]
 
 
-def _name_column(unused: Sequence[Column]) -> Column | None:
-    fitting = [each for each in unused if each.word in _NAME_COLUMNS]
-    fitting = [each for each in fitting if each.word != "label" or (each.variety >= _NAMES_VARY and not each.numeric)]
-    return min(fitting, key=lambda each: _NAME_COLUMNS.index(each.word), default=None)
+def _name_column(unused: Sequence[Column], asked_for: Sequence[Column]) -> Column | None:
+    """Gephi calls it label. That may also be a class, such as a diagnosis, and so counts only if it was asked for."""
+    named = (column for word in _NAME_COLUMNS for column in unused if column.word == word)
+    return next(named, None) or next((column for column in asked_for if column.word == "label"), None)
 
 
 def _title(column: Column) -> str:
@@ -231,14 +239,14 @@ def _from_table(
             result.columns[role] = node_rows.numbers_in(table, first, column.place, role, nodes, graph.nodes, decimal)
         elif role == GROUP:
             result.texts[GROUP] = _groups(table, first, cells(column), nodes)
-    names = _name_column(unused)
-    shown = dict.fromkeys(filter(None, [names, *(columns.find(each, "--show") for each in show)]))
-    shown = {column: None for column in shown if column not in (roles["node"], roles.get(GROUP))}
-    for column in shown | dict.fromkeys(unused):
+    asked_for = [columns.find(each, "--show") for each in show]
+    names, always_shown = _name_column(unused, asked_for), (roles["node"], roles.get(GROUP))
+    shown = [column for column in dict.fromkeys([names, *asked_for]) if column and column not in always_shown]
+    for column in dict.fromkeys([*shown, *unused]):
         texts = (cell.removesuffix(_MIDNIGHT) for cell in map(str, cells(column)))
         kept = result.texts if column in shown else result.private
         kept[_title(column)] = dict(zip(nodes.tolist(), texts, strict=True))
-    result.names = result.texts[_title(names)] if names else {}
+    result.names = result.texts[_title(names)] if names and names in shown else {}
     parts = [f"{table.name}, with {Reading({role: (each,) for role, each in roles.items()})}"]
     if shown:
         parts.append(f"only shown: {', '.join(map(str, shown))}")

@@ -62,6 +62,13 @@ def _from_literal(source: Text, labels: Labels) -> tuple[Ints, Floats]:
     return labels.indices(saved, f"seed of {source.name},"), np.array(chances)
 
 
+def _is_a_table(lines: list[str], labels: Labels) -> bool:
+    """Whether these lines, which are no labels, hold a header and a row. Most rows may end in an empty cell."""
+    rows = [cells for line in lines if len(cells := re.split("[,;\t|]", line)) > 1]
+    name_a_node = {any(find(labels, cell.strip(' "')) is not None for cell in cells) for cells in rows}
+    return name_a_node == {True, False}
+
+
 def _one_a_line(source: Text, labels: Labels) -> Table | None:
     """Labels may hold spaces and commas, so whole lines are tried first."""
     table = Table(source.name, [], [], "lines", notes=source.notes)
@@ -75,11 +82,7 @@ def _one_a_line(source: Text, labels: Labels) -> Table | None:
     body = table.rows and table.rows[find_header(table, labels, _is_word, any_words=False)[0] :]
     strange = [row[0] for row in body if find(labels, row[0]) is None]
     plausible = len(strange) < len(body) / 2 or not any(mark in cell for cell in strange for mark in ",;\t| ")
-    several_cells = any(
-        find(labels, part.strip()) is not None for cell in strange for part in re.split("[,;\t|]", cell)
-    )
-    headed = bool(strange) and strange[0] == table.rows[0][0] and bool(re.search("[,;\t|]", strange[0]))
-    return table if table.rows and plausible and not (several_cells and headed) else None
+    return table if table.rows and plausible and not _is_a_table(strange, labels) else None
 
 
 def _without_header(table: Table, labels: Labels) -> tuple[int, list[str]]:
@@ -210,6 +213,7 @@ def _unknown_columns(listed: Listing) -> list[str]:
     odd = {place: name for place, name in listed.others.items() if name not in _HARMLESS and not NODE.named(name)}
     if not listed.is_plan:
         return list(odd.values())
+    odd = {place: name for place, name in odd.items() if not name.startswith("given")}
     cells = {place: {cell.lower() for cell in node_rows.cells_in(listed.table, listed.first, place)} for place in odd}
     return [name for place, name in odd.items() if len(cells[place]) > 1 and cells[place] <= set(FLAGS) - {"0", "1"}]
 

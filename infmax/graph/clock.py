@@ -31,12 +31,21 @@ def _zones(times: Floats, moments: Sequence[datetime]) -> Zones:
         from dateutil import tz
 
         first = tz.gettz(str(first)) or first
+    if first.utcoffset(None) is None:  # a place's zone knows its own changes
+        return ((-np.inf, first),)
     order = np.argsort(times)
-    offsets = np.array([(each.utcoffset() or timedelta()).total_seconds() for each in moments])[order]
+    times, offsets = (
+        times[order],
+        np.array([(each.utcoffset() or timedelta()).total_seconds() for each in moments])[order],
+    )
+    distinct, counts = np.unique(offsets, return_counts=True)
+    usual = np.isin(offsets, distinct[np.argsort(-counts)[:2]])  # a few rows may come from elsewhere
+    if not usual[0] or np.ptp(offsets[usual]) > _MOST_SHIFT:
+        return ((-np.inf, first),)
+    times, offsets = times[usual], offsets[usual]
     changes = np.flatnonzero(np.diff(offsets))
-    halfway = (times[order[changes]] + times[order[changes + 1]]) / 2
-    seasons = np.ptp(offsets) <= _MOST_SHIFT and (np.diff(halfway) >= _SHORTEST_SEASON).all()
-    if first.utcoffset(None) is None or not seasons:
+    halfway = (times[changes] + times[changes + 1]) / 2
+    if (np.diff(halfway) < _SHORTEST_SEASON).any():
         return ((-np.inf, first),)
     later = (timezone(timedelta(seconds=offset)) for offset in offsets[changes + 1].tolist())
     return (-np.inf, first), *zip(halfway.tolist(), later, strict=True)

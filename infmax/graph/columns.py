@@ -16,6 +16,8 @@ def as_array(column: Any) -> Any:
     is_arrow = hasattr(type(column), "to_pylist")
     if is_arrow and hasattr(column.type, "index_type"):  # categories, of which NumPy would take a gap for the last
         column = column.cast(column.type.value_type)
+    if is_arrow and hasattr(column.type, "value_field"):  # lists, whose integers a gap would turn into floats
+        return np.fromiter(column.to_pylist(), object, len(column))
     array = np.asarray(column)
     if array.dtype.kind == "f" and not isinstance(column, np.ndarray) and (abs(array) >= _EXACT).any():
         cells = column.to_pylist() if is_arrow else list(column)

@@ -125,7 +125,8 @@ def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: 
     else:
         labels, indices = index_objects([c.tolist() if isinstance(c, np.ndarray) else c for c in columns])
     numeric = None if values is None else _values(values, len(indices[0]))
-    return Rows(labels, indices[0], indices[1], numeric, kind, origin=origin)
+    reordered = nodes is not None and bool((indices[2][1:] < indices[2][:-1]).any())
+    return Rows(labels, indices[0], indices[1], numeric, kind, origin=origin, reordered=reordered)
 
 
 def _with_missing(rows: Rows, values: Sequence[Any] | None, directed: bool) -> Rows:

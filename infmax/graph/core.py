@@ -36,6 +36,8 @@ class Source:
     settings: Mapping[str, Any] = field(default_factory=dict)  # what, beside the cleaning options, builds it again
     seconds: float = 0.0
     checksum: str | None = None  # the file's SHA-256
+    aliases_checksum: str | None = None
+    reordered: bool = False  # the caller's own object has the nodes in another order than `labels`
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
     node_attributes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # by name, and then by label
 

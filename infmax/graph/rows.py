@@ -29,6 +29,7 @@ class Rows:
     keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
     value_name: str | None = None  # the attribute that gave the values, in a format that has attributes
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
+    reordered: bool = False  # the caller listed the nodes, and in another order than `labels`
     node_attributes: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by name, and then by label
     times: Floats | None = None  # if the rows are timed contacts
     clock: Clock = field(default_factory=Clock)

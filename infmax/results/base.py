@@ -11,6 +11,7 @@ import numpy as np
 from infmax.bounds.marginals import doubtful
 from infmax.engines.process import Process
 from infmax.errors import counted
+from infmax.formats.node_lists import as_shown
 from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
 from infmax.report.sections import (
@@ -128,7 +129,7 @@ class Answered(Reportable):
         """A row for each `node` of these columns, with the shown columns of `--nodes` after them."""
         found = {name: list(values) for name, values in columns.items()}
         for name, texts in self._described(found["node"]).items():
-            found[name_beside(name, found)] = texts
+            found[name_beside(as_shown(name), found)] = texts
         return Records(list(found), zip(*found.values(), strict=True))
 
     def _shown_columns(self) -> list[str]:

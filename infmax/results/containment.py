@@ -164,7 +164,10 @@ class Containment(Result):
         sentences = []
         for name, each in self.baselines.items():
             if each.draws:
-                sentences.append(f"Blocking at random would leave about {rounded(each.estimate)} on average.")
+                sentences.append(
+                    f"Blocking at random would leave about {rounded(each.estimate)}, give or take "
+                    f"{rounded(each.draws.deviation)} from draw to draw."
+                )
             elif set(each.blocked) == set(self.blocked):
                 sentences.append(f"These are {wording.OBVIOUS[name]}.")
             else:

@@ -56,7 +56,7 @@ def obvious_plans(process: Process, goal: Goal, seeds: Ints, random_seed: int) -
         name += ", under the same constraints,"
     ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed)
     leader, other = sorted((ours, theirs), key=lambda side: -side.totals.mean())
-    at_random = RandomSeeds(process, goal, random_draw, random_seed).simulated(_WORK, ceiling=0.0)
+    at_random = RandomSeeds(process, goal, random_draw, random_seed).simulated(_WORK, process.total_value)
     return Obvious(
         name=name,
         same=set(plain.tolist()) == set(seeds.tolist()),

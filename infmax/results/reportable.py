@@ -16,6 +16,18 @@ FORMAT_VERSION = 1
 VERSIONS = {"format_version": FORMAT_VERSION, "version": __version__}
 
 
+def _held_by(page: Page) -> str:
+    from infmax.report.explorer import searchable
+
+    if page.picture is None or page.picture.picture is None:
+        return "the nodes that it names"
+    picture = page.picture.picture()
+    drawn = f"the names, ties and chances of {counted(len(picture.labels), 'drawn node')}"
+    if hidden := len(searchable(picture)):
+        return f"{drawn}, and the names and chances of {hidden:,} more, which only its search shows"
+    return drawn
+
+
 class Reportable(ABC):
     """Anything that a command answers with."""
 
@@ -113,39 +125,34 @@ class Reportable(ABC):
             records = self.records()
             files.write_csv(path, records.names, records.rows)
             return ""
-        write = {".html": self._write_page, ".xlsx": self._write_workbook}.get(kind, self._write_network)
-        whose, columns = write(path, title or self._heading()[0]), self._shown_columns()
-        with_columns = f" It also has their {wording.listing(list(map(quoted, columns)), len(columns))}."
+        title, columns = title or self._heading()[0], self._shown_columns()
+        if kind == ".html":
+            page = self._page()
+            self._write_page(path, title, page)
+            whose = _held_by(page)
+        elif kind == ".xlsx":
+            self._write_workbook(path, title)
+            whose = "the nodes that its sheets name"
+        else:
+            from infmax.report.graph_files import write_network
+
+            write_network(path, network := self._annotated())
+            whose = f"all {counted(network.graph.nodes, 'node')}, with their ties and figures"
+        with_columns = f" Of --nodes, it may show {wording.listing(list(map(quoted, columns)), len(columns))}."
         return f"It holds {whose}.{with_columns if columns else ''}"
 
-    def _write_page(self, path: files.Destination, title: str | None) -> str:
-        from infmax.report.explorer import searchable
+    def _write_page(self, path: files.Destination, title: str | None, page: Page) -> None:
         from infmax.report.html import as_page
 
-        (_, subject, notes), page = self._heading(), self._page()
+        _, subject, notes = self._heading()
         files.write_text(path, as_page(title or self.title, subject, wording.warnings(notes), self.answer(), page))
-        if page.picture is None or page.picture.picture is None:
-            return "the nodes that it names"
-        picture = page.picture.picture()
-        drawn = f"the names, ties and chances of {counted(len(picture.labels), 'drawn node')}"
-        if hidden := len(searchable(picture)):
-            return f"{drawn}, and the names and chances of {hidden:,} more, which only its search shows"
-        return drawn
 
-    def _write_workbook(self, path: files.Destination, title: str | None) -> str:
+    def _write_workbook(self, path: files.Destination, title: str | None) -> None:
         from infmax.report.workbook import write_workbook
 
         warnings = wording.warnings(self._heading()[2])
         opening = [("Answer", self.answer()), *(("Warning", warning) for warning in warnings)]
         write_workbook(path, [("Title", title), *opening] if title else opening, self.report())
-        return "the nodes that its sheets name"
-
-    def _write_network(self, path: files.Destination, title: str | None) -> str:
-        from infmax.report.graph_files import write_network
-
-        network = self._annotated()
-        write_network(path, network)
-        return f"all {counted(network.graph.nodes, 'node')}, with their ties and figures"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {printable(self.answer())}>"

@@ -170,8 +170,8 @@ def compared(ours: float, theirs: float, name: str, clear: bool) -> str:
 
 def drawn(draws: Draws) -> str:
     return (
-        f"A random choice is a mean over {counted(draws.count, 'draw')}, which differ with a standard deviation of "
-        f"{rounded(draws.deviation)}."
+        f"A random choice is a mean over {counted(draws.count, 'draw')}, each scored by itself. They differ with a "
+        f"standard deviation of {rounded(draws.deviation)}."
     )
 
 

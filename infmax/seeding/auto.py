@@ -37,6 +37,7 @@ _FIRST_LOOK, _DEAR_CHECK = 1_000_000, 30_000_000
 _GRADIENT_SWEEPS, _TRIAL_SWEEPS = 25, 40  # what that costs; and what a sample may cost before DMP is tried after all
 _PROVEN = 0.99  # a check on 15,000 covered sets could not tell seeds this close apart either
 _PROVEN_AROUND_GIANT = 0.995  # most of the spread is then safe, and the ceiling itself may be 0.3% too high
+_NO_EVIDENCE = 100  # covered sets; noise then costs a tenth or more, which is worse than what loops do to DMP's choice
 _OVERRUN = 6  # DMP is given up if it takes this many times the passes foreseen
 
 
@@ -49,6 +50,8 @@ def _why_not_dmp(process: Process, goal: Goal, search: Search, tuning: Tuning) -
     if not process.model.has("bounds"):
         return "This model has no bounds from message passing."
     first = search.cover
+    if search.starved and first.covered < _NO_EVIDENCE and not (process.large or process.gradient.pass_work):
+        return None
     covered = min(first.covered * first.doubt().regret / tuning.effort.regret, _USUAL_COVER * tuning.effort.work)
     always = tuning.effort.work * _ALWAYS_AFFORDABLE * min(len(first.seeds), _USUAL_SEEDS)
     one_sweep = process.size + process.graph.nodes
@@ -164,7 +167,7 @@ def auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
 def auto_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
     """An oracle for every node, on a sample of the size that the search would take."""
     if not process.model.has("reverse sets"):
-        return threshold_oracle(process, tuning)
+        return threshold_oracle(process, goal.most_seeds, tuning)
     search = Search(process.within_reach(goal), goal, tuning.random_seed, tuning.effort, "oracle")
     search.finish()
     nodes = process.graph.nodes

@@ -36,6 +36,7 @@ class Method:
     needs: tuple[Need, ...] = ()
     library: str | None = None  # imported before the clock starts
     recorded: str | None = None  # what a result's settings call it, if `replay` needs more than its name
+    checksum: str | None = None  # of the file that holds its seeds
     nested: bool = True  # its first seeds stand for its choice of fewer
     draw: Drawer | None = None  # where it chooses at random
 

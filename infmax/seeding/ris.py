@@ -10,7 +10,6 @@ import numpy as np
 from infmax.engines.process import Process
 from infmax.engines.protocols import Oracle
 from infmax.errors import InputError
-from infmax.graph.components import reachable
 from infmax.graph.goal import Goal
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
@@ -33,7 +32,7 @@ def _least_reach(process: Process, goal: Goal) -> float | None:
     allowed = goal.allowed
     if own := float((np.ones(process.graph.nodes) * process.node_values)[allowed].max()):
         return own
-    if not process.worth(reachable(process.graph.csr, allowed, process.steps)):
+    if not process.worth(process.reachable_from(allowed)):
         return None
     return process.total_value * _NEXT_TO_NOTHING
 

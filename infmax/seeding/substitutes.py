@@ -118,7 +118,7 @@ def coverage_of(process: Process, sample: Sample, worth: float) -> Coverage:
 def reach_oracle(process: Process, seeds: Ints, tuning: Tuning) -> Oracle:
     """On a sample that had no say in the seeds."""
     if not process.model.has("reverse sets"):
-        return threshold_oracle(process, tuning)
+        return threshold_oracle(process, len(seeds), tuning)
     growing = GrowingSample(process, tuning.random_seed, "substitutes", tuning.effort)
     wanted = (_COVERED[0] + _COVERED[1] * len(seeds)) * tuning.effort.work
     while True:

@@ -27,7 +27,6 @@ MOST_WORK = 500_000_000  # activations, over all runs
 _NODE_AIMS = ((0.025, 30_000_000), (0.005, 1_000_000))
 _RISK = 0.025  # that the truth lies beyond one given end of the interval
 Z_95 = NormalDist().inv_cdf(1 - _RISK)
-_NEARLY = 0.999  # of the precision, so that rounding cannot put an interval beyond it
 _ROUNDING = 1e-9  # of a spread; DMP's figure for a certain cascade may be off by less
 _DEAR_RUN = 4 * take_off.TAKEN_OFF  # nodes visited; from here on, following only a run's start saves most of it
 
@@ -89,16 +88,16 @@ class MonteCarlo:
     """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
 
     def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
-        self._begin(process, start, process.simulator(start, stream_key(random_seed, purpose)))
-        takes_off = process.model.has("diminishing returns") and not process.graph.timed  # and can be cut off by steps
-        self._take_off_key = stream_key(random_seed, f"{purpose}'s starts") if takes_off else None
+        key = stream_key(random_seed, purpose)
+        self._begin(process, start, process.simulator(start, key))
+        self._key = key if take_off.can_show_failures(process) else None
 
     @classmethod
     def on(cls, simulator: Simulator, process: Process, start: Floats) -> "MonteCarlo":
         """On a simulator of the caller's own, which follows this process."""
         cascades = cls.__new__(cls)
         cascades._begin(process, start, simulator)
-        cascades._take_off_key = None
+        cascades._key = None
         return cascades
 
     def _begin(self, process: Process, start: Floats, simulator: Simulator) -> None:
@@ -157,23 +156,26 @@ class MonteCarlo:
 
     @cached_property
     def _starts(self) -> take_off.Starts:
-        assert self._take_off_key is not None
-        return take_off.starts(self._process, self._start, self._take_off_key, int(self._certain.sum()))
+        assert self._key is not None
+        size = take_off.size_to_take_off(self._process, self._start, self._key, int(self.totals.argmax()))
+        return take_off.starts(self._process, self._start, self._key, size)
 
     def failure_chance(self, risk: float = _RISK) -> float:
         """The highest chance of a cascade that reaches less than any run has."""
         chance = most_chance(self.runs, 0, risk)
-        if self._take_off_key is None or self.runs >= FEWEST_RUNS or self.work < _DEAR_RUN * self.runs:
+        if self._key is None or self.runs >= FEWEST_RUNS or self.work < _DEAR_RUN * self.runs:
             return chance
         return min(chance, most_chance(*self._starts, risk))
 
-    def unseen_loss(self, risk: float = _RISK, beyond: float = 0.0) -> float:
-        """How far such failures could lower the mean. If that is at most `beyond`, it may return any figure below."""
+    def unseen_loss(self, risk: float = _RISK) -> float:
+        """How far such failures could lower the mean."""
         lowest = float(self.totals.min())
-        if (roughly := most_chance(self.runs, 0, risk) * lowest) <= beyond:
-            return roughly
         at_stake = lowest - self._process.worth(self._certain)
         return self.failure_chance(risk) * at_stake if at_stake > _ROUNDING * lowest else 0.0
+
+    def may_lose(self, amount: float, risk: float = _RISK) -> bool:
+        """Whether `unseen_loss` is more than this. Mostly the runs alone settle that, at no cost."""
+        return most_chance(self.runs, 0, risk) * float(self.totals.min()) > amount and self.unseen_loss(risk) > amount
 
     def unseen_gain(self, expected: Floats | float | None, risk: float = _RISK) -> float:
         """How far cascades that reach more than any run has could raise the mean, as far as `expected` allows."""
@@ -198,8 +200,6 @@ class MonteCarlo:
         """The interval, widened for outcomes too rare to have been seen, which leave no trace in the variance.
 
         `expected` are DMP's marginals, or else a ceiling on the spread. They say how much may lie behind unlikely arcs.
-        Nodes that no run has reached count in full. That those which some have reached could all come at once is
-        allowed for up to the precision, which is all of it once `until_precise` has met its aim.
         """
         mean = float(self.totals.mean())
         low, high = score_interval(self.totals, NormalDist().inv_cdf(1 - risk))
@@ -208,18 +208,19 @@ class MonteCarlo:
         elif expected is not None:
             high += self.never_reached(expected, risk)
         if (gain := self.unseen_gain(expected, risk)) > _ROUNDING * mean:
-            high = max(high, mean + min(gain, _NEARLY * PRECISION * mean))
-        low = min(low, mean - self.unseen_loss(risk, beyond=mean - low))
+            high = max(high, mean + gain)
+        if self.may_lose(mean - low, risk):
+            low = mean - self.unseen_loss(risk)
         return Simulated(mean, min(max(low, 0.0), mean), max(min(high, self._process.total_value), mean), self.runs)
 
     def until_precise(self, expected: Floats | float | None, most_work: int = MOST_WORK) -> Simulated:
-        """Simulate until the interval is within ±0.5% of the mean, and no unseen outcome could move it more."""
+        """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
         self.extend_to(32)
         self.extend_to(min(FEWEST_RUNS, self._affordable(most_work)))
         while True:
             result = self.summary(expected)
             aim = max(PRECISION * result.mean, 1e-300)
-            margin = max(result.high - result.mean, result.mean - result.low, self.unseen_gain(expected) / _NEARLY)
+            margin = max(result.high - result.mean, result.mean - result.low)
             if margin <= aim or self.runs >= 0.95 * self._affordable(most_work):
                 return result
             # Noise falls as the root of the runs, and the room for unseen outcomes as the runs themselves. Aiming past

@@ -46,9 +46,10 @@ class Drawn(NamedTuple):
 
 
 def _summary(spreads: Floats, noise: float, runs: int, ceiling: float) -> Draws:
-    """`noise` is the variance that simulation adds to a draw's spread. A rare draw may reach up to the `ceiling`."""
+    """`noise` is the variance that simulation adds to a spread. An unseen draw reaches from 0 to the `ceiling`."""
     mean, (low, high) = float(spreads.mean()), score_interval(spreads)
-    high = max(high, mean + most_chance(len(spreads)) * (ceiling - float(spreads.max())))
+    low = min(low, mean - most_chance(len(spreads)) * float(spreads.min()))
+    high = max(min(max(high, mean + most_chance(len(spreads)) * (ceiling - float(spreads.max()))), ceiling), mean)
     deviation = math.sqrt(max(float(spreads.var(ddof=1)) - noise, 0.0))
     return Draws(len(spreads), mean, max(low, 0.0), high, deviation, runs)
 
@@ -74,9 +75,9 @@ def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], 
     totals = np.array([run(draw, runs)[0] for draw in range(count)])
     noise = float(totals.var(axis=1, ddof=1).mean()) / runs
     draws, rare = _summary(totals.mean(axis=1), noise, totals.size, ceiling), most_chance(totals.size)
-    low = min(draws.low, draws.mean - rare * float(totals.min()))  # as for one seeding, a rare cascade may be unseen
+    # As for one seeding, a rare large cascade may be unseen too.
     high = max(draws.high, min(draws.mean + rare * (process.total_value - float(totals.max())), ceiling))
-    return Drawn(replace(draws, low=low, high=high), hits / totals.size)
+    return Drawn(replace(draws, high=high), hits / totals.size)
 
 
 def dmp_draws(process: Process, pass_of: Callable[[int], DmpPass], ceiling: float) -> Drawn:

@@ -1,7 +1,8 @@
 """How often a large cascade fails, from many runs that are followed only until they have taken off.
 
 Whole runs of a cascade over a million nodes are too dear to show a failure that comes once in a few hundred. But a
-failure comes early, while few arcs carry the cascade. So this takes one that has grown large not to fail any more.
+failure comes while few nodes carry the cascade, and one whole run shows until when that is. So this takes a cascade
+that has grown well beyond that point not to fail any more.
 """
 
 from dataclasses import replace
@@ -15,7 +16,9 @@ from infmax.engines.protocols import Simulator
 from infmax.runtime.arrays import Floats
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 
-TAKEN_OFF = 5000  # nodes, beyond those that are certain; a thousand runs of that size take a fraction of a second
+TAKEN_OFF = 5000  # nodes beyond that point; a thousand runs of that size take a fraction of a second
+_MUCH = 0.05  # of a run; a lesser node's failure that 32 whole runs miss costs about half a percent at most
+_UNEVEN = 10  # times the mean value; with nodes worth more, a cascade may be large and still miss what counts
 _RUNS, _RUNS_AT_ONCE = 1000, 40  # they show a failure that costs 0.4% of the reach
 _WORK = 20_000_000  # nodes visited, should single steps go far beyond the size that counts
 _STEPS = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 48, 64, 128, 512)  # after which a run's size is looked at
@@ -26,8 +29,27 @@ class Starts(NamedTuple):
     failures: int
 
 
-def starts(process: Process, start: Floats, key: np.uint64, certain: int) -> Starts:
-    """`certain` nodes are reached in every run, and so say nothing of it."""
+def can_show_failures(process: Process) -> bool:
+    """A run must end after any step that is asked for, and its size must stand for its value."""
+    even = not len(process.values) or process.values.max() <= _UNEVEN * process.typical_value
+    return bool(even) and process.model.has("live arcs") and process.model.has("tracer") and not process.graph.timed
+
+
+def size_to_take_off(process: Process, start: Floats, key: np.uint64, run: int) -> int:
+    """From a run that went well: twice its size when the last node that carried much of it was reached, and some more.
+
+    So a hub's own followers do not count as taking off, however many they are.
+    """
+    nodes, steps, parents = process.tracer(start, key).trace(run)
+    carried = np.ones(process.graph.nodes, np.int64)
+    for level in reversed(np.split(np.arange(len(nodes)), np.flatnonzero(np.diff(steps)) + 1)[1:]):
+        np.add.at(carried, parents[level], carried[nodes[level]])
+    last_step = steps[carried[nodes] >= _MUCH * len(nodes)].max(initial=0)
+    return 2 * int(np.count_nonzero(steps <= last_step)) + TAKEN_OFF
+
+
+def starts(process: Process, start: Floats, key: np.uint64, size: int) -> Starts:
+    """A run fails if it never reaches so many nodes."""
     counting = replace(process, values=NO_VALUES)
     horizons = [*(steps for steps in _STEPS if steps < process.steps), process.horizon]
     simulators: list[Simulator] = [counting.until(horizon).simulator(start, key) for horizon in horizons]
@@ -36,10 +58,10 @@ def starts(process: Process, start: Floats, key: np.uint64, certain: int) -> Sta
 
     def follow(run: int, worker: int, first_look: int) -> tuple[int | None, int]:
         """The look at which the run had taken off, if it ever did, and the work."""
-        size, work = np.zeros(1), 0
+        reached, work = np.zeros(1), 0
         for look in range(first_look, len(simulators)):
-            work += simulators[look].run(run, size, hits[worker], scratch[worker])
-            if size[0] >= certain + TAKEN_OFF:
+            work += simulators[look].run(run, reached, hits[worker], scratch[worker])
+            if reached[0] >= size:
                 return look, work
         return None, work
 

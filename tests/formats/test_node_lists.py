@@ -2,7 +2,9 @@
 
 import csv
 
+import networkx
 import numpy as np
+import pandas
 import pytest
 
 import infmax
@@ -117,7 +119,10 @@ def with_immune(cli, write):
         ("name,vaccinated\nben,2031-03-15\ndov,2031-03-16", "'vaccinated'"),
         ("name,dose_date\nben,1 Feb 2031\ndov,2 April 2031", "'dose_date'"),
         ("node,efficacy\nben,0.6\ndov,0.9", "'efficacy'"),
-        ("node;immune;share\nben;yes;60%\ndov;no;", "'share'"),
+        ("node;share\nben;60%\ndov;100%", "'share'"),
+        ("node;immune;efficacy\nben;yes;0\ndov;yes;unknown", "'efficacy'"),
+        ("node,vaccinated\nben,2031-03-15\ndov,yes\nelin,yes", "'vaccinated'"),
+        ("node,until\nben,2031-02-15\ndov,2032-01-01", "'until'"),
         ("node,protection\nben,60\ndov,100", "'protection'"),
     ],
 )
@@ -133,6 +138,8 @@ def test_immunity_that_is_late_or_partial_is_refused_by_its_column(with_immune, 
         ("name,vaccinated,born,age\ndov,2031-02-01,03/04/1980,50\nelin,,05/06/1990,40", "", 3),
         ("name,vaccinated\nelin,2031-03-02", "--seeds cleo --start 2031-03-03", 2),
         ("name,vaccinated\nben,2031-06-01", "--seeds ada --start any", 1),
+        ("Staff list\nname,vaccinated\nada,\nben,\ncleo,yes\ndov,\nelin,", "", 2),
+        ("node,immune,fte,dob,shift,from,until\ncleo,yes,0.5,03/04/61,09:00,2031-01-01,2031-03-20", "", 2),
         ("patientId\ncleo", "", 2),
     ],
 )
@@ -157,6 +164,22 @@ def test_a_flag_for_each_node_is_no_list_of_labels(form):
     assert infmax.select(PATH, 1, include=vector).seeds == [3]
     with pytest.raises(infmax.InputError, match="0 or 1"):
         infmax.estimate(PATH, vector[1:])
+
+
+def test_flags_are_not_misread_from_an_iterator_or_in_another_order():
+    assert infmax.estimate(PATH, iter([0, 0, 0, 1, 0, 0])).spread.estimate == 1.75
+    assert infmax.estimate(PATH, np.int64(3), immune=np.int64(5)).spread.estimate == 1.5
+    with pytest.raises(infmax.InputError, match="orders the nodes otherwise"):
+        infmax.estimate(networkx.DiGraph(["zy", "yx"]), [1, 0, 0])
+
+
+@pytest.mark.parametrize("column", ["probability", "selected", "vaccinated"])
+def test_a_shown_column_does_not_change_what_a_plan_means(tmp_path, column):
+    nodes = pandas.DataFrame({"node": range(6), column: [0.1] * 6 if column == "probability" else ["no", "yes"] * 3})
+    choice = infmax.select(PATH, 2, nodes=nodes, show=column)
+    choice.save(plan := tmp_path / "plan.csv")
+    assert infmax.estimate(PATH, seeds_file=plan).seeding.nonzero() == dict.fromkeys(choice.seeds, 1)
+    assert infmax.estimate(PATH, [5], immune_file=plan).settings["immune"] == list(map(str, choice.seeds))
 
 
 def test_a_chance_for_each_node_is_read_and_flags_in_a_file_are_refused(write):

@@ -67,6 +67,7 @@ def test_a_period_follows_summer_time(form):
         ("2024-03-04T10:30:00.25", "2024-03-04 10:30:00.25"),
         ("Mon 04.03.2024 10:30", "2024-03-04 10:30"),
         ("10:30 04.03.2024", "2024-03-04 10:30"),
+        ("10am 13/04/2024", "2024-04-13 10:00"),
         ("Jan-2023", "2023-01-01"),
     ],
 )
@@ -80,6 +81,9 @@ def test_a_time_is_read_as_it_is_meant(written, meant):
         (["Jan-23", "Feb-23", "Jan-24"], "a day or a year"),
         (["Nov 23", "Dec 23", "Jan 24"], "a day or a year"),
         (["Fri 10:00", "Sat 09:00", "Mon 08:00"], "weekday"),
+        (["Nov23", "Jan24"], "a day or a year"),
+        (["2024-03-04 10,30", "2024-03-04 11,30"], "two ways"),
+        (["03 04 2024", "13 04 2024"], "which number is its day"),
         (["Monday", "Saturday"], "weekday"),
         (["2024-03-04 10.5", "2024-03-04 11.75"], "two ways"),
         (["2024-03-04 10:00 EST+5", "2024-03-04 11:00 EST+5"], "ahead of UTC or behind"),
@@ -91,6 +95,15 @@ def test_a_time_is_read_as_it_is_meant(written, meant):
 def test_a_time_with_two_readings_is_refused(times, words):
     with pytest.raises(infmax.InputError, match=words):
         chain(*times, time_column="time")
+
+
+def test_a_row_from_elsewhere_leaves_summer_time_on():
+    assert contacts_in(chain(*PARIS, "2024-03-01T12:00Z"), start="2024-07-01 10:00") == 3
+
+
+@pytest.mark.parametrize("month", ["03/2024", "2024/03", "Mar-2024"])
+def test_a_month_as_the_end_counts_whole(month):
+    assert contacts_in(chain("2024-03-01", "2024-03-31", "2024-04-01"), end=month) == 2
 
 
 def test_a_month_and_a_day_are_read_once_that_is_settled():
@@ -116,6 +129,7 @@ def test_numpys_months_and_years_are_the_real_ones(unit, first):
 LATER = [timedelta(hours=hours) for hours in (1, 25, 50)]
 DURATIONS = {
     "hours": lambda: chain("1:00:00", "25:00:00", "50:00:00"),
+    ".NET": lambda: chain("01:00:00", "1.01:00:00", "2.02:00:00"),
     "python's text": lambda: chain(*LATER),
     "pandas' text": lambda: chain(*map(pandas.Timedelta, LATER)),
     "frame": lambda: infmax.read_graph(framed(pandas.DataFrame, LATER), timed=True, p=1),

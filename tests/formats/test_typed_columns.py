@@ -61,6 +61,15 @@ def test_a_list_names_each_of_its_nodes(form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_bytes_are_text_or_else_hexadecimal(form):
-    table = pyarrow.table({"from": [b"ann", "zoë".encode()], "to": ["zoë".encode(), b"\xff\x00"]})
-    assert ties(FORMS[form](table)) == {"ann>zoë", "zoë>ff00"}
+def test_bytes_are_text_and_what_is_neither_is_refused_only_as_an_id(form):
+    table = pyarrow.table({"from": [b"ann", "zoë".encode()], "to": ["zoë".encode(), b"12"], "photo": [b"\xff"] * 2})
+    assert ties(FORMS[form](table)) == {"ann>zoë", "zoë>12"}
+    with pytest.raises(infmax.InputError, match="neither text nor a number"):
+        ties(FORMS[form](table), target_column="photo")
+
+
+def test_records_are_no_labels_and_a_list_keeps_its_digits():
+    with pytest.raises(infmax.InputError, match="neither text nor a number"):
+        ties(as_parquet(pyarrow.table({"from": ["a", "b"], "to": [{"id": "b"}, {"id": "c"}]})))
+    a, b, c = LONG
+    assert ties(as_parquet(pyarrow.table({"from": [a], "to": [[b, None, c]]}))) == {f"{a}>{b}", f"{a}>{c}"}

@@ -23,10 +23,10 @@ def test_a_node_in_a_cluster_beats_a_hub_that_nearly_always_sets_it_off(random_s
 
 def test_a_level_is_not_met_by_runs_that_all_happened_to_succeed():
     """Whole runs are dear here, so that only their starts are followed."""
-    graph, hub = hub_before_cluster(40_000, 0.985)
+    graph, hub = hub_before_cluster(60_000, 0.985)
     process = Process(graph, MODELS["ic"], jobs=2)
-    assert not any(reaches(process, np.array([hub]), 39_900, random_seed) for random_seed in range(4))
-    assert reaches(process, np.array([0]), 39_800, 0)
+    assert not any(reaches(process, np.array([hub]), 59_800, random_seed) for random_seed in range(4))
+    assert reaches(process, np.array([0]), 59_700, 0)
 
 
 @pytest.mark.parametrize("random_seed", range(3))
@@ -43,10 +43,11 @@ def test_block_guards_the_door_to_a_rare_huge_outbreak(random_seed):
     assert infmax.block(graph, 1, seeds=[0], runs=2, random_seed=random_seed).blocked in ([2], [33])
 
 
-def test_block_guards_a_door_that_is_too_rare_for_any_simulation():
+@pytest.mark.parametrize("chance", [1e-5, 1e-7])
+def test_block_guards_a_door_that_is_too_rare_for_any_simulation(chance):
     """It saves 100 in value, and the club's door 30."""
-    graph = rare_door([], 1e-7)
-    values = {"value": dict.fromkeys(range(33), 1) | {33: 1e9}}
+    graph = rare_door([], chance)
+    values = {"value": dict.fromkeys(range(33), 1) | {33: 100 / chance}}
     assert infmax.block(graph, 1, seeds=[0], nodes=values, exclude=[33], runs=2).blocked == [2]
 
 
@@ -59,6 +60,19 @@ def test_a_valuable_node_beyond_reach_does_not_starve_the_sample(method, worth):
     for random_seed in range(3):
         choice = infmax.select(graph, 1, method=method, nodes=values, exclude=["rich"], random_seed=random_seed)
         assert choice.seeds == ["a"] and choice.guarantee.ratio > 0.95
+
+
+def test_a_valuable_node_that_comes_too_early_in_time_does_not_starve_the_sample():
+    graph = infmax.Graph.from_arrays(list("aaaz"), [*"xyz", "rich"], 0.9, times=[2, 2, 2, 1], nodes=["0 alone"])
+    values = {"value": dict.fromkeys(graph.labels, 1) | {"rich": 1e9}}
+    assert infmax.select(graph, 1, method="ris", nodes=values, exclude=["rich", "z"]).seeds == ["a"]
+
+
+@pytest.mark.parametrize("random_seed", range(4))
+def test_a_threshold_search_sees_a_rare_success(random_seed):
+    graph = network(fan(0, 2, 4), fan(1, 6, 1), fan(6, 7, 1000))
+    options = {"model": "threshold", "horizon": 2, "nodes": {"eta": {6: 0.01}}, "exclude": [6], "runs": 0}
+    assert infmax.select(graph, 1, random_seed=random_seed, **options).seeds == [1]
 
 
 def test_ris_finds_a_seed_whose_whole_worth_lies_behind_an_unlikely_arc():

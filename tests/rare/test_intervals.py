@@ -7,7 +7,7 @@ import infmax
 from infmax.engines.process import Process
 from infmax.models import MODELS
 from infmax.simulation.monte_carlo import MonteCarlo
-from tests.rare.networks import fan, hub_before_cluster, network
+from tests.rare.networks import cluster, fan, network
 
 
 def held(graph, seeds, truth, trials=40, **options):
@@ -30,20 +30,22 @@ def test_a_rare_failure_shows_where_no_node_is_reached_in_every_run(runs):
     assert held(graph, [0], 1 + 0.999 * 3601, runs=runs) >= 0.9
 
 
-def test_a_rare_success_shows_where_every_node_has_been_reached():
-    graph = network(fan(0, 2, 3000, 0.1), fan(0, 1, 1, 0.0008), fan(1, 2, 3000))
-    assert held(graph, [0], 1.0008 + 3000 * (1 - 0.9 * 0.9992), trials=20) >= 0.9
+@pytest.mark.parametrize("runs", [None, 100])
+def test_a_rare_success_shows_where_every_node_has_been_reached(runs):
+    graph = network(fan(0, 2, 3000, 0.1), fan(0, 1, 1, 0.0002), fan(1, 2, 3000))
+    assert held(graph, [0], 1.0002 + 3000 * (1 - 0.9 * 0.9998), trials=20, runs=runs) >= 0.9
 
 
 def test_the_starts_of_a_large_cascade_show_how_often_it_fails():
-    graph, hub = hub_before_cluster(25_000, 0.98)
+    """The hub's own followers are many, and uncertain."""
+    hub, graph = 60_000, network(cluster(60_000), fan(60_000, 60_001, 6000, 0.95), fan(60_000, 0, 1, 0.98))
     process = Process(graph, MODELS["ic"], jobs=2)
     chances = []
     for seed in (hub, 0):
         cascades = MonteCarlo(process, process.start([seed]), 1, "test")
         cascades.extend_to(8)
         chances.append(cascades.failure_chance())
-    assert 0.02 < chances[0] < 0.05 and chances[1] < 0.005
+    assert 0.02 < chances[0] < 0.08 and chances[1] < 0.005
 
 
 def test_a_lead_is_not_called_sure_while_a_rare_failure_could_undo_it():

@@ -15,7 +15,8 @@ from tests.formats.saved import workbook
 
 KINDS = ("json", "csv", "html", "xlsx", "graphml", "gexf")
 PEOPLE = "node,name,group,SECRETsalary,label\n" + "".join(
-    f"{node},{node.upper()} Lee,{'xy'[place % 2]},SECRET{place},SECRETill\n" for place, node in enumerate("abcde")
+    f"{node},{node.upper()} Lee,{'xy'[place % 2]},SECRET{place},SECRETill{place}\n"
+    for place, node in enumerate("abcde")
 )
 QUESTIONS = {
     "select": "--k 2 --substitutes --method file:{0}/seeds.txt --exclude-file {0}/other.txt",
@@ -45,7 +46,7 @@ def folder(tmp_path):
     (folder / "people.csv").write_text(PEOPLE + "ae,,,,\n")
     (folder / "seeds.txt").write_text("a\nb\nc\n")
     (folder / "other.txt").write_text("node,exclude,immune\ne,yes,yes\nd,no,no\n")
-    (folder / "log.csv").write_text("cascade,node,step\n1,a,0\n1,b,1\n1,zz,1\n2,a,0\n")
+    (folder / "log.csv").write_text("cascade,node,step,SECRETnote\n1,a,0,x\n1,b,1,x\n1,zz,1,x\n2,a,0,x\n")
     (folder / "mine.py").write_text("import infmax\n@infmax.selector\ndef broken(graph, k):\n    return 1 / 0\n")
     return folder
 
@@ -101,6 +102,28 @@ def test_other_tables_keep_their_columns_back_too(tmp_path, folder, form):
         choice.save(tmp_path / f"out.{kind}")
         assert "SECRET" not in text_of(tmp_path / f"out.{kind}")
     assert "SECRET" not in choice._repr_html_() and "SECRETsalary" in choice.to_frame()
+
+
+def test_a_data_frames_unused_costs_are_not_stored():
+    nodes, graph = (
+        pandas.DataFrame({"node": ["a", "b"], "cost": [77, 88], "value": [1, 2]}),
+        infmax.Graph.from_arrays(["a"], ["b"]),
+    )
+    assert list(infmax.select(graph, 1, nodes=nodes).to_dict()["settings"]["nodes"]) == ["value"]
+    assert infmax.replay(infmax.select(graph, budget=80, nodes=nodes).to_dict(), graph=graph).costs == [77]
+
+
+def test_replay_tells_files_of_one_name_apart(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {"net": "a,b\nb,c", "people": "node,value\nc,5", "one": "a", "other": "c", ".": "b"}
+    for place, text in files.items():
+        (tmp_path / place).mkdir(exist_ok=True)
+        (tmp_path / place / "data.csv").write_text(text)
+    net, people, *seeds, _ = (tmp_path / place / "data.csv" for place in files)
+    first = infmax.compare(net, 1, methods=[f"file:{path}" for path in seeds], nodes=people, p=0.5)
+    again = infmax.replay(first.to_dict())
+    assert [(each.seeds, each.spread.estimate) for each in again.results] == [(["a"], 1.25), (["c"], 5)]
+    assert "has changed" not in str(again.notes)
 
 
 def test_saving_a_report_tells_of_the_names_that_only_its_search_shows(tmp_path, caplog):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from infmax.errors import InputError, quoted
+from infmax.errors import InputError, counted, quoted
 from infmax.formats.logs.candidates import CASCADE, NODE
 from infmax.formats.tables.columns import DATE, MOSTLY, Column, Columns, never
 from infmax.formats.tables.node_rows import NEARLY_ALL, Overlap, node_readings
@@ -157,14 +157,14 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
             0,
             "a cascade's column must say when each node took it up, and not just whether. Add the times.",
         )
-    unused = [str(each) for each in columns if each is not node and each not in timed and each.texts]
+    unused = sum(each is not node and each not in timed and bool(each.texts) for each in columns)
     listed = ", ".join([*map(str, timed[:5]), *(["..."] if len(timed) > 5 else [])])
     kind = f"a row for each node in {node}, and a cascade in each of {listed}"
     long = Table(
         table.name,
         [],
         [],
-        f"{kind}; unused: {', '.join(unused[:8])}" if unused else kind,
+        f"{kind}; {counted(unused, 'column')} unused" if unused else kind,
         table.separator,
         notes=table.notes,
     )

@@ -186,7 +186,7 @@ def _cells(
     doubt_unused(unused, table.notes)
     if cascade := reading.column("cascade"):
         _name_originals(table, cells["cascade"], cascade, unused)
-    left = f"; unused: {', '.join(map(str, unused[:8]))}" if unused else ""
+    left = f"; {counted(len(unused), 'column')} unused" if unused else ""
     return table, cells, f"{table.kind}, with {reading}{left}"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from infmax.errors import counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
-from infmax.formats.tables.ids import clean_ids, indexed, refuse_lists
+from infmax.formats.tables.ids import clean_ids, indexed, refuse_non_labels
 from infmax.formats.tables.node_rows import NEARLY_ALL, cells_in, check_widths
 from infmax.formats.tables.roles import Reading
 from infmax.formats.tables.table import SAMPLE, People, Several, Table, read_table, split
@@ -124,7 +124,7 @@ def _read(table: Table, first: int, source: int, named: Callable[[list[str]], li
     for row in range(first, len(table.rows)):
         cells = table.rows[row]
         node, names = cells[source] if source < len(cells) else "", named(cells)
-        refuse_lists([node], table.name)
+        refuse_non_labels([node], table.name)
         others = [name for name in names if name not in nobody]
         nobodies += len(names) - len(others)
         lists.append((row, node.removesuffix(":"), others))

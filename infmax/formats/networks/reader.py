@@ -18,7 +18,7 @@ from infmax.formats.staff_lists import read_aliases
 from infmax.formats.tables.frames import from_frame, is_frame, read_parquet
 from infmax.formats.tables.sheets import read_workbook
 from infmax.formats.tables.table import read_table
-from infmax.formats.text.source import Content, decode, file_bytes, recorded_path, unpacked
+from infmax.formats.text.source import Content, checksum_of, decode, file_bytes, recorded_path, unpacked
 from infmax.graph.core import Graph, Spec
 from infmax.graph.rows import Rows
 from infmax.graph.rules import parse_rule
@@ -178,6 +178,5 @@ def read_graph(
     settings |= {"ignore_case": True} if ignore_case else {}
     settings |= {} if aliases is None else {"aliases": recorded_path(aliases)}
     kind += "" if aliases is None else f", with aliases from {known.columns} of {known.origin}"
-    return replace(
-        graph, source=replace(graph.source, name=rows.origin, format=kind, settings=settings, checksum=checksum)
-    )
+    origin = replace(graph.source, name=rows.origin, format=kind, settings=settings)
+    return replace(graph, source=replace(origin, checksum=checksum, aliases_checksum=checksum_of(aliases)))

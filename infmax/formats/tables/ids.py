@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.table import Rounded, Several
+from infmax.formats.tables.table import NoLabel, Rounded, Several
 from infmax.graph.build import check_size
 from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, alias_key, index_integers, index_objects
 from infmax.runtime.arrays import Ints, sorted_distinct
@@ -40,16 +40,18 @@ def indexed(columns: list[Any]) -> tuple[Labels, list[Ints]]:
     return index_integers(columns, True) if isinstance(columns[0], np.ndarray) else index_objects(columns)
 
 
-def refuse_lists(ids: Iterable[str], name: str) -> None:
+def refuse_non_labels(ids: Iterable[str], name: str) -> None:
     for cell in ids:
         if isinstance(cell, Several) and cell:
             raise InputError(f"{name}: the list {quoted(cell)} stands in place of one node. Give each of them a row.")
+        if isinstance(cell, NoLabel):
+            raise InputError(f"{name}: {quoted(cell)} is neither text nor a number. Turn its column into text.")
 
 
 def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
     """Integer arrays if every id is an integer, else lists of text."""
     distinct = set().union(*columns)
-    refuse_lists(distinct, name)
+    refuse_non_labels(distinct, name)
     if rounded := [text for text in distinct if isinstance(text, Rounded)]:
         raise InputError(
             f"{name}: ids such as {min(rounded)} were kept as numbers, which lose all digits after the 15th, "

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dateutil import parser, tz
 
+from infmax.formats.tables.columns import MONTH
 from infmax.graph.clock import DAY
 
 SOME_DAY = datetime(2000, 1, 1)  # for a time without a date, or a date without a year; a leap year
@@ -15,14 +16,19 @@ _OTHER_DAY = datetime(2004, 3, 15)  # it differs in every part, and in its weekd
 NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})(?:\2(\d{4}|\d\d)(?![\d:])|\.?(?= |$))(.*)")
 _USUAL_CLOCK = re.compile(r"[ ,T]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?"
-_WEEKDAY_FIRST = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +(?=\d\d?[/.-]\d\d?[/.-])", re.IGNORECASE)
-_CLOCK_FIRST = re.compile(rf"({_CLOCK}),? +(\d\d?[/.-]\d\d?(?:[/.-]\d+)?)(.*)")
+_WEEKDAY_FIRST = re.compile(
+    r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +(?=\d\d?[/-]\d|\d\d?\.\d\d?\.)", re.IGNORECASE
+)
+_CLOCK_FIRST = re.compile(rf"({_CLOCK}|\d\d? ?[AaPp][Mm]),? +(\d\d?[/.-]\d\d?(?:[/.-]\d+)?)(.*)")
 _HAS_CLOCK = re.compile(r"(?<![-+\d:])\d\d?:\d\d")
 _DOTTED_CLOCK = re.compile(
     r"(?:(?<=\S[ T])|^(?=[\d.]+ ?[ap]\.?m))([012]?\d)\.([0-5]\d)(?:\.([0-5]\d))?(?![\d.])", re.IGNORECASE
 )
-_PART_OF_A_UNIT = re.compile(r"(?:[ T]\d\d?|(?<![\d:])\d\d?:\d\d)\.\d+(?![\d.])")  # 10.5, or 10:30.5
-_DURATION = re.compile(r"(?:(-?\d{1,9}) days?,? ?\+?)?(?:(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?")
+_PART_OF_A_UNIT = re.compile(r"(?:[ T]\d\d?|(?<![\d:])\d\d?:\d\d)\.\d+(?![\d.])|^\d{4}-\d\d-\d\d.\d\d[.,]\d")  # 10.5
+_ORDER_SHOWS = re.compile(rf"{MONTH}|\d{{4}}[-/.]\d|\d{{8}}", re.IGNORECASE)  # by the month's name, or the year first
+_DURATION = re.compile(
+    r"(?:(-?\d{1,9})(?: days?,? ?\+?|\.(?=\d\d:\d\d:)))?(?:(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
+)
 
 _MONTHS = "JAN|FEB|MAR|MARCH|APR|APRIL|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC"
 _NAME = rf"(?:(?!(?:[AP]M|{_MONTHS})\b)[A-Z]{{2,5}}\b|[A-Z][a-z]+(?:/[A-Z][\w-]+)+)"
@@ -50,11 +56,12 @@ class Spelt(NamedTuple):
     moment: datetime  # with the parts of `SOME_DAY` that were not written
     has_year: bool = True
     has_date: bool = True
+    has_day: bool = True
     unknown_zone: str | None = None
 
 
 def seconds_in(cell: str) -> float | None:
-    """Of a duration, such as 25:00:00 or `1 day, 1:00:00`. None if it is no duration."""
+    """Of a duration, such as 25:00:00, `1 day, 1:00:00` or .NET's 1.01:00:00. None if it is no duration."""
     if not cell or not (found := _DURATION.fullmatch(cell)):
         return None
     days, hours, minutes, seconds = map(float, found.groups("0"))
@@ -72,9 +79,7 @@ def date_first(cell: str) -> str:
 
 def _with_colons(cell: str) -> str:
     """10.30 is half past ten. Python's own reader would take .30 for a part of a second."""
-    if "." not in cell:
-        return cell
-    if not _HAS_CLOCK.search(cell):
+    if "." in cell and not _HAS_CLOCK.search(cell):
         cell = _DOTTED_CLOCK.sub(lambda found: ":".join(filter(None, found.groups())), cell, count=1)
     if _PART_OF_A_UNIT.search(cell):
         raise Unclear("has a clock time that could be read in two ways")
@@ -86,7 +91,7 @@ def _by_dateutil(cell: str) -> Spelt:
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # a zone that it does not know must not be dropped
         one = parser.parse(cell, default=SOME_DAY)
-        if one.year != SOME_DAY.year and one.day > 7:  # no weekday moves the default this far
+        if one.year != SOME_DAY.year and one.day > 7 and _ORDER_SHOWS.search(cell):  # no weekday moves a day so far
             return Spelt(one)
         other = parser.parse(cell, default=_OTHER_DAY)
     has_month, has_day = one.month == other.month, one.day == other.day
@@ -94,7 +99,9 @@ def _by_dateutil(cell: str) -> Spelt:
         raise Unclear("has a weekday and no date, and weeks begin on different days")
     if has_day and not has_month:
         raise Unclear("has a day and no month")
-    return Spelt(one, has_year=one.year == other.year, has_date=has_month or one.year == other.year)
+    if has_day and not _ORDER_SHOWS.search(cell):
+        raise Unclear("does not show which number is its day")
+    return Spelt(one, has_year=one.year == other.year, has_date=has_month or one.year == other.year, has_day=has_day)
 
 
 def _without_zone(cell: str, day_first: bool) -> Spelt:

@@ -7,13 +7,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from infmax.errors import InputError, printable, quoted
-from infmax.formats.tables.table import Missing, People, Rounded, Several, Table, Typed, usual_width
+from infmax.formats.tables.table import Missing, NoLabel, People, Rounded, Several, Table, Typed, usual_width
 from infmax.formats.text.source import Content
 from infmax.graph.labels import tidy
 
@@ -26,11 +26,11 @@ _BARE_FORMULA = re.compile(
 
 
 def _bytes_text(value: bytes) -> str:
-    """Older Parquet files hold text as bytes. Other bytes, such as a UUID's, are written in hexadecimal."""
-    with suppress(UnicodeDecodeError):
-        if (text := cell_text(value.decode())).isprintable():
-            return text
-    return value.hex()
+    """Older Parquet files hold text as bytes."""
+    try:
+        return cell_text(value.decode())
+    except UnicodeDecodeError:
+        return NoLabel(value)
 
 
 def _list_text(cells: Any) -> str:
@@ -39,11 +39,13 @@ def _list_text(cells: Any) -> str:
 
 
 def cell_text(value: Any) -> str:
-    if isinstance(value, People | Several):
+    if isinstance(value, People | Several | NoLabel):
         return value
     if isinstance(value, bytes):
         return _bytes_text(value)
-    if isinstance(value, list | set | np.ndarray):
+    if isinstance(value, dict):
+        return NoLabel(value)
+    if isinstance(value, list | set) or (isinstance(value, np.ndarray) and value.ndim):
         return _list_text(value)
     if value is None or (isinstance(value, float) and math.isnan(value)) or str(value) in ("<NA>", "NaT"):
         return ""

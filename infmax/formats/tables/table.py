@@ -46,6 +46,10 @@ class Several(str):
         return cell
 
 
+class NoLabel(str):
+    """The printed form of a cell that cannot be a node: a record, or bytes that are no text."""
+
+
 class Missing(str):
     """A cell with an error, or a formula without a stored value."""
 

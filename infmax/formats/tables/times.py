@@ -19,8 +19,7 @@ from infmax.runtime.arrays import Floats
 
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
 _TIME_OF_DAY = re.compile(r"\d\d?(?::| ?[ap]\.?m\b|h)|\dT\d|(?<=-\d\d) \d| \d\d?\.\d\d(?![\d.])", re.IGNORECASE)
-_MONTH_ALONE = re.compile(r"\d{4}-\d\d|[a-z]+\.?[ -]\d{4}", re.IGNORECASE)
-_DAY_OR_YEAR = re.compile(rf"{MONTH}([ /-]| ?['’])\d\d", re.IGNORECASE)  # a spreadsheet writes January 2023 as Jan-23
+_DAY_OR_YEAR = re.compile(rf"{MONTH}([ /-]?| ?['’])\d\d", re.IGNORECASE)  # a spreadsheet writes January 2023 as Jan-23
 _DIGIT_DATE = re.compile(
     r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){0,2})?", re.ASCII
 )
@@ -143,9 +142,9 @@ def _everyday_times(cells: list[str], order: str | None, fault: Fault, notes: li
     if NUMERIC_DATE.fullmatch(cells[0]):
         order = "dmy" if day_first else "mdy"
     clock, by_cell = Clock.of_dates(seconds, moments, order), dict(zip(found, seconds.tolist(), strict=True))
-    return np.array([by_cell[cell] for cell in cells]), clock if first.has_date else replace(
-        clock, style="times of day"
-    )
+    if not first.has_date:
+        clock = replace(clock, style="times of day")
+    return np.array([by_cell[cell] for cell in cells]), clock
 
 
 def read_times(
@@ -178,13 +177,13 @@ def spelt_out(digits: str) -> str:
 
 def _date_on(clock: Clock, text: str, day_first: bool, example: float, last: bool) -> float | None:
     """None if the clock cannot place it."""
-    moment, has_year, has_date, unknown_zone = spelt(text, day_first)
+    moment, has_year, has_date, has_day, unknown_zone = spelt(text, day_first)
     if has_date == (clock.style == "times of day") or (unknown_zone and clock.zones):
         return None
     if has_date and not has_year:
         moment = moment.replace(year=clock.date(example).year)
     if last and not _TIME_OF_DAY.search(text):
-        whole = relativedelta(months=1) if _MONTH_ALONE.fullmatch(text) else timedelta(days=1)
+        whole = timedelta(days=1) if has_day else relativedelta(months=1)
         moment = moment + whole - timedelta(microseconds=1)
     return clock.time(moment)
 

@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -101,6 +102,13 @@ def file_bytes(path: Any) -> Content:
         raise InputError(f"{name} is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+
+
+def checksum_of(source: Any) -> str | None:
+    """The SHA-256 of a file. None for what is no file, or can be read only once."""
+    if isinstance(source, InMemory) or (isinstance(source, str | os.PathLike) and os.path.isfile(source)):
+        return hashlib.sha256(file_bytes(source).data).hexdigest()
+    return None
 
 
 def _drain(stream: Any, name: str, packed: int, keep: bool = True) -> bytes:
