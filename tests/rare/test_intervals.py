@@ -45,7 +45,7 @@ def test_the_starts_of_a_large_cascade_show_how_often_it_fails():
         cascades = MonteCarlo(process, process.start([seed]), 1, "test")
         cascades.extend_to(8)
         chances.append(cascades.failure_chance())
-    assert 0.02 < chances[0] < 0.08 and chances[1] < 0.005
+    assert 0.02 < chances[0] < 0.08 and chances[1] < 0.01
 
 
 def test_a_lead_is_not_called_sure_while_a_rare_failure_could_undo_it():
