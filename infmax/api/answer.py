@@ -13,6 +13,7 @@ from infmax.results.figures import Guarantee, Scenario
 from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
+from infmax.seeding.dmp_gains import dmp_gains
 from infmax.seeding.greedy import replayed
 from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks
@@ -77,7 +78,7 @@ class Answer:
         if work > (_PREFIX_WORK if picks.route is None else _PREFIX_WORK_FOR_AUTO):
             note = "The gains are simulated, since a pass of DMP for each seed would take too long."
             return self.simulated_gains(), [note] if picks.route is None else []
-        return process.dmp_gains(picks.nodes), []
+        return dmp_gains(process, picks.nodes), []
 
     @property
     def random_seeds(self) -> RandomSeeds | None:

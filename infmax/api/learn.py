@@ -129,9 +129,8 @@ def learn(
     )
     fields = common_fields(context, settings, seconds, notes, {"log": past.checksum})
     cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())
-    source = replace(
-        graph.source, settings={}, checksum=None, aliases_checksum=None
-    )  # its file does not hold these probabilities
+    # The network's file does not hold these probabilities.
+    source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None)
     result = Learned(
         network=replace(graph._with_chance(fit.chances), cleaning=cleaning, source=source),
         low=low,

@@ -132,16 +132,6 @@ class Process:
         with Progress("Evaluating candidates", len(nodes), "node") as progress:
             return np.array(self.in_passes(spread, nodes.tolist(), progress))
 
-    def dmp_gains(self, seeds: Ints) -> Floats:
-        """What each seed adds to those before it, by a pass of DMP for each."""
-        inner = self if len(seeds) < self.jobs else replace(self, jobs=1)
-
-        def spread(count: int) -> float:
-            return inner.messages.run(self.start(seeds[:count])).spread
-
-        with Progress("Working out each seed's gain", len(seeds), "seed") as progress:
-            return np.diff(self.in_passes(spread, range(1, len(seeds) + 1), progress), prepend=0.0)
-
     def over_starts(self, one_pass: Callable[[int], Floats]) -> Floats:
         """The mean of a pass over timed contacts, over the waves at which the seeds may start."""
         openings, weights = self.contacts.waves.openings, self.contacts.starts.weights

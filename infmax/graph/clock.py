@@ -33,11 +33,8 @@ def _zones(times: Floats, moments: Sequence[datetime]) -> Zones:
         first = tz.gettz(str(first)) or first
     if first.utcoffset(None) is None:  # a place's zone knows its own changes
         return ((-np.inf, first),)
-    order = np.argsort(times)
-    times, offsets = (
-        times[order],
-        np.array([(each.utcoffset() or timedelta()).total_seconds() for each in moments])[order],
-    )
+    order, ahead = np.argsort(times), [(each.utcoffset() or timedelta()).total_seconds() for each in moments]
+    times, offsets = times[order], np.array(ahead)[order]
     distinct, counts = np.unique(offsets, return_counts=True)
     usual = np.isin(offsets, distinct[np.argsort(-counts)[:2]])  # a few rows may come from elsewhere
     if not usual[0] or np.ptp(offsets[usual]) > _MOST_SHIFT:

@@ -218,10 +218,8 @@ class _Simulator:
 class SharedOutbreaks:
     def __init__(self, network: Callable[[Process], Network], process: Process, start: Floats, key: np.uint64) -> None:
         nodes, self._process, self._network = process.graph.nodes, process, network(process)
-        values, grain = (
-            np.ones(nodes) * process.node_values,
-            max(_GRAIN, _LEAST_GRAINS // nodes) / process.typical_value,
-        )
+        values = np.ones(nodes) * process.node_values
+        grain = max(_GRAIN, _LEAST_GRAINS // nodes) / process.typical_value
         self._question = _Question(_Sources.of(start, key), start, values, grain, np.zeros(0, np.int64), _LOSS_WORK)
         self._places = PerWorker(lambda: _Workplace(self._network, nodes))
         self._each = 0.0  # the work of one world, as last seen

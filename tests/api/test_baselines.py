@@ -78,6 +78,15 @@ def test_the_gains_of_dmp_celf_are_the_differences_over_its_prefixes(horizon):
     assert choice.gains == pytest.approx(prefix_gains(infmax.demo_graph(p=0.05), choice, horizon=horizon), abs=1e-4)
 
 
+@pytest.mark.parametrize("options", [{}, {"horizon": 4}, {"model": "lt"}, {"model": "sir", "gamma": 0.5}])
+@pytest.mark.parametrize("p", [0.02, 0.05])
+def test_so_they_are_on_a_large_network_where_each_pass_begins_at_the_last(monkeypatch, p, options):
+    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
+    graph = infmax.demo_graph(p="wc" if options.get("model") == "lt" else p)
+    choice = infmax.select(graph, 12, method="dmp-celf", runs=0, **options)
+    assert choice.gains == pytest.approx(prefix_gains(graph, choice, **options), rel=0.002)
+
+
 @needs_data
 def test_so_they_are_on_a_real_network():
     graph = infmax.read_graph(DATA / "CA-GrQc.txt", undirected=True)
