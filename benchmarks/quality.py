@@ -10,9 +10,9 @@ import infmax
 from benchmarks.apart import process_of, selected
 from benchmarks.common import cases, data_option, print_header, print_row, release_option
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
-from infmax.sampling.search import Search
-from infmax.seeding.auto import by_sampling
+from infmax.optimize.constraints import Constraint
+from infmax.seeding.auto.checked import by_sampling
+from infmax.seeding.auto.evidence import Evidence
 from infmax.seeding.methods import METHODS, Method
 from infmax.seeding.picks import Picks, Tuning
 
@@ -48,8 +48,8 @@ def quality(data: Path, release: Path | None, effort: str, repeats: int) -> None
     print(f"Guarantee: least {min(ratios):.1%}, median {statistics.median(ratios):.1%}.")
 
 
-def _sampling_alone(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    return by_sampling(Search(process, goal, tuning.random_seed, tuning.effort), "")
+def _sampling_alone(process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
+    return by_sampling(Evidence(process, constraint, tuning))
 
 
 @click.command()

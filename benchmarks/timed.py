@@ -46,7 +46,14 @@ def _score(graph: infmax.Graph, seeds: list[Any], **period: Any) -> float:
 @data_option
 def timed_quality(data: Path) -> None:
     """`auto` for three random seeds, and `dmp-celf`, against the best known."""
-    names = ("share of the best known", "least guarantee", "route `dmp`", "longest selection, s", "`dmp-celf`", "σ̂ / σ")
+    names = (
+        "share of the best known",
+        "least guarantee",
+        "route `dmp-timed`",
+        "longest selection, s",
+        "`dmp-celf`",
+        "σ̂ / σ",
+    )
     print_header("contacts, p, k", *names)
     for (name, p, k), best in _best_known(data).items():
         choices = [infmax.select(read_contacts(data, name, p), k, random_seed=seed) for seed in range(3)]
@@ -57,7 +64,7 @@ def timed_quality(data: Path) -> None:
             f"{name}, {p}, {k}",
             ", ".join(f"{scores[frozenset(each.seeds)] / best:.2%}" for each in choices),
             f"{min(each.guarantee.ratio or 0 for each in choices):.1%}",
-            f"{sum(each.route == 'dmp' for each in choices)} of 3",
+            f"{sum(each.route == 'dmp-timed' for each in choices)} of 3",
             f"{max(each.seconds.select for each in choices):.2f}",
             f"{scores[frozenset(alone.seeds)] / best:.2%}",
             f"{alone.spread.estimate / scores[frozenset(alone.seeds)]:.3f}",

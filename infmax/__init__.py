@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from infmax.api.estimate import estimate as estimate
     from infmax.api.info import info as info
     from infmax.api.learn import learn as learn
+    from infmax.api.oracle import Oracle as Oracle
+    from infmax.api.oracle import celf as celf
+    from infmax.api.oracle import greedy as greedy
     from infmax.api.rank import rank as rank
     from infmax.api.select import select as select
     from infmax.api.selectors import selector as selector
@@ -28,52 +31,38 @@ if TYPE_CHECKING:
     from infmax.graph.core import Graph as Graph
     from infmax.graph.generators import demo_graph as demo_graph
     from infmax.graph.generators import generate as generate
-    from infmax.results.cascades import Cascades as Cascades
-    from infmax.results.comparison import Comparison as Comparison
-    from infmax.results.containment import Containment as Containment
-    from infmax.results.epidemic import Curves as Curves
-    from infmax.results.epidemic import Epidemic as Epidemic
-    from infmax.results.estimate import Estimate as Estimate
+    from infmax.notices import InfmaxWarning as InfmaxWarning
+    from infmax.report.views.cascades import Cascades as Cascades
+    from infmax.report.views.comparison import Comparison as Comparison
+    from infmax.report.views.containment import Containment as Containment
+    from infmax.report.views.estimate import Estimate as Estimate
+    from infmax.report.views.learned import Learned as Learned
+    from infmax.report.views.plan import Plan as Plan
+    from infmax.report.views.ranking import Ranking as Ranking
+    from infmax.report.views.selection import Selection as Selection
     from infmax.results.figures import Guarantee as Guarantee
     from infmax.results.figures import Spread as Spread
-    from infmax.results.learned import Learned as Learned
-    from infmax.results.plan import Plan as Plan
-    from infmax.results.ranking import Ranking as Ranking
-    from infmax.results.selection import Selection as Selection
+    from infmax.simulation.epidemic import Curves as Curves
+    from infmax.simulation.epidemic import Epidemic as Epidemic
 
-_HOMES = {
-    "Cascades": "results.cascades",
-    "Comparison": "results.comparison",
-    "Containment": "results.containment",
-    "Curves": "results.epidemic",
-    "Epidemic": "results.epidemic",
-    "Estimate": "results.estimate",
-    "Graph": "graph.core",
-    "Guarantee": "results.figures",
-    "InputError": "errors",
-    "Learned": "results.learned",
-    "Plan": "results.plan",
-    "Ranking": "results.ranking",
-    "Selection": "results.selection",
-    "Spread": "results.figures",
-    "allocate": "api.allocate",
-    "block": "api.block",
-    "compare": "api.compare",
-    "compile": "api.compile",
-    "demo_graph": "graph.generators",
-    "estimate": "api.estimate",
-    "generate": "graph.generators",
-    "info": "api.info",
-    "learn": "api.learn",
-    "load_result": "api.stored",
-    "rank": "api.rank",
-    "read_graph": "formats.networks.reader",
-    "replay": "api.stored",
-    "run": "experiments.runner",
-    "select": "api.select",
-    "selector": "api.selectors",
-    "simulate": "api.simulate",
+_MODULES = {
+    **{f"api.{name}": name for name in ("allocate", "block", "compare", "compile", "estimate", "info", "learn")},
+    **{f"api.{name}": name for name in ("rank", "select", "simulate")},
+    **{f"report.views.{name.lower()}": name for name in ("Cascades", "Comparison", "Containment", "Estimate")},
+    **{f"report.views.{name.lower()}": name for name in ("Learned", "Plan", "Ranking", "Selection")},
+    "api.oracle": "Oracle celf greedy",
+    "api.selectors": "selector",
+    "api.stored": "load_result replay",
+    "errors": "InputError",
+    "experiments.runner": "run",
+    "formats.networks.reader": "read_graph",
+    "graph.core": "Graph",
+    "graph.generators": "demo_graph generate",
+    "notices": "InfmaxWarning",
+    "results.figures": "Guarantee Spread",
+    "simulation.epidemic": "Curves Epidemic",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = [name for name in _HOMES if name != "compile"]  # `import *` must not hide Python's own
 
 

@@ -46,7 +46,7 @@ def for_model(arcs, model):
 
 
 def process_of(n, arcs, horizon, model="ic", **more):
-    return Process(build(n, arcs), MODELS[model], horizon, **more)
+    return Process(build(n, arcs), MODELS[model], horizon=horizon, **more)
 
 
 def random_arcs(seed, n, count, top=0.5):

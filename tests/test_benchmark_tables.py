@@ -1,4 +1,5 @@
 import shutil
+from datetime import date
 
 import click
 import pytest
@@ -12,11 +13,11 @@ def test_every_benchmark_has_a_table():
     assert listed == {benchmark.name for benchmark in BENCHMARKS}
 
 
-def test_a_table_that_was_written_is_not_measured_again(tmp_path, monkeypatch):
+def test_a_table_is_written_with_its_commit_and_date(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "PAGE", shutil.copy(tables.PAGE, tmp_path / "page.md"))
-    tables._write("quality", "older", "| a |")
     before = tables._wanted(())
-    tables._write("quality", tables.checksum("quality"), "| b \\1 |")
-    assert ["quality", *tables._wanted(())] == before and "\n\n| b \\1 |\n\n" in tables.PAGE.read_text("utf-8")
+    tables._write("quality", "abc1234", "| b \\1 |")
+    assert f"<!-- quality; abc1234, {date.today()} -->\n\n| b \\1 |\n\n" in tables.PAGE.read_text("utf-8")
+    assert tables._wanted(()) == before
     with pytest.raises(click.UsageError):
         tables._wanted(("qualty",))

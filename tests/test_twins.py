@@ -45,7 +45,7 @@ def test_the_push(model, horizon, precision, monkeypatch):
     n, arcs = 7, for_model(random_arcs(2, 7, 28, 0.4), model)
     process = process_of(n, arcs, horizon, model)
     oracle = dmp_oracle(process, replace(EXACT, precision=precision, slack=1e-10))
-    oracle.commit(0)
+    oracle.add(0)
     oracle.update_slopes(may_ignite=True)  # from scratch, which makes them tight
     start = process.start([0])
     if horizon is None:
@@ -75,7 +75,7 @@ def test_gains_on_a_shared_world(network, horizon, model):
     process = process_of(n, arcs, horizon, model)
     live = [process.until(1).tracer(process.start([node]), KEY).trace(0)[0].tolist() for node in range(n)]
     oracle = process.model.engines.sample_oracle(process, 1, KEY)
-    assert oracle.commit(0) == len(twins.breadth_first(live, [0], horizon))
+    assert oracle.add(0) == len(twins.breadth_first(live, [0], horizon))
     expected = [len(twins.breadth_first(live, [0, node], horizon)) - oracle.value for node in range(n)]
     assert oracle.gains(np.arange(n)).tolist() == expected
 

@@ -11,10 +11,10 @@ import numpy as np
 from infmax.allocation.knapsack import Knapsack, ascend, optimise, stepwise
 from infmax.bounds.tightness import tightness
 from infmax.engines.process import Process
+from infmax.engines.sets import multilinear
 from infmax.runtime.arrays import Floats
 from infmax.runtime.randomness import generator
 from infmax.sampling.growth import LEAST_GROWTH, Effort, GrowingSample, next_step
-from infmax.sampling.sets import multilinear
 
 _DMP_SEARCH_SIZE = 200_000  # arcs and nodes; beyond it, hundreds of gradients cost more than sampling
 _SLACK = 1e-7  # of DMP's gradient; an ascent compares plans that differ in the sixth digit

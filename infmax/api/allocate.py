@@ -1,22 +1,22 @@
 """How should a budget be split when seeding succeeds only with some probability?"""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
-from infmax.api.network import Reading
-from infmax.api.options import AllocateOptions, documented
-from infmax.api.setup import Setup, constraints, set_up
-from infmax.engines.model import Model
+from infmax.api.options import AllocateOptions
+from infmax.api.problem import Problem, included_and_open, problem_of
+from infmax.api.questions import taking
+from infmax.engines.process import Model
 from infmax.errors import InputError
 from infmax.graph.core import Graph
-from infmax.graph.goal import BUDGET_SLACK, Goal
+from infmax.optimize.constraints import BUDGET_SLACK, within_budget
+from infmax.report.views.plan import Plan
 from infmax.results.figures import NodeValues
-from infmax.results.plan import PlainPlan, Plan
+from infmax.results.plan import PlainPlan
 from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.sampling.growth import EFFORTS
@@ -29,10 +29,10 @@ def check_model(model: Model) -> None:
         model.require(need, "allocate", "Use --model ic, or choose whole seeds with select.")
 
 
-def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
-    budget, cap, response = setup.options.budget, setup.options.cap, setup.options.response
-    included, open_ = constraints(setup)
-    costs, caps = setup.costs(), np.minimum(setup.column("cap", cap), cap)
+def _knapsack(problem: Problem[AllocateOptions]) -> Knapsack:
+    budget, cap, response = problem.options.budget, problem.options.cap, problem.options.response
+    included, open_ = included_and_open(problem)
+    costs, caps = problem.costs(), np.minimum(problem.column("cap", cap), cap)
     limits = costs * effort_for(caps, response)
     owed, room = float(limits[included].sum()), float(limits[open_].sum())
     if owed > budget * BUDGET_SLACK:
@@ -51,54 +51,20 @@ def _knapsack(setup: Setup[AllocateOptions]) -> Knapsack:
     return Knapsack(np.flatnonzero(open_ & (limits > 0)), costs, caps, fixed, left, response)
 
 
-def _whole_seeds(setup: Setup[AllocateOptions], knapsack: Knapsack) -> Floats | None:
+def _whole_seeds(problem: Problem[AllocateOptions], knapsack: Knapsack) -> Floats | None:
     """The plain plan of `select`, where the caps allow whole seeds."""
     whole, fixed = knapsack.caps[knapsack.nodes] == 1, np.flatnonzero(knapsack.fixed)
     pool = knapsack.nodes[whole & (knapsack.costs[knapsack.nodes] <= knapsack.budget * BUDGET_SLACK)]
     if not len(pool) or (knapsack.fixed[fixed] < 1).any():
         return None
-    goal = Goal(pool, fixed, knapsack.budget + knapsack.costs[fixed].sum(), knapsack.costs)
-    if "cost" not in setup.table.columns:
-        goal = Goal(pool, fixed, min(int(goal.budget * BUDGET_SLACK), len(pool) + len(fixed)))
-    return setup.process.start(
-        METHODS["auto"]
-        .select(setup.process, goal, Tuning(setup.options.random_seed, effort=EFFORTS[setup.options.effort]))
-        .nodes
-    )
+    costs = knapsack.costs if "cost" in problem.table.columns else None
+    constraint = within_budget(pool, fixed, knapsack.budget + knapsack.costs[fixed].sum(), costs)
+    tuning = Tuning(problem.options.random_seed, effort=EFFORTS[problem.options.effort])
+    return problem.process.start(METHODS["auto"].select(problem.process, constraint, tuning).nodes)
 
 
-@documented
-def allocate(
-    graph: Graph | Any,
-    budget: float,
-    *,
-    cap: float = 1.0,
-    response: str = "linear",
-    horizon: Horizon = None,
-    start: Time = None,
-    end: Time = None,
-    model: str = "ic",
-    gamma: float | None = None,
-    infectious_period: Duration = None,
-    nodes: Any = None,
-    node_columns: RoleColumns = None,
-    default_value: float = 0.0,
-    immune: Any = None,
-    immune_file: Any = None,
-    reached: Any = None,
-    reached_file: Any = None,
-    include: Any = None,
-    include_file: Any = None,
-    exclude: Any = None,
-    exclude_file: Any = None,
-    effort: str = "normal",
-    runs: int | None = None,
-    random_seed: int = 0,
-    jobs: int | None = None,
-    show: Shown = None,
-    title: str | None = None,
-    **reading: Unpack[Reading],
-) -> Plan:
+@taking(AllocateOptions)
+def allocate(graph: Graph | Any, options: AllocateOptions) -> Plan:
     """Split `budget` into seeding probabilities, none above `cap` or its node's own cap.
 
     Included nodes are filled to their caps first. Probabilistic seeding is the setting of Lokhov and Saad (2020),
@@ -109,42 +75,16 @@ def allocate(
         >>> allocate(graph, budget=1, cap=0.5).allocation
         {'a': 0.5, 'd': 0.5}
     """
-    options = AllocateOptions(
-        budget=budget,
-        cap=cap,
-        response=response,
-        horizon=horizon,
-        start=start,
-        end=end,
-        model=model,
-        gamma=gamma,
-        infectious_period=infectious_period,
-        nodes=nodes,
-        node_columns=node_columns,
-        default_value=default_value,
-        immune=immune,
-        immune_file=immune_file,
-        reached=reached,
-        reached_file=reached_file,
-        include=include,
-        include_file=include_file,
-        exclude=exclude,
-        exclude_file=exclude_file,
-        effort=effort,
-        runs=runs,
-        random_seed=random_seed,
-        jobs=jobs,
-        show=show,
-        title=title,
-    )
-    setup, clock = set_up(graph, options, reading), Stopwatch()
-    check_model(setup.process.model)
-    knapsack = _knapsack(setup)
+    problem, clock = problem_of(graph, options), Stopwatch()
+    check_model(problem.process.model)
+    knapsack = _knapsack(problem)
 
-    process = setup.process
-    whole, degrees = _whole_seeds(setup, knapsack), by_degree(process, knapsack)
+    process = problem.process
+    whole, degrees = _whole_seeds(problem, knapsack), by_degree(process, knapsack)
     plain = {name: plan for name, plan in {"whole seeds": whole, "by degree": degrees}.items() if plan is not None}
-    split = split_budget(process, knapsack, whole, degrees, setup.options.random_seed, EFFORTS[setup.options.effort])
+    split = split_budget(
+        process, knapsack, whole, degrees, problem.options.random_seed, EFFORTS[problem.options.effort]
+    )
     selecting = clock.working
 
     def labelled(values: Floats) -> dict[Any, float]:
@@ -160,5 +100,5 @@ def allocate(
         ),
         route=split.route,
         reason=split.reason,
-        **Evaluation.full(process, split.start, options).fields(setup, clock, selecting),
+        **Evaluation.full(process, split.start, options).fields(problem, clock, selecting),
     )

@@ -1,42 +1,74 @@
 """Which method does best here, and at what cost?"""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.declaring import Duration, Horizon, RoleColumns, Shown, Time
 from infmax.api.evaluation import Evaluation
+from infmax.api.lists import listed
 from infmax.api.method_names import distinct_name, listed_methods
-from infmax.api.network import Reading
-from infmax.api.options import DEFAULT_METHODS, CompareOptions, documented
+from infmax.api.options import CompareOptions
+from infmax.api.problem import Problem, problem_of
+from infmax.api.questions import taking
 from infmax.api.request import Request
 from infmax.api.selectors import SelectorError, method_for
-from infmax.api.setup import Setup, set_up
 from infmax.errors import InputError
 from infmax.graph.core import Graph
-from infmax.results.comparison import Comparison, best_of
+from infmax.report.views.comparison import Comparison
+from infmax.report.views.selection import Selection
+from infmax.results.comparison import best_of
 from infmax.results.figures import Difference, NodeValues, Spread
-from infmax.results.selection import Selection
+from infmax.runtime.randomness import generator
 from infmax.seeding.methods import MOST_CONTACTS, Method
-from infmax.simulation.monte_carlo import Simulated
+from infmax.simulation.monte_carlo import Simulated, run_batch
 
+_MC_GREEDY_WORK = 500_000_000  # activations: some seconds
+_PROBE = 16  # candidates, and cascades of each
 _ROUNDING = 1e-9  # exact spreads that differ by a smaller share are equal
 
 
-def _methods(setup: Setup[CompareOptions]) -> dict[str, Method]:
+def _mc_greedy_can_finish(request: Request) -> bool:
+    """It simulates every candidate at every step. A few candidates at random show what one costs."""
+    process, constraint, tuning = request.problem.process, request.constraint, request.tuning
+    cascades = constraint.most_seeds * len(constraint.pool) * tuning.samples
+    if cascades > _MC_GREEDY_WORK or not len(constraint.pool):
+        return False
+    nodes = generator(tuning.random_seed, "mc-greedy").choice(constraint.pool, _PROBE)
+    # Only a submodular model's oracle can leave out what the other seeds have reached.
+    others = [] if process.model.has("diminishing returns") else nodes[: constraint.most_seeds - 1].tolist()
+    works = [run_batch(process.simulator(process.start([*others, node]), np.uint64(0)), 0, _PROBE)[2] for node in nodes]
+    return cascades * float(np.mean(works)) / _PROBE <= _MC_GREEDY_WORK
+
+
+def _default_methods(request: Request) -> list[str]:
+    problem, process = request.problem, request.problem.process
+    quick = _mc_greedy_can_finish(request)
+    if not quick:
+        problem.notices.note(
+            "left-out", "mc-greedy was left out, since it would be slow.", "Name it in --methods to wait."
+        )
+    wanted = {"dmp-celf": process.model.has("bounds"), "mc-greedy": quick, MOST_CONTACTS: process.graph.timed}
+    return [
+        "auto",
+        *(name for name, suits in wanted.items() if suits),
+        "degree-discount",
+        "degree",
+        "pagerank",
+        "random",
+    ]
+
+
+def _methods(problem: Problem[CompareOptions], largest: Request) -> dict[str, Method]:
     """By name."""
-    given = setup.options.methods
-    if given is DEFAULT_METHODS and setup.process.graph.timed:
-        given = (given[0], MOST_CONTACTS, *given[1:])
+    given = _default_methods(largest) if problem.options.methods is None else problem.options.methods
     if isinstance(given, str):
         given = listed_methods(given)
     methods: dict[str, Method] = {}
     for each in [given] if callable(given) else dict.fromkeys(given):
-        name, method = method_for(each, setup.process.model, setup.options.uncertainty)
+        name, method = method_for(each, problem.process.model, problem.options.uncertainty, problem)
         methods[distinct_name(name, methods)] = method
     if not methods:
         raise InputError("--methods is empty. Name some, such as --methods auto,degree.")
@@ -88,10 +120,12 @@ def _as_mean_of_draws(answer: Answer, result: Selection, best: Selection) -> Sel
     )
 
 
-def _on_equal_terms(setup: Setup[CompareOptions], answers: list[Answer], results: list[Selection]) -> list[Selection]:
+def _on_equal_terms(
+    problem: Problem[CompareOptions], answers: list[Answer], results: list[Selection]
+) -> list[Selection]:
     """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
     most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
-    spreads = [answer.evaluation.simulate(most, setup.options.random_seed).spread for answer in answers]
+    spreads = [answer.evaluation.simulate(most, problem.options.random_seed).spread for answer in answers]
     ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
     best = best_of([replace(result, spread=spread) for result, spread in zip(results, spreads, strict=True)])
 
@@ -111,45 +145,9 @@ def _on_equal_terms(setup: Setup[CompareOptions], answers: list[Answer], results
     return [rescored(answer, result) for answer, result in zip(answers, results, strict=True)]
 
 
-@documented
-def compare(
-    graph: Graph | Any,
-    k: int | None = None,
-    *,
-    methods: str | Sequence[str | Callable[..., Any]] = DEFAULT_METHODS,
-    horizon: Horizon = None,
-    start: Time = None,
-    end: Time = None,
-    model: str = "ic",
-    gamma: float | None = None,
-    infectious_period: Duration = None,
-    theta: float | None = None,
-    eta: float | None = None,
-    budget: float | None = None,
-    nodes: Any = None,
-    node_columns: RoleColumns = None,
-    default_value: float = 0.0,
-    immune: Any = None,
-    immune_file: Any = None,
-    reached: Any = None,
-    reached_file: Any = None,
-    include: Any = None,
-    include_file: Any = None,
-    exclude: Any = None,
-    exclude_file: Any = None,
-    uncertainty: float = 0.0,
-    samples: int = 1000,
-    epsilon: float = 0.1,
-    effort: str = "normal",
-    runs: int | None = None,
-    random_seed: int = 0,
-    jobs: int | None = None,
-    plugin: Any = None,
-    show: Shown = None,
-    title: str | None = None,
-    **reading: Unpack[Reading],
-) -> Comparison:
-    """Run several selectors, and score them all on the same fresh simulations.
+@taking(CompareOptions)
+def compare(graph: Graph | Any, options: CompareOptions) -> Comparison:
+    """Run several selectors, and score them all on the same fresh simulations. With several `k`, each is run afresh.
 
     A selector of your own that fails is listed in `failures`, and the other methods' results are kept.
 
@@ -159,50 +157,20 @@ def compare(
         >>> [(each.method, each.seeds, each.versus_best.beyond_noise) for each in results]
         [('auto', ['d'], False), ('degree', ['a'], True)]
     """
-    options = CompareOptions(
-        k=k,
-        methods=methods,
-        horizon=horizon,
-        start=start,
-        end=end,
-        model=model,
-        gamma=gamma,
-        infectious_period=infectious_period,
-        theta=theta,
-        eta=eta,
-        budget=budget,
-        nodes=nodes,
-        node_columns=node_columns,
-        default_value=default_value,
-        immune=immune,
-        immune_file=immune_file,
-        reached=reached,
-        reached_file=reached_file,
-        include=include,
-        include_file=include_file,
-        exclude=exclude,
-        exclude_file=exclude_file,
-        uncertainty=uncertainty,
-        samples=samples,
-        epsilon=epsilon,
-        effort=effort,
-        runs=runs,
-        random_seed=random_seed,
-        jobs=jobs,
-        plugin=plugin,
-        show=show,
-        title=title,
-    )
-    setup = set_up(graph, options, reading)
-    request = Request.checked(setup)
-    answers, results, failures = [], [], {}
-    for name, method in _methods(setup).items():
-        try:
-            answers.append(Answer(request, name, method))
-        except SelectorError as error:
-            failures[name] = str(error)
-        else:
-            results.append(answers[-1].result())
-    if not answers:
+    problem, results, failures = problem_of(graph, options), list[Selection](), dict[str, str]()
+    sizes = listed(options.k) or [None]
+    requests = [Request.checked(replace(problem, settings=dict(problem.settings)), k) for k in sizes]
+    methods = _methods(problem, requests[-1])
+    for request in requests:
+        answers, scored = [], []
+        for name, method in methods.items():
+            try:
+                answers.append(Answer(request, name, method))
+            except SelectorError as error:
+                failures.setdefault(name, str(error))
+            else:
+                scored.append(answers[-1].result(alone=False))
+        results += _on_equal_terms(problem, answers, scored) if answers else []
+    if not results:
         raise InputError("\n".join(failures.values()))
-    return Comparison(_on_equal_terms(setup, answers, results), failures)
+    return Comparison(results, failures)

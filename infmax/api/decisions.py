@@ -7,14 +7,15 @@ import numpy as np
 from infmax.api.answer import Answer
 from infmax.api.request import Request
 from infmax.engines.process import Process
-from infmax.engines.protocols import Oracle
 from infmax.errors import InputError
-from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
+from infmax.report.views.selection import Selection
 from infmax.results.figures import Fairness, Substitute
-from infmax.results.selection import Selection
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
+from infmax.sampling.coverage import Coverage
 from infmax.seeding import substitutes
 from infmax.seeding.fair import GroupSamples, fair_seeds
 from infmax.seeding.methods import Method
@@ -23,23 +24,23 @@ from infmax.seeding.robust import scenarios
 
 
 def _groups(request: Request) -> Groups:
-    if request.setup.groups is None:
-        spare = request.setup.table.spare("group")
+    if request.problem.groups is None:
+        spare = request.problem.table.spare("group")
         cure = f"Pass {'; or '.join(spare[:3])}." if spare else "Give --nodes a table with the columns node and group."
         raise InputError(f"--fair needs groups. {cure}")
-    return request.setup.groups
+    return request.problem.groups
 
 
 def fair_selection(request: Request, name: str, method: Method) -> Selection:
-    groups, process = _groups(request), request.setup.process
-    values, plain = np.ones(process.graph.nodes) * process.node_values, Answer(request, name, method)
+    groups, process = _groups(request), request.problem.process
+    values, plain = process.node_values, Answer(request, name, method)
 
     def least_share(marginals: Floats) -> float:
         sizes = groups.totals(values)
         return float((groups.totals(values * marginals)[sizes > 0] / sizes[sizes > 0]).min())
 
-    def fairly(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-        return fair_seeds(process, goal, GroupSamples(process, goal, groups, tuning), plain.picks, tuning)
+    def fairly(process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
+        return fair_seeds(process, constraint, GroupSamples(process, constraint, groups, tuning), plain.picks, tuning)
 
     result, otherwise = Answer(request, name, Method(fairly)).result(), plain.evaluation
     shares = least_share(result.marginals.array), least_share(otherwise.marginals)
@@ -47,16 +48,18 @@ def fair_selection(request: Request, name: str, method: Method) -> Selection:
     return replace(result, fairness=Fairness(*shares, otherwise.spread.estimate, cost))
 
 
-def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Oracle], substitutes.Objective]:
-    """What the seeds were chosen for: the measures, of which total reach is the last, and the objective."""
-    process, tuning = request.setup.process, request.tuning
-    reach = substitutes.reach_oracle(process.within_reach(request.goal), seeds, tuning)
+def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Objective], substitutes.Aim]:
+    """What the seeds were chosen for: the measures, of which total reach is the last, and the aim."""
+    process, tuning = request.problem.process, request.tuning
+    reach = substitutes.reach_oracle(process.within_reach(request.constraint), seeds, tuning)
     if result.fairness:
-        goal = request.goal  # an included seed that declines frees its part of the budget too
-        goal = replace(goal, pool=np.union1d(goal.pool, goal.include), include=goal.include[:0])
-        sampled = GroupSamples(process, goal, _groups(request), tuning, "substitutes in group")
+        constraint = request.constraint  # an included seed that declines frees its part of the budget too
+        constraint = replace(
+            constraint, pool=np.union1d(constraint.pool, constraint.include), include=constraint.include[:0]
+        )
+        sampled = GroupSamples(process, constraint, _groups(request), tuning, "substitutes in group")
         sampled.grow_for(min(sample.covered_by(seeds) / sample.size for sample in sampled.samples[:-1]))
-        shares = [substitutes.coverage_of(process, sample, 1.0) for sample in sampled.samples[:-1]]
+        shares = [Coverage.of(sample, 1.0, process.jobs) for sample in sampled.samples[:-1]]
         return [*shares, reach], substitutes.LeastReachedGroup(process.total_value, bool(sampled.out_of_reach))
     if result.scenarios:
         cases, bests = scenarios(process, request.uncertainty), {each.name: each.best for each in result.scenarios}
@@ -70,16 +73,16 @@ def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Or
 
 
 def with_substitutes(request: Request, result: Selection) -> Selection:
-    process, goal, clock = request.setup.process, request.goal, Stopwatch()
+    process, constraint, clock = request.problem.process, request.constraint, Stopwatch()
     labels = process.graph.labels
     seeds = labels.indices(result.seeds, "seed")
 
     def described(seed: object, found: substitutes.StandIn) -> Substitute:
         if found.node is None:
             return Substitute(seed, None, found.loss, None, found.least_share)
-        cost = float(goal.cost(np.array([found.node]))[0]) if result.costs else None
+        cost = float(constraint.cost(np.array([found.node]))[0]) if result.costs else None
         return Substitute(seed, labels[found.node], found.loss, cost, found.least_share)
 
-    found = substitutes.stand_ins(process, goal, seeds, *_question(request, result, seeds))
+    found = substitutes.stand_ins(process, constraint, seeds, *_question(request, result, seeds))
     seconds = replace(result.seconds, evaluate=result.seconds.evaluate + clock.working)
     return replace(result, substitutes=tuple(map(described, result.seeds, found)), seconds=seconds)

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
 from inspect import get_annotations
@@ -92,6 +92,16 @@ def deadline(horizon: Horizon) -> int | None:
     return None if horizon is None or horizon == "inf" else int(horizon)
 
 
+def _sizes(flag: str, given: Any) -> int | list[int]:
+    """One number, or several in rising order."""
+    if isinstance(given, str):
+        given = [int(part) if part.strip().isdecimal() else part for part in given.split(",")]
+    sizes = sorted({whole(flag, each, 1) for each in (given if isinstance(given, Iterable) else [given])})
+    if not sizes:
+        raise InputError(f"{flag} is empty. Give a number, or several such as 5,10,20.")
+    return sizes if len(sizes) > 1 else sizes[0]
+
+
 def _budget_to_split(flag: str, budget: Any) -> float:
     if budget == 0:
         raise InputError(f"{flag} 0 buys nothing. Give a budget above 0.")
@@ -137,6 +147,7 @@ def _duration(flag: str, given: Any) -> float | str:
 
 
 SWITCH, TIME, DURATION = Kind(bool, _truth), Kind(str, _time), Kind(str, _duration)
+SIZES = Kind(str, _sizes)
 STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))
@@ -146,13 +157,14 @@ FILES, TEXTS = (Kind(list, lambda flag, value: value) for _ in range(2))  # thes
 @dataclass(frozen=True)
 class Option:
     kind: Kind
-    default: Any
     metavar: str
     help: str
     heading: str = "Options"
     stored: bool = True  # in `settings`, and so in configs and replays; False where it changes no result or loads code
+    # Those of its field, filled in by `declared`:
+    name: str = ""
+    default: Any = None
     required: bool = False
-    name: str = ""  # that of its field, filled in by `declared`
 
     @property
     def flag(self) -> str:
@@ -170,32 +182,27 @@ class Option:
         return None if value is None and not self.required else self.kind.check(self.flag, value)
 
 
-def declared(group: type) -> dict[str, Option]:
-    """The options of a class by name: its own first, and then those that it inherits."""
-    return dict(_collected(group))
-
-
-@cache
-def _collected(group: type) -> dict[str, Option]:
+def _declared(group: type, beyond: type = object) -> dict[str, Option]:
+    """The options of a class by name: its own first, and then those that it inherits, but for those of `beyond`."""
     found: dict[str, Option] = {}
-    for owner in group.__mro__:
+    for owner in (each for each in group.__mro__ if each not in beyond.__mro__):
         for name, annotation in get_annotations(owner).items():
-            found.setdefault(name, replace(annotation.__metadata__[0], name=name))
+            default = vars(owner).get(name)
+            option = replace(annotation.__metadata__[0], name=name, default=default, required=name not in vars(owner))
+            found.setdefault(name, option)
     return found
 
 
-@dataclass_transform(kw_only_default=True)
+declared: Callable[..., Mapping[str, Option]] = cache(_declared)
+
+
+@dataclass_transform(kw_only_default=True, field_specifiers=(field,))
 class Options:
-    """The values of some options, checked as they are set.
+    """The values of some options, checked as they are set. Each subclass is a dataclass."""
 
-    No field has a default of its own. So the type check finds an option that a caller misspells, mistypes or forgets.
-    Its subclasses only look like dataclasses to it: making real ones would add a twentieth to a short command's time.
-    """
+    def __init_subclass__(cls) -> None:
+        dataclass(kw_only=True, repr=False, eq=False)(cls)
 
-    def __init__(self, **given: Any) -> None:
+    def __post_init__(self) -> None:
         for name, option in declared(type(self)).items():
-            setattr(self, name, option.check(given[name]))
-
-    def stored(self) -> dict[str, Any]:
-        """The part that goes into a result's `settings`."""
-        return {name: getattr(self, name) for name, option in declared(type(self)).items() if option.stored}
+            setattr(self, name, option.check(getattr(self, name)))

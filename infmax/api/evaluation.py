@@ -3,18 +3,26 @@
 import numpy as np
 
 from infmax.api.options import EstimateOptions, SearchOptions
-from infmax.api.setup import CommonFields, Setup
+from infmax.api.problem import CommonFields, Problem
 from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.errors import counted
+from infmax.notices import Notices
+from infmax.optimize.constraints import Constraint
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Flags, Floats
 from infmax.runtime.jit import Stopwatch
+from infmax.seeding.obvious import Obvious, obvious_plans
+from infmax.simulation.epidemic import Epidemic, epidemic_of
 from infmax.simulation.monte_carlo import MOST_WORK, PRECISION, MonteCarlo, Simulated
+from infmax.simulation.traces import MOST_TRACED, Traces
 
 _LARGE_TOLERANCE, _QUICK_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten more sweeps
 _QUICK_WORK = 10**7  # activations; they give about ±1% on a large network
+# A report's pictures and its obvious plans are simulated with the answer, so that saving it runs nothing. Each gets
+# this share of the evaluation's work, but at least a few milliseconds' worth, and a tenth of that if there was none.
+_SKETCH_SHARE, _LEAST_SKETCH = 0.2, 100_000
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
@@ -24,6 +32,9 @@ class ResultFields(CommonFields):
     spread: Spread
     marginals: NodeValues
     node_bounds: tuple[NodeValues | None, NodeValues | None]
+    epidemic: Epidemic | None
+    _traces: Traces | None
+    _obvious: Obvious | None
 
 
 def _tolerance(process: Process, quick: bool) -> float:
@@ -173,45 +184,89 @@ class Evaluation:
         assert messages
         return (lower + messages.marginals) / 2 if self.pinned and lower is not None else messages.marginals
 
-    def warnings(self, runs: int | None) -> list[str]:
-        notes, messages, simulated = [], self.messages, self.simulated
+    def _notices(self, runs: int | None) -> Notices:
+        notices, messages, simulated = Notices(), self.messages, self.simulated
         if messages and not messages.converged and not self.quick:
             still = (
                 "Its figure is still an upper bound"
                 if self.process.model.has("bounds")
                 else "Its figure may be too low"
             )
-            notes.append(
-                f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner."
+            notices.note(
+                "not-converged",
+                f"DMP had not converged after {messages.sweeps:,} sweeps. {still}; a larger --tolerance ends sooner.",
             )
         if self.quick and not self.process.model.one_pass:
-            notes.append(
-                "On a network this large, the bounds that need no sampling were kept quick and are loose. "
-                "--effort high tightens them."
+            notices.note(
+                "quick-bounds",
+                "On a network this large, the bounds that need no sampling were kept quick and are loose.",
+                "--effort high tightens them.",
             )
         if messages and messages.grid_error:
-            notes.append(
-                f"At nodes with many unequal weights, DMP moved weight sums by at most {messages.grid_error:.2g}."
+            notices.note(
+                "weights-moved",
+                f"At nodes with many unequal weights, DMP moved weight sums by at most {messages.grid_error:.2g}.",
             )
         if not simulated and self.lower is not None and (count := int(np.count_nonzero(self._doubtful))):
-            notes.append(
+            notices.note(
+                "not-simulated",
                 f"Nothing was simulated, and the bounds leave the chance of {counted(count, 'node')} open. Their "
-                "figures, and their groups', are DMP's upper bounds and may be far too high. Drop --runs 0 for "
-                "their true chances."
+                "figures, and their groups', are DMP's upper bounds and may be far too high.",
+                "Drop --runs 0 for their true chances.",
             )
         if simulated and runs is None:
             width = max(simulated.high - simulated.mean, simulated.mean - simulated.low)
             if width > PRECISION * simulated.mean:
-                notes.append(f"Simulation stopped at its cap, short of ±{PRECISION:.1%}. Ask for more with --runs.")
-        return notes
+                notices.note(
+                    "simulation-cap",
+                    f"Simulation stopped at its cap, short of ±{PRECISION:.1%}.",
+                    "Ask for more with --runs.",
+                )
+        return notices
 
-    def fields(self, setup: Setup[SearchOptions | EstimateOptions], clock: Stopwatch, selecting: float) -> ResultFields:
-        """`clock` has run since before the `selecting` seconds began."""
-        graph = self.process.graph
-        upper = self.messages.marginals if self.messages and self.process.model.has("bounds") else None
-        seconds = Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
-        common = setup.fields(seconds)
-        common["notes"] += tuple(self.warnings(setup.options.runs))
+    @property
+    def _sketch_work(self) -> float:
+        work = _SKETCH_SHARE * self.cascades.work if self.cascades else 0
+        return float(np.clip(work, _LEAST_SKETCH, MOST_TRACED))
+
+    def traces(self, random_seed: int) -> Traces | None:
+        return Traces.of(self.process, self.start, random_seed, self._sketch_work / (1 if self.cascades else 10))
+
+    def _obvious(self, constraint: Constraint | None, random_seed: int) -> Obvious | None:
+        """None, too, where the constraint leaves no choice."""
+        if constraint is None or constraint.most_seeds - len(constraint.include) in (0, len(constraint.pool)):
+            return None
+        return obvious_plans(self.process, constraint, np.flatnonzero(self.start), random_seed, self._sketch_work)
+
+    def fields(
+        self,
+        problem: Problem[SearchOptions | EstimateOptions],
+        clock: Stopwatch,
+        selecting: float,
+        constraint: Constraint | None = None,
+    ) -> ResultFields:
+        """`clock` has run since before the `selecting` seconds began. Obvious plans are held to the `constraint`."""
+        process, graph, seed, asked = (
+            self.process,
+            self.process.graph,
+            problem.options.random_seed,
+            problem.options.runs,
+        )
+        runs = self.simulated.runs if self.simulated else 0
+        epidemic = epidemic_of(process, self.start, seed, self.messages is not None, runs, asked is not None)
+        cascades, obvious = self.traces(seed), self._obvious(constraint, seed)
+        upper = self.messages.marginals if self.messages and process.model.has("bounds") else None
+        common = problem.fields(
+            Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
+        )
+        common["notices"] += tuple(self._notices(asked))
         lowest, highest = (None if bound is None else NodeValues(graph.labels, bound) for bound in (self.lower, upper))
-        marginals = NodeValues(graph.labels, self.marginals)
-        return {**common, "spread": self.spread, "marginals": marginals, "node_bounds": (lowest, highest)}
+        return ResultFields(
+            **common,
+            spread=self.spread,
+            marginals=NodeValues(graph.labels, self.marginals),
+            node_bounds=(lowest, highest),
+            epidemic=epidemic,
+            _traces=cascades,
+            _obvious=obvious,
+        )

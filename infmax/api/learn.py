@@ -1,16 +1,16 @@
 """Which probabilities explain what spread in the past?"""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import Horizon, RoleColumns, deadline, roles_of
-from infmax.api.network import UndatedReading, as_graph
-from infmax.api.options import LearnOptions, documented
-from infmax.api.setup import common_fields
+from infmax.api.declaring import deadline, roles_of
+from infmax.api.network import as_graph
+from infmax.api.options import LearnOptions
+from infmax.api.problem import common_fields
+from infmax.api.questions import taking
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.formats.logs.reader import Log, read_log
@@ -22,58 +22,50 @@ from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log
 from infmax.learning.trials import Trials, trials_of
 from infmax.models import MODELS
-from infmax.report.files import Destination, checked_outputs
+from infmax.notices import Notices
+from infmax.report.files import checked_outputs
+from infmax.report.views.learned import Learned
 from infmax.results.base import Context
 from infmax.results.figures import Seconds
-from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.threads import cores_for
 
 _CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
 
 
-def _doubts(csr: Csr, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> list[str]:
-    doubts = []
+def _doubts(csr: Csr, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> Notices:
+    doubts = Notices()
     if not (csr.mutual == np.diff(csr.offsets)).all():
         backwards = trials_of(csr.in_offsets, csr.sources, log, np.arange(log.cascades), horizon).successes
         if backwards > _CLEARLY_MORE[0] * trials.successes + _CLEARLY_MORE[1]:
-            doubts.append(
-                f"Warning: the log runs against the arcs. They explain {trials.successes:,} activations, and turned "
-                f"round they would explain {backwards:,}. Try --reverse."
+            doubts.warn(
+                "log-against-arcs",
+                f"the log runs against the arcs. They explain {trials.successes:,} activations, and turned round they "
+                f"would explain {backwards:,}.",
+                "Try --reverse.",
             )
     if not trials.successes:
-        doubts.append(
-            "Warning: nothing in the log spread along an arc, so it shows only that the probabilities are low. Check "
-            "that the log belongs to this network, or add cascades that did spread."
+        doubts.warn(
+            "nothing-spread",
+            "nothing in the log spread along an arc, so it shows only that the probabilities are low.",
+            "Check that the log belongs to this network, or add cascades that did spread.",
         )
     elif held_out is None:
-        doubts.append(f"Warning: the log is too thin to test: it has fewer than {FOLDS} cascades. Add more.")
+        doubts.warn("thin-log", f"the log is too thin to test: it has fewer than {FOLDS} cascades.", "Add more.")
     elif held_out.advantage is None:
-        doubts.append("Warning: the log is too thin to test: every held-out try ended the same way. Add more.")
+        doubts.warn("thin-log", "the log is too thin to test: every held-out try ended the same way.", "Add more.")
     elif not held_out.advantage:
-        doubts.append(
-            "Warning: on held-out cascades these probabilities do not beat one constant. Either the log is too thin, "
-            "or the arcs really are alike. Add cascades before you trust the differences between arcs."
+        doubts.warn(
+            "no-better-than-constant",
+            "on held-out cascades these probabilities do not beat one constant. Either the log is too thin, or the "
+            "arcs really are alike.",
+            "Add cascades before you trust the differences between arcs.",
         )
     return doubts
 
 
-@documented
-def learn(
-    graph: Graph | Any,
-    log: Any,
-    *,
-    log_columns: RoleColumns = None,
-    log_format: str | None = None,
-    model: str = "ic",
-    horizon: Horizon = None,
-    prior_weight: float | None = None,
-    date_order: str | None = None,
-    jobs: int | None = None,
-    out: Destination | Sequence[Destination] | None = None,
-    title: str | None = None,
-    **reading: Unpack[UndatedReading],
-) -> Learned:
+@taking(LearnOptions)
+def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
     """Each arc's probability under the independent cascade, from a log of past cascades.
 
     The method is the EM of Saito, Nakano and Kimura (2008), shrunk towards a prior that is fitted to the same log.
@@ -85,20 +77,8 @@ def learn(
         >>> learned.network.to_arrays()[2].tolist(), learned.trials.tolist()
         ([0.25], [4])
     """
-    options = LearnOptions(
-        log=log,
-        log_columns=log_columns,
-        log_format=log_format,
-        model=model,
-        horizon=horizon,
-        prior_weight=prior_weight,
-        date_order=date_order,
-        jobs=jobs,
-        out=out,
-        title=title,
-    )
-    graph, clock = as_graph(graph, reading), Stopwatch()
-    outputs = checked_outputs(out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
+    graph, log, clock = as_graph(graph, options.reading), options.log, Stopwatch()
+    outputs = checked_outputs(options.out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
     if graph.timed:
         raise InputError("learn cannot be used with --timed: it finds a probability for each tie. Drop --timed.")
     if not graph.arcs:
@@ -115,9 +95,9 @@ def learn(
     fit, held_out = fit_log(graph.csr, past, steps, options.prior_weight)
     shrunk = options.prior_weight != 0
     low, high = fit.intervals(shrunk)
-    notes = [*past.notes, *_doubts(graph.csr, past, fit.trials, held_out, steps)]
+    notices = Notices(past.notices + _doubts(graph.csr, past, fit.trials, held_out, steps))
 
-    settings = {"command": "learn", **graph.settings, **options.stored(), "log": recorded_path(log)}
+    settings = {"command": "learn", **graph.settings, **options.stored, "log": recorded_path(log)}
     seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
     context = Context(
         Process(graph, MODELS[options.model], jobs=cores_for(options.jobs)),
@@ -125,10 +105,10 @@ def learn(
         groups=None,
         texts={},
         read_as={"log": past.read_as},
-        title=title,
+        title=options.title,
     )
-    fields = common_fields(context, settings, seconds, notes, {"log": past.checksum})
-    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notes=())
+    fields = common_fields(context, settings, seconds, notices, {"log": past.checksum})
+    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=())
     # The network's file does not hold these probabilities.
     source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None)
     result = Learned(

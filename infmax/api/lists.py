@@ -12,6 +12,7 @@ from infmax.formats.node_lists import read_node_list
 from infmax.formats.tables.frames import is_frame
 from infmax.graph.core import Graph
 from infmax.graph.labels import refuse_flags
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 
 _ROLES = {
@@ -50,7 +51,7 @@ def _as_vector(cells: list[Any], graph: Graph) -> Floats | None:
     return vector if ((vector >= 0) & (vector <= 1)).all() and not are_labels else None
 
 
-def by_node(given: Any, name: str, graph: Graph, notes: list[str]) -> tuple[Ints, Floats]:
+def by_node(given: Any, name: str, graph: Graph, notices: Notices) -> tuple[Ints, Floats]:
     """Listed nodes, with a 1 each; or those of a vector in the order of `graph.labels`, with its numbers."""
     if isinstance(given, np.ndarray) and given.ndim != 1:
         raise InputError(f"Give {name} as one flat list, not an array of shape {given.shape}.")
@@ -64,7 +65,7 @@ def by_node(given: Any, name: str, graph: Graph, notes: list[str]) -> tuple[Ints
             f"{name} has a number for each node, but infmax orders the nodes otherwise than this network does. Give a "
             "list of labels, or a mapping from label to number."
         )
-    notes.append(f"{name} has a number for each node, and was read in the order of graph.labels.")
+    notices.note("vector-order", f"{name} has a number for each node, and was read in the order of graph.labels.")
     return np.flatnonzero(vector), vector[vector > 0]
 
 
@@ -76,19 +77,19 @@ def _is_set(name: str, label: Any, state: Any) -> bool:
     return bool(state)
 
 
-def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any], notes: list[str]) -> Ints:
+def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any], notices: Notices) -> Ints:
     """Those of an option and of its file, in order and without repeats. The settings get their labels."""
     given, files = getattr(options, name), [getattr(options, f"{name}_file")]
     if is_frame(given) and hasattr(given, "columns"):
         given, files = None, [given, *files]
     elif name in _BY_STATE and hasattr(given, "items") and not lists_labels(given):
         given = [label for label, state in given.items() if _is_set(name, label, state)]
-    found, shares = by_node(given, name, graph, notes)
+    found, shares = by_node(given, name, graph, notices)
     if (shares < 1).any():
         raise InputError(f"{name} has a fraction for some nodes. Use True or False, or list the nodes that count.")
     nodes = found.tolist()
     for file in files:
-        nodes += [] if file is None else read_node_list(file, name, graph, notes).tolist()
+        nodes += [] if file is None else read_node_list(file, name, graph, notices).tolist()
     nodes = list(dict.fromkeys(nodes))
     settings[name] = [str(graph.labels[node]) for node in nodes]
     return np.array(nodes, np.int64)

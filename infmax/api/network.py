@@ -3,57 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any, TypedDict
+from typing import Any
 
-from infmax.api.options import NETWORK, READING
-from infmax.errors import InputError, nearest
+from infmax.errors import InputError
 from infmax.formats.networks.reader import read_graph
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph import convert
-from infmax.graph.core import Graph, Spec
+from infmax.graph.core import Graph
 from infmax.graph.rows import Rows
+from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 
-_DECLARED = {option.name: option for option in (*NETWORK, *READING)}
 _FOR_MATRICES = ("p", "undirected", "directed", "reverse", "repeats")
 _FOR_GRAPHS = (*_FOR_MATRICES, "weight_column")
-
-
-class UndatedReading(TypedDict, total=False):
-    """The keywords of `read_graph`, but for `date_order`, which `learn` has for its log."""
-
-    undirected: bool | None
-    directed: bool
-    p: Spec
-    reverse: bool
-    timed: bool
-    format: str | None
-    source_column: str | int | None
-    target_column: str | int | Sequence[str | int] | None
-    weight_column: str | int | None
-    time_column: str | int | None
-    aliases: Any
-    ignore_case: bool
-    header: bool | None
-    comments: bool
-    separator: str | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
-    repeats: str
-
-
-class Reading(UndatedReading, total=False):
-    date_order: str | None
-
-
-def _changed(reading: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that are not at their defaults."""
-    for name in reading.keys() - _DECLARED.keys():
-        raise TypeError(f"Unexpected keyword argument {name!r}.{nearest(name, _DECLARED)}")
-    checked = {name: _DECLARED[name].check(value) for name, value in reading.items()}
-    given = {name: value for name, value in checked.items() if value is not None}
-    return {name: value for name, value in given.items() if is_frame(value) or value != _DECLARED[name].default}
 
 
 def _only(allowed: Sequence[str], reading: Mapping[str, Any], what: str) -> None:
@@ -97,25 +59,16 @@ def _from_frame(given: Any, reading: Mapping[str, Any], random_seed: int) -> Gra
     return graph if digits else replace(graph, labels=graph.labels.as_numbers())
 
 
-def _ready(given: Any) -> Graph | None:
-    if isinstance(given, Graph):
-        return given
-    from infmax.results.learned import Learned  # not before, since it brings all of learning with it
-
-    return given.network if isinstance(given, Learned) else None
-
-
 def as_graph(given: Any, reading: Mapping[str, Any], random_seed: int = 0) -> Graph:
     """Labels keep their type. `random_seed` is for a rule `p` that draws at random."""
-    reading = _changed(reading)
     random_seed = random_seed if "p" in reading else 0
-    if graph := _ready(given):
+    if isinstance(given, Graph | Learned):
         for name in reading:
             raise InputError(
                 f"{name} says how to read a network, and this one has been read. Pass {name} where the Graph is "
                 "made, or give the file or the object itself here."
             )
-        return graph
+        return given if isinstance(given, Graph) else given.network
     if hasattr(type(given), "tocoo") or hasattr(type(given), "is_directed"):
         return _from_outside(given, reading, random_seed)
     if is_frame(given):

@@ -4,11 +4,10 @@ The command line, YAML configs, a result's `settings`, replay, the check at the 
 all derive from these classes. Nothing numerical is imported here, so that `--help` stays quick.
 """
 
-import textwrap
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from infmax.api.declaring import (
     AMOUNT_OR_SHARE,
@@ -17,6 +16,7 @@ from infmax.api.declaring import (
     FILE,
     FILES,
     LABELS,
+    SIZES,
     STEPS,
     SWITCH,
     TEXT,
@@ -36,250 +36,285 @@ from infmax.api.declaring import (
     whole_number,
 )
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Path = str | PathLike[str]
 Selector = str | Callable[..., Any]
 
-DEFAULT_METHODS = ("auto", "degree-discount", "degree", "pagerank", "random")
 DEFAULT_K = 20
 _METHODS = (
-    "auto, dmp-celf, dmp-greedy, mc-celf, mc-greedy, ris, degree, degree-discount, pagerank, random, most-contacts "
-    "(with --timed) or file:FILE"
+    "auto, dmp-celf, dmp-greedy, mc-celf, mc-greedy, ris, degree, degree-discount, pagerank, k-core, voterank, "
+    "betweenness, collective-influence, friends, random, most-contacts (with --timed) or file:FILE"
 )
 _MOST_RUNS = 10**8  # their totals take most of a gigabyte
 _NETWORK, _MISREAD, _SPREAD = "The network", "If the file is misunderstood", "The spread"  # headings of `--help`
 
 # fmt: off
-_HORIZON = Option(STEPS, "inf", "T", "Steps until the deadline: 0, 1, 2 ... or inf.", _SPREAD)
-_RUNS = Option(whole_number(0, _MOST_RUNS), None, "R",
+_K = Option(whole_number(1), "K", f"How many seeds. Default: {DEFAULT_K}.")
+_SEEDS = Option(LABELS, "A,B,C", "The seeds' labels; in Python, also a mapping from label to probability.")
+_HORIZON = Option(STEPS, "T", "Steps until the deadline: 0, 1, 2 ... or inf.", _SPREAD)
+_RUNS = Option(whole_number(0, _MOST_RUNS), "R",
                "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000.", _SPREAD)
 _DATE_ORDER = Option(
-    choice("dmy", "mdy"), None, "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _MISREAD)
-_EXCLUDE_FILE = Option(FILE, None, "FILE", "As --exclude, from a list of labels or a saved result.", stored=False)
-_OUT = Option(TEXT, None, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
+    choice("dmy", "mdy"), "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _MISREAD)
+_EXCLUDE_FILE = Option(FILE, "FILE", "As --exclude, from a list of labels or a saved result.", stored=False)
+_OUT = Option(TEXT, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 
 
-class _Network:
+class _Network(Options):
     """Keywords of `read_graph` that generated networks take too."""
 
     undirected: Annotated[bool | None, Option(
-        SWITCH, None, "", "Mirror each arc whose reverse is not listed.", _NETWORK)]
+        SWITCH, "", "Mirror each arc whose reverse is not listed.", _NETWORK)] = None
     directed: Annotated[bool, Option(
-        SWITCH, False, "", "Take arcs as written. Without either, the format decides; edge lists are directed.",
-        _NETWORK)]
+        SWITCH, "", "Take arcs as written. Without either, the format decides; edge lists are directed.",
+        _NETWORK)] = False
     p: Annotated[str | float | None, Option(
-        TEXT, None, "SPEC",
+        TEXT, "SPEC",
         "Arc probabilities: column, a number, wc, weighted, contacts:P, trivalency or uniform:LOW,HIGH. "
-        "Default: the file's probabilities, else its weights, else wc (1 / in-degree); --timed needs one.", _NETWORK)]
+        "Default: the file's probabilities, else its weights, else wc (1 / in-degree); --timed needs one.",
+        _NETWORK)] = None
 
 
-class _Reading:
+class Reading(_Network):
     """The other keywords of `read_graph`."""
 
     reverse: Annotated[bool, Option(
-        SWITCH, False, "", "Turn every arc round: influence runs against follows and nominations.", _NETWORK)]
+        SWITCH, "", "Turn every arc round: influence runs against follows and nominations.", _NETWORK)] = False
     timed: Annotated[bool, Option(
-        SWITCH, False, "", "Each row is one contact at its time, and --p is the chance for one contact.", _NETWORK)]
+        SWITCH, "", "Each row is one contact at its time, and --p is the chance for one contact.", _NETWORK)] = False
     format: Annotated[str | None, Option(
-        TEXT, None, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek.", _MISREAD)]
-    source_column: Annotated[str | int | None, Option(TEXT, None, "COLUMN", "A name, or a number from 1.", _MISREAD)]
+        TEXT, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek.", _MISREAD)] = None
+    source_column: Annotated[str | int | None, Option(TEXT, "COLUMN", "A name, or a number from 1.", _MISREAD)] = None
     target_column: Annotated[str | int | Sequence[str | int] | None, Option(
-        TEXTS, None, "COLUMN", "The same. Repeat it for several columns of nominations.", _MISREAD)]
+        TEXTS, "COLUMN", "The same. Repeat it for several columns of nominations.", _MISREAD)] = None
     weight_column: Annotated[str | int | None, Option(
-        TEXT, None, "COLUMN", "The column or attribute with probabilities or weights, or none.", _MISREAD)]
+        TEXT, "COLUMN", "The column or attribute with probabilities or weights, or none.", _MISREAD)] = None
     time_column: Annotated[str | int | None, Option(
-        TEXT, None, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _MISREAD)]
-    date_order: Annotated[str | None, _DATE_ORDER]
+        TEXT, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _MISREAD)] = None
+    date_order: Annotated[str | None, _DATE_ORDER] = None
     aliases: Annotated[Any, Option(
-        FILE, None, "FILE",
+        FILE, "FILE",
         "A table, such as a staff list, in which each row has the ways that one node is written: name, e-mail, id.",
-        _MISREAD)]
+        _MISREAD)] = None
     ignore_case: Annotated[bool, Option(
-        SWITCH, False, "", "Ids that differ only in letter case are one node.", _MISREAD)]
+        SWITCH, "", "Ids that differ only in letter case are one node.", _MISREAD)] = False
     header: Annotated[bool | None, Option(
-        SWITCH, None, "", "Whether the first row is a header or count line.", _MISREAD)]
-    comments: Annotated[bool, Option(SWITCH, True, "", "Whether lines that begin with # or % are comments.", _MISREAD)]
-    separator: Annotated[str | None, Option(TEXT, None, "CHAR", "One character, or tab or space.", _MISREAD)]
-    decimal: Annotated[str | None, Option(choice(".", ","), None, "MARK", "The decimal mark: . or ,", _MISREAD)]
-    encoding: Annotated[str | None, Option(TEXT, None, "NAME", "Such as cp1251.", _MISREAD)]
-    sheet: Annotated[str | None, Option(TEXT, None, "NAME", "The sheet of a workbook.", _MISREAD)]
+        SWITCH, "", "Whether the first row is a header or count line.", _MISREAD)] = None
+    comments: Annotated[bool, Option(SWITCH, "", "Whether lines that begin with # or % are comments.", _MISREAD)] = True
+    separator: Annotated[str | None, Option(TEXT, "CHAR", "One character, or tab or space.", _MISREAD)] = None
+    decimal: Annotated[str | None, Option(choice(".", ","), "MARK", "The decimal mark: . or ,", _MISREAD)] = None
+    encoding: Annotated[str | None, Option(TEXT, "NAME", "Such as cp1251.", _MISREAD)] = None
+    sheet: Annotated[str | None, Option(TEXT, "NAME", "The sheet of a workbook.", _MISREAD)] = None
     repeats: Annotated[str, Option(
-        choice("error", "first", "last", "max", "min", "mean", "combine"), "error", "HOW",
-        "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)]
+        choice("error", "first", "last", "max", "min", "mean", "combine"), "HOW",
+        "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)] = "error"
 
 
-class CommonOptions(Options):
+class CommonOptions(Reading):
     jobs: Annotated[int | None, Option(
-        whole_number(1), None, "N", "Cores; all unless given. No result depends on it.", stored=False)]
-    title: Annotated[str | None, Option(TEXT, None, "TEXT", "The report's heading.", "Output", stored=False)]
+        whole_number(1), "N", "Cores; all unless given. No result depends on it.", stored=False)] = None
+    title: Annotated[str | None, Option(TEXT, "TEXT", "The report's heading.", "Output", stored=False)] = None
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """The part that goes into a result's `settings`."""
+        return {name: getattr(self, name) for name, option in declared(type(self), Reading).items() if option.stored}
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The options of `read_graph` that are not at their defaults."""
+        own = declared(type(self), Reading)
+        given = ((getattr(self, name), each) for name, each in declared(Reading).items() if name not in own)
+        return {each.name: value for value, each in given if value is not each.default and str(value) != each.default}
 
 
 class ProcessOptions(CommonOptions):
     """What spreads, until when, and what it is worth."""
 
     model: Annotated[str, Option(
-        TEXT, "ic", "NAME", "ic (independent cascade), lt (linear threshold), sir or threshold.", _SPREAD)]
-    horizon: Annotated[Horizon, _HORIZON]
+        TEXT, "NAME", "ic (independent cascade), lt (linear threshold), sir or threshold.", _SPREAD)] = "ic"
+    horizon: Annotated[Horizon, _HORIZON] = "inf"
     start: Annotated[Time, Option(
-        TIME, None, "TIME",
+        TIME, "TIME",
         "With --timed: use the contacts from this time on, written as in the file. Or any, if the start is not known: "
-        "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)]
-    end: Annotated[Time, Option(TIME, None, "TIME", "With --timed: use the contacts until this time.", _SPREAD)]
+        "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)] = None
+    end: Annotated[Time, Option(TIME, "TIME", "With --timed: use the contacts until this time.", _SPREAD)] = None
     nodes: Annotated[Any, Option(
-        FILE, None, "FILE", "A table with node and any of cost, value, cap, group, gamma, theta and eta.", _SPREAD)]
+        FILE, "FILE", "A table with node and any of cost, value, cap, group, gamma, theta and eta.", _SPREAD)] = None
     node_columns: Annotated[RoleColumns, Option(
-        columns_by_role("node", "cost", "value", "cap", "group", "gamma", "theta", "eta"), None, "ROLE=COLUMN,...",
+        columns_by_role("node", "cost", "value", "cap", "group", "gamma", "theta", "eta"), "ROLE=COLUMN,...",
         "Which column of --nodes, or which of the network's node attributes, is which: node=Name,cost=Fee,group=Team.",
-        _SPREAD)]
-    default_value: Annotated[float, Option(number(0), 0.0, "V", "The value of nodes that --nodes gives none.", _SPREAD)]
-    immune: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that are never reached and pass nothing on.", _SPREAD)]
+        _SPREAD)] = None
+    default_value: Annotated[float, Option(
+        number(0), "V", "The value of nodes that --nodes gives none.", _SPREAD)] = 0.0
+    immune: Annotated[Any, Option(LABELS, "A,B", "Nodes that are never reached and pass nothing on.", _SPREAD)] = None
     immune_file: Annotated[Any, Option(
-        FILE, None, "FILE", "As --immune, from a list of labels or a saved result.", _SPREAD, stored=False)]
+        FILE, "FILE", "As --immune, from a list of labels or a saved result.", _SPREAD, stored=False)] = None
     reached: Annotated[Any, Option(
-        LABELS, None, "A,B", "All whom an earlier wave reached before it ended. Only new nodes count.", _SPREAD)]
+        LABELS, "A,B", "All whom an earlier wave reached before it ended. Only new nodes count.", _SPREAD)] = None
     reached_file: Annotated[Any, Option(
-        FILE, None, "FILE", "As --reached, from a list of labels or one cascade of simulate.", _SPREAD, stored=False)]
-    random_seed: Annotated[int, Option(whole_number(0), 0, "N", "All randomness.", _SPREAD)]
+        FILE, "FILE", "As --reached, from a list of labels or one cascade of simulate.", _SPREAD, stored=False)] = None
+    random_seed: Annotated[int, Option(whole_number(0), "N", "All randomness.", _SPREAD)] = 0
     show: Annotated[Shown, Option(
-        TEXTS, None, "COLUMN", "Put this column of --nodes into reports and exports. It may be repeated.", "Output",
-        stored=False)]
+        TEXTS, "COLUMN", "Put this column of --nodes into reports and exports. It may be repeated.", "Output",
+        stored=False)] = None
 
 
 class RecoveryParameters(Options):
     gamma: Annotated[float | None, Option(
-        number(0, 1), None, "G", "For --model sir: an infectious node's chance of recovering at each step.", _SPREAD)]
+        number(0, 1), "G", "For --model sir: an infectious node's chance of recovering at each step.", _SPREAD)] = None
     infectious_period: Annotated[Duration, Option(
-        DURATION, None, "TIME",
+        DURATION, "TIME",
         "For --model sir with --timed: how long a node is infectious on average, in the file's unit or as in 90s, 30m, "
-        "12h or 3d.", _SPREAD)]
+        "12h or 3d.", _SPREAD)] = None
 
 
 class ModelParameters(RecoveryParameters):
     """A model names those that it takes, with their defaults."""
 
     theta: Annotated[float | None, Option(
-        number(0), None, "X", "For --model threshold: the weight of active neighbours that a node needs. Default: 0.5.",
-        _SPREAD)]
+        number(0), "X", "For --model threshold: the weight of active neighbours that a node needs. Default: 0.5.",
+        _SPREAD)] = None
     eta: Annotated[float | None, Option(
-        number(0, 1), None, "X", "For --model threshold: its chance of acting at each step from then on. Default: 1.",
-        _SPREAD)]
+        number(0, 1), "X", "For --model threshold: its chance of acting at each step from then on. Default: 1.",
+        _SPREAD)] = None
 
 
 class SeedOptions(ProcessOptions):
     """For the commands that are given their seeds."""
 
-    seeds: Annotated[Any, Option(
-        LABELS, None, "A,B,C", "The seeds' labels; in Python, also a mapping from label to probability.")]
+    seeds: Annotated[Any, _SEEDS] = None
     seeds_file: Annotated[Any, Option(
-        FILE, None, "FILE", "One label a line, node,probability rows, or a saved result.", stored=False)]
+        FILE, "FILE", "One label a line, node,probability rows, or a saved result.", stored=False)] = None
 
 
 class SearchOptions(ProcessOptions):
     """For the commands that search for a seeding, and then evaluate it."""
 
     effort: Annotated[str, Option(
-        choice("normal", "high"), "normal", "LEVEL",
-        "normal, or high to spend about ten times as long on the search, and on any guarantee.")]
-    include: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must be chosen.")]
-    exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that must not be chosen.")]
-    include_file: Annotated[Any, replace(_EXCLUDE_FILE, help="As --include, from a list of labels or a saved result.")]
-    exclude_file: Annotated[Any, _EXCLUDE_FILE]
-    runs: Annotated[int | None, _RUNS]
+        choice("normal", "high"), "LEVEL",
+        "normal, or high to spend about ten times as long on the search, and on any guarantee.")] = "normal"
+    include: Annotated[Any, Option(LABELS, "A,B", "Nodes that must be chosen.")] = None
+    exclude: Annotated[Any, Option(LABELS, "A,B", "Nodes that must not be chosen.")] = None
+    include_file: Annotated[Any, replace(
+        _EXCLUDE_FILE, help="As --include, from a list of labels or a saved result.")] = None
+    exclude_file: Annotated[Any, _EXCLUDE_FILE] = None
+    runs: Annotated[int | None, _RUNS] = None
 
 
 class ChoiceOptions(SearchOptions, ModelParameters):
     """For the commands that choose whole seeds."""
 
-    k: Annotated[int | None, Option(whole_number(1), None, "K", f"How many seeds. Default: {DEFAULT_K}.")]
     budget: Annotated[float | None, Option(
-        number(0), None, "B", "In place of --k: the most that the seeds may cost, by --nodes.")]
+        number(0), "B", "In place of --k: the most that the seeds may cost, by --nodes.")] = None
     uncertainty: Annotated[float, Option(
-        number(0, 1), 0.0, "F", "Probabilities are known only within ±F, such as 0.3: choose for the worst case.")]
-    samples: Annotated[int, Option(whole_number(1), 1000, "N", "Shared simulations for mc-celf and mc-greedy.")]
-    epsilon: Annotated[float, Option(number(0, 1, above=True), 0.1, "E", "The accuracy of ris.")]
+        number(0, 1), "F", "Probabilities are known only within ±F, such as 0.3: choose for the worst case.")] = 0.0
+    samples: Annotated[int, Option(whole_number(1), "N", "Shared simulations for mc-celf and mc-greedy.")] = 1000
+    epsilon: Annotated[float, Option(number(0, 1, above=True), "E", "The accuracy of ris.")] = 0.1
     plugin: Annotated[Path | Sequence[Path] | None, Option(
-        FILES, None, "FILE.py", "Load the selectors that this file registers. It may be repeated.", stored=False)]
+        FILES, "FILE.py", "Load the selectors that this file registers. It may be repeated.", stored=False)] = None
 
 
 class SelectOptions(ChoiceOptions):
-    method: Annotated[Selector, Option(TEXT, "auto", "NAME", f"{_METHODS}.")]
+    k: Annotated[int | None, _K] = field(default=None, kw_only=False)
+    method: Annotated[Selector, Option(TEXT, "NAME", f"{_METHODS}.")] = "auto"
     target: Annotated[float | str | None, Option(
-        AMOUNT_OR_SHARE, None, "N|P%",
-        "In place of --k: the fewest seeds, or the cheapest with costs, that reach this much: 500 or 30%.")]
+        AMOUNT_OR_SHARE, "N|P%",
+        "In place of --k: the fewest seeds, or the cheapest with costs, that reach this much: 500 or 30%.")] = None
     fair: Annotated[bool, Option(
-        SWITCH, False, "",
-        "Make the least-reached group's share as high as possible. Groups are the group column of --nodes.")]
-    substitutes: Annotated[bool, Option(SWITCH, False, "", "For each seed, the best stand-in and what is lost by it.")]
+        SWITCH, "",
+        "Make the least-reached group's share as high as possible. Groups are the group column of --nodes.")] = False
+    substitutes: Annotated[bool, Option(SWITCH, "", "For each seed, the best stand-in and what is lost by it.")] = False
+    trace: Annotated[bool, Option(
+        SWITCH, "",
+        "For each step, the seed, its gain, the oracle calls, and the spread so far with its bounds.")] = False
 
 
 class CompareOptions(ChoiceOptions):
-    methods: Annotated[Selector | Sequence[Selector], Option(
-        TEXT, DEFAULT_METHODS, "A,B",
-        f"Any of {_METHODS}; in Python, also functions. Default: auto and the heuristics.", stored=False)]
+    k: Annotated[int | str | Sequence[int] | None, Option(
+        SIZES, "K,...",
+        f"How many seeds. With several, such as 5,10,20, each is a run of its own. Default: {DEFAULT_K}.",
+    )] = field(default=None, kw_only=False)
+    methods: Annotated[Selector | Sequence[Selector] | None, Option(
+        TEXT, "A,B",
+        f"Any of {_METHODS}; in Python, also functions. Default: auto, dmp-celf, mc-greedy where it can finish, "
+        "degree-discount, degree, pagerank and random.", stored=False)] = None
 
 
 class AllocateOptions(SearchOptions, RecoveryParameters):
-    budget: Annotated[float, Option(BUDGET_TO_SPLIT, None, "B", "The total to spend.", required=True)]
-    cap: Annotated[float, Option(number(0, 1, above=True), 1.0, "C", "No node gets a seeding probability above this.")]
+    budget: Annotated[float, Option(BUDGET_TO_SPLIT, "B", "The total to spend.")] = field(kw_only=False)
+    cap: Annotated[float, Option(number(0, 1, above=True), "C", "No node gets a seeding probability above this.")] = 1.0
     response: Annotated[str, Option(
-        choice("linear", "concave"), "linear", "NAME",
-        "Spending x times a node's cost buys the probability x (linear) or 1 - (1 - x)² (concave).")]
+        choice("linear", "concave"), "NAME",
+        "Spending x times a node's cost buys the probability x (linear) or 1 - (1 - x)² (concave).")] = "linear"
 
 
 class BlockOptions(SearchOptions, SeedOptions, RecoveryParameters):
-    k: Annotated[int | None, Option(whole_number(1), None, "K", f"How many nodes to block. Default: {DEFAULT_K}.")]
+    k: Annotated[int | None, replace(_K, help=f"How many nodes to block. Default: {DEFAULT_K}.")] = field(
+        default=None, kw_only=False)
     budget: Annotated[float | None, Option(
-        number(0), None, "B", "In place of --k: the most that blocking may cost, by --nodes.")]
+        number(0), "B", "In place of --k: the most that blocking may cost, by --nodes.")] = None
     introductions: Annotated[float | None, Option(
-        number(0, above=True), None, "N",
-        "In place of --seeds, where the sources are not known: each node is one with the chance N / nodes.")]
+        number(0, above=True), "N",
+        "In place of --seeds, where the sources are not known: each node is one with the chance N / nodes.")] = None
     method: Annotated[str, Option(
-        choice("auto", "dmp", "greedy"), "auto", "NAME",
-        "auto, dmp (greedy and exchanges on DMP, with no sampling) or greedy (on dominator trees).")]
+        choice("auto", "dmp", "greedy"), "NAME",
+        "auto, dmp (greedy and exchanges on DMP, with no sampling) or greedy (on dominator trees).")] = "auto"
 
 
 class EstimateOptions(SeedOptions, ModelParameters):
+    seeds: Annotated[Any, _SEEDS] = field(default=None, kw_only=False)
     method: Annotated[str, Option(
-        choice("auto", "dmp", "mc"), "auto", "NAME",
-        "auto (bounds, then simulation if they leave a gap), dmp (one pass, no sampling) or mc (simulation).")]
-    tolerance: Annotated[float, Option(number(0, 1, above=True), 1e-7, "X", "DMP's relative error without a deadline.")]
-    runs: Annotated[int | None, _RUNS]
+        choice("auto", "dmp", "mc"), "NAME",
+        "auto (bounds, then simulation if they leave a gap), dmp (one pass, no sampling) or mc (simulation).")] = "auto"
+    tolerance: Annotated[float, Option(
+        number(0, 1, above=True), "X", "DMP's relative error without a deadline.")] = 1e-7
+    runs: Annotated[int | None, _RUNS] = None
 
 
 class SimulateOptions(SeedOptions, ModelParameters):
-    runs: Annotated[int, Option(whole_number(1, _MOST_RUNS), 1000, "R", "How many cascades.")]
-    out: Annotated[Path | Sequence[Path] | None, _OUT]
+    seeds: Annotated[Any, _SEEDS] = field(default=None, kw_only=False)
+    runs: Annotated[int, Option(whole_number(1, _MOST_RUNS), "R", "How many cascades.")] = 1000
+    out: Annotated[Path | Sequence[Path] | None, _OUT] = None
 
 
 class RankOptions(ProcessOptions, ModelParameters):
-    top: Annotated[int, Option(whole_number(1), 20, "N", "How many nodes to rank.")]
-    exclude: Annotated[Any, Option(LABELS, None, "A,B", "Nodes that are not ranked.")]
-    exclude_file: Annotated[Any, _EXCLUDE_FILE]
+    top: Annotated[int, Option(whole_number(1), "N", "How many nodes to rank.")] = field(default=20, kw_only=False)
+    exclude: Annotated[Any, Option(LABELS, "A,B", "Nodes that are not ranked.")] = None
+    exclude_file: Annotated[Any, _EXCLUDE_FILE] = None
     runs: Annotated[int | None, replace(
-        _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")]
+        _RUNS, help="Simulations of each contender. Default: as many as a few seconds allow, or until ±0.5%.")] = None
+
+
+class OracleOptions(ProcessOptions, ModelParameters):
+    engine: Annotated[str, Option(
+        choice("dmp", "mc", "ris"), "NAME", "dmp (message passing), mc (simulations) or ris (reverse sets).")] = "dmp"
+    samples: Annotated[int | None, Option(
+        whole_number(1), "N",
+        "The simulations of mc, by default 1,000; or the reverse sets of ris, by default up to a million.")] = None
 
 
 class LearnOptions(CommonOptions):
     log: Annotated[Any, Option(
-        FILE, None, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.", required=True)]
+        FILE, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.")] = field(kw_only=False)
     log_columns: Annotated[RoleColumns, Option(
-        columns_by_role("cascade", "node", "time", "step", "parent"), None, "ROLE=COLUMN,...",
-        "Which column of the log is which: cascade=thread,node=user,time=posted; also step and parent.")]
+        columns_by_role("cascade", "node", "time", "step", "parent"), "ROLE=COLUMN,...",
+        "Which column of the log is which: cascade=thread,node=user,time=posted; also step and parent.")] = None
     log_format: Annotated[str | None, Option(
-        choice("table", "wide", "lines"), None, "LAYOUT",
-        "table (a row an activation), wide (a row a node and a column a cascade) or lines (a line a cascade).")]
-    model: Annotated[str, Option(choice("ic"), "ic", "NAME", "Only ic (independent cascade) can be learned.")]
+        choice("table", "wide", "lines"), "LAYOUT",
+        "table (a row an activation), wide (a row a node and a column a cascade) or lines (a line a cascade).")] = None
+    model: Annotated[str, Option(choice("ic"), "NAME", "Only ic (independent cascade) can be learned.")] = "ic"
     horizon: Annotated[Horizon, replace(
-        _HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options")]
+        _HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options")] = "inf"
     prior_weight: Annotated[float | None, Option(
-        number(0), None, "W",
-        "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out cascades.")]
-    date_order: Annotated[str | None, _DATE_ORDER]
-    out: Annotated[Path | Sequence[Path] | None, _OUT]
+        number(0), "W",
+        "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out cascades."
+        )] = None
+    date_order: Annotated[str | None, _DATE_ORDER] = None
+    out: Annotated[Path | Sequence[Path] | None, _OUT] = None
 # fmt: on
 
 
-NETWORK, READING = tuple(declared(_Network).values()), tuple(declared(_Reading).values())
+NETWORK, READING = tuple(declared(_Network).values()), tuple(declared(Reading, _Network).values())
 MODEL_PARAMETERS = tuple(declared(ModelParameters).values())
 
 
@@ -305,26 +340,9 @@ COMMANDS = {
 }
 
 
-def options_of(command: str) -> dict[str, Option]:
-    return declared(COMMANDS[command].options)
+def options_of(command: str) -> Mapping[str, Option]:
+    return declared(COMMANDS[command].options, Reading)
 
 
-def command_of(options: Options) -> str:
-    return next(name for name, command in COMMANDS.items() if command.options is type(options))
-
-
-def documented(function: Function) -> Function:
-    """Give a command's function an `Args:` section, above its example, with each option's help."""
-    entries = {
-        "graph": "The network: a `Graph`, a NetworkX or igraph graph, a data frame, a sparse matrix or a path."
-    } | {name: o.explained for name, o in options_of(function.__name__).items()}
-    entries["**reading"] = "Unless the network is a `Graph`: options of `read_graph`, such as `p` and `undirected`."
-    lines = [
-        textwrap.fill(f"{name}: {text.replace('--', '')}", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
-        for name, text in entries.items()
-    ]
-    if function.__doc__:  # not under python -OO
-        summary, _, body = function.__doc__.partition("\n")
-        before, heading, example = textwrap.dedent(body).partition("Examples:")
-        function.__doc__ = "\n".join([summary, before + "Args:", *lines, "", heading + example])
-    return function
+def command_of(options: Options) -> str | None:
+    return next((name for name, command in COMMANDS.items() if command.options is type(options)), None)

@@ -7,12 +7,13 @@ import numpy as np
 
 from infmax.api.declaring import SECONDS_IN
 from infmax.api.options import MODEL_PARAMETERS
-from infmax.engines.model import Model
+from infmax.engines.process import Model
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.nodes import NodeTable
 from infmax.graph.clock import UNITS
 from infmax.graph.contacts import Contacts
 from infmax.models import MODELS
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats
 
 _SPREADSHEET_DAYS = (25_569, 54_789)  # 1970 to 2050
@@ -48,7 +49,7 @@ def missing(name: str) -> InputError:
     return InputError(_NEEDED[name])
 
 
-def _assume_seconds(duration: str, times: Floats, notes: list[str]) -> None:
+def _assume_seconds(duration: str, times: Floats, notices: Notices) -> None:
     """For a file that does not say what its times count. It is refused where they are hardly seconds."""
     seconds, first, last = float(duration[:-1]) * SECONDS_IN[duration[-1]], times[0], times[-1]
     why = None
@@ -62,29 +63,32 @@ def _assume_seconds(duration: str, times: Floats, notes: list[str]) -> None:
             f"--infectious-period {duration} needs to know what the times count. They run from {first:.10g} to "
             f"{last:.10g}, and {why}. Give it as a plain number in their unit: {ways}."
         )
-    notes.append(
-        f"The file does not say what its times count, so they were taken for seconds, to compare them with "
-        f"{duration}. If they count something else, give --infectious-period in that unit, as a plain number."
+    notices.note(
+        "time-unit",
+        f"The file does not say what its times count, so they were taken for seconds, to compare them with {duration}.",
+        "If they count something else, give --infectious-period in that unit, as a plain number.",
     )
 
 
-def _in_file_units(duration: float | str, contacts: Contacts, notes: list[str]) -> float:
+def _in_file_units(duration: float | str, contacts: Contacts, notices: Notices) -> float:
     clock = contacts.clock
     if isinstance(duration, str):
         if not clock.per_second:
-            _assume_seconds(duration, contacts.times, notes)
+            _assume_seconds(duration, contacts.times, notices)
         return float(duration[:-1]) * SECONDS_IN[duration[-1]] * (clock.per_second or 1)
     if clock.style == "numbers":
         return duration
     name, unit = ("days", "d") if clock.style == "dates" else ("seconds", "s")
-    notes.append(f"--infectious-period {duration:g} was taken as {name}. Add s, m, h or d to say otherwise.")
+    notices.note(
+        "time-unit", f"--infectious-period {duration:g} was taken as {name}.", "Add s, m, h or d to say otherwise."
+    )
     return duration * SECONDS_IN[unit]
 
 
-def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notes: list[str]) -> dict[str, Floats]:
+def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notices: Notices) -> dict[str, Floats]:
     for name in parameters.keys() & table.columns.keys() - model.parameters.keys():
         where = "without --timed" if model.name in _owners(name) else f"to --model {' or '.join(_owners(name))}"
-        notes.append(f"The {name} of --nodes applies only {where}, and was not used.")
+        notices.note("unused-column", f"The {name} of --nodes applies only {where}, and was not used.")
     found = {}
     for name in model.parameters:
         value, column = parameters[name], table.columns.get(name)
@@ -96,6 +100,6 @@ def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notes
                 f"{quoted(table.graph.labels[int(gaps.argmax())])}. Add them, or give --{name} for the rest."
             )
         if name == "infectious_period" and table.graph.contacts:
-            value = _in_file_units(value, table.graph.contacts, notes)
-        found[name] = table.filled(name, np.nan if value is None else value, notes)
+            value = _in_file_units(value, table.graph.contacts, notices)
+        found[name] = table.filled(name, np.nan if value is None else value, notices)
     return found

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from infmax.api.declaring import ANY_START, Horizon, Time, deadline
-from infmax.engines.model import Model
+from infmax.engines.process import Model
 from infmax.errors import InputError
 from infmax.formats.tables.times import time_on
 from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
+from infmax.notices import Notices
 
 _FAR = 20  # times the span of the contacts
 
@@ -21,18 +22,19 @@ def check_timing(model: Model, timed: bool, horizon: Horizon, start: Time, end: 
         raise InputError(f"{flag} needs timed contacts. Read a list of them with --timed, or use --horizon for steps.")
 
 
-def _doubt(contacts: Contacts, option: str, given: str, time: float) -> list[str]:
+def _doubt(contacts: Contacts, option: str, given: str, time: float | None, notices: Notices) -> None:
     """A time in another unit, or of another year, would leave every contact in the period without a word."""
     clock, (first, last) = contacts.clock, contacts.times[[0, -1]]
-    if time == 0 or max(first - time, time - last) <= _FAR * (last - first) or first == last:
-        return []
-    return [
-        f"Warning: {option} {given} lies far outside the contacts, which run from {clock.shown(first)} to "
-        f"{clock.shown(last)}. It leaves none out. If it should, write it as they are written."
-    ]
+    if time and max(first - time, time - last) > _FAR * (last - first) and first != last:
+        notices.warn(
+            "period",
+            f"{option} {given} lies far outside the contacts, which run from {clock.shown(first)} to "
+            f"{clock.shown(last)}. It leaves none out.",
+            "If it should, write it as they are written.",
+        )
 
 
-def in_period(graph: Graph, start: Time, end: Time, notes: list[str]) -> Graph:
+def in_period(graph: Graph, start: Time, end: Time, notices: Notices) -> Graph:
     """The contacts of the period alone, so that no baseline sees the others either. All nodes stay."""
     contacts = graph.contacts
     if contacts is None:
@@ -51,7 +53,7 @@ def in_period(graph: Graph, start: Time, end: Time, notes: list[str]) -> Graph:
                 f"No contact lies in the period of --start and --end. The contacts run from {clock.shown(times[0])} "
                 f"to {clock.shown(times[-1])}. Choose a period that has some."
             )
-        notes += [] if first is None else _doubt(whole, "--start", str(start), first)
-        notes += [] if last is None else _doubt(whole, "--end", str(end), last)
+        _doubt(whole, "--start", str(start), first, notices)
+        _doubt(whole, "--end", str(end), last, notices)
         graph = graph._with_contacts(contacts)
     return replace(graph, contacts=contacts.from_any_start()) if unknown else graph

@@ -6,69 +6,72 @@ from functools import cached_property
 import numpy as np
 
 from infmax.api.options import DEFAULT_K, BlockOptions, ChoiceOptions, SelectOptions
+from infmax.api.problem import Problem, included_and_open
 from infmax.api.selectors import load_plugins
-from infmax.api.setup import Setup, constraints
 from infmax.bounds.certificate import Certificate, certify
-from infmax.engines.model import Model
+from infmax.engines.process import Model
 from infmax.errors import InputError, counted, quoted
-from infmax.graph.goal import BUDGET_SLACK, Goal
+from infmax.optimize.constraints import BUDGET_SLACK, Constraint, Count, within_budget
 from infmax.runtime.arrays import Ints
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding.picks import Tuning
 
 
-def _eligible(setup: Setup[ChoiceOptions]) -> tuple[Ints, Ints]:
+def _eligible(problem: Problem[ChoiceOptions]) -> tuple[Ints, Ints]:
     """The pool and the included nodes."""
-    included, open_ = constraints(setup)
-    if "cap" in setup.table.columns:
-        capped = setup.column("cap", 1.0) < 1
+    included, open_ = included_and_open(problem)
+    if "cap" in problem.table.columns:
+        capped = problem.column("cap", 1.0) < 1
         if capped[included].any():
-            label = quoted(setup.process.graph.labels[included[capped[included]][0]])
+            label = quoted(problem.process.graph.labels[included[capped[included]][0]])
             raise InputError(f"Node {label} is in --include, but its cap is below 1. Raise the cap, or use allocate.")
         if count := int(np.count_nonzero(capped & open_)):
-            setup.notes.append(f"Left out {counted(count, 'node')} with a cap below 1, since seeds are certain.")
+            problem.notices.note(
+                "capped-nodes", f"Left out {counted(count, 'node')} with a cap below 1, since seeds are certain."
+            )
         open_ &= ~capped
     if not open_.any() and not len(included):
         raise InputError("No node is left to choose from. Shorten --exclude, or raise the caps.")
     return np.flatnonzero(open_), included
 
 
-def _by_count(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: Ints) -> Goal:
+def _by_count(problem: Problem[ChoiceOptions | BlockOptions], k: int | None, pool: Ints, included: Ints) -> Constraint:
     allowed = len(pool) + len(included)
-    k = setup.options.k or max(min(DEFAULT_K, allowed), len(included))
+    k = k or max(min(DEFAULT_K, allowed), len(included))
     if k > allowed:
-        whose = "that the network has" if allowed == setup.process.graph.nodes else "that may be chosen"
+        whose = "that the network has" if allowed == problem.process.graph.nodes else "that may be chosen"
         raise InputError(f"--k {k} is more than the {counted(allowed, 'node')} {whose}. Use --k {allowed} or less.")
     if k < len(included):
         raise InputError(f"--include names {len(included)} nodes, and they count towards --k {k}. Raise --k.")
-    if "cost" in setup.table.columns:
-        setup.notes.append("The costs of --nodes count only under --budget or --target, and were not used.")
-    setup.settings["k"] = k
-    return Goal(pool, included, k)
+    if "cost" in problem.table.columns:
+        problem.notices.note(
+            "unused-column", "The costs of --nodes count only under --budget or --target, and were not used."
+        )
+    problem.settings["k"] = k
+    return Count(pool, included, k)
 
 
-def _by_budget(setup: Setup[ChoiceOptions | BlockOptions], budget: float, pool: Ints, included: Ints) -> Goal:
-    costs = setup.costs(np.append(pool, included))
+def _by_budget(problem: Problem[ChoiceOptions | BlockOptions], budget: float, pool: Ints, included: Ints) -> Constraint:
+    costs = problem.costs(np.append(pool, included))
     if (owed := costs[included].sum()) > budget * BUDGET_SLACK:
         raise InputError(f"The nodes of --include cost {owed:g}, which is over --budget {budget:g}. Raise the budget.")
     if not len(included) and (cheapest := costs[pool].min()) > budget * BUDGET_SLACK:
         raise InputError(f"--budget {budget:g} buys nothing: the cheapest node costs {cheapest:g}. Raise the budget.")
-    if "cost" not in setup.table.columns:
-        return Goal(pool, included, min(int(budget * BUDGET_SLACK), len(pool) + len(included)))
-    return Goal(pool, included, budget, costs)
+    return within_budget(pool, included, budget, costs if "cost" in problem.table.columns else None)
 
 
-def goal_of(setup: Setup[ChoiceOptions | BlockOptions], pool: Ints, included: Ints) -> Goal:
+def constraint_of(
+    problem: Problem[ChoiceOptions | BlockOptions], k: int | None, pool: Ints, included: Ints
+) -> Constraint:
     """By `k` or by `budget`."""
-    budget = setup.options.budget
-    return _by_count(setup, pool, included) if budget is None else _by_budget(setup, budget, pool, included)
+    budget = problem.options.budget
+    return _by_count(problem, k, pool, included) if budget is None else _by_budget(problem, budget, pool, included)
 
 
-def _open_ended(setup: Setup[ChoiceOptions], pool: Ints, included: Ints) -> Goal:
+def _open_ended(problem: Problem[ChoiceOptions], pool: Ints, included: Ints) -> Constraint:
     """For a target, whose budget is yet to be found."""
-    return Goal(
-        pool, included, np.inf, setup.costs(np.append(pool, included)) if "cost" in setup.table.columns else None
-    )
+    costs = problem.costs(np.append(pool, included)) if "cost" in problem.table.columns else None
+    return within_budget(pool, included, np.inf, costs)
 
 
 def check_combination(
@@ -102,19 +105,19 @@ def check_combination(
 
 @dataclass(frozen=True)
 class Request:
-    setup: Setup[ChoiceOptions]
-    goal: Goal
+    problem: Problem[ChoiceOptions]
+    constraint: Constraint
     tuning: Tuning
 
     @classmethod
-    def checked(cls, setup: Setup[ChoiceOptions]) -> "Request":
-        options, model = setup.options, setup.process.model
+    def checked(cls, problem: Problem[ChoiceOptions], k: int | None) -> "Request":
+        options, model = problem.options, problem.process.model
         load_plugins(options.plugin)
         selecting = options if isinstance(options, SelectOptions) else None
         for_target = selecting is not None and selecting.target is not None
         check_combination(
             model,
-            k=options.k is not None,
+            k=k is not None,
             budget=options.budget is not None,
             target=for_target,
             fair=selecting is not None and selecting.fair,
@@ -123,17 +126,20 @@ class Request:
         )
         if options.runs == 0:
             model.require("messages", "--runs 0", "Raise --runs.")
-        goal = (_open_ended if for_target else goal_of)(setup, *_eligible(setup))
-        return cls(setup, goal, Tuning(options.random_seed, options.samples, options.epsilon, EFFORTS[options.effort]))
+        eligible = _eligible(problem)
+        constraint = _open_ended(problem, *eligible) if for_target else constraint_of(problem, k, *eligible)
+        return cls(
+            problem, constraint, Tuning(options.random_seed, options.samples, options.epsilon, EFFORTS[options.effort])
+        )
 
     @property
     def uncertainty(self) -> float:
-        return self.setup.options.uncertainty
+        return self.problem.options.uncertainty
 
     @cached_property
     def certificate(self) -> Certificate | None:
         """The sampled ceiling, which all methods share."""
-        setup = self.setup
-        if setup.options.runs == 0 or not setup.process.model.has("reverse sets"):
+        problem = self.problem
+        if problem.options.runs == 0 or not problem.process.model.has("reverse sets"):
             return None
-        return certify(setup.process, self.goal, setup.options.random_seed, EFFORTS[setup.options.effort])
+        return certify(problem.process, self.constraint, problem.options.random_seed, EFFORTS[problem.options.effort])

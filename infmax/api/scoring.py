@@ -10,7 +10,7 @@ from infmax.api.options import BlockOptions
 from infmax.blocking.methods import at_random
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass, Simulator
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.results.containment import Baseline, LargeOutbreak
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
@@ -27,9 +27,15 @@ _DMP_TOLERANCE = 1e-4  # of a baseline's figure
 
 class Scoring:
     def __init__(
-        self, process: Process, start: Floats, options: BlockOptions, blocked: Ints, plain: dict[str, Ints], goal: Goal
+        self,
+        process: Process,
+        start: Floats,
+        options: BlockOptions,
+        blocked: Ints,
+        plain: dict[str, Ints],
+        constraint: Constraint,
     ) -> None:
-        self._process, self._start, self._plain, self._goal = process, start, plain, goal
+        self._process, self._start, self._plain, self._constraint = process, start, plain, constraint
         self._random_seed = options.random_seed
         self._work = (_LARGE_WORK if process.large else _WORK) * EFFORTS[options.effort].work
         self.before = Evaluation.bounded(process, start, options)
@@ -83,7 +89,7 @@ class Scoring:
 
     def _random_baseline(self) -> Baseline:
         """Its `blocked` are those of the first draw."""
-        process, drawn = self._process, partial(at_random, self._goal, self._random_seed)
+        process, drawn = self._process, partial(at_random, self._constraint, self._random_seed)
         unblocked = self.before.simulated.high if self.before.simulated else self.before.spread.estimate
         if not self.runs:
             found = dmp_draws(process, lambda draw: self._dmp_pass(drawn(draw)), unblocked).draws

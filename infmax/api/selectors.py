@@ -17,21 +17,25 @@ from typing import Any
 import numpy as np
 
 from infmax.api.method_names import name_and_parameters, with_parameters
-from infmax.engines.model import Model
-from infmax.engines.process import Process
+from infmax.api.oracle import TALLY, Oracle
+from infmax.api.problem import Problem
+from infmax.engines.process import Model, Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
 from infmax.formats.seeds import read_seeds
 from infmax.formats.text.source import InMemory, checksum_of, file_bytes, file_name, recorded_path
 from infmax.graph.core import Graph
-from infmax.graph.goal import Goal
+from infmax.notices import Notice, Notices
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
-from infmax.seeding.methods import METHODS, MOST_CONTACTS, Method
+from infmax.seeding.methods import METHODS, Method
 from infmax.seeding.picks import Picks, Tuning
 
 FILE_PREFIX = "file:"
 _WELL_CONNECTED = 20  # one node in this many; so a right choice made at random is seldom doubted
 _TO_LABELS = "If they are positions, return graph.labels[positions] instead."
+# A selector may stand in for any other baseline of its name. Results and reports speak of these two by theirs.
+_RESERVED = {"degree", "random", *(name for name, method in METHODS.items() if method.oracle)}
 _LOADING: ContextVar[InMemory | None] = ContextVar("plug-in", default=None)
 
 
@@ -46,23 +50,30 @@ def _describe(error: BaseException, file: str | None) -> str:
     return f"{described(error)}{place}"
 
 
-def _within_goal(process: Process, goal: Goal, nodes: Ints, who: str) -> Picks:
+def _within_constraint(process: Process, constraint: Constraint, nodes: Ints, who: str) -> Picks:
     """The included nodes, and then these for as long as they fit."""
-    nodes = nodes[~np.isin(nodes, goal.include)]
-    if len(barred := nodes[~np.isin(nodes, goal.pool)]):
+    nodes = nodes[~np.isin(nodes, constraint.include)]
+    if len(barred := nodes[~np.isin(nodes, constraint.pool)]):
         label = quoted(process.graph.labels[barred[0]])
         raise SelectorError(
             f"{who} names {label}, which may not be chosen. Leave it out, or change --exclude, --immune, "
             "--reached or its cap."
         )
-    chosen, notes = goal.fill(nodes), []
-    if len(chosen) < len(goal.include) + len(nodes) and goal.costs is None:
-        notes.append(f"{who} names more seeds than there is room for, so the first {goal.free_seeds} were scored.")
-    if goal.costs is None and len(chosen) < goal.budget:
-        notes.append(f"Warning: {who} gave only {counted(len(chosen), 'seed')} of the {goal.budget:g} asked for.")
+    chosen, notices = constraint.fill(nodes), Notices()
+    if len(chosen) < len(constraint.include) + len(nodes) and constraint.costs is None:
+        notices.note(
+            "too-many-seeds",
+            f"{who} names more seeds than there is room for, so the first {constraint.free_seeds} were scored.",
+        )
+    if constraint.costs is None and len(chosen) < constraint.budget:
+        notices.warn(
+            "too-few-seeds",
+            f"{who} gave only {counted(len(chosen), 'seed')} of the {constraint.budget:g} asked for.",
+            "Name more, or lower --k.",
+        )
     if not len(chosen):
         raise SelectorError(f"{who} names no node that the budget can buy. Name cheaper nodes, or raise --budget.")
-    return Picks(chosen, notes=tuple(notes))
+    return Picks(chosen, notices=tuple(notices))
 
 
 def _as_positions(graph: Graph, returned: list[Any]) -> Ints | None:
@@ -137,23 +148,33 @@ class UserSelector:
             code = marshal.dumps(getattr(self.function, "__code__", self.name))
         return hashlib.sha256(code).hexdigest()
 
-    def _extras(self, process: Process, goal: Goal, tuning: Tuning) -> dict[str, Any]:
+    def _extras(self, problem: Problem[Any], constraint: Constraint, tuning: Tuning) -> dict[str, Any]:
+        process = problem.process
         labels, nodes = process.graph.labels, np.arange(process.graph.nodes)
         offered: dict[str, Callable[[], Any]] = {
             "horizon": lambda: process.horizon,
             "model": lambda: process.model.name,
             "random_seed": lambda: tuning.random_seed,
-            "budget": lambda: goal.budget,
-            "costs": lambda: goal.cost(nodes).copy(),
-            "values": lambda: np.ones(len(nodes)) * process.node_values,
-            "include": lambda: [labels[node] for node in goal.include],
-            "exclude": lambda: [labels[node] for node in np.setdiff1d(nodes, np.append(goal.pool, goal.include))],
+            "budget": lambda: constraint.budget,
+            "costs": lambda: constraint.cost(nodes).copy(),
+            "values": lambda: process.node_values.copy(),
+            "include": lambda: [labels[node] for node in constraint.include],
+            "exclude": lambda: [
+                labels[node] for node in np.setdiff1d(nodes, np.append(constraint.pool, constraint.include))
+            ],
         }
+        if any(each.name == "oracle" and each.default in (each.empty, None) for each in self._keywords):
+            offered["oracle"] = lambda: Oracle._for(problem, "dmp" if process.model.has("messages") else "mc")
         return {each.name: offered[each.name]() for each in self._keywords if each.name in offered}
 
-    def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
-        who, most = f"The selector {quoted(self.title)}", goal.most_seeds
-        keywords = {**self._extras(process, goal, tuning), **self.parameters}
+    def choose(self, problem: Problem[Any], process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
+        with setting(TALLY, tally := [0]):
+            return replace(self._picks(replace(problem, process=process), constraint, tuning), calls=tally[0])
+
+    def _picks(self, problem: Problem[Any], constraint: Constraint, tuning: Tuning) -> Picks:
+        process = problem.process
+        who, most = f"The selector {quoted(self.title)}", constraint.most_seeds
+        keywords = {**self._extras(problem, constraint, tuning), **self.parameters}
         try:
             returned = self.function(process.graph, most, **keywords)
             is_list = isinstance(returned, Iterable) and not isinstance(returned, str | bytes)
@@ -178,14 +199,14 @@ class UserSelector:
         if counts.max() > 1:
             label = quoted(process.graph.labels[distinct[counts.argmax()]])
             raise SelectorError(f"{who} returned the node {label} repeatedly. Return each node once.")
-        picks = _within_goal(process, goal, nodes, who)
+        picks = _within_constraint(process, constraint, nodes, who)
         if not _look_like_positions(process.graph, labels, nodes):
             return picks
-        doubt = (
-            f"Warning: the selector {quoted(self.name)} returned numbers that look like positions in graph.labels. "
-            f"They were scored as labels. {_TO_LABELS}"
+        text = (
+            f"the selector {quoted(self.name)} returned numbers that look like positions in graph.labels. "
+            "They were scored as labels."
         )
-        return replace(picks, notes=(*picks.notes, doubt))
+        return replace(picks, notices=(*picks.notices, Notice("positions", "warning", text, _TO_LABELS)))
 
 
 def short_name(method: str) -> str:
@@ -207,15 +228,15 @@ class SeedFile:
     def name(self) -> str:
         return short_name(self.recorded)
 
-    def __call__(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    def __call__(self, process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
         who = f"The method {quoted(self.name)}"
         try:
-            nodes, chances = read_seeds(self.source, process.graph.labels, process.graph.settings, [])
+            nodes, chances = read_seeds(self.source, process.graph.labels, process.graph.settings, Notices())
         except InputError as error:
             raise SelectorError(f"{who} could not be read. {error}") from None
         if ((chances > 0) & (chances < 1)).any():
             raise SelectorError(f"{who} holds seeding probabilities, not plain seeds. Score it with estimate.")
-        return _within_goal(process, goal, nodes[chances == 1], who)
+        return _within_constraint(process, constraint, nodes[chances == 1], who)
 
 
 REGISTERED: dict[str, UserSelector] = {}
@@ -226,8 +247,9 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
 
     The function gets the graph and k, and returns at most k labels, best first. Under a budget, k is the most nodes
     that could be afforded, and those returned are taken in turn where they fit. It also gets any of these that it has
-    a parameter for: `horizon`, `model`, `random_seed`, `budget`, `include`, `exclude`, and the arrays `costs` and
-    `values`, in the order of `graph.labels`. `graph.labels[positions]` turns positions in that order into labels.
+    a parameter for: `horizon`, `model`, `random_seed`, `budget`, `include`, `exclude`, an `oracle` for the problem,
+    and the arrays `costs` and `values`, in the order of `graph.labels`. `graph.labels[positions]` turns positions in
+    that order into labels.
 
     Its other parameters are its own. Set them in the method's name, as in `"first(skip=1)"`, or with
     `functools.partial`.
@@ -247,7 +269,7 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
         chosen = name if isinstance(name, str) else function.__name__
         if (
-            chosen in METHODS.keys() - {MOST_CONTACTS}  # a name that users' selectors could already have
+            chosen in _RESERVED
             or chosen.startswith(FILE_PREFIX)
             or "," in chosen
             or chosen != chosen.strip()
@@ -294,6 +316,8 @@ def registered(method: Any, option: str = "--method") -> UserSelector | None:
     name, parameters = method, dict[str, Any]()
     if isinstance(method, str) and method not in REGISTERED:
         name, parameters = name_and_parameters(method)
+    if name == "imm" and name not in REGISTERED:
+        raise InputError(f"{option} 'imm' is unknown. Did you mean 'ris'? That is IMM (Tang, Shi and Xiao, 2015).")
     try:
         one_of(option, name, [*METHODS, *REGISTERED])
     except InputError as error:
@@ -317,20 +341,20 @@ def _from_function(function: Callable[..., Any]) -> UserSelector:
     return UserSelector(getattr(function, "__name__", type(function).__name__), function)
 
 
-def _resolved(given: Any) -> tuple[str, Method]:
+def _resolved(given: Any, problem: Problem[Any]) -> tuple[str, Method]:
     if isinstance(given, str) and given.startswith(FILE_PREFIX):
         given = SeedFile(given.removeprefix(FILE_PREFIX))
     if isinstance(given, SeedFile):
         return given.name, Method(given, recorded=given.recorded, checksum=checksum_of(given.source))
-    if isinstance(given, UserSelector):
-        return given.title, Method(given, nested=False)
-    own = _from_function(given) if callable(given) else registered(given)
-    return (own.title, Method(own, nested=False)) if own else (given, METHODS[given])
+    own = given
+    if not isinstance(given, UserSelector):
+        own = _from_function(given) if callable(given) else registered(given)
+    return (own.title, Method(partial(own.choose, problem), nested=False)) if own else (given, METHODS[given])
 
 
-def method_for(given: Any, model: Model, uncertainty: float) -> tuple[str, Method]:
+def method_for(given: Any, model: Model, uncertainty: float, problem: Any = None) -> tuple[str, Method]:
     """The name and the method that a name or a function stands for, if it suits the model and the options."""
-    name, method = _resolved(given)
+    name, method = _resolved(given, problem)
     for need in method.needs:
         others = "auto, dmp-greedy or mc-greedy" if model.has("messages") else "auto or mc-greedy"
         model.require(need, f"--method {name}", f"Use {others}.")

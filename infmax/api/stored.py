@@ -2,7 +2,6 @@
 
 import glob
 import json
-import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -19,8 +18,9 @@ from infmax.formats.networks.reader import read_graph
 from infmax.formats.text.source import checksum_of, file_name, read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
+from infmax.notices import Notices, raise_warnings
 from infmax.results.base import Answered
-from infmax.results.reportable import FORMAT_VERSION
+from infmax.results.versions import FORMAT_VERSION
 
 _DEEPEST = 3  # levels of subfolders; a project's data lies within these, and a whole disk would take minutes
 
@@ -118,17 +118,19 @@ def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict
 
 def _with_changes(stored: Mapping[str, Any], again: Answered) -> Answered:
     """With a warning for each input that has changed. Where there is no checksum, the network's counts tell much."""
-    changes = []
+    changes = Notices()
     for role in ("graph", "aliases", "nodes", "log", "method"):
         name = stored["settings"].get(role)
         before, now = _checksum(stored, role), again.inputs.get(role)
         if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
             what = file_name(name.removeprefix(FILE_PREFIX)) if isinstance(name, str) else "the network"
-            changes.append(
-                f"Warning: {what} has changed since this result was made (its checksum or size differs), so this is "
-                "the answer for the new content. Restore the old file to repeat the result."
+            changes.warn(
+                "input-changed",
+                f"{what} has changed since this result was made (its checksum or size differs), so this is the answer "
+                "for the new content.",
+                "Restore the old file to repeat the result.",
             )
-    return replace(again, notes=(*again.notes, *changes))
+    return replace(again, notices=(*again.notices, *changes))
 
 
 def replay(
@@ -140,7 +142,7 @@ def replay(
 ) -> Any:
     """Run a stored result again from its settings.
 
-    If an input file has changed since, a note that begins with "Warning" says so. No code is loaded from a result: a
+    If an input file has changed since, a warning says so. No code is loaded from a result: a
     selector of your own must have been registered beforehand.
 
     Args:
@@ -168,13 +170,18 @@ def replay(
     command, inputs = "compare" if compared else settings["command"], _Inputs(first, folders)
     options = _options(command, settings, inputs)
     if compared:
-        options["methods"] = [_Inputs(each, folders).method for each in compared]
+        options["methods"] = [
+            _Inputs(each, folders).method for each in compared if each["settings"]["k"] == settings["k"]
+        ]
+        sizes = {each["settings"]["k"] for each in compared}
+        options["k"] = None if options.get("k") is None else sorted(sizes)
     again = function_of(command)(graph or _graph_from(settings, inputs), **options, jobs=jobs)
-    notes = set(again.notes)
-    if not compared:
+    raised = set(again.notices)
+    if compared:  # all of its results have the same inputs, but for a file of seeds
+        by_run = {(each["method"], each["settings"]["k"]): each for each in compared}
+        results = [_with_changes(by_run.get((r.method, r.settings["k"]), first), r) for r in again.results]
+        again = replace(again, results=results)
+    else:
         again = _with_changes(stored, again)
-    elif len(again.results) == len(compared):  # else a selector has failed, which the result says
-        again = replace(again, results=list(map(_with_changes, compared, again.results)))
-    for change in (note for note in again.notes if note not in notes):
-        logging.getLogger("infmax").warning(change)
+    raise_warnings(each for each in again.notices if each not in raised)
     return again

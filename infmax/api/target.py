@@ -7,12 +7,13 @@ import numpy as np
 from infmax.api.answer import Answer
 from infmax.api.evaluation import Evaluation
 from infmax.api.options import ChoiceOptions
+from infmax.api.problem import Problem
 from infmax.api.request import Request
-from infmax.api.setup import Setup
 from infmax.errors import InputError
+from infmax.notices import Notice
 from infmax.report.sections import figure
+from infmax.report.views.selection import Selection
 from infmax.results.figures import Target
-from infmax.results.selection import Selection
 from infmax.runtime.arrays import Ints
 from infmax.sampling.growth import EFFORTS
 from infmax.seeding import target as budgets
@@ -34,8 +35,8 @@ class _Judge:
     had a say in which set is tried next.
     """
 
-    def __init__(self, setup: Setup[ChoiceOptions], target: float) -> None:
-        self._setup, self._target = setup, target
+    def __init__(self, problem: Problem[ChoiceOptions], target: float) -> None:
+        self._setup, self._target = problem, target
         self._looks = 0
         self._verdicts: dict[frozenset[int], tuple[Target | None, int]] = {}
 
@@ -50,20 +51,20 @@ class _Judge:
         return self.verdict(seeds)[0] is not None
 
     def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
-        setup, enough = self._setup, self._target * _ROUNDING
-        if setup.process.model.deterministic(setup.process):
-            reach = float(run_batch(setup.process.simulator(setup.process.start(seeds), np.uint64(0)), 0, 1)[0][0])
+        problem, enough = self._setup, self._target * _ROUNDING
+        if problem.process.model.deterministic(problem.process):
+            reach = float(run_batch(problem.process.simulator(problem.process.start(seeds), np.uint64(0)), 0, 1)[0][0])
             return (Target(self._target, reach, 1.0) if reach >= enough else None), 0
-        evaluation = Evaluation.bounded(setup.process, setup.process.start(seeds), setup.options)
+        evaluation = Evaluation.bounded(problem.process, problem.process.start(seeds), problem.options)
         lower, upper = evaluation.proven
         if lower >= enough:
             return Target(self._target, lower, 1.0), 0
-        if upper < enough or setup.options.runs == 0:
+        if upper < enough or problem.options.runs == 0:
             return None, 0
         purpose, runs = f"target {len(self._verdicts)}", FEWEST_RUNS
         while True:
             self._looks += 1
-            evaluation.simulate(runs, setup.options.random_seed, purpose)
+            evaluation.simulate(runs, problem.options.random_seed, purpose)
             floor = min(evaluation.floor(_RISK / (self._looks * (self._looks + 1))), upper)
             if floor >= enough:
                 return Target(self._target, floor, 1 - _RISK), runs
@@ -71,7 +72,7 @@ class _Judge:
             high = evaluation.simulated.high
             spent = (
                 _GROWTH * runs > MOST_RUNS
-                or _GROWTH * evaluation.cascades.work > _MOST_WORK * EFFORTS[setup.options.effort].work
+                or _GROWTH * evaluation.cascades.work > _MOST_WORK * EFFORTS[problem.options.effort].work
             )
             if high < enough or high - floor < 2 * _NEAR * self._target or spent:
                 return None, runs
@@ -79,13 +80,13 @@ class _Judge:
 
 
 def _check_within_reach(request: Request, asked: float | str, target: float) -> None:
-    setup, process = request.setup, request.setup.process
+    problem, process = request.problem, request.problem.process
     if process.graph.timed and not process.model.has("bounds"):  # more seeds may reach less, but not without recovery
         [process] = process.model.stand_ins(process)
-    allowed = np.append(request.goal.include, request.goal.pool)
+    allowed = np.append(request.constraint.include, request.constraint.pool)
     most = ceiling = process.total_value
     if len(allowed) < process.graph.nodes:
-        evaluation = Evaluation.full(process, process.start(allowed), setup.options)
+        evaluation = Evaluation.full(process, process.start(allowed), problem.options)
         most, ceiling = evaluation.spread.estimate, evaluation.proven[1]
         if evaluation.simulated:
             ceiling = min(ceiling, evaluation.simulated.high)
@@ -97,9 +98,9 @@ def _check_within_reach(request: Request, asked: float | str, target: float) -> 
         )
 
 
-def _not_shown(setup: Setup[ChoiceOptions], name: str, seeds: Ints) -> InputError:
-    evaluation = Evaluation.full(setup.process, setup.process.start(seeds), setup.options)
-    if setup.options.runs == 0:
+def _not_shown(problem: Problem[ChoiceOptions], name: str, seeds: Ints) -> InputError:
+    evaluation = Evaluation.full(problem.process, problem.process.start(seeds), problem.options)
+    if problem.options.runs == 0:
         return InputError(
             f"With --runs 0 only a lower bound can show that a target is met, and that got no further than "
             f"{figure(evaluation.proven[0])}. Drop --runs 0, or lower --target."
@@ -112,22 +113,22 @@ def _not_shown(setup: Setup[ChoiceOptions], name: str, seeds: Ints) -> InputErro
 
 def target_selection(request: Request, asked: float | str, name: str, method: Method) -> Selection:
     """The guarantee is for the budget that it took."""
-    setup, goal = request.setup, request.goal
-    process = setup.process
+    problem, constraint = request.problem, request.constraint
+    process = problem.process
     target = float(asked[:-1]) / 100 * process.total_value if isinstance(asked, str) else asked
     _check_within_reach(request, asked, target)
-    judge = _Judge(setup, target)
-    if method is METHODS["auto"] and setup.process.model.has("reverse sets"):
-        picks = budgets.by_sampling(process, goal, target, request.tuning, judge.accepts)
+    judge = _Judge(problem, target)
+    if method is METHODS["auto"] and problem.process.model.has("reverse sets"):
+        picks = budgets.by_sampling(process, constraint, target, request.tuning, judge.accepts)
     else:
-        picks = budgets.by_any_method(process, goal, method.select, request.tuning, judge.accepts)
+        picks = budgets.by_any_method(process, constraint, method.select, request.tuning, judge.accepts)
     met, runs = judge.verdict(picks.nodes)
     if met is None:
-        raise _not_shown(setup, name, picks.nodes)
-    request = replace(request, goal=replace(goal, budget=float(goal.cost(picks.nodes).sum())))
+        raise _not_shown(problem, name, picks.nodes)
+    request = replace(request, constraint=replace(constraint, budget=float(constraint.cost(picks.nodes).sum())))
     # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
     result = Answer(request, name, replace(method, selector=lambda *_: picks), runs).result()
-    if setup.options.runs == 0 and not (result.spread.exact or process.model.deterministic(process)):
-        note = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
-        result = replace(result, notes=(*result.notes, note))
+    if problem.options.runs == 0 and not (result.spread.exact or process.model.deterministic(process)):
+        text = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
+        result = replace(result, notices=(*result.notices, Notice("not-simulated", "note", text)))
     return replace(result, target=met)

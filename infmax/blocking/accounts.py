@@ -1,6 +1,6 @@
 """What a choice of blocked nodes is made of: their order, what each saves, and the spread as more are blocked.
 
-The goal's pool holds those of them that are needed.
+The constraint's pool holds those of them that are needed.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 from infmax.blocking.methods import on_worlds
 from infmax.blocking.moves import Moves, Pricer
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
 from infmax.simulation.monte_carlo import MonteCarlo
@@ -30,9 +30,9 @@ class Accounts:
     curve: dict[int, float]  # by the number blocked
 
 
-def _in_order(price: Pricer, goal: Goal, blocked: Ints, nodes: int, passes: int) -> Ints:
-    """Greedy's order for those in the goal's pool, and then the others."""
-    needed = Moves(price, goal, nodes, passes).greedy()
+def _in_order(price: Pricer, constraint: Constraint, blocked: Ints, nodes: int, passes: int) -> Ints:
+    """Greedy's order for those in the constraint's pool, and then the others."""
+    needed = Moves(price, constraint, nodes, passes).greedy()
     return np.concatenate([needed, blocked[~np.isin(blocked, needed)]])
 
 
@@ -41,20 +41,22 @@ def _curve(spread: Callable[[Ints], float], blocked: Ints, points: int) -> dict[
     return {count: spread(blocked[:count]) for count in counts}
 
 
-def by_dmp(process: Process, start: Floats, goal: Goal, blocked: Ints) -> Accounts:
+def by_dmp(process: Process, start: Floats, constraint: Constraint, blocked: Ints) -> Accounts:
     price = partial(process.gradient.prices, start)
     found = price(process.start(blocked))
     passes = max(int(_DMP_WORK / 2 / max(found.work, 1)), 2)
-    blocked = _in_order(price, goal, blocked, process.graph.nodes, min(passes, _ORDER_PASSES))
+    blocked = _in_order(price, constraint, blocked, process.graph.nodes, min(passes, _ORDER_PASSES))
     curve = _curve(lambda some: price(process.start(some)).spread, blocked, min(passes, _POINTS))
     return Accounts(blocked, found.worth[blocked], curve)
 
 
-def by_simulation(process: Process, start: Floats, goal: Goal, blocked: Ints, random_seed: int, runs: int) -> Accounts:
+def by_simulation(
+    process: Process, start: Floats, constraint: Constraint, blocked: Ints, random_seed: int, runs: int
+) -> Accounts:
     """In the worlds of the evaluation: its `runs` for the curve, and as many as are affordable for the savings."""
     ordering, outbreaks = (process.outbreaks(start, stream_key(random_seed, name)) for name in ("order", "evaluation"))
     price = on_worlds(ordering, _ORDER_WORK / _ORDER_PASSES)
-    blocked = _in_order(price, goal, blocked, process.graph.nodes, 2 if process.large else _ORDER_PASSES)
+    blocked = _in_order(price, constraint, blocked, process.graph.nodes, 2 if process.large else _ORDER_PASSES)
     if outbreaks.monotone:
         savings = on_worlds(outbreaks, _SAVINGS_WORK, runs, thorough=True)(process.start(blocked)).worth[blocked]
         return Accounts(blocked, savings, dict(enumerate(outbreaks.curve(blocked, runs).tolist())))

@@ -8,9 +8,9 @@ which greedy never sees, and every world that was drawn has a say in every node.
 
 import numpy as np
 
-from infmax.blocking.moves import affordable, filled, per_cost
+from infmax.blocking.moves import filled, per_cost
 from infmax.engines.protocols import Outbreaks
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 
@@ -24,32 +24,32 @@ _CONTENDERS = (200, 8)  # nodes that have any chance, and more for each that the
 _FEWEST_WORLDS, _MOST_WORLDS = 2, 1000  # in a round
 
 
-def spending(goal: Goal, scores: Floats, temperature: float) -> Floats:
+def spending(constraint: Constraint, scores: Floats, temperature: float) -> Floats:
     """Chances that spend the budget, and whose odds follow a power of the scores."""
-    pool, left = affordable(goal, goal.include), goal.left_after(goal.include)
-    bought = len(filled(goal, goal.include, scores)) - len(goal.include)
+    pool, left = constraint.candidates(constraint.include), constraint.left_after(constraint.include)
+    bought = len(filled(constraint, constraint.include, scores)) - len(constraint.include)
     nodes = pool[largest(scores[pool], _CONTENDERS[0] + _CONTENDERS[1] * bought)]
     nodes = nodes[scores[nodes] > 0]
-    logs, costs, chances = np.log(scores[nodes]) / temperature, goal.cost(nodes), np.zeros(len(scores))
+    logs, costs, chances = np.log(scores[nodes]) / temperature, constraint.cost(nodes), np.zeros(len(scores))
     low, high = logs.min(initial=0) - 20, logs.max(initial=0) + 20  # beyond these, all chances are 1 or 0
     while high - low > 0.01:
         level = (low + high) / 2
         shares = (1 + np.tanh((logs - level) / 2)) / 2
         low, high = (level, high) if (shares * costs).sum() > left else (low, level)
-    chances[nodes], chances[goal.include] = shares, 1
+    chances[nodes], chances[constraint.include] = shares, 1
     return chances
 
 
 class Annealing:
-    def __init__(self, outbreaks: Outbreaks, goal: Goal) -> None:
-        self._outbreaks, self._goal = outbreaks, goal
+    def __init__(self, outbreaks: Outbreaks, constraint: Constraint) -> None:
+        self._outbreaks, self._constraint = outbreaks, constraint
         self.worlds = 0
 
     def _prices(self, chances: Floats, count: int) -> tuple[Floats, float]:
         """Each node's worth for its cost in so many fresh worlds, and the work of one."""
         found = self._outbreaks.prices(chances, self.worlds, count)
         self.worlds += count
-        return per_cost(self._goal, found.worth), found.work / count
+        return per_cost(self._constraint, found.worth), found.work / count
 
     def run(self, chances: Floats, work: float, temperature: float = COOL) -> Ints:
         """From these chances. A round that costs more than its share of the work ends the search sooner."""
@@ -65,7 +65,7 @@ class Annealing:
                 taken = min(max(int(np.searchsorted(ends, spent)) - done, 1), rounds - done)
                 scores += max(1 - (1 - _MEMORY) ** taken, count / seen) * (fresh - scores)
                 step = 1 - (1 - _STEP) ** taken
-                chances = chances + step * (spending(self._goal, scores, temperatures[done]) - chances)
+                chances = chances + step * (spending(self._constraint, scores, temperatures[done]) - chances)
                 done += taken
                 progress.advance(taken)
-        return filled(self._goal, self._goal.include, chances + 1e-9 * scores / max(scores.max(), 1e-300))
+        return filled(self._constraint, self._constraint.include, chances + 1e-9 * scores / max(scores.max(), 1e-300))

@@ -21,7 +21,7 @@ from infmax.blocking.methods import (
 from infmax.blocking.moves import Moves
 from infmax.bounds.tightness import tightness
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
 from infmax.seeding.picks import Picks, Tuning
@@ -49,50 +49,50 @@ def _beats(ours: Floats, theirs: Floats, errors: float) -> bool:
 
 
 class _Contest:
-    def __init__(self, process: Process, start: Floats, goal: Goal, tuning: Tuning) -> None:
-        self._process, self._start, self._goal, self._tuning = process, start, goal, tuning
+    def __init__(self, process: Process, start: Floats, constraint: Constraint, tuning: Tuning) -> None:
+        self._process, self._start, self._constraint, self._tuning = process, start, constraint, tuning
         usual = max(_LARGE_WORK, _WORK_AN_ARC * len(process.chance)) if process.large else _WORK
         self._work, self._side_work = tuning.effort.work * usual, tuning.effort.work * usual * _SIDE_SHARE
         self._outbreaks = process.outbreaks(start, stream_key(tuning.random_seed, "blocking"))
-        self.annealing = Annealing(self._outbreaks, goal)
+        self.annealing = Annealing(self._outbreaks, constraint)
         self.exact = process.model.has("gradient") and process.messages.is_exact()
 
     def _moves(self, passes: int) -> Moves:
         return Moves(
-            on_worlds(self._outbreaks, self._side_work / passes), self._goal, self._process.graph.nodes, passes
+            on_worlds(self._outbreaks, self._side_work / passes), self._constraint, self._process.graph.nodes, passes
         )
 
     def _walls(self) -> dict[str, Ints]:
         """Choices that close something off, whatever they cost."""
-        process, start, goal = self._process, self._start, self._goal
-        walls = {} if (around := sealing(process, start, goal)) is None else {"sealing the sources off": around}
-        if process.graph.arcs + process.graph.nodes <= cuts.MOST_SIZE and len(goal.pool):
-            blocking = process.start(goal.include)
+        process, start, constraint = self._process, self._start, self._constraint
+        walls = {} if (around := sealing(process, start, constraint)) is None else {"sealing the sources off": around}
+        if process.graph.arcs + process.graph.nodes <= cuts.MOST_SIZE and len(constraint.pool):
+            blocking = process.start(constraint.include)
             cascades = MonteCarlo.on(self._outbreaks.simulator(blocking), process, start)
             cascades.extend_to(worlds_for(self._outbreaks, blocking, self._side_work / PROBE))
-            found = cuts.cuts(process, start, goal, (cascades.hits + 1) * process.node_values)
+            found = cuts.cuts(process, start, constraint, (cascades.hits + 1) * process.node_values)
             walls |= dict(zip(("a minimum cut", "a second minimum cut"), found, strict=False))
         return walls
 
     def proposals(self) -> dict[str, Ints]:
         """By name. An earlier one is preferred."""
-        process, start, goal, tuning = self._process, self._start, self._goal, self._tuning
-        none, options = process.start(goal.include), dict[str, Ints]()
+        process, start, constraint, tuning = self._process, self._start, self._constraint, self._tuning
+        none, options = process.start(constraint.include), dict[str, Ints]()
         dear = process.large or worlds_for(self._outbreaks, none, self._work / _FEW_WORLDS * PROBE) < PROBE
         if process.model.has("gradient") and (
             dear or self.exact or tightness(process, start, tuning.random_seed, _TIGHT).tight
         ):
-            options[_DMP] = by_dmp(process, start, goal, tuning.effort.work * (1 if dear else _DMP_SHARE))
+            options[_DMP] = by_dmp(process, start, constraint, tuning.effort.work * (1 if dear else _DMP_SHARE))
         options["annealing"] = self.annealing.run(
             process.start(options[_DMP]) if dear and options else none, self._work
         )
         if not dear:
             options["hot annealing"] = self.annealing.run(none, self._side_work, HOT)
         options |= {name: self._moves(_GIVING_BACK).given_back(wall) for name, wall in self._walls().items()}
-        if len(goal.pool) <= _FEW_NODES:
-            draws = (at_random(goal, tuning.random_seed, number) for number in range(_RESTARTS))
+        if len(constraint.pool) <= _FEW_NODES:
+            draws = (at_random(constraint, tuning.random_seed, number) for number in range(_RESTARTS))
             options |= {f"random start {number}": blocked for number, blocked in enumerate(draws, 1)}
-        return options | {"degree": by_degree(process, goal)}
+        return options | {"degree": by_degree(process, constraint)}
 
     def exchanged(self, options: dict[str, Ints]) -> dict[str, Ints]:
         """Where worlds are cheap, what exchanges make of each distinct choice."""
@@ -102,7 +102,7 @@ class _Contest:
         if worlds_for(self._outbreaks, first, self._side_work / passes / len(distinct)) < _EXCHANGE_WORLDS:
             return {}
         price = on_worlds(self._outbreaks, self._side_work / passes / len(distinct))
-        searches = {name: Moves(price, self._goal, len(first), passes) for name in distinct.values()}
+        searches = {name: Moves(price, self._constraint, len(first), passes) for name in distinct.values()}
         return {f"{name} and exchanges": moves.exchanged(options[name]) for name, moves in searches.items()}
 
     def _left_by_dmp(self, blocked: Ints) -> float:
@@ -113,7 +113,9 @@ class _Contest:
         if self.exact:
             return blocked
         outbreaks = self._process.outbreaks(self._start, stream_key(self._tuning.random_seed, "guards"))
-        return Guards(self._process, self._start, self._goal, outbreaks, self._work * _GUARD_SHARE).added_to(blocked)
+        return Guards(self._process, self._start, self._constraint, outbreaks, self._work * _GUARD_SHARE).added_to(
+            blocked
+        )
 
     def winner(self, options: dict[str, Ints]) -> str:
         """The first choice that the best does not beat beyond noise, in the same fresh worlds; or by DMP if exact."""
@@ -139,8 +141,8 @@ class _Contest:
         return next(name for name, side in sides.items() if not _beats(best, side.totals, _SURE))
 
 
-def auto(process: Process, start: Floats, goal: Goal, tuning: Tuning) -> Picks:
-    contest = _Contest(process, start, goal, tuning)
+def auto(process: Process, start: Floats, constraint: Constraint, tuning: Tuning) -> Picks:
+    contest = _Contest(process, start, constraint, tuning)
     options = contest.proposals()
     options |= contest.exchanged(options)
     name, worlds = contest.winner(options), f"{contest.annealing.worlds:,} simulations"

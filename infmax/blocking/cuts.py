@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import check_deadline
 
@@ -40,21 +40,23 @@ def _cut(process: Process, stakes: tuple[Floats, Floats], prices: Floats) -> Int
     return np.flatnonzero(near[:nodes] & ~near[nodes:source])
 
 
-def cuts(process: Process, start: Floats, goal: Goal, at_stake: Floats) -> list[Ints]:
+def cuts(process: Process, start: Floats, constraint: Constraint, at_stake: Floats) -> list[Ints]:
     """The last cut within the budget and the first beyond it, each after the included nodes.
 
     `at_stake` is what reaching each node costs. A source that is not certain costs its chance times all of that.
     """
-    values, budget = at_stake * (_WHOLE / max(at_stake.sum(), 1e-300)), goal.left_after(goal.include)
+    values, budget = at_stake * (_WHOLE / max(at_stake.sum(), 1e-300)), constraint.left_after(constraint.include)
     stakes = (np.where(start == 1, _ENDLESS, start * _WHOLE), values)
     low, high, found = math.log(_WHOLE / len(start) / 4), math.log(_WHOLE), dict[bool, Ints]()
-    costs = goal.cost(goal.pool) / max(float(goal.cost(goal.pool).mean()), 1e-300)
+    costs = constraint.cost(constraint.pool) / max(float(constraint.cost(constraint.pool).mean()), 1e-300)
     for _ in range(_PRICES):
         check_deadline()
         middle, prices = (low + high) / 2, np.full(len(start), float(_ENDLESS))
-        prices[goal.pool] = np.where(goal.cost(goal.pool) <= budget, math.exp(middle) * costs, _ENDLESS)
-        prices[goal.include] = 0
-        nodes = np.intersect1d(_cut(process, stakes, prices), goal.pool)
-        within = bool(goal.cost(nodes).sum() <= budget)
+        prices[constraint.pool] = np.where(
+            constraint.cost(constraint.pool) <= budget, math.exp(middle) * costs, _ENDLESS
+        )
+        prices[constraint.include] = 0
+        nodes = np.intersect1d(_cut(process, stakes, prices), constraint.pool)
+        within = bool(constraint.cost(nodes).sum() <= budget)
         found[within], (low, high) = nodes, (low, middle) if within else (middle, high)
-    return [np.concatenate([goal.include, nodes]) for nodes in found.values() if len(nodes)]
+    return [np.concatenate([constraint.include, nodes]) for nodes in found.values() if len(nodes)]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.blocking.methods import worlds_for
-from infmax.blocking.moves import affordable, filled, per_cost
+from infmax.blocking.moves import filled, per_cost
 from infmax.engines.process import Process
 from infmax.engines.protocols import Outbreaks
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.simulation.monte_carlo import runs_to_see
 
@@ -32,9 +32,17 @@ class _Priced(NamedTuple):
 
 
 class Guards:
-    def __init__(self, process: Process, start: Floats, goal: Goal, outbreaks: Outbreaks, work: float) -> None:
+    def __init__(
+        self, process: Process, start: Floats, constraint: Constraint, outbreaks: Outbreaks, work: float
+    ) -> None:
         """`work` is for one pricing."""
-        self._process, self._start, self._goal, self._outbreaks, self._work = process, start, goal, outbreaks, work
+        self._process, self._start, self._constraint, self._outbreaks, self._work = (
+            process,
+            start,
+            constraint,
+            outbreaks,
+            work,
+        )
         self._worlds, self._enough = 0, True  # in each half
 
     def _count_worlds(self, blocking: Floats) -> None:
@@ -61,16 +69,20 @@ class Guards:
 
     def _exchange(self, blocked: Ints, found: _Priced, tried: Ints) -> Ints | None:
         """The choice with the best open node in place of the weakest. None if that wins little."""
-        goal, fixed = self._goal, len(self._goal.include)
-        others = np.setdiff1d(affordable(goal, goal.include), np.append(blocked, tried))
-        free = blocked[fixed:][np.argsort(per_cost(goal, found.losses)[blocked[fixed:]], kind="stable")]
-        freed, lost = (np.append(0, np.cumsum(each)) for each in (goal.cost(free), found.losses[free]))
-        leavers = np.minimum(np.searchsorted(freed, goal.cost(others) - goal.left_after(blocked)), len(free))
+        constraint, fixed = self._constraint, len(self._constraint.include)
+        others = np.setdiff1d(constraint.candidates(constraint.include), np.append(blocked, tried))
+        free = blocked[fixed:][np.argsort(per_cost(constraint, found.losses)[blocked[fixed:]], kind="stable")]
+        freed, lost = (np.append(0, np.cumsum(each)) for each in (constraint.cost(free), found.losses[free]))
+        leavers = np.minimum(
+            np.searchsorted(freed, constraint.cost(others) - constraint.left_after(blocked)), len(free)
+        )
         gains = found.worth[others] - lost[leavers]
         if not len(others) or gains.max() <= _MATTERS * found.spread:
             return None
         guard, kept = int(others[gains.argmax()]), free[leavers[gains.argmax()] :]
-        return filled(goal, np.concatenate([goal.include, kept, [guard]]), per_cost(goal, found.worth))
+        return filled(
+            constraint, np.concatenate([constraint.include, kept, [guard]]), per_cost(constraint, found.worth)
+        )
 
     def added_to(self, blocked: Ints) -> Ints:
         self._count_worlds(self._process.start(blocked))

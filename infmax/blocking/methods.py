@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from infmax.blocking.moves import Moves, Pricer, affordable, filled, per_cost
+from infmax.blocking.moves import Moves, Pricer, filled, per_cost
 from infmax.engines.process import Process
 from infmax.engines.protocols import Outbreaks, Prices
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.seeding.picks import Picks, Tuning
 
-Blocker = Callable[[Process, Floats, Goal, Tuning], Picks]  # the array holds each node's chance of being a source
+Blocker = Callable[[Process, Floats, Constraint, Tuning], Picks]  # the array holds each node's chance of being a source
 
 # Work is in nodes visited, of which two cores do about twenty million a second.
 _DMP_WORK, _DMP_PASSES = 40_000_000, (6, 600)  # and the fewest and the most passes, whatever they cost
@@ -25,45 +25,46 @@ PROBE, FEWEST_WORLDS, MOST_WORLDS = 16, 8, 10_000  # of a pass; a first look at 
 _SEALABLE = (100, 3)  # neighbours are too many to seal the sources off beyond so many, and so many budgets
 
 
-def by_degree(process: Process, goal: Goal) -> Ints:
+def by_degree(process: Process, constraint: Constraint) -> Ints:
     """The most out-arcs, for their cost."""
-    return filled(goal, goal.include, per_cost(goal, process.degrees))
+    return filled(constraint, constraint.include, per_cost(constraint, process.degrees))
 
 
-def by_contacts(process: Process, goal: Goal) -> Ints:
-    return filled(goal, goal.include, per_cost(goal, process.contacts_sent))
+def by_contacts(process: Process, constraint: Constraint) -> Ints:
+    return filled(constraint, constraint.include, per_cost(constraint, process.contacts_sent))
 
 
-def at_random(goal: Goal, random_seed: int, draw: int) -> Ints:
-    return goal.at_random(generator(random_seed, f"random blocks {draw}"))
+def at_random(constraint: Constraint, random_seed: int, draw: int) -> Ints:
+    return constraint.at_random(generator(random_seed, f"random blocks {draw}"))
 
 
-def sealing(process: Process, start: Floats, goal: Goal) -> Ints | None:
+def sealing(process: Process, start: Floats, constraint: Constraint) -> Ints | None:
     """The included nodes and all that the certain sources could infect, unless those are far too many."""
     exposed = process.weight_from(start == 1) > 0
-    nodes = affordable(goal, goal.include)
+    nodes = constraint.candidates(constraint.include)
     nodes = nodes[exposed[nodes]]
     near = len(nodes) and (
-        len(nodes) <= _SEALABLE[0] or goal.cost(nodes).sum() <= _SEALABLE[1] * goal.left_after(goal.include)
+        len(nodes) <= _SEALABLE[0]
+        or constraint.cost(nodes).sum() <= _SEALABLE[1] * constraint.left_after(constraint.include)
     )
-    return np.concatenate([goal.include, nodes]) if near else None
+    return np.concatenate([constraint.include, nodes]) if near else None
 
 
-def by_dmp(process: Process, start: Floats, goal: Goal, share: float) -> Ints:
+def by_dmp(process: Process, start: Floats, constraint: Constraint, share: float) -> Ints:
     """Greedy, or the sealed sources if those leave less; and then exchanges."""
-    moves = Moves(partial(process.for_search().gradient.prices, start), goal, process.graph.nodes, 0)
-    passes = share * _DMP_WORK / max(moves.priced(goal.include).work, 1)
+    moves = Moves(partial(process.for_search().gradient.prices, start), constraint, process.graph.nodes, 0)
+    passes = share * _DMP_WORK / max(moves.priced(constraint.include).work, 1)
     moves.left = float(np.clip(passes, _DMP_PASSES[0], share * _DMP_PASSES[1]))
     if passes < _DMP_PASSES[0]:  # they are too dear for anything more
         return moves.greedy()
     options = [moves.greedy(_GREEDY_SHARE)]
-    if (neighbours := sealing(process, start, goal)) is not None:
+    if (neighbours := sealing(process, start, constraint)) is not None:
         options.append(moves.given_back(neighbours))
     return moves.exchanged(min(options, key=lambda blocked: moves.priced(blocked).spread))
 
 
-def dmp(process: Process, start: Floats, goal: Goal, tuning: Tuning) -> Picks:
-    return Picks(by_dmp(process, start, goal, tuning.effort.work))
+def dmp(process: Process, start: Floats, constraint: Constraint, tuning: Tuning) -> Picks:
+    return Picks(by_dmp(process, start, constraint, tuning.effort.work))
 
 
 def on_worlds(outbreaks: Outbreaks, work: float, most: int = MOST_WORLDS, thorough: bool = False) -> Pricer:
@@ -86,20 +87,20 @@ def worlds_for(outbreaks: Outbreaks, blocking: Floats, work: float, most: int = 
     return int(min(max(work * count / found.work, FEWEST_WORLDS), most))
 
 
-def greedy(process: Process, start: Floats, goal: Goal, tuning: Tuning) -> Picks:
+def greedy(process: Process, start: Floats, constraint: Constraint, tuning: Tuning) -> Picks:
     """On dominator trees, in one set of worlds."""
     outbreaks, work = (
         process.outbreaks(start, stream_key(tuning.random_seed, "greedy")),
         _GREEDY_WORK * tuning.effort.work,
     )
-    passes = min(goal.most_seeds, _DMP_PASSES[1], math.ceil(work / (FEWEST_WORLDS * process.graph.nodes)))
-    return Picks(Moves(on_worlds(outbreaks, work / max(passes, 1)), goal, process.graph.nodes, passes).greedy())
+    passes = min(constraint.most_seeds, _DMP_PASSES[1], math.ceil(work / (FEWEST_WORLDS * process.graph.nodes)))
+    return Picks(Moves(on_worlds(outbreaks, work / max(passes, 1)), constraint, process.graph.nodes, passes).greedy())
 
 
-def without_idle(process: Process, start: Floats, goal: Goal, blocked: Ints) -> Ints:
+def without_idle(process: Process, start: Floats, constraint: Constraint, blocked: Ints) -> Ints:
     """The nodes that are needed. DMP knows of every way to a node, however rarely a simulation would take it."""
-    if not process.model.has("gradient") or (process.large and goal.costs is None):
+    if not process.model.has("gradient") or (process.large and constraint.costs is None):
         return blocked
-    moves = Moves(partial(process.for_search().gradient.prices, start), goal, process.graph.nodes, 0)
+    moves = Moves(partial(process.for_search().gradient.prices, start), constraint, process.graph.nodes, 0)
     moves.left = float(np.clip(_IDLE_WORK / max(moves.priced(blocked).work, 1), *_IDLE_PASSES))
     return moves.without_idle(blocked)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.engines.protocols import Prices
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress, check_deadline
 
@@ -18,27 +18,22 @@ _GIVEN_BACK = 0.4  # of the excess, in one pass; so a few dozen nodes too many t
 _GAIN = 1e-6  # of the spread; an exchange must win more
 
 
-def affordable(goal: Goal, blocked: Ints) -> Ints:
-    open_ = goal.cost(goal.pool) <= goal.left_after(blocked)
-    return goal.pool[open_ & ~np.isin(goal.pool, blocked)]
-
-
-def filled(goal: Goal, blocked: Ints, scores: Floats, most: int | None = None) -> Ints:
+def filled(constraint: Constraint, blocked: Ints, scores: Floats, most: int | None = None) -> Ints:
     """These nodes, and then up to `most` that fit, by their scores."""
-    rivals = affordable(goal, blocked)
-    count = most or (len(rivals) if goal.costs is not None else int(goal.budget))
-    return replace(goal, include=blocked).fill(rivals[largest(scores[rivals], count)])
+    rivals = constraint.candidates(blocked)
+    count = most or (len(rivals) if constraint.costs is not None else int(constraint.budget))
+    return replace(constraint, include=blocked).fill(rivals[largest(scores[rivals], count)])
 
 
-def per_cost(goal: Goal, worth: Floats) -> Floats:
-    return worth if goal.costs is None else worth / goal.prices(np.arange(len(worth)))
+def per_cost(constraint: Constraint, worth: Floats) -> Floats:
+    return worth if constraint.costs is None else worth / constraint.prices(np.arange(len(worth)))
 
 
 class Moves:
     """It may price about `passes` choices, of which so many are `left`."""
 
-    def __init__(self, price: Pricer, goal: Goal, nodes: int, passes: float) -> None:
-        self._price, self._goal, self._nodes, self.left = price, goal, nodes, passes
+    def __init__(self, price: Pricer, constraint: Constraint, nodes: int, passes: float) -> None:
+        self._price, self._constraint, self._nodes, self.left = price, constraint, nodes, passes
         self._last: tuple[set[int], Prices] | None = None
 
     def priced(self, blocked: Ints) -> Prices:
@@ -51,32 +46,32 @@ class Moves:
 
     def greedy(self, share: float = 1.0) -> Ints:
         """One node at a time; or in batches, where this share of the passes is too few for that."""
-        goal, blocked, passes = self._goal, self._goal.include, share * self.left
-        with Progress("Choosing nodes to block", goal.free_seeds, "node") as progress:
-            while len(affordable(goal, blocked)):
-                scores, before = per_cost(goal, self.priced(blocked).worth), len(blocked)
-                batch = math.ceil((len(filled(goal, blocked, scores)) - before) / max(passes, 1))
-                blocked, passes = filled(goal, blocked, scores, batch), passes - 1
+        constraint, blocked, passes = self._constraint, self._constraint.include, share * self.left
+        with Progress("Choosing nodes to block", constraint.free_seeds, "node") as progress:
+            while len(constraint.candidates(blocked)):
+                scores, before = per_cost(constraint, self.priced(blocked).worth), len(blocked)
+                batch = math.ceil((len(filled(constraint, blocked, scores)) - before) / max(passes, 1))
+                blocked, passes = filled(constraint, blocked, scores, batch), passes - 1
                 progress.advance(len(blocked) - before)
         return blocked
 
     def given_back(self, blocked: Ints) -> Ints:
         """Open the nodes that matter least for their cost, a part at a time, until the budget is kept."""
-        goal, fixed = self._goal, len(self._goal.include)
-        while (owed := -goal.left_after(blocked)) > 0:
+        constraint, fixed = self._constraint, len(self._constraint.include)
+        while (owed := -constraint.left_after(blocked)) > 0:
             free = blocked[fixed:]
-            free = free[np.argsort(per_cost(goal, self.priced(blocked).worth)[free], kind="stable")]
-            count = int(np.searchsorted(np.cumsum(goal.cost(free)), _GIVEN_BACK * owed)) + 1
-            blocked = np.concatenate([goal.include, free[count:]])
+            free = free[np.argsort(per_cost(constraint, self.priced(blocked).worth)[free], kind="stable")]
+            count = int(np.searchsorted(np.cumsum(constraint.cost(free)), _GIVEN_BACK * owed)) + 1
+            blocked = np.concatenate([constraint.include, free[count:]])
         return self._refilled(blocked, -1)
 
     def without_idle(self, blocked: Ints) -> Ints:
         """Leave out nodes that save nothing, the dearest first. Of two that do the same job, each seems to be one."""
         found, size = self.priced(blocked), len(blocked)
         while size and self.left > 0:
-            free = blocked[len(self._goal.include) :][::-1]
+            free = blocked[len(self._constraint.include) :][::-1]
             idle = free[found.worth[free] <= _GAIN * found.spread]
-            idle = idle[largest(self._goal.cost(idle), size)]
+            idle = idle[largest(self._constraint.cost(idle), size)]
             fewer = blocked[~np.isin(blocked, idle)]
             if len(idle) and self.priced(fewer).spread <= found.spread * (1 + _GAIN):
                 blocked, found = fewer, self.priced(fewer)
@@ -86,26 +81,29 @@ class Moves:
 
     def _refilled(self, blocked: Ints, barred: int) -> Ints:
         """Spend what is left on other nodes than this one."""
-        goal = replace(self._goal, pool=self._goal.pool[self._goal.pool != barred])
-        if not len(affordable(goal, blocked)):
+        constraint = replace(self._constraint, pool=self._constraint.pool[self._constraint.pool != barred])
+        if not len(constraint.candidates(blocked)):
             return blocked
         worth = self.priced(blocked).worth
-        options = (filled(goal, blocked, scores) for scores in (per_cost(goal, worth), worth))
+        options = (filled(constraint, blocked, scores) for scores in (per_cost(constraint, worth), worth))
         return max(options, key=lambda option: worth[option].sum())
 
     def _trimmed(self, blocked: Ints, kept: int) -> Ints:
         """Give back what matters least for its cost, but not this node, until the budget is kept."""
-        goal, losses = self._goal, self.priced(blocked).worth
-        while (owed := -goal.left_after(blocked)) > 0:
-            free = blocked[len(goal.include) :]
-            free = free[(free != kept) & (goal.cost(free) > 0)]
-            blocked = blocked[blocked != free[(losses[free] / np.minimum(goal.cost(free), owed)).argmin()]]
+        constraint, losses = self._constraint, self.priced(blocked).worth
+        while (owed := -constraint.left_after(blocked)) > 0:
+            free = blocked[len(constraint.include) :]
+            free = free[(free != kept) & (constraint.cost(free) > 0)]
+            blocked = blocked[blocked != free[(losses[free] / np.minimum(constraint.cost(free), owed)).argmin()]]
         return self._refilled(blocked, -1)
 
     def _moves(self, blocked: Ints, worth: Floats) -> Iterator[tuple[bool, int]]:
         """Newcomers and leavers in turn, the likeliest first."""
-        goal, scores = self._goal, per_cost(self._goal, worth)
-        free, others = blocked[len(goal.include) :], np.setdiff1d(affordable(goal, goal.include), blocked)
+        constraint, scores = self._constraint, per_cost(self._constraint, worth)
+        free, others = (
+            blocked[len(constraint.include) :],
+            np.setdiff1d(constraint.candidates(constraint.include), blocked),
+        )
         newcomers = dict.fromkeys(
             np.concatenate([others[largest(each[others], _NEWCOMERS)] for each in (scores, worth)])
         )

@@ -13,7 +13,7 @@ from infmax.dmp.forward import unlimited
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
 from infmax.graph.csr import Csr
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
@@ -36,10 +36,10 @@ def _keep_peaks(csr: Csr, scores: Floats, peaks: Floats) -> None:
                 break
 
 
-def peaks(process: Process, scores: Floats, goal: Goal, count: int) -> Ints:
+def peaks(process: Process, scores: Floats, constraint: Constraint, count: int) -> Ints:
     """The best nodes of the pool that outscore all they point to: about one for each dense cluster."""
     allowed, kept = np.zeros(len(scores)), np.empty(len(scores))
-    allowed[goal.pool] = scores[goal.pool] / goal.prices(goal.pool)
+    allowed[constraint.pool] = scores[constraint.pool] / constraint.prices(constraint.pool)
     _keep_peaks(process.graph.csr, allowed, kept)
     found = largest(kept, count)
     return found[kept[found] > 0]
@@ -55,41 +55,43 @@ def _prefix_shares(process: Process, free: int) -> Floats:
     return np.array([0.15, 0.6] if free > 8 else [0.5, 1.0])
 
 
-def _ceiling(process: Process, goal: Goal, start: Floats, known: DmpPass | None = None) -> Ceiling:
+def _ceiling(process: Process, constraint: Constraint, start: Floats, known: DmpPass | None = None) -> Ceiling:
     if known is not None and known.messages is not None:
         spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
     else:
         small = process.size < 1000
         spread, gradient = process.gradient.at(start, 1e-6 if small else _SLACK)
-    return ceiling_at(process, goal, start, spread, gradient)
+    return ceiling_at(process, constraint, start, spread, gradient)
 
 
-def _ignited(process: Process, goal: Goal, last: Ceiling, level: float) -> Floats:
+def _ignited(process: Process, constraint: Constraint, last: Ceiling, level: float) -> Floats:
     """A cluster that A has not ignited gives all its nodes huge bounds. A chance of seeding one of them ends that."""
-    found = peaks(process, last.gains, goal, _MOST_CLUSTERS)
+    found = peaks(process, last.gains, constraint, _MOST_CLUSTERS)
     found, start = found[last.gains[found] > level], last.start.copy()
     start[found] += (1 - start[found]) * (_SPARK if unlimited(process) else _TIMED_SPARK)
     return start
 
 
-def optimum_upper(process: Process, goal: Goal, seeds: Ints, passing: DmpPass) -> float:
+def optimum_upper(process: Process, constraint: Constraint, seeds: Ints, passing: DmpPass) -> float:
     """`passing` is DMP's pass from all the seeds."""
-    free = len(seeds) - len(goal.include)
+    free = len(seeds) - len(constraint.include)
     if process.large and passing.messages is not None:  # another fixed point would cost more than it tightens
-        last = _ceiling(process, goal, process.start(seeds), passing)
+        last = _ceiling(process, constraint, process.start(seeds), passing)
     else:
-        lengths = sorted({len(goal.include) + round(share * free) for share in _prefix_shares(process, free)})
+        lengths = sorted({len(constraint.include) + round(share * free) for share in _prefix_shares(process, free)})
         inner = process if len(lengths) == 1 else replace(process, jobs=1)
         jobs = process.jobs if process.size > 2**14 else 1
         with Progress("Bounding the best possible", len(lengths), "prefix") as progress:
-            found = in_parallel(lambda n, _: _ceiling(inner, goal, process.start(seeds[:n])), lengths, jobs, progress)
+            found = in_parallel(
+                lambda n, _: _ceiling(inner, constraint, process.start(seeds[:n])), lengths, jobs, progress
+            )
         last = min(reversed(found), key=lambda each: min(each.value, process.total_value))
     best = min(last.value, process.total_value)
     for _ in range(_IGNITIONS if best > _LOOSE * passing.spread else 0):
-        start = _ignited(process, goal, last, min(passing.spread / max(free, 1) / 2, last.gains.max() / 2))
+        start = _ignited(process, constraint, last, min(passing.spread / max(free, 1) / 2, last.gains.max() / 2))
         if (start == last.start).all():
             break
-        last = _ceiling(process, goal, start)
+        last = _ceiling(process, constraint, start)
         if last.value > 0.95 * best and last.value < process.total_value:
             return min(best, last.value)
         best = min(best, last.value)

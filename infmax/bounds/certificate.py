@@ -16,13 +16,13 @@ from infmax.bounds.dual import lowest_bound
 from infmax.bounds.idle_deadline import without_idle_deadline
 from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.engines.sets import WHOLE, Thinning
+from infmax.optimize.constraints import Constraint
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.cover import Cover
 from infmax.sampling.growth import BYTES_A_VISIT, EFFORTS, LARGE_SET, Effort, most_sets
 from infmax.sampling.search import Search
-from infmax.sampling.sets import WHOLE, Thinning
 
 RISK = 0.0125  # half of the guarantee's 2.5%; the other half is for the seeds' own simulated spread
 _LOG_RISK = -math.log(RISK)
@@ -72,22 +72,22 @@ def _is_dear(pilot: Cover) -> bool:
     return _WORK * pilot.covered / pilot.sample.size < _FEWEST_COVERED
 
 
-def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> Certificate:
+def certify(process: Process, constraint: Constraint, random_seed: int, effort: Effort) -> Certificate:
     """It depends on the question alone, and so serves for the seeds of any method."""
-    process = without_idle_deadline(process.within_reach(goal), goal, random_seed)
+    process = without_idle_deadline(process.within_reach(constraint), constraint, random_seed)
     pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
-    pilot = Search(process, goal, random_seed, pilot_effort, "certificate's pilot").cover
+    pilot = Search(process, constraint, random_seed, pilot_effort, "certificate's pilot").cover
     plan, by_dmp, steps = _plan(process, pilot, effort, _MOST_WORK), math.inf, _STEPS
     has_bounds = process.model.has("bounds")
     if has_bounds and _is_dear(pilot):
-        by_dmp = ceiling_from_own_reaches(process, goal).value
+        by_dmp = ceiling_from_own_reaches(process, constraint).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
             plan, steps = _plan(process, pilot, effort, _WORK), _STEPS // 4  # it will hardly be the lower ceiling
     cure = "Use --effort normal, or --runs 0." if effort.work > 1 else "Use --runs 0, or free more memory."
     memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", cure)
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
-    cover = Cover(process, goal, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
+    cover = Cover(process, constraint, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
     _, weights, seeds_in = pilot.sample.census(pilot.seeds, min(plan.thinning.large, process.graph.nodes))
     won = float(weights[seeds_in > 0].sum() / max(weights.sum(), 1))  # of the sets that are abandoned
     pilots_reach = cover.unit * (cover.covered + won * sample.abandoned)
@@ -96,5 +96,5 @@ def certify(process: Process, goal: Goal, random_seed: int, effort: Effort) -> C
     share = (math.sqrt(most + _LOG_RISK / 2) + math.sqrt(_LOG_RISK / 2)) ** 2 / plan.sets
     ceiling = min(share, 1.0) * process.total_value
     if has_bounds and by_dmp == math.inf and ceiling > _LOOSE * pilots_reach:
-        by_dmp = ceiling_from_own_reaches(process, goal).value
+        by_dmp = ceiling_from_own_reaches(process, constraint).value
     return Certificate(ceiling, by_dmp)

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.engines.sets import Sets
 from infmax.runtime.arrays import Floats, largest
 from infmax.runtime.jit import kernel
 from infmax.runtime.progress import check_deadline
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Index
-from infmax.sampling.sets import Sets
 
 # Of six settings tried on nine networks, these were within 0.3% of the best on each after 40 steps.
 _DUAL_STEP, _PRIMAL_STEP, _FIRST_SHARE = 0.5, 3.0, 0.3
@@ -61,17 +61,17 @@ class _Dual:
     """U(λ) for a cover's sample. A node that is none of its candidates counts with all its sets, as if λ were 1."""
 
     def __init__(self, cover: Cover) -> None:
-        goal = cover.goal
-        self._cover, self._included = cover, cover.numbers(goal.include)
-        left_out = goal.pool[~np.isin(goal.pool, cover.nodes)]
-        left_out = left_out[largest(cover.sample.counts[left_out], goal.free_seeds or len(left_out))]
-        self.open = ~np.isin(cover.nodes, goal.include)
-        self._goal = replace(goal, pool=np.concatenate([cover.nodes[self.open], left_out]))
+        constraint = cover.constraint
+        self._cover, self._included = cover, cover.numbers(constraint.include)
+        left_out = constraint.pool[~np.isin(constraint.pool, cover.nodes)]
+        left_out = left_out[largest(cover.sample.counts[left_out], constraint.free_seeds or len(left_out))]
+        self.open = ~np.isin(cover.nodes, constraint.include)
+        self._constraint = replace(constraint, pool=np.concatenate([cover.nodes[self.open], left_out]))
         self._outside = cover.sample.counts[left_out]
 
     def bound(self, rest: float, prices: Floats) -> tuple[float, float]:
         """U, and the price per cost of the last node that the budget buys."""
-        bought, last_price = self._goal.knapsack(np.concatenate([prices[self.open], self._outside]))
+        bought, last_price = self._constraint.knapsack(np.concatenate([prices[self.open], self._outside]))
         return rest + float(prices[self._included].sum()) + bought, last_price
 
 
@@ -81,10 +81,10 @@ def lowest_bound(cover: Cover, steps: int) -> float:
     A set's multiplier rises while it holds less than one seed. A node's share grows while its price beats that of the
     last node bought. The search oscillates, so the average of the multipliers is tried too.
     """
-    goal, sets, index, dual = cover.goal, cover.coverage.sets, cover.coverage.index, _Dual(cover)
+    constraint, sets, index, dual = cover.constraint, cover.coverage.sets, cover.coverage.index, _Dual(cover)
     if not len(cover.chosen):  # k or the budget buys nothing beyond the included nodes
-        return cover.covered if goal.costs is None else dual.bound(0.0, cover.coverage.first_gains)[0]
-    costs, budget = goal.prices(cover.nodes[dual.open]), goal.left_after(goal.include)
+        return cover.covered if constraint.costs is None else dual.bound(0.0, cover.coverage.first_gains)[0]
+    costs, budget = constraint.prices(cover.nodes[dual.open]), constraint.left_after(constraint.include)
     shares = np.where(dual.open, _FIRST_SHARE * budget / costs.sum(), 1.0)
     shares[cover.chosen] = 1
     held, multipliers = np.empty(len(sets.weights)), np.zeros(0)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from infmax.bounds.tightness import finish_in_time
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.sampling.growth import EFFORTS
 from infmax.sampling.search import Search
 
@@ -15,9 +15,9 @@ _LONG = 16  # steps; sets under a nearer deadline cost about as much as those wi
 _DRAFT = replace(EFFORTS["normal"], most_work=1_000_000)  # about a tenth of a second
 
 
-def without_idle_deadline(process: Process, goal: Goal, random_seed: int) -> Process:
+def without_idle_deadline(process: Process, constraint: Constraint, random_seed: int) -> Process:
     if not process.model.dear_deadlines or process.horizon is None or process.horizon < _LONG:
         return process
     endless = process.until(None)
-    draft = Search(endless, goal, random_seed, _DRAFT, "deadline").cover.seeds
+    draft = Search(endless, constraint, random_seed, _DRAFT, "deadline").cover.seeds
     return endless if finish_in_time(process, draft, random_seed) else process

@@ -7,7 +7,7 @@ from infmax.bounds.lower import lower_bound, quick_lower_bound
 from infmax.dmp.forward import dmp_from_above, marginals_from_below
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 
 
@@ -27,5 +27,5 @@ class StaticBounds:
     def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
         return marginals_from_below(self.process, start, found)
 
-    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
-        return optimum_upper(self.process, goal, seeds, found)
+    def ceiling(self, constraint: Constraint, seeds: Ints, found: DmpPass) -> float:
+        return optimum_upper(self.process, constraint, seeds, found)

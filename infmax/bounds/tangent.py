@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 
 _FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
@@ -22,9 +22,9 @@ class Ceiling(NamedTuple):
     gains: Floats  # by node: a bound on what it adds to A
 
 
-def ceiling_at(process: Process, goal: Goal, start: Floats, spread: float, gradient: Floats) -> Ceiling:
+def ceiling_at(process: Process, constraint: Constraint, start: Floats, spread: float, gradient: Floats) -> Ceiling:
     gains = np.minimum((1 - start) * gradient, process.total_value)
-    return Ceiling(spread + goal.knapsack(gains[goal.pool])[0], start, gains)
+    return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], start, gains)
 
 
 def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
@@ -33,27 +33,27 @@ def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
     return found
 
 
-def ceiling_beside(process: Process, goal: Goal, seeds: Ints) -> Ceiling:
+def ceiling_beside(process: Process, constraint: Constraint, seeds: Ints) -> Ceiling:
     """The ceiling at some seeds, among which are the included nodes. It gives up early on slopes that keep growing."""
     start, key, known = process.start(seeds), seeds.tobytes(), _tangents(process)
     if not process.large:
-        return ceiling_at(process, goal, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
+        return ceiling_at(process, constraint, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
     if key not in known and len(seeds):
         known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
     elif key not in known:  # selection may have worked these out
         known[key] = (start, 0.0, process.model.own_reach_bounds(process))
-    return ceiling_at(process, goal, *known[key])
+    return ceiling_at(process, constraint, *known[key])
 
 
-def ceiling_from_own_reaches(process: Process, goal: Goal) -> Ceiling:
+def ceiling_from_own_reaches(process: Process, constraint: Constraint) -> Ceiling:
     """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
 
     Those are the questions that starve a sample.
     """
-    return ceiling_beside(process, goal, goal.include)
+    return ceiling_beside(process, constraint, constraint.include)
 
 
-def lowest_known_ceiling(process: Process, goal: Goal) -> float:
-    """A tangent that selection has found on a large network holds for any goal, and costs nothing more."""
-    ceilings = (ceiling_at(process, goal, *found) for found in _tangents(process).values())
-    return min((each.value + float(each.gains[goal.include].sum()) for each in ceilings), default=np.inf)
+def lowest_known_ceiling(process: Process, constraint: Constraint) -> float:
+    """A tangent that selection has found on a large network holds for any constraint, and costs nothing more."""
+    ceilings = (ceiling_at(process, constraint, *found) for found in _tangents(process).values())
+    return min((each.value + float(each.gains[constraint.include].sum()) for each in ceilings), default=np.inf)

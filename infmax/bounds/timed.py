@@ -18,7 +18,7 @@ from infmax.bounds.tangent import ceiling_at
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
 from infmax.graph.contacts import Timeline
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import kernel
 
@@ -85,11 +85,11 @@ class TimedBounds:
     def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
         return found.marginals
 
-    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
+    def ceiling(self, constraint: Constraint, seeds: Ints, found: DmpPass) -> float:
         """The least of the tangents at none and all of the seeds, and at more prefixes on a short list."""
-        process, free = self.process, len(seeds) - len(goal.include)
+        process, free = self.process, len(seeds) - len(constraint.include)
         count = min(max(_PREFIX_WORK // process.size, 2), free + 1)
         lengths = np.unique(len(seeds) - np.linspace(0, free, count).round().astype(np.int64))
         starts = (process.start(seeds[:length]) for length in lengths)
-        tangents = (ceiling_at(process, goal, start, *process.gradient.at(start)).value for start in starts)
+        tangents = (ceiling_at(process, constraint, start, *process.gradient.at(start)).value for start in starts)
         return min(*tangents, process.total_value)

@@ -11,11 +11,11 @@ import infmax
 from infmax.api.declaring import FILE, LABELS
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.cli import options
-from infmax.cli.lean_import import import_numba
 from infmax.errors import InputError, printable
+from infmax.notices import Notice
 
 if TYPE_CHECKING:
-    from infmax import Graph
+    from infmax.graph.core import Graph
 
 SOME_FAILED = 1  # the exit status when a cell or a user's selector failed, and the rest is done
 _LISTED_FIRST = (
@@ -54,8 +54,8 @@ def commands() -> None:
     """
 
 
-def _note(text: str) -> None:
-    click.echo(printable(text if text.startswith("Warning") else f"Note: {text}"), err=True)
+def _tell(notice: Notice) -> None:
+    click.echo(printable(f"{notice.severity.capitalize()}: {notice.message}"), err=True)
 
 
 def _load(path: str | None, given: dict[str, Any]) -> "Graph":
@@ -123,9 +123,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     """Check the outputs, load, ask, save and print."""
     from infmax.report import files
     from infmax.report.text import as_text
-    from infmax.runtime import ahead
     from infmax.runtime.progress import waiting
-    from infmax.runtime.threads import cores_for
 
     given = {key: value for key, value in arguments.items() if value not in (None, ())}
     kinds = {"out": files.RESULT_KINDS, "marginals": (".csv",), "plot": files.PLOT_KINDS}
@@ -139,20 +137,18 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     for key, value in asked.items():
         declared[key].check(value)  # before a large network is read
 
-    import_numba()
-    ahead.expect(name, given.get("timed", False), cores_for(given.get("jobs")))
     with waiting("Reading the network"):
         graph = _load(given.get("graph"), given)
-    for note in graph.notes:
-        _note(note)
+    for notice in graph.notices:
+        _tell(notice)
     asked |= {
         key: _labels(o.flag, asked[key], graph) for key, o in declared.items() if o.kind is LABELS and key in asked
     }
     with waiting("Working"), redirect_stdout(sys.stderr):  # what a user's selector prints
         result = getattr(infmax, name)(graph, **asked)
-    for note in result.notes:
-        if note not in graph.notes:
-            _note(note)
+    for notice in result.notices:
+        if notice not in graph.notices:
+            _tell(notice)
     try:
         _save_all(result, outputs)
     finally:  # a file that cannot be written must not cost the answer too

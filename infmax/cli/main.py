@@ -17,6 +17,7 @@ import click
 from infmax.cli.commands import commands
 from infmax.cli.streams import forgiving, reserve
 from infmax.errors import InputError
+from infmax.notices import kept_quiet
 from infmax.runtime.progress import SHOWN, setting
 
 INTERRUPTED = 130
@@ -26,7 +27,7 @@ _YOUNG_OBJECTS = 300_000  # between collections. Importing makes about this many
 def execute(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        with setting(SHOWN, sys.stderr is not None and sys.stderr.isatty()):
+        with setting(SHOWN, sys.stderr is not None and sys.stderr.isatty()), kept_quiet():
             return int(commands.main(arguments, "infmax", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()

@@ -9,8 +9,8 @@ from infmax.api.declaring import SWITCH, Option
 OUTPUTS = {
     "out": (
         "FILE",
-        "Save the result as .json or .csv, a report as .html, its tables as .xlsx, or the network with its figures "
-        "as .graphml or .gexf.",
+        "Save the result as .json or .csv, a report as .html, its tables as .xlsx, .md or .tex, or the network "
+        "with its figures as .graphml or .gexf.",
     ),
     "marginals": ("FILE.csv", "Save each node's chance of being reached, with its bounds."),
     "plot": ("FILE", "Draw spread against k: .png, .svg or .pdf."),

@@ -7,7 +7,7 @@ figures only choose seeds: no bound or guarantee of a result comes from here.
 """
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +19,7 @@ from infmax.dmp.push import UNBOUNDED, Base, Limits
 from infmax.dmp.sweep import Sweeper, overlap_of
 from infmax.engines.process import Process
 from infmax.graph.components import weak_components
+from infmax.optimize.objective import Objective
 from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.lanes import aligned_zeros
@@ -57,7 +58,7 @@ def accuracy_for(process: Process) -> Accuracy:
     return EXACT if process.size <= _SMALL else USUAL
 
 
-class DmpOracle(ABC):
+class DmpOracle(Objective):
     """Marginal gains of DMP's spread, for `ic` and `lt`.
 
     Attributes:
@@ -67,7 +68,6 @@ class DmpOracle(ABC):
         pass_work: What one *pass* costs: sweeping all messages up to date.
     """
 
-    submodular = True
     gradient: Floats
     rough_gradient: Floats
 
@@ -77,6 +77,7 @@ class DmpOracle(ABC):
         memory.require(
             16 * math.prod(shape) + 8 * cells * (3 * process.jobs + 2), "DMP selection", "Try --method auto."
         )
+        super().__init__(process.typical_value)
         self.process, self.accuracy = process, accuracy
         self._alone = replace(process, jobs=1)
         start, messages, slopes = np.zeros(graph.nodes), aligned_zeros(*shape), aligned_zeros(*shape)
@@ -85,8 +86,7 @@ class DmpOracle(ABC):
         self._adjoint = Adjoint(self._sweeper)
         self.pass_work = cells * sweeps // _SWEEPS_PER_PUSH + _PASS_OVERHEAD
         self._each = 0.0  # work per candidate, as last seen
-        self.calls = self.work = 0
-        self.value = 0.0
+        self.work = 0
         self.update_slopes(may_ignite=True)
 
     @abstractmethod
@@ -138,7 +138,6 @@ class DmpOracle(ABC):
         else:
             in_parallel(work, spans(0, len(nodes), _MOST_IN_A_TASK), 1)
         self._each = float(works.mean())
-        self.calls += len(nodes)
         self.work += int(works.sum())
         return gains, works > limits.most_work
 
@@ -188,7 +187,7 @@ class DmpOracle(ABC):
         self.work += IGNITION_PASSES * self.pass_work
         return max(spread - self.value, 0.0) + (1 - start) * gradient
 
-    def gains(self, nodes: Ints) -> Floats:
+    def _gains(self, nodes: Ints) -> Floats:
         """Each gain to within the accuracy: by a push, or by sweeps where that is cheaper."""
         gains = np.zeros(len(nodes))
         places = np.flatnonzero(self._base.start[nodes] < 1)
@@ -200,19 +199,31 @@ class DmpOracle(ABC):
                 progress.advance(last - first)
         return gains
 
-    def commit(self, node: int) -> float:
+    def _add(self, node: int) -> float:
         batch = Batch(self)
         batch.add(node)
-        gain = batch.gain()
+        batch.gain()
         batch.keep()
-        return gain
+        return self.value
 
-    def reset(self) -> None:
+    def _clear(self) -> float:
         if self._base.start.any():
             self._set_start(np.zeros(self.process.graph.nodes))
             self._base.messages[:] = 0
-            self.value = 0.0
             self.update_slopes(may_ignite=True)
+        return 0.0
+
+    def remove(self, node: int) -> float:
+        """Messages can only be raised, so those of the other seeds are swept up from nothing, in one batch."""
+        before, others = self.value, [seed for seed in self.seeds if seed != node]
+        self.move_to([])
+        batch = Batch(self)
+        for seed in others:
+            batch.add(seed)
+        batch.gain()
+        batch.keep()
+        self.seeds = others
+        return before - self.value
 
 
 class Batch:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from infmax.dmp.adjoint import PATIENCE, spread_and_gradient
 from infmax.dmp.blocking import prices
 from infmax.dmp.deadline import DeadlineOracle
@@ -11,10 +9,11 @@ from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.fixed_point import FixedPointOracle
 from infmax.dmp.forward import dmp, unlimited
 from infmax.dmp.oracle import EXACT, Accuracy, accuracy_for
-from infmax.engines.afresh import AfreshOracle
+from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, DmpPass, Oracle, Prices
-from infmax.runtime.arrays import Floats, Ints
+from infmax.engines.protocols import TOLERANCE, DmpPass, Prices
+from infmax.optimize.objective import Objective
+from infmax.runtime.arrays import Floats
 
 _LONG_HORIZON = 32  # beyond it, holding every step costs more than first trying the fixed point
 _SMALL_HISTORY = 2**20  # cells over all steps, which take milliseconds at any horizon
@@ -22,30 +21,13 @@ _HISTORY_BYTES = 2**31  # of messages and slopes for all steps, that an oracle m
 _USUAL_HORIZON = 12
 
 
-class _LongDeadlineOracle(AfreshOracle):
-    """For a deadline whose messages do not all fit in memory."""
-
-    submodular = True
-
-    def __init__(self, process: Process) -> None:
-        super().__init__(process, lambda start: dmp(process, start).spread)
-
-    def gains(self, nodes: Ints) -> Floats:
-        return np.maximum(super().gains(nodes), 0.0)
-
-    def bounds(self) -> Floats:
-        start = self._process.start(self._seeds)
-        spread, gradient = spread_and_gradient(self._process, start)
-        return max(spread - self.value, 0.0) + (1 - start) * gradient
-
-
-def dmp_oracle(process: Process, accuracy: Accuracy) -> Oracle:
+def dmp_oracle(process: Process, accuracy: Accuracy) -> Objective:
     if unlimited(process):
         return FixedPointOracle(process, accuracy)
     history = 16 * (process.steps + 1) * len(process.graph.slices.reads)
     if process.steps <= _USUAL_HORIZON or history <= _HISTORY_BYTES:
         return DeadlineOracle(process, accuracy)
-    return _LongDeadlineOracle(process)
+    return PassOracle(process)  # the messages of all steps do not fit in memory
 
 
 @dataclass(frozen=True)
@@ -58,7 +40,7 @@ class StaticMessages:
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return dmp_is_exact(self.process, marginals)
 
-    def oracle(self) -> Oracle:
+    def oracle(self) -> Objective:
         return dmp_oracle(self.process, EXACT)
 
 
@@ -80,5 +62,5 @@ class StaticGradient:
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         return prices(self.process, start, blocking)
 
-    def oracle(self) -> Oracle:
+    def oracle(self) -> Objective:
         return dmp_oracle(self.process, accuracy_for(self.process))

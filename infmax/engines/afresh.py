@@ -1,61 +1,75 @@
-"""The plainest oracle, which serves for any figure that can be worked out from a seeding."""
+"""The plainest oracles, which hold nothing but the seeds: each gain costs a whole evaluation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
+from infmax.runtime.threads import in_parallel
+
+Spread = Callable[[Process, Floats], float]  # of a seeding
+GRADIENT_PASSES = 3  # what a gradient costs
 
 
-class AfreshOracle:
-    """It holds nothing but the seeds, so each gain costs a whole evaluation of `spread`."""
+def by_dmp(process: Process, start: Floats) -> float:
+    return process.messages.run(start).spread
 
-    submodular = False
 
-    def __init__(self, process: Process, spread: Callable[[Floats], float]) -> None:
+def spreads(process: Process, spread: Spread, seed_sets: Sequence[Any]) -> Floats:
+    """Each set gets a core of its own, unless there are too few."""
+    jobs = process.jobs if len(seed_sets) >= process.jobs else 1
+    inner = replace(process, jobs=1) if jobs > 1 else process
+    with Progress("Evaluating seeds", len(seed_sets), "set") as progress:
+        return np.array(in_parallel(lambda seeds, _: spread(inner, process.start(seeds)), seed_sets, jobs, progress))
+
+
+class AfreshOracle(Objective):
+    def __init__(self, process: Process, spread: Spread = by_dmp) -> None:
+        super().__init__(process.typical_value)
         self._process, self._spread = process, spread
-        self.calls = 0
-        self.reset()
+        self._tried: dict[int, float] = {}  # the value of the current set with each of some nodes
+        self.move_to([])
 
-    def reset(self) -> None:
-        self._seeds: list[int] = []
-        self.value = self._spread_with()
+    def _gains(self, nodes: Ints) -> Floats:
+        found = spreads(self._process, self._spread, [[*self.seeds, node] for node in nodes])
+        self._tried.update(zip(nodes.tolist(), found.tolist(), strict=True))
+        return found - self.value
 
-    def _spread_with(self, *more: int) -> float:
-        return self._spread(self._process.start([*self._seeds, *more]))
+    def _add(self, node: int) -> float:
+        tried, self._tried = self._tried, {}
+        return tried[node] if node in tried else self._spread(self._process, self._process.start([*self.seeds, node]))
 
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
-        gains = np.empty(len(nodes))
-        with Progress("Evaluating candidates", len(nodes), "node") as progress:
-            for place, node in enumerate(nodes):
-                gains[place] = self._spread_with(node) - self.value
-                progress.advance()
-        return gains
+    def _clear(self) -> float:
+        return self.move_to([])
 
-    def bounds(self) -> Floats | None:
-        return None
+    def move_to(self, seeds: Iterable[int]) -> float:
+        self.seeds, self._tried = list(map(int, seeds)), {}
+        self.value = self._spread(self._process, self._process.start(self.seeds))
+        return self.value
 
-    def commit(self, node: int) -> float:
-        self._seeds.append(node)
-        before, self.value = self.value, self._spread_with()
-        return self.value - before
+    def remove(self, node: int) -> float:
+        before, loss = self.value, super().remove(node)
+        self._tried[int(node)] = before
+        return loss
 
 
 class PassOracle(AfreshOracle):
-    """For DMP with a gradient. Each gain costs a pass, on a core of its own, and the gradient bounds them all."""
+    """For DMP with a gradient, which bounds all gains at once."""
 
-    submodular = True
-
-    def __init__(self, process: Process) -> None:
-        super().__init__(process, lambda start: process.messages.run(start).spread)
-
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
-        return np.maximum(self._process.dmp_spreads(self._seeds, nodes) - self.value, 0)
+    def move_to(self, seeds: Iterable[int]) -> float:
+        self._bounds: Floats | None = None
+        return super().move_to(seeds)
 
     def bounds(self) -> Floats:
-        start = self._process.start(self._seeds)
-        return (1 - start) * self._process.gradient.at(start)[1]
+        """Those of fewer seeds still hold, and serve until their looseness has cost as much as new ones would."""
+        if self._bounds is None or self.calls > self._stale_from:
+            start = self._process.start(self.seeds)
+            spread, gradient = self._process.gradient.at(start)
+            self._bounds = max(spread - self.value, 0.0) + (1 - start) * gradient
+            self._stale_from: int = self.calls + GRADIENT_PASSES
+        return self._bounds

@@ -1,44 +1,181 @@
-"""A spreading process on a graph: everything that decides how far given seeds reach."""
+"""A spreading process, which is a model on a graph; and what a model provides: its engines, and a few rules."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 
-from infmax.engines.model import Model, Need
-from infmax.engines.protocols import Bounds, Gradient, Messages, Outbreaks, Recovery, ReverseSampler, Simulator, Tracer
+from infmax.engines.protocols import (
+    Bounds,
+    Gradient,
+    Messages,
+    Outbreaks,
+    Racer,
+    Recovery,
+    ReverseSampler,
+    Simulator,
+    Tracer,
+)
+from infmax.engines.valued_graph import ValuedGraph
+from infmax.errors import InputError, counted, quoted
 from infmax.graph.components import reachable
-from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
-from infmax.graph.goal import Goal
+from infmax.notices import Notices
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Flags, Floats, Ints
-from infmax.runtime.progress import Progress
-from infmax.runtime.threads import in_parallel
 
 THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as 0.1 + 0.7 meets 0.8
-LARGE = 2**21  # arcs and nodes
-_THREADED_SIZE = 100_000  # fewer are passed over before a second thread has woken
-_DEAR_PASS = 100_000  # tries and nodes, over all starts
 _MOSTLY = 0.5  # of the value; with that much within reach, leaving out the rest saves too little
-NO_VALUES: Floats = np.zeros(0)
 Made = TypeVar("Made")
+Need = Literal["diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds", "live arcs"]
+_LACKS: dict[Need, str] = {
+    "diminishing returns": "is not submodular: a seed can be worth more beside others",
+    "tracer": "cannot tell who reached whom",
+    "reverse sets": "has no reverse sets",
+    "messages": "has no message passing",
+    "gradient": "has no gradient",
+    "bounds": "has no bounds",
+    "live arcs": "has no live-arc form",
+}
+
+
+@dataclass(frozen=True)
+class Engines:
+    """How to make each engine for a process. A simulator is enough to estimate, and to select by simulation.
+
+    Reverse sets bring `auto`'s search, the certificate, `--fair` and `allocate`. Messages bring figures without
+    sampling, and their gradient lets DMP choose. The integers are random keys.
+    """
+
+    simulator: Callable[["Process", Floats, np.uint64], Simulator]
+    tracer: Callable[["Process", Floats, np.uint64], Tracer] | None = None
+    sample_oracle: Callable[["Process", int, np.uint64], Objective] | None = None  # only quicker than whole runs
+    reverse_sampler: Callable[["Process", np.uint64, float], ReverseSampler] | None = None  # with a guess at `each`
+    racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
+    messages: Callable[["Process"], Messages] | None = None
+    gradient: Callable[["Process"], Gradient] | None = None
+    bounds: Callable[["Process"], Bounds] | None = None
+    outbreaks: Callable[["Process", Floats, np.uint64], Outbreaks] | None = None  # they bring `block`
+    recovery: Callable[["Process"], Recovery] | None = None  # with a tracer, it brings the epidemic curves
+
+    def __post_init__(self) -> None:
+        if (self.bounds and not self.gradient) or (self.gradient and not self.messages):
+            raise TypeError("Bounds need a gradient, and a gradient needs messages.")
+
+
+class Model:
+    """A model needs a name, a title and its engines. The rest has defaults."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    engines: ClassVar[Engines]
+    form: ClassVar[str] = ""  # for messages: the option that makes it this form of its model
+    meaning: ClassVar[str] = ""  # a sentence for reports
+    submodular: ClassVar[bool] = False  # diminishing returns, and no more; reverse sets or bounds imply it
+    limit: ClassVar[str] = "no probability can exceed 1"  # what holds `scaled` back
+    parameters: ClassVar[Mapping[str, float | None]] = {}  # its options for each node, and their defaults if any
+    dear_deadlines: ClassVar[bool] = False  # a long deadline makes its reverse sets much dearer than none does
+    one_pass: ClassVar[bool] = False  # DMP, its gradient and its bounds each take one pass, at any size
+
+    @property
+    def timed(self) -> "Model | None":
+        """Its form on timed contacts, if it has one."""
+        return None
+
+    def on(self, timed: bool) -> "Model":
+        """Its form on timed contacts, or on a static network."""
+        if not timed:
+            return self
+        if self.timed is None:
+            raise InputError(
+                f"--model {self.name} cannot be used with --timed. Use --model ic or sir, or drop --timed."
+            )
+        return self.timed
+
+    def at(self, parameters: Mapping[str, Floats]) -> "Model":
+        """Its form for these values of its parameters, where some allow quicker engines."""
+        return self
+
+    def has(self, need: Need) -> bool:
+        engines = self.engines
+        provided: dict[Need, object] = {
+            "diminishing returns": self.submodular or engines.reverse_sampler or engines.bounds,
+            "tracer": engines.tracer,
+            "reverse sets": engines.reverse_sampler,
+            "messages": engines.messages,
+            "gradient": engines.gradient,
+            "bounds": engines.bounds,
+            "live arcs": engines.outbreaks,
+        }
+        return bool(provided[need])
+
+    def refusal(self, need: Need, asker: str = "That", cure: str = "Use another model.") -> InputError:
+        return InputError(f"{asker} cannot be used with --model {self.name}{self.form}, which {_LACKS[need]}. {cure}")
+
+    def require(self, need: Need, asker: str, cure: str) -> None:
+        """Refuse, by name, an option or a command that needs what this model lacks."""
+        if not self.has(need):
+            raise self.refusal(need, asker, cure)
+
+    def checked(self, graph: Graph) -> Graph:
+        """The user's graph as this model takes it, or an `InputError`."""
+        return graph
+
+    def scaled(self, process: "Process", factor: float) -> "Process":
+        """The process with every probability multiplied by `factor`, as far as the model allows."""
+        return process.with_chance(np.minimum(process.chance * factor, 1))
+
+    def without(self, process: "Process", barred: Flags, reached: Flags, notices: Notices) -> "Process":
+        """The process among the nodes that are not `barred`. Of those, an earlier wave `reached` some, and has ended.
+
+        Where each arc has its own luck, that wave's failed tries say nothing of any other.
+        """
+        return process.without(barred)
+
+    def withstood(self, process: "Process", nodes: Flags, notices: Notices) -> None:
+        """Warn if the earlier wave should have reached these nodes for certain."""
+        if nodes.any():
+            notices.warn(
+                "withstood",
+                f"under --model {self.name}, the nodes of --reached must have reached "
+                f"{counted(int(nodes.sum()), 'other')}, such as {quoted(process.graph.labels[int(nodes.argmax())])}.",
+                "Add those to --reached, or check the model and its weights.",
+            )
+
+    def transmissibility(self, process: "Process") -> Floats:
+        """By arc: the chance that it ever passes something on, once its source is reached."""
+        return process.chance
+
+    def without_luck(self, process: "Process") -> "Process":
+        """The process in which only what is certain happens."""
+        return process.with_chance(np.floor(process.chance))
+
+    def deterministic(self, process: "Process") -> bool:
+        """Whether plain seeds always reach the same nodes."""
+        return False
+
+    def own_reach_bounds(self, process: "Process") -> Floats:
+        """For each node, an upper bound on its reach as the only seed."""
+        return np.full(process.graph.nodes, process.total_value)
+
+    def pressure(self, process: "Process") -> Floats:
+        """For each node, about how much value it alone goes towards activating. It guides a search without bounds."""
+        return process.sent(process.chance)
+
+    def stand_ins(self, process: "Process") -> list["Process"]:
+        """Processes that are far quicker to search, and whose best seeds are good candidates for this one."""
+        return []
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
-    graph: Graph
+class Process(ValuedGraph):
+    """Everything that decides how far given seeds reach."""
+
     model: Model
-    horizon: int | None = None
-    values: Floats = field(default_factory=lambda: NO_VALUES)  # empty: every node is worth 1
-    parameters: Mapping[str, Floats] = field(default_factory=dict)  # the model's own, by node
-    jobs: int = 1
-    barred: Flags | None = None  # the nodes that are out of play, if any
-    before_wave: tuple["Process", Flags] | None = (
-        None  # what this one is the rest of, and whom the earlier wave reached
-    )
-    _shared: dict[str, Any] = field(default_factory=dict)  # see `shared`
+    parameters: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)  # the model's own, by node
+    before_wave: tuple["Process", Flags] | None = None  # what this one is the rest of, and whom that wave reached
 
     def _engine(self, maker: Made | None, need: Need) -> Made:
         if maker is None:
@@ -58,6 +195,9 @@ class Process:
         """`each` is the work of one set, where that is known beforehand."""
         return self._engine(self.model.engines.reverse_sampler, "reverse sets")(self, key, each)
 
+    def racer(self, key: np.uint64) -> Racer:
+        return self._engine(self.model.engines.racer, "reverse sets")(self, key)
+
     @property
     def messages(self) -> Messages:
         return self._engine(self.model.engines.messages, "messages")(self)
@@ -75,176 +215,19 @@ class Process:
         make = self.model.engines.recovery
         return make(self) if make else None
 
-    def shared(self, name: str, make: Callable[[], Made]) -> Made:
-        """A table that depends on the graph and the model alone, made once for all horizons and values."""
-        if name not in self._shared:
-            self._shared[name] = make()
-        made: Made = self._shared[name]
-        return made
-
-    @cached_property
-    def known(self) -> dict[Any, Any]:
-        """What has been worked out for this very process, with its horizon and its values."""
-        return {}
-
-    @property
-    def contacts(self) -> Contacts:
-        """For the engines of timed contacts."""
-        assert self.graph.contacts
-        return self.graph.contacts
-
-    @property
-    def size(self) -> int:
-        """What one pass over the whole network has to visit."""
-        if contacts := self.graph.contacts:
-            return (contacts.tries + self.graph.nodes) * len(contacts.starts.moments)
-        return self.graph.arcs + self.graph.nodes
-
-    def in_passes(
-        self, one_pass: Callable[[int], Made], tasks: Sequence[int], progress: Progress | None = None
-    ) -> list[Made]:
-        """A pass for each task, on all cores if that is worth it."""
-        jobs = self.jobs if self.size * len(tasks) > _THREADED_SIZE else 1
-        return in_parallel(lambda task, _: one_pass(task), tasks, jobs, progress)
-
-    def for_search(self) -> "Process":
-        """On timed contacts, the process with fewer starts if its passes are dear. That hardly changes the seeds."""
-        contacts = self.graph.contacts
-        if contacts is None or contacts.most_starts <= FEWEST_STARTS or self.size <= _DEAR_PASS:
-            return self
-        return replace(
-            self, graph=replace(self.graph, contacts=replace(contacts, most_starts=FEWEST_STARTS)), _shared={}
-        )
-
-    def arcs_from(self, node: int) -> tuple[Ints, Floats]:
-        """Whom a node could reach directly, and with what chance."""
-        csr = self.graph.csr
-        arcs = slice(csr.offsets[node], csr.offsets[node + 1])
-        return csr.targets[arcs], csr.chance[arcs]
-
-    def dmp_spreads(self, seeds: Sequence[int], nodes: Ints) -> Floats:
-        """DMP's spread of the seeds with each of these nodes in turn."""
-        inner = self if len(nodes) < self.jobs else replace(self, jobs=1)
-
-        def spread(node: int) -> float:
-            return inner.messages.run(self.start([*seeds, node])).spread
-
-        with Progress("Evaluating candidates", len(nodes), "node") as progress:
-            return np.array(self.in_passes(spread, nodes.tolist(), progress))
-
-    def over_starts(self, one_pass: Callable[[int], Floats]) -> Floats:
-        """The mean of a pass over timed contacts, over the waves at which the seeds may start."""
-        openings, weights = self.contacts.waves.openings, self.contacts.starts.weights
-        return np.asarray(sum(map(np.multiply, weights, self.in_passes(one_pass, openings.tolist()))))
-
-    @property
-    def steps(self) -> int:
-        """The horizon as kernels take it."""
-        return 2**62 if self.horizon is None else min(self.horizon, 2**62)
-
-    @property
-    def large(self) -> bool:
-        """Whether bounds give up their last few percent of tightness, which would take far longer than selection."""
-        return len(self.chance) + self.graph.nodes > LARGE
-
-    @property
-    def total_value(self) -> float:
-        return float(self.values.sum()) if len(self.values) else float(self.graph.nodes)
-
-    @property
-    def typical_value(self) -> float:
-        return self.total_value / self.graph.nodes
-
-    def worth(self, marginals: Floats | Flags) -> float:
-        return float((marginals * self.values).sum() if len(self.values) else marginals.sum(dtype=np.float64))
-
-    def start(self, seeds: Any) -> Floats:
-        """The initial condition in which these nodes are seeds for certain."""
-        start = np.zeros(self.graph.nodes)
-        start[np.asarray(seeds, np.int64)] = 1
-        return start
-
-    def until(self, horizon: int | None) -> "Process":
-        return replace(self, horizon=horizon)
-
-    @property
-    def chance(self) -> Floats:
-        """All the probabilities of the process, in the order that `with_chance` takes."""
-        return self.graph.contacts.timeline.chance if self.graph.contacts else self.graph.csr.chance
-
-    def sent(self, shares: Floats) -> Floats:
-        """For each node, the sum over its out-arcs of the arc's share times its target's value."""
-        csr = self.graph.csr
-        valued = shares * self.values[csr.targets] if len(self.values) else shares
-        return np.diff(np.concatenate([[0], np.cumsum(valued)])[csr.offsets])
-
-    def with_chance(self, chance: Floats) -> "Process":
-        """Timed contacts keep their merged arcs as they are: no figure comes from those, and no baseline sees this."""
-        graph = self.graph
-        graph = (
-            replace(graph, contacts=graph.contacts.with_chance(chance))
-            if graph.contacts
-            else graph._with_chance(chance)
-        )
-        return replace(self, graph=graph, _shared={})
-
-    def without(self, barred: Flags) -> "Process":
-        """These nodes are worth nothing, and no arc or contact to or from them has any chance."""
-        graph, csr = self.graph, self.graph.csr
-        graph = graph._with_chance(csr.chance * ~(np.repeat(barred, graph.out_degrees) | barred[csr.targets]))
-        if contacts := graph.contacts:
-            line = contacts.timeline
-            open_ = ~(barred[line.sources] | barred[line.targets])
-            graph = replace(graph, contacts=contacts.with_chance(line.chance * open_))
-        return replace(self, graph=graph, values=~barred * self.node_values, barred=barred, _shared={})
-
-    def with_blocked(self, start: Floats, blocked: Ints) -> tuple["Process", Floats]:
-        """The process and the sources that are left. Blocked nodes keep their value, as people who are not reached."""
-        flags = self.start(blocked) > 0
-        return replace(self.without(flags), values=self.values, barred=self.barred), start * ~flags
-
     def reachable_from(self, seeds: Ints) -> Flags:
         """The nodes that these have any chance of reaching. On timed contacts, DMP's one pass knows the order."""
         if self.graph.timed:
             return self.messages.run(self.start(seeds)).marginals > 0
         return reachable(self.graph.csr, seeds, self.steps)
 
-    def within_reach(self, goal: Goal) -> "Process":
+    def within_reach(self, constraint: Constraint) -> "Process":
         """The same spread for any allowed seeds, but with no value on nodes to which they have no path.
 
         Reverse sets begin at nodes in proportion to value, so one such node could take nearly all of them.
         """
-        allowed = goal.allowed
+        allowed = constraint.allowed
         if not len(self.values) or self.values[allowed].sum() >= _MOSTLY * self.total_value:
             return self
         values = self.values * self.reachable_from(allowed)
         return replace(self, values=values) if 0 < values.sum() < _MOSTLY * self.total_value else self
-
-    @property
-    def degrees(self) -> Floats:
-        """Each node's out-arcs to nodes that are in play."""
-        if self.barred is None:
-            return self.graph.out_degrees.astype(float)
-        running = np.append(0.0, np.cumsum(~self.barred[self.graph.csr.targets]))
-        return np.diff(running[self.graph.csr.offsets])
-
-    @property
-    def contacts_sent(self) -> Floats:
-        """Each node's tries at nodes that are in play."""
-        line = self.contacts.timeline
-        counted = None if self.barred is None else ~self.barred[line.targets]
-        return np.bincount(line.sources, counted, self.graph.nodes).astype(float)
-
-    def weight_from(self, sources: Flags) -> Floats:
-        """For each node, the sum over its in-arcs from these nodes."""
-        csr = self.graph.csr
-        weights = csr.chance * np.repeat(sources, self.graph.out_degrees)
-        return np.bincount(csr.targets, weights, self.graph.nodes).astype(float)
-
-    @property
-    def node_values(self) -> Floats | float:
-        return self.values if len(self.values) else 1.0
-
-    @cached_property
-    def values_by_cell(self) -> Floats:
-        return self.graph.slices.by_cell(self.node_values)

@@ -4,15 +4,14 @@ Throughout, `start` holds each node's seeding probability, p(0) in the paper.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from infmax.graph.goal import Goal
+from infmax.engines.sets import Heat, Sample, Thinning
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from infmax.sampling.sets import Heat, Sample, Thinning
 
 TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
 
@@ -34,26 +33,6 @@ class Tracer(Protocol):
         """The simulator's run of this number: its nodes in order, their steps, and their parents (-1 for none)."""
 
 
-class Oracle(Protocol):
-    """A set function with a current seed set, from which greedy asks for marginal gains."""
-
-    submodular: bool  # whether a gain can only fall as seeds are added
-    calls: int  # marginal gains evaluated
-    value: float
-
-    def gains(self, nodes: Ints) -> Floats:
-        """What each node would add to the current seeds."""
-
-    def bounds(self) -> Floats | None:
-        """Upper bounds on the gains of all nodes, if it has any that cost less than the gains."""
-
-    def commit(self, node: int) -> float:
-        """Make a node a seed, and return its gain."""
-
-    def reset(self) -> None:
-        """Go back to no seeds."""
-
-
 class ReverseSampler(Protocol):
     """Reverse-reachable (RR) sets: the nodes from which a random cascade would have reached a random root.
 
@@ -62,14 +41,14 @@ class ReverseSampler(Protocol):
 
     each: float  # the work of one set as last seen, in nodes visited
 
-    def draw(self, count: int, thinning: "Thinning" = ..., even: bool = ...) -> "Sample":
+    def draw(self, count: int, thinning: Thinning = ..., even: bool = ...) -> Sample:
         """`count` new, independent sets. A sampler may ignore `thinning`, and `even`, which allows stratified roots."""
 
 
 class Racer(Protocol):
     """RR sets cut down to a few nodes, at a cost that follows what those nodes reach."""
 
-    def draw(self, seeds: Ints, rivals: Ints, worlds: int) -> "Heat":
+    def draw(self, seeds: Ints, rivals: Ints, worlds: int) -> Heat:
         """The sets of all roots in new worlds. A set that holds two of the seeds may lack its rivals."""
 
 
@@ -96,7 +75,7 @@ class Messages(Protocol):
     def is_exact(self, marginals: Floats | None = None) -> bool:
         """Whether its figures are the true ones: for the seeds that gave these marginals, or else for all seeds."""
 
-    def oracle(self) -> Oracle:
+    def oracle(self) -> Objective:
         """Exact marginal gains of DMP's spread."""
 
 
@@ -148,7 +127,7 @@ class Gradient(Protocol):
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         """DMP's spread, and its derivative in each node's chance of being blocked. Neither is a bound."""
 
-    def oracle(self) -> Oracle:
+    def oracle(self) -> Objective:
         """Marginal gains for lazy greedy, as accurate as the network's size allows, with bounds from the gradient."""
 
 
@@ -171,7 +150,7 @@ class Bounds(Protocol):
     def lower_where_exact(self, start: Floats, found: DmpPass) -> Floats:
         """The same where DMP is exact, so that only its tolerance is to be allowed for."""
 
-    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
+    def ceiling(self, constraint: Constraint, seeds: Ints, found: DmpPass) -> float:
         """An upper bound on what any allowed seeds reach. `seeds` are good ones, in greedy's order."""
 
 

@@ -19,7 +19,8 @@ from infmax.formats.networks.reader import read_graph
 from infmax.formats.text.source import file_name
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
-from infmax.results.reportable import VERSIONS
+from infmax.notices import kept_quiet
+from infmax.results.versions import VERSIONS
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.progress import OVERDUE, SHOWN, Overdue, check_deadline, setting
 from infmax.runtime.randomness import generator
@@ -105,8 +106,9 @@ def _stamped(cell: Cell, record: Record, status: str) -> Record:
 def run_cell(cell: Cell, jobs: int, timeout: float | None, shipped: dict[str, bytes] | None = None) -> Record:
     """Never raises: a failure is a result too. The time limit is looked at between kernels, and spares compilation."""
     clock = Stopwatch()
+    overdue = None if timeout is None else lambda: clock.working > timeout
     try:
-        with setting(OVERDUE, None if timeout is None else lambda: clock.working > timeout), setting(SHOWN, False):
+        with setting(OVERDUE, overdue), setting(SHOWN, False), kept_quiet():
             graph, options = _graph(cell, shipped), {**cell.options, "jobs": jobs}
             options |= {option: file.read(shipped) for option, file in cell.list_files.items()}
             if cell.node_file:

@@ -26,7 +26,7 @@ from infmax.api.parameters import missing
 from infmax.api.period import check_timing
 from infmax.api.request import check_combination
 from infmax.api.selectors import FILE_PREFIX, method_for, registered
-from infmax.engines.model import Model
+from infmax.engines.process import Model
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
 from infmax.experiments.yaml_file import Place, load_yaml

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullFormatter
 from scipy.special import stdtrit
 
 from infmax.report.plots import panels, series_name, style, whole_ticks
-from infmax.results.wording import CEILING
+from infmax.report.wording import CEILING
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")

@@ -11,11 +11,11 @@ from infmax.errors import counted, printable
 from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, interval, mean, with_shares
 from infmax.experiments.verdict import verdicts
 from infmax.formats.text.source import file_name
+from infmax.notices import Notice
 from infmax.report.files import whole_file, write_text
 from infmax.report.html import as_page
 from infmax.report.plots import rendered
 from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, figure, percent, span
-from infmax.results import wording
 
 Summary = Callable[[Sequence[Entry]], str]
 
@@ -204,12 +204,14 @@ def _saved_charts(folder: Path, done: Sequence[Entry]) -> Iterator[Chart]:
         yield Chart(title, f"{caption} Also saved as {file}.", partial(lambda figure, axis: figure, drawn))
 
 
-def write_report(folder: Path, title: str, description: str, entries: Sequence[Entry], notes: Sequence[str]) -> None:
+def write_report(
+    folder: Path, title: str, description: str, entries: Sequence[Entry], warnings: Sequence[Notice]
+) -> None:
     done = with_shares([_with_period(_widened(entry)) for entry in entries if entry["status"] == "done"])
     failures = _failures(entries)
     unfinished = f"{len(failures.rows):,} of {counted(len(entries), 'cell')} did not finish. They are listed below."
     (_, answer), *others = verdicts(done) or [("", "No cell finished.")]
-    decision = [*others, *(("Warning", warning) for warning in wording.warnings(notes))]
+    decision = [*others, *(("Warning", warning.message) for warning in warnings)]
     decision += [("About", description)] if description else []
     repeats = len(grouped(entries, "repeat"))
     subject = counted(len(entries), "cell") + (f", in {repeats} repeats whose means are shown" if repeats > 1 else "")

@@ -16,8 +16,9 @@ from infmax.experiments.grid import Cell, expand
 from infmax.experiments.local import run_locally
 from infmax.experiments.notes import merged_warnings, outdated_warning
 from infmax.experiments.store import Store, is_outdated, row
+from infmax.notices import Notice, raise_warnings
 from infmax.report.files import check_output
-from infmax.results.reportable import VERSIONS
+from infmax.results.versions import VERSIONS
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import available_cores
 
@@ -30,7 +31,11 @@ class Outcome:
     rows: list[dict[str, Any]]  # as in results.csv; none after a dry run
     work: list[tuple[str, bool]]  # each cell, and whether it was already done
     dry_run: bool
-    warnings: tuple[str, ...] = ()  # of all cells, each once
+    notices: tuple[Notice, ...] = ()  # the warnings of all cells, each once
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.notices))
 
     @property
     def failed(self) -> int:
@@ -150,4 +155,5 @@ def run(
         ]
         warnings = (*outdated_warning(records.values()), *merged_warnings(entries))
         write_report(store.folder, title or plan.title or name, plan.description, entries, warnings)
+        raise_warnings(warnings)
         return Outcome(store.folder, rows(), work, False, warnings)

@@ -14,7 +14,7 @@ from infmax.errors import InputError, printable
 from infmax.experiments.cells import Record
 from infmax.experiments.grid import Cell
 from infmax.report.files import write_csv, write_text
-from infmax.results.reportable import FORMAT_VERSION
+from infmax.results.versions import FORMAT_VERSION
 from infmax.version import LAST_CORRECTION
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from infmax.errors import counted
 from infmax.experiments.figures import SETTING, Entry, grouped, mean
+from infmax.report import wording
 from infmax.report.sections import Fact, rounded
-from infmax.results import wording
 from infmax.simulation.monte_carlo import PRECISION
 
 _TIED = PRECISION  # of the reach: each cell is simulated to within about this

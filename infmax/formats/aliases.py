@@ -15,12 +15,12 @@ import numpy as np
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.tables.columns import DATE, MOSTLY, WIDEST
 from infmax.formats.tables.frames import Frame
-from infmax.formats.tables.ids import CASE_CURE
 from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.table import NUMBER, SAMPLE, People, Several, Table
 from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.graph.labels import alias_key, index_objects
 from infmax.graph.rows import Rows
+from infmax.notices import Notices
 
 # Characters from which a full name may have a slip, and a wrong letter. Joan Kim and John Kim are likely two people.
 _SHORTEST_SLIP, _SHORTEST_REPLACED = 6, 10
@@ -118,7 +118,7 @@ class Aliases:
         }
         return {text: min(labels) for text, labels in meant.items() if len(labels) == 1} | dict(self.labels)
 
-    def _settled(self, origin: str, texts: list[str], notes: list[str]) -> dict[str, str]:
+    def _settled(self, origin: str, texts: list[str], notices: Notices) -> dict[str, str]:
         """`labels`, and the slips among these ids. Warnings name those, and the ids that stand for nobody listed."""
         known = self._with_numbers(texts)
         strangers = [text for text in texts if alias_key(text) not in known]
@@ -139,16 +139,18 @@ class Aliases:
         ):
             if found:
                 shown = ", ".join(found[:_SHOWN]) + (" and others" if len(found) > _SHOWN else "")
-                notes.append(f"Warning: {origin} has {counted(len(found), 'id')} {what} {self.origin}: {shown}. {cure}")
+                notices.warn(
+                    "aliases", f"{origin} has {counted(len(found), 'id')} {what} {self.origin}: {shown}.", cure
+                )
         return known | {alias_key(text): label for text, label in slips.items()}
 
     def merged(self, rows: Rows) -> Rows:
         """Of spellings that no table settles, the most frequent stands for all."""
         texts = [str(label) for label in rows.labels]
         uses = np.bincount(np.append(rows.sources, rows.targets), minlength=len(texts))
-        notes = [note for note in rows.notes if CASE_CURE not in note]
+        notices = rows.notices.without("letter-case")
         known = {alias_key(texts[node]): texts[node] for node in np.argsort(uses, kind="stable")}
-        known |= self._settled(rows.origin, texts, notes) if self.origin else {}
+        known |= self._settled(rows.origin, texts, notices) if self.origin else {}
         names = [known[alias_key(text)] for text in texts]
         labels, (places,) = index_objects([names])
         renamed = dict(zip(rows.labels, names, strict=True))
@@ -157,7 +159,7 @@ class Aliases:
             labels=labels.with_aliases(known),
             sources=places[rows.sources],
             targets=places[rows.targets],
-            notes=notes,
+            notices=notices,
             node_attributes={
                 name: {renamed[label]: value for label, value in values.items()}
                 for name, values in rows.node_attributes.items()
@@ -173,7 +175,9 @@ def doubt_mixed_ids(rows: Rows) -> None:
     sampled = (rows.labels[ends[::step]] for ends in (rows.sources, rows.targets))
     shares = sorted(sum("@" in str(label) for label in labels) / len(labels) for labels in sampled)
     if shares[0] < 1 - _NEARLY_ALL and shares[1] > _NEARLY_ALL:
-        rows.notes.append(
-            f"Warning: {rows.origin} has e-mail addresses at one end of its arcs and names at the other, so each "
-            "person counts as two. Pass --aliases FILE, with a staff list that has both."
+        rows.notices.warn(
+            "mixed-ids",
+            f"{rows.origin} has e-mail addresses at one end of its arcs and names at the other, so each person counts "
+            "as two.",
+            "Pass --aliases FILE, with a staff list that has both.",
         )

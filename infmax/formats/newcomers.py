@@ -13,6 +13,7 @@ from infmax.formats.tables.node_rows import Overlap, numbers_of
 from infmax.formats.text.escaping import readings
 from infmax.graph.core import Graph
 from infmax.graph.labels import INTEGER, Labels
+from infmax.notices import Notices
 from infmax.runtime.arrays import Ints
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|gesamt|summe):?", re.IGNORECASE)
@@ -44,7 +45,7 @@ def _shift(new: int, labels: Labels, listed: Ints) -> str | None:
 
 
 def with_newcomers(
-    graph: Graph, cells: Sequence[str], origin: str, fault: Callable[[int, str], InputError], notes: list[str]
+    graph: Graph, cells: Sequence[str], origin: str, fault: Callable[[int, str], InputError], notices: Notices
 ) -> tuple[Graph, Ints]:
     """The network with an isolated node for each new name, and each cell's node in it."""
     labels = graph.labels
@@ -64,9 +65,10 @@ def with_newcomers(
             f"{labels.unknown(cells[rows[0]], 'node')} The network has {len(listed):,} of the table's "
             f"{counted(len(listed) + len(names), 'name')}. If they are in another column, pass --node-columns.",
         )
-    notes.append(
-        f"{origin} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}. They were added to "
-        "the network, and count in its shares and targets."
+    notices.note(
+        "isolated-nodes",
+        f"{origin} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}. They were added "
+        "to the network, and count in its shares and targets.",
     )
     worded = [name for name in names if not INTEGER.fullmatch(name)]
     unlisted = np.setdiff1d(np.arange(len(labels)), listed)[: _MOST_COMPARISONS if worded else 0]
@@ -74,8 +76,10 @@ def with_newcomers(
         shown = ", ".join(f"{quoted(name)} for {quoted(label)}" for name, label in pairs[:5])
         more = f" and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
         cure = "If they are the same, spell them alike, or pass the table as --aliases too."
-        notes.append(f"Warning: {origin} may have misspelt {shown}{more}. {cure}")
+        notices.warn("misspelling", f"{origin} may have misspelt {shown}{more}.", cure)
     if len(names) == 1 and not worded and (shift := _shift(int(names[0]), labels, listed)):
-        notes.append(f"Warning: {origin} seems to count from one {shift} than the network. If so, renumber its nodes.")
+        notices.warn(
+            "numbering", f"{origin} seems to count from one {shift} than the network.", "If so, renumber its nodes."
+        )
     graph = graph._with_isolated(names)
     return graph, numbers_of(cells, graph.labels)

@@ -14,6 +14,7 @@ from infmax.formats.tables.columns import DATE
 from infmax.formats.text.source import Text
 from infmax.graph.core import Graph
 from infmax.graph.labels import Labels, refuse_flags
+from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Ints
 
 # By option: the other names of a column that marks its rows. Its own name comes before these.
@@ -64,9 +65,11 @@ def _words(listed: Listing, place: int) -> list[str]:
     return [cell.lower().removesuffix(".0") for cell in node_rows.cells_in(listed.table, listed.first, place)]
 
 
-def _counted(listed: Listing, place: int, marked: list[bool], notes: list[str]) -> Flags:
+def _counted(listed: Listing, place: int, marked: list[bool], notices: Notices) -> Flags:
     name = quoted(listed.table.rows[listed.first - 1][place])
-    notes.append(f"{listed.table.name}: the column {name} marks {sum(marked):,} of {counted(len(marked), 'row')}.")
+    notices.note(
+        "marked-rows", f"{listed.table.name}: the column {name} marks {sum(marked):,} of {counted(len(marked), 'row')}."
+    )
     return np.array(marked)
 
 
@@ -76,7 +79,7 @@ def _marking_columns(listed: Listing, option: str) -> list[int]:
     return places or [place for place, name in names.items() if name in _MARKING[option]]
 
 
-def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
+def _marked(listed: Listing, option: str, notices: Notices) -> Flags | None:
     """The rows that count, if a column says so by its name."""
     table, places = listed.table, _marking_columns(listed, option)
     if len(places) > 1:
@@ -89,10 +92,10 @@ def _marked(listed: Listing, option: str, notes: list[str]) -> Flags | None:
             raise table.fault(
                 listed.first + row, f"{quoted(word)} in the column {name} is neither yes nor no. Correct it."
             )
-    return _counted(listed, places[0], [bool(mark(word)) for word in words], notes)
+    return _counted(listed, places[0], [bool(mark(word)) for word in words], notices)
 
 
-def _attendees(listed: Listing, notes: list[str]) -> Flags | None:
+def _attendees(listed: Listing, notices: Notices) -> Flags | None:
     """The rows of those who came, if a column says that some did not."""
     table, words = listed.table, {place: _words(listed, place) for place in listed.others}
     if not (places := attendance_columns(listed.others, words)):
@@ -102,26 +105,28 @@ def _attendees(listed: Listing, notes: list[str]) -> Flags | None:
         names = " and ".join(quoted(table.rows[listed.first - 1][place]) for place in places)
         raise table.fault(listed.first - 1, f"{names} differ on who came. Call the right one reached.")
     if unknown := sorted({word for word in words[places[0]] if came(word) is None}):
-        notes.append(
-            f"Warning: in {table.name}, rows with {', '.join(map(quoted, unknown[:_SHOWN]))} were taken as not "
-            "reached. If they were reached, mark them with yes."
+        notices.warn(
+            "marked-rows",
+            f"in {table.name}, rows with {', '.join(map(quoted, unknown[:_SHOWN]))} were taken as not reached.",
+            "If they were reached, mark them with yes.",
         )
-    return _counted(listed, places[0], first, notes)
+    return _counted(listed, places[0], first, notices)
 
 
-def _check_cascade(listed: Listing, notes: list[str]) -> None:
+def _check_cascade(listed: Listing, notices: Notices) -> None:
     words = {name: _words(listed, place) for place, name in listed.others.items()}
     if len(cascades := set(words["cascade"])) > 1:
         cure = "Keep one, as simulate --runs 1 does."
         raise listed.table.fault(listed.first - 1, f"this has {len(cascades):,} cascades. {cure}")
     if infectious := words.get("recovered", []).count(""):
-        notes.append(
-            f"Warning: {listed.table.name} ends with {counted(infectious, 'node')} still infectious, which count as "
-            "recovered. To let them spread on, make them seeds instead."
+        notices.warn(
+            "still-infectious",
+            f"{listed.table.name} ends with {counted(infectious, 'node')} still infectious, which count as recovered.",
+            "To let them spread on, make them seeds instead.",
         )
 
 
-def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
+def _check_unmarked(listed: Listing, option: str, notices: Notices) -> None:
     """Other columns may describe the nodes. But none may seem to say that only some of the rows count."""
     table, rows = listed.table, len(listed.nodes)
     firsts = np.unique(listed.nodes, return_index=True)[1]  # a later section may list them again, with fewer columns
@@ -140,33 +145,34 @@ def _check_unmarked(listed: Listing, option: str, notes: list[str]) -> None:
             raise table.fault(max(listed.first - 1, 0), f"the column {title} seems to say which rows count. {cure}")
         gaps = {word for word in words if is_nothing(word) and (word != "0" or option == "reached")}
         if len(words) == 2 < rows - 1 or name in _STATUS[:2] or 0 < len(gaps) < len(words):
-            notes.append(
-                f"Warning: all {rows:,} rows of {table.name} count, whatever its column {title} says. If only some "
-                f"should, mark them with yes in a column called {option}."
+            notices.warn(
+                "marked-rows",
+                f"all {rows:,} rows of {table.name} count, whatever its column {title} says.",
+                f"If only some should, mark them with yes in a column called {option}.",
             )
 
 
-def _rows_that_count(listed: Listing, option: str, notes: list[str]) -> Flags:
-    if (marked := _marked(listed, option, notes)) is not None:
+def _rows_that_count(listed: Listing, option: str, notices: Notices) -> Flags:
+    if (marked := _marked(listed, option, notices)) is not None:
         return marked
     if option == "reached" and {"gain", "adds", "saving", "saves"} & set(listed.others.values()):
         raise InputError(f"{listed.table.name} {_NO_WAVE}")
     if "cascade" in listed.others.values():
-        _check_cascade(listed, notes)
-    elif option == "reached" and (marked := _attendees(listed, notes)) is not None:
+        _check_cascade(listed, notices)
+    elif option == "reached" and (marked := _attendees(listed, notices)) is not None:
         return marked
     else:
-        _check_unmarked(listed, option, notes)
+        _check_unmarked(listed, option, notices)
     return np.ones(len(listed.nodes), np.bool_)
 
 
-def read_node_list(given: Any, option: str, graph: Graph, notes: list[str]) -> Ints:
+def read_node_list(given: Any, option: str, graph: Graph, notices: Notices) -> Ints:
     source = node_rows.table_or_text(given, [option, *_SHEETS], graph.settings)
     if is_literal(source, graph.labels):
         return _from_literal(source, option, graph.labels)
     known = (*_OF_A_CASCADE, *_OF_A_RESULT[1:], option)
-    listed = listing(source, graph.labels, "node", notes, known, lenient=option != "include")
-    counting = _rows_that_count(listed, option, notes)
+    listed = listing(source, graph.labels, "node", notices, known, lenient=option != "include")
+    counting = _rows_that_count(listed, option, notices)
     if option == "immune" and not listed.is_plan and "cascade" not in listed.others.values():
         others = {place: name for place, name in listed.others.items() if name not in _OF_A_RESULT}
         check_immunity(listed._replace(others=others), counting, _marking_columns(listed, option), graph)

@@ -25,6 +25,7 @@ from infmax.formats.text.source import InMemory, file_bytes, recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 
 GROUP = "group"
@@ -49,7 +50,7 @@ class NodeTable:
     read_as: str | None = None
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
     used: set[str] = field(default_factory=set)  # the columns that the question has asked for
 
     @property
@@ -59,7 +60,7 @@ class NodeTable:
             return self.record
         return {name: part for name, part in self.record.items() if name not in self.columns or name in self.used}
 
-    def filled(self, name: str, default: float, notes: list[str], matters: Ints | None = None) -> Floats:
+    def filled(self, name: str, default: float, notices: Notices, matters: Ints | None = None) -> Floats:
         """A column, with the default where it has gaps. A note names those of the nodes for which it `matters`."""
         self.used.add(name)
         given = self.columns.get(name)
@@ -73,9 +74,11 @@ class NodeTable:
                 first = ", ".join(map(quoted, self.graph.labels[missing[:5]])) + (
                     " and others" if len(missing) > 5 else ""
                 )
-                notes.append(f"Warning: {note}, below every other: {first}. Give them costs, or --exclude them.")
+                notices.warn(
+                    "unpriced-nodes", f"{note}, below every other: {first}.", "Give them costs, or --exclude them."
+                )
             else:
-                notes.append(f"{note}.")
+                notices.note("default-values", f"{note}.")
         return np.where(np.isnan(given), default, given)
 
     def content(self, network: Graph) -> dict[str, Any]:
@@ -100,7 +103,7 @@ def _from_mapping(given: Mapping[str, Any], graph: Graph) -> NodeTable:
             raise InputError("nodes['node'] must list labels, such as ['a', 'b'].")
         cells = [str(label) for label in given["node"]]
         result.graph, result.listed = with_newcomers(
-            graph, cells, "nodes", lambda _, problem: InputError(f"nodes['node']: {problem}"), result.notes
+            graph, cells, "nodes", lambda _, problem: InputError(f"nodes['node']: {problem}"), result.notices
         )
     labels = result.graph.labels
     for name, entries in given.items():
@@ -131,7 +134,7 @@ def _groups(table: Table, first: int, cells: list[str], nodes: Ints) -> dict[int
     by_case = {group.casefold(): group for group in groups.values()}
     for group in sorted(set(groups.values()) - set(by_case.values()))[:1]:
         pair = f"{quoted(group)} and {quoted(by_case[group.casefold()])}"
-        table.notes.append(f"Warning: {table.name}: {pair} are two groups. Spell them alike, if they are one.")
+        table.notices.warn("misspelling", f"{table.name}: {pair} are two groups.", "Spell them alike, if they are one.")
     return groups
 
 
@@ -221,18 +224,19 @@ def _from_table(
     for column in unused:
         if (role := _misspelt_role(column, known)) and role not in roles and role not in given:
             yes, no = (_option_with(columns, named, role, each) for each in (column, None))
-            doubt = f"the column {column} has no role. Did you mean {role!r}? Pass {yes} if so, and {no} if not."
+            doubt = f"the column {column} has no role. Did you mean {role!r}?"
+            cure = f"Pass {yes} if so, and {no} if not."
             if len(roles) == 1 and not given:
-                raise table.fault(max(first - 1, 0), doubt)
-            table.notes.append(f"Warning: {table.name}: {doubt}")
+                raise table.fault(max(first - 1, 0), f"{doubt} {cure}")
+            table.notices.warn("column-roles", f"{table.name}: {doubt}", cure)
 
     def cells(column: Column) -> list[str]:
         return node_rows.cells_in(table, first, column.place)
 
     graph, nodes = with_newcomers(
-        graph, cells(roles["node"]), table.name, lambda row, problem: table.fault(first + row, problem), table.notes
+        graph, cells(roles["node"]), table.name, lambda row, problem: table.fault(first + row, problem), table.notices
     )
-    result = NodeTable(graph, listed=nodes, spare=partial(_spare, columns, unused, named), notes=table.notes)
+    result = NodeTable(graph, listed=nodes, spare=partial(_spare, columns, unused, named), notices=table.notices)
     decimal = graph.settings.get("decimal")
     for role, column in roles.items():
         if role in TOPS:

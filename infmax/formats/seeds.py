@@ -22,6 +22,7 @@ from infmax.formats.tables.table import Table
 from infmax.formats.text.slips import MOST_CHECKED, Spellings
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels, refuse_flags
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 
 FLAG_NAMES = ("seed", "seeds", "isseed", "seeded", "selected", "chosen")
@@ -71,7 +72,7 @@ def _is_a_table(lines: list[str], labels: Labels) -> bool:
 
 def _one_a_line(source: Text, labels: Labels) -> Table | None:
     """Labels may hold spaces and commas, so whole lines are tried first."""
-    table = Table(source.name, [], [], "lines", notes=source.notes)
+    table = Table(source.name, [], [], "lines", notices=source.notices)
     for number, line in enumerate(source.text.split("\n"), 1):
         cell = line.strip()
         if find(labels, cell) is None:
@@ -91,9 +92,10 @@ def _without_header(table: Table, labels: Labels) -> tuple[int, list[str]]:
     if rows[0] == ["0"] and len(rows) > 1:
         if find(labels, "0") is None or ["0"] in rows[1:]:
             return 1, ["node"]
-        table.notes.append(
-            f"Warning: {table.name}, line {table.lines[0]}: 0 was read as a seed, though pandas also writes it as a "
-            "header. Put the line node above the seeds to settle it."
+        table.notices.warn(
+            "header",
+            f"{table.name}, line {table.lines[0]}: 0 was read as a seed, though pandas also writes it as a header.",
+            "Put the line node above the seeds to settle it.",
         )
     if len(rows) == 1 and (cells := rows[0])[1:]:
         chance = parse_numbers(cells[1:2], ".", None, table.fault)[0][0]
@@ -149,16 +151,18 @@ def _refuse_slips(table: Table, rows: Sequence[int], place: int, labels: Labels,
             )
 
 
-def _without_strangers(table: Table, first: int, place: int, labels: Labels, notes: list[str]) -> Table:
+def _without_strangers(table: Table, first: int, place: int, labels: Labels, notices: Notices) -> Table:
     """An export from another system often has a few people from outside the network. More suggest a wrong file."""
     cells = node_rows.cells_in(table, first, place)
     strangers = np.flatnonzero(node_rows.numbers_of(cells, labels) < 0).tolist()
     if not 0 < len(strangers) <= _FEW_STRANGERS * len(cells):
         return table
     _refuse_slips(table, [first + row for row in strangers], place, labels, "node")
-    notes.append(
-        f"Warning: {table.name}: left out {counted(len(strangers), 'row')} of {len(cells):,}, such as line "
-        f"{table.lines[first + strangers[0]]}. {labels.unknown(cells[strangers[0]], 'id')}"
+    notices.warn(
+        "unknown-nodes",
+        f"{table.name}: left out {counted(len(strangers), 'row')} of {len(cells):,}, such as line "
+        f"{table.lines[first + strangers[0]]}. {labels.unknown(cells[strangers[0]], 'id')}",
+        "Correct any that should count.",
     )
     kept = np.delete(np.arange(len(table.rows)), np.add(strangers, first)).tolist()
     return replace(table, rows=[table.rows[row] for row in kept], lines=[table.lines[row] for row in kept])
@@ -175,7 +179,7 @@ def listing(
     source: Table | Text,
     labels: Labels,
     what: str,
-    notes: list[str],
+    notices: Notices,
     known: Collection[str] = (),
     lenient: bool = False,
 ) -> Listing:
@@ -184,7 +188,8 @@ def listing(
     first, header = find_header(table, labels, _is_word, any_words=False)
     if not header and len(table.rows) > 1 and len(table.rows[0]) > 2:
         first, header = find_header(table, labels, _is_word, any_words=True)
-        notes += [f"{table.name}: line {table.lines[first - 1]} was taken as a header."] if header and first else []
+        if header and first:
+            notices.note("header", f"{table.name}: line {table.lines[first - 1]} was taken as a header.")
     first, header = (first, header) if header else _without_header(table, labels)
     if first == len(table.rows):
         raise table.fault(first - 1, f"this header has no {what}s below it. List some.")
@@ -196,10 +201,12 @@ def listing(
     worded = table.named or any(len(cell) > 1 and (_is_word(cell) or word_of(cell) in known) for cell in header)
     if first and not worded and not _is_word(header[place]) and find(labels, header[place]) is None:
         _refuse_slips(table, [first - 1], place, labels, what)  # it may be no header at all
-    notes += table.notes
+    notices += table.notices
     if best.doubt:
-        notes.append(f"Warning: {table.name} was read with the {best}, but {best.doubt}. Call the right one node.")
-    table = _without_strangers(table, first, place, labels, notes) if lenient else table
+        notices.warn(
+            "column-roles", f"{table.name} was read with the {best}, but {best.doubt}.", "Call the right one node."
+        )
+    table = _without_strangers(table, first, place, labels, notices) if lenient else table
     if len(header) == 1:
         refuse_flags(node_rows.cells_in(table, first, place), table.name)
     if not first and len(header) == 1:
@@ -218,12 +225,12 @@ def _unknown_columns(listed: Listing) -> list[str]:
     return [name for place, name in odd.items() if len(cells[place]) > 1 and cells[place] <= set(FLAGS) - {"0", "1"}]
 
 
-def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notes: list[str]) -> tuple[Ints, Floats]:
+def read_seeds(given: Any, labels: Labels, graph_settings: Mapping[str, Any], notices: Notices) -> tuple[Ints, Floats]:
     """The seeds in order, and their probabilities."""
     source = node_rows.table_or_text(given, ["seeds"], graph_settings)
     if is_literal(source, labels):
         return _from_literal(source, labels)
-    table, first, nodes, others = listed = listing(source, labels, "seed", notes)
+    table, first, nodes, others = listed = listing(source, labels, "seed", notices)
     chances: Floats = np.ones(len(labels))
     flags = _flags(table, first, others)
     if "probability" in others.values():

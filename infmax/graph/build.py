@@ -8,6 +8,7 @@ from infmax.errors import InputError, counted, one_of, quoted, whole
 from infmax.graph.csr import MOST, Csr, build_csr
 from infmax.graph.rows import Rows
 from infmax.graph.rules import Rule, check_values, default_rule, parse_rule
+from infmax.notices import Notice, Notices
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, sorted_distinct, wide
 from infmax.runtime.intrinsics import prefetch
@@ -30,7 +31,7 @@ class Cleaning:
     self_loops: int
     merged: int
     mirrored: int
-    notes: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def check_size(nodes: int, arcs: int, origin: str) -> None:
@@ -152,8 +153,10 @@ def without_zeros(rows: Rows) -> Rows:
     if count := int(np.count_nonzero(zeros & (rows.sources != rows.targets))):
         note = f"Left out {counted(count, 'row')} with the value 0, which means no tie; the nodes stay."
         doubtful = rows.value_kind == "unnamed" and rows.lines is not None and not (rows.values % 1).any()
-        cure = " If that column is no strength of a tie, pass --weight-column none."
-        rows.notes.append(f"Warning: {note}{cure}" if doubtful else note)
+        if doubtful:
+            rows.notices.warn("zeros", note, "If that column is no strength of a tie, pass --weight-column none.")
+        else:
+            rows.notices.note("zeros", note)
     return rows.without(zeros)
 
 
@@ -185,13 +188,15 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
     values = _arc_values(rows, offsets, targets, mirror, how) if uses_values else None
     csr = build_csr(offsets, targets, rule.probabilities(targets, values, random_seed))
 
-    self_loops, merged, notes = len(rows.sources) - proper, proper - listed, list(rows.notes)
+    self_loops, merged, notices = len(rows.sources) - proper, proper - listed, Notices(rows.notices)
     if self_loops:
-        notes.append(f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
+        notices.note("self-loops", f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
     if merged:
-        notes.append(f"Merged {counted(merged, 'repeated arc')}{', adding up the weights' * rule.sums_weights}.")
+        notices.note(
+            "repeats", f"Merged {counted(merged, 'repeated arc')}{', adding up the weights' * rule.sums_weights}."
+        )
     if undirected is None and listed and not csr.mutual.any():
-        notes.append("No arc has a reverse. If the ties work both ways, pass --undirected.")
+        notices.note("direction", "No arc has a reverse.", "If the ties work both ways, pass --undirected.")
     direction = None if isinstance(mirror, np.ndarray) else mirror is not None
     counts = (given, self_loops, merged, len(targets) - listed)
-    return csr, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notes))
+    return csr, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notices))

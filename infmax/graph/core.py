@@ -19,6 +19,7 @@ from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
 from infmax.graph.timed import assemble_timed, merged
+from infmax.notices import Notice, as_stored, raise_warnings
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
 
@@ -75,14 +76,14 @@ class Graph:
         return {"nodes": self.nodes, "arcs": self.arcs} | ({"contacts": self.contacts.count} if self.contacts else {})
 
     @property
-    def wiring(self) -> Csr:
-        """Another name for `csr`, which released programs use."""
-        return self.csr
+    def notices(self) -> tuple[Notice, ...]:
+        """What was guessed, dropped or merged on the way in."""
+        return self.cleaning.notices
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was guessed, dropped or merged on the way in."""
-        return self.cleaning.notes
+        """The same as sentences."""
+        return tuple(map(str, self.notices))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -140,11 +141,11 @@ class Graph:
         >>> list(Graph.from_arrays(["a"], ["b"], 0.5).to_networkx().edges(data=True))
         [('a', 'b', {'probability': 0.5})]
         """
-        return handover.as_networkx(self)
+        return handover.as_networkx(self.labels[:], self.to_arrays(), self.source.node_attributes)
 
     def to_igraph(self) -> Any:
         """The same as a directed igraph graph. Its vertices are in the order of `labels`, which are their `name`."""
-        return handover.as_igraph(self)
+        return handover.as_igraph(self.labels[:], self.to_arrays(), self.source.node_attributes)
 
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""
@@ -154,7 +155,7 @@ class Graph:
             "format": self.source.format,
             **summarize(self.csr, self.cleaning, self.contacts),
             "first_labels": [str(label) for label in self.labels[:5]],
-            "notes": list(self.notes),
+            **as_stored(self.notices),
         }
 
     def _with_isolated(self, names: Sequence[str]) -> "Graph":
@@ -186,6 +187,7 @@ class Graph:
         else:
             contacts, csr, cleaning = assemble_timed(rows, p, undirected, random_seed)
         source = Source(seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes)
+        raise_warnings(cleaning.notices)
         return cls(rows.labels, csr, cleaning, source, contacts)
 
     @classmethod

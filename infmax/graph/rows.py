@@ -8,6 +8,7 @@ import numpy as np
 from infmax.errors import InputError
 from infmax.graph.clock import Clock
 from infmax.graph.labels import Labels
+from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats, Ints
 
 ValueKind = Literal["probability", "weight", "declared weight", "unnamed"]
@@ -24,7 +25,7 @@ class Rows:
     origin: str = "the arrays"
     lines: Ints | None = None
     unreadable: dict[int, str] = field(default_factory=dict)  # by row: the text that stood in place of a number
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
     unit: str = "line"  # what `lines` count
     keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
     value_name: str | None = None  # the attribute that gave the values, in a format that has attributes

@@ -85,7 +85,11 @@ def default_rule(rows: Rows) -> Rule:
         return Rule("weighted")
     if (values == 1).all():
         if rows.value_kind == "probability":
-            rows.notes.append("Every probability given is 1, which counts as none given. To use them, pass --p column.")
+            rows.notices.note(
+                "unused-values",
+                "Every probability given is 1, which counts as none given.",
+                "To use them, pass --p column.",
+            )
         return Rule("weighted" if rows.value_kind == "weight" else "wc")
     known = values[~np.isnan(values)]
     outside = np.count_nonzero((known < 0) | (known > 1))
@@ -96,12 +100,15 @@ def default_rule(rows: Rows) -> Rule:
     if rows.value_kind == "weight":
         return Rule("weighted")
     if (known < 0).any():
-        rows.notes.append(
-            "Warning: some values are negative, and their rows count as ties all the same. Delete any that are none."
+        rows.notices.warn(
+            "negative-values",
+            "some values are negative, and their rows count as ties all the same.",
+            "Delete any that are none.",
         )
-    rows.notes.append(
-        "The values beside the arcs are not probabilities and are not called weights, so they were not used. "
-        "If they are weights, pass --p weighted or --p contacts:P."
+    rows.notices.note(
+        "unused-values",
+        "The values beside the arcs are not probabilities and are not called weights, so they were not used.",
+        "If they are weights, pass --p weighted or --p contacts:P.",
     )
     return Rule("wc")
 

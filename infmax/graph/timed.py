@@ -8,6 +8,7 @@ from infmax.graph.contacts import MOST_TRIES, Contacts
 from infmax.graph.csr import Csr
 from infmax.graph.rows import Rows
 from infmax.graph.rules import Rule, check_values, default_rule, parse_rule
+from infmax.notices import Notices
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats
 
@@ -61,7 +62,7 @@ def assemble_timed(rows: Rows, p: object, undirected: bool | None, random_seed: 
     loops = rows.sources == rows.targets
     if self_loops := int(np.count_nonzero(loops)):
         rows = rows.without(loops)
-        rows.notes.append(f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
+        rows.notices.note("self-loops", f"Dropped {counted(self_loops, 'self-loop')}; the nodes stay.")
     if not len(rows.sources):
         raise InputError(f"{rows.origin} holds no contact between two nodes. Check how it was read, without --timed.")
     two_way = np.full(len(rows.sources), rows.two_way if undirected is None else undirected, np.bool_)
@@ -75,18 +76,29 @@ def assemble_timed(rows: Rows, p: object, undirected: bool | None, random_seed: 
     assert rows.times is not None
     chance = _chances(rows, rule, random_seed)
     contacts = Contacts.of((rows.sources, rows.targets), rows.times, chance, two_way, nodes, rows.clock)
-    csr, notes = merged(contacts), list(rows.notes)
+    csr, notices = merged(contacts), Notices(rows.notices)
     if rows.values is not None and rule.name not in ("column", "contacts") and (rows.values != 1).any():
-        notes.append(
-            "Each row is one contact, and the values beside them were not used. If they are chances, pass --p column; "
-            "if they count contacts, --p contacts:P."
+        notices.note(
+            "unused-values",
+            "Each row is one contact, and the values beside them were not used.",
+            "If they are chances, pass --p column; if they count contacts, --p contacts:P.",
         )
     if undirected is None and csr.mutual.sum() <= _FEW_REVERSES * len(csr.targets):
-        notes.append("Few or no contacts are ever returned. If they work both ways, as meetings do, pass --undirected.")
+        notices.note(
+            "direction",
+            "Few or no contacts are ever returned.",
+            "If they work both ways, as meetings do, pass --undirected.",
+        )
     if two_way.all() and _listed_both_ways(contacts, rows):
-        notes.append("Warning: the contacts are listed both ways already, so each now counts twice. Pass --directed.")
+        notices.warn(
+            "contacts-twice", "the contacts are listed both ways already, so each now counts twice.", "Pass --directed."
+        )
     if len(contacts.times) == 1:
-        notes.append("Warning: all contacts have one time, so nothing spreads beyond the seeds' own contacts.")
+        notices.warn(
+            "one-time",
+            "all contacts have one time, so nothing spreads beyond the seeds' own contacts.",
+            "Check --time-column.",
+        )
     direction = bool(two_way[0]) if two_way.all() == two_way.any() else None
     counts = (given, self_loops, 0, tries - len(two_way))
-    return contacts, csr, Cleaning(rule, p is not None, direction, "error", random_seed, *counts, tuple(notes))
+    return contacts, csr, Cleaning(rule, p is not None, direction, "error", random_seed, *counts, tuple(notices))

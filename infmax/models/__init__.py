@@ -4,7 +4,7 @@ from collections import UserDict
 from importlib import import_module
 from typing import Any
 
-from infmax.engines.model import Model
+from infmax.engines.process import Model
 from infmax.errors import one_of
 
 

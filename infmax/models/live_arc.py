@@ -11,11 +11,11 @@ import numpy as np
 from infmax.bounds.static import StaticBounds
 from infmax.dmp.oracle import USUAL
 from infmax.dmp.static import StaticGradient, StaticMessages
-from infmax.engines.model import Engines, Model
-from infmax.engines.process import THRESHOLD_SLACK, Process
+from infmax.engines.process import THRESHOLD_SLACK, Engines, Model, Process
 from infmax.engines.protocols import Outbreaks
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
+from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats
 from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
@@ -93,10 +93,10 @@ class LinearThreshold(LiveArcModel):
         process = super().scaled(process, factor)
         return process.with_chance(_normalized(process.graph))
 
-    def without(self, process: Process, barred: Flags, reached: Flags, notes: list[str]) -> Process:
+    def without(self, process: Process, barred: Flags, reached: Flags, notices: Notices) -> Process:
         """A node that withstood the weight w has a threshold from w to 1, so more weight counts 1 / (1 - w) times."""
         left = 1 - process.weight_from(reached)
-        notes += self.withstood(process, (left <= THRESHOLD_SLACK) & ~barred)
+        self.withstood(process, (left <= THRESHOLD_SLACK) & ~barred, notices)
         process = process.without(barred)
         process = process.with_chance(process.chance / np.maximum(left, THRESHOLD_SLACK)[process.graph.csr.targets])
         return process.with_chance(_normalized(process.graph))

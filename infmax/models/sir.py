@@ -17,12 +17,12 @@ from infmax.bounds.lower import MOST_STEPS, lower_bound, quick_lower_bound
 from infmax.bounds.sir import ordered_bound
 from infmax.dmp.forward import marginals_from_below
 from infmax.dmp.sir import StepwiseGradient, StepwiseMessages, course, most_steps
-from infmax.engines.model import Engines, Model
-from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Gradient, Messages, Oracle
-from infmax.graph.goal import Goal
+from infmax.engines.process import Engines, Model, Process
+from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Gradient, Messages
 from infmax.models.live_arc import IndependentCascade
 from infmax.models.timed import TimedSir
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 from infmax.sampling.sir_sets import SirSampler
 from infmax.simulation import worlds
@@ -56,7 +56,7 @@ def _matching(process: Process) -> Process:
             rates = rate_of(process.chance) + np.repeat(rate_of(process.parameters["gamma"]), process.graph.out_degrees)
             chance = chance * -np.expm1(-rates * process.steps)
         graph = process.shared(f"matching {process.horizon}", lambda: process.graph._with_chance(chance))
-        process.known["matching"] = Process(graph, IndependentCascade(), None, process.values, jobs=process.jobs)
+        process.known["matching"] = Process(graph, IndependentCascade(), values=process.values, jobs=process.jobs)
     matching: Process = process.known["matching"]
     return matching
 
@@ -89,7 +89,7 @@ class _MatchingMessages:
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return self.process.horizon is None and _matching(self.process).messages.is_exact(marginals)
 
-    def oracle(self) -> Oracle:
+    def oracle(self) -> Objective:
         return _matching(self.process).messages.oracle()
 
 
@@ -127,9 +127,9 @@ class _Bounds:
             found.marginals if _stepwise(self.process) else marginals_from_below(_matching(self.process), start, found)
         )
 
-    def ceiling(self, goal: Goal, seeds: Ints, found: DmpPass) -> float:
+    def ceiling(self, constraint: Constraint, seeds: Ints, found: DmpPass) -> float:
         return optimum_upper(
-            self.process if _stepwise_gradient(self.process) else _matching(self.process), goal, seeds, found
+            self.process if _stepwise_gradient(self.process) else _matching(self.process), constraint, seeds, found
         )
 
 

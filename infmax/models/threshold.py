@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from infmax.dmp.threshold import ThresholdMessages
-from infmax.engines.model import Engines, Model
-from infmax.engines.process import THRESHOLD_SLACK, Process
+from infmax.engines.process import THRESHOLD_SLACK, Engines, Model, Process
+from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats
 from infmax.simulation.threshold import ThresholdSampleOracle, ThresholdSimulator, ThresholdTracer, deterministic
 
@@ -30,11 +30,11 @@ class FixedThreshold(Model):
         messages=ThresholdMessages,
     )
 
-    def without(self, process: Process, barred: Flags, reached: Flags, notes: list[str]) -> Process:
+    def without(self, process: Process, barred: Flags, reached: Flags, notices: Notices) -> Process:
         """The earlier wave's weight still counts. A node for which that was enough needs any more at all."""
         theta, eta = process.parameters["theta"] - process.weight_from(reached), process.parameters["eta"] * ~barred
         if reached.any():
-            notes += self.withstood(process, (theta <= THRESHOLD_SLACK) & (eta > 0))
+            self.withstood(process, (theta <= THRESHOLD_SLACK) & (eta > 0), notices)
             theta = np.maximum(theta, 2 * THRESHOLD_SLACK)
         return replace(process.without(barred), parameters={"theta": theta, "eta": eta})
 

@@ -10,8 +10,7 @@ import numpy as np
 from infmax.bounds.timed import TimedBounds
 from infmax.dmp.timed import TimedGradient, TimedMessages
 from infmax.dmp.timed_sir import TimedRecovery, TimedSirMessages
-from infmax.engines.model import Engines, Model
-from infmax.engines.process import Process
+from infmax.engines.process import Engines, Model, Process
 from infmax.runtime.arrays import Floats
 from infmax.sampling.timed_sets import TimedSampler
 from infmax.simulation import worlds

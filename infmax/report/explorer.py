@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from infmax.errors import printable
+from infmax.errors import printable, shortened
 from infmax.report.picture import ALL_NAMED, CHANCE_COLOURS, FAINTEST, FIRST_NAMES, ROLE_COLOURS, Picture
-from infmax.report.sections import shortened
 from infmax.runtime.arrays import Floats
 
 _D3 = ("mpld3", "js/d3.v5.min.js")  # a package that ships D3, and needs nothing that infmax does not

@@ -18,7 +18,7 @@ from infmax.errors import InputError, printable
 from infmax.formats.text.escaping import escape
 
 Destination = str | os.PathLike[str]
-RESULT_KINDS = (".json", ".csv", ".html", ".xlsx", ".graphml", ".gexf")
+RESULT_KINDS = (".json", ".csv", ".html", ".xlsx", ".md", ".tex", ".graphml", ".gexf")
 PLOT_KINDS = (".png", ".svg", ".pdf")
 
 

@@ -7,8 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from infmax.report.layout import layout
-from infmax.report.sections import Fact, shortened
+from infmax.errors import shortened
 from infmax.runtime.arrays import Flags, Floats, Ints
 
 Role = Literal["seed", "source", "blocked", "immune", "reached earlier", ""]
@@ -48,7 +47,7 @@ class Picture:
     chances: Mapping[str, Floats]  # by what they are the chances of; the first is the result's own
     groups: Sequence[str]  # those with a colour, and last perhaps the others
     group_of: Ints
-    figures: Sequence[Sequence[Fact]]  # what pointing at each node shows
+    figures: Sequence[Sequence[tuple[str, str]]]  # what pointing at each node shows
     ties: Ints  # pairs of places among these nodes
     arrows: Flags  # for each tie, whether it runs from its first node to its second alone
     carried: Floats  # for each tie, the reach that passes over it, as a share of the most that any carries
@@ -73,5 +72,7 @@ class Picture:
 
     @cached_property
     def places(self) -> Floats:
+        from infmax.report.layout import layout  # not before, since igraph is slow to import
+
         marked = sum(role in CHOSEN for role in self.roles)
         return layout(self.ties, len(self.labels), marked)

@@ -29,10 +29,6 @@ def rounded(value: float) -> str:
     return f"{value:.2g}" if value >= 1e-4 or value == 0 else figure(value)
 
 
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
 def name_beside(name: str, taken: Iterable[str]) -> str:
     """The name for a column of the user's, which must differ from these in more than letter case."""
     lowered = {each.lower() for each in taken}

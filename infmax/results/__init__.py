@@ -1,1 +1,1 @@
-"""Frozen results. Each gives its JSON form, and describes itself as sections for `report` to render."""
+"""Results: frozen data, with their JSON form. `report/` describes and draws them."""

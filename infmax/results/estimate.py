@@ -3,17 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from infmax.errors import counted
-from infmax.graph.goal import Goal
-from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure
-from infmax.results import wording
 from infmax.results.base import Result
 from infmax.results.figures import NodeValues, by_text
-from infmax.runtime.arrays import Floats, largest
-
-_SHOWN_NODES, _REPORTED_NODES, _SHOWN_STEPS = 10, 25, 12
+from infmax.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,7 +17,6 @@ class Estimate(Result):
         seeding: Each node's seeding probability.
     """
 
-    title = "How far the seeds reach"
     by_step: tuple[float, ...]
     seeding: NodeValues = field(repr=False)
 
@@ -33,51 +24,5 @@ class Estimate(Result):
     def _start(self) -> Floats:
         return self.seeding.array
 
-    def answer(self) -> str:
-        return f"{counted(int(np.count_nonzero(self._start)), 'seed')} can be expected to reach {self._expected()}."
-
     def _own_fields(self) -> dict[str, Any]:
         return {"settings": self.settings | {"seeds": by_text(self.seeding.nonzero())}, "by_step": list(self.by_step)}
-
-    def records(self) -> Records:
-        return self.marginal_records()
-
-    def _facts(self) -> Facts:
-        start = self.seeding.array
-        count = int(np.count_nonzero(start))
-        expected = f", {figure(start.sum())} of them expected to start" if start.sum() < count else ""
-        facts = [("Seeds", counted(count, "node") + expected), *self._reach()]
-        if len(self.by_step) > 1:
-            more = " ..." if len(self.by_step) > _SHOWN_STEPS else ""
-            steps = ", ".join(map(figure, self.by_step[:_SHOWN_STEPS]))
-            facts.append(("Step by step", f"{steps}{more} (DMP, from step 0)"))
-        return Facts("How far they reach", [*facts, wording.time(self.seconds, chose=False)])
-
-    def _likeliest(self, count: int) -> Table:
-        others = np.where(self.seeding.array < 1, self.marginals.array, 0)
-        nodes = [node for node in largest(others, count) if others[node] > 0]
-        labels = [self.marginals.labels[node] for node in nodes]
-        described = self._described(labels)
-        columns = [Column("likeliest to be reached"), *map(Column, described), Column("chance", ".1%")]
-        rows = list(zip(labels, *described.values(), others[nodes].tolist(), strict=True))
-        caption = f"{len(rows):,} of {counted(len(others), 'node')}. --marginals FILE.csv saves them all."
-        if wording.may_overstate(self.spread):
-            caption += " These chances are DMP's upper bounds, which loops can make far too high."
-        return Table("Likeliest to be reached", columns, rows, caption)
-
-    def _compared(self) -> list[Fact]:
-        """Whole seeds stand beside as many of the best connected."""
-        process, start = self.context.process, self._start
-        if (start % 1).any() or not start.any():
-            return []
-        pool = np.arange(len(start)) if process.barred is None else np.flatnonzero(~process.barred)
-        return self._beside_obvious(Goal(pool, pool[:0], int(start.sum())))
-
-    def _page(self) -> Page:
-        decision = [self._seeds_named(), *self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]
-        return self._page_of(decision, [self._likeliest(_REPORTED_NODES), self._seeding_table()], [self._facts()])
-
-    def sections(self) -> list[Section]:
-        short = Facts("In short", [*self._with_earlier(self.spread.estimate), self._premise()])
-        tables = [self._peak_table(), self._group_table(), self._likeliest(_SHOWN_NODES)]
-        return [short, *tables, self._facts(), self.assumptions()]

@@ -119,6 +119,18 @@ class Difference:
     beyond_noise: bool
 
 
+@dataclass(frozen=True)
+class TraceRow:
+    """A seed and its gain; and for the seeds so far, the oracle calls and the spread between its proven bounds."""
+
+    seed: Any
+    gain: float
+    calls: int
+    lower: float | None
+    spread: float
+    upper: float | None
+
+
 def by_text(values: Mapping[Any, float]) -> dict[str, float]:
     return {str(label): value for label, value in values.items()}
 

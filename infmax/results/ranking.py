@@ -3,24 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from infmax.errors import printable
-from infmax.report.sections import (
-    Annotated,
-    Chart,
-    Column,
-    Fact,
-    Facts,
-    Page,
-    Records,
-    Section,
-    Table,
-    figure,
-    span,
-)
-from infmax.results import wording
 from infmax.results.base import Answered
-
-_DRAWN = 30
 
 
 @dataclass(frozen=True)
@@ -43,7 +26,6 @@ class Ranking(Answered):
         how: How the figures were found.
     """
 
-    title = "Who reaches most alone"
     ranking: list[Ranked]
     runners_up: list[Ranked]
     how: str
@@ -60,59 +42,3 @@ class Ranking(Answered):
     def _own_fields(self) -> dict[str, Any]:
         ranking = [{"node": str(r.node), "spread": r.spread, "low": r.low, "high": r.high} for r in self.ranking]
         return {"ranking": ranking, "ties": [list(tie) for tie in self.ties()], "reason": self.how}
-
-    def records(self) -> Records:
-        names = ("node", "spread", "low", "high")
-        return self._node_records({name: [getattr(each, name) for each in self.ranking] for name in names})
-
-    def _annotated(self) -> Annotated:
-        graph = self.context.process.graph
-        nodes = graph.labels.indices([each.node for each in self.ranking], "node").tolist()
-        ranks = {node: rank for rank, node in enumerate(nodes, 1)}
-        spreads = {node: float(each.spread) for node, each in zip(nodes, self.ranking, strict=True)}
-        return Annotated(graph, self._with_columns({"rank": ranks, "spread": spreads}))
-
-    def answer(self) -> str:
-        best, (_, last) = self.ranking[0], self.ties()[0]
-        doubt = f", though the first {last} cannot be told apart" if last > 1 else ""
-        return f"{self._listing([best.node])} reaches most alone: {self._amount(best.spread)} on average{doubt}."
-
-    def _table(self) -> Table:
-        described = self._described([each.node for each in self.ranking])
-        columns = [Column("#", "d"), Column("node"), *map(Column, described), Column("reach", figure)]
-        columns += [Column("95% interval", str), Column("cannot be told apart from")]
-        rows = [
-            [rank, r.node, *texts, r.spread, span(r.low, r.high), f"ranks {first} to {last}" if first < last else ""]
-            for rank, (r, (first, last), *texts) in enumerate(
-                zip(self.ranking, self.ties(), *described.values(), strict=True), 1
-            )
-        ]
-        return Table("The ranking", columns, rows, "Each node as the only seed, itself included.")
-
-    def _decision(self) -> list[Fact]:
-        together = "These are not the best seeds together, since their audiences overlap. infmax select finds those."
-        return [("Together", together), self._premise()]
-
-    def _facts(self) -> Facts:
-        return Facts("How they were ranked", [("Method", self.how), wording.time(self.seconds, chose=False)])
-
-    def _draw(self, axis: Any) -> Any:
-        from infmax.report.plots import single, style
-
-        shown = self.ranking[:_DRAWN]
-        drawn, axis = single(axis, "reach as the only seed", "", height=1.2 + 0.22 * len(shown))
-        axis.hlines(range(len(shown)), [r.low for r in shown], [r.high for r in shown], color=style(0)["color"])
-        axis.plot([r.spread for r in shown], range(len(shown)), linestyle="none", **style(0))
-        axis.set_yticks(range(len(shown)), [printable(r.node)[:24] for r in shown], parse_math=False)
-        axis.set(ylim=(len(shown) - 0.5, -0.5), xlim=(0, None))
-        return drawn
-
-    def sections(self) -> list[Section]:
-        return [Facts("In short", self._decision()), self._table(), self._facts(), self.assumptions()]
-
-    def _charts(self) -> dict[str, Chart]:
-        return {"main": Chart("Reach alone", "The lines are 95% intervals.", self._draw)}
-
-    def _page(self) -> Page:
-        decision = [("The first", self._listing([each.node for each in self.ranking])), *self._decision()]
-        return Page(decision, self._charts()["main"], [self._table()], [self._facts(), self.assumptions(in_full=True)])

@@ -1,38 +1,12 @@
 """The result of `select`."""
 
-import math
-from collections.abc import Collection
-from dataclasses import asdict, dataclass, field, replace
-from itertools import accumulate
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from infmax.bounds.marginals import NODE_GAP
-from infmax.errors import counted
-from infmax.graph.goal import Goal
-from infmax.report.frames import as_frame
-from infmax.report.sections import (
-    Attribute,
-    Chart,
-    Column,
-    Fact,
-    Facts,
-    Page,
-    Records,
-    Section,
-    Table,
-    figure,
-    name_beside,
-    percent,
-    rounded,
-)
-from infmax.results import wording
 from infmax.results.base import Result
-from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target
-from infmax.results.scene import Scene
+from infmax.results.figures import Difference, Fairness, Guarantee, Scenario, Substitute, Target, TraceRow
 from infmax.runtime.arrays import Floats
 from infmax.simulation.random_choices import Draws
-
-_ROUTES = {"dmp": ", by DMP", "sampling": ", by sampling", None: ""}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,7 +19,7 @@ class Selection(Result):
         gains: What each seed adds to those before it.
         guarantee: How close to the best possible the seeds are proven to be.
         oracle_calls: The marginal gains that were evaluated.
-        route: For `auto`, whose seeds these are: "dmp" or "sampling".
+        route: For `auto`, the row of its routing table that chose them, such as "dmp" or "sampling".
         reason: Why it took that route.
         costs: Each seed's cost, under a budget.
         scenarios: The seeds in each scenario of `uncertainty`.
@@ -53,11 +27,11 @@ class Selection(Result):
         fairness: With `fair`, what that gained and cost.
         target: With `target`, the `reach` asked for, what the seeds reach `at_least`, and with which `confidence`.
         draws: For a method that draws at random, what its draws reach. In a comparison `spread` is their mean too.
+        trace: With `trace`, a row for each seed.
         versus_best: In a comparison, the difference from the best method.
         curve: In a comparison, the simulated spread of the first 1, 2 ... seeds.
     """
 
-    title = "Where to start the spread"
     method: str
     seeds: list[Any]
     gains: list[float]
@@ -73,38 +47,12 @@ class Selection(Result):
     fairness: Fairness | None = None
     target: Target | None = None
     draws: Draws | None = None
+    trace: tuple[TraceRow, ...] = ()
     _nested: bool = True  # whether its first seeds stand for the method's choice of fewer
-    _goal: Goal | None = field(default=None, compare=False)  # what the obvious plans are held to as well
 
     @property
     def _start(self) -> Floats:
         return self.context.process.start(self.marginals.labels.indices(self.seeds, "seed"))
-
-    @property
-    def _unsure(self) -> bool:
-        """Whether the groups' shares are just DMP's upper bounds."""
-        return not self.spread.simulated and any(high - low > NODE_GAP for low, high in self._group_bounds().values())
-
-    def _target_reach(self, target: Target) -> str:
-        if wording.may_overstate(self.spread):
-            return f"are proven to reach at least {figure(target.at_least, math.floor)} on average"
-        if self.spread.estimate < target.at_least * (1 - 1e-9):  # fewer runs were asked for than the target took
-            return f"reach at least {figure(target.at_least, math.floor)} on average"
-        return f"can be expected to reach {self._expected(target.reach)}"
-
-    def answer(self) -> str:
-        seeds = counted(len(self.seeds), "seed") + (f" costing {sum(self.costs):,.6g}" if self.costs else "")
-        share = self.guarantee.ratio or self.guarantee.ratio_without_sampling
-        if self.target:
-            asked = self.settings["target"]
-            wanted = asked if isinstance(asked, str) else f"{asked:,.10g}"
-            return f"The target of {wanted} takes {seeds}, which {self._target_reach(self.target)}."
-        if self.fairness:
-            least = wording.share(self.fairness.least_share)
-            part = f"{'up to' if self._unsure else 'about'} {least} of the least-reached group"
-            return f"{seeds} can be expected to reach {self._expected()}, and {part}."
-        proven = f" That is at least {percent(share)} of the best possible." if share else ""
-        return f"{seeds} can be expected to reach {self._expected()}.{proven}"
 
     def _own_fields(self) -> dict[str, Any]:
         always = {
@@ -125,146 +73,7 @@ class Selection(Result):
             "substitute_shares": [each.least_share for each in self.substitutes if each.least_share is not None],
             "fairness": self.fairness and asdict(self.fairness),
             "draws": self.draws and asdict(self.draws),
+            "trace": [asdict(row) | {"seed": str(row.seed)} for row in self.trace],
             "target": self.target and asdict(self.target),
         }
         return always | {name: value for name, value in sometimes.items() if value}
-
-    def _rows(self, left_out: Collection[str]) -> Records:
-        columns = {"node": self.seeds, "rank": range(1, len(self.seeds) + 1), "gain": self.gains}
-        own = {column.name: values for column, values in self._seed_columns() if column.name not in left_out}
-        return self._node_records(columns | own)
-
-    def records(self) -> Records:
-        return self._rows(left_out=("adds", "total"))
-
-    def _node_figures(self) -> dict[str, Attribute]:
-        seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
-        ranks = {node: rank for rank, node in enumerate(seeds, 1)}
-        return super()._node_figures() | {"rank": ranks, "gain": dict(zip(seeds, self.gains, strict=True))}
-
-    def _seed_columns(self) -> list[tuple[Column, Any]]:
-        """Its own figures for each seed."""
-        columns: list[tuple[Column, Any]] = [(Column("adds", figure), self.gains)]
-        columns.append((Column("total", figure), accumulate(self.gains)))
-        if self.costs:
-            columns.append((Column("cost", ",.6g"), self.costs))
-        if self.substitutes:
-            columns.append((Column("substitute"), [each.substitute for each in self.substitutes]))
-            columns.append((Column("loss", ",.2f"), [each.loss for each in self.substitutes]))
-            if self.costs:
-                columns.append((Column("its cost", ",.6g"), [each.cost for each in self.substitutes]))
-            if self.fairness or self.scenarios:
-                name = "least share then" if self.fairness else "worst share then"
-                columns.append((Column(name, ".1%"), [each.least_share for each in self.substitutes]))
-        return columns
-
-    def to_frame(self) -> Any:
-        """A pandas data frame with a row for each seed: its `node`, `rank` and `gain`, and all columns of `nodes`."""
-        frame = as_frame(self._rows(left_out=("adds",)))
-        for name, cells in self._cells(self.context.private, self.seeds).items():
-            frame[name_beside(name, frame.columns)] = cells
-        return frame
-
-    def _stand_in(self) -> str:
-        if self.fairness:
-            return "the best stand-in for the least-reached group"
-        if self.scenarios:
-            return "the best stand-in for the worst scenario"
-        if self.target and self.costs:
-            return "the cheapest stand-in that is estimated to keep the target, or else the one that comes closest"
-        return "the best stand-in"
-
-    def _seed_table(self) -> Table:
-        ranks = range(1, len(self.seeds) + 1)
-        described = [(Column(name), texts) for name, texts in self._described(self.seeds).items()]
-        columns, values = zip(
-            (Column("#", "d"), ranks), (Column("seed"), self.seeds), *described, *self._seed_columns(), strict=True
-        )
-        caption = "Each seed adds this much reach to those above it, itself included."
-        if rounded(sum(self.gains)) != rounded(self.spread.estimate):
-            caption += " These figures are from the search, so their total differs from the answer above."
-        if self.substitutes:
-            caption += f" Should a seed decline, its substitute is {self._stand_in()}, and the reach falls by the loss."
-        return Table("The seeds", columns, list(zip(*values, strict=True)), caption)
-
-    def _draw(self, axis: Any) -> Any:
-        from infmax.report.plots import single, style, whole_ticks
-
-        drawn, axis = single(axis, "cost of the seeds" if self.costs else "number of seeds", "expected reach")
-        sizes = [0, *accumulate(self.costs or [1] * len(self.seeds))]
-        axis.plot(
-            sizes, [0, *accumulate(self.gains)], label="these seeds", markevery=max(1, len(sizes) // 30), **style(0)
-        )
-        if self.guarantee.ceiling is not None:
-            axis.plot(sizes[-1], self.guarantee.ceiling, "k_", markersize=16, label=wording.CEILING)
-        whole_ticks(axis, not self.costs)
-        axis.set_ylim(bottom=0)
-        return drawn
-
-    def _promise(self) -> list[Fact]:
-        guarantee = self.guarantee
-        if guarantee.ceiling is None:
-            return []
-        rivals = "No seeds at this cost" if self.costs else f"No choice of {counted(len(self.seeds), 'seed')}"
-        most = max(guarantee.ceiling, self.spread.estimate if self.spread.simulated else 0)  # noise can lift that above
-        text = f"{rivals} can reach more than {figure(most, math.ceil)} on average, so these reach at least "
-        certain = percent(guarantee.ratio_without_sampling)
-        if guarantee.ratio is None:
-            return [("Guarantee", f"{text}{certain} of the best possible.")]
-        text += f"{percent(guarantee.ratio)} of the best possible. {wording.RISK}"
-        if guarantee.ratio_without_sampling is not None:
-            text += f" The bounds alone, with no simulation, prove {certain}."
-        return [("Guarantee", text)]
-
-    def _terms(self) -> list[Fact]:
-        """What belongs to the decision, beside the answer."""
-        facts = self._with_earlier(self.spread.estimate)
-        if self.costs:
-            budget = self.settings["budget"]
-            facts.append(("Spent", f"{sum(self.costs):,.6g}" + ("" if budget is None else f" of {budget:,.6g}")))
-        if fair := self.fairness:
-            gets = "gets up to" if self._unsure else "gets"
-            gained = f"The least-reached group {gets} {fair.least_share:.1%}, against {fair.least_share_otherwise:.1%}"
-            cost = f"That costs {self._amount(fair.cost)} of their {rounded(fair.spread_otherwise)}."
-            facts.append(("Fairness", f"{gained} under the seeds that reach most in all. {cost}"))
-        if draws := self.draws:
-            others = f"{draws.count:,} other draws reach {rounded(draws.mean)} on average"
-            facts.append(("By chance", f"{others}, with a standard deviation of {rounded(draws.deviation)}."))
-        if self.scenarios:
-            low, high = (rounded(pick(each.spread.estimate for each in self.scenarios)) for pick in (min, max))
-            off = f"{100 * self.settings['uncertainty']:.3g}%"
-            facts.append(("Range", f"If the probabilities are off by {off} of themselves, they reach {low} to {high}."))
-        return facts
-
-    def _facts(self) -> Facts:
-        facts = [*self._reach(), *self._promise()]
-        if target := self.target:
-            sureness = "That is certain." if target.confidence == 1 else wording.RISK
-            facts.append(("Target", f"The seeds reach at least {figure(target.at_least, math.floor)}. {sureness}"))
-        method = ("Method", f"{self.method}{_ROUTES[self.route]}. {self.reason or ''}")
-        return Facts("How far they reach", [*facts, method, wording.time(self.seconds)])
-
-    def _scenario_table(self) -> Table:
-        columns = [Column("scenario"), Column("probabilities", "x {:.3g}".format), Column("reach", figure)]
-        columns += [Column("95% interval", str), Column("its own best", figure), Column("share", ".1%")]
-        rows = [
-            [s.name, s.factor, s.spread.estimate, wording.interval(s.spread), s.best, s.share] for s in self.scenarios
-        ]
-        return Table("If the probabilities are off", columns, rows, "Beside the best seeds found for each scenario.")
-
-    def sections(self) -> list[Section]:
-        tables = [self._seed_table(), self._peak_table(), self._group_table(), self._scenario_table()]
-        return [Facts("In short", [*self._terms(), self._premise()]), *tables, self._facts(), self.assumptions()]
-
-    def _own_chart(self) -> Chart:
-        return Chart("Reach as seeds are added", "Taking the seeds in the order of the table.", self._draw)
-
-    def _scene(self) -> Scene:
-        seeds = self.marginals.labels.indices(self.seeds, "seed").tolist()
-        figures = {"adds to the seeds before it": dict(zip(seeds, self.gains, strict=True))}
-        return replace(super()._scene(), marked=dict.fromkeys(seeds, "seed"), figures=figures)
-
-    def _page(self) -> Page:
-        compared = self._beside_obvious(self._goal) if self._goal else []
-        decision = [("Seeds", self._listing(self.seeds)), *compared, *self._terms(), self._premise()]
-        return self._page_of(decision, [self._scenario_table(), self._seed_table()], [self._facts()])

@@ -1,46 +1,106 @@
 """The JIT policy: serial kernels that release the GIL, allocate nothing, compile on first use and are cached.
 
 Threads come from `runtime.threads`, not from numba, whose threading layers survive neither a fork nor concurrent
-calls. A kernel may call helpers of its own file and of the shared files that `kernel_cache.py` lists, and no others:
-it would go stale in the cache. A new kernel, or a new type of argument, belongs in `signatures.txt` too.
+calls. A kernel may call helpers of its own file and of those in `_SHARED`, and no others: numba's cache sees only
+edits to a kernel's own file, so the cache's folder is named after the content of those.
 """
 
-import gc
+import hashlib
 import logging
+import os
+import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, cached_property, update_wrapper
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import platformdirs
 from numba.core import event
+from numba.extending import typeof_impl
 
-from infmax.runtime.kernel_cache import KernelCache, cache_folder
-from infmax.runtime.lean_compiler import LeanCompiler, once_for_all_constants
+from infmax.version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPTIONS = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": LeanCompiler,
+_SHARED = {
+    "runtime": ("jit", "intrinsics", "heap", "lanes"),
+    "graph": ("slices", "csr"),
+    "engines": ("sets",),
+    "simulation": ("live_arcs", "live_contacts", "infections", "worlds", "dominators"),
+    "sampling": ("coverage", "draws"),
+    "dmp": ("push",),
 }
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_SETTINGS = threading.Lock()  # held while numba's own settings are changed
+
+
+@cache
+def cache_folder() -> Path | None:
+    """None if it cannot be written to."""
+    package = Path(__file__).parent.parent
+    shared = (package / folder / f"{name}.py" for folder, names in _SHARED.items() for name in names)
+    stamp = hashlib.sha256(b"".join(map(Path.read_bytes, shared))).hexdigest()[:12]
+    folder = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("infmax"), f"kernels-{__version__}-{stamp}")
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return folder
+    return None
+
+
+class Kernel:
+    """A compiled function. The cache only saves time, so one that is damaged or full is done without."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+
+    @cached_property
+    def uncached(self) -> Any:
+        return numba.njit(**_OPTIONS)(self._function)
+
+    @cached_property
+    def compiled(self) -> Any:
+        if (folder := cache_folder()) is None:
+            return self.uncached
+        with _SETTINGS:
+            users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, os.fspath(folder)
+            try:
+                return numba.njit(cache=True, **_OPTIONS)(self._function)
+            finally:
+                numba.config.CACHE_DIR = users_own
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return self.compiled(*arguments)
+        except Exception:  # kernels raise nothing themselves, and a damaged entry raises almost anything
+            return self._after_a_fault(*arguments)
+
+    def _after_a_fault(self, *arguments: Any) -> Any:
+        with suppress(Exception):
+            for entry in Path(self.compiled.stats.cache_path).glob(f"*.{self._function.__name__}-*"):
+                entry.unlink()
+            return self.compiled(*arguments)
+        self.compiled = self.uncached
+        return self.uncached(*arguments)
+
+
+@typeof_impl.register(Kernel)
+def _as_called_by_another_kernel(called: Kernel, context: Any) -> Any:
+    return numba.typeof(called.uncached)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Indices are unchecked, so callers pass only validated arrays."""
-    compiled = once_for_all_constants(numba.njit(**_OPTIONS)(function))
-    if not numba.config.DISABLE_JIT:
-        compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
+    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
-    return cast(Function, once_for_all_constants(compiled))
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 class _Announcer(event.Listener):
@@ -51,11 +111,7 @@ class _Announcer(event.Listener):
         module = started.data["dispatcher"].py_func.__module__ or ""
         if not self.announced and module.startswith("infmax."):
             self.announced = True
-            kept = (
-                "Each is compiled once and kept"
-                if cache_folder()
-                else "No cache folder is writable; set NUMBA_CACHE_DIR to keep them"
-            )
+            kept = "Each is compiled once and kept" if cache_folder() else "Set NUMBA_CACHE_DIR to keep them"
             logging.getLogger("infmax").warning("Compiling kernels for this machine (some seconds). %s.", kept)
 
     def on_end(self, ended: Any) -> None:
@@ -63,22 +119,17 @@ class _Announcer(event.Listener):
 
 
 class _CompileClock(event.Listener):
-    """Wall time during which some thread compiles a kernel or loads one from the cache.
-
-    Meanwhile the garbage collector rests: the compiler makes millions of objects, and hardly any garbage.
-    """
+    """Wall time during which some thread compiles a kernel or loads one from the cache."""
 
     def __init__(self) -> None:
         self.seconds = self._since = 0.0
         self._depth = 0
-        self._collecting = False
         self._lock = threading.Lock()
 
     def on_start(self, started: Any) -> None:
         with self._lock:
             if self._depth == 0:
-                self._since, self._collecting = time.perf_counter(), gc.isenabled()
-                gc.disable()
+                self._since = time.perf_counter()
             self._depth += 1
 
     def on_end(self, ended: Any) -> None:
@@ -86,8 +137,6 @@ class _CompileClock(event.Listener):
             self._depth -= 1
             if self._depth == 0:
                 self.seconds += time.perf_counter() - self._since
-                if self._collecting:
-                    gc.enable()
 
 
 _CLOCK = _CompileClock()

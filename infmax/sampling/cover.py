@@ -1,4 +1,8 @@
-"""The best seeds that a search finds on one sample of RR sets."""
+"""The best seeds that a search finds on one sample of RR sets.
+
+It is greedy and the exchange search on `Coverage`, fused into the kernels of `exchange.py`. A gain costs next to
+nothing here, so a loop in Python would take most of the time: `python -m benchmarks fused` measures that.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.engines.sets import Sample
+from infmax.optimize.constraints import Constraint, Count
+from infmax.optimize.greedy import greedy
 from infmax.runtime.arrays import Floats, Ints, largest, sorted_distinct
 from infmax.runtime.progress import check_deadline
 from infmax.sampling import exchange
 from infmax.sampling.coverage import Coverage
-from infmax.sampling.sets import Sample
 
 _MOST_ROUNDS = 12  # of exchanges; they rarely go on for more than four
 _TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by gain
@@ -33,18 +38,18 @@ class Doubt(NamedTuple):
     margins: float  # the sum of what each of them would add to the seeds, as a spread
 
 
-def candidates(sample: Sample, goal: Goal, seeds: Ints, floor: float) -> Ints:
+def candidates(sample: Sample, constraint: Constraint, seeds: Ints, floor: float) -> Ints:
     """The seeds, and the affordable nodes that lie in more than `floor` sets per cost, by falling sets per cost.
 
-    Enough others follow to fill the goal, should the sample be too small to name them.
+    Enough others follow to fill the constraint, should the sample be too small to name them.
     """
-    pool = goal.pool if goal.costs is None else goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
+    pool = constraint.pool if constraint.costs is None else constraint.candidates(constraint.include)
     counts = sample.counts[pool]
-    listed = pool[counts > (floor if goal.costs is None else floor * goal.prices(pool))]
-    wanted = 1 if goal.free_seeds is None else goal.free_seeds + 1
+    listed = pool[counts > (floor if constraint.costs is None else floor * constraint.prices(pool))]
+    wanted = 1 if constraint.free_seeds is None else constraint.free_seeds + 1
     spare = pool[largest(counts, wanted if len(listed) < wanted else 0)]
-    nodes = sorted_distinct(np.concatenate([listed, spare, seeds, goal.include]))
-    return nodes[np.argsort(-(sample.counts[nodes] / goal.prices(nodes)), kind="stable")]
+    nodes = sorted_distinct(np.concatenate([listed, spare, seeds, constraint.include]))
+    return nodes[np.argsort(-(sample.counts[nodes] / constraint.prices(nodes)), kind="stable")]
 
 
 class Cover:
@@ -56,7 +61,7 @@ class Cover:
     def __init__(
         self,
         process: Process,
-        goal: Goal,
+        constraint: Constraint,
         sample: Sample,
         seeds: Ints,
         floor: float = 0.0,
@@ -64,11 +69,11 @@ class Cover:
         dispersion: Floats | None = None,
     ) -> None:
         floor = -1.0 if everyone else floor
-        self.goal, self.sample, self.floor = goal, sample, floor
+        self.constraint, self.sample, self.floor = constraint, sample, floor
         self.unit = process.total_value / sample.size  # the spread that one set stands for
-        self.nodes = nodes = candidates(sample, goal, seeds, floor)
+        self.nodes = nodes = candidates(sample, constraint, seeds, floor)
         self.coverage = Coverage(sample.among(nodes, process.jobs), len(nodes))
-        costs, size = goal.prices(nodes), len(nodes)
+        costs, size = constraint.prices(nodes), len(nodes)
         self._choice = exchange.Choice(
             costs,
             self.coverage.first_gains / costs,
@@ -91,14 +96,14 @@ class Cover:
         return self._by_node[np.searchsorted(self.nodes, nodes, sorter=self._by_node)]
 
     def move_to(self, seeds: Ints) -> None:
-        choice, chosen = self._choice, self.numbers(seeds[~np.isin(seeds, self.goal.include)])
-        self.coverage.reset()
+        choice, chosen = self._choice, self.numbers(seeds[~np.isin(seeds, self.constraint.include)])
+        self.coverage.move_to([*self.numbers(self.constraint.include), *chosen])
         choice.taken[:] = False
-        for number in (*self.numbers(self.goal.include), *chosen):
-            self.coverage.commit(number)
-            choice.taken[number] = True
+        choice.taken[self.coverage.seeds] = True
         choice.seeds[: len(chosen)], choice.size[0] = chosen, len(chosen)
-        choice.left[0] = self.goal.left_after(self.goal.include) - choice.costs[chosen].sum() + _FOR_FREE_NODES
+        choice.left[0] = (
+            self.constraint.left_after(self.constraint.include) - choice.costs[chosen].sum() + _FOR_FREE_NODES
+        )
 
     @property
     def chosen(self) -> Ints:
@@ -107,7 +112,7 @@ class Cover:
 
     @property
     def seeds(self) -> Ints:
-        return np.concatenate([self.goal.include, self.nodes[self.chosen]])
+        return np.concatenate([self.constraint.include, self.nodes[self.chosen]])
 
     @property
     def covered(self) -> float:
@@ -125,7 +130,7 @@ class Cover:
 
         Under costs a poor node may still use up what is left of the budget, so none is cut.
         """
-        return _CUT_MARGIN * self.weakest if self.goal.costs is None else 0.0
+        return _CUT_MARGIN * self.weakest if self.constraint.costs is None else 0.0
 
     def fill(self) -> None:
         self.coverage.value += exchange.fill(*self._arrays, -1)
@@ -175,7 +180,7 @@ class Cover:
         for _ in range(_MOST_ROUNDS):
             self.fill()
             before = self.covered
-            if self.goal.costs is not None and self.coverage.index.work[0] < most_work:
+            if self.constraint.costs is not None and self.coverage.index.work[0] < most_work:
                 self._trade(most_work)
             self.rivals(swap=True)
             if self.covered == before:
@@ -196,11 +201,11 @@ class Cover:
         self._keep_best_from(self._dear_beginnings(), work // len(_COST_POWERS))
 
     def _dear_beginnings(self) -> Iterator[Ints]:
-        self.move_to(self.goal.include)
+        self.move_to(self.constraint.include)
         costs = self._choice.costs
         gains = np.where(self._choice.taken | (costs > self._choice.left[0]), -1, self.coverage.index.gains)
         for node in dict.fromkeys(int((gains / costs**power).argmax()) for power in _COST_POWERS):
-            yield self.goal.fill(np.setdiff1d(self.nodes[[node]], self.goal.include))
+            yield self.constraint.fill(np.setdiff1d(self.nodes[[node]], self.constraint.include))
 
     def restart_at_random(self, work: int, random: np.random.Generator) -> None:
         """While `work` lasts, a random part of the best seeds gives way to a strong node and greedy's picks."""
@@ -209,25 +214,20 @@ class Cover:
 
         def beginnings() -> Iterator[Ints]:
             chosen, most = self.nodes[self.chosen], self.covered
-            for _ in range(_MOST_RESTARTS * (1 if self.goal.costs is None else _MORE_UNDER_COSTS)):
+            for _ in range(_MOST_RESTARTS * (1 if self.constraint.costs is None else _MORE_UNDER_COSTS)):
                 if index.work[0] > end:
                     return
                 if self.covered > most:
                     chosen, most = self.nodes[self.chosen], self.covered
                 kept = np.append(random.choice(strong), chosen[random.random(len(chosen)) < random.random()])
                 index.work[0] += len(self.coverage.sets.weights)
-                yield self.goal.fill(np.setdiff1d(kept, self.goal.include))
+                yield self.constraint.fill(np.setdiff1d(kept, self.constraint.include))
 
         self._keep_best_from(beginnings(), work // _MOST_RESTARTS)
 
     def in_greedy_order(self) -> tuple[Ints, Floats]:
         """The seeds, each the one that adds most to those before it, with their gains as spreads."""
-        seeds, order = self.chosen.copy(), self.numbers(self.goal.include).tolist()
-        self.coverage.reset()
-        gains = [self.coverage.commit(number) for number in order]
-        while len(seeds):
-            place = int(self.coverage.index.gains[seeds].argmax())
-            order.append(seeds[place])
-            gains.append(self.coverage.commit(seeds[place]))
-            seeds = np.delete(seeds, place)
-        return self.nodes[np.array(order, np.int64)], self.unit * np.array(gains)
+        numbers = Count(np.sort(self.chosen), self.numbers(self.constraint.include), len(self.seeds))
+        self.coverage.move_to([])
+        steps = greedy(self.coverage, numbers)
+        return self.nodes[[step.seed for step in steps]], self.unit * np.array([step.gain for step in steps])

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.engines.sets import Sample, Sets
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import kernel
-from infmax.sampling.sets import Sets
 
 
 class Index(NamedTuple):
@@ -56,39 +57,55 @@ def toggle(sets: Sets, index: Index, seed: int, change: int) -> float:
     return won
 
 
-class Coverage:
+@kernel
+def _covered(sets: Sets, index: Index, seeds: Ints, seen: Ints) -> float:
+    """The weight of the sets that hold any of these seeds. `seen` has a bit for each set, so that it fits the cache."""
+    won = 0.0
+    for seed in seeds:
+        for number in index.holders[index.starts[seed] : index.starts[seed + 1]]:
+            word, bit = number >> 6, np.uint64(1) << np.uint64(number & 63)
+            won += sets.weights[number] * (not seen[word] & bit)  # in place of a branch, which could not be predicted
+            seen[word] |= bit
+    return won
+
+
+class Coverage(Objective):
     """An oracle on weighted sets. Its figures are in `unit`s of weight."""
 
-    submodular = True
-
     def __init__(self, sets: Sets, nodes: int, unit: float = 1.0) -> None:
+        super().__init__(unit)
         holders, seeds_in = np.empty(len(sets.members), np.uint32), np.zeros((len(sets.weights), 2), np.int32)
         self.sets, self.unit = sets, unit
         starts, work = np.zeros(nodes + 2, np.int64), np.zeros(1, np.int64)
         self.index = Index(starts, holders, seeds_in, np.zeros(nodes), np.zeros(nodes), work)
         _invert(sets, self.index)
         self.first_gains = self.index.gains.copy()
-        self.calls, self.value = 0, 0.0
 
-    def reset(self) -> None:
-        index = self.index
-        index.gains[:], index.losses[:], index.seeds_in[:], self.value = self.first_gains, 0, 0, 0.0
+    @classmethod
+    def of(cls, sample: Sample, worth: float, jobs: int) -> "Coverage":
+        """For every node. Its value is `worth` when all sets are covered."""
+        nodes = len(sample.alone)
+        return cls(sample.among(np.arange(nodes), jobs), nodes, worth / sample.size)
 
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
+    def _clear(self) -> float:
+        self.index.gains[:], self.index.losses[:], self.index.seeds_in[:] = self.first_gains, 0, 0
+        return 0.0
+
+    def _gains(self, nodes: Ints) -> Floats:
         return self.unit * self.index.gains[nodes]
 
     def bounds(self) -> Floats:
         return self.unit * self.index.gains
 
-    def commit(self, node: int) -> float:
-        return self._toggle(node, 1)
+    def _add(self, node: int) -> float:
+        return self.value + self.unit * toggle(self.sets, self.index, node, 1)
 
-    def withdraw(self, node: int) -> float:
-        """Take a seed away, and return the loss."""
-        return -self._toggle(node, -1)
+    def remove(self, node: int) -> float:
+        loss = -self.unit * toggle(self.sets, self.index, int(node), -1)
+        self.seeds.remove(node)
+        self.value -= loss
+        return loss
 
-    def _toggle(self, node: int, change: int) -> float:
-        won = self.unit * toggle(self.sets, self.index, int(node), change)
-        self.value += won
-        return won
+    def value_of(self, seeds: Ints) -> float:
+        """Of any seeds. The current set stays as it is."""
+        return self.unit * _covered(self.sets, self.index, seeds, np.zeros(len(self.sets.weights) // 64 + 1, np.uint64))

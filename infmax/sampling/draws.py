@@ -8,12 +8,12 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.engines.sets import WHOLE, Sample, Sets, Thinning
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import mix, unit
 from infmax.runtime.jit import helper
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.sampling.sets import WHOLE, Sample, Sets, Thinning
 
 PART = 2**18  # visits per call of a kernel: a few milliseconds, and its output stays in the cache
 _PROBE = 8  # sets that are drawn only to learn what one costs, where that can be anything

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from infmax.engines.sets import Sets
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.jit import helper, kernel
 from infmax.sampling.coverage import Index, toggle
-from infmax.sampling.sets import Sets
 
 BEHIND = 3.0  # standard errors; a rival further behind than this is no contender, and adds nothing to the regret
 LEAST_NOISE = 0.25  # stratified roots do not settle whether other seeds cover a node's own sets

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.engines.sets import Heat, Sample, Sets, concatenate
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, lowest_bit, prefetch
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.sampling.sets import Heat, Sample, Sets, concatenate
 from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, list_attempts, target_of
 
 _WORD = 64  # contenders

@@ -7,10 +7,10 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import ReverseSampler
+from infmax.engines.sets import WHOLE, Sample, Thinning
 from infmax.runtime import memory
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import stream_key
-from infmax.sampling.sets import WHOLE, Sample, Thinning
 
 
 @dataclass(frozen=True)

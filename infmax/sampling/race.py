@@ -9,11 +9,11 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import Racer
-from infmax.graph.goal import Goal
+from infmax.engines.sets import Heat, Sample
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.sampling.cover import Cover, Doubt
 from infmax.sampling.growth import LEAST_GROWTH, Effort
-from infmax.sampling.sets import Heat, Sample
 
 VISIT_COST = 2.0  # a node visited in a race takes as long as this many of a reverse set
 _PROBE = 4  # worlds that show what one costs
@@ -43,8 +43,10 @@ def _dispersion(heat: Heat) -> Floats:
 class Race:
     """It begins with one short round. `work` is in visits of reverse sets."""
 
-    def __init__(self, process: Process, goal: Goal, racer: Racer, seeds: Ints, rivals: Ints, fewest: int) -> None:
-        self._process, self._goal, self._racer, self._fewest = process, goal, racer, fewest
+    def __init__(
+        self, process: Process, constraint: Constraint, racer: Racer, seeds: Ints, rivals: Ints, fewest: int
+    ) -> None:
+        self._process, self._constraint, self._racer, self._fewest = process, constraint, racer, fewest
         self._seeds, self._rivals = seeds, rivals
         self._sample: Sample | None = None
         self._dispersion = np.zeros(process.graph.nodes)
@@ -63,8 +65,8 @@ class Race:
 
     def _covered(self) -> Cover:
         assert self._sample
-        goal = self._goal.among(np.concatenate([self._seeds, self._rivals]))
-        return Cover(self._process, goal, self._sample, self._seeds, everyone=True, dispersion=self._dispersion)
+        constraint = self._constraint.among(np.concatenate([self._seeds, self._rivals]))
+        return Cover(self._process, constraint, self._sample, self._seeds, everyone=True, dispersion=self._dispersion)
 
     @property
     def _has_seen_enough(self) -> bool:

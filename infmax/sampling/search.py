@@ -6,7 +6,7 @@ Where that is cheaper, the last doubts are settled by a race (`race.py`).
 import math
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.cover import Cover, Doubt
@@ -36,26 +36,26 @@ class Search:
     def __init__(
         self,
         process: Process,
-        goal: Goal,
+        constraint: Constraint,
         random_seed: int,
         effort: Effort,
         purpose: str = "search",
         draft: bool = True,
     ) -> None:
-        self._process, self._goal, self._effort = process, goal, effort
+        self._process, self._constraint, self._effort = process, constraint, effort
         self._random, self._search_work = generator(random_seed, purpose), int(_SEARCH_WORK * effort.work)
         self.growing = GrowingSample(process, random_seed, purpose, effort)
         self.calls = 0
         self.race: Race | None = None  # if one had the last word. The cover is then that of its contenders.
         self._race_key = stream_key(random_seed, f"{purpose}'s race")
         self._dispersion = 0.0  # that a race would meet, as far as a trial has shown
-        self._solve(goal.include, 0.0)
+        self._solve(constraint.include, 0.0)
         if draft:
             self.draft()
 
     def _solve(self, seeds: Ints, floor: float) -> None:
         while True:
-            self.cover = cover = Cover(self._process, self._goal, self.growing.sample, seeds, floor)
+            self.cover = cover = Cover(self._process, self._constraint, self.growing.sample, seeds, floor)
             cover.improve(self._search_work)
             self.calls += cover.coverage.calls
             self.growing.learn(cover.seeds, cover.covered, len(cover.coverage.sets.members))
@@ -127,9 +127,9 @@ class Search:
 
         It is priced at the most hopeful guess, and then by a first round.
         """
-        process, goal, cover, make = self._process, self._goal, self.cover, self._process.model.engines.racer
+        process, constraint, cover = self._process, self._constraint, self.cover
         floor = cover.weakest - BEHIND * math.sqrt(2 * cover.weakest)  # below 0, even nodes in no set contend
-        if make is None or goal.costs is not None or floor < 0 or not len(doubt.contenders):
+        if not process.model.engines.racer or constraint.costs is not None or floor < 0 or not len(doubt.contenders):
             return None
         worth = self.growing.each * process.graph.nodes * min(1 - 1 / wanted, _CLEARLY_CHEAPER)  # as `Race.cost`
         to_come = (wanted - 1) * self.growing.each * cover.sample.size
@@ -141,11 +141,11 @@ class Search:
         if not may_pay(self._world(doubt)):
             return None
         if floor < cover.floor:
-            doubt = Cover(process, goal, cover.sample, cover.seeds, floor).doubt()
+            doubt = Cover(process, constraint, cover.sample, cover.seeds, floor).doubt()
         world, worlds = self._world(doubt), self.worlds_for_race()
         if not may_pay(world) or worlds * world > to_come:
             return None
-        race = Race(process, goal, make(process, self._race_key), cover.seeds, doubt.contenders, worlds)
+        race = Race(process, constraint, process.racer(self._race_key), cover.seeds, doubt.contenders, worlds)
         self._dispersion = race.cost / world
         return race if race.cost <= worth and worlds * race.each <= to_come else None
 
@@ -168,10 +168,10 @@ class Search:
 
     def finish(self, restart: bool = False, may_race: bool = False) -> None:
         """Most restarts come as soon as the sample can tell good seeds apart, while they are still cheap."""
-        effort, costs = self._effort, self._goal.costs is not None
+        effort, costs = self._effort, self._constraint.costs is not None
         if self.race:
             return
-        if restarts := restart or costs or len(self._goal.pool) <= _FEW_CANDIDATES or effort.work > 1:
+        if restarts := restart or costs or len(self._constraint.pool) <= _FEW_CANDIDATES or effort.work > 1:
             self.grow_to(_TRUSTED[0] * effort.work, _TRUSTED[1] * effort.work)
             if costs:
                 self.cover.restart_from_dear_nodes(self._search_work)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
 
 _STEPS = 10  # far enough to see most of a cascade, and near enough for the gradient to stay finite
@@ -17,20 +17,22 @@ def rough_gains(process: Process, seeds: Ints) -> Floats:
     return (1 - start) * process.until(min(process.steps, _STEPS)).gradient.at(start)[1]
 
 
-def best_candidates(scores: Floats, goal: Goal, count: int) -> Ints:
+def best_candidates(scores: Floats, constraint: Constraint, count: int) -> Ints:
     """The best nodes of the pool, best first. With costs, by gain per cost and then some by gain."""
-    pool = goal.pool
-    if goal.costs is None:
+    pool = constraint.pool
+    if constraint.costs is None:
         return pool[largest(scores[pool], count)]
-    pool = pool[goal.cost(pool) <= goal.left_after(goal.include)]
+    pool = constraint.candidates(constraint.include)
     thrifty, strong = (
-        pool[largest(scores[pool] / goal.prices(pool), count)],
+        pool[largest(scores[pool] / constraint.prices(pool), count)],
         pool[largest(scores[pool], count // 4 + 1)],
     )
     return np.concatenate([thrifty, strong[~np.isin(strong, thrifty)]])
 
 
-def draft(scores: Floats, goal: Goal) -> Ints:
+def draft(scores: Floats, constraint: Constraint) -> Ints:
     """A first seed set: the best scores that fit the budget."""
-    count = int(goal.budget) if goal.costs is None else len(goal.pool)
-    return goal.fill(goal.pool[largest(scores[goal.pool] / goal.prices(goal.pool), count)])
+    count = int(constraint.budget) if constraint.costs is None else len(constraint.pool)
+    return constraint.fill(
+        constraint.pool[largest(scores[constraint.pool] / constraint.prices(constraint.pool), count)]
+    )

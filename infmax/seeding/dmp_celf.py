@@ -1,270 +1,97 @@
-"""`dmp-celf`: lazy greedy (CELF) on DMP, with no sampling.
+"""`dmp-celf`: lazy greedy (CELF) on DMP, with no sampling."""
 
-Seeds are taken in batches, each as the node with the highest upper bound on its gain. One pass then shows what the
-batch gained. If that is within the tolerance of the bounds' sum, its seeds were, on the whole, within the tolerance of
-greedy's choices, and the next batch may be longer. If not, the batch is taken back and chosen again with more care.
-Where no bound rules the rivals out, a leader stands after beating the likeliest of them.
-
-A batch's gain is shared out among its seeds in proportion to their bounds, so a result works the single gains out anew.
-"""
-
-import copy
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from infmax.dmp.oracle import EXACT, IGNITION_PASSES, Batch, DmpOracle, accuracy_for
-from infmax.engines.afresh import AfreshOracle
+from infmax.dmp.oracle import EXACT, DmpOracle, accuracy_for
+from infmax.engines.afresh import GRADIENT_PASSES, PassOracle
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
-from infmax.runtime.arrays import Flags, Floats, Ints, largest
-from infmax.runtime.progress import Progress
-from infmax.seeding.greedy import best_attempt, maximize, rounded
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.greedy import Step, attempts, best_of, celf, greedy, maximize
+from infmax.optimize.objective import Objective
+from infmax.runtime.arrays import Floats, Ints
+from infmax.seeding.batched_celf import TooSlow, batched_celf
 from infmax.seeding.picks import Picks
 
-_GROWTH = 2  # of the number of rivals pushed at a time, and of the batch
-_ROOM_TO_GROW = 0.65  # of the tolerance; a batch twice as long falls short by about half as much again
-_MOST_AT_ONCE = 256
-_LARGE_FIRST_BATCH = 64  # a pass over a large network costs far more than the pushes that a failed batch wastes
-_FRONT = 2048  # the highest bounds, among which a batch looks first, so that a seed costs nothing like the whole pool
-_IGNITION_CHANCES = (0.1, 0.4)  # enough to lead away from the critical point, with little of the node's own gain
-_IGNITION_WORTH = 3 * IGNITION_PASSES  # passes' worth of rivals that must be waiting
-_NEAR_TIE = 0.1  # bounds from an ignition cannot be refined, so rivals within this share of the tolerance count as tied
-# At the critical point, as under `wc`, ignitions leave the slopes endless, and every rival would need a pass.
-# So after this many, a leader stands once this many of the likeliest rivals have failed against it.
-_VAIN_IGNITIONS, _VAIN_RIVALS = 2, 6
-_ROUNDING = 1e-12  # of a spread, as a share of the network's whole value
+_WORK = 400_000_000  # tries, over all passes: one to two seconds on two cores
+_FEWEST_PASSES = 60  # that greedy gets on a list of any length: twenty gradients
+FEW_RIVALS = 4  # with fewer passes for each seed, beside its gradient, the gradient chooses alone
+_STEEPEST = 1e200  # a slope that is still safe to multiply
 
 
-class TooSlow(Exception):
-    """The search took more work than it was allowed."""
+class SlopeOracle(Objective):
+    """DMP to first order, where passes are too few to try rivals. Its gradient is renewed after each batch of seeds.
 
-
-class _Queue:
-    """CELF's queue: for each place in the pool, an upper bound on that node's gain.
-
-    A bound is *fresh* if it was found for the current seeds, and else *stale*. A fresh one is *exact* if it came from a
-    whole pass, which is the case where a push was cut short.
+    Within a batch, a node's gain is lowered by the chance that a new seed reaches it directly.
     """
 
-    def __init__(self, goal: Goal, per_cost: bool, scale: float) -> None:
-        self.pool, self._costs, self._scale = goal.pool, goal.cost(goal.pool), scale
-        self.prices = goal.prices(goal.pool) if per_cost else np.ones(len(goal.pool))
-        self._left, self._dearest = goal.left_after(goal.include), float(self._costs.max(initial=0))
-        self.bounds = np.where(self._costs <= self._left, np.inf, -np.inf)  # -inf: taken, or too dear
-        self._fresh = np.zeros(len(goal.pool), np.bool_)
-        self.exact = np.zeros(len(goal.pool), np.bool_)
+    def __init__(self, process: Process, batch: int) -> None:
+        super().__init__(process.typical_value)
+        self._process, self._batch = process, batch
+        self._slopes: Floats | None = None
 
-    def copy(self) -> "_Queue":
-        twin = copy.copy(self)
-        twin.bounds, twin._fresh, twin.exact = self.bounds.copy(), self._fresh.copy(), self.exact.copy()
-        return twin
+    def _gains(self, nodes: Ints) -> Floats:
+        if self._slopes is None:
+            self._slopes = np.minimum(self._process.gradient.at(self._process.start(self.seeds))[1], _STEEPEST)
+        return self._slopes[nodes]
 
-    def open(self) -> Ints:
-        return np.flatnonzero(self.bounds > -np.inf)
+    def _add(self, node: int) -> float:
+        gain = min(float(self._gains(np.array([node]))[0]), self._process.total_value)
+        if self._slopes is not None:
+            targets, chance = self._process.arcs_from(node)
+            self._slopes[targets] *= 1 - chance
+        if (len(self.seeds) + 1) % self._batch == 0:
+            self._slopes = None
+        return self.value + gain
 
-    def front(self) -> tuple[Ints, float]:
-        """The open places with the highest bounds, in rising order, and the highest score among all others."""
-        places = self.open()
-        scores = self.scores(places)
-        best = largest(scores, _FRONT + 1)
-        return np.sort(places[best[:_FRONT]]), float(scores[best[-1]]) if len(best) > _FRONT else -np.inf
-
-    def stale(self, places: Ints) -> Ints:
-        return places[~self._fresh[places]]
-
-    def scores(self, places: Ints | int) -> Floats:
-        return rounded(self.bounds[places], self._scale) / self.prices[places]
-
-    def highest(self, places: Ints) -> int | None:
-        return int(places[self.scores(places).argmax()]) if len(places) else None
-
-    def contest(self, places: Ints) -> tuple[int, Ints]:
-        """The leader among the fresh ones of these places, and those whose bounds do not rule them out against it."""
-        fresh = places[self._fresh[places]]
-        leader = int(fresh[self.scores(fresh).argmax()])
-        return leader, places[self.scores(places) >= self.scores(leader)]
-
-    def tighten(self, by_node: Floats) -> None:
-        np.minimum(self.bounds, by_node[self.pool], out=self.bounds)
-
-    def record(self, places: Ints, gains: Floats, exact: Flags) -> None:
-        self.bounds[places] = np.minimum(self.bounds[places], gains)
-        self._fresh[places] = True
-        self.exact[places] = exact
-
-    def take(self, place: int) -> None:
-        self._left -= self._costs[place]
-        self.bounds[place] = -np.inf
-        self._fresh[:] = False
-        if self._dearest > self._left:
-            self.bounds[self._costs > self._left] = -np.inf
+    def _clear(self) -> float:
+        self._slopes = None
+        return 0.0
 
 
-class _BatchedCelf:
-    """One run of greedy, from no seeds."""
-
-    def __init__(self, oracle: DmpOracle, goal: Goal, per_cost: bool, most_passes: float) -> None:
-        self._oracle, self._most_work = oracle, most_passes * oracle.pass_work
-        self._queue = _Queue(goal, per_cost, oracle.process.typical_value)
-        self._nodes: list[int] = goal.include.tolist()
-        self._gains = [oracle.commit(node) for node in self._nodes]
-
-    def _push_strongest(self, stale: Ints, count: int) -> tuple[Ints, Floats, Flags]:
-        """Push the highest bounds. Where more than `count` tie, as endless ones do, the rough gradient decides."""
-        if self._oracle.work > self._most_work:
-            raise TooSlow
-        scores, pool = self._queue.scores(stale), self._queue.pool
-        tied = stale[scores == scores.max()]
-        if len(tied) > count:
-            places = tied[largest(self._oracle.rough_gradient[pool[tied]], count)]
-        else:
-            places = stale[largest(scores, count)]
-        return places, *self._oracle.push(pool[places])
-
-    def _ignite(self, leader: int, rival: int, earlier: int) -> None:
-        """Ignitions begin at the leader. If that was not enough, the rivals lie in a cluster that it does not reach."""
-        chance = _IGNITION_CHANCES[earlier % len(_IGNITION_CHANCES)]
-        node = int(self._queue.pool[leader if earlier < len(_IGNITION_CHANCES) else rival])
-        patience = self._oracle.accuracy.patience * (earlier + 1)
-        self._queue.tighten(self._oracle.bounds_after_igniting(node, chance, patience))
-
-    def _first_of_batch(self) -> int | None:
-        """The place with the highest fresh bound, whatever that takes. None if no candidate is left."""
-        oracle, queue, begun = self._oracle, self._queue, self._oracle.work
-        near = 1 - oracle.accuracy.tolerance * _NEAR_TIE
-        rivals, ignitions, count, failed = queue.open(), 0, 1, 0
-        while len(stale := queue.stale(rivals)):
-            before = oracle.work
-            places, gains, cut_short = self._push_strongest(stale, count)
-            if cut_short.any():
-                gains[cut_short] = oracle.swept_gains(queue.pool[places[cut_short]])
-            queue.record(places, gains, exact=cut_short)
-            leader, rivals = queue.contest(rivals)
-            if ignitions and queue.exact[leader] and queue.scores(leader) >= near * queue.scores(rivals).max():
-                return leader
-            failed = 0 if leader in places else failed + int(cut_short.sum())
-            if ignitions >= _VAIN_IGNITIONS and failed >= _VAIN_RIVALS and oracle.accuracy is not EXACT:
-                queue.exact[leader] = True  # so that it is not held to its rivals' bounds
-                return leader
-            # Costs are in passes. An ignition must look worth its cost, and earlier ones must have been paid for.
-            to_come = (oracle.work - before) / len(places) * (len(rivals) - 1) / oracle.pass_work
-            paid = (before - begun) / oracle.pass_work >= ignitions * 2**ignitions * IGNITION_PASSES / 2
-            if paid and to_come > _IGNITION_WORTH * 2**ignitions:
-                self._ignite(leader, int(places[0]), ignitions)
-                rivals, ignitions, count = queue.open(), ignitions + 1, 1
-            count = min(count * _GROWTH, _MOST_AT_ONCE)
-        return queue.highest(rivals)
-
-    def _next_in_batch(self, front: Ints) -> int | None:
-        """The same among these places, by pushes alone. None also where new slopes are the better buy."""
-        oracle, queue, begun = self._oracle, self._queue, self._oracle.work
-        rivals, count = front[queue.bounds[front] > -np.inf], 1
-        while len(stale := queue.stale(rivals)):
-            if oracle.work - begun > oracle.pass_work:
-                return None
-            places, gains, cut_short = self._push_strongest(stale, count)
-            if cut_short.any():
-                return None
-            queue.record(places, gains, exact=cut_short)
-            _, rivals = queue.contest(rivals)
-            count = min(count * _GROWTH, _MOST_AT_ONCE)
-        return queue.highest(rivals)
-
-    def _fill(self, batch: Batch, first: int, size: int) -> tuple[list[int], Floats]:
-        """Add up to `size` places, from `first` on. Returns them, and the bound on which each was taken."""
-        queue, places, bounds = self._queue, list[int](), list[float]()
-        place: int | None = first
-        front, others = queue.front() if size > 1 else (queue.pool[:0], -np.inf)
-        while place is not None:
-            places.append(place)
-            bounds.append(queue.bounds[place])
-            last = queue.exact[place] or len(places) == size  # a push that is cut short leaves the messages far too low
-            batch.add(int(queue.pool[place]))
-            queue.take(place)
-            place = None if last else self._next_in_batch(front)
-            if place is not None and queue.scores(place) < others:
-                front, others = queue.front()
-                place = self._next_in_batch(front)
-                place = None if place is None or queue.scores(place) < others else place
-        return places, np.array(bounds)
-
-    def _stands_alone(self, queue: _Queue, place: int, gain: float) -> bool:
-        """One seed's true gain is now known. It need not match its own bound, but only the next highest."""
-        was_exact = queue.exact[place]
-        queue.bounds[place], queue.exact[place] = gain, True
-        highest = (queue.bounds / queue.prices).max()
-        return bool(was_exact or gain / queue.prices[place] >= (1 - self._oracle.accuracy.tolerance) * highest)
-
-    def _try_batch(self, first: int, size: int) -> int:
-        """Choose up to `size` seeds, and keep them if a pass bears them out. Returns the size to try next."""
-        oracle, tolerance = self._oracle, self._oracle.accuracy.tolerance
-        batch, queue_before = Batch(oracle), self._queue.copy()
-        places, bounds = self._fill(batch, first, size)
-        gain, rounding = batch.gain(), _ROUNDING * oracle.process.total_value
-        shortfall = 1 - (gain + rounding) / max(bounds.sum(), rounding)
-        if not (shortfall <= tolerance or (len(places) == 1 and self._stands_alone(queue_before, first, gain))):
-            batch.undo()
-            self._queue = queue_before
-            return max(len(places) // _GROWTH, 1)
-        self._nodes += self._queue.pool[places].tolist()
-        self._gains += (gain * ((bounds + rounding) / (bounds + rounding).sum())).tolist()
-        if len(self._queue.open()):  # after the last seed, nothing needs the slopes
-            batch.keep()
-            self._queue.tighten(oracle.bounds())
-        roomy = shortfall < _ROOM_TO_GROW * tolerance and oracle.accuracy is not EXACT
-        return _GROWTH * len(places) if roomy else len(places)
-
-    def run(self, seeds: int | None) -> Picks:
-        self._queue.tighten(self._oracle.bounds())
-        size = _LARGE_FIRST_BATCH if self._oracle.process.large else 1
-        with Progress("Choosing seeds", seeds, "seed") as progress:
-            while (first := self._first_of_batch()) is not None:
-                before = len(self._nodes)
-                size = self._try_batch(first, size)
-                progress.advance(len(self._nodes) - before)
-        rough = self._oracle.accuracy is not EXACT  # else each batch was one seed
-        return Picks(np.array(self._nodes, np.int64), np.array(self._gains), self._oracle.calls, rough_gains=rough)
+def passes_for(process: Process, work: float) -> float:
+    """What this share of the usual allowance pays for. An unknown start gets more, but not for each start."""
+    starts = len(process.contacts.starts.moments) if process.graph.timed else 1
+    return work * _WORK * math.sqrt(starts) / process.gradient.pass_work
 
 
-def batched_celf(oracle: DmpOracle, goal: Goal, most_passes: float = np.inf) -> Picks:
-    def attempt(goal: Goal, per_cost: bool) -> Picks:
-        oracle.reset()
-        return _BatchedCelf(oracle, goal, per_cost, most_passes).run(goal.free_seeds)
+def celf_by_passes(process: Process, constraint: Constraint, work: float) -> Picks:
+    """Where each exact gain costs a whole pass, as on timed contacts. The passes are shared evenly among the seeds."""
+    quick = process.for_search()
+    passes, oracle = max(passes_for(quick, work), max(work, 1) * _FEWEST_PASSES), PassOracle(quick)
+    likely = constraint.pool[np.argsort(-oracle.bounds()[constraint.pool] / constraint.prices(constraint.pool))]
+    seeds = max(len(constraint.fill(likely)), 1)
+    rivals = passes / seeds - GRADIENT_PASSES
 
-    return replace(best_attempt(attempt, goal, oracle.process.typical_value), calls=oracle.calls)
+    def run(attempt: Constraint) -> list[Step]:
+        if rivals >= FEW_RIVALS:
+            oracle.move_to([])
+            return celf(oracle, attempt, rivals)
+        *steps, last = greedy(SlopeOracle(quick, math.ceil(GRADIENT_PASSES * seeds / passes)), attempt)
+        return [*steps, last._replace(value=oracle.move_to(step.seed for step in (*steps, last)))]
 
-
-def carried_on(process: Process, seeds: Ints, progress: Progress) -> list[float] | None:
-    """The spread of each prefix, by passes that begin at the messages of the last. None where none are kept.
-
-    That is up to seven times as quick as beginning afresh, and a gain is off by about 0.1%.
-    """
-    if process.gradient.long_deadline or not isinstance(oracle := process.gradient.oracle(), DmpOracle):
-        return None
-    batch, spreads = Batch(oracle), []
-    for seed in seeds.tolist():
-        batch.add(seed)
-        spreads.append(batch.gain())
-        progress.advance()
-    return spreads
+    tried = attempts(constraint)[: max(2, int(2 * passes / (seeds * (GRADIENT_PASSES + FEW_RIVALS))))]
+    picks = Picks.of(best_of(map(run, tried), oracle.scale), oracle.calls or None)
+    return replace(picks, rough_gains=rivals < FEW_RIVALS or quick is not process)
 
 
-def _choose(process: Process, goal: Goal, most_passes: float) -> Picks:
-    """Any other oracle gets plain CELF, unless it spends a whole pass on each gain and the passes are limited."""
+def _choose(process: Process, constraint: Constraint, most_passes: float) -> Picks:
     oracle = process.gradient.oracle()
     if isinstance(oracle, DmpOracle):
-        return batched_celf(oracle, goal, most_passes)
-    if isinstance(oracle, AfreshOracle) and most_passes < np.inf:
+        steps = maximize(oracle, constraint, lambda _, attempt: batched_celf(oracle, attempt, most_passes))
+        return replace(Picks.of(steps, oracle.calls), rough_gains=oracle.accuracy is not EXACT)
+    if most_passes < np.inf:
         raise TooSlow
-    return maximize(oracle, goal, process.typical_value, lazy=True)
+    return Picks.of(maximize(oracle, constraint, celf), oracle.calls)
 
 
-def dmp_celf(process: Process, goal: Goal, most_passes: float = np.inf) -> Picks:
+def dmp_celf(process: Process, constraint: Constraint, most_passes: float = np.inf) -> Picks:
     """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time."""
     if process.gradient.long_deadline:
-        picks = _choose(process.until(None), goal, most_passes)
+        picks = _choose(process.until(None), constraint, most_passes)
         slack = max(accuracy_for(process).tolerance / 20, 1e-6)
         if process.messages.run(process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:
             return replace(picks, rough_gains=True)
-    return _choose(process, goal, most_passes)
+    return _choose(process, constraint, most_passes)

@@ -4,26 +4,27 @@ Each group gets RR sets of its own, rooted in it. The lowest share is not submod
 shares cut off at a level (Saturate; Krause et al., 2008), and exchanges on a smooth minimum follow.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import ReverseSampler
+from infmax.engines.sets import Sample
 from infmax.errors import InputError, quoted
-from infmax.graph.goal import Goal
 from infmax.graph.groups import Groups
+from infmax.notices import Notice
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.exchange import exchange
+from infmax.optimize.greedy import greedy
+from infmax.optimize.objective import Blend, Score
 from infmax.runtime.arrays import Flags, Floats, Ints, largest
-from infmax.runtime.progress import check_deadline
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import first_sets, most_sets
-from infmax.sampling.sets import Sample
 from infmax.seeding.candidates import best_candidates
 from infmax.seeding.picks import Picks, Tuning
-
-Score = Callable[[Floats], Floats]  # from shares by group and candidate to a score for each candidate
 
 _MOST_GROUPS = 200
 _PILOT_SETS = 2048
@@ -40,57 +41,28 @@ _MOST_RESTARTS = 40
 
 
 class _Shares:
-    """Each group's share, and the share of the total, under a changing set of candidates."""
+    """Each group's share, and last that of the total, on some candidates. They are numbered by their places."""
 
-    def __init__(self, samples: list[Sample], nodes: Ints, goal: Goal, jobs: int) -> None:
+    def __init__(self, samples: list[Sample], nodes: Ints, constraint: Constraint, jobs: int) -> None:
         self._oracles = [Coverage(sample.among(nodes, jobs), len(nodes), 1 / sample.size) for sample in samples]
-        self._costs, self._budget = goal.cost(nodes), goal.left_after(goal.include[:0])
-        self.nodes, self._fixed = nodes, np.searchsorted(nodes, goal.include).tolist()
-        self.seeds: list[int] = []
+        include = np.searchsorted(nodes, constraint.include)
+        costs = None if constraint.costs is None else constraint.costs[nodes]
+        self._constraint = replace(constraint, include=include, costs=costs).among(np.arange(len(nodes)))
 
-    @property
-    def now(self) -> Floats:
-        return np.array([oracle.value for oracle in self._oracles])
+    def of(self, seeds: Ints) -> Floats:
+        return np.array([oracle.value_of(seeds) for oracle in self._oracles])
 
-    def move_to(self, seeds: list[int]) -> None:
-        for oracle in self._oracles:
-            oracle.reset()
-        self.seeds = []
-        for seed in dict.fromkeys([*self._fixed, *seeds]):
-            if self._affordable()[seed]:
-                self._add(seed)
+    def fitted(self, seeds: Ints) -> Ints:
+        return self._constraint.fill(seeds[~np.isin(seeds, self._constraint.include)])
 
-    def _add(self, seed: int) -> None:
-        self.seeds.append(seed)
-        for oracle in self._oracles:
-            oracle.commit(seed)
-
-    def _affordable(self) -> Floats:
-        open_ = self._costs <= self._budget - self._costs[self.seeds].sum()
-        open_[self.seeds] = False
-        return open_
-
-    def _with_each(self) -> Floats:
-        return self.now[:, None] + np.array([oracle.unit * oracle.index.gains for oracle in self._oracles])
-
-    def fill(self, score: Score) -> None:
-        while (open_ := self._affordable()).any():
-            gains = (score(self._with_each()) - score(self.now[:, None])) / np.maximum(self._costs, 1e-100)
-            self._add(int(np.where(open_, gains, -np.inf).argmax()))
-
-    def exchange(self, score: Score) -> None:
-        for _ in range(_MOST_ROUNDS):
-            check_deadline()
-            before = set(self.seeds)
-            for seed in self.seeds[len(self._fixed) :]:
-                self.seeds.remove(seed)
-                for oracle in self._oracles:
-                    oracle.withdraw(seed)
-                scores = np.where(self._affordable(), score(self._with_each()), -np.inf)
-                self._add(int(scores.argmax()) if scores.max() > scores[seed] + 1e-12 else seed)
-            self.fill(score)
-            if set(self.seeds) == before:
-                return
+    def improved(self, seeds: Ints, score: Score, rounds: int) -> Ints:
+        """Greedy from these seeds, and then so many rounds of exchanges."""
+        blend = Blend(self._oracles, score, TOTAL_WEIGHT)
+        blend.move_to(seeds)
+        greedy(blend, self._constraint)
+        blend.move_to(exchange(blend, self._constraint, rounds * len(blend.seeds))[0])
+        greedy(blend, self._constraint)  # an exchange may have freed some of a budget
+        return np.array(blend.seeds, np.int64)
 
 
 def _cut_off_at(level: float) -> Score:
@@ -105,48 +77,40 @@ def _smooth_minimum(scale: float) -> Score:
     return score
 
 
-def _beginnings(shares: _Shares, known: list[int], random: np.random.Generator) -> Iterator[list[int]]:
-    """Known seeds, Saturate's at each level, and on small questions random ones."""
-    yield known
-    shares.move_to(known)
-    low, high = float(shares.now[:-1].min()), 1.0
+def _saturated(shares: _Shares, known: Ints) -> Iterator[Ints]:
+    """Saturate's seeds at each level."""
+    low, high = float(shares.of(known)[:-1].min()), 1.0
     for turn in range(_LEVELS + 1):
         level = (low + high) / 2 if turn else high
-        shares.move_to([])
-        shares.fill(_cut_off_at(level))
-        found, mean = shares.now[:-1].min(), np.minimum(shares.now[:-1], level).mean()
-        low, high = max(low, found), high if found >= level else min(level, 2 * mean)
-        yield list(shares.seeds)
-    for _ in range(min(_MOST_RESTARTS, _RESTART_WORK // (len(known) * len(shares.nodes)))):
-        yield random.permutation(len(shares.nodes))[: random.integers(1, len(known) + 1)].tolist()
+        seeds = shares.improved(known[:0], _cut_off_at(level), rounds=0)
+        found = shares.of(seeds)[:-1]
+        low = max(low, found.min())
+        high = high if found.min() >= level else min(level, 2 * np.minimum(found, level).mean())
+        yield seeds
 
 
-def _search(samples: list[Sample], goal: Goal, known: Ints, jobs: int, random: np.random.Generator) -> _Shares:
+def _search(
+    samples: list[Sample], constraint: Constraint, known: Ints, jobs: int, random: np.random.Generator
+) -> tuple[Ints, float]:
+    """The seeds and their least share. It begins at known seeds, Saturate's, and on small questions random ones."""
     count = _CANDIDATES[0] + _CANDIDATES[1] * len(known)
-    lists = [best_candidates(sample.counts, goal, count) for sample in samples]
-    shares = _Shares(samples, np.unique(np.concatenate([*lists, known])), goal, jobs)
-    beginnings = list(_beginnings(shares, np.searchsorted(shares.nodes, known).tolist(), random))
-    lowest = []
-    for seeds in beginnings:
-        shares.move_to(seeds)
-        lowest.append(shares.now[:-1].min())
-    score, outcomes = _smooth_minimum(max(*lowest, 1e-6)), []
-    for place in largest(np.array(lowest), max(2, len(beginnings) if len(beginnings) > _LEVELS + 2 else 0)):
-        shares.move_to(beginnings[place])
-        shares.fill(score)
-        shares.exchange(score)
-        outcomes.append((shares.now[:-1].min() + TOTAL_WEIGHT * shares.now[-1], list(shares.seeds)))
-    shares.move_to(max(outcomes)[1])
-    return shares
+    nodes = np.unique(np.concatenate([*(best_candidates(each.counts, constraint, count) for each in samples), known]))
+    shares, known = _Shares(samples, nodes, constraint, jobs), np.searchsorted(nodes, known)
+    beginnings = [known, *_saturated(shares, known)]
+    for _ in range(restarts := min(_MOST_RESTARTS, _RESTART_WORK // (len(known) * len(nodes)))):
+        beginnings.append(shares.fitted(random.permutation(len(nodes))[: random.integers(1, len(known) + 1)]))
+    lowest = np.array([shares.of(seeds)[:-1].min() for seeds in beginnings])
+    score, tried = _smooth_minimum(max(*lowest, 1e-6)), largest(lowest, len(beginnings) if restarts else 2)
+    outcomes = [shares.improved(beginnings[place], score, _MOST_ROUNDS) for place in tried]
+    best = max(outcomes, key=lambda seeds: (found := shares.of(seeds))[:-1].min() + TOTAL_WEIGHT * found[-1])
+    return nodes[best], float(shares.of(best)[:-1].min())
 
 
-def _within_reach(process: Process, goal: Goal) -> Flags:
+def _within_reach(process: Process, constraint: Constraint) -> Flags:
     """Flags for all nodes but those that no allowed seeds can reach."""
     if not process.model.has("bounds"):
         return np.ones(process.graph.nodes, np.bool_)
-    affordable = goal.pool[goal.cost(goal.pool) <= goal.left_after(goal.include)]
-    everyone = process.start(np.append(goal.include, affordable))
-    return process.messages.run(everyone, _ANY_TOLERANCE).marginals > 0
+    return process.messages.run(process.start(constraint.allowed), _ANY_TOLERANCE).marginals > 0
 
 
 class GroupSamples:
@@ -155,14 +119,16 @@ class GroupSamples:
     A group that they cannot reach has the share 0 whatever is chosen, and would leave nothing to choose by.
     """
 
-    def __init__(self, process: Process, goal: Goal, groups: Groups, tuning: Tuning, purpose: str = "group") -> None:
-        values = np.ones(process.graph.nodes) * process.node_values
+    def __init__(
+        self, process: Process, constraint: Constraint, groups: Groups, tuning: Tuning, purpose: str = "group"
+    ) -> None:
+        values = process.node_values
         valued = groups.totals(values) > 0
         if not 1 <= valued.sum() <= _MOST_GROUPS:
             raise InputError(
                 f"--fair takes 1 to {_MOST_GROUPS} groups with any value, not {valued.sum():,}. Merge or add some."
             )
-        in_reach = groups.totals(values * _within_reach(process, goal)) > 0
+        in_reach = groups.totals(values * _within_reach(process, constraint)) > 0
         self.out_of_reach = [groups.names[number] for number in np.flatnonzero(valued & ~in_reach)]
 
         def sampler(roots: Ints | slice, name: object) -> ReverseSampler:
@@ -184,19 +150,19 @@ class GroupSamples:
             self.samples = [sample + each.draw(more) for sample, each in zip(self.samples, self._samplers, strict=True)]
 
 
-def fair_seeds(process: Process, goal: Goal, sampled: GroupSamples, plain: Picks, tuning: Tuning) -> Picks:
+def fair_seeds(process: Process, constraint: Constraint, sampled: GroupSamples, plain: Picks, tuning: Tuning) -> Picks:
     """`plain` are the seeds for total reach, from which the search begins."""
     random = generator(tuning.random_seed, "fair")
-    pilot = _search(sampled.samples, goal, plain.nodes, process.jobs, random)
-    sampled.grow_for(float(pilot.now[:-1].min()))
+    pilot, lowest = _search(sampled.samples, constraint, plain.nodes, process.jobs, random)
+    sampled.grow_for(lowest)
     samples = sampled.samples
-    best = _search(samples, goal, pilot.nodes[pilot.seeds], process.jobs, random)
-    chosen = best.nodes[best.seeds[len(goal.include) :]]
+    chosen = _search(samples, constraint, pilot, process.jobs, random)[0][len(constraint.include) :]
     chosen = chosen[np.argsort(-samples[-1].counts[chosen], kind="stable")]
     reason = f"The seeds were chosen for the least-reached group, on {samples[0].size:,} reverse sets for each group."
-    notes = tuple(
-        f"Warning: no allowed seed can reach the group {quoted(name)}, so --fair weighed only the others. Allow one of "
-        "its members as a seed, or check its ties."
+    cure = "Allow one of its members as a seed, or check its ties."
+    texts = (
+        f"no allowed seed can reach the group {quoted(name)}, so --fair weighed only the others."
         for name in sampled.out_of_reach
     )
-    return Picks(np.concatenate([goal.include, chosen]), None, plain.calls, "sampling", reason, notes)
+    notices = tuple(Notice("group-out-of-reach", "warning", text, cure) for text in texts)
+    return Picks(np.concatenate([constraint.include, chosen]), None, plain.calls, "sampling", reason, notices)

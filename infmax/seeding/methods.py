@@ -3,35 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from infmax.bounds.idle_deadline import without_idle_deadline
-from infmax.bounds.tightness import finish_in_time
-from infmax.engines.model import Need
-from infmax.engines.process import Process
-from infmax.engines.protocols import Oracle
-from infmax.graph.goal import Goal
+from infmax.engines.process import Need, Process
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.greedy import Optimizer, celf, greedy, maximize
+from infmax.optimize.objective import Objective
 from infmax.seeding import heuristics
-from infmax.seeding.auto import auto, auto_oracle
-from infmax.seeding.dmp_celf import dmp_celf
-from infmax.seeding.dmp_first import dmp_first
-from infmax.seeding.dmp_passes import greedy_by_passes
-from infmax.seeding.exchanges import exchange_search
-from infmax.seeding.greedy import maximize
+from infmax.seeding.auto.routing import auto, auto_oracle
+from infmax.seeding.dmp_celf import celf_by_passes, dmp_celf
 from infmax.seeding.picks import Picks, Selector, Tuning
-from infmax.seeding.random_seeds import Drawer, random_draw
+from infmax.seeding.random_seeds import Drawer, first_draw, friends_draw, random_draw
 from infmax.seeding.ris import ris_oracle
 from infmax.simulation.whole_runs import sample_oracle
 
 MOST_CONTACTS = "most-contacts"
-OracleMaker = Callable[[Process, Goal, Tuning], Oracle]
+OracleMaker = Callable[[Process, Constraint, Tuning], Objective]
 
 
 @dataclass(frozen=True)
 class Method:
-    """A selector of its own, or else greedy over its oracle."""
+    """A selector of its own, or else an optimizer over its oracle."""
 
     selector: Selector | None = None
     oracle: OracleMaker | None = None
-    lazy: bool = False
+    optimizer: Optimizer = greedy
     sees_all: bool = False  # its oracle knows every node's gain at no cost
     needs: tuple[Need, ...] = ()
     library: str | None = None  # imported before the clock starts
@@ -40,51 +34,49 @@ class Method:
     nested: bool = True  # its first seeds stand for its choice of fewer
     draw: Drawer | None = None  # where it chooses at random
 
-    def select(self, process: Process, goal: Goal, tuning: Tuning) -> Picks:
+    def select(self, process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
         if self.oracle and process.model.has("reverse sets"):
-            process = process.within_reach(goal)
+            process = process.within_reach(constraint)
         if self.selector:
-            return self.selector(process, goal, tuning)
+            return self.selector(process, constraint, tuning)
         assert self.oracle
-        return maximize(self.oracle(process, goal, tuning), goal, process.typical_value, self.lazy)
+        oracle = self.oracle(process, constraint, tuning)
+        return Picks.of(maximize(oracle, constraint, self.optimizer), oracle.calls)
 
 
-def _dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
+def _dmp_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
     return process.messages.oracle()
 
 
-def _local_dmp_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
+def _local_dmp_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
     return process.gradient.oracle()
 
 
-def _auto(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    if process.graph.timed and not process.model.has("diminishing returns"):
-        return exchange_search(process, goal, tuning)
-    if (endless := without_idle_deadline(process, goal, tuning.random_seed)) is not process:
-        picks = auto(endless, goal, tuning)
-        if finish_in_time(process, picks.nodes, tuning.random_seed):
-            return picks
-    return (dmp_first if process.model.one_pass else auto)(process, goal, tuning)
+def _dmp_celf(process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
+    if process.gradient.pass_work:
+        return celf_by_passes(process, constraint, tuning.effort.work)
+    return dmp_celf(process, constraint)
 
 
-def _dmp_celf(process: Process, goal: Goal, tuning: Tuning) -> Picks:
-    return greedy_by_passes(process, goal, tuning.effort) if process.gradient.pass_work else dmp_celf(process, goal)
-
-
-def _sample_oracle(process: Process, goal: Goal, tuning: Tuning) -> Oracle:
+def _sample_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
     return sample_oracle(process, tuning.samples, tuning.random_seed, "samples")
 
 
 METHODS = {
-    "auto": Method(_auto, auto_oracle, sees_all=True),
-    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, lazy=True, needs=("diminishing returns", "bounds")),
+    "auto": Method(auto, auto_oracle, sees_all=True),
+    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, optimizer=celf, needs=("diminishing returns", "bounds")),
     "dmp-greedy": Method(oracle=_dmp_oracle, needs=("messages",)),
-    "mc-celf": Method(oracle=_sample_oracle, lazy=True, needs=("diminishing returns",)),
+    "mc-celf": Method(oracle=_sample_oracle, optimizer=celf, needs=("diminishing returns",)),
     "mc-greedy": Method(oracle=_sample_oracle),
     "ris": Method(oracle=ris_oracle, sees_all=True, needs=("diminishing returns", "reverse sets")),
     "degree": Method(heuristics.degree),
     MOST_CONTACTS: Method(heuristics.most_contacts),
     "degree-discount": Method(heuristics.degree_discount),
     "pagerank": Method(heuristics.pagerank, library="igraph"),
+    "k-core": Method(heuristics.k_core, library="igraph"),
+    "voterank": Method(heuristics.voterank, library="scipy.sparse"),
+    "betweenness": Method(heuristics.betweenness, library="igraph"),
+    "collective-influence": Method(heuristics.collective_influence, library="scipy.sparse"),
+    "friends": Method(first_draw(friends_draw), draw=friends_draw),
     "random": Method(heuristics.random, draw=random_draw),
 }

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.greedy import steps_of
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import generator, stream_key
-from infmax.seeding.greedy import replayed
+from infmax.seeding.picks import Picks, Selector
 from infmax.simulation.random_choices import Drawn, dmp_draws, simulated_draws
 from infmax.simulation.whole_runs import sample_oracle
 
-Drawer = Callable[[Process, Goal, np.random.Generator], Ints]
+Drawer = Callable[[Process, Constraint, np.random.Generator], Ints]
 
 _DMP_TOLERANCE = 1e-3  # well below the differences between draws
 # Behind a curve: seeds added over all draws, which take about half a second; and the work of all cascades.
@@ -21,25 +22,45 @@ _CURVE_SEEDS, _CURVE_WORK, _CURVE_DRAWS = 4000, 20_000_000, (4, 200)
 _CURVE_SAMPLES = 4  # of each draw
 
 
-def random_draw(process: Process, goal: Goal, random: np.random.Generator) -> Ints:
-    return goal.at_random(random)
+def random_draw(process: Process, constraint: Constraint, random: np.random.Generator) -> Ints:
+    return constraint.at_random(random)
+
+
+def friends_draw(process: Process, constraint: Constraint, random: np.random.Generator) -> Ints:
+    """A random contact of each of some random nodes: one from whom that node could hear (Kim et al., 2015).
+
+    Further nodes are asked where a contact is taken or not allowed. If all have been, the rest is drawn evenly.
+    """
+    csr, allowed = process.graph.csr, process.start(constraint.pool) > 0
+    asked = random.permutation(np.flatnonzero(np.diff(csr.in_offsets)))
+    named = csr.sources[random.integers(csr.in_offsets[asked], csr.in_offsets[asked + 1])]
+    order = np.append(named[allowed[named]], random.permutation(constraint.pool))
+    return constraint.fill(order[np.sort(np.unique(order, return_index=True)[1])])
+
+
+def first_draw(drawer: Drawer) -> Selector:
+    return lambda process, constraint, tuning: Picks(
+        drawer(process, constraint, generator(tuning.random_seed, "random seeds"))
+    )
 
 
 @dataclass(frozen=True)
 class RandomSeeds:
     process: Process
-    goal: Goal
+    constraint: Constraint
     drawer: Drawer
     random_seed: int
 
     def _seeds(self, draw: int) -> Ints:
-        return self.drawer(self.process, self.goal, generator(self.random_seed, f"random seeds {draw}"))
+        return self.drawer(self.process, self.constraint, generator(self.random_seed, f"random seeds {draw}"))
 
     @property
     def least_spread(self) -> float:
         """What every draw reaches: its own seeds."""
-        values, goal = np.ones(self.process.graph.nodes) * self.process.node_values, self.goal
-        return float(values[goal.include].sum() + np.sort(values[goal.pool])[: goal.free_seeds or 0].sum())
+        values, constraint = self.process.node_values, self.constraint
+        return float(
+            values[constraint.include].sum() + np.sort(values[constraint.pool])[: constraint.free_seeds or 0].sum()
+        )
 
     def simulated(self, work: float, ceiling: float) -> Drawn:
         """No draw reaches more than the `ceiling`."""
@@ -58,7 +79,6 @@ class RandomSeeds:
         curve = np.zeros(len(costs))
         for draw in range(int(np.clip(most, *_CURVE_DRAWS))):
             seeds, oracle = self._seeds(draw), sample_oracle(self.process, _CURVE_SAMPLES, self.random_seed, f"{draw}")
-            gains = replayed(oracle, seeds).gains
-            assert gains is not None
-            curve += np.interp(costs, np.cumsum([0, *self.goal.cost(seeds)]), np.cumsum([0, *gains]))
+            gains = [step.gain for step in steps_of(oracle, seeds)]
+            curve += np.interp(costs, np.cumsum([0, *self.constraint.cost(seeds)]), np.cumsum([0, *gains]))
         return curve / curve[-1] if curve[-1] else np.ones(len(costs))

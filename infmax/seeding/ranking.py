@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import ReverseSampler
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Count
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
@@ -76,7 +76,7 @@ def _between(figure: Simulated, least: float, most: float) -> Simulated:
 
 
 def _best_first(process: Process, nodes: Ints, figures: list[Simulated], bounds: Floats, how: str) -> Reaches:
-    own = (np.ones(process.graph.nodes) * process.node_values)[nodes]
+    own = process.node_values[nodes]
     figures = list(map(_between, figures, own, bounds))
     order = largest(np.array([figure.mean for figure in figures]), len(nodes))
     return Reaches(nodes[order], [figures[place] for place in order], how)
@@ -132,4 +132,4 @@ def own_reaches(process: Process, pool: Ints, top: int, runs: int | None, random
     bounds = np.minimum(process.model.own_reach_bounds(process), process.total_value)[pool]
     if not process.model.has("reverse sets"):
         return _by_cascades(process, pool, bounds, top, runs, random_seed)
-    return _by_reverse_sets(process.within_reach(Goal(pool, pool[:0], 1)), pool, bounds, top, runs, random_seed)
+    return _by_reverse_sets(process.within_reach(Count(pool, pool[:0], 1)), pool, bounds, top, runs, random_seed)

@@ -1,28 +1,26 @@
-"""For each seed, the best node to take its place, by the same objective that the seeds were chosen for.
+"""For each seed, the best node to take its place, for the same aim that the seeds were chosen for.
 
-An objective looks at one or more *measures* of a seed set, such as its reach, or each group's share. Each measure is an
+An aim looks at one or more *measures* of a seed set, such as its reach, or each group's share. Each measure is an
 oracle, and the last is always the total reach.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.engines.protocols import Oracle
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import check_deadline
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import LEAST_GROWTH, GrowingSample, next_step
-from infmax.sampling.sets import Sample
+from infmax.seeding.auto.thresholds import oracle_for
 from infmax.seeding.candidates import best_candidates
 from infmax.seeding.fair import TOTAL_WEIGHT
-from infmax.seeding.greedy import replayed
 from infmax.seeding.picks import Tuning
-from infmax.seeding.threshold_search import threshold_oracle
 
 _COVERED = (60_000, 600)  # sets, and more for each seed: a loss is then known to about a tenth of a seed's gain
 _SIMULATED_RIVALS = 64  # where every gain takes whole simulations
@@ -44,7 +42,7 @@ class StandIn(NamedTuple):
     least_share: float | None
 
 
-class Objective(Protocol):
+class Aim(Protocol):
     def best(self, vacancy: Vacancy) -> int | None:
         """The place of the best rival; None if none is of any use."""
 
@@ -109,58 +107,47 @@ class LeastReachedGroup:
         return 0.0 if self.some_out_of_reach else float(measures[:-1].min())
 
 
-def coverage_of(process: Process, sample: Sample, worth: float) -> Coverage:
-    """An oracle for every node, whose figure is `worth` when all sets are covered."""
-    nodes = process.graph.nodes
-    return Coverage(sample.among(np.arange(nodes), process.jobs), nodes, worth / sample.size)
-
-
-def reach_oracle(process: Process, seeds: Ints, tuning: Tuning) -> Oracle:
+def reach_oracle(process: Process, seeds: Ints, tuning: Tuning) -> Objective:
     """On a sample that had no say in the seeds."""
     if not process.model.has("reverse sets"):
-        return threshold_oracle(process, len(seeds), tuning)
+        return oracle_for(process, len(seeds), tuning)
     growing = GrowingSample(process, tuning.random_seed, "substitutes", tuning.effort)
     wanted = (_COVERED[0] + _COVERED[1] * len(seeds)) * tuning.effort.work
     while True:
         covered = growing.sample.covered_by(seeds)
         growing.learn(seeds, covered, 0)
         if (factor := min(wanted / max(covered, 1), growing.affordable())) <= LEAST_GROWTH:
-            return coverage_of(process, growing.sample, process.total_value)
+            return Coverage.of(growing.sample, process.total_value, process.jobs)
         growing.grow(next_step(factor))
 
 
-def _without_each(oracle: Oracle, seeds: Ints) -> Iterator[Oracle]:
+def _without_each(oracle: Objective, seeds: Ints) -> Iterator[Objective]:
     """The oracle, holding in turn all seeds but one."""
-    if isinstance(oracle, Coverage):
-        replayed(oracle, seeds)
-        for seed in seeds:
-            oracle.withdraw(seed)
-            yield oracle
-            oracle.commit(seed)
-    else:
-        for place in range(len(seeds)):
-            replayed(oracle, np.delete(seeds, place))
-            yield oracle
+    oracle.move_to(seeds)
+    for seed in seeds:
+        oracle.remove(seed)
+        yield oracle
+        oracle.add(seed)
 
 
 def stand_ins(
-    process: Process, goal: Goal, seeds: Ints, measures: Sequence[Oracle], objective: Objective
+    process: Process, constraint: Constraint, seeds: Ints, measures: Sequence[Objective], aim: Aim
 ) -> list[StandIn]:
     """Included seeds get one too, since they may decline like any other."""
-    others = np.setdiff1d(goal.pool, seeds)
+    others = np.setdiff1d(constraint.pool, seeds)
     if not (process.model.has("reverse sets") or process.model.deterministic(process)):
         others = best_candidates(
-            process.model.pressure(process), Goal(others, seeds[:0], goal.budget, goal.costs), _SIMULATED_RIVALS
+            process.model.pressure(process), replace(constraint, pool=others, include=seeds[:0]), _SIMULATED_RIVALS
         )
-    costs, found = goal.cost(others), []
+    costs, found = constraint.cost(others), []
     for place, oracles in enumerate(zip(*(_without_each(oracle, seeds) for oracle in measures), strict=True)):
         check_deadline()
-        affordable = costs <= goal.left_after(np.delete(seeds, place))
+        affordable = costs <= constraint.left_after(np.delete(seeds, place))
         rivals = others[affordable]
         empty = np.array([oracle.value for oracle in oracles])
         filled = empty[:, None] + np.array([oracle.gains(np.append(seeds[place], rivals)) for oracle in oracles])
         vacancy = Vacancy(filled[:, 0], empty, filled[:, 1:], costs[affordable])
-        best = objective.best(vacancy) if len(rivals) else None
+        best = aim.best(vacancy) if len(rivals) else None
         node, after = (None, empty) if best is None else (int(rivals[best]), vacancy.after[:, best])
-        found.append(StandIn(node, float(vacancy.before[-1] - after[-1]), objective.least_share(after)))
+        found.append(StandIn(node, float(vacancy.before[-1] - after[-1]), aim.least_share(after)))
     return found

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator
 from infmax.sampling.cover import Cover
@@ -25,16 +25,16 @@ _NEAR = 0.01  # of the budget: the first step when the sample has already all bu
 class _Budgets:
     """From the least that buys any seeds to the cost of all allowed nodes."""
 
-    def __init__(self, goal: Goal) -> None:
-        self._goal, costs = goal, goal.cost(goal.pool)
-        owed = float(goal.cost(goal.include).sum())
-        self.least = owed if len(goal.include) else float(costs.min())
+    def __init__(self, constraint: Constraint) -> None:
+        self._constraint, costs = constraint, constraint.cost(constraint.pool)
+        owed = float(constraint.cost(constraint.include).sum())
+        self.least = owed if len(constraint.include) else float(costs.min())
         self.most = owed + float(costs.sum())
-        self._whole = goal.costs is None or not (np.append(costs, owed) % 1).any()
+        self._whole = constraint.costs is None or not (np.append(costs, owed) % 1).any()
         self._smallest_step = float(costs[costs > 0].min(initial=self.most)) or 1.0
 
-    def goal(self, budget: float) -> Goal:
-        return replace(self._goal, budget=budget)
+    def constraint(self, budget: float) -> Constraint:
+        return replace(self._constraint, budget=budget)
 
     def cheapest(self, attempt: Attempt, guess: float, step: float) -> tuple[Picks, float]:
         """Gallop from the guess until the answer is bracketed, and then halve the bracket."""
@@ -43,7 +43,7 @@ class _Budgets:
         while True:
             picks, reached = attempt(budget)
             if reached or budget >= self.most:
-                best, enough = picks, float(self._goal.cost(picks.nodes).sum())
+                best, enough = picks, float(self._constraint.cost(picks.nodes).sum())
             else:
                 short = budget
             if enough <= self.least or enough - short <= (1 if self._whole else _COST_PRECISION * enough) < math.inf:
@@ -53,12 +53,12 @@ class _Budgets:
 
 
 def by_any_method(
-    process: Process, goal: Goal, select: Selector, tuning: Tuning, reaches: Callable[[Ints], bool]
+    process: Process, constraint: Constraint, select: Selector, tuning: Tuning, reaches: Callable[[Ints], bool]
 ) -> Picks:
-    budgets = _Budgets(goal)
+    budgets = _Budgets(constraint)
 
     def attempt(budget: float) -> tuple[Picks, bool]:
-        picks = select(process, budgets.goal(budget), tuning)
+        picks = select(process, budgets.constraint(budget), tuning)
         return picks, reaches(picks.nodes)
 
     return budgets.cheapest(attempt, budgets.least, 0)[0]
@@ -66,19 +66,19 @@ def by_any_method(
 
 def _on_sample(process: Process, budgets: _Budgets, search: Search, tuning: Tuning) -> Callable[[float], Picks]:
     """The best seeds for any budget on a search's sample. Each budget starts from the seeds of the last."""
-    cover = Cover(process, budgets.goal(budgets.most), search.cover.sample, search.cover.seeds, everyone=True)
+    cover = Cover(process, budgets.constraint(budgets.most), search.cover.sample, search.cover.seeds, everyone=True)
     random = generator(tuning.random_seed, "target")
     last = search.cover.in_greedy_order()[0]
 
     @cache
     def best(budget: float) -> Picks:
         nonlocal last
-        cover.goal = goal = budgets.goal(budget)
-        cover.move_to(goal.fill(last[len(goal.include) :]))
+        cover.constraint = constraint = budgets.constraint(budget)
+        cover.move_to(constraint.fill(last[len(constraint.include) :]))
         cover.improve(_SEARCH_WORK)
-        if goal.costs is not None:
+        if constraint.costs is not None:
             cover.restart_from_dear_nodes(_SEARCH_WORK)
-        if len(goal.pool) <= _FEW_CANDIDATES:
+        if len(constraint.pool) <= _FEW_CANDIDATES:
             cover.restart_at_random(_SEARCH_WORK, random)
         last, gains = cover.in_greedy_order()
         reason = f"The seeds were chosen on {cover.sample.size:,} reverse sets, at the least budget that proved enough."
@@ -87,9 +87,11 @@ def _on_sample(process: Process, budgets: _Budgets, search: Search, tuning: Tuni
     return best
 
 
-def by_sampling(process: Process, goal: Goal, target: float, tuning: Tuning, reaches: Callable[[Ints], bool]) -> Picks:
+def by_sampling(
+    process: Process, constraint: Constraint, target: float, tuning: Tuning, reaches: Callable[[Ints], bool]
+) -> Picks:
     """Rough samples find the budget, a full one the seeds near it, and `reaches` has the last word."""
-    process, budgets = process.within_reach(goal), _Budgets(goal)
+    process, budgets = process.within_reach(constraint), _Budgets(constraint)
 
     def attempt_on(best: Callable[[float], Picks], judged: bool) -> Attempt:
         return lambda budget: (best(budget), reaches(best(budget).nodes) if judged else best(budget).value >= target)
@@ -97,7 +99,11 @@ def by_sampling(process: Process, goal: Goal, target: float, tuning: Tuning, rea
     budget = budgets.least
     for final in (False, False, True):
         search = Search(
-            process, budgets.goal(budget), tuning.random_seed, tuning.effort, draft=budget > budgets.least or final
+            process,
+            budgets.constraint(budget),
+            tuning.random_seed,
+            tuning.effort,
+            draft=budget > budgets.least or final,
         )
         if final:
             search.finish()

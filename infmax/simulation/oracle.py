@@ -1,11 +1,12 @@
 """Marginal gains by simulation on common random numbers."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.optimize.objective import Objective
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch
@@ -67,16 +68,14 @@ def _gains(
     return work
 
 
-class WorldsOracle(ABC):
+class WorldsOracle(Objective):
     """The spread over a fixed set of worlds, which is submodular like the true one."""
-
-    submodular = True
 
     def __init__(self, process: Process, samples: int) -> None:
         self._process, self._samples = process, samples
         self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / process.graph.nodes))
         self._each = float(process.graph.nodes)  # work per candidate and world, as last seen
-        self.calls, self.value = 0, 0.0
+        super().__init__(process.typical_value)
 
     @abstractmethod
     def _forget(self) -> None:
@@ -86,9 +85,9 @@ class WorldsOracle(ABC):
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         """Add up the gains over a span of worlds, whose flag says whether the nodes stay seeds. Returns the work."""
 
-    def reset(self) -> None:
+    def _clear(self) -> float:
         self._forget()
-        self.value = 0.0
+        return 0.0
 
     def _evaluate(self, nodes: Ints, keep: bool) -> Floats:
         def work(span: tuple[int, int], worker: int) -> tuple[Floats, int]:
@@ -100,8 +99,7 @@ class WorldsOracle(ABC):
         self._each = 1 + sum(spent for _, spent in parts) / (samples * len(nodes))
         return sum((gains for gains, _ in parts), np.zeros(len(nodes))) / samples
 
-    def gains(self, nodes: Ints) -> Floats:
-        self.calls += len(nodes)
+    def _gains(self, nodes: Ints) -> Floats:
         gains, first, size = np.empty(len(nodes)), 0, 4
         with Progress("Evaluating candidates", len(nodes), "node") as progress:
             while first < len(nodes):
@@ -112,14 +110,8 @@ class WorldsOracle(ABC):
                 progress.advance(len(part))
         return gains
 
-    def bounds(self) -> None:
-        """Only earlier gains bound later ones."""
-        return None
-
-    def commit(self, node: int) -> float:
-        gain = float(self._evaluate(np.array([node], np.int64), True)[0])
-        self.value += gain
-        return gain
+    def _add(self, node: int) -> float:
+        return self.value + float(self._evaluate(np.array([node], np.int64), True)[0])
 
 
 class SampleOracle(WorldsOracle):

@@ -15,6 +15,7 @@ from infmax.simulation.monte_carlo import most_chance, score_interval
 
 _FEWEST_DRAWS, _MOST_DRAWS = 8, 2000  # the most fix the mean to a percent or two, and take a few tenths of a second
 _NODES_A_VISIT = 8  # each draw fills arrays over all nodes, of which so many take as long as a cascade's visit
+_DRAW_WORK = 2000  # visits that take as long as Python does around one draw
 _FEWEST_RUNS, _MOST_RUNS = 2, 16  # of a draw; two are needed to tell its own luck from that of its cascades
 _DMP_WORK, _DMP_DRAWS = 20_000_000, (2, 200)  # arcs and nodes over all passes: about a second
 
@@ -57,7 +58,7 @@ def _summary(spreads: Floats, noise: float, runs: int, ceiling: float) -> Draws:
 def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], work: float, ceiling: float) -> Drawn:
     """`simulator_of` gives that of each draw by its number. No two draws share a world."""
     hits, scratch = np.zeros(process.graph.nodes, np.uint32), simulator_of(0).scratch()
-    overhead = process.graph.nodes / _NODES_A_VISIT
+    overhead = _DRAW_WORK + process.graph.nodes / _NODES_A_VISIT
 
     def run(draw: int, runs: int) -> tuple[Floats, int]:
         check_deadline()

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.engines.process import NO_VALUES, Process
+from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator
+from infmax.engines.valued_graph import NO_VALUES
 from infmax.runtime.arrays import Floats
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from infmax.engines.process import THRESHOLD_SLACK, Process
 from infmax.graph.csr import Csr
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
@@ -162,25 +163,23 @@ def _totals_with_each(
             means[place] += total / len(totals)
 
 
-class ThresholdSampleOracle:
+class ThresholdSampleOracle(Objective):
     """Marginal gains on fixed samples; one is enough where the process is deterministic.
 
     Without a deadline the order of events does not matter, so a candidate's cascade starts from the seeds' final state.
     """
 
-    submodular = False
-
     def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
         self._process, self._key = process, key
         self._samples = 1 if deterministic(process) else samples
-        self.calls = 0
-        self.reset()
+        super().__init__(process.typical_value)
+        self.move_to([])
 
-    def reset(self) -> None:
+    def _clear(self) -> float:
         self._rule = _rule(self._process)
-        self._seeds: list[int] = []
+        self._seeds: list[int] = []  # those whose cascades are not yet part of the rule
         self.value = 0.0
-        self._advance([])
+        return self._advance([])
 
     def _seeding(self, nodes: list[int]) -> Seeding:
         process = self._process
@@ -190,18 +189,15 @@ class ThresholdSampleOracle:
         keep, totals, scratch = self._process.horizon is None, np.empty(self._samples), _scratch(self._rule)
         seeding = self._seeding(self._seeds + nodes)
         _runs(self._process.graph.csr, self._rule, seeding, scratch, 0, (totals, np.zeros(0, np.uint32), keep))
-        gain = float(totals.mean()) - (0 if keep else self.value)
-        self.value += gain
         if keep:
             self._rule = self._rule._replace(load=scratch.load, status=scratch.status, eager=self._rule.eager[:0])
         else:
             self._seeds += nodes
-        return gain
+        return float(totals.mean()) + (self.value if keep else 0)
 
-    def gains(self, nodes: Ints) -> Floats:
+    def _gains(self, nodes: Ints) -> Floats:
         process, means, scratch = self._process, np.empty(len(nodes)), PerWorker(lambda: _scratch(self._rule))
         nodes = np.asarray(nodes, np.int64)
-        self.calls += len(nodes)
         if process.horizon is not None and deterministic(process):
             gains = timed_gains(process, self._rule.need, self._seeds, nodes)
             if gains is not None:
@@ -218,8 +214,5 @@ class ThresholdSampleOracle:
             in_parallel(work, tasks, process.jobs, progress)
         return means if process.horizon is None else means - self.value
 
-    def bounds(self) -> None:
-        """The model has none."""
-
-    def commit(self, node: int) -> float:
+    def _add(self, node: int) -> float:
         return self._advance([node])

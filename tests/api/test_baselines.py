@@ -64,7 +64,11 @@ def test_a_saved_comparison_replays(cli, write):
     first = cli("compare net.csv --k 2 --methods auto,random,file:mine.txt --runs 99 --out saved.json --json").json
     again = infmax.replay("saved.json").to_dict()
     for one, other in zip(first["results"], again["results"], strict=True):
-        assert one | {"seconds": 0, "notes": 0} == json.loads(json.dumps(other)) | {"seconds": 0, "notes": 0}
+        assert one | {"seconds": 0, "notes": 0, "notices": 0} == json.loads(json.dumps(other)) | {
+            "seconds": 0,
+            "notes": 0,
+            "notices": 0,
+        }
 
 
 def prefix_gains(graph, choice, **options):
@@ -81,7 +85,7 @@ def test_the_gains_of_dmp_celf_are_the_differences_over_its_prefixes(horizon):
 @pytest.mark.parametrize("options", [{}, {"horizon": 4}, {"model": "lt"}, {"model": "sir", "gamma": 0.5}])
 @pytest.mark.parametrize("p", [0.02, 0.05])
 def test_so_they_are_on_a_large_network_where_each_pass_begins_at_the_last(monkeypatch, p, options):
-    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
+    monkeypatch.setattr("infmax.engines.valued_graph.LARGE", 0)
     graph = infmax.demo_graph(p="wc" if options.get("model") == "lt" else p)
     choice = infmax.select(graph, 12, method="dmp-celf", runs=0, **options)
     assert choice.gains == pytest.approx(prefix_gains(graph, choice, **options), rel=0.002)

@@ -5,7 +5,6 @@ import json
 import re
 import subprocess
 import sys
-import typing
 from functools import partial
 
 import numpy as np
@@ -151,30 +150,27 @@ def test_a_plain_function_is_a_method_and_gets_what_it_asks_for():
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_function_takes_exactly_its_declared_options_and_explains_them(command):
     function, declared = getattr(infmax, command), options_of(command)
-    _, *parameters, reading = inspect.signature(function).parameters.values()
-    [keywords] = typing.get_args(reading.annotation)
-    assert {*keywords.__annotations__, *declared} == {*declared, *(option.name for option in (*NETWORK, *READING))}
-    assert {parameter.name for parameter in parameters} == set(declared)
-    for parameter in parameters:
-        option = declared[parameter.name]
-        assert option.required or option.check(parameter.default) == option.check(None)
-        assert f"    {parameter.name}: " in function.__doc__
+    _, *parameters = inspect.signature(function).parameters.values()
+    assert {each.name for each in parameters} == {*declared, *(option.name for option in (*NETWORK, *READING))}
+    assert all(f"    {name}: " in function.__doc__ for name in declared)
+    with pytest.raises(TypeError, match="Did you mean 'undirected'"):
+        function("net.csv", undirectd=True)
 
 
 MISTAKES = """
-from infmax.api.options import RankOptions
-from infmax.api.setup import set_up
+import infmax
 
-def check(given: RankOptions) -> None:
-    set_up("net.csv", given).options.topp
-    set_up("net.csv", given).options.top.upper()
-    RankOptions(top="ten")
+infmax.select("net.csv", 5, horizon=3, p=0.1).seeds
+infmax.estimate("net.csv", ["a"]).spreed
+infmax.rank("net.csv", topp=3)
+infmax.rank("net.csv", top="ten")
+infmax.allocate("net.csv")
 """
 
 
 def test_a_misspelt_mistyped_or_forgotten_option_fails_the_type_check(write):
     done = subprocess.run([sys.executable, "-m", "mypy", write("asks.py", MISTAKES)], cwd=ROOT, capture_output=True)
-    for words in ('no attribute "topp"', 'no attribute "upper"', '"top" to "RankOptions"', 'argument "horizon"'):
+    for words in ('no attribute "spreed"', 'argument "topp"', '"top" to', 'argument "budget"', "Found 4 errors"):
         assert words in done.stdout.decode()
 
 

@@ -37,7 +37,7 @@ class Question:
             return replace(process, **recovery) if self.model == "sir" else process
         if self.model == "sir":
             return sir_process(self.n, self.links, 0.4, self.horizon, values)
-        return Process(build(self.n, self.links), MODELS[self.model], self.horizon, values)
+        return Process(build(self.n, self.links), MODELS[self.model], horizon=self.horizon, values=values)
 
     def _left(self, *blocked):
         start = self.start * ~np.isin(np.arange(self.n), blocked)

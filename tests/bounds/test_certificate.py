@@ -3,7 +3,7 @@ import pytest
 
 import infmax
 from infmax.bounds import certificate
-from infmax.graph.goal import Goal
+from infmax.optimize.constraints import Budget, Count
 from infmax.sampling.growth import EFFORTS
 from tests.networks import both_ways, for_model, process_of, random_arcs
 from tests.truth import Enumeration, build
@@ -19,10 +19,14 @@ def test_it_falls_below_the_enumerated_optimum_no_more_often_than_it_may(model, 
     monkeypatch.setattr("infmax.sampling.growth._FIRST_WORK", 0)
     arcs = for_model(random_arcs(1, 6, 13), model)
     process = process_of(6, arcs, horizon, model, values=VALUES)
-    goal = Goal(np.arange(1, 5), np.array([0]), 3.5, COSTS) if priced else Goal(np.arange(6), np.zeros(0, int), 2)
+    constraint = (
+        Budget(np.arange(1, 5), np.array([0]), 3.5, COSTS) if priced else Count(np.arange(6), np.zeros(0, int), 2)
+    )
     limits = {"costs": COSTS, "include": [0], "exclude": [5]} if priced else {}
-    best = Enumeration(6, arcs, horizon, model).best(goal.budget, values=VALUES, **limits)
-    ceilings = np.array([certificate.certify(process, goal, seed, EFFORTS["normal"]).ceiling for seed in range(300)])
+    best = Enumeration(6, arcs, horizon, model).best(constraint.budget, values=VALUES, **limits)
+    ceilings = np.array(
+        [certificate.certify(process, constraint, seed, EFFORTS["normal"]).ceiling for seed in range(300)]
+    )
     assert (ceilings < best).mean() <= certificate.RISK and np.median(ceilings) < 1.35 * best
 
 

@@ -138,7 +138,7 @@ def test_ctrl_c_ends_long_work_with_130_and_saves_nothing(tmp_path):
 def test_a_plain_command_imports_nothing_that_only_other_work_needs():
     program = "import sys; from infmax.cli.main import execute; execute(['info']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert "numba" in loaded and {"yaml", "coverage", "matplotlib", "jinja2", "igraph"}.isdisjoint(loaded)
+    assert "numba" in loaded and {"pydantic", "matplotlib", "jinja2", "igraph"}.isdisjoint(loaded)
 
 
 def test_every_command_takes_jobs(cli, write):

@@ -139,7 +139,7 @@ def test_exact_is_said_only_of_the_true_figure(tolerance):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="looks for x86 instructions")
 def test_the_sweep_is_compiled_to_vector_instructions():
     sweeper = sweep.Sweeper(process_of(2, {(0, 1): 0.5}, None), np.ones(2))
-    afresh = numba.njit(sweep._sweep.py_func)  # a cached kernel does not keep its assembly
+    afresh = numba.njit(sweep._sweep.__wrapped__)  # a cached kernel does not keep its assembly
     afresh(sweeper.slices, sweeper.seeding, sweeper.silence(), sweeper.silence(), np.zeros(16), 0, 1)
     assembly = afresh.inspect_asm(afresh.signatures[0])
     assert "mulpd" in assembly and "mulsd" not in assembly

@@ -10,9 +10,11 @@ from infmax.dmp.adjoint import spread_and_gradient
 from infmax.dmp.oracle import EXACT, USUAL
 from infmax.dmp.static import dmp_oracle
 from infmax.engines.process import Process
-from infmax.graph.goal import Goal
 from infmax.models import MODELS
-from infmax.seeding.dmp_celf import batched_celf, dmp_celf
+from infmax.optimize.constraints import Count
+from infmax.seeding.batched_celf import batched_celf
+from infmax.seeding.dmp_celf import dmp_celf
+from infmax.seeding.picks import Picks
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import build, naive_dmp
@@ -33,7 +35,7 @@ def test_incremental_gains_equal_recomputed_ones_and_lie_under_the_bounds(networ
         expected = np.array([spread([*seeds, node]) - spread(seeds) for node in range(n)])
         assert oracle.gains(np.arange(n)) == pytest.approx(expected, abs=1e-7)
         assert (oracle.bounds() >= expected - 1e-7).all()
-        assert oracle.commit(seed) == pytest.approx(expected[seed], abs=1e-7)
+        assert oracle.add(seed) == pytest.approx(expected[seed], abs=1e-7)
         seeds.append(seed)
     assert oracle.value == pytest.approx(spread(seeds))
 
@@ -109,7 +111,7 @@ def test_a_coarse_push_bounds_the_gain_even_before_a_refresh(network, horizon, m
 def test_a_tiny_rise_on_the_way_to_a_dear_node_is_priced(horizon):
     process = process_of(4, {(0, 2): 0.5, (1, 2): 5e-6, (2, 3): 1.0}, horizon, values=np.array([1, 1, 1, 1e5]))
     oracle = dmp_oracle(process, USUAL)
-    oracle.commit(0)
+    oracle.add(0)
     assert oracle.push(np.array([1]))[0] >= 1.25
 
 
@@ -125,8 +127,8 @@ HARD = {
 @pytest.mark.parametrize("kind", HARD)
 def test_batches_lose_next_to_nothing_against_exact_gains(kind, horizon):
     graph = HARD[kind]()
-    process, goal = Process(graph, MODELS["ic"], horizon), Goal(np.arange(700), np.zeros(0, int), 20)
-    quick, exact = batched_celf(dmp_oracle(process, USUAL), goal), dmp_celf(process, goal)
+    process, constraint = Process(graph, MODELS["ic"], horizon=horizon), Count(np.arange(700), np.zeros(0, int), 20)
+    quick, exact = Picks.of(batched_celf(dmp_oracle(process, USUAL), constraint)), dmp_celf(process, constraint)
     spread = infmax.estimate(graph, quick.nodes, horizon=horizon, method="dmp").spread.dmp
     assert spread >= 0.997 * exact.value and quick.value == pytest.approx(spread, rel=0.005)
 
@@ -145,7 +147,7 @@ def test_slopes_that_are_lowered_in_stages_are_as_tight(monkeypatch):
     def gradient():
         oracle = dmp_oracle(process, USUAL)
         for seed in range(20):
-            oracle.commit(seed)
+            oracle.add(seed)
         return oracle.gradient
 
     plain = gradient()

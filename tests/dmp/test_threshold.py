@@ -96,5 +96,5 @@ def test_gains_under_a_deadline_equal_those_of_whole_runs(network, horizon, data
 
     for seed in data.draw(st.permutations(range(n)))[:3]:
         assert oracle.gains(np.arange(n)).tolist() == [spread([*seeds, node]) - spread(seeds) for node in range(n)]
-        oracle.commit(seed)
+        oracle.add(seed)
         seeds.append(seed)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.engines.model import Engines, Model
-from infmax.sampling.sets import Sample, Sets
+from infmax.engines.process import Engines, Model
+from infmax.engines.sets import Sample, Sets
 
 TELLS = 0.4
 

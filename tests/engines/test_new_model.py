@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import infmax
-from infmax.engines.model import Engines
+from infmax.engines.process import Engines
 from infmax.models import MODELS
 from tests.engines.rumour import TELLS, Rumour, Rumours
 from tests.networks import random_arcs

@@ -63,7 +63,7 @@ def random_log(graph, headers, draw):
 
 def log_as_read(graph, content):
     log = read_log(io.StringIO(content), graph.labels, None, {})
-    return sorted(graph.labels[nodes] for nodes in np.split(log.nodes, log.starts[1:-1])), log.notes
+    return sorted(graph.labels[nodes] for nodes in np.split(log.nodes, log.starts[1:-1])), [*map(str, log.notices)]
 
 
 def random_nodes(graph, headers, draw):

@@ -57,7 +57,7 @@ def test_an_ambiguous_date_is_refused_until_it_is_settled():
 
 def test_what_is_left_out_is_counted():
     log = read_log(io.StringIO("cascade,node,time\n1,a,5\n1,z,6\n1,a,2\n1,b,2"), LABELS, None, {})
-    assert log.times.tolist() == [2, 2] and len(log.notes) == 3
+    assert log.times.tolist() == [2, 2] and len([*map(str, log.notices)]) == 3
     assert [log.counts[name] for name in ("unknown_nodes", "repeats", "equal_times")] == [1, 1, 1]
 
 

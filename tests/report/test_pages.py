@@ -14,6 +14,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import infmax
+from infmax.notices import Notice
 from infmax.report.sections import rounded
 from tests.report.test_graph_files import read_graphml
 
@@ -71,7 +72,10 @@ DECOY = infmax.Graph.from_arrays(list("aaaxy"), list("bcdyz"), [0.1, 0.1, 0.1, 0
 
 def test_the_first_screen_is_the_decision(tmp_path):
     choice = infmax.select(DECOY, 1, title="Whom to <coach>")
-    first, rest = first_screen(replace(choice, notes=("Warning: the file was misread.", "A remark.")), tmp_path)
+    first, rest = first_screen(
+        replace(choice, notices=(Notice("a", "warning", "the file was misread."), Notice("b", "note", "A remark."))),
+        tmp_path,
+    )
     wanted = ["Whom to <coach>", str(date.today().year), "the file was misread", "about 2.7 of the 7 nodes", "Seeds x"]
     wanted += ["2.1 times what the best connected would (about 1.3)", "at random would reach roughly 1.", "Assuming"]
     places = [first.index(words) for words in wanted]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import infmax
-from infmax.results import paths
+from infmax.report.views import paths
 
 
 def picture_of(result):
@@ -15,7 +15,7 @@ def picture_of(result):
 
 def test_what_a_node_carries_is_all_that_it_reaches_first():
     chain = infmax.Graph.from_arrays(range(40), range(1, 41), 1.0)
-    traces, _ = infmax.estimate(chain, [0, 30])._traces
+    traces = infmax.estimate(chain, [0, 30])._traces
     assert paths.through_nodes(traces, 41) == pytest.approx([*range(30, 0, -1), *range(11, 0, -1)])
 
 
@@ -57,7 +57,7 @@ def test_a_path_that_comes_again_goes_before_one_cascades_luck():
     runs = [[0, 1, *range(10, 400)], *[[0, 2, 3]] * 3]
     nodes = np.concatenate(runs)
     above = np.where(nodes == 0, len(nodes), np.arange(len(nodes)) - 1)
-    own, _ = infmax.estimate(infmax.Graph.from_arrays([0], [399], nodes=400), [0])._traces
+    own = infmax.estimate(infmax.Graph.from_arrays([0], [399], nodes=400), [0])._traces
     traces = replace(own, runs=4, run=np.repeat(range(4), list(map(len, runs))), nodes=nodes, above=above)
     assert 2 in paths.main_paths(own.process.graph, np.array([0]), traces).nodes
 

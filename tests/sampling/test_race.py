@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from infmax.graph.goal import Goal
+from infmax.engines.sets import multilinear
+from infmax.optimize.constraints import Count
 from infmax.sampling.growth import EFFORTS
 from infmax.sampling.race import Race
-from infmax.sampling.sets import multilinear
 from tests.conftest import UNCOMPILED
 from tests.networks import for_model, horizons, loopy, models, process_of, random_arcs
 from tests.truth import Enumeration
@@ -65,6 +65,6 @@ def test_a_race_finds_the_better_star_and_doubts_no_poor_one():
     chances = [0.2] * 10 + [0.48, 0.5]
     arcs = {(hub, 12 + 20 * hub + leaf): chance for hub, chance in enumerate(chances) for leaf in range(20)}
     process = process_of(252, arcs, None)
-    race = Race(process, Goal(np.arange(252), NOBODY, 1), racer(process), np.array([0]), np.arange(1, 12), 200)
+    race = Race(process, Count(np.arange(252), NOBODY, 1), racer(process), np.array([0]), np.arange(1, 12), 200)
     race.run(EFFORTS["normal"], 10**8)
     assert race.cover.seeds.tolist() == [11] and set(race.cover.doubt().contenders) <= {10}

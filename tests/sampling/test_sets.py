@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from infmax.bounds.dual import lowest_bound
-from infmax.graph.goal import Goal
+from infmax.engines.sets import WHOLE, Sets, Thinning, multilinear
+from infmax.optimize.constraints import within_budget
 from infmax.sampling.cover import Cover
 from infmax.sampling.coverage import Coverage
-from infmax.sampling.sets import WHOLE, Sets, Thinning, multilinear
 from tests.networks import for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import Enumeration
 
@@ -36,7 +36,7 @@ def test_reverse_sets_and_shared_cascades_give_the_same_gains(model, horizon):
     forward = process.model.engines.sample_oracle(process, 4000, KEY)
     for seed in (10, 200, 64):
         assert reverse.gains(nodes) == pytest.approx(forward.gains(nodes), rel=0.25, abs=0.15)
-        assert reverse.commit(seed) == pytest.approx(forward.commit(seed), rel=0.25, abs=0.15)
+        assert reverse.add(seed) == pytest.approx(forward.add(seed), rel=0.25, abs=0.15)
 
 
 def test_giant_reverse_sets_outgrow_the_first_queue():
@@ -50,7 +50,7 @@ def test_gains_and_losses_agree_with_the_gradient():
     # Node 0 is the best alone, and is redundant beside 1 and 2.
     sets = Sets(np.array([0, 2, 4, 5, 6]), np.array([0, 1, 0, 2, 1, 2], np.uint32), np.array([3.0, 3, 2, 2]))
     oracle = Coverage(sets, 3)
-    assert [oracle.commit(0), oracle.commit(1), oracle.commit(2), oracle.withdraw(0)] == [6, 2, 2, 0]
+    assert [oracle.add(0), oracle.add(1), oracle.add(2), oracle.remove(0)] == [6, 2, 2, 0]
     value, gradient = multilinear(sets, np.array([0.0, 1, 1]))
     assert oracle.value == value == 10
     assert [oracle.gains(np.array([0]))[0], *oracle.index.losses[1:]] == gradient.tolist() == [0, 5, 5]
@@ -65,14 +65,16 @@ def test_the_search_and_the_dual_against_every_allowed_set(network, floor, price
         np.array(data.draw(st.lists(st.sampled_from([0, 0.5, 1, 2, 3]), min_size=n, max_size=n))) if priced else None
     )
     include = np.array(data.draw(st.sampled_from([[], [0]])), int)
-    goal = Goal(np.setdiff1d(range(n - 1), include), include, 3 if priced else 2, costs)
+    constraint = within_budget(np.setdiff1d(range(n - 1), include), include, 3 if priced else 2, costs)
     sample = process.reverse_sampler(KEY).draw(128)
     sets = sample.among(np.arange(n), 1)
-    choices = (np.append(include, more).astype(int) for size in range(n) for more in combinations(goal.pool, size))
-    best = max(multilinear(sets, process.start(seeds))[0] for seeds in choices if goal.left_after(seeds) >= 0)
-    cover = Cover(process, goal, sample, include, floor)
+    choices = (
+        np.append(include, more).astype(int) for size in range(n) for more in combinations(constraint.pool, size)
+    )
+    best = max(multilinear(sets, process.start(seeds))[0] for seeds in choices if constraint.left_after(seeds) >= 0)
+    cover = Cover(process, constraint, sample, include, floor)
     cover.improve(10**5)
     cover.restart_at_random(10**5, np.random.default_rng(0))
-    assert goal.left_after(cover.seeds) >= 0 and len(set(cover.seeds)) == len(cover.seeds)
+    assert constraint.left_after(cover.seeds) >= 0 and len(set(cover.seeds)) == len(cover.seeds)
     assert multilinear(sets, process.start(cover.seeds))[0] == cover.covered >= (0.97 * best if not floor else 0)
     assert lowest_bound(cover, 10) >= best - 1e-9

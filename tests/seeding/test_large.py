@@ -15,8 +15,8 @@ from tests.work import at_most
 
 @pytest.fixture
 def large(monkeypatch):
-    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
-    monkeypatch.setattr("infmax.seeding.auto._DEAR_CHECK", 1_000_000)
+    monkeypatch.setattr("infmax.engines.valued_graph.LARGE", 0)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.costly_check", 1_000_000)
     monkeypatch.setitem(EFFORTS, "normal", replace(EFFORTS["normal"], most_work=20_000_000))
 
 
@@ -25,7 +25,7 @@ def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_samp
     with at_most(sets=1_500_000):
         choice = infmax.select(graph, 10, runs=0)
     greedy = infmax.select(graph, 10, method="dmp-celf", runs=0)
-    assert choice.route == "dmp" and choice.spread.dmp >= 0.998 * greedy.spread.dmp
+    assert choice.route == "dmp-sparse" and choice.spread.dmp >= 0.998 * greedy.spread.dmp
     assert min(each.guarantee.ratio_without_sampling for each in (choice, greedy)) > 0.9
     assert choice.guarantee.optimum_upper >= scored(graph, greedy.seeds)
 
@@ -39,7 +39,9 @@ def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, ques
     costs = {"nodes": {"cost": {node: 1 + node % 2 for node in graph.labels}}} if "budget" in question else {}
     choice = infmax.select(graph, **question, **costs)
     stars, giant = sum(seed >= 20_000 for seed in choice.seeds), scored(graph, list(graph.labels)[:200], 200) - 200
-    assert "giant cluster" in choice.reason and set(question.get("include", [])) <= set(choice.seeds)
+    assert choice.route in ("dmp-giant", "race", "dmp-slopes", "sampling") and set(question.get("include", [])) <= set(
+        choice.seeds
+    )
     assert stars >= len(choice.seeds) - 3 and scored(graph, choice.seeds, 500) >= giant + 61 * stars
     assert json.loads(to_json(choice.to_dict()))["guarantee"]["ratio"] > 0.9
     assert sum(choice.gains) == pytest.approx(choice.spread.estimate, rel=0.01)
@@ -51,8 +53,8 @@ def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, ques
 def test_a_dear_sample_and_the_slopes_together_do_as_well_as_a_long_search(monkeypatch, kind, p):
     graph = infmax.generate(kind, nodes=10_000, degree=10, p=p)
     usual = scored(graph, infmax.select(graph, 10, runs=0).seeds, 100_000)
-    monkeypatch.setattr("infmax.engines.process.LARGE", 0)
-    monkeypatch.setattr("infmax.seeding.auto._DEAR_CHECK", 500_000)
+    monkeypatch.setattr("infmax.engines.valued_graph.LARGE", 0)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.costly_check", 500_000)
     assert scored(graph, infmax.select(graph, 10, runs=0).seeds, 100_000) >= 0.99 * usual
 
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from infmax.graph.goal import Goal
 from infmax.models import MODELS
+from infmax.optimize.constraints import Count
 from infmax.simulation.monte_carlo import run_batch
 from infmax.simulation.whole_runs import sample_oracle
 from tests.conftest import EXAMPLES, UNCOMPILED
@@ -56,9 +56,9 @@ def test_the_bounds_and_the_ceiling_hold(question):
         assert (truth <= upper.marginals + 1e-9).all()
     for lower in (bounds.lower(start, found), bounds.quick_lower(start, found)):
         assert (start - 1e-12 <= lower).all() and (lower <= truth + 1e-9).all()
-    seeds, goal = np.arange(2), Goal(np.arange(n), np.arange(0), 2)
+    seeds, constraint = np.arange(2), Count(np.arange(n), np.arange(0), 2)
     best = max(chain.spread(pair, horizon) for pair in combinations(range(n), 2))
-    assert best <= bounds.ceiling(goal, seeds, process.messages.run(process.start(seeds))) + 1e-9
+    assert best <= bounds.ceiling(constraint, seeds, process.messages.run(process.start(seeds))) + 1e-9
 
 
 def test_a_deadline_too_long_to_follow_step_by_step_still_has_bounds(monkeypatch):
@@ -117,7 +117,7 @@ def test_the_oracle_and_the_tracer_agree_with_whole_runs(question):
     n, arcs, gamma, horizon, start = question
     process = sir_process(n, arcs, gamma, horizon)
     oracle, truth = sample_oracle(process, RUNS // 10, 0, "test"), Chain(n, arcs, gamma).spread([0, 2], horizon)
-    oracle.commit(0)
+    oracle.add(0)
     assert oracle.value + oracle.gains(np.array([2]))[0] == pytest.approx(truth, abs=2 * n / (RUNS // 10) ** 0.5)
     tracer, sizes = process.tracer(start, KEY), run_batch(process.simulator(start, KEY), 0, 20)[0]
     for run, size in enumerate(sizes):

@@ -143,8 +143,8 @@ def test_a_period_is_read_on_the_files_clock(cli, write, tmp_path, period):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("tight", [-1.0, 1.0], ids=["by simulation", "by DMP"])
 def test_the_search_on_timed_contacts_finds_the_best_and_claims_nothing(monkeypatch, seed, tight):
-    monkeypatch.setattr("infmax.seeding.exchanges._TIGHT", tight / 2)
-    monkeypatch.setattr("infmax.seeding.exchanges._MOST_RUNS", 2000)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.sir_tight", tight / 2)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.sir_runs", (32, 2000))
     contacts = random_contacts(seed, 6, 16, 10)
     choice = infmax.select(timed_graph(6, contacts), 2, model="sir", infectious_period=2)
     truth = {

@@ -7,7 +7,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from infmax.engines.process import NO_VALUES, Process
+from infmax.engines.process import Process
+from infmax.engines.valued_graph import NO_VALUES
 from infmax.models import MODELS
 from tests.timed.truth import rounds
 from tests.truth import build
@@ -16,7 +17,9 @@ S, I, R = range(3)  # noqa: E741
 
 
 def sir_process(n, arcs, gamma, horizon, values=NO_VALUES):
-    return Process(build(n, arcs), MODELS["sir"], horizon, values, {"gamma": np.ones(n) * gamma})
+    return Process(
+        build(n, arcs), MODELS["sir"], horizon=horizon, values=values, parameters={"gamma": np.ones(n) * gamma}
+    )
 
 
 def outcomes(options):

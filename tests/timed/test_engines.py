@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from infmax.bounds.timed import lower_bound
+from infmax.engines.sets import Thinning, multilinear
 from infmax.graph.contacts import FEWEST_STARTS
-from infmax.graph.goal import Goal
-from infmax.sampling.sets import Thinning, multilinear
+from infmax.optimize.constraints import Count
 from infmax.simulation.monte_carlo import run_batch
 from infmax.simulation.whole_runs import sample_oracle
 from tests.conftest import UNCOMPILED
@@ -54,8 +54,8 @@ def test_the_bounds_and_the_ceiling_where_loops_abound(seed):
         found = process.messages.run(start)
         assert (lower_bound(process, start) <= truth.marginals(start) + 1e-12).all()
         assert (truth.marginals(start) <= found.marginals + 1e-12).all()
-    goal, seeds = Goal(np.arange(5), np.arange(0), 2), np.array([3, 4])
-    assert process.bounds.ceiling(goal, seeds, found) >= truth.best(2) - 1e-12
+    constraint, seeds = Count(np.arange(5), np.arange(0), 2), np.array([3, 4])
+    assert process.bounds.ceiling(constraint, seeds, found) >= truth.best(2) - 1e-12
 
 
 def test_the_lower_bound_is_exact_over_two_contacts():
@@ -124,12 +124,12 @@ def test_gains_on_shared_worlds_are_unbiased_and_add_up_in_any_order(opening):
         sample_oracle(timed_process(6, contacts, opening), RUNS, 0, ""),
         TimedEnumeration(6, contacts, opening),
     )
-    oracle.commit(0)
+    oracle.add(0)
     gains = oracle.gains(np.arange(6))
     assert near((oracle.value + gains) / 6, np.array([truth.spread([0, v]) / 6 for v in range(6)]), RUNS)
     together = oracle.value + gains[4]
-    oracle.reset()
-    assert oracle.commit(4) + oracle.commit(0) == pytest.approx(together)
+    oracle.move_to([])
+    assert oracle.add(4) + oracle.add(0) == pytest.approx(together)
 
 
 @pytest.mark.parametrize("opening", [None, "any"])

@@ -7,7 +7,11 @@ import numpy as np
 import pytest
 
 import infmax
-from infmax.seeding import dmp_passes
+from infmax.dmp.timed import TimedGradient, TimedMessages
+from infmax.engines.process import Process
+from infmax.models import MODELS
+from infmax.optimize.constraints import Count
+from infmax.seeding import dmp_celf
 from infmax.seeding.methods import METHODS
 from tests.conftest import DATA, needs_data
 from tests.timed.truth import TimedEnumeration, random_contacts, timed_graph
@@ -45,7 +49,7 @@ def test_every_method_has_true_bounds_and_a_true_guarantee(graph, truth, method)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_auto_finds_the_best_seeds_under_any_goal(seed):
+def test_auto_finds_the_best_seeds_under_any_constraint(seed):
     contacts, start = random_contacts(seed, 7, 11, 5), [None, "any"][seed % 2]
     truth, (costs, values) = TimedEnumeration(7, contacts, start), np.random.default_rng(seed).integers(1, 4, (2, 7))
     nodes = {"cost": dict(enumerate(costs.tolist())), "value": dict(enumerate(values.tolist()))}
@@ -68,10 +72,14 @@ def test_lazy_greedy_picks_what_greedy_picks():
 def test_a_long_list_is_searched_in_batches_within_its_allowance(k, monkeypatch):
     graph = timed_graph(600, random_contacts(2, 600, 6000, 900, top=0.3))
     exact = infmax.select(graph, k, method="dmp-celf", runs=0)
-    monkeypatch.setattr(dmp_passes, "_LONG", 0)
-    monkeypatch.setattr(dmp_passes, "_WORK", 0)
+    monkeypatch.setattr(dmp_celf, "_WORK", 0)
+    passes, run, at = [], TimedMessages.run, TimedGradient.at
+    with monkeypatch.context() as counting:
+        counting.setattr(TimedMessages, "run", lambda *given: passes.append(1) or run(*given))
+        counting.setattr(TimedGradient, "at", lambda *given: passes.extend([1] * 3) or at(*given))
+        dmp_celf.celf_by_passes(Process(graph, MODELS["ic"].timed), Count(np.arange(600), np.arange(0), k), 1)
     rough = infmax.select(graph, k, method="dmp-celf", runs=0)
-    assert len(set(rough.seeds)) == k and rough.oracle_calls <= dmp_passes._FEWEST_PASSES
+    assert len(set(rough.seeds)) == k and len(passes) <= 1.1 * dmp_celf._FEWEST_PASSES
     assert rough.spread.dmp >= 0.97 * exact.spread.dmp
     for count in {1, k // 2 + 1, k}:
         assert sum(rough.gains[:count]) == pytest.approx(
@@ -82,7 +90,7 @@ def test_a_long_list_is_searched_in_batches_within_its_allowance(k, monkeypatch)
 def test_a_batch_does_not_crowd_into_one_group(monkeypatch):
     groups = [random_contacts(group, 6, 150, 900) for group in range(60)]
     graph = timed_graph(360, [(6 * g + u, 6 * g + v, time, p) for g, own in enumerate(groups) for u, v, time, p in own])
-    monkeypatch.setattr(dmp_passes, "_WORK", 0)
+    monkeypatch.setattr(dmp_celf, "_WORK", 0)
     assert len({seed // 6 for seed in infmax.select(graph, 60, method="dmp-celf", runs=0).seeds}) == 60
 
 
@@ -195,7 +203,7 @@ def test_a_result_replays_on_any_number_of_cores_and_has_a_report(cli, calls, tm
         "select --timed --p 0.5 --k 2 --start any --end 2024-03-20 --json --out a.html --out a.xlsx", calls
     ).json
     again = infmax.replay(first, jobs=1).to_dict()
-    assert all(again[key] == first[key] for key in first.keys() - {"seconds", "notes"})
+    assert all(again[key] == first[key] for key in first.keys() - {"seconds", "notes", "notices"})
     assert "mean of 3 starting times" in (tmp_path / "a.html").read_text("utf-8")
 
 

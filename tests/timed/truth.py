@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 import infmax
 from infmax.api.period import in_period
-from infmax.engines.process import NO_VALUES, Process
+from infmax.engines.process import Process
+from infmax.engines.valued_graph import NO_VALUES
 from infmax.models import MODELS
+from infmax.notices import Notices
 from tests.truth import Enumeration
 
 chances = st.sampled_from([0.0, 0.1, 0.35, 0.5, 0.9, 1.0, 1.0])
@@ -37,7 +39,9 @@ def timed_graph(n, contacts, **options):
 
 
 def timed_process(n, contacts, start=None, values=NO_VALUES, **options):
-    return Process(in_period(timed_graph(n, contacts, **options), start, None, []), MODELS["ic"].timed, values=values)
+    return Process(
+        in_period(timed_graph(n, contacts, **options), start, None, Notices()), MODELS["ic"].timed, values=values
+    )
 
 
 def rounds(contacts, start):

@@ -11,6 +11,7 @@ from infmax.formats.tables.columns import MOSTLY, Column, Columns, never
 from infmax.formats.tables.roles import NAMED, PARTLY_NAMED, Reading
 from infmax.formats.tables.time_columns import DATED, RULED_OUT, TIME, UNLIKELY, Candidate
 from infmax.formats.tables.times import read_times
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats
 
 _VAGUE_STEPS = ("round", "wave", "level")  # these often mean something else
@@ -48,7 +49,7 @@ class Judge:
         rows = np.array([not never(cell) for cell in column.cells])
         cells, moments = [cell for cell in column.cells if not never(cell)], np.full(len(rows), np.nan)
         try:
-            moments[rows], _ = read_times(cells, self._date_order, None, None, self._columns.table.fault, [])
+            moments[rows], _ = read_times(cells, self._date_order, None, None, self._columns.table.fault, Notices())
         except InputError:
             return None
         return moments

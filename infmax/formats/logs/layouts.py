@@ -86,11 +86,14 @@ def line_rows(source: Text, labels: Labels, forced: bool) -> Table | None:
         side = _side_of_nodes(head, names, labels, 0 if forced else 0.5)
         if side is None or not (forced or names or _unlike_a_table(head, first_lines, between)):
             continue
-        table = Table(source.name, [], [], "a line for each cascade, with node and time by turns", notes=source.notes)
+        table = Table(
+            source.name, [], [], "a line for each cascade, with node and time by turns", notices=source.notices
+        )
         if rooted := _begin_with_roots(head, side, labels):
-            table.notes.append(
-                f"Warning: {source.name}: each line begins with a node without a time, which was taken to start its "
-                "cascade. If that is the cascade's id, delete it."
+            table.notices.warn(
+                "log-layout",
+                f"{source.name}: each line begins with a node without a time, which was taken to start its cascade.",
+                "If that is the cascade's id, delete it.",
             )
         for count, (number, line) in enumerate(lines.items()):
             cascade, sides = _pairs(line, between)
@@ -148,9 +151,10 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
         if not (node.distinct and Overlap.of(node, labels).matches and len(timed) > 1 and (gaps or alike)):
             return None
         if not gaps and (dated != timed or len(timed) == 2):
-            table.notes.append(
-                f"Warning: {table.name} was read with a column for each cascade. Pass --log-format wide or table to "
-                "settle it."
+            table.notices.warn(
+                "log-layout",
+                f"{table.name} was read with a column for each cascade.",
+                "Pass --log-format wide or table to settle it.",
             )
     if not timed or all(each.ids <= {"0", "1"} for each in timed):
         raise table.fault(
@@ -166,7 +170,7 @@ def wide_rows(columns: Columns, labels: Labels, given: Mapping[str, str | int], 
         [],
         f"{kind}; {counted(unused, 'column')} unused" if unused else kind,
         table.separator,
-        notes=table.notes,
+        notices=table.notices,
     )
     ids = (
         [each.name for each in timed]

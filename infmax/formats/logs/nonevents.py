@@ -5,6 +5,7 @@ from collections import Counter
 
 from infmax.errors import quoted
 from infmax.formats.tables.columns import Column, never
+from infmax.notices import Notices
 
 _CODES = frozenset(("0", "-1", "-9", "-99", "99", "999", "9999", "99999"))
 _TAKEN_UP = re.compile(r"(?:has|is|did)?(?:adopt|purchas|bought|shar|convert|infect|activ|click|respond|success).*")
@@ -23,24 +24,26 @@ def _codes_among(counts: Counter[str]) -> set[str]:
     return {code for code in codes if top and int(code) > 2 * top and counts[code] > 1}
 
 
-def never_rows(times: list[str], notes: list[str]) -> list[bool]:
+def never_rows(times: list[str], notices: Notices) -> list[bool]:
     """For each row, whether its time is NA, Inf, a blank or a code for never."""
     if codes := _codes_among(Counter(cell.removesuffix(".0") for cell in times if not never(cell))):
-        notes.append(
-            f"Warning: the time {quoted(min(codes))} is far from the others, and was read as never. "
-            "If it is a real time, write all times as dates."
+        notices.warn(
+            "never",
+            f"the time {quoted(min(codes))} is far from the others, and was read as never.",
+            "If it is a real time, write all times as dates.",
         )
     return [never(cell) or cell.removesuffix(".0") in codes for cell in times]
 
 
-def doubt_unused(unused: list[Column], notes: list[str]) -> None:
+def doubt_unused(unused: list[Column], notices: Notices) -> None:
     for column in unused:
         if column.kind == "flags" and _TAKEN_UP.fullmatch(column.word):
             passive = [cell for cell in column.ids if cell.lower() in ("0", "no", "false")]
         else:
             passive = list(filter(_PASSIVE.fullmatch, column.ids)) if _ACTION.fullmatch(column.word) else []
         if passive and len(column.ids) > 1:
-            notes.append(
-                f"Warning: every row was read as an activation, even where {column} is {quoted(min(passive))}. "
-                "Delete the rows in which nothing was taken up."
+            notices.warn(
+                "passive-rows",
+                f"every row was read as an activation, even where {column} is {quoted(min(passive))}.",
+                "Delete the rows in which nothing was taken up.",
             )

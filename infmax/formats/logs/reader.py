@@ -25,6 +25,7 @@ from infmax.formats.tables.times import read_times
 from infmax.formats.text.source import InMemory, Text, file_bytes
 from infmax.graph.labels import Labels
 from infmax.graph.names import plain
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 
 _DESCRIBED_ROWS = 100_000  # enough for cascades to come again, even in a long log whose rows are shuffled
@@ -44,7 +45,7 @@ class Log:
     counts: dict[str, int]  # what was read, and what was left out
     read_as: str = ""
     checksum: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
 
     @property
     def cascades(self) -> int:
@@ -59,7 +60,7 @@ def _cascade_numbers(cells: list[str]) -> Ints:
 
 
 def _times(table: Table, cells: list[str], in_steps: bool, order: str | None, decimal: str | None) -> Floats:
-    times, _ = read_times(cells, order, decimal, table.separator, table.fault, table.notes)
+    times, _ = read_times(cells, order, decimal, table.separator, table.fault, table.notices)
     wrong = ~np.isfinite(times)
     if in_steps:
         wrong |= (times % 1 != 0) | np.array([not numeric(cell) for cell in cells])
@@ -73,13 +74,13 @@ def _activations(
     table: Table, cells: dict[str, list[str]], labels: Labels, order: str | None, decimal: str | None
 ) -> Log:
     """`cells` has each role's column, and `table` the same rows."""
-    notes, in_steps = table.notes, "step" in cells
+    notices, in_steps = table.notices, "step" in cells
     when = cells.pop("step" if in_steps else "time")
-    happened = [row for row, absent in enumerate(never_rows(when, notes)) if not absent]
+    happened = [row for row, absent in enumerate(never_rows(when, notices)) if not absent]
     if not happened:
         raise InputError(f"{table.name}: no row has a time. Add the times at which the nodes took each thing up.")
     if nevers := len(when) - len(happened):
-        notes.append(f"Read {counted(nevers, 'row')} without a time as meaning never.")
+        notices.note("never", f"Read {counted(nevers, 'row')} without a time as meaning never.")
         table, when = replace(table, lines=[table.lines[row] for row in happened]), [when[row] for row in happened]
         cells = {role: [texts[row] for row in happened] for role, texts in cells.items()}
     cells.setdefault("cascade", ["1"] * len(when))
@@ -93,35 +94,44 @@ def _activations(
         parents = node_rows.numbers_of(cells["parent"], labels)
         named = zip(cells["parent"], parents.tolist(), strict=True)
         if lost := sum(bool(cell) and cell not in NOBODY for cell, node in named if node < 0):
-            notes.append(f"The network lacks the parent of {counted(lost, 'row')}, which count as having none.")
+            notices.note(
+                "unknown-parents",
+                f"The network lacks the parent of {counted(lost, 'row')}, which count as having none.",
+            )
     if (strangers := nodes < 0).all():
         raise table.fault(0, f"no node of the log is in the network. {labels.unknown(cells['node'][0], 'node')}")
     if strangers.any():
-        row, warning = int(strangers.argmax()), "Warning: " if strangers.mean() > 0.5 else ""
-        notes.append(
-            f"{warning}Left out {counted(int(strangers.sum()), 'row')} whose node "
-            f"the network lacks, such as {quoted(cells['node'][row])} at line {table.lines[row]}."
+        row = int(strangers.argmax())
+        (notices.warn if strangers.mean() > 0.5 else notices.note)(
+            "unknown-nodes",
+            f"Left out {counted(int(strangers.sum()), 'row')} whose node "
+            f"the network lacks, such as {quoted(cells['node'][row])} at line {table.lines[row]}.",
+            "Check that the log belongs to this network.",
         )
     kept = np.flatnonzero(~strangers)
     kept = kept[np.lexsort((parents[kept], nodes[kept], times[kept], cascades[kept]))]
     earliest = np.sort(np.unique(cascades[kept] * len(labels) + nodes[kept], return_index=True)[1])
     repeats, kept = len(kept) - len(earliest), kept[earliest]
     if repeats:
-        notes.append(
-            f"Left out {counted(repeats, 'row')} in which a node came again in a cascade; its first time counts."
+        notices.note(
+            "repeated-activations",
+            f"Left out {counted(repeats, 'row')} in which a node came again in a cascade; its first time counts.",
         )
     same = np.diff(cascades[kept]) == 0
     ties = 0 if in_steps else int(np.count_nonzero(same & (np.diff(times[kept]) == 0)))
     if ties:
-        notes.append(
-            f"{counted(ties, 'row')} had the same time as another of its cascade. Neither counts as the other's cause."
+        notices.note(
+            "equal-times",
+            f"{counted(ties, 'row')} had the same time as another of its cascade. Neither counts as the other's cause.",
         )
     starts = np.concatenate([[0], np.flatnonzero(~same) + 1, [len(kept)]])
     if len(kept) >= _FEWEST_TO_DOUBT and len(starts) - 1 == len(kept):
-        notes.append("Warning: no cascade has two nodes. If that is wrong, check --log-columns and --log-format.")
+        notices.warn(
+            "no-cascades", "No cascade has two nodes.", "If that is wrong, check --log-columns and --log-format."
+        )
     counts = {"rows": len(nodes) + nevers, "cascades": len(starts) - 1, "activations": len(kept)}
     counts |= {"unknown_nodes": int(strangers.sum()), "repeats": repeats, "equal_times": ties}
-    return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notes=notes)
+    return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notices=notices)
 
 
 def _as_table(source: Text) -> Table:
@@ -161,7 +171,9 @@ def _name_originals(table: Table, cells: list[str], cascade: Column, unused: lis
         ids = node_rows.cells_in(table, 0, own_ids.place)
         for row in originals:
             cells[row] = ids[row]
-        table.notes.append(f"Rows without {cascade} were taken to begin the cascade that their {own_ids} names.")
+        table.notices.note(
+            "cascade-ids", f"Rows without {cascade} were taken to begin the cascade that their {own_ids} names."
+        )
 
 
 def _cells(
@@ -183,7 +195,7 @@ def _cells(
         for column in held:
             cells[role] = whole_cells(columns, column, table.rows)
     unused = [column for column in reading.unused(columns) if column.texts]
-    doubt_unused(unused, table.notes)
+    doubt_unused(unused, table.notices)
     if cascade := reading.column("cascade"):
         _name_originals(table, cells["cascade"], cascade, unused)
     left = f"; {counted(len(unused), 'column')} unused" if unused else ""

@@ -22,9 +22,9 @@ from infmax.formats.tables.table import konect_line
 from infmax.formats.tables.time_columns import DATED, STEP, TIME, UNLIKELY, given_in_parts, time_candidates
 from infmax.formats.tables.vocabulary import named_pairs
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES
+from infmax.notices import Notice
 from infmax.runtime.arrays import Floats
 
-ORDER_IGNORED = "The order of the times in"  # how that note begins
 _AROUND = r"(?:t|time|date|contact|call|valid)?(?:{})(?:ed|s)?(?:t|ts|time|timestamp|date|datetime|day|at|on)?"
 _BEGINS = re.compile(_AROUND.format("start|begin|onset|since|from|first") + "|t[01]")
 _ENDS = re.compile(_AROUND.format("end|stop|finish|terminus|until|to|last") + "|t[12]")
@@ -165,8 +165,8 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
     time = settle(columns, readings, as_options).roles["time"][0]
     if (finer := finer_than(time, times)) and len(columns.rows) < ENOUGH_ROWS:
         option = time_option(columns, finer)
-        columns.table.notes.append(
-            f"Warning: {columns.table.name}: {time} was taken as the time. If {finer} is, pass {option}."
+        columns.table.notices.warn(
+            "column-roles", f"{columns.table.name}: {time} was taken as the time.", f"If {finer} is, pass {option}."
         )
         return time
     return finer or time
@@ -175,9 +175,10 @@ def _found_time(columns: Columns, options: ReadOptions) -> Column:
 def _note_lengths(columns: Columns, reading: Reading) -> None:
     for column in reading.unused(columns):
         if _LASTS.fullmatch(column.word) or (_ENDS.fullmatch(column.word) and column.kind != "nothing"):
-            columns.table.notes.append(
-                f"Each row is one try at its time, however long it lasts: {column} plays no part. To make "
-                "longer contacts count for more, pass their lengths as --weight-column, with --p contacts:P."
+            columns.table.notices.note(
+                "unused-column",
+                f"Each row is one try at its time, however long it lasts: {column} plays no part.",
+                "To make longer contacts count for more, pass their lengths as --weight-column, with --p contacts:P.",
             )
 
 
@@ -209,8 +210,11 @@ def unused_time(columns: Columns, ends: Reading) -> Column | None:
     return None
 
 
-def order_ignored(time: Column) -> str:
-    return (
-        f"{ORDER_IGNORED} {time} is ignored. So a cascade can run backwards in time, which overstates its "
-        "reach and misleads the choice of seeds. If each row is a contact, pass --timed, with --p for one contact."
+def order_ignored(time: Column) -> Notice:
+    return Notice(
+        "order-ignored",
+        "note",
+        f"The order of the times in {time} is ignored. So a cascade can run backwards in time, which overstates its "
+        "reach and misleads the choice of seeds.",
+        "If each row is a contact, pass --timed, with --p for one contact.",
     )

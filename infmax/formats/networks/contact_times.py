@@ -16,6 +16,7 @@ from infmax.formats.tables.times import are_digit_dates, read_times, spelt_out
 from infmax.graph.clock import DAY, ELAPSED, Clock
 from infmax.graph.convert import times_from_array
 from infmax.graph.rows import Rows
+from infmax.notices import Notice
 from infmax.runtime.arrays import Floats, Ints
 
 _DAY_AND_CLOCK = re.compile(r"(\d{1,5}) (\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?")
@@ -49,25 +50,27 @@ def _are_dates(times: Floats) -> bool:
     return bool(Clock.of_numbers(least, most).per_second or YEARS.start <= least <= most < YEARS.stop)
 
 
-def _doubts(rows: Rows, cells: Sequence[str]) -> list[str]:
+def _doubts(rows: Rows, cells: Sequence[str]) -> list[Notice]:
     """Warnings for times that may have been put in a wrong order."""
     assert rows.times is not None
     times, found = rows.times, []
     short = [match.groups() for cell in set(cells[:_LOOKED_AT]) if (match := _SHORT_DATE.match(cell))]
     if len({first for first, _ in short}) < len({last for _, last in short}):
-        found.append("the dates were read with the year last. If it comes first, write it with four digits")
+        found.append(("the dates were read with the year last", "If it comes first, write it with four digits"))
     if all(map(_YEAR_LAST.fullmatch, cells[:_LOOKED_AT])):
-        found.append("the times were read as plain numbers. If they are dates, write them as 2024-03-31")
+        found.append(("the times were read as plain numbers", "If they are dates, write them as 2024-03-31"))
     if (
         rows.clock.style == "times of day"
         and 0 < np.count_nonzero(np.diff(times) < -DAY / 2) == (np.diff(times) < 0).sum()
     ):
-        found.append("the times have no date, and seem to pass midnight. If they do, add the day")
+        found.append(("the times have no date, and seem to pass midnight", "If they do, add the day"))
     if Clock.of_numbers(times.min(), times.min()).per_second and times.max() > _OTHER_UNIT * times.min():
-        found.append("some times seem to count seconds and others milliseconds. Write all alike")
+        found.append(("some times seem to count seconds and others milliseconds", "Write all alike"))
     if (codes := np.isin(times, _NO_TIME)).any() and not codes.all() and _are_dates(times[~codes]):
-        found.append(f"{times[codes][0]:g} was read as a time, far from the others. If it means none, delete its rows")
-    return [f"Warning: {rows.origin}: {doubt}." for doubt in found]
+        found.append(
+            (f"{times[codes][0]:g} was read as a time, far from the others", "If it means none, delete its rows")
+        )
+    return [Notice("time-order", "warning", f"{rows.origin}: {doubt}.", f"{cure}.") for doubt, cure in found]
 
 
 @dataclass(frozen=True)
@@ -100,16 +103,18 @@ class Times:
         if missing := [cell for cell in set(cells) if never(cell)]:
             raise rows.fault(min(map(cells.index, missing)), "the contact has no time. Give it one, or delete the row.")
         if counted := len(self.column.places) > 1 and _days_and_clocks(cells):
-            rows.notes.append("The times count seconds from the start of day 0, also in --start and --end.")
+            rows.notices.note(
+                "time-unit", "The times count seconds from the start of day 0, also in --start and --end."
+            )
             cells = counted
         elif are_digit_dates(cells):
             cells = list(map(spelt_out, cells))
-        times, clock = read_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notes)
+        times, clock = read_times(cells, options.date_order, options.decimal, table.separator, rows.fault, rows.notices)
         if not (possible := abs(times) < _LATEST).all():
             row = int(possible.argmin())
             raise rows.fault(row, f"{quoted(cells[row])} is no time. Correct it.")
         rows.times, rows.clock = times, ELAPSED if counted or self._elapsed else clock
-        rows.notes += _doubts(rows, cells)
+        rows.notices += _doubts(rows, cells)
         return rows, self._described(kind)
 
     def from_array(self, rows: Rows, kind: str, times: Any, lines: Ints) -> tuple[Rows, str]:
@@ -119,5 +124,5 @@ class Times:
             times = times[np.searchsorted(lines, rows.lines)]
         rows.times, clock = times_from_array(times, len(times))
         rows.clock = ELAPSED if self._elapsed else clock
-        rows.notes += _doubts(rows, self.column.sample)
+        rows.notices += _doubts(rows, self.column.sample)
         return rows, self._described(kind)

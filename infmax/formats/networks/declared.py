@@ -13,6 +13,7 @@ from infmax.formats.text.source import Text
 from infmax.graph.convert import value_attribute
 from infmax.graph.labels import index_objects
 from infmax.graph.rows import Rows
+from infmax.notices import Notices
 
 
 @dataclass
@@ -43,13 +44,13 @@ class Declared:
 
     def rows(self, options: ReadOptions) -> Rows:
         """Nodes go by their names if each has its own, else by their ids."""
-        source, notes, lines = self.source, list(self.source.notes), [arc[3] for arc in self.arcs]
+        source, notices, lines = self.source, Notices(self.source.notices), [arc[3] for arc in self.arcs]
         if not self.names:
             raise InputError(f"{source.name} declares no nodes. Check that it was saved whole.")
         names = [name for name in self.names.values() if name]
         by_name = len(set(names)) == len(self.names)
         if names and not by_name:
-            notes.append("Some nodes have no label or share one, so all go by their ids.")
+            notices.note("labels", "Some nodes have no label or share one, so all go by their ids.")
         labels, (places,) = index_objects([names if by_name else list(self.names)])
         place = dict(zip(self.names, places.tolist(), strict=True))
         for arc in self.arcs:
@@ -61,7 +62,9 @@ class Declared:
                     )
         ends = [np.array([place[arc[side]] for arc in self.arcs], np.uint32) for side in (0, 1)]  # type: ignore[index]
         two_way = np.array([arc[2] for arc in self.arcs], np.bool_)
-        rows = Rows(labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notes=notes)
+        rows = Rows(
+            labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notices=notices
+        )
         rows.unit = self.unit
         rows.node_attributes = {
             key: {labels[place[identity]]: value for identity, value in values.items()}
@@ -75,7 +78,8 @@ class Declared:
             cells = [arc[4].get(key, self.defaults.get(key, "")).strip() for arc in self.arcs]
             rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
             if key in self.defaults and (count := sum(key not in arc[4] for arc in self.arcs)):
-                notes.append(
-                    f"Edges without a {quoted(key)} ({count:,}) take the default, {quoted(self.defaults[key])}."
+                notices.note(
+                    "default-values",
+                    f"Edges without a {quoted(key)} ({count:,}) take the default, {quoted(self.defaults[key])}.",
                 )
         return rows

@@ -56,13 +56,15 @@ def _find_values(table: Table, layout: Layout, aside: tuple[int, ...]) -> None:
         layout.value = others[found[0]] if len(found) == 1 else None
         if len(found) > 1:
             listed = ", ".join(layout.name(others[place]) for place in found[:8])
-            table.notes.append(f"None of the columns {listed} was used. To use one, name it with --weight-column.")
+            table.notices.note(
+                "unused-column", f"None of the columns {listed} was used.", "To use one, name it with --weight-column."
+            )
     elif later := [column for column in others if column > max(layout.source, layout.target)]:
         texts = set(cells[later[0]].texts)
         if 2 * sum(bool(NUMBER.fullmatch(text)) for text in texts) >= len(texts) or cells[later[0]].numeric:
             layout.value = later[0]
         elif later[0] != layout.direction:
-            table.notes.append(f"Column {later[0] + 1} does not hold numbers, and was not used.")
+            table.notices.note("unused-column", f"Column {later[0] + 1} does not hold numbers, and was not used.")
 
 
 def _direction_column(table: Table, layout: Layout) -> int | None:

@@ -77,7 +77,7 @@ def _drop_count_line(table: Table, layout: Layout, columns: EdgeColumns, options
     ):
         numbers, line, rest = [int(m[1]) for m in lead if m], table.lines[layout.first], columns.without_first()
         if len(numbers) == 2 and is_count_line(
-            (numbers[0], numbers[1]), rest.ends, f"{table.name}, line {line}", table.notes
+            (numbers[0], numbers[1]), rest.ends, f"{table.name}, line {line}", table.notices
         ):
             counts, columns = (numbers[0], numbers[1]), rest
         elif len(numbers) == 3 and numbers[0] == numbers[1] and numbers[2] == len(rest.lines) > 1:
@@ -85,7 +85,9 @@ def _drop_count_line(table: Table, layout: Layout, columns: EdgeColumns, options
     if counts:
         rows = len(columns.lines)
         off = f"; it promises {counted(counts[1], 'row')}, and there are {rows:,}" * (counts[1] not in (rows, -1))
-        table.notes.append(f"Read line {line} as a count line{off}. If it is an arc, pass --no-header.")
+        table.notices.note(
+            "count-line", f"Read line {line} as a count line{off}.", "If it is an arc, pass --no-header."
+        )
     return columns
 
 
@@ -94,9 +96,11 @@ def _check_ends_meet(rows: Rows, layout: Layout) -> None:
     sends = np.zeros(len(rows.labels), np.bool_)
     sends[rows.sources] = True
     if len(rows.sources) > _FEW_ROWS and 1 < sends.sum() < len(sends) - 1 and not sends[rows.targets].any():
-        rows.notes.append(
-            f"Warning: {rows.origin}: no id is in both {layout.name(layout.source)} and {layout.name(layout.target)}, "
-            "so they may not be the ends of arcs. Name the ends with --source-column and --target-column to settle it."
+        rows.notices.warn(
+            "no-shared-ids",
+            f"{rows.origin}: no id is in both {layout.name(layout.source)} and {layout.name(layout.target)}, so they "
+            "may not be the ends of arcs.",
+            "Name the ends with --source-column and --target-column to settle it.",
         )
 
 
@@ -109,7 +113,9 @@ def _after_removals(rows: Rows) -> Rows:
     last = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
     gone = np.ones(len(keys), np.bool_)
     gone[last] = rows.values[last] < 0
-    rows.notes.append(f"Left out {counted(int(gone[last].sum()), 'edge')} that the file removes again.")
+    rows.notices.note(
+        "removed-edges", f"Left out {counted(int(gone[last].sum()), 'edge')} that the file removes again."
+    )
     return replace(rows.without(gone), values=None)
 
 
@@ -120,20 +126,21 @@ def finish_edges(table: Table, layout: Layout, columns: EdgeColumns, options: Re
     ends = columns.ends
     if layout.bipartite:
         ends = [[f"{side}{label}" for label in end] for side, end in zip("LR", ends, strict=True)]
-        table.notes.append(
-            "The network is bipartite, with ids counted on each side. They are now L1, L2 ... and R1, R2 ..."
+        table.notices.note(
+            "bipartite",
+            "The network is bipartite, with ids counted on each side. They are now L1, L2 ... and R1, R2 ...",
         )
     labels, (sources, targets) = indexed(ends)
     if layout.value_kind == "unnamed" and layout.value is not None and _are_times(columns, sources, targets):
         weights = f"If it holds weights, pass --weight-column {layout.value + 1}."
-        table.notes.append(f"Column {layout.value + 1} looks like times, and was not used. {weights}")
+        table.notices.note("unused-column", f"Column {layout.value + 1} looks like times, and was not used.", weights)
         layout.time = layout.time or Column([], places=(layout.value,))
         columns.values = layout.value = None
     if layout.time and not options.timed and not layout.dynamic:
-        table.notes.append(order_ignored(layout.time))
+        table.notices.append(order_ignored(layout.time))
     two_way = layout.two_way if columns.two_way is None else columns.two_way
     rows = Rows(labels, sources, targets, columns.values, layout.value_kind, two_way, table.name, columns.lines)
-    rows.unreadable, rows.notes = columns.unreadable, table.notes
+    rows.unreadable, rows.notices = columns.unreadable, table.notices
     if not layout.named:
         _check_ends_meet(rows, layout)
     if layout.dynamic:
@@ -174,9 +181,10 @@ def _doubt_lengths(table: Table, layout: Layout) -> None:
     lengths = [] if layout.header or layout.named else [len(cells) for cells in table.rows[layout.first :]]
     if len(set(lengths)) > 1:
         row = layout.first + next(place for place, length in enumerate(lengths) if length != lengths[0])
-        table.notes.append(
-            f"Warning: {table.name}, line {table.lines[row]}: the rows differ in length, and each was read as one arc. "
-            "If each is a node and its neighbours, pass --format adjacency."
+        table.notices.warn(
+            "uneven-rows",
+            f"{table.name}, line {table.lines[row]}: the rows differ in length, and each was read as one arc.",
+            "If each is a node and its neighbours, pass --format adjacency.",
         )
 
 
@@ -196,11 +204,13 @@ def _nobodies(table: Table, ends: list[list[str]], lines: list[int]) -> Flags | 
     if not any(odd):
         return None
     row, cell = next((r, c) for r, pair in enumerate(zip(*ends, strict=True)) for c in pair if c in NOBODY)
-    place = f"Warning: {table.name}, line {lines[row]}: {quoted(cell)}"
+    place = f"{table.name}, line {lines[row]}: {quoted(cell)}"
     if odd[0]:
-        table.notes.append(f"{place} may mean nobody, and was read as a node. If it means nobody, delete its rows.")
+        table.notices.warn(
+            "nobody", f"{place} may mean nobody, and was read as a node.", "If it means nobody, delete its rows."
+        )
         return None
-    table.notes.append(f"{place} was read as nobody, so its rows give no arc. If it is a node, rename it.")
+    table.notices.warn("nobody", f"{place} was read as nobody, so its rows give no arc.", "If it is a node, rename it.")
     nobody = np.array([cell in odd[1] for cell in ends[1]])
     ends[1] = [source if lone else target for source, target, lone in zip(*ends, nobody, strict=True)]
     return nobody
@@ -212,7 +222,9 @@ def table_edges(table: Table, layout: Layout, options: ReadOptions) -> tuple[Row
     if again := {
         row for row in body_rows if table.rows[row] == layout.header and not all(map(NUMBER.fullmatch, layout.header))
     }:
-        table.notes.append(f"Skipped the header where it comes again, at line {table.lines[min(again)]}.")
+        table.notices.note(
+            "repeated-header", f"Skipped the header where it comes again, at line {table.lines[min(again)]}."
+        )
         table.lines = [line for row, line in enumerate(table.lines) if row not in again]
         table.rows = [cells for row, cells in enumerate(table.rows) if row not in again]
         if layout.first >= len(table.rows):
@@ -236,7 +248,7 @@ def table_edges(table: Table, layout: Layout, options: ReadOptions) -> tuple[Row
         ends, nobody = [[labels[cell] for cell in end] for end in ends], None
     else:
         nobody = _nobodies(table, ends, lines)
-    columns = EdgeColumns(clean_ids(ends, table.name, lines, table.notes), None, np.array(lines), nobody=nobody)
+    columns = EdgeColumns(clean_ids(ends, table.name, lines, table.notices), None, np.array(lines), nobody=nobody)
     if cells and any(cells):
         columns.values, columns.unreadable = parse_numbers(
             cells, options.decimal, table.separator, lambda row, problem: table.fault(layout.first + row, problem)

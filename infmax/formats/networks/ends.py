@@ -176,17 +176,20 @@ def _plainly_named(table: Candidates, readings: list[Reading]) -> bool:
 
 def _note_unused(table: Candidates, reading: Reading) -> None:
     """Columns that may hold more ties, or say which way each goes."""
-    (source,), targets, notes = reading.roles["source"], reading.roles["target"], table.columns.table.notes
+    (source,), targets, notices = reading.roles["source"], reading.roles["target"], table.columns.table.notices
     nodes = source.ids | table.named_in(source, targets).ids
     for column in (each for each in table.free if each is not source and each not in targets and each.texts):
         again = sum(map(eq, column.cells, source.cells)) > MOSTLY * len(source.cells)  # as under --aliases
         if not source.numeric and not again and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
             option = shlex.join(as_options(table.columns, arcs_from(source, [*targets, column], CELLS)))
-            notes.append(f"{column} names nodes too, and gave no arcs. If it should, pass {option}.")
+            notices.note(
+                "unused-column", f"{column} names nodes too, and gave no arcs.", f"If it should, pass {option}."
+            )
         elif _INCOMING & {cell.lower() for cell in column.ids} and len(column.ids) <= _MOST_WAYS:
-            notes.append(
-                f"Warning: {column} says which way each row goes, and was not used. Swap the ends of the incoming "
-                "rows, or pass --undirected."
+            notices.warn(
+                "direction",
+                f"{column} says which way each row goes, and was not used.",
+                "Swap the ends of the incoming rows, or pass --undirected.",
             )
 
 
@@ -228,7 +231,8 @@ def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] =
     hint = f". If {addresses[0]} has the respondents, pass --aliases with a staff list instead." if addresses else ""
     best = settle(columns, readings, as_options, _same_arcs, hint)
     if best.doubt and addresses and not {*addresses} & {*best.roles["source"], *best.roles["target"]}:
-        columns.table.notes[-1] += hint.removeprefix(".")
+        last = columns.table.notices.pop()
+        columns.table.notices.append(replace(last, cure=last.cure + hint.removeprefix(".")))
     if table.headed:
         _note_unused(table, best)
     if len(best.roles["target"]) > 1:

@@ -74,7 +74,7 @@ def reduce_to_addresses(table: Table) -> None:
             elif len(addresses) > 1 or (addresses and "<" in row[place]):
                 example, row[place] = example or row[place], "; ".join(dict.fromkeys(addresses))
     if example:
-        table.notes.append(f"Of cells such as {quoted(example)}, the addresses count.")
+        table.notices.note("addresses", f"Of cells such as {quoted(example)}, the addresses count.")
 
 
 def are_uneven_lists(columns: Columns) -> bool:
@@ -89,9 +89,10 @@ def are_uneven_lists(columns: Columns) -> bool:
     if known < (MOSTLY / 2 if len(lengths) > 3 else MOSTLY):
         return False
     if len(lengths) > 2 or (len(lengths) == 2 and not later.numeric and table.separator != " "):
-        table.notes.append(
-            f"Warning: {table.name}: its rows differ in length, so each was read as a node and its neighbours. "
-            "--format settles it."
+        table.notices.warn(
+            "uneven-rows",
+            f"{table.name}: its rows differ in length, so each was read as a node and its neighbours.",
+            "--format settles it.",
         )
         return True
     if len(lengths) == 1 and len(columns) > 3 and len(rows) > 3 and known == 1 and later.kind == "ids":
@@ -114,8 +115,8 @@ def _rows(table: Table, lists: Iterable[tuple[int, str, list[str]]]) -> Rows:
             targets.append(other)
             lines.append(table.lines[row])
             lone.append(not others)
-    labels, ends = indexed(clean_ids([sources, targets], table.name, lines, table.notes))
-    rows = Rows(labels, ends[0], ends[1], origin=table.name, lines=np.array(lines), notes=table.notes)
+    labels, ends = indexed(clean_ids([sources, targets], table.name, lines, table.notices))
+    rows = Rows(labels, ends[0], ends[1], origin=table.name, lines=np.array(lines), notices=table.notices)
     return rows.without(np.array(lone))
 
 
@@ -130,7 +131,7 @@ def _read(table: Table, first: int, source: int, named: Callable[[list[str]], li
         lists.append((row, node.removesuffix(":"), others))
     if nobodies:
         example = min(nobody - NOBODY, default="NA")
-        table.notes.append(f"Read {counted(nobodies, 'cell')} such as {quoted(example)} as naming nobody.")
+        table.notices.note("nobody", f"Read {counted(nobodies, 'cell')} such as {quoted(example)} as naming nobody.")
     return _rows(table, lists)
 
 
@@ -149,9 +150,10 @@ def _codes_for_nobody(table: Table, respondents: Set[str], answers: list[list[st
         if any(names.count(code) > 1 for names in answers):
             codes.add(code)
         elif sum(code in names for names in answers) > 1:
-            table.notes.append(
-                f"Warning: {table.name}: {code} is named and never answers, and was read as a node. If it means "
-                "nobody, empty those cells."
+            table.notices.warn(
+                "nobody",
+                f"{table.name}: {code} is named and never answers, and was read as a node.",
+                "If it means nobody, empty those cells.",
             )
     return codes
 
@@ -166,9 +168,9 @@ def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell:
     for target in [each for each in targets if marks[each.place] not in (None, _TYPED) and not of_people][:1]:
         example = min(cell for cell in target.ids if str(marks[target.place]) in cell)
         sure = split_up[target][0].share_among(source.ids) >= NEARLY_ALL and marks[target.place] != " "
-        table.notes.append(
-            f"{'' if sure else 'Warning: '}{table.name}: cells such as {quoted(example)} were read as several nodes. "
-            "If each is one, pass --format edges."
+        text = f"{table.name}: cells such as {quoted(example)} were read as several nodes."
+        (table.notices.note if sure else table.notices.warn)(
+            "several-nodes", text, "If each is one, pass --format edges."
         )
 
     def named(cells: list[str]) -> list[str]:
@@ -178,7 +180,9 @@ def read_nominations(columns: Columns, first: int, reading: Reading, one_a_cell:
     again = [name for name, count in respondents.items() if count > 1]
     if 0 < len(again) <= _FEW_AGAIN * len(respondents) and not _SENDER.fullmatch(source.word):
         others = f" and {counted(len(again) - 1, 'other')}" if again[1:] else ""
-        table.notes.append(f"{quoted(again[0])}{others} answered more than once. All their answers count.")
+        table.notices.note(
+            "repeated-answers", f"{quoted(again[0])}{others} answered more than once. All their answers count."
+        )
     codes = _codes_for_nobody(table, respondents.keys(), list(map(named, table.rows[first:])))
     how = f"nominations ({table.kind}), from {source} to {', '.join(map(str, targets))}"
     return _read(table, first, source.place, named, NOBODY | codes), how
@@ -194,7 +198,7 @@ def colon_lists(source: Text, options: ReadOptions) -> tuple[Rows, str] | None:
             lines[number] = found[1].strip(), (found[2] or "").strip("[]{}()")
     rests = "".join(rest for _, rest in lines.values())
     marks = [mark for mark in "\t;," if mark in rests or f":{mark}" in source.text]
-    table = Table(source.name, [], [], "a node, a colon and its neighbours", notes=source.notes)
+    table = Table(source.name, [], [], "a node, a colon and its neighbours", notices=source.notices)
     for number, (node, rest) in lines.items():
         names = rest.split(marks[0]) if marks else split(rest, " ") or []
         table.add([node, *(name for each in names if (name := each.strip().strip("'\"")))], number)

@@ -27,7 +27,7 @@ def _entries(
     table: Table, cells: list[str], ends: tuple[Ints, Ints], lines: Ints, options: ReadOptions, labels: Labels
 ) -> Rows:
     """The arcs of a dense matrix: its cells that are neither empty nor zero."""
-    rows = Rows(labels, *ends, origin=table.name, lines=lines, notes=table.notes)
+    rows = Rows(labels, *ends, origin=table.name, lines=lines, notices=table.notices)
     values, unreadable = parse_numbers([cell or "0" for cell in cells], options.decimal, table.separator, rows.fault)
     for row, text in unreadable.items():
         if ends[0][row] != ends[1][row]:
@@ -96,7 +96,7 @@ def read_matrix_market(source: Text, options: ReadOptions) -> Rows:
     sources, targets = ((end - 1).astype(np.uint32) for end in (rows.sources, rows.targets))
     kind: ValueKind = "weight" if options.weight_column is not None else "unnamed"
     return replace(
-        rows, labels=labels, sources=sources, targets=targets, two_way=two_way, value_kind=kind, notes=source.notes
+        rows, labels=labels, sources=sources, targets=targets, two_way=two_way, value_kind=kind, notices=source.notices
     )
 
 
@@ -164,7 +164,7 @@ def labelled_matrix(table: Table, row_names: list[str], options: ReadOptions) ->
             raise table.fault(row, f"the row has {len(cells)} entries, and there are {width} columns. Correct it.")
     names = [*row_names, *header]
     labels, (places,) = indexed(
-        clean_ids([names], table.name, [*table.lines[1:], *table.lines[:1] * width], table.notes)
+        clean_ids([names], table.name, [*table.lines[1:], *table.lines[:1] * width], table.notices)
     )
     ends = (np.repeat(places[: len(row_names)], width), np.tile(places[len(row_names) :], len(row_names)))
     cells = [cell for row in table.rows[1:] for cell in row + [""] * (width - len(row))]
@@ -189,12 +189,14 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     else:
         return None
     if not found and not forced:
-        table.notes.append(
-            f"Read as an adjacency matrix, from node {quoted(names[0][0])} on. If it is not one, pass --format edges."
+        table.notices.note(
+            "matrix",
+            f"Read as an adjacency matrix, from node {quoted(names[0][0])} on.",
+            "If it is not one, pass --format edges.",
         )
     if not body:
         raise table.fault(0, "a matrix needs as many entries in a row as it has rows. Check --format and --separator.")
-    columns = clean_ids(names, table.name, table.lines[first:], table.notes)
+    columns = clean_ids(names, table.name, table.lines[first:], table.notices)
     labels, (starts, heads) = indexed(columns)
     if len(labels) < len(body):
         raise table.fault(first - 1, "two columns of the matrix share a name. Rename one.")

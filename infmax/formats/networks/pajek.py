@@ -51,7 +51,7 @@ def _first_network(source: Text) -> Iterator[_Section]:
             aside = section.kind != "*network"
         elif section.kind == "*vertices" and not aside:
             if begun:
-                source.notes.append(f"Read the first network only, up to line {section.line}.")
+                source.notices.note("first-network", f"Read the first network only, up to line {section.line}.")
                 return
             begun = True
             yield section

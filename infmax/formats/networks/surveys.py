@@ -126,8 +126,10 @@ def doubt_restarting_ids(table: Candidates, source: Column) -> None:
             and column.variety <= MOSTLY
             and source.pairs_with(column) == len(source.cells)
         ):
-            table.columns.table.notes.append(
-                f"Warning: {table.columns.table.name}: the ids in {source} come again for each {column}, and were "
-                "taken as the same people. If they are not, give everyone an id of their own."
+            table.columns.table.notices.warn(
+                "restarting-ids",
+                f"{table.columns.table.name}: the ids in {source} come again for each {column}, and were taken as the "
+                "same people.",
+                "If they are not, give everyone an id of their own.",
             )
             return

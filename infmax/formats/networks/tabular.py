@@ -31,6 +31,7 @@ from infmax.formats.tables.vocabulary import NAMING, default_names, named_pairs,
 from infmax.formats.text.source import Content, decode
 from infmax.graph.names import plain
 from infmax.graph.rows import Rows
+from infmax.notices import Notices
 
 _HEAD_BYTES = 2**17  # from which a large file's layout is decided
 _HEAD_ROWS = 4000  # likewise for a data frame
@@ -43,9 +44,10 @@ def _hint_at_reverse(table: Table, names: Iterable[str], options: ReadOptions, a
     names = list(names)
     words = [name for name in names if NAMING.fullmatch(plain(name))] or (names[-1:] if asked else [])
     if words and not options.reverse:
-        table.notes.append(
-            f"The header {quoted(words[0])} speaks of following or naming, and influence usually runs the other way. "
-            "If it does here, pass --reverse."
+        table.notices.note(
+            "direction",
+            f"The header {quoted(words[0])} speaks of following or naming, and influence usually runs the other way.",
+            "If it does here, pass --reverse.",
         )
 
 
@@ -71,7 +73,7 @@ def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times |
     unaided &= not with_time
     if options.format == "adjacency" or (unaided and not header and not table.attributes and are_uneven_lists(columns)):
         if not header:  # a short first row is a node like any other, and neither a title nor a count
-            table.notes[:] = [note for note in table.notes if not note.startswith("Skipped")]
+            table.notices[:] = table.notices.without("title-lines")
         _hint_at_reverse(table, header, options)
         source = 0 if options.source_column is None else columns.find(options.source_column, "--source-column").place
         return partial(read_adjacency, table, heading.first if header else 0, source), None
@@ -86,7 +88,7 @@ def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times |
         nominations and bool(header) and not named_pairs([name.removesuffix("s") for name in names[:2]])
     )
     _hint_at_reverse(table, names, options, asked)
-    table.notes += [heading.doubt] if heading.doubt else []
+    table.notices += [heading.doubt] if heading.doubt else []
     times = Times(columns, reading.roles["time"][0], options) if options.timed else None
     if nominations:
         return partial(read_nominations, columns, heading.first, reading, options.format == "edges"), times
@@ -161,9 +163,10 @@ def _doubt_names(frame: Frame, table: Table) -> None:
     """pandas takes the first row of a file without a header for the names of its columns."""
     ends = {cell for row in table.rows[1:] for cell in row[:2]}
     if not frame.numbered_names and not named_pairs(frame.header) and not ends.isdisjoint(frame.header[:2]):
-        table.notes.append(
-            f"Warning: the names of {frame.name}'s columns, such as {quoted(frame.header[0])}, look like an arc. "
-            "If they are one, pass header=False; if not, header=True."
+        table.notices.warn(
+            "header",
+            f"the names of {frame.name}'s columns, such as {quoted(frame.header[0])}, look like an arc.",
+            "If they are one, pass header=False; if not, header=True.",
         )
 
 
@@ -188,7 +191,7 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
     table = (frame.every(len(frame.columns[0]) // _HEAD_ROWS + 1) if options.timed else frame).table(_HEAD_ROWS)
     if doubted:
         _doubt_names(frame, table)
-    notes = list(table.notes)
+    notices = Notices(table.notices)
     layout, times = _weigh(table, options)
     if isinstance(layout, Layout) and layout.direction is None:
         ends = [frame.columns[layout.source], frame.columns[layout.target]]
@@ -198,5 +201,5 @@ def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
             numbers, lines = None if values is None else values.astype(np.float64), np.arange(1, len(ends[0]) + 1)
             found = finish_edges(table, layout, EdgeColumns(ends, numbers, lines), options)
             return times.from_array(*found, frame.columns[times.column.place], lines) if times else found
-    table = replace(frame.table(), notes=notes)
+    table = replace(frame.table(), notices=notices)
     return _listed_rows(table, options)

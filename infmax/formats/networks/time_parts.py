@@ -63,7 +63,7 @@ def _with_day(columns: Columns, time: Column, day: Column) -> Column:
     if is_clock or not _orders_the_days(time, day):
         raise InputError(f"{table.name}: the time of a contact seems to lie in both {day} and {time}. {cure}")
     if len(time.cells) < ENOUGH_ROWS:
-        table.notes.append(f"Warning: {table.name}: {day} may be part of the time, and was not used. {cure}")
+        table.notices.warn("column-roles", f"{table.name}: {day} may be part of the time, and was not used.", cure)
     return time
 
 

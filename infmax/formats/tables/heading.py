@@ -9,6 +9,7 @@ from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_widt
 from infmax.formats.tables.tall_headers import flatten_header
 from infmax.formats.tables.vocabulary import ATTRIBUTE, SUREST, default_names, named_pairs, series, usual_words
 from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
+from infmax.notices import Notice
 
 MOST_TITLES = 12  # rows above a header; an export's preamble is seldom longer than a few
 
@@ -18,7 +19,7 @@ class Heading:
     first: int  # the first row of data
     header: list[str] = field(default_factory=list)
     counts: tuple[int, int] | None = None  # a line of node and row counts, narrower or wider than the rows
-    doubt: str | None = None  # why the first row of data may be a header after all
+    doubt: Notice | None = None  # why the first row of data may be a header after all
 
 
 def _comes_again(cells: list[str], rows: list[list[str]]) -> bool:
@@ -113,7 +114,7 @@ def _count_line(cells: list[str], width: int) -> tuple[int, int] | None:
     return numbers[0], numbers[-1] if len(numbers) > 1 else -1
 
 
-def _doubt(table: Table, first: int) -> str | None:
+def _doubt(table: Table, first: int) -> Notice | None:
     """Nodes tend to come again. Where the first row's do not and others' do, that row may be a header."""
     cells, rest = table.rows[first], table.rows[first + 1 :]
     if any(NUMBER.fullmatch(cell) for cell in cells) and not (default_names(cells) and table.separator != " "):
@@ -122,9 +123,12 @@ def _doubt(table: Table, first: int) -> str | None:
     ids = [cell for other in ends[:SAMPLE] for cell in other]
     if _comes_again(cells[:2], ends) or len(set(ids)) == len(ids):
         return None
-    return (
-        f"Warning: {table.name}, line {table.lines[first]}: neither {' nor '.join(map(quoted, cells[:2]))} "
-        "comes again, so this may be a header. It was read as data. Pass --header or --no-header to settle it."
+    return Notice(
+        "header",
+        "warning",
+        f"{table.name}, line {table.lines[first]}: neither {' nor '.join(map(quoted, cells[:2]))} "
+        "comes again, so this may be a header. It was read as data.",
+        "Pass --header or --no-header to settle it.",
     )
 
 
@@ -136,7 +140,7 @@ def find_heading(table: Table, options: ReadOptions) -> Heading:
     rows, width = table.rows, usual_width(table.rows[len(table.rows) > 1 :])
     first = 0 if table.named else _skip_titles(table, width, options)
     if first:
-        table.notes.append(f"Skipped {counted(first, 'title line')} above line {table.lines[first]}.")
+        table.notices.note("title-lines", f"Skipped {counted(first, 'title line')} above line {table.lines[first]}.")
     if not table.named and len(rows) > first + 1 and (counts := _count_line(rows[first], width)):
         return Heading(first + 1, counts=counts)
     if table.named or options.header or _is_header(table, first, options):

@@ -13,12 +13,12 @@ from infmax.errors import InputError, quoted
 from infmax.formats.tables.table import NoLabel, Rounded, Several
 from infmax.graph.build import check_size
 from infmax.graph.labels import INTEGER, SPREADSHEET_INTEGER, Labels, alias_key, index_integers, index_objects
+from infmax.notices import Notices
 from infmax.runtime.arrays import Ints, sorted_distinct
 
 _SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]{1,30})[eE]\+?([0-9]{1,2})")
 _R_STYLE = re.compile(r"[1-9](\.[0-9]{1,14})?e\+(0[0-9]|1[0-4])")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
-CASE_CURE = "pass --ignore-case if they are the same"
 
 
 def integer_spelling(text: str) -> str | None:
@@ -48,7 +48,7 @@ def refuse_non_labels(ids: Iterable[str], name: str) -> None:
             raise InputError(f"{name}: {quoted(cell)} is neither text nor a number. Turn its column into text.")
 
 
-def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: list[str]) -> list[Any]:
+def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notices: Notices) -> list[Any]:
     """Integer arrays if every id is an integer, else lists of text."""
     distinct = set().union(*columns)
     refuse_non_labels(distinct, name)
@@ -62,7 +62,9 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
     fractions = [text for text in odd if text not in respelled and _FRACTION.fullmatch(text)]
     if respelled and 20 * len(fractions) <= len(distinct):  # beside 1.1 and 1.2, the id 1.0 is not 1
         example = min(respelled)
-        notes.append(f"Read ids such as {quoted(example)} as the whole number {quoted(respelled[example])}.")
+        notices.note(
+            "respelled-ids", f"Read ids such as {quoted(example)} as the whole number {quoted(respelled[example])}."
+        )
         columns = [[respelled.get(text, text) for text in column] for column in columns]
         odd = [text for text in odd if not INTEGER.fullmatch(respelled.get(text, text))]
     if not odd:
@@ -74,17 +76,17 @@ def clean_ids(columns: list[list[str]], name: str, lines: Sequence[int], notes: 
     spellings = Counter(map(_loosely, odd))
     twins = {text for text in odd if spellings[_loosely(text)] > 1}
     problems = ("is not a plain integer, where the ids look like numbers", "differs from another only in case or form")
-    cures = ("check for a typing error or a wrong column.", f"{CASE_CURE}, or check for a typing error.")
-    if len(set(map(alias_key, twins))) > len(set(map(_loosely, twins))):  # some differ in more than their case
-        cures = (cures[0], cures[0])
-    for found, problem, cure in zip((strays, twins), problems, cures, strict=True):
+    odd_id = ("odd-id", "Check for a typing error or a wrong column.")
+    case = ("letter-case", "Pass --ignore-case if they are the same, or check for a typing error.")
+    only_case = len(set(map(alias_key, twins))) == len(set(map(_loosely, twins)))
+    for found, problem, (code, cure) in zip(
+        (strays, twins), problems, (odd_id, case if only_case else odd_id), strict=True
+    ):
         if found:
             row, text = next((r, t) for r, ends in enumerate(zip(*columns, strict=True)) for t in ends if t in found)
-            more = f" (and {len(found) - 1:,} more like it)" * (len(found) > 1)
-            notes.append(
-                f"Warning: {name}, line {lines[row]}: the id {quoted(text)}{more} {problem}. "
-                f"It was kept as a node of its own; {cure}"
-            )
+            more = f" (and {len(found) - 1:,} more like it)" if len(found) > 1 else ""
+            doubt = f"{name}, line {lines[row]}: the id {quoted(text)}{more} {problem}."
+            notices.warn(code, f"{doubt} It was kept as a node of its own.", cure)
     return [list(map(str, column)) for column in columns]
 
 
@@ -113,7 +115,7 @@ def could_count(counts: tuple[int, int], ends: Sequence[Any]) -> bool:
     return counts[0] in (distinct, top, top + 1) and 2 * counts[1] >= len(ends[0])
 
 
-def is_count_line(counts: tuple[int, int], ends: Sequence[Any], place: str, notes: list[str]) -> bool:
+def is_count_line(counts: tuple[int, int], ends: Sequence[Any], place: str, notices: Notices) -> bool:
     """Whether a first row `n m` counts the nodes and rows below it, rather than being the arc from n to m."""
     (nodes, claimed), rows = counts, len(ends[0])
     if not rows or not _rows_fit(counts, rows):
@@ -134,5 +136,5 @@ def is_count_line(counts: tuple[int, int], ends: Sequence[Any], place: str, note
     if exact or (rows >= 10 and not all(known)):
         raise InputError(f"{doubt} Pass --header if it is counts, or --no-header if it is an arc.")
     if not all(known) or rows >= 10:
-        notes.append(f"{doubt} It was read as an arc; pass --header if it is counts.")
+        notices.note("count-line", f"{doubt} It was read as an arc.", "Pass --header if it is counts.")
     return False

@@ -115,8 +115,9 @@ def settle(
             f"{rivals[0]}{more}. Say which, by passing {ways}{otherwise}"
         )
     if best.doubt:
-        table.notes.append(
-            f"Warning: {table.name} was read with {best}, but {best.doubt}. To settle it, pass "
-            f"{shlex.join(option(columns, best))} or other columns."
+        table.notices.warn(
+            "column-roles",
+            f"{table.name} was read with {best}, but {best.doubt}.",
+            f"To settle it, pass {shlex.join(option(columns, best))} or other columns.",
         )
     return best

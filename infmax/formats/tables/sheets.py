@@ -16,6 +16,7 @@ from infmax.errors import InputError, printable, quoted
 from infmax.formats.tables.table import Missing, NoLabel, People, Rounded, Several, Table, Typed, usual_width
 from infmax.formats.text.source import Content
 from infmax.graph.labels import tidy
+from infmax.notices import Notices
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit
 _EXACT_IDS = 10**15  # a spreadsheet keeps 15 digits
@@ -99,7 +100,9 @@ def read_workbook(content: Content, sheet: str | None, titles: Sequence[str]) ->
         for page in book.worksheets:
             if sheet is None or page.title.lower() == sheet.lower():
                 page.reset_dimensions()
-                table = Table(content.name, [], [], f"xlsx sheet {quoted(page.title)}", notes=list(content.notes))
+                table = Table(
+                    content.name, [], [], f"xlsx sheet {quoted(page.title)}", notices=Notices(content.notices)
+                )
                 formulas = _formulas(content, page.title) if unsaved else set()
                 for line, row in zip(range(1, _SHEET_ROWS + 1), page.iter_rows(values_only=True), strict=False):
                     table.add([_sheet_cell(value, (line, place) in formulas) for place, value in enumerate(row)], line)

@@ -10,6 +10,7 @@ from itertools import islice
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.text.source import Text
+from infmax.notices import Notices
 from infmax.runtime import memory
 
 SAMPLE = 200  # rows that decide a layout
@@ -65,7 +66,7 @@ class Table:
     separator: str | None = None
     preamble: list[str] = field(default_factory=list)  # the comments above the first row
     attributes: dict[int, str] = field(default_factory=dict)  # by line: a NetworkX dictionary
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
     named: bool = False  # the first row is known to be the header
     numbered_names: bool = False  # and its names are integers, so that a column's number is taken as its name
     durations: frozenset[str] = frozenset()  # a data frame's columns of those, which the cells give in seconds
@@ -181,7 +182,7 @@ def read_table(source: Text, options: ReadOptions) -> Table:
         data = (line[:10_000] for _, line in _numbered(text[: 2**20]) if not (options.comments and _is_comment(line)))
         separator = _sniff(list(islice(data, SAMPLE)))
     kind = f"text separated by {_SEPARATOR_NAMES.get(separator, quoted(separator))}"
-    table = Table(source.name, [], [], kind, separator, notes=list(source.notes))
+    table = Table(source.name, [], [], kind, separator, notices=Notices(source.notices))
     lines, doubtful = _numbered(text), list[int]()
     for number, line in lines:
         if options.comments and _is_comment(line):
@@ -221,6 +222,8 @@ def _doubt_comments(table: Table, lines: list[int]) -> None:
     if any(cell.startswith("#") and cell[1:2].isalnum() for row in table.rows for cell in row[1:2] if cell != "#N/A"):
         raise InputError(f"{table.name}, line {lines[0]}: lines begin with #, and so do some node names. {cure}")
     if table.rows and (lines := [line for line in lines if line > table.lines[0]]):
-        table.notes.append(
-            f"Warning: {table.name}, line {lines[0]}: skipped {counted(len(lines), 'comment')} shaped like rows. {cure}"
+        table.notices.warn(
+            "comments",
+            f"{table.name}, line {lines[0]}: skipped {counted(len(lines), 'comment')} shaped like rows.",
+            cure,
         )

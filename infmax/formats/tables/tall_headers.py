@@ -48,5 +48,7 @@ def flatten_header(table: Table) -> None:
     else:
         further = _further_rows(table)
     if further:
-        table.notes.append(f"Took {counted(further, 'more row')} as part of the header, from line {table.lines[1]}.")
+        table.notices.note(
+            "header", f"Took {counted(further, 'more row')} as part of the header, from line {table.lines[1]}."
+        )
         del table.rows[1 : 1 + further], table.lines[1 : 1 + further]

@@ -15,6 +15,7 @@ from infmax.formats.tables.moments import NUMERIC_DATE, SOME_DAY, Spelt, Unclear
 from infmax.formats.tables.numerals import Fault, parse_numbers
 from infmax.formats.tables.table import NUMBER
 from infmax.graph.clock import DAY, ELAPSED, Clock
+from infmax.notices import Notices
 from infmax.runtime.arrays import Floats
 
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
@@ -118,27 +119,33 @@ def _unlike(cells: Sequence[str], row: int, fault: Fault) -> InputError:
     return fault(row, f"{quoted(cells[row])} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
 
 
-def _check_zones(cells: Sequence[str], found: Mapping[str, Spelt], fault: Fault, notes: list[str]) -> None:
+def _check_zones(cells: Sequence[str], found: Mapping[str, Spelt], fault: Fault, notices: Notices) -> None:
     """One unknown name throughout changes no order, whatever it means."""
     if len({each.unknown_zone or each.moment.tzinfo is None for each in found.values()}) == 1:
         return
     for cell, each in found.items():
         if each.unknown_zone:
             raise fault(cells.index(cell), f"the zone {quoted(each.unknown_zone)} is unknown, or names several. {_HOW}")
-    notes.append("Warning: some times have a zone and others none. Those without were taken as UTC.")
+    notices.warn(
+        "time-zone",
+        "some times have a zone and others none. Those without were taken as UTC.",
+        "Give all a zone, or none.",
+    )
 
 
-def _everyday_times(cells: list[str], order: str | None, fault: Fault, notes: list[str]) -> tuple[Floats, Clock]:
+def _everyday_times(cells: list[str], order: str | None, fault: Fault, notices: Notices) -> tuple[Floats, Clock]:
     if order != "mdy" and all(map(_DAY_OR_YEAR.fullmatch, cells)):
         cure = "Write the year with four digits; or if it is a day, pass --date-order mdy."
         raise fault(0, f"the number in {quoted(cells[0])} could be a day or a year. {cure}")
     day_first = _day_first(cells, order, fault)
     found = _spellings(cells, day_first, fault)
-    _check_zones(cells, found, fault, notes)
+    _check_zones(cells, found, fault, notices)
     moments, first = [each.moment for each in found.values()], found[cells[0]]
     seconds = np.array([(each if each.tzinfo else each.replace(tzinfo=UTC)).timestamp() for each in moments])
     if not first.has_year and np.diff(np.sort(seconds)).max(initial=0) > _HALF_A_YEAR:
-        notes.append("Warning: the dates have no year, so January was taken to come before December. If not, add it.")
+        notices.warn(
+            "no-year", "the dates have no year, so January was taken to come before December.", "If not, add it."
+        )
     if NUMERIC_DATE.fullmatch(cells[0]):
         order = "dmy" if day_first else "mdy"
     clock, by_cell = Clock.of_dates(seconds, moments, order), dict(zip(found, seconds.tolist(), strict=True))
@@ -148,7 +155,7 @@ def _everyday_times(cells: list[str], order: str | None, fault: Fault, notes: li
 
 
 def read_times(
-    cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notes: list[str]
+    cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notices: Notices
 ) -> tuple[Floats, Clock]:
     """Numbers that are in the order of the times, and how the column writes them."""
     numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
@@ -162,7 +169,7 @@ def read_times(
     if (elapsed := _durations(cells)) is not None:
         return elapsed, ELAPSED
     usual = {cell: date_first(cell) for cell in set(cells)}
-    return _everyday_times([usual[cell] for cell in cells], order, fault, notes)
+    return _everyday_times([usual[cell] for cell in cells], order, fault, notices)
 
 
 def are_digit_dates(cells: Sequence[str]) -> bool:

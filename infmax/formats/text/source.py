@@ -17,6 +17,7 @@ from typing import Any
 
 from infmax.errors import InputError, nearest, printable, quoted
 from infmax.graph.labels import tidy
+from infmax.notices import Notices
 from infmax.runtime import memory
 
 BOMB_SIZE, BOMB_RATIO = 2**26, 300  # unpacking is refused beyond this many bytes and this ratio together
@@ -41,9 +42,9 @@ class InMemory:
 
 @dataclass
 class Content:
-    name: str  # without its folders, since notes that name it go into reports
+    name: str  # without its folders, since notices that name it go into reports
     data: bytes
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
 
     @property
     def is_workbook(self) -> bool:
@@ -58,7 +59,7 @@ class Content:
 class Text:
     name: str
     text: str
-    notes: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
 
     def fault(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}")
@@ -188,7 +189,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def decode(content: Content, encoding: str | None) -> Text:
     """Text with plain line ends. Without a mark it is UTF-8, or else Windows-1252 if it looks like Western text."""
-    data, name, notes = content.data, content.name, list(content.notes)
+    data, name, notices = content.data, content.name, Notices(content.notices)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old Excel file, or one with a password. Save it as plain .xlsx or as CSV.")
     chosen = encoding or _marked_encoding(data)
@@ -207,7 +208,11 @@ def decode(content: Content, encoding: str | None) -> Text:
                 "encoding, such as --encoding cp1251."
             ) from None
         text = data.decode("cp1252", "replace")
-        notes.append(f"{name}, line {line}: not UTF-8, so read as Windows-1252. If names look wrong, pass --encoding.")
+        notices.note(
+            "encoding",
+            f"{name}, line {line}: not UTF-8, so read as Windows-1252.",
+            "If names look wrong, pass --encoding.",
+        )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -215,7 +220,7 @@ def decode(content: Content, encoding: str | None) -> Text:
         )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Text(name, tidy(text).removesuffix("\x1a"), notes)
+    return Text(name, tidy(text).removesuffix("\x1a"), notices)
 
 
 def read_text(path: Any, encoding: str | None) -> Text:

@@ -1,0 +1,262 @@
+"""How the result of `compare` is shown."""
+
+import json
+import math
+from dataclasses import replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from infmax.errors import counted, printable
+from infmax.report import wording
+from infmax.report.sections import (
+    Annotated,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Page,
+    Records,
+    Section,
+    Table,
+    figure,
+    percent,
+    span,
+)
+from infmax.report.views.reportable import Reportable
+from infmax.report.views.selection import Selection
+from infmax.results import comparison
+
+
+def _record(result: Selection) -> dict[str, Any]:
+    spread, versus = result.spread, result.versus_best
+    return {
+        "method": result.method,
+        "spread": spread.estimate,
+        "low": spread.simulated and spread.simulated.low,
+        "high": spread.simulated and spread.simulated.high,
+        "lower": spread.lower,
+        "upper": spread.upper,
+        "seconds": result.seconds.select,
+        "difference": versus and versus.difference,
+        "beyond_noise": versus and versus.beyond_noise,
+        "seeds": json.dumps([str(seed) for seed in result.seeds]),
+        "k": result.settings["k"],
+        "guarantee": result.guarantee.ratio or result.guarantee.ratio_without_sampling,
+        "ceiling": result.guarantee.ceiling,
+    }
+
+
+def _is_behind(result: Selection, best: Selection) -> bool:
+    """By the same test as the table's, where there are simulations."""
+    return result.versus_best.beyond_noise if result.versus_best else wording.differ(best.spread, result.spread)
+
+
+def _with_margin(result: Selection | None) -> str:
+    if result is None:
+        return "-"
+    mean, simulated = result.spread.estimate, result.spread.simulated
+    return (
+        f"{figure(mean)} ± {figure(max(simulated.high - mean, mean - simulated.low), math.ceil)}"
+        if simulated
+        else figure(mean)
+    )
+
+
+def _versus(result: Selection) -> str:
+    if not (found := result.versus_best):
+        return "-"
+    if found.best == result.method:
+        return "best"
+    sign = "+" if found.difference > 0 else "-"
+    return f"{sign}{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
+
+
+class Comparison(comparison.Comparison[Selection], Reportable):
+    title = "Which method does best"
+
+    @property
+    def _last(self) -> list[Selection]:
+        """The results at the largest k, of which the seeds, groups and nodes are shown."""
+        return self.by_k[self.best.settings["k"]]
+
+    def records(self) -> Records:
+        rows = [_record(result) for result in self.results]
+        return Records(list(rows[0]), [list(row.values()) for row in rows])
+
+    def marginal_records(self) -> Records:
+        """The best method's chances first, then each method's."""
+        chances = [map(float, result.marginals.array) for result in (self.best, *self._last)]
+        names = ["node", "probability", *(result.method for result in self._last)]
+        return Records(names, zip(self.best.marginals, *chances, strict=True))
+
+    def _annotated(self) -> Annotated:
+        """The best method's figures, and each method's seeds."""
+        best = self.best._annotated()
+        return replace(best, nodes={**best.nodes, **{f"seed of {r.method}": r._start > 0 for r in self._last}})
+
+    def _table(self) -> Table:
+        columns = [Column("method"), Column("seconds", ".3f"), Column("reach", figure), Column("95% interval", str)]
+        columns += [Column("proven bounds", str), Column("guarantee", percent), Column("against the best")]
+        rows = [
+            [
+                r.method,
+                r.seconds.select,
+                r.spread.estimate,
+                wording.interval(r.spread),
+                span(r.spread.lower, r.spread.upper),
+                r.guarantee.ratio or r.guarantee.ratio_without_sampling,
+                _versus(r),
+            ]
+            for r in self.results
+        ]
+        if len(self.by_k) > 1:
+            columns = [Column("k", ","), *columns]
+            rows = [[result.settings["k"], *row] for result, row in zip(self.results, rows, strict=True)]
+        return Table("The methods", columns, rows)
+
+    def _by_method(self) -> dict[str, dict[int, Selection]]:
+        found: dict[str, dict[int, Selection]] = {}
+        for result in self.results:
+            found.setdefault(result.method, {})[result.settings["k"]] = result
+        return found
+
+    def _table_by_k(self) -> Table:
+        """Empty with one k."""
+        sizes = [k for k in self.by_k if k and len(self.by_k) > 1]
+        rows = [[name, *(_with_margin(runs.get(k)) for k in sizes)] for name, runs in self._by_method().items()]
+        ceilings = [runs[0].guarantee.ceiling for runs in self.by_k.values()]
+        rows += [["ceiling", *(figure(each, math.ceil) for each in ceilings)]] if any(ceilings) else []
+        caption = (
+            "The expected reach, with its 95% margin. Each k is a run of its own. No seeds reach over the ceiling."
+        )
+        return Table(
+            "Reach by k",
+            [Column("method"), *(Column(f"k = {k:,}", str) for k in sizes)],
+            rows if sizes else [],
+            caption,
+        )
+
+    def _facts(self) -> Facts:
+        first = self.best
+        simulated = first.spread.simulated
+        scored = (
+            f"on the same {simulated.runs:,} fresh simulations" if simulated else "by DMP alone, which can overstate"
+        )
+        size = f"a budget of {first.settings['budget']:g}" if first.costs else counted(first.settings["k"], "seed")
+        size = f"{size}, and likewise for each other k" if len(self.by_k) > 1 else size
+        legend = f"With {size}, {scored}. The guarantee is the least share of the best possible that the seeds reach."
+        if first.guarantee.optimum_upper_sampled is not None:
+            legend += f" {wording.RISK}"
+        drawn = [("By chance", wording.drawn(each.draws)) for each in self._last if each.draws]
+        failed = [("Failed", each) for each in self.failures.values()]
+        return Facts("How they were scored", [("Scored", legend), *drawn, *failed])
+
+    def _decision(self) -> list[Fact]:
+        best = self.best
+        clauses = [
+            wording.compared(best.spread.estimate, r.spread.estimate, name, _is_behind(r, best))
+            for r in self._last
+            if r is not best and (name := wording.OBVIOUS.get(r.method))
+        ]
+        return [*([("Compared", f"It reaches {', and '.join(clauses)}.")] if clauses else []), best._premise()]
+
+    def sections(self) -> list[Section]:
+        short = Facts("In short", self._decision())
+        return [
+            short,
+            self._table_by_k(),
+            self._table(),
+            self._group_table(),
+            self._facts(),
+            self.results[0].assumptions(),
+        ]
+
+    def _draw_runs(self, axis: Any) -> None:
+        from infmax.report.plots import series_name, style
+
+        for place, (name, runs) in enumerate(self._by_method().items()):
+            spreads = [run.spread for run in runs.values()]
+            axis.plot(list(runs), [each.estimate for each in spreads], label=series_name(name), **style(place))
+            if bands := [(each.simulated.low, each.simulated.high) for each in spreads if each.simulated]:
+                axis.fill_between(list(runs), *zip(*bands, strict=True), color=style(place)["color"], alpha=0.2, lw=0)
+        if self.best.guarantee.ceiling is not None:
+            ceilings = [runs[0].guarantee.ceiling for runs in self.by_k.values()]
+            axis.plot(list(self.by_k), ceilings, "k_:", markersize=12, label=wording.CEILING)
+
+    def _draw_prefixes(self, axis: Any) -> None:
+        from infmax.report.plots import series_name, style
+
+        first, settings = self.results[0], self.results[0].settings
+        for place, result in enumerate(self.results):
+            sizes = np.cumsum([0, *(result.costs or [1] * len(result.seeds))])
+            look = style(place) | {"label": series_name(result.method)}
+            if result._nested:
+                axis.plot(sizes, [0, *result.curve], markevery=max(1, len(sizes) // 12), **look)
+            else:
+                axis.plot(sizes[-1], result.spread.estimate, **look | {"linestyle": "", "markersize": 8, "zorder": 3})
+            if simulated := result.spread.simulated:
+                axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
+        if first.guarantee.ceiling is not None:
+            size = settings["budget"] or settings["k"]
+            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label=wording.CEILING)
+
+    def _draw(self, axis: Any) -> Any:
+        from infmax.report.plots import single, whole_ticks
+
+        first = self.results[0]
+        settings = first.settings
+        name = (
+            Path(settings["graph"]).name if settings["graph"] else "demo network" if settings.get("demo") else "network"
+        )
+        timing = "timed" if settings.get("timed") else f"horizon {settings['horizon']}"
+        title = f"{name}, p = {settings['p']}, {settings['model']}, {timing}"
+        drawn, axis = single(axis, "cost of the seeds" if first.costs else "seeds (k)", "expected reach", height=4.8)
+        axis.set_title(printable(title), fontsize=10, parse_math=False)
+        (self._draw_runs if len(self.by_k) > 1 else self._draw_prefixes)(axis)
+        whole_ticks(axis, not first.costs)
+        axis.set_ylim(bottom=0)
+        return drawn
+
+    def answer(self) -> str:
+        best = self.best
+        tied = [r.method for r in self._last if r is not best and r.versus_best and not r.versus_best.beyond_noise]
+        doubt = f" Within noise of it: {', '.join(tied)}." if tied else ""
+        reach = wording.amount(best.spread.estimate, best.settings["valued"])
+        of = f"At k = {best.settings['k']:,}, of" if len(self.by_k) > 1 else "Of"
+        return f"{of} {counted(len(self._last), 'method')}, {best.method} reaches most: {reach} on average.{doubt}"
+
+    def _group_table(self) -> Table:
+        shares = [result.groups or {} for result in self._last]
+        columns = [Column("group"), *(Column(result.method, ".1%") for result in self._last)]
+        rows = [[name, *(each[name]["share"] for each in shares)] for name in shares[0]]
+        return Table("Each group", columns, rows, "The share of each group that each method reaches.", most_printed=50)
+
+    def _seed_table(self) -> Table:
+        columns = [Column("#", "d"), *(Column(f"{r.method} (one draw)" if r.draws else r.method) for r in self._last)]
+        seeds = zip_longest(*(result.seeds for result in self._last))
+        return Table("Their seeds", columns, [[rank, *row] for rank, row in enumerate(seeds, 1)])
+
+    def _shown_columns(self) -> list[str]:
+        return self.best._shown_columns()
+
+    def _heading(self) -> tuple[str | None, str]:
+        return self.best._heading()
+
+    def _charts(self) -> dict[str, Chart]:
+        caption = "Each method's seeds in the order that it chose them."
+        if not all(result._nested for result in self.results):
+            caption += " A selector of your own is one point, since it may choose other seeds for a smaller k."
+        main = Chart("Reach as seeds are added", caption, self._draw)
+        if len(self.by_k) > 1:
+            main = Chart("Reach by k", "Each point is a run of its own, and each band a 95% interval.", self._draw)
+        return self.best._charts() | {"main": main}
+
+    def _page(self) -> Page:
+        best = self.best
+        assumed = wording.assumptions(best.context.process, best.context.read_as, best.settings, self.notices)
+        decision = [("Its seeds", best._listing(best.seeds)), *self._decision()]
+        tables = [self._table_by_k(), self._table(), self._group_table(), self._seed_table()]
+        return Page(decision, self._charts()["main"], tables, [self._facts(), assumed])

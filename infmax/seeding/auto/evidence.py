@@ -1,0 +1,120 @@
+"""What `auto` finds out about a question before it chooses a route. Nothing is worked out until a row asks for it.
+
+Most comes from a small sample. Its draft shows at little cost whether loops inflate DMP's figure, and what a full
+sample would cost.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from infmax.bounds.tangent import ceiling_beside
+from infmax.bounds.tightness import tightness
+from infmax.engines.process import Process
+from infmax.optimize.constraints import Constraint
+from infmax.runtime.arrays import Floats, Ints
+from infmax.sampling.growth import LARGE_SET
+from infmax.sampling.search import Search
+from infmax.seeding.auto.constants import AUTO
+from infmax.seeding.auto.sentinels import sentinels
+from infmax.seeding.picks import Tuning
+
+
+@dataclass
+class Evidence:
+    process: Process
+    constraint: Constraint
+    tuning: Tuning
+    findings: list[str] = field(default_factory=list)  # why earlier rows did not apply, for the result's `reason`
+    calls: int = 0  # that those rows spent
+
+    @cached_property
+    def search(self) -> Search:
+        """The sample, which every row may grow."""
+        search = Search(self.process, self.constraint, self.tuning.random_seed, self.tuning.effort, draft=False)
+        search.draft(until_work=AUTO.first_look)
+        return search
+
+    @property
+    def dmp_sweeps(self) -> bool:
+        """Whether DMP bounds the spread, and takes many sweeps to do so."""
+        return self.process.model.has("bounds") and not self.process.model.one_pass
+
+    @cached_property
+    def first(self) -> Ints:
+        """The included nodes, and any sentinels."""
+        if not self.dmp_sweeps:
+            return self.constraint.include
+        return sentinels(self.process, self.constraint, self.search.growing)
+
+    @cached_property
+    def giant_cluster(self) -> bool:
+        if found := len(self.first) > len(self.constraint.include):
+            self.findings.append("There is a giant cluster.")
+        return found
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """DMP's bounds on the gains beside the first seeds; near the critical point, those of the first few steps."""
+        process, ceiling = self.process, ceiling_beside(self.process, self.constraint, self.first)
+        if ceiling.value < process.total_value:
+            return ceiling.gains
+        return process.until(min(process.steps, AUTO.slope_steps)).gradient.at(ceiling.start)[1]
+
+    @property
+    def costly_check(self) -> bool:
+        """Whether a sample that checks some seeds would cost more than DMP's gradient."""
+        gradient = AUTO.gradient_sweeps * self.process.size / AUTO.visit_cost
+        return self.search.work_for(*AUTO.check) > max(AUTO.costly_check, gradient)
+
+    @property
+    def seeds_reach_little(self) -> bool:
+        return self.dmp_sweeps and not self.giant_cluster and self.costly_check and self.search.growing.each < LARGE_SET
+
+    @property
+    def celf_passes(self) -> float:
+        """Forward and adjoint passes that `dmp-celf` takes, as fitted to the benchmarks."""
+        return 18 + 4.5 * math.sqrt(len(self.search.cover.seeds))
+
+    def _affordable_sweeps(self) -> float:
+        """The sweeps that each pass of DMP could take in the time of a full sample."""
+        draft, effort = self.search.cover, self.tuning.effort
+        covered = min(draft.covered * draft.doubt().regret / effort.regret, AUTO.usual_cover * effort.work)
+        always = effort.work * AUTO.always_affordable * min(len(draft.seeds), AUTO.usual_seeds)
+        one_sweep = self.process.size + self.process.graph.nodes
+        return max(AUTO.visit_cost * self.search.work_for(covered), always) / one_sweep / self.celf_passes
+
+    def _against_dmp(self) -> str | None:
+        process, search = self.process, self.search
+        search.draft()
+        too_few = search.starved and search.cover.covered < AUTO.no_evidence
+        if too_few and not (process.large or process.gradient.pass_work):
+            return None
+        if self.constraint.costs is not None and not search.starved:
+            return "With costs, adding one seed at a time can miss the best mix, and exchanges on a sample find it."
+        sweeps, slower = self._affordable_sweeps(), "On this network, sampling is quicker than greedy on DMP."
+        needed = min(AUTO.usual_sweeps if process.large else AUTO.fewest_sweeps, process.steps + 1)
+        if process.gradient.pass_work or sweeps < needed:
+            return slower
+        if process.messages.is_exact():
+            return None
+        found = tightness(process, process.start(search.cover.seeds), self.tuning.random_seed)
+        if not found.tight:
+            return f"For a first draft, {found.finding}: loops inflate DMP's figure."
+        return slower if sweeps < found.sweeps else None
+
+    @cached_property
+    def dmp_is_tight_and_quick(self) -> bool:
+        if not self.dmp_sweeps or self.giant_cluster:
+            return False
+        if why := self._against_dmp():
+            self.findings.append(why)
+        return not why
+
+    @cached_property
+    def sample_is_slow_to_settle(self) -> bool:
+        if not (self.dmp_sweeps and self.process.large):
+            return False
+        self.search.draft()
+        trial = max(AUTO.costly_check, AUTO.trial_sweeps * self.process.size / AUTO.visit_cost)
+        return not self.search.grow_until_sure(may_race=True, until_work=self.tuning.effort.work * trial)

@@ -1,0 +1,76 @@
+"""Seeds straight from DMP's gradient, for where a sample is costly and greedy on DMP would take many passes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from infmax.bounds.tangent import ceiling_beside
+from infmax.bounds.tightness import reach_as_far, reaches
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.randomness import stream_key
+from infmax.sampling.race import Race, fewest_worlds
+from infmax.seeding.auto.constants import AUTO
+from infmax.seeding.auto.evidence import Evidence
+from infmax.seeding.candidates import best_candidates, draft
+from infmax.seeding.picks import Picks
+
+
+def _steepest(seen: Evidence, slopes: Floats) -> Ints:
+    """The first seeds, and then the steepest nodes that fit."""
+    pool = seen.constraint.pool
+    return draft(slopes, replace(seen.constraint, pool=pool[~np.isin(pool, seen.first)], include=seen.first))
+
+
+def _proven(seen: Evidence, share: float) -> Picks | None:
+    """The nodes that add most to the first seeds alone, if all reach this share of DMP's ceiling."""
+    process, ceiling = seen.process, ceiling_beside(seen.process, seen.constraint, seen.first)
+    seeds = _steepest(seen, ceiling.gains)
+    if not reaches(process, seeds, share * min(ceiling.value, process.total_value), seen.tuning.random_seed):
+        return None
+    reason = f"In simulation, the seeds reach {share:.1%} of the most that DMP's bounds allow any to."
+    apart = not len(seen.first) and ceiling.value < process.total_value  # then each gains about what it reaches alone
+    return Picks(seeds, ceiling.gains[seeds] if apart else None, reason=reason)
+
+
+def around_giant(seen: Evidence) -> Picks | None:
+    return _proven(seen, AUTO.proven_around_giant)
+
+
+def far_apart(seen: Evidence) -> Picks | None:
+    return _proven(seen, AUTO.proven)
+
+
+def in_a_race(seen: Evidence) -> Picks | None:
+    """A race sees overlaps and loops, which slopes do not. Its seeds count only if it comes to a clear end."""
+    process, constraint, search, effort = seen.process, seen.constraint, seen.search, seen.tuning.effort
+    if not process.model.engines.racer or constraint.costs is not None:
+        return None
+    seeds, theirs = _steepest(seen, seen.slopes), search.cover.seeds
+    rivals = np.setdiff1d([*best_candidates(seen.slopes, constraint, AUTO.shortlist * len(theirs)), *theirs], seeds)
+    worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster
+    racer, work = process.racer(stream_key(seen.tuning.random_seed, "slopes' race")), effort.work * AUTO.race_work
+    race = Race(process, constraint, racer, seeds, rivals, worlds)
+    if race.each * worlds > work or race.cover.doubt().regret * race.work > AUTO.clear_race * work:
+        return None
+    race.run(effort, work)
+    if race.cover.doubt().regret > AUTO.clear_race:
+        return None
+    nodes, gains = race.cover.in_greedy_order()
+    reason = f"A sample is costly here. So its best nodes and DMP's ran a race over {race.worlds:,} simulations."
+    return Picks(nodes, None if seen.giant_cluster else gains, race.calls, reason=reason)
+
+
+def against_sample(seen: Evidence) -> Picks | None:
+    """The sample grows on unless the steepest nodes are ahead by most of what it could still gain."""
+    ours, search, tuning = _steepest(seen, seen.slopes), seen.search, seen.tuning
+
+    def ahead(lead: float) -> bool:
+        work = tuning.effort.work * AUTO.duel_work
+        return reach_as_far(seen.process, ours, search.cover.seeds, tuning.random_seed, work, lead)
+
+    if not ahead(min(search.cover.doubt().regret / 2, AUTO.hopeless)):
+        search.finish(may_race=True)
+        if not ahead(0):
+            return None
+    reason = "A sample is costly here. DMP's gradient chose, and in simulation its seeds beat the sample's."
+    return Picks(ours, reason=reason)
