@@ -22,7 +22,8 @@ _LARGE_TOLERANCE, _QUICK_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten 
 _QUICK_WORK = 10**7  # activations; they give about ±1% on a large network
 # A report's pictures and its obvious plans are simulated with the answer, so that saving it runs nothing. Each gets
 # this share of the evaluation's work, but at least a few milliseconds' worth, and a tenth of that if there was none.
-_SKETCH_SHARE, _LEAST_SKETCH = 0.2, 100_000
+_SKETCH_SHARE, _LEAST_SKETCH = 0.04, 100_000
+_SKETCH_RUNS = 200  # on timed contacts even a small cascade is costly, so their number is held to that share too
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
@@ -230,7 +231,10 @@ class Evaluation:
         return float(np.clip(work, _LEAST_SKETCH, MOST_TRACED))
 
     def traces(self, random_seed: int) -> Traces | None:
-        return Traces.of(self.process, self.start, random_seed, self._sketch_work / (1 if self.cascades else 10))
+        if self.cascades is None:
+            return Traces.of(self.process, self.start, random_seed, _LEAST_SKETCH / 10)
+        runs = max(int(_SKETCH_SHARE * self.cascades.runs), _SKETCH_RUNS)
+        return Traces.of(self.process, self.start, random_seed, self._sketch_work, runs)
 
     def _obvious(self, constraint: Constraint | None, random_seed: int) -> Obvious | None:
         """None, too, where the constraint leaves no choice."""

@@ -47,6 +47,12 @@ class _Screened(AfreshOracle):
         super().__init__(process, spread)
         self._rough, self._constraint, self._count = rough, constraint, count
 
+    def remove(self, node: int) -> float:
+        """Rivals are then measured against the set as it was, which spares a fine figure."""
+        self.seeds.remove(node)
+        self._tried = {int(node): self.value}
+        return 0.0
+
     def bounds(self) -> Floats:
         rough, nodes = self._rough, np.setdiff1d(self._constraint.candidates(self.seeds), list(self._tried))
         nodes = np.union1d(*(nodes[largest(gains[nodes], self._count)] for gains in (rough.last, rough.alone)))
@@ -89,6 +95,6 @@ def choose(seen: Evidence) -> Picks:
     count = max((calls - rough.calls) // (3 * size), FEW_RIVALS)
     fine = _Screened(process, fine_spread, rough, constraint, count)
     fine.move_to(options[int(spreads(process, fine_spread, options).argmax())])
-    seeds, _ = exchange(fine, constraint, turns=max((calls - rough.calls) / (count + AUTO.finalists + 1), 1))
+    seeds, _ = exchange(fine, constraint, turns=max((calls - rough.calls) / (2 * count + AUTO.finalists), 1))
     reason = f"Greedy and exchanges chose on {basis}. Nothing is proven, since this model is not submodular."
     return Picks(seeds, None, rough.calls + fine.calls, reason=reason)
