@@ -5,6 +5,7 @@ from benchmarks.decisions import decisions, reports
 from benchmarks.epidemics import second_wave, sir_quality, sir_simulation, sir_timed
 from benchmarks.kernels import kernel, loading, simulation
 from benchmarks.learning import learning, learning_cost, real_log
+from benchmarks.oracle import fused, oracle
 from benchmarks.quality import ablation, allocation, quality
 from benchmarks.scale import scale, select_at_scale
 from benchmarks.selection import pmc_and_imm, selection
@@ -14,7 +15,7 @@ from benchmarks.threshold import threshold
 from benchmarks.timed import timed_later, timed_quality, timed_scale, timed_simulation
 
 BENCHMARKS = [
-    *(quality, ablation, allocation, selection, pmc_and_imm, threshold, decisions, reports),
+    *(quality, ablation, oracle, fused, allocation, selection, pmc_and_imm, threshold, decisions, reports),
     *(learning, real_log, learning_cost, startup, kernel, simulation, loading, scale, select_at_scale),
     *(timed_quality, timed_later, timed_scale, timed_simulation),
     *(sir_quality, sir_simulation, sir_timed, second_wave, blocking, blocking_peers, blocking_scale),

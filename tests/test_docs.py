@@ -10,12 +10,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("code", [code for page in PAGES for code in blocks(page, "python")], ids=lambda _: "")
-def test_python_examples_run(code, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python_examples_run_and_print_what_the_docs_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(code, names)
-    assert len(names["choice"].seeds) == 20
+    for code in blocks(page, "python"):
+        exec(code, {})
+    printed = capsys.readouterr().out
+    assert printed and all(shown in printed for shown in blocks(page, "text"))
 
 
 def test_the_example_config_is_valid(cli, write, tmp_path):

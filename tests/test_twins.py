@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from infmax.bounds import lower
 from infmax.dmp.oracle import EXACT
-from infmax.dmp.static import dmp_oracle
 from infmax.simulation.monte_carlo import run_batch
 from tests import twins
+from tests.dmp.test_oracle import dmp_oracle
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 
 pytestmark = pytest.mark.uncompiled

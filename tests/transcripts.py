@@ -1,11 +1,12 @@
 """The commands that the docs show with their output. `python -m tests.transcripts` writes today's output into them.
 
 A `console` block shows the first paragraphs of each command's output, and `...` if there are more. A page's commands
-run in order, in a copy of docs/example.
+run in order, in a copy of docs/example that also has the page's titled Python files.
 """
 
 import contextlib
 import io
+import pathlib
 import re
 import shlex
 import shutil
@@ -38,6 +39,8 @@ def as_run(page, folder):
     """The page with what its commands print today."""
     shutil.copytree(ROOT / "docs" / "example", folder, dirs_exist_ok=True)
     with contextlib.chdir(folder):
+        for name, code in re.findall(r'```python title="(.*?)"\n(.*?)```', page.read_text("utf-8"), re.DOTALL):
+            pathlib.Path(name).write_text(code)
         return BLOCK.sub(lambda block: COMMAND.sub(_rerun, block[0]), page.read_text("utf-8"))
 
 

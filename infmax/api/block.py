@@ -23,6 +23,7 @@ from infmax.results.figures import NodeValues
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
 from infmax.sampling.growth import EFFORTS
+from infmax.seeding.candidates import draft
 from infmax.seeding.methods import MOST_CONTACTS
 from infmax.seeding.picks import Tuning
 
@@ -73,8 +74,8 @@ def _padding(needed: int) -> str:
 
 def _baselines(problem: Problem[BlockOptions], constraint: Constraint) -> dict[str, Ints]:
     process = problem.process
-    plain = {"degree": methods.by_degree(process, constraint)}
-    return ({MOST_CONTACTS: methods.by_contacts(process, constraint)} if process.graph.timed else {}) | plain
+    plain = {"degree": draft(process.degrees, constraint)}
+    return ({MOST_CONTACTS: draft(process.contacts_sent, constraint)} if process.graph.timed else {}) | plain
 
 
 @taking(BlockOptions)
@@ -118,7 +119,7 @@ def block(graph: Graph | Any, options: BlockOptions) -> Containment:
         large_outbreak=scoring.large_outbreak,
         sources=NodeValues(labels, sources),
         unblocked=process,
-        _traces_unblocked=scoring.before.traces(seed),
+        _traces_unblocked=scoring.before.traces(options),
         route=picks.route,
         reason=picks.reason,
         **fields,

@@ -73,4 +73,4 @@ def compile(*, jobs: int | None = None) -> dict[str, Any]:
     if folder is None:
         raise InputError("No folder for compiled kernels can be written to. Set NUMBA_CACHE_DIR to one that can.")
     joblib.Parallel(min(cores, 2))(joblib.delayed(questions)() for questions in (_on_networks, _the_rest))
-    return {"kernels": len(list(folder.rglob("*.nbi"))), "folder": str(folder)}
+    return {"kernels": len({entry.name.partition("-")[0] for entry in folder.rglob("*.nbi")}), "folder": str(folder)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from infmax.api.options import EstimateOptions, SearchOptions
+from infmax.api.options import EstimateOptions, ProcessOptions, SearchOptions
 from infmax.api.problem import CommonFields, Problem
 from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.engines.process import Process
@@ -20,9 +20,9 @@ from infmax.simulation.traces import MOST_TRACED, Traces
 
 _LARGE_TOLERANCE, _QUICK_TOLERANCE = 1e-3, 0.02  # each tenfold takes about ten more sweeps
 _QUICK_WORK = 10**7  # activations; they give about ±1% on a large network
-# A report's pictures and its obvious plans are simulated with the answer, so that saving it runs nothing. Each gets
-# this share of the evaluation's work, but at least a few milliseconds' worth, and a tenth of that if there was none.
-_SKETCH_SHARE, _LEAST_SKETCH = 0.04, 100_000
+# A report's pictures and its obvious plans are simulated with the answer, so that saving it runs nothing. Each gets a
+# share of the evaluation's work, and at least so much: a millisecond's worth, or ten after a search, which took longer.
+_SKETCH, _SKETCH_AFTER_A_SEARCH = (0.01, 10_000), (0.04, 100_000)
 _SKETCH_RUNS = 200  # on timed contacts even a small cascade is costly, so their number is held to that share too
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
@@ -225,22 +225,21 @@ class Evaluation:
                 )
         return notices
 
-    @property
-    def _sketch_work(self) -> float:
-        work = _SKETCH_SHARE * self.cascades.work if self.cascades else 0
-        return float(np.clip(work, _LEAST_SKETCH, MOST_TRACED))
+    def _sketch(self, options: ProcessOptions) -> tuple[float, int]:
+        """The work, and the most cascades."""
+        share, least = _SKETCH_AFTER_A_SEARCH if isinstance(options, SearchOptions) else _SKETCH
+        work, runs = (self.cascades.work, self.cascades.runs) if self.cascades else (0, 0)
+        return min(max(share * work, least), MOST_TRACED), max(int(share * runs), _SKETCH_RUNS)
 
-    def traces(self, random_seed: int) -> Traces | None:
-        if self.cascades is None:
-            return Traces.of(self.process, self.start, random_seed, _LEAST_SKETCH / 10)
-        runs = max(int(_SKETCH_SHARE * self.cascades.runs), _SKETCH_RUNS)
-        return Traces.of(self.process, self.start, random_seed, self._sketch_work, runs)
+    def traces(self, options: ProcessOptions) -> Traces | None:
+        return Traces.of(self.process, self.start, options.random_seed, *self._sketch(options))
 
-    def _obvious(self, constraint: Constraint | None, random_seed: int) -> Obvious | None:
+    def _obvious(self, constraint: Constraint | None, options: ProcessOptions) -> Obvious | None:
         """None, too, where the constraint leaves no choice."""
         if constraint is None or constraint.most_seeds - len(constraint.include) in (0, len(constraint.pool)):
             return None
-        return obvious_plans(self.process, constraint, np.flatnonzero(self.start), random_seed, self._sketch_work)
+        seeds = np.flatnonzero(self.start)
+        return obvious_plans(self.process, constraint, seeds, options.random_seed, self._sketch(options)[0])
 
     def fields(
         self,
@@ -258,7 +257,7 @@ class Evaluation:
         )
         runs = self.simulated.runs if self.simulated else 0
         epidemic = epidemic_of(process, self.start, seed, self.messages is not None, runs, asked is not None)
-        cascades, obvious = self.traces(seed), self._obvious(constraint, seed)
+        cascades, obvious = self.traces(problem.options), self._obvious(constraint, problem.options)
         upper = self.messages.marginals if self.messages and process.model.has("bounds") else None
         common = problem.fields(
             Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)

@@ -12,7 +12,6 @@ from infmax.blocking.methods import (
     MOST_WORLDS,
     PROBE,
     at_random,
-    by_degree,
     by_dmp,
     on_worlds,
     sealing,
@@ -24,6 +23,7 @@ from infmax.engines.process import Process
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
+from infmax.seeding.candidates import draft
 from infmax.seeding.picks import Picks, Tuning
 from infmax.simulation.monte_carlo import MonteCarlo
 
@@ -92,7 +92,7 @@ class _Contest:
         if len(constraint.pool) <= _FEW_NODES:
             draws = (at_random(constraint, tuning.random_seed, number) for number in range(_RESTARTS))
             options |= {f"random start {number}": blocked for number, blocked in enumerate(draws, 1)}
-        return options | {"degree": by_degree(process, constraint)}
+        return options | {"degree": draft(process.degrees, constraint)}
 
     def exchanged(self, options: dict[str, Ints]) -> dict[str, Ints]:
         """Where worlds are cheap, what exchanges make of each distinct choice."""

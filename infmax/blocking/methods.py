@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from infmax.blocking.moves import Moves, Pricer, filled, per_cost
+from infmax.blocking.moves import Moves, Pricer
 from infmax.engines.process import Process
 from infmax.engines.protocols import Outbreaks, Prices
 from infmax.optimize.constraints import Constraint
@@ -23,15 +23,6 @@ _IDLE_WORK, _IDLE_PASSES = 10_000_000, (2, 100)  # for finding the nodes that sa
 _GREEDY_WORK = 100_000_000
 PROBE, FEWEST_WORLDS, MOST_WORLDS = 16, 8, 10_000  # of a pass; a first look at their cost takes one part in `PROBE`
 _SEALABLE = (100, 3)  # neighbours are too many to seal the sources off beyond so many, and so many budgets
-
-
-def by_degree(process: Process, constraint: Constraint) -> Ints:
-    """The most out-arcs, for their cost."""
-    return filled(constraint, constraint.include, per_cost(constraint, process.degrees))
-
-
-def by_contacts(process: Process, constraint: Constraint) -> Ints:
-    return filled(constraint, constraint.include, per_cost(constraint, process.contacts_sent))
 
 
 def at_random(constraint: Constraint, random_seed: int, draw: int) -> Ints:

@@ -62,7 +62,7 @@ class _Dual:
 
     def __init__(self, cover: Cover) -> None:
         constraint = cover.constraint
-        self._cover, self._included = cover, cover.numbers(constraint.include)
+        self._included = cover.numbers(constraint.include)
         left_out = constraint.pool[~np.isin(constraint.pool, cover.nodes)]
         left_out = left_out[largest(cover.sample.counts[left_out], constraint.free_seeds or len(left_out))]
         self.open = ~np.isin(cover.nodes, constraint.include)

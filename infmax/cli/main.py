@@ -1,6 +1,5 @@
 """The entry point: exit statuses, and stopping promptly on Ctrl-C."""
 
-import atexit
 import gc
 import os
 import signal
@@ -9,7 +8,6 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -60,17 +58,7 @@ def _stop_promptly_on_interrupt() -> None:
     sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else report(lost)
 
 
-def _leave_at_once(statuses: list[int]) -> None:
-    """After all other exit handlers. Taking numba apart object by object would take a twentieth of a second."""
-    for status in statuses:
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            with suppress(OSError, ValueError):
-                stream.flush()
-        os._exit(status)
-
-
 def main() -> NoReturn:
-    atexit.register(_leave_at_once, statuses := list[int]())
     gc.set_threshold(_YOUNG_OBJECTS)
     _stop_promptly_on_interrupt()
     output = forgiving("stdout")
@@ -83,6 +71,5 @@ def main() -> NoReturn:
     if output and output.failure and not isinstance(output.failure, BrokenPipeError):  # a reader may stop early
         click.echo(f"Error: the output cannot be written: {output.failure.strerror}. Send it elsewhere.", err=True)
         status = 2
-    if not getattr(sys.modules.get("infmax.api.selectors"), "REGISTERED", None):  # a user's code may have files open
-        statuses.append(status)
+    gc.freeze()  # taking numba apart object by object would take a tenth of a second
     sys.exit(status)

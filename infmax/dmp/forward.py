@@ -6,10 +6,9 @@ from infmax.dmp.streaming import ROUND_UP, StreamingSweeper
 from infmax.dmp.sweep import Sweeper
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass
-from infmax.graph.csr import Csr
+from infmax.graph.components import reachable
 from infmax.runtime import memory
-from infmax.runtime.arrays import Flags, Floats, Ints, wide
-from infmax.runtime.jit import kernel
+from infmax.runtime.arrays import Floats
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
@@ -79,7 +78,7 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
     memory.require(5 * process.graph.arcs + 17 * process.graph.nodes, "Message passing")
     sweeper = StreamingSweeper(process, start)
     messages, converged = sweeper.silence(), False
-    spreads = [StreamingSweeper(process, reachable(process, start) * 1.0).relax(messages)]
+    spreads = [StreamingSweeper(process, reachable(process.graph.csr, start) * 1.0).relax(messages)]
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) <= _MOST_QUICK_SWEEPS:
             spreads.append(sweeper.relax(messages))
@@ -95,31 +94,6 @@ def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Flo
     if found.messages is not None:
         return np.minimum(found.messages[process.graph.slices.homes], found.marginals)
     return np.maximum(start, found.marginals * (1 - found.error))
-
-
-@kernel
-def _reachable(csr: Csr, seen: Flags, queue: Ints) -> None:
-    """Flag all that the flagged nodes can reach."""
-    size = 0
-    for node in range(len(seen)):
-        queue[size] = node
-        size += seen[node]
-    head = 0
-    while head < size:
-        node = wide(queue[head])
-        head += 1
-        for arc in range(wide(csr.offsets[node]), wide(csr.offsets[node + 1])):
-            other = csr.targets[arc]
-            if not seen[other] and csr.chance[arc] > 0:
-                seen[other], queue[size] = True, other
-                size += 1
-
-
-def reachable(process: Process, start: Floats) -> Flags:
-    """The nodes that the seeds have any chance of reaching, given time."""
-    seen = start > 0
-    _reachable(process.graph.csr, seen, np.empty(process.graph.nodes + 1, np.uint32))
-    return seen
 
 
 def dmp_inf(
@@ -139,7 +113,7 @@ def dmp_inf(
     memory.require(graph.arcs * (24 if by_step else 16) + 40 * graph.nodes, "Message passing")
     rising, falling = Sweeper(process, start), Sweeper(process, start)
     below, above = rising.silence(), falling.silence()
-    Sweeper(process, reachable(process, start) * 1.0).step(below[:0], above)
+    Sweeper(process, reachable(process.graph.csr, start) * 1.0).step(below[:0], above)
     spare = rising.silence() if by_step else below
     spreads: list[float] = []
     high = fall = rise = np.inf

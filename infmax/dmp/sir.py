@@ -20,11 +20,9 @@ from infmax.dmp.adjoint import ENDLESS, reversed_layers
 from infmax.dmp.blocking import ARCS_A_VISIT, opened
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import MOST_SWEEPS, unchanged
-from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Prices
 from infmax.graph.csr import Csr
-from infmax.optimize.objective import Objective
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import kernel
@@ -195,9 +193,6 @@ class StepwiseMessages:
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return dmp_is_exact(self.process, marginals)
 
-    def oracle(self) -> Objective:
-        return PassOracle(self.process)
-
 
 @dataclass(frozen=True)
 class StepwiseGradient:
@@ -227,6 +222,3 @@ class StepwiseGradient:
         own = values * sweeper.marginals
         worth = (own + np.bincount(sources, flows, graph.nodes)) / open_
         return Prices(float(own.sum()), worth, _PRICE_SWEEPS * self.pass_work // ARCS_A_VISIT)
-
-    def oracle(self) -> Objective:
-        return PassOracle(self.process)

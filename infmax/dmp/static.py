@@ -8,8 +8,7 @@ from infmax.dmp.deadline import DeadlineOracle
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.fixed_point import FixedPointOracle
 from infmax.dmp.forward import dmp, unlimited
-from infmax.dmp.oracle import EXACT, Accuracy, accuracy_for
-from infmax.engines.afresh import PassOracle
+from infmax.dmp.oracle import EXACT, accuracy_for
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass, Prices
 from infmax.optimize.objective import Objective
@@ -21,13 +20,15 @@ _HISTORY_BYTES = 2**31  # of messages and slopes for all steps, that an oracle m
 _USUAL_HORIZON = 12
 
 
-def dmp_oracle(process: Process, accuracy: Accuracy) -> Objective:
+def incremental_oracle(process: Process, exact: bool) -> Objective | None:
+    """None where the messages of all steps do not fit in memory."""
+    accuracy = EXACT if exact else accuracy_for(process)
     if unlimited(process):
         return FixedPointOracle(process, accuracy)
     history = 16 * (process.steps + 1) * len(process.graph.slices.reads)
     if process.steps <= _USUAL_HORIZON or history <= _HISTORY_BYTES:
         return DeadlineOracle(process, accuracy)
-    return PassOracle(process)  # the messages of all steps do not fit in memory
+    return None
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,6 @@ class StaticMessages:
 
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return dmp_is_exact(self.process, marginals)
-
-    def oracle(self) -> Objective:
-        return dmp_oracle(self.process, EXACT)
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,3 @@ class StaticGradient:
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         return prices(self.process, start, blocking)
-
-    def oracle(self) -> Objective:
-        return dmp_oracle(self.process, accuracy_for(self.process))

@@ -14,11 +14,9 @@ import numpy as np
 
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.forward import MOST_SWEEPS, unchanged
-from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import THRESHOLD_SLACK, Process
 from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.graph.csr import Csr
-from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
@@ -171,9 +169,6 @@ class ThresholdMessages:
 
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return dmp_is_exact(self._process, marginals)
-
-    def oracle(self) -> Objective:
-        return AfreshOracle(self._process)
 
     def run(self, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False) -> DmpPass:
         """It always goes step by step, and holds each message to the tolerance."""

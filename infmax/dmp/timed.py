@@ -18,11 +18,9 @@ import numpy as np
 
 from infmax.dmp.blocking import opened
 from infmax.dmp.exactness import dmp_is_exact
-from infmax.engines.afresh import PassOracle
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass, Prices
 from infmax.graph.contacts import Timeline
-from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import helper, kernel
@@ -162,9 +160,6 @@ class TimedMessages:
         """Where the merged network is a forest, or where nothing can go further than one contact."""
         return len(self.process.contacts.times) == 1 or dmp_is_exact(self.process, marginals)
 
-    def oracle(self) -> Objective:
-        return PassOracle(self.process)
-
 
 @dataclass(frozen=True)
 class TimedGradient:
@@ -181,6 +176,3 @@ class TimedGradient:
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         return prices(self.process, start, blocking)
-
-    def oracle(self) -> Objective:
-        return PassOracle(self.process)

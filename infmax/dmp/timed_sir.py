@@ -15,11 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from infmax.dmp.exactness import dmp_is_exact
-from infmax.engines.afresh import AfreshOracle
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, Course, DmpPass
 from infmax.graph.contacts import Timeline
-from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
 from infmax.simulation.timed_sir import mean_period, periods_in
@@ -104,9 +102,6 @@ class TimedSirMessages:
 
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return len(self.process.contacts.times) == 1 or dmp_is_exact(self.process, marginals)
-
-    def oracle(self) -> Objective:
-        return AfreshOracle(self.process)
 
 
 @dataclass(frozen=True)

@@ -73,3 +73,9 @@ class PassOracle(AfreshOracle):
             self._bounds = max(spread - self.value, 0.0) + (1 - start) * gradient
             self._stale_from: int = self.calls + GRADIENT_PASSES
         return self._bounds
+
+
+def dmp_oracle(process: Process, exact: bool = True) -> Objective:
+    """The model's own oracle for DMP, if it has one for this process, and else a whole pass for each gain."""
+    own = process.model.engines.dmp_oracle
+    return (own and own(process, exact)) or (PassOracle if process.model.has("gradient") else AfreshOracle)(process)

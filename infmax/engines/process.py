@@ -56,6 +56,8 @@ class Engines:
     racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
+    # Gains of DMP's spread, exact or else as accurate as the size allows. Only quicker than a whole pass for each.
+    dmp_oracle: Callable[["Process", bool], Objective | None] | None = None
     bounds: Callable[["Process"], Bounds] | None = None
     outbreaks: Callable[["Process", Floats, np.uint64], Outbreaks] | None = None  # they bring `block`
     recovery: Callable[["Process"], Recovery] | None = None  # with a tracer, it brings the epidemic curves
@@ -219,7 +221,7 @@ class Process(ValuedGraph):
         """The nodes that these have any chance of reaching. On timed contacts, DMP's one pass knows the order."""
         if self.graph.timed:
             return self.messages.run(self.start(seeds)).marginals > 0
-        return reachable(self.graph.csr, seeds, self.steps)
+        return reachable(self.graph.csr, self.start(seeds), self.steps)
 
     def within_reach(self, constraint: Constraint) -> "Process":
         """The same spread for any allowed seeds, but with no value on nodes to which they have no path.

@@ -10,7 +10,6 @@ import numpy as np
 
 from infmax.engines.sets import Heat, Sample, Thinning
 from infmax.optimize.constraints import Constraint
-from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 
 TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
@@ -75,9 +74,6 @@ class Messages(Protocol):
     def is_exact(self, marginals: Floats | None = None) -> bool:
         """Whether its figures are the true ones: for the seeds that gave these marginals, or else for all seeds."""
 
-    def oracle(self) -> Objective:
-        """Exact marginal gains of DMP's spread."""
-
 
 class Prices(NamedTuple):
     """With some nodes blocked: the spread, and by node how much more it is with that node open than with it blocked."""
@@ -126,9 +122,6 @@ class Gradient(Protocol):
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         """DMP's spread, and its derivative in each node's chance of being blocked. Neither is a bound."""
-
-    def oracle(self) -> Objective:
-        """Marginal gains for lazy greedy, as accurate as the network's size allows, with bounds from the gradient."""
 
 
 class Bounds(Protocol):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from infmax.graph.csr import Csr, tails
-from infmax.runtime.arrays import Flags, Ints, wide
+from infmax.graph.csr import Csr
+from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import kernel
 
 
@@ -32,11 +32,24 @@ def weak_components(csr: Csr) -> Ints:
     return leader
 
 
-def reachable(csr: Csr, sources: Ints, steps: int) -> Flags:
-    """The nodes to which a path of at most so many arcs, none of them without a chance, leads from a source."""
-    from scipy.sparse import csgraph, csr_array
+@kernel
+def _reachable(csr: Csr, seen: Flags, steps: int, queue: Ints) -> None:
+    head = size = 0
+    for node in range(len(seen)):
+        queue[size] = node
+        size += seen[node]  # in place of a branch, which could not be predicted
+    while head < size and steps:
+        head, level, steps = size, queue[head:size], steps - 1
+        for node in level:
+            for arc in range(wide(csr.offsets[node]), wide(csr.offsets[wide(node) + 1])):
+                other = csr.targets[arc]
+                if not seen[other] and csr.chance[arc] > 0:
+                    seen[other], queue[size] = True, other
+                    size += 1
 
-    nodes, open_ = len(csr.offsets) - 1, csr.chance > 0
-    arcs = csr_array((np.ones(open_.sum()), (tails(csr.offsets)[open_], csr.targets[open_])), shape=(nodes, nodes))
-    found: Flags = np.isfinite(csgraph.dijkstra(arcs, indices=sources, limit=min(steps, nodes), min_only=True))
-    return found
+
+def reachable(csr: Csr, start: Floats, steps: int = -1) -> Flags:
+    """The nodes that a seeding has any chance of reaching, in so many steps or in any number."""
+    seen = start > 0
+    _reachable(csr, seen, steps, np.empty(len(seen) + 1, np.uint32))
+    return seen

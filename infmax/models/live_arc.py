@@ -10,7 +10,7 @@ import numpy as np
 
 from infmax.bounds.static import StaticBounds
 from infmax.dmp.oracle import USUAL
-from infmax.dmp.static import StaticGradient, StaticMessages
+from infmax.dmp.static import StaticGradient, StaticMessages, incremental_oracle
 from infmax.engines.process import THRESHOLD_SLACK, Engines, Model, Process
 from infmax.engines.protocols import Outbreaks
 from infmax.errors import InputError, quoted
@@ -42,6 +42,7 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
         racer=partial(ForwardSampler, forward),
         messages=StaticMessages,
         gradient=StaticGradient,
+        dmp_oracle=incremental_oracle,
         bounds=StaticBounds,
         outbreaks=partial(_outbreaks, forward),
     )

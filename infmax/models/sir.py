@@ -17,6 +17,7 @@ from infmax.bounds.lower import MOST_STEPS, lower_bound, quick_lower_bound
 from infmax.bounds.sir import ordered_bound
 from infmax.dmp.forward import marginals_from_below
 from infmax.dmp.sir import StepwiseGradient, StepwiseMessages, course, most_steps
+from infmax.dmp.static import incremental_oracle
 from infmax.engines.process import Engines, Model, Process
 from infmax.engines.protocols import TOLERANCE, Course, DmpPass, Gradient, Messages
 from infmax.models.live_arc import IndependentCascade
@@ -89,9 +90,6 @@ class _MatchingMessages:
     def is_exact(self, marginals: Floats | None = None) -> bool:
         return self.process.horizon is None and _matching(self.process).messages.is_exact(marginals)
 
-    def oracle(self) -> Objective:
-        return _matching(self.process).messages.oracle()
-
 
 def _messages(process: Process) -> Messages:
     return StepwiseMessages(process) if _stepwise(process) else _MatchingMessages(process)
@@ -99,6 +97,11 @@ def _messages(process: Process) -> Messages:
 
 def _gradient(process: Process) -> Gradient:
     return StepwiseGradient(process) if _stepwise_gradient(process) else _matching(process).gradient
+
+
+def _dmp_oracle(process: Process, exact: bool) -> Objective | None:
+    stepwise = _stepwise(process) if exact else _stepwise_gradient(process)
+    return None if stepwise else incremental_oracle(_matching(process), exact)
 
 
 @dataclass(frozen=True)
@@ -145,6 +148,7 @@ class Sir(IndependentCascade):
         reverse_sampler=SirSampler,
         messages=_messages,
         gradient=_gradient,
+        dmp_oracle=_dmp_oracle,
         bounds=_Bounds,
         recovery=_Recovery,
         outbreaks=partial(SharedOutbreaks, worlds.of_infections),

@@ -33,7 +33,9 @@ _SHARED = {
     "sampling": ("coverage", "draws"),
     "dmp": ("push",),
 }
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+# Without `_nrt`, numba counts references to every array that a helper is passed. That option is not documented, which
+# is why pyproject.toml caps numba's version.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _SETTINGS = threading.Lock()  # held while numba's own settings are changed
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.dmp.oracle import EXACT, DmpOracle, accuracy_for
-from infmax.engines.afresh import GRADIENT_PASSES, PassOracle
+from infmax.engines.afresh import GRADIENT_PASSES, PassOracle, dmp_oracle
 from infmax.engines.process import Process
 from infmax.optimize.constraints import Constraint
 from infmax.optimize.greedy import Step, attempts, best_of, celf, greedy, maximize
@@ -78,7 +78,7 @@ def celf_by_passes(process: Process, constraint: Constraint, work: float) -> Pic
 
 
 def _choose(process: Process, constraint: Constraint, most_passes: float) -> Picks:
-    oracle = process.gradient.oracle()
+    oracle = dmp_oracle(process, exact=False)
     if isinstance(oracle, DmpOracle):
         steps = maximize(oracle, constraint, lambda _, attempt: batched_celf(oracle, attempt, most_passes))
         return replace(Picks.of(steps, oracle.calls), rough_gains=oracle.accuracy is not EXACT)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from infmax.dmp.oracle import Batch, DmpOracle
-from infmax.engines.afresh import by_dmp, spreads
+from infmax.engines.afresh import by_dmp, dmp_oracle, spreads
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
@@ -14,7 +14,7 @@ def dmp_gains(process: Process, seeds: Ints) -> Floats:
 
     That is up to seven times as quick as beginning afresh, and a gain is off by about 0.1%.
     """
-    oracle = process.gradient.oracle() if process.large and not process.gradient.long_deadline else None
+    oracle = dmp_oracle(process, exact=False) if process.large and not process.gradient.long_deadline else None
     if not isinstance(oracle, DmpOracle):
         return np.diff(spreads(process, by_dmp, [seeds[: last + 1] for last in range(len(seeds))]), prepend=0.0)
     batch, totals = Batch(oracle), []

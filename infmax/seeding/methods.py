@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from infmax.engines.afresh import dmp_oracle
 from infmax.engines.process import Need, Process
 from infmax.optimize.constraints import Constraint
 from infmax.optimize.greedy import Optimizer, celf, greedy, maximize
@@ -44,12 +45,8 @@ class Method:
         return Picks.of(maximize(oracle, constraint, self.optimizer), oracle.calls)
 
 
-def _dmp_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
-    return process.messages.oracle()
-
-
-def _local_dmp_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
-    return process.gradient.oracle()
+def _dmp_oracle(exact: bool) -> OracleMaker:
+    return lambda process, constraint, tuning: dmp_oracle(process, exact)
 
 
 def _dmp_celf(process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
@@ -64,8 +61,8 @@ def _sample_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> 
 
 METHODS = {
     "auto": Method(auto, auto_oracle, sees_all=True),
-    "dmp-celf": Method(_dmp_celf, _local_dmp_oracle, optimizer=celf, needs=("diminishing returns", "bounds")),
-    "dmp-greedy": Method(oracle=_dmp_oracle, needs=("messages",)),
+    "dmp-celf": Method(_dmp_celf, _dmp_oracle(exact=False), optimizer=celf, needs=("diminishing returns", "bounds")),
+    "dmp-greedy": Method(oracle=_dmp_oracle(exact=True), needs=("messages",)),
     "mc-celf": Method(oracle=_sample_oracle, optimizer=celf, needs=("diminishing returns",)),
     "mc-greedy": Method(oracle=_sample_oracle),
     "ris": Method(oracle=ris_oracle, sees_all=True, needs=("diminishing returns", "reverse sets")),

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from infmax.dmp.push import UNBOUNDED
-from infmax.engines.afresh import by_dmp, spreads
+from infmax.engines.afresh import by_dmp, dmp_oracle, spreads
 from infmax.engines.process import Process
 from infmax.engines.sets import multilinear
 from infmax.optimize.objective import Objective
@@ -44,7 +44,7 @@ class MessagePassing:
         self._process = process
 
     def objective(self) -> Objective:
-        return self._process.messages.oracle()
+        return dmp_oracle(self._process)
 
     def spreads(self, seed_sets: Sequence[Ints]) -> Floats:
         return spreads(self._process, by_dmp, seed_sets)

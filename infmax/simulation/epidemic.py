@@ -84,24 +84,29 @@ def _marks(process: Process, last: float) -> Floats:
 def _simulated(
     process: Process, recovery: Recovery, start: Floats, random_seed: int, most_runs: int, most_work: int
 ) -> Curves:
-    key, outbreaks, work, last = stream_key(random_seed, "evaluation"), list[tuple[Ints, Floats, Floats]](), 0, 0.0
+    key, outbreaks, work = stream_key(random_seed, "evaluation"), list[tuple[Ints, Floats, Floats]](), 0
     tracer = process.tracer(start, key)
     while len(outbreaks) < most_runs and (work < most_work or len(outbreaks) < _FEWEST_RUNS):
         nodes, steps, parents = tracer.trace(len(outbreaks))
         began = infected_at(process, steps, parents)
         ended = began + recovery.periods(key, len(outbreaks), nodes)
         outbreaks.append((nodes, began, ended))
-        work, last = work + len(nodes), max(last, np.where(np.isfinite(ended), ended, began).max(initial=0))
-    marks, runs = _marks(process, last), len(outbreaks)
-    sums, squares = np.zeros((2, 2, len(marks)))
-    for nodes, *events in outbreaks:
-        values = process.values[nodes] if len(process.values) else None
-        counts = np.cumsum([np.bincount(np.searchsorted(marks, each), values, len(marks) + 1) for each in events], 1)
-        both = np.array([counts[0, :-1], counts[0, :-1] - counts[1, :-1]], float)
-        sums, squares = sums + both, squares + both**2
-    margins = Z_95 * np.sqrt(np.maximum(squares - sums**2 / runs, 0) / max(runs - 1, 1) / runs)
-    named = dict(zip(("susceptible", "infectious"), margins.tolist(), strict=True))
-    return _curves(process, Course(marks, *(sums / runs)), runs=runs, margins=named if runs > 1 else None)
+        work += len(nodes)
+    runs, run = len(outbreaks), np.repeat(np.arange(len(outbreaks)), [len(nodes) for nodes, _, _ in outbreaks])
+    nodes, began, ended = map(np.concatenate, zip(*outbreaks, strict=True))
+    marks = _marks(process, np.where(np.isfinite(ended), ended, began).max(initial=0))
+
+    def by_mark(times: Floats) -> Floats:
+        """For each run, the value of the nodes whose time has come by each mark."""
+        cells = run * (len(marks) + 1) + np.searchsorted(marks, times)
+        totals = np.bincount(cells, process.node_values[nodes], runs * (len(marks) + 1))
+        return np.cumsum(totals.reshape(runs, -1)[:, :-1], axis=1)
+
+    infected = by_mark(began)
+    curves = (infected, infected - by_mark(ended))
+    margins = [(Z_95 * each.std(axis=0) / np.sqrt(max(runs - 1, 1))).tolist() for each in curves]
+    named = dict(zip(("susceptible", "infectious"), margins, strict=True)) if runs > 1 else None
+    return _curves(process, Course(marks, *(each.mean(axis=0) for each in curves)), runs=runs, margins=named)
 
 
 def epidemic_of(

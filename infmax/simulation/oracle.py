@@ -38,7 +38,7 @@ def _gains(
     first, last, keep = span
     work = 0
     for world in range(first, last):
-        key, spare = branch(worlds.key, world), worlds.spare[world]
+        key, spare = branch(worlds.key, 2 * world), worlds.spare[world]
         for index, node in enumerate(nodes):
             left = worlds.top
             if spare[node] >= left:
@@ -69,24 +69,27 @@ def _gains(
 
 
 class WorldsOracle(Objective):
-    """The spread over a fixed set of worlds, which is submodular like the true one."""
+    """The spread over the simulator's first worlds, which is submodular like the true one.
 
-    def __init__(self, process: Process, samples: int) -> None:
-        self._process, self._samples = process, samples
+    `_state` has an entry for each world and node, which is `unreached` until a seed gets there.
+    """
+
+    def __init__(self, process: Process, samples: int, key: np.uint64, unreached: np.generic) -> None:
+        memory.require(
+            samples * process.graph.nodes * unreached.itemsize, f"Keeping {samples:,} samples", "Lower --samples."
+        )
+        self._process, self._samples, self._key, self._unreached = process, samples, key, unreached
+        self._state = np.full((samples, process.graph.nodes), unreached)
         self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / process.graph.nodes))
         self._each = float(process.graph.nodes)  # work per candidate and world, as last seen
         super().__init__(process.typical_value)
-
-    @abstractmethod
-    def _forget(self) -> None:
-        """Make every node unreached in every world."""
 
     @abstractmethod
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         """Add up the gains over a span of worlds, whose flag says whether the nodes stay seeds. Returns the work."""
 
     def _clear(self) -> float:
-        self._forget()
+        self._state[:] = self._unreached
         return 0.0
 
     def _evaluate(self, nodes: Ints, keep: bool) -> Floats:
@@ -118,19 +121,14 @@ class SampleOracle(WorldsOracle):
     """For `ic` and `lt` on a static network, whose worlds are sets of live arcs."""
 
     def __init__(self, out_arcs: Tabulator, process: Process, samples: int, key: np.uint64) -> None:
-        super().__init__(process, samples)
         graph, self._arcs = process.graph, out_arcs(process)
         limited = process.steps < graph.nodes
         top = process.steps + 1 if limited else 1
-        kind = np.dtype(np.uint8 if top < 256 else np.uint32)
-        memory.require(samples * graph.nodes * kind.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
-        self._worlds = _Worlds(key, np.zeros((samples, graph.nodes), kind), top, int(limited), process.values)
+        super().__init__(process, samples, key, np.uint8(0) if top < 256 else np.uint32(0))
+        self._worlds = _Worlds(key, self._state, top, int(limited), process.values)
         self._scratch = PerWorker(
             lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.buffer())
         )
-
-    def _forget(self) -> None:
-        self._worlds.spare[:] = 0
 
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         return _gains(self._arcs, self._worlds, self._scratch[worker], nodes, span, gains)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
@@ -108,7 +107,7 @@ def _gains(
             if arrival[node] == 0:
                 continue
             size = arrive(node, 0.0, -1, arrival, walk, 0)
-            size, scanned = spread(tries, rule, branch(key, world), arrival, walk, size, len(arrival) + 1)
+            size, scanned = spread(tries, rule, branch(key, 2 * world), arrival, walk, size, len(arrival) + 1)
             for place in range(size):
                 if walk.before[place] == np.inf:
                     gains[index] += values[walk.reached[place]] if len(values) else 1.0
@@ -121,16 +120,10 @@ class SirSampleOracle(WorldsOracle):
     """It holds each node's arrival in each world."""
 
     def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
-        super().__init__(process, samples)
-        graph = process.graph
-        memory.require(8 * samples * graph.nodes, f"Keeping {samples:,} samples", "Lower --samples.")
-        self._given, self._key = (out_tries(process), Rule.of(process)), key
-        self._arrivals = np.full((samples, graph.nodes), np.inf)
+        super().__init__(process, samples, key, np.float64(np.inf))
+        graph, self._given = process.graph, (out_tries(process), Rule.of(process))
         self._walks = PerWorker(lambda: Walk.blank(graph.nodes, graph.arcs, graph.widest))
 
-    def _forget(self) -> None:
-        self._arrivals[:] = np.inf
-
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
-        worlds = (self._key, self._arrivals, self._process.values)
+        worlds = (self._key, self._state, self._process.values)
         return _gains(self._given, worlds, self._walks[worker], nodes, span, gains)

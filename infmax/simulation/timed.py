@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
@@ -107,7 +106,7 @@ def _gains(
         for index, node in enumerate(nodes):
             if arrival[node] == SEED:
                 continue
-            size, trying = spread(lists, branch(key, world), arrival, walk, begin_at(node, arrival, walk, 0), NEVER)
+            size, trying = spread(lists, branch(key, 2 * world), arrival, walk, begin_at(node, arrival, walk, 0), NEVER)
             for place in range(size):
                 if walk.before[place] == NEVER:
                     gains[index] += values[walk.reached[place]] if len(values) else 1.0
@@ -120,16 +119,9 @@ class TimedSampleOracle(WorldsOracle):
     """It holds each node's arrival in each world."""
 
     def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
-        super().__init__(process, samples)
-        nodes = process.graph.nodes
-        memory.require(4 * samples * nodes, f"Keeping {samples:,} samples", "Lower --samples.")
-        self._lists, self._key = forward_lists(process), key
-        self._arrivals = np.full((samples, nodes), NEVER, np.int32)
-        self._walks = PerWorker(lambda: Walk.blank(nodes))
-
-    def _forget(self) -> None:
-        self._arrivals[:] = NEVER
+        super().__init__(process, samples, key, np.int32(NEVER))
+        self._lists, self._walks = forward_lists(process), PerWorker(lambda: Walk.blank(process.graph.nodes))
 
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
-        worlds = (self._key, self._arrivals, self._process.values)
+        worlds = (self._key, self._state, self._process.values)
         return _gains(self._lists, worlds, self._walks[worker], nodes, span, gains)

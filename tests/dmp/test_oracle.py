@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import infmax
 from infmax.dmp.adjoint import spread_and_gradient
+from infmax.dmp.deadline import DeadlineOracle
+from infmax.dmp.fixed_point import FixedPointOracle
 from infmax.dmp.oracle import EXACT, USUAL
-from infmax.dmp.static import dmp_oracle
 from infmax.engines.process import Process
 from infmax.models import MODELS
 from infmax.optimize.constraints import Count
@@ -18,6 +19,10 @@ from infmax.seeding.picks import Picks
 from tests.conftest import DATA, needs_data
 from tests.networks import both_ways, for_model, horizons, loopy, models, process_of, random_arcs, starts
 from tests.truth import build, naive_dmp
+
+
+def dmp_oracle(process, accuracy):
+    return (FixedPointOracle if process.horizon is None else DeadlineOracle)(process, accuracy)
 
 
 @pytest.mark.uncompiled
