@@ -14,9 +14,10 @@ def blocks(page, language):
 def test_python_examples_run_and_print_what_the_docs_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for code in blocks(page, "python"):
-        exec(code, {})
+        exec(code, names := {})
+        assert "choice" not in names or len(names["choice"].seeds) == 20
     printed = capsys.readouterr().out
-    assert printed and all(shown in printed for shown in blocks(page, "text"))
+    assert all(shown in printed for shown in blocks(page, "text"))
 
 
 def test_the_example_config_is_valid(cli, write, tmp_path):

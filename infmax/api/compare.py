@@ -22,7 +22,7 @@ from infmax.report.views.selection import Selection
 from infmax.results.comparison import best_of
 from infmax.results.figures import Difference, NodeValues, Spread
 from infmax.runtime.randomness import generator
-from infmax.seeding.methods import MOST_CONTACTS, Method
+from infmax.seeding.methods import METHODS, MOST_CONTACTS, Method
 from infmax.simulation.monte_carlo import Simulated, run_batch
 
 _MC_GREEDY_WORK = 500_000_000  # activations: some seconds
@@ -51,14 +51,8 @@ def _default_methods(request: Request) -> list[str]:
             "left-out", "mc-greedy was left out, since it would be slow.", "Name it in --methods to wait."
         )
     wanted = {"dmp-celf": process.model.has("bounds"), "mc-greedy": quick, MOST_CONTACTS: process.graph.timed}
-    return [
-        "auto",
-        *(name for name, suits in wanted.items() if suits),
-        "degree-discount",
-        "degree",
-        "pagerank",
-        "random",
-    ]
+    names = ["auto", *filter(wanted.get, wanted), "degree-discount", "degree", "pagerank", "random"]
+    return [name for name in names if METHODS[name].oracle or not request.uncertainty]
 
 
 def _methods(problem: Problem[CompareOptions], largest: Request) -> dict[str, Method]:
@@ -124,7 +118,8 @@ def _on_equal_terms(
     problem: Problem[CompareOptions], answers: list[Answer], results: list[Selection]
 ) -> list[Selection]:
     """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
-    most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in results)
+    fixed = [result for result in results if not result.draws] or results  # draws have simulations of their own
+    most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in fixed)
     spreads = [answer.evaluation.simulate(most, problem.options.random_seed).spread for answer in answers]
     ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
     best = best_of([replace(result, spread=spread) for result, spread in zip(results, spreads, strict=True)])

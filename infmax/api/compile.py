@@ -14,6 +14,7 @@ from infmax.api.learn import learn
 from infmax.api.options import options_of
 from infmax.api.oracle import Oracle
 from infmax.api.select import select
+from infmax.bounds.ceiling import peaks
 from infmax.dmp.forward import dmp_from_above
 from infmax.engines.process import Process
 from infmax.errors import InputError
@@ -21,6 +22,7 @@ from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.models import MODELS
 from infmax.notices import kept_quiet
+from infmax.optimize.constraints import Count
 from infmax.runtime.jit import cache_folder
 from infmax.runtime.threads import cores_for
 
@@ -41,7 +43,8 @@ def _on_networks() -> None:
     select(generate("clustered", nodes=80, degree=4), 3, model="lt")
     allocate(small, 2, cap=0.5)
     Oracle(small, engine="ris", samples=100).spread([0])
-    process = Process(small, MODELS["ic"])  # what only large networks call for
+    process = Process(small, MODELS["ic"])  # for what only large or clustered networks call for
+    peaks(process, np.ones(300), Count(np.arange(300), np.arange(0), 1), 1)
     process.racer(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
     dmp_from_above(process, process.start([0]), 0.1)
 
@@ -52,6 +55,7 @@ def _the_rest() -> None:
     senders, recipients, times = random.integers(60, size=(3, 900))
     contacts = Graph.from_arrays(senders, recipients, 0.2, times=times)
     info(_csv("from,to", random.integers(10**12, size=(200_000, 2))))
+    info(_csv("from,to,weight", [(0, 1, 2), (0, 1, 3)]))
     learn(small, _csv("cascade,node,step", [(run, node, node) for run in range(9) for node in range(run)]))
     for horizon, eta in ((None, 1), (3, 1), (3, 0.5)):
         select(small, 3, model="threshold", horizon=horizon, eta=eta, samples=20)

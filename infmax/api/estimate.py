@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from infmax.api.evaluation import Evaluation
-from infmax.api.lists import by_node, lists_labels
+from infmax.api.lists import seeding_of
 from infmax.api.options import EstimateOptions, SeedOptions
 from infmax.api.problem import Problem, problem_of
 from infmax.api.questions import taking
-from infmax.errors import InputError, counted, within
+from infmax.errors import InputError, counted
 from infmax.formats.seeds import read_seeds
 from infmax.graph.core import Graph
 from infmax.optimize.constraints import Count
@@ -26,22 +26,12 @@ def initial_condition(problem: Problem[SeedOptions]) -> Floats:
     graph, seeds, file = problem.process.graph, problem.options.seeds, problem.options.seeds_file
     if (seeds is None) == (file is None):
         raise InputError("Give the seeds either with --seeds a,b,c or with --seeds-file FILE.")
-    start = np.zeros(graph.nodes)
+    start: Floats = np.zeros(graph.nodes)
     if file is not None:
         nodes, chances = read_seeds(file, graph.labels, graph.settings, problem.notices)
         start[nodes] = chances
-    elif hasattr(seeds, "items") and not lists_labels(seeds):
-        pairs = list(seeds.items())
-        nodes = graph.labels.indices([label for label, _ in pairs], "seed")
-        if len(np.unique(nodes)) < len(nodes):
-            raise InputError("Two of the seeds name the same node. Give each node one probability.")
-        start[nodes] = [
-            within(f"The probability of seed {label!r}", chance + 0 if isinstance(chance, bool) else chance, 0, 1)
-            for label, chance in pairs
-        ]
     else:
-        nodes, chances = by_node(seeds, "seeds", graph, problem.notices)
-        start[nodes] = chances
+        start = seeding_of(seeds, graph, problem.notices)
     if not str(file).lower().endswith(".json"):  # a saved result has the right numbers
         problem.doubt_numbering(np.flatnonzero(start), "the seeds")
     problem.require_in_play(np.flatnonzero(start == 1), "a seed")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from infmax.api.declaring import Options
-from infmax.errors import InputError, quoted
+from infmax.errors import InputError, quoted, within
 from infmax.formats.node_lists import read_node_list
 from infmax.formats.tables.frames import is_frame
 from infmax.graph.core import Graph
@@ -67,6 +67,24 @@ def by_node(given: Any, name: str, graph: Graph, notices: Notices) -> tuple[Ints
         )
     notices.note("vector-order", f"{name} has a number for each node, and was read in the order of graph.labels.")
     return np.flatnonzero(vector), vector[vector > 0]
+
+
+def seeding_of(seeds: Any, graph: Graph, notices: Notices) -> Floats:
+    """Each node's seeding probability, from labels, a mapping from label to probability, or a vector."""
+    start = np.zeros(graph.nodes)
+    if hasattr(seeds, "items") and not lists_labels(seeds):
+        pairs = list(seeds.items())
+        nodes = graph.labels.indices([label for label, _ in pairs], "seed")
+        if len(np.unique(nodes)) < len(nodes):
+            raise InputError("Two of the seeds name the same node. Give each node one probability.")
+        start[nodes] = [
+            within(f"The probability of seed {label!r}", chance + 0 if isinstance(chance, bool) else chance, 0, 1)
+            for label, chance in pairs
+        ]
+    else:
+        nodes, chances = by_node(seeds, "seeds", graph, notices)
+        start[nodes] = chances
+    return start
 
 
 def _is_set(name: str, label: Any, state: Any) -> bool:

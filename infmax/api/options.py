@@ -289,7 +289,7 @@ class OracleOptions(ProcessOptions, ModelParameters):
     engine: Annotated[str, Option(
         choice("dmp", "mc", "ris"), "NAME", "dmp (message passing), mc (simulations) or ris (reverse sets).")] = "dmp"
     samples: Annotated[int | None, Option(
-        whole_number(1), "N",
+        whole_number(1, _MOST_RUNS), "N",
         "The simulations of mc, by default 1,000; or the reverse sets of ris, by default up to a million.")] = None
 
 

@@ -1,17 +1,19 @@
 """The oracle in users' own hands: the spread of any seeds by one of three engines, and greedy and CELF on it."""
 
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from contextvars import ContextVar
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from infmax.api.lists import by_node, listed
+from infmax.api.lists import by_node, listed, lists_labels, seeding_of
 from infmax.api.options import OracleOptions
 from infmax.api.problem import Problem, problem_of
 from infmax.api.questions import refuse_unknown, with_arguments
-from infmax.errors import InputError, counted, one_of, quoted, whole, within
+from infmax.errors import InputError, counted, quoted, whole, within
 from infmax.graph.core import Graph
 from infmax.notices import Notice, Notices, kept_quiet, raise_warnings
 from infmax.optimize import greedy as optimizers
@@ -21,15 +23,26 @@ from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.oracles import ENGINES
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 TALLY: ContextVar[list[int] | None] = ContextVar("tally", default=None)  # a selector's calls, to any oracle
+
+
+def _in_turn(method: Method) -> Method:
+    """Threads wait for each other, since even a gain is worked out in space that the oracle keeps."""
+
+    @wraps(method)
+    def locked(oracle: "Oracle", *arguments: Any, **keywords: Any) -> Any:
+        with oracle._lock:
+            return method(oracle, *arguments, **keywords)
+
+    return cast(Method, locked)
 
 
 class Oracle:
     """The spread of any seeds, and what each node would add to a current set. The problem is checked once.
 
     `dmp` is message passing, which is exact without loops and else too high. `mc` averages simulations, and `ris`
-    counts reverse sets. Both keep their sample, so the same seeds always get the same figure. One thread at a time may
-    use an oracle.
+    counts reverse sets. Both keep their sample, so the same seeds always get the same figure.
 
     Attributes:
         graph: The network. Arrays are in the order of its `labels`.
@@ -49,20 +62,32 @@ class Oracle:
             self._begin(problem_of(graph, checked), checked.engine, checked.samples)
         raise_warnings(each for each in self.notices if each not in getattr(graph, "notices", ()))
 
-    def _begin(self, problem: Problem[Any], engine: str, samples: int | None) -> None:
+    def _begin(self, problem: Problem[Any], engine: str, samples: int | None, exclude: Any = ()) -> None:
         self._problem, self.graph, self.engine, self.calls = problem, problem.process.graph, engine, 0
+        self._samples, self._exclude, self._tally, self._lock = samples, exclude, TALLY.get(), threading.RLock()
         self._engine = ENGINES[engine](problem.process, samples, problem.options.random_seed)
-        self._tally = TALLY.get()
 
     @classmethod
-    def _for(cls, problem: Problem[Any], engine: str, samples: int | None = None) -> "Oracle":
+    def _for(cls, problem: Problem[Any], engine: str, samples: int | None = None, exclude: Any = ()) -> "Oracle":
+        """`exclude` has the nodes that greedy may not choose."""
         oracle = cls.__new__(cls)
-        oracle._begin(problem, engine, samples)
+        oracle._begin(problem, engine, samples, exclude)
         return oracle
 
     def using(self, engine: str, samples: int | None = None) -> "Oracle":
         """A new oracle for the same problem, on another engine."""
-        return self._for(self._problem, one_of("engine", engine, ENGINES), samples and whole("samples", samples, 1))
+        checked = OracleOptions(engine=engine, samples=samples)
+        return self._for(self._problem, checked.engine, checked.samples, self._exclude)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy draws the same sample again."""
+        seeds = list(self._objective.seeds) if "_objective" in vars(self) else []
+        return self._for, (self._problem, self.engine, self._samples, self._exclude), (seeds, self.calls)
+
+    def __setstate__(self, state: tuple[list[int], int]) -> None:
+        seeds, self.calls = state
+        if seeds:
+            self._objective.move_to(seeds)
 
     def __repr__(self) -> str:
         return f"<Oracle: {self.engine}, {counted(self.graph.nodes, 'node')}, {counted(self.calls, 'call')}>"
@@ -93,17 +118,24 @@ class Oracle:
         return nodes if barred is None else nodes[~barred[nodes]]
 
     def _seeding(self, p0: Any) -> Floats:
-        try:
-            start = np.array(p0, np.float64)
-        except (TypeError, ValueError):
-            start = np.zeros(0)
-        if start.shape != (self.graph.nodes,) or not ((start >= 0) & (start <= 1)).all():
-            raise InputError(
-                f"p0 must hold a probability from 0 to 1 for each of the {counted(self.graph.nodes, 'node')}. Give an "
-                "array in the order of graph.labels."
-            )
+        if hasattr(p0, "items") and not lists_labels(p0) and type(getattr(p0, "index", None)).__name__ != "RangeIndex":
+            start = seeding_of(p0, self.graph, Notices())
+        else:
+            start = self._vector(p0)
         self._count(1)
         return start * self._problem.in_play
+
+    def _vector(self, p0: Any) -> Floats:
+        if self.graph.source.reordered:
+            raise InputError("infmax orders the nodes otherwise than this network does. Give p0 as a mapping by label.")
+        with suppress(TypeError, ValueError):
+            start = np.array(p0, np.float64)
+            if start.shape == (self.graph.nodes,) and ((start >= 0) & (start <= 1)).all():
+                return start
+        raise InputError(
+            f"p0 must hold a probability from 0 to 1 for each of the {counted(self.graph.nodes, 'node')}. Give an "
+            "array in the order of graph.labels, or a mapping by label."
+        )
 
     def spread(self, seeds: Any) -> float:
         """The expected reach of these labels, themselves included. The current set plays no part."""
@@ -111,7 +143,7 @@ class Oracle:
 
     def spreads(self, seed_lists: Iterable[Any]) -> Floats:
         """The same for many lists of labels, on all cores."""
-        sets = [self._in_play(self._nodes(_listed(seeds))) for seeds in seed_lists]
+        sets = [self._in_play(self._nodes(_listed(seeds))) for seeds in _listed(seed_lists)]
         self._count(len(sets))
         return self._engine.spreads(sets)
 
@@ -125,6 +157,7 @@ class Oracle:
         """The spread of the current set."""
         return float(self._objective.value)
 
+    @_in_turn
     def add(self, seed: Any) -> float:
         """Add a node to the current set. Returns its gain, which is 0 if it is there already."""
         [node] = self.graph.labels.indices([seed], "seed").tolist()
@@ -132,6 +165,7 @@ class Oracle:
         self._count(1)
         return 0.0 if node in self._objective.seeds else float(self._objective.add(node))
 
+    @_in_turn
     def remove(self, seed: Any) -> float:
         """Take a node out of the current set. Returns the loss."""
         [node] = self.graph.labels.indices([seed], "seed").tolist()
@@ -140,6 +174,7 @@ class Oracle:
         self._count(1)
         return float(self._objective.remove(node))
 
+    @_in_turn
     def gains(self, candidates: Any) -> Floats:
         """What each of these labels would add to the current set."""
         nodes = self.graph.labels.indices(listed(candidates), "candidate")
@@ -162,7 +197,7 @@ class Oracle:
 
     def _constraint(self, k: int | None, budget: float | None, exclude: Any) -> Constraint:
         problem, seeds = self._problem, np.array(self._objective.seeds, np.int64)
-        barred = np.append(seeds, self.graph.labels.indices(listed(exclude), "excluded node"))
+        barred = [*seeds, *self._exclude, *self.graph.labels.indices(listed(exclude), "excluded node")]
         pool = np.setdiff1d(np.flatnonzero(problem.in_play), barred)
         if (k is None) == (budget is None):
             raise InputError("Give either k, the number of seeds to add, or a budget for their costs.")
@@ -174,6 +209,7 @@ class Oracle:
             raise InputError(f"k = {k} is more than the {counted(len(pool), 'node')} left to choose from. Lower it.")
         return Count(pool, seeds, len(seeds) + count)
 
+    @_in_turn
     def _extend(self, optimizer: Optimizer, constraint: Constraint) -> list[Step]:
         objective, held, before = self._objective, len(constraint.include), self._objective.calls
         if constraint.costs is None:
@@ -181,6 +217,7 @@ class Oracle:
         else:
             steps = optimizers.maximize(objective, constraint, optimizer)[held:]
             objective.move_to([*constraint.include, *(step.seed for step in steps)])
+            steps[-1:] = [last._replace(calls=objective.calls) for last in steps[-1:]]  # with those of all attempts
         self._count(objective.calls - before)
         labels = self.graph.labels
         return [Step(labels[each.seed], float(each.gain), float(each.value), each.calls - before) for each in steps]

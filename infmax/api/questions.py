@@ -47,6 +47,7 @@ def taking(
         @wraps(function)
         def ask(graph: Any, *arguments: Any, **keywords: Any) -> Result:
             refuse_unknown(keywords.keys(), options)
+            signature.bind(graph, *arguments, **keywords)  # its messages do not name the class
             with kept_quiet():
                 result: Any = function(graph, options(*arguments, **keywords))
             raise_warnings(each for each in result.notices if each not in getattr(graph, "notices", ()))
@@ -55,7 +56,7 @@ def taking(
         own, fields = inspect.signature(function), inspect.signature(options).parameters
         names = sorted(declared(options), key=lambda name: fields[name].kind)
         typed = [fields[name].replace(annotation=fields[name].annotation.__origin__) for name in names]
-        vars(ask)["__signature__"] = own.replace(parameters=[own.parameters["graph"], *typed])
+        vars(ask)["__signature__"] = signature = own.replace(parameters=[own.parameters["graph"], *typed])
         ask.__doc__ = with_arguments(function.__doc__, options)
         return ask
 

@@ -151,6 +151,7 @@ class UserSelector:
     def _extras(self, problem: Problem[Any], constraint: Constraint, tuning: Tuning) -> dict[str, Any]:
         process = problem.process
         labels, nodes = process.graph.labels, np.arange(process.graph.nodes)
+        barred = np.setdiff1d(nodes, np.append(constraint.pool, constraint.include))
         offered: dict[str, Callable[[], Any]] = {
             "horizon": lambda: process.horizon,
             "model": lambda: process.model.name,
@@ -159,12 +160,11 @@ class UserSelector:
             "costs": lambda: constraint.cost(nodes).copy(),
             "values": lambda: process.node_values.copy(),
             "include": lambda: [labels[node] for node in constraint.include],
-            "exclude": lambda: [
-                labels[node] for node in np.setdiff1d(nodes, np.append(constraint.pool, constraint.include))
-            ],
+            "exclude": lambda: [labels[node] for node in barred],
         }
+        engine = "dmp" if process.model.has("messages") else "mc"
         if any(each.name == "oracle" and each.default in (each.empty, None) for each in self._keywords):
-            offered["oracle"] = lambda: Oracle._for(problem, "dmp" if process.model.has("messages") else "mc")
+            offered["oracle"] = lambda: Oracle._for(problem, engine, exclude=barred)
         return {each.name: offered[each.name]() for each in self._keywords if each.name in offered}
 
     def choose(self, problem: Problem[Any], process: Process, constraint: Constraint, tuning: Tuning) -> Picks:

@@ -1,4 +1,4 @@
-"""DMPest and DMPinf (Algorithms 1 and 2 of Lokhov and Saad, 2020)."""
+"""DMPest and DMPinf (Algorithms 1 and 2 of Lokhov and Saad, 2020). The equations of one sweep are in `sweep.py`."""
 
 import numpy as np
 
@@ -34,13 +34,14 @@ def unchanged(old: Floats, new: Floats) -> bool:
 def dmp(
     process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False
 ) -> DmpPass:
+    """DMPest under a deadline, and DMPinf without one or under one that is far off."""
     if process.steps > LONG_HORIZON:
         return dmp_inf(process, start, tolerance, by_step, by_node)
     return dmp_est(process, start)
 
 
 def dmp_est(process: Process, start: Floats, streaming: bool = False) -> DmpPass:
-    """Sweep until the deadline, or until the messages stop moving."""
+    """DMPest: sweep until the deadline, or until the messages stop moving. `streaming` is in single precision."""
     graph = process.graph
     single = streaming or graph.arcs > SINGLE_PRECISION_ARCS
     memory.require(graph.arcs * (8 if single else 16) + 9 * graph.nodes, "Message passing")
@@ -99,17 +100,17 @@ def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Flo
 def dmp_inf(
     process: Process, start: Floats, tolerance: float = TOLERANCE, by_step: bool = False, by_node: bool = False
 ) -> DmpPass:
-    """Close in on the fixed point from both sides, until they agree to within `tolerance` of the spread.
+    """DMPinf: close in on the fixed point from both sides, until they agree to within `tolerance` of the spread.
 
-    A small change per sweep proves nothing near the critical point, and iterating from below gives no upper bound.
-    From above, over what the seeds can reach, every sweep gives one; the figure returned is that side's. Under a long
-    deadline the lower side keeps time, and is the answer if the deadline comes first.
+    The paper iterates from below alone. But that gives no upper bound, and a small change per sweep proves nothing near
+    the critical point. From above, over what the seeds can reach, every sweep gives a bound; the figure returned is
+    that side's. Under a long deadline the lower side keeps time, and is the answer if the deadline comes first.
 
     The spread says nothing of a node that has little or no share in it. So with `by_node`, the sides must also agree
     to within `tolerance` on every marginal.
     """
-    graph, timed = process.graph, not unlimited(process)
-    by_step = by_step or timed
+    graph, has_deadline = process.graph, not unlimited(process)
+    by_step = by_step or has_deadline
     memory.require(graph.arcs * (24 if by_step else 16) + 40 * graph.nodes, "Message passing")
     rising, falling = Sweeper(process, start), Sweeper(process, start)
     below, above = rising.silence(), falling.silence()
@@ -130,14 +131,14 @@ def dmp_inf(
 
     # A path settles one node a sweep, so small graphs may take more sweeps than large ones can afford.
     most = max(MOST_SWEEPS // 5, min(10 * MOST_SWEEPS, _SWEEP_ALLOWANCE // (graph.arcs + graph.nodes)))
-    most = process.steps + 1 if timed else most
+    most = process.steps + 1 if has_deadline else most
     jobs = process.jobs if graph.arcs > _THREADED_ARCS else 1
     with Progress("Passing messages", unit="sweep") as progress:
         while not converged and len(spreads) < most:
             may_rest = not total_agrees and len(spreads) % _REST > 0
             falls = not (may_rest and _REST * fall < rise)
             rises = by_step or not (may_rest and _REST * rise < fall < np.inf)
-            sides = in_parallel(side, [False] * rises + [True] * falls, jobs)
+            sides = in_parallel(side, [upper for upper, moves in ((False, rises), (True, falls)) if moves], jobs)
             below, spare = spare, below
             low = spreads[-1] if spreads else 0.0
             spreads.append(sides[0] if rises else low)
@@ -148,7 +149,7 @@ def dmp_inf(
             total_agrees = high - spreads[-1] <= tolerance * high
             converged = total_agrees and widest_gap() <= tolerance
             progress.advance()
-    if timed and not converged:
+    if has_deadline and not converged:
         return DmpPass(rising.marginals(below), spreads[-1], tuple(spreads), process.steps, True)
     error = max(0.0, 1 - spreads[-1] / high if high else 0.0, widest_gap())
     return DmpPass(

@@ -67,5 +67,5 @@ def merged_warnings(entries: Sequence[dict[str, Any]]) -> tuple[Notice, ...]:
         networks = list(dict.fromkeys(network for _, network in cases))
         warning = cases[0][0] if len(dict(cases)) == 1 else without_figures
         where = f" This concerns {listing(networks, len(networks))}." if several else ""
-        merged.append(replace(warning, text=warning.text + where))
+        merged.append(replace(warning, cure=(warning.cure + where).strip()))
     return tuple(merged)

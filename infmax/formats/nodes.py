@@ -38,6 +38,10 @@ _MIDNIGHT = " 00:00:00"  # a workbook gives it to every plain date
 _MISSPELT = 0.75  # difflib's ratio between a name and a role's: cots for cost, and not campus for cap
 
 
+def _no_spare(role: str) -> list[str]:
+    return []
+
+
 @dataclass
 class NodeTable:
     graph: Graph  # the network, with any nodes that only the table has
@@ -46,7 +50,7 @@ class NodeTable:
     names: dict[int, str] = field(default_factory=dict)  # by node, if a column has them
     private: dict[str, dict[int, str]] = field(default_factory=dict)  # the other columns, which no file may hold
     listed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    spare: Callable[[str], list[str]] = field(default=lambda role: [])  # options that give a role an unused column
+    spare: Callable[[str], list[str]] = field(default=_no_spare)  # options that give a role an unused column
     read_as: str | None = None
     record: Any = None  # the path, or else the content, for a result's settings
     checksum: str | None = None

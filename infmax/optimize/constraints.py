@@ -42,7 +42,7 @@ class Constraint(ABC):
 
     def prices(self, nodes: Ints) -> Floats:
         """What gains are divided by."""
-        return np.maximum(self.cost(nodes), _FREE) if self.per_cost else np.ones(len(nodes))
+        return np.maximum(self.costs[nodes], _FREE) if self.per_cost and self.costs is not None else np.ones(len(nodes))
 
     def left_after(self, nodes: Ints) -> float:
         return self.budget * BUDGET_SLACK - float(self.cost(nodes).sum())
@@ -50,7 +50,10 @@ class Constraint(ABC):
     def candidates(self, seeds: Ints | Sequence[int]) -> Ints:
         """The nodes that may join these seeds."""
         seeds = np.asarray(seeds, np.int64)
-        return self.pool[(self.cost(self.pool) <= self.left_after(seeds)) & ~np.isin(self.pool, seeds)]
+        taken = np.zeros(max(self.pool[-1:].max(initial=0), seeds.max(initial=0)) + 1, np.bool_)
+        taken[seeds] = True
+        costs = 1 if self.costs is None else self.costs[self.pool]
+        return self.pool[(costs <= self.left_after(seeds)) & ~taken[self.pool]]
 
     @property
     def allowed(self) -> Ints:

@@ -43,22 +43,24 @@ def steps_of(objective: Objective, seeds: Iterable[int]) -> list[Step]:
 
 
 def lazy_best(objective: Objective, nodes: Ints, bounds: Floats, prices: Floats, most_rivals: float) -> int:
-    """The place of the node with the highest gain for its price. `bounds` on the gains are lowered to those found.
+    """The position in `nodes` of the one with the highest gain for its price. Each gain found replaces its bound.
 
-    The highest bounds are evaluated until none can beat the leader, or until `most_rivals` have been.
+    The highest bounds are evaluated until none can beat the leader, or until `most_rivals` have been. They go in
+    growing batches, where the textbook has a priority queue, so that an oracle can use all cores.
     """
-    scores, fresh = rounded(bounds, objective.scale) / prices, np.zeros(len(nodes), np.bool_)
-    leader, batch = int(scores.argmax()), 1.0
-    places = np.array([leader])
-    while len(places):
-        bounds[places], fresh[places] = objective.gains(nodes[places]), True
-        scores[places] = rounded(bounds[places], objective.scale) / prices[places]
-        leader = int(np.where(fresh, scores, -np.inf).argmax())
-        rivals = np.flatnonzero(~fresh & (scores >= scores[leader]))
-        rivals = rivals[(scores[rivals] > scores[leader]) | (rivals < leader)]
-        most_rivals -= len(places)
-        batch = min(batch * _GROWTH, _MOST_AT_ONCE, most_rivals)
-        places = rivals[largest(scores[rivals], int(batch))]
+    scores = rounded(bounds, objective.scale) / prices
+    waiting, size = np.arange(len(nodes)), 1.0
+    leader = int(scores.argmax())
+    batch = np.array([leader])
+    while len(batch):
+        bounds[batch] = objective.gains(nodes[batch])
+        scores[batch] = rounded(bounds[batch], objective.scale) / prices[batch]
+        leader = min(leader, *batch.tolist(), key=lambda place: (-scores[place], place))
+        waiting = waiting[scores[waiting] >= scores[leader]]
+        waiting = waiting[(scores[waiting] > scores[leader]) | (waiting < leader)]
+        most_rivals -= len(batch)
+        size = min(size * _GROWTH, _MOST_AT_ONCE, most_rivals)
+        batch = waiting[largest(scores[waiting], int(size))]
     return leader
 
 
@@ -86,8 +88,8 @@ def celf(objective: Objective, constraint: Constraint, most_rivals: float = math
     known = np.full(constraint.pool.max(initial=0) + 1, np.inf)
 
     def best(nodes: Ints) -> int:
-        fresh = objective.bounds()
-        bounds = known[nodes] if fresh is None else np.minimum(known[nodes], fresh[nodes])
+        own = objective.bounds()  # such as DMP's gradient, which spares the first round over all nodes
+        bounds = known[nodes] if own is None else np.minimum(known[nodes], own[nodes])
         place = lazy_best(objective, nodes, bounds, constraint.prices(nodes), most_rivals)
         known[nodes] = bounds
         return place

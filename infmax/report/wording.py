@@ -168,9 +168,10 @@ def compared(ours: float, theirs: float, name: str, clear: bool) -> str:
     return f"{more_than(ours, theirs)} {name} would{figures}{'' if clear else ', though that is within noise'}"
 
 
-def drawn(draws: Draws) -> str:
+def drawn(draws: Draws, method: str = "random") -> str:
+    what = "A random choice" if method == "random" else f"The figure for {method}"
     return (
-        f"A random choice is a mean over {counted(draws.count, 'draw')}, each scored by itself. They differ with a "
+        f"{what} is a mean over {counted(draws.count, 'draw')}, each scored by itself. They differ with a "
         f"standard deviation of {rounded(draws.deviation)}."
     )
 

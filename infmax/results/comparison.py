@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Generic, TypeVar
 
-from infmax.notices import Notice
+from infmax.notices import Notice, Notices
 from infmax.results.selection import Selection
 from infmax.results.versions import VERSIONS, Versioned
 
@@ -32,7 +32,12 @@ class Comparison(Versioned, Generic[Run]):
     @property
     def notices(self) -> tuple[Notice, ...]:
         failures = (Notice("selector-failed", "warning", message) for message in self.failures.values())
-        return (*dict.fromkeys(notice for result in self.results for notice in result.notices), *failures)
+        found = Notices(dict.fromkeys(notice for result in self.results for notice in result.notices))
+        if any(each.code == "not-simulated" for each in found):
+            found = found.without("not-simulated")
+            text = "nothing was simulated, so each reach is DMP's upper bound, which can rank the methods wrongly."
+            found.warn("not-simulated", text, "Drop --runs 0.")
+        return (*found, *failures)
 
     @property
     def by_k(self) -> dict[int | None, list[Run]]:

@@ -11,6 +11,7 @@ import os
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
@@ -58,7 +59,7 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self._function = function
+        self._function, self._faults = function, 0
 
     @cached_property
     def uncached(self) -> Any:
@@ -78,16 +79,18 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         try:
             return self.compiled(*arguments)
-        except Exception:  # kernels raise nothing themselves, and a damaged entry raises almost anything
-            return self._after_a_fault(*arguments)
-
-    def _after_a_fault(self, *arguments: Any) -> Any:
-        with suppress(Exception):
-            for entry in Path(self.compiled.stats.cache_path).glob(f"*.{self._function.__name__}-*"):
+        except Exception as error:  # a damaged entry raises almost anything
+            frames = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(error.__traceback__))
+            if "numba.core.caching" not in frames:  # such as a signal's handler: the kernel has run, and must not again
+                raise
+        self._faults += 1
+        name = f"{self._function.__module__.rpartition('.')[2]}.{self._function.__name__}"
+        with suppress(OSError):
+            for entry in Path(self.compiled.stats.cache_path).glob(f"{name}-*"):
                 entry.unlink()
-            return self.compiled(*arguments)
-        self.compiled = self.uncached
-        return self.uncached(*arguments)
+        if self._faults > 1:
+            self.compiled = self.uncached
+        return self(*arguments)
 
 
 @typeof_impl.register(Kernel)

@@ -1,8 +1,12 @@
 """`Oracle`, `greedy` and `celf`, against enumeration and against `estimate`."""
 
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+import networkx
 import numpy as np
+import pandas
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -162,6 +166,32 @@ def test_greedy_goes_on_from_the_current_set_within_a_budget_and_past_nodes_out_
 def test_bad_questions_get_the_cause(ask, words):
     with pytest.raises(infmax.InputError, match=words):
         ask(infmax.Oracle(build(5, TREE), immune=[4]))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_threads_may_share_an_oracle_and_a_copy_is_its_own(engine):
+    oracle = infmax.Oracle(infmax.demo_graph(), horizon=3, engine=engine, samples=500, nodes={"value": {4: 2, 9: 5}})
+    oracle.add(4)
+    with ThreadPoolExecutor(4) as pool:
+        together = np.concatenate(list(pool.map(oracle.gains, np.arange(300).reshape(30, 10))))
+    twin = pickle.loads(pickle.dumps(oracle))
+    assert together == pytest.approx(oracle.gains(range(300))) == twin.gains(range(300))
+    assert twin.add(8) > 0 and (oracle.seeds, twin.seeds) == ([4], [4, 8])
+
+
+def test_seeding_probabilities_go_by_label_wherever_they_have_any():
+    oracle = infmax.Oracle(networkx.DiGraph([(2, 0), (0, 1)]), p=0.5)
+    for p0 in ({2: 1.0}, pandas.Series({2: 1.0, 0: 0, 1: 0})):
+        assert oracle.marginals(p0).tolist() == [0.5, 0.25, 1]
+    with pytest.raises(infmax.InputError, match="orders the nodes otherwise"):
+        oracle.gradient(np.array([1.0, 0, 0]))
+
+
+def test_celf_in_a_selector_keeps_to_the_questions_exclusions():
+    def mine(graph, k, oracle):
+        return [step.seed for step in infmax.celf(oracle.using("ris"), k)]
+
+    assert infmax.select(build(5, TREE), 1, method=mine, exclude=[4, 3]).seeds == [1]
 
 
 def test_a_selector_gets_the_problems_oracle_and_all_its_calls_are_counted():

@@ -77,7 +77,14 @@ def test_users_text_stays_text_in_markdown_and_latex(tmp_path):
     assert r"\input" not in tex and r"50\% \textless{}b\textgreater{}\$x\$" in tex
     if shutil.which("pdflatex"):
         (tmp_path / "p.tex").write_text(r"\documentclass{article}\begin{document}\input{c.tex}\end{document}")
-        subprocess.run(["pdflatex", "-halt-on-error", "p.tex"], cwd=tmp_path, check=True, capture_output=True)
+        done = subprocess.run(["pdflatex", "-halt-on-error", "p.tex"], cwd=tmp_path, check=True, capture_output=True)
+        assert b"Overfull" not in done.stdout
+
+
+def test_without_simulation_a_comparison_names_no_winner():
+    result = infmax.compare(networkx.karate_club_graph(), [2, 3], p=0.3, runs=0, methods="dmp-celf,degree")
+    assert "upper bound" in result.answer() and "upper bound" in result.plot().axes[0].get_ylabel()
+    assert [each.severity for each in result.notices if each.code == "not-simulated"] == ["warning"]
 
 
 def seeds_of(method, k=8, network=SOCIAL, **options):
@@ -129,7 +136,7 @@ def test_imm_suggests_ris_and_a_selector_may_take_a_baselines_name(cli):
 
 def test_each_route_is_in_the_method_page_and_results_name_theirs():
     listed = re.findall(r"^\| `([\w-]+)` \|", (ROOT / "docs" / "method.md").read_text(), re.M)
-    assert listed == [route.name for route in ROUTES]
+    assert listed == ["route", *(route.name for route in ROUTES)]
     contacts = infmax.Graph.from_arrays([0, 1], [1, 2], 0.5, times=np.arange(2))
     questions = {
         "timed-sir": (contacts, {"model": "sir", "infectious_period": 1}),

@@ -99,4 +99,4 @@ def nodes_as_read(graph, content):
             if all(cell.endswith(".5") for cell in each[1].values())
         ]
         assert any(name in option for option in table.spare("cost"))
-    return {table.graph.labels[node]: float(cost) for node, cost in costs.items()}, table.notes
+    return {table.graph.labels[node]: float(cost) for node, cost in costs.items()}, [*map(str, table.notices)]

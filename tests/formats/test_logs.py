@@ -135,8 +135,8 @@ def test_one_cascade_needs_no_column():
     ],
 )
 def test_what_may_change_the_activations_is_warned_about(text, words):
-    notes = read_log(io.StringIO(text), LABELS, None, {}).notes
-    assert any(note.startswith("Warning") and words in note for note in notes)
+    notices = read_log(io.StringIO(text), LABELS, None, {}).notices
+    assert any(notice.severity == "warning" and words in notice.message for notice in notices)
 
 
 def test_a_parent_counts_even_if_the_first_rows_have_none(monkeypatch):

@@ -7,24 +7,43 @@ import sys
 import pytest
 
 import infmax
-from infmax.runtime.jit import cache_folder
+from infmax.runtime.jit import Kernel, cache_folder
 from tests import kernels
 
 ONLY_FROM_KERNELS = {"exchange._return_to", "exchange._force_in", "worlds.extend"}
 ONLY_FROM_KERNELS |= {"dominators.by_chains", "dominators.by_dominator_tree"}
 
 
-def test_the_compile_command_leaves_no_kernel_to_compile(cli):
-    done = cli("compile --json").json
-    kept = {entry.name.partition("-")[0] for entry in cache_folder().rglob("*.nbi")}
+def test_the_questions_of_the_compile_command_call_every_kernel(monkeypatch):
+    called, call = set(), Kernel.__call__
+
+    def recorded(kernel, *arguments):
+        called.add(f"{kernel.__module__.removeprefix('infmax.')}.{kernel.__name__}")
+        return call(kernel, *arguments)
+
+    monkeypatch.setattr(Kernel, "__call__", recorded)
+    done = infmax.compile(jobs=1)
     defined = {
-        f"{path.stem}.{function.name}"
+        f"{path.parent.name}.{path.stem}.{function.name}"
         for path in kernels.PACKAGE.rglob("*.py")
         for function in kernels.kernels(path, ("kernel",))
     }
-    assert defined - ONLY_FROM_KERNELS <= kept, "Add a question to infmax/api/compile.py"
-    assert done["folder"] == str(cache_folder()) and done["kernels"] >= len(kept)
-    cli("compile --jobs 0").refused("--jobs")
+    missed = defined - {name.removeprefix("formats.") for name in called}
+    assert {name.partition(".")[2] for name in missed} <= ONLY_FROM_KERNELS, "Add a question to infmax/api/compile.py"
+    assert done["folder"] == str(cache_folder()) and done["kernels"] >= 60
+
+
+def test_an_error_from_outside_the_cache_neither_runs_a_kernel_again_nor_is_lost():
+    kernel, runs = Kernel(len), []
+
+    def interrupted():
+        runs.append(1)
+        raise TimeoutError  # as the handler of an alarm would
+
+    kernel.compiled = interrupted
+    with pytest.raises(TimeoutError):
+        kernel()
+    assert runs == [1]
 
 
 def test_nothing_of_numba_is_replaced_and_its_settings_stay_the_users():
@@ -43,7 +62,7 @@ print([name for old, each in zip(before, modules) for name in old if vars(each)[
 @pytest.mark.parametrize(
     ("cause", "cure"), [("numba.config.DISABLE_JIT", "Unset"), ("cache_folder", "NUMBA_CACHE_DIR")]
 )
-def test_compiling_in_vain_is_refused(monkeypatch, cause, cure):
+def test_compiling_in_vain_is_refused(cli, monkeypatch, cause, cure):
     monkeypatch.setattr(f"infmax.api.compile.{cause}", lambda: None)
-    with pytest.raises(infmax.InputError, match=cure):
-        infmax.compile()
+    cli("compile").refused(cure)
+    cli("compile --jobs 0").refused("--jobs")

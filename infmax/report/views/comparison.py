@@ -55,14 +55,12 @@ def _is_behind(result: Selection, best: Selection) -> bool:
 
 
 def _with_margin(result: Selection | None) -> str:
-    if result is None:
-        return "-"
-    mean, simulated = result.spread.estimate, result.spread.simulated
-    return (
-        f"{figure(mean)} ± {figure(max(simulated.high - mean, mean - simulated.low), math.ceil)}"
-        if simulated
-        else figure(mean)
-    )
+    """The margin is rounded up, to the last digit of the figure."""
+    if result is None or (simulated := result.spread.simulated) is None:
+        return figure(result.spread.estimate if result else None)
+    mean, digits = result.spread.estimate, len(figure(result.spread.estimate).partition(".")[2])
+    margin = math.ceil(round(max(simulated.high - mean, mean - simulated.low) * 10**digits, 4)) / 10**digits
+    return f"{figure(mean)} ± {margin:,.{digits}f}"
 
 
 def _versus(result: Selection) -> str:
@@ -70,7 +68,7 @@ def _versus(result: Selection) -> str:
         return "-"
     if found.best == result.method:
         return "best"
-    sign = "+" if found.difference > 0 else "-"
+    sign = "-" if found.difference < 0 else "+"
     return f"{sign}{figure(abs(found.difference))}, {'beyond' if found.beyond_noise else 'within'} noise"
 
 
@@ -81,6 +79,14 @@ class Comparison(comparison.Comparison[Selection], Reportable):
     def _last(self) -> list[Selection]:
         """The results at the largest k, of which the seeds, groups and nodes are shown."""
         return self.by_k[self.best.settings["k"]]
+
+    @property
+    def _loose(self) -> bool:
+        return any(wording.may_overstate(result.spread) for result in self.results)
+
+    @property
+    def _measure(self) -> str:
+        return "upper bound on the reach, by DMP" if self._loose else "expected reach"
 
     def records(self) -> Records:
         rows = [_record(result) for result in self.results]
@@ -129,15 +135,11 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         rows = [[name, *(_with_margin(runs.get(k)) for k in sizes)] for name, runs in self._by_method().items()]
         ceilings = [runs[0].guarantee.ceiling for runs in self.by_k.values()]
         rows += [["ceiling", *(figure(each, math.ceil) for each in ceilings)]] if any(ceilings) else []
-        caption = (
-            "The expected reach, with its 95% margin. Each k is a run of its own. No seeds reach over the ceiling."
-        )
-        return Table(
-            "Reach by k",
-            [Column("method"), *(Column(f"k = {k:,}", str) for k in sizes)],
-            rows if sizes else [],
-            caption,
-        )
+        caption = f"The {self._measure}{', with its 95% margin' if self.best.spread.simulated else ''}."
+        caption += " Each k is a run of its own. The ceiling is the most that any seeds reach"
+        caption += "." if self.best.guarantee.optimum_upper_sampled is None else ", with 98.75% confidence."
+        columns = [Column("method"), *(Column(f"k = {k:,}", str) for k in sizes)]
+        return Table("Reach by k", columns, rows if sizes else [], caption)
 
     def _facts(self) -> Facts:
         first = self.best
@@ -150,7 +152,7 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         legend = f"With {size}, {scored}. The guarantee is the least share of the best possible that the seeds reach."
         if first.guarantee.optimum_upper_sampled is not None:
             legend += f" {wording.RISK}"
-        drawn = [("By chance", wording.drawn(each.draws)) for each in self._last if each.draws]
+        drawn = [("By chance", wording.drawn(each.draws, each.method)) for each in self._last if each.draws]
         failed = [("Failed", each) for each in self.failures.values()]
         return Facts("How they were scored", [("Scored", legend), *drawn, *failed])
 
@@ -161,7 +163,8 @@ class Comparison(comparison.Comparison[Selection], Reportable):
             for r in self._last
             if r is not best and (name := wording.OBVIOUS.get(r.method))
         ]
-        return [*([("Compared", f"It reaches {', and '.join(clauses)}.")] if clauses else []), best._premise()]
+        compared = [("Compared", f"It reaches {', and '.join(clauses)}.")] if clauses and not self._loose else []
+        return [*compared, best._premise()]
 
     def sections(self) -> list[Section]:
         short = Facts("In short", self._decision())
@@ -213,7 +216,7 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         )
         timing = "timed" if settings.get("timed") else f"horizon {settings['horizon']}"
         title = f"{name}, p = {settings['p']}, {settings['model']}, {timing}"
-        drawn, axis = single(axis, "cost of the seeds" if first.costs else "seeds (k)", "expected reach", height=4.8)
+        drawn, axis = single(axis, "cost of the seeds" if first.costs else "seeds (k)", self._measure, height=4.8)
         axis.set_title(printable(title), fontsize=10, parse_math=False)
         (self._draw_runs if len(self.by_k) > 1 else self._draw_prefixes)(axis)
         whole_ticks(axis, not first.costs)
@@ -226,7 +229,10 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         doubt = f" Within noise of it: {', '.join(tied)}." if tied else ""
         reach = wording.amount(best.spread.estimate, best.settings["valued"])
         of = f"At k = {best.settings['k']:,}, of" if len(self.by_k) > 1 else "Of"
-        return f"{of} {counted(len(self._last), 'method')}, {best.method} reaches most: {reach} on average.{doubt}"
+        of += f" {counted(len(self._last), 'method')}"
+        if self._loose:
+            return f"{of}, {best.method} has the highest upper bound: {reach}. Only simulation can say which is best."
+        return f"{of}, {best.method} reaches most: {reach} on average.{doubt}"
 
     def _group_table(self) -> Table:
         shares = [result.groups or {} for result in self._last]

@@ -53,8 +53,15 @@ def _objection(seen: Evidence, seeds: Ints) -> str | None:
     if count := beaten(seen, seeds):
         return f"An exchange beat {count:,} of DMP's seeds beyond noise."
     process = seen.process
-    ours, theirs = (process.messages.run(process.start(each), 1e-5).spread for each in (seeds, seen.search.cover.seeds))
-    return "Exchanges found seeds that DMP itself prefers to those of greedy." if theirs > ours * (1 + 1e-4) else None
+    ours, theirs = (
+        process.messages.run(process.start(each), AUTO.preferred / 10).spread
+        for each in (seeds, seen.search.cover.seeds)
+    )
+    return (
+        "Exchanges found seeds that DMP itself prefers to those of greedy."
+        if theirs > ours * (1 + AUTO.preferred)
+        else None
+    )
 
 
 def by_dmp(seen: Evidence) -> Picks | None:

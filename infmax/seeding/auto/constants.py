@@ -17,11 +17,13 @@ class Constants:
     fewest_sweeps: int = 6  # of a pass
     usual_sweeps: int = 24  # the same on a large network, where finding out how many it takes is costly itself
     no_evidence: int = 100  # covered sets; noise then costs a tenth or more, which is worse than what loops do to DMP
+    celf_passes: tuple[float, float] = (18, 4.5)  # and more by the root of k, as fitted to the benchmarks
     overrun: float = 6  # DMP is given up if it takes this many times the passes foreseen
 
     # Checking DMP's seeds on a sample
     check: tuple[int, int] = (15_000, 100)  # covered sets, and more for each seed
     beyond_noise: float = 3.0  # standard errors; among some tens of near ties, chance gets there a few times in 100
+    preferred: float = 1e-4  # a lead in DMP's figure that is clear of its tolerance
 
     # Shares of DMP's ceiling at which its seeds need no check
     proven: float = 0.99  # a check could not tell seeds this close apart either
@@ -72,6 +74,7 @@ class Constants:
     # Fixed thresholds. The noise of the fewest cascades is small beside what the search itself misses, but they do not
     # show a rare outcome. So there are more where a search then stays within the work, were each gain a whole sweep.
     threshold_samples: tuple[int, int] = (100, 5000)
+    threshold_shortlist: tuple[int, int] = (32, 2)  # and more for each seed; every one costs a call at each step
     threshold_work: int = 200_000_000
 
 

@@ -36,14 +36,14 @@ class Evidence:
         return search
 
     @property
-    def dmp_sweeps(self) -> bool:
+    def dmp_is_iterative(self) -> bool:
         """Whether DMP bounds the spread, and takes many sweeps to do so."""
         return self.process.model.has("bounds") and not self.process.model.one_pass
 
     @cached_property
     def first(self) -> Ints:
         """The included nodes, and any sentinels."""
-        if not self.dmp_sweeps:
+        if not self.dmp_is_iterative:
             return self.constraint.include
         return sentinels(self.process, self.constraint, self.search.growing)
 
@@ -69,12 +69,17 @@ class Evidence:
 
     @property
     def seeds_reach_little(self) -> bool:
-        return self.dmp_sweeps and not self.giant_cluster and self.costly_check and self.search.growing.each < LARGE_SET
+        return (
+            self.dmp_is_iterative
+            and not self.giant_cluster
+            and self.costly_check
+            and self.search.growing.each < LARGE_SET
+        )
 
     @property
     def celf_passes(self) -> float:
-        """Forward and adjoint passes that `dmp-celf` takes, as fitted to the benchmarks."""
-        return 18 + 4.5 * math.sqrt(len(self.search.cover.seeds))
+        """Forward and adjoint passes that `dmp-celf` takes."""
+        return AUTO.celf_passes[0] + AUTO.celf_passes[1] * math.sqrt(len(self.search.cover.seeds))
 
     def _affordable_sweeps(self) -> float:
         """The sweeps that each pass of DMP could take in the time of a full sample."""
@@ -105,7 +110,7 @@ class Evidence:
 
     @cached_property
     def dmp_is_tight_and_quick(self) -> bool:
-        if not self.dmp_sweeps or self.giant_cluster:
+        if not self.dmp_is_iterative or self.giant_cluster:
             return False
         if why := self._against_dmp():
             self.findings.append(why)
@@ -113,7 +118,7 @@ class Evidence:
 
     @cached_property
     def sample_is_slow_to_settle(self) -> bool:
-        if not (self.dmp_sweeps and self.process.large):
+        if not (self.dmp_is_iterative and self.process.large):
             return False
         self.search.draft()
         trial = max(AUTO.costly_check, AUTO.trial_sweeps * self.process.size / AUTO.visit_cost)

@@ -1,7 +1,7 @@
 """The routing table of `auto`: from cheap evidence to an oracle and an optimizer.
 
 The first row that applies chooses the seeds. A row may check its own seeds and find them wanting. It then returns
-None, and the next row is tried.
+None, and the next row is tried. The rows share one sample, which both their conditions and their searches grow.
 """
 
 from collections.abc import Callable
@@ -39,7 +39,7 @@ ROUTES = (
     Route("dmp-timed",  lambda seen: seen.process.model.one_pass,   timed.choose),
     # DMP's gradient alone, if simulation shows that its seeds meet DMP's ceiling.
     Route("dmp-giant",  lambda seen: seen.giant_cluster,            slopes.around_giant),
-    Route("dmp-sparse", lambda seen: seen.seeds_reach_little,       slopes.far_apart),
+    Route("dmp-sparse", lambda seen: seen.seeds_reach_little,       slopes.where_seeds_reach_little),
     # CELF on DMP, checked on reverse sets.
     Route("dmp",        lambda seen: seen.dmp_is_tight_and_quick,   checked.by_dmp),
     # Large networks: the gradient's best nodes against the sample's, in a race or else as two whole sets.

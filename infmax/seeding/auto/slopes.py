@@ -36,7 +36,7 @@ def around_giant(seen: Evidence) -> Picks | None:
     return _proven(seen, AUTO.proven_around_giant)
 
 
-def far_apart(seen: Evidence) -> Picks | None:
+def where_seeds_reach_little(seen: Evidence) -> Picks | None:
     return _proven(seen, AUTO.proven)
 
 

@@ -19,7 +19,7 @@ from infmax.simulation.whole_runs import sample_oracle
 
 
 def _shortlisted(seeds: int) -> int:
-    return 2 * seeds + 32
+    return AUTO.threshold_shortlist[0] + AUTO.threshold_shortlist[1] * seeds
 
 
 def oracle_for(process: Process, seeds: int, tuning: Tuning) -> Objective:
