@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from infmax.api.options import EstimateOptions, ProcessOptions, SearchOptions
+from infmax.api.options import EstimateOptions, SearchOptions
 from infmax.api.problem import CommonFields, Problem
 from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.engines.process import Process
@@ -225,18 +225,27 @@ class Evaluation:
                 )
         return notices
 
-    def _sketch(self, options: ProcessOptions) -> tuple[float, int]:
+    def _sketch(self, options: SearchOptions | EstimateOptions) -> tuple[float, int]:
         """The work, and the most cascades."""
         share, least = _SKETCH_AFTER_A_SEARCH if isinstance(options, SearchOptions) else _SKETCH
         work, runs = (self.cascades.work, self.cascades.runs) if self.cascades else (0, 0)
         return min(max(share * work, least), MOST_TRACED), max(int(share * runs), _SKETCH_RUNS)
 
-    def traces(self, options: ProcessOptions) -> Traces | None:
+    def _skips_sketches(self, options: SearchOptions | EstimateOptions) -> bool:
+        """Where DMP alone was asked for on a large network, even a few cascades would double its time and memory."""
+        dmp_alone = options.runs == 0 or (isinstance(options, EstimateOptions) and options.method == "dmp")
+        return dmp_alone and self.process.large
+
+    def traces(self, options: SearchOptions | EstimateOptions) -> Traces | None:
+        if self._skips_sketches(options):
+            return None
         return Traces.of(self.process, self.start, options.random_seed, *self._sketch(options))
 
-    def _obvious(self, constraint: Constraint | None, options: ProcessOptions) -> Obvious | None:
+    def _obvious(self, constraint: Constraint | None, options: SearchOptions | EstimateOptions) -> Obvious | None:
         """None, too, where the constraint leaves no choice."""
-        if constraint is None or constraint.most_seeds - len(constraint.include) in (0, len(constraint.pool)):
+        if constraint is None or self._skips_sketches(options):
+            return None
+        if constraint.most_seeds - len(constraint.include) in (0, len(constraint.pool)):
             return None
         seeds = np.flatnonzero(self.start)
         return obvious_plans(self.process, constraint, seeds, options.random_seed, self._sketch(options)[0])

@@ -44,7 +44,7 @@ def lists_labels(seeds: Any) -> bool:
 
 def _as_vector(cells: list[Any], graph: Graph) -> Floats | None:
     """If they are a number from 0 to 1 for each node, and not just the labels 0 and 1 of a network of two."""
-    if len(cells) != graph.nodes or not all(isinstance(each, numbers.Real | np.bool_) for each in cells):
+    if len(cells) != graph.nodes or not all(issubclass(kind, numbers.Real | np.bool_) for kind in {*map(type, cells)}):
         return None
     vector = np.array(cells, np.float64)
     are_labels = len(set(cells)) == len(cells) and all(each in graph.labels for each in cells)

@@ -7,7 +7,7 @@ from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.seeding.candidates import draft
 from infmax.seeding.random_seeds import RandomSeeds, random_draw
-from infmax.simulation.monte_carlo import MonteCarlo
+from infmax.simulation.monte_carlo import MonteCarlo, score_interval
 
 _FEWEST_RUNS, _MOST_RUNS = 6, 100_000
 
@@ -39,12 +39,13 @@ def obvious_plans(process: Process, constraint: Constraint, seeds: Ints, random_
     plain = draft(process.contacts_sent if process.graph.timed else process.degrees, constraint)
     ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed, work)
     leader, other = sorted((ours, theirs), key=lambda side: -side.totals.mean())
+    ahead = score_interval(leader.totals - other.totals)[0] > 0  # or else spare the search for rare failures
     at_random = RandomSeeds(process, constraint, random_draw, random_seed).simulated(work, process.total_value)
     return Obvious(
         constraint=constraint,
         same=set(plain.tolist()) == set(seeds.tolist()),
         ours=float(ours.totals.mean()),
         theirs=float(theirs.totals.mean()),
-        beyond_noise=leader.lead_over(other) > 0,
+        beyond_noise=ahead and leader.lead_over(other) > 0,
         at_random=at_random.draws.mean,
     )

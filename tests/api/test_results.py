@@ -38,6 +38,21 @@ def test_saving_a_result_runs_no_engine(ask, monkeypatch, tmp_path):
     assert result.plot().axes and result._repr_html_()
 
 
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda graph: infmax.estimate(graph, [4], method="dmp"),
+        lambda graph: infmax.select(graph, 2, method="dmp-celf", runs=0),
+    ],
+)
+def test_dmp_alone_simulates_nothing_on_a_large_network_and_its_report_says_so(ask, monkeypatch, tmp_path):
+    monkeypatch.setattr("infmax.engines.valued_graph.LARGE", 0)
+    for engine in ("simulator", "tracer"):
+        monkeypatch.setattr(Process, engine, None)
+    ask(infmax.demo_graph()).save(tmp_path / "result.html")
+    assert "No cascades were traced" in (tmp_path / "result.html").read_text("utf-8")
+
+
 def test_a_warning_is_raised_once_at_the_users_line_and_stored_with_its_code(write):
     network = write("net.csv", "from,to\nann,bob\nAnn,cy\nbob,cy\nbob,bob\n")
     with warnings.catch_warnings(record=True) as raised:

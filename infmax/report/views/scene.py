@@ -148,6 +148,8 @@ class Scene:
             return f"{looks} A line without an arrow runs both ways.{' Weak ties may be left out.' if thinned else ''}"
         marked = f"first {marked}" if len(roles) > paths.MOST_MARKED else marked
         nodes = self.process.graph.nodes
+        if self.traces is None:
+            return f"Of the {nodes:,} nodes, this shows the {marked}. No cascades were traced, so it has no paths."
         return f"Of the {nodes:,} nodes, this shows the {marked} and the paths that carry most reach. {looks}"
 
     def chart(self) -> Chart:
