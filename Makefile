@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# The tests start many processes. Python then compiles just the modules that they import, once.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: coverage demo docs kernels lint results test test-lowest test-slow
 
@@ -16,7 +18,6 @@ lint: .venv/installed
 	.venv/bin/lint-imports
 
 kernels: .venv/installed
-	.venv/bin/python -m compileall -q infmax
 	.venv/bin/infmax compile
 
 test-slow: .venv/installed
@@ -53,5 +54,5 @@ test-lowest:
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --editable ".[test]"
+	.venv/bin/pip install --quiet --no-compile --editable ".[test]"
 	touch $@

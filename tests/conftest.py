@@ -29,6 +29,14 @@ DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real networks in ../shared/data are absent")
 
 
+def partly_slow(cases, quick=1):
+    """The first `quick` cases run in `make test`, and the others in `make test-slow`."""
+    return [
+        pytest.param(*(case if isinstance(case, tuple) else [case]), marks=[pytest.mark.slow] if place >= quick else [])
+        for place, case in enumerate(cases)
+    ]
+
+
 @pytest.fixture(autouse=UNCOMPILED)
 def small_samples(monkeypatch):
     shrink(monkeypatch)

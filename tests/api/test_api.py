@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import infmax
-from tests.conftest import ROOT
+from tests.conftest import ROOT, partly_slow
 from tests.networks import STATIC_METHODS, both_ways
 from tests.truth import build
 
@@ -16,7 +16,7 @@ def timeless(result):
 
 
 @pytest.mark.parametrize("method", STATIC_METHODS)
-@pytest.mark.parametrize("p", ["wc", 0.05])
+@pytest.mark.parametrize("p", partly_slow(["wc", 0.05]))
 def test_results_do_not_depend_on_the_cores_and_can_be_replayed(method, p):
     graph = infmax.generate("clustered", nodes=400 if "greedy" in method else 4000, degree=8, p=p, random_seed=3)
     options = {"method": method, "samples": 100, "epsilon": 0.3, "horizon": 6, "random_seed": 5}

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import infmax
-from tests.conftest import DATA, needs_data
+from tests.conftest import DATA, needs_data, partly_slow
 from tests.networks import both_ways
 from tests.truth import Enumeration, build
 
 N = 8
 GROUPS = dict(enumerate("aaaabbcc"))
-cases = pytest.mark.parametrize("seed", range(12))
+cases = pytest.mark.parametrize("seed", partly_slow(range(12), 4))
 
 
 def small(seed):

@@ -8,7 +8,7 @@ import pytest
 
 import infmax
 from tests.blocking.truth import Question
-from tests.conftest import DATA, needs_data
+from tests.conftest import DATA, needs_data, partly_slow
 from tests.networks import for_model, random_arcs
 from tests.timed.truth import random_contacts, timed_graph
 from tests.truth import build
@@ -34,7 +34,7 @@ def random_question(seed):
     return Question(n, for_model(arcs, model), model, 2 if seed % 5 == 0 else None, start)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", partly_slow(range(12), 4))
 def test_the_default_is_within_two_percent_of_the_best_and_its_figures_are_right(seed):
     question, costs = random_question(seed), np.array([1, 2, 1, 3, 1, 2]) if seed % 4 == 2 else None
     more = {} if costs is None else {"budget": 3, "nodes": {"cost": dict(enumerate(costs))}}
@@ -72,7 +72,7 @@ def trap(doors, decoys, hall, p):
     return infmax.Graph.from_arrays(*zip(*arcs, strict=True), list(arcs.values()))
 
 
-@pytest.mark.parametrize(("doors", "hall", "p"), [(2, 0, 1.0), (3, 12, 1.0), (5, 20, 0.8), (8, 0, 0.9)])
+@pytest.mark.parametrize(("doors", "hall", "p"), partly_slow([(2, 0, 1.0), (3, 12, 1.0), (5, 20, 0.8), (8, 0, 0.9)], 2))
 def test_nodes_that_only_work_together_are_found_where_greedy_is_trapped(doors, hall, p):
     graph = trap(doors, 9, hall, p)
     ours, greedy = (infmax.block(graph, doors, seeds="source", method=name, runs=200) for name in ("auto", "greedy"))

@@ -8,6 +8,7 @@ from distributed import Client, LocalCluster
 
 import infmax
 from infmax.experiments.cluster import _Dispatch
+from tests.conftest import partly_slow
 from tests.experiments.runs import rows, start, wait_for_cells
 
 CONFIG = """
@@ -75,6 +76,7 @@ def first(graph, k):
 """
 
 
+@pytest.mark.slow
 def test_a_cell_that_kills_its_workers_fails_alone(cli, write, tmp_path, cluster, monkeypatch):
     monkeypatch.setattr("infmax.experiments.cluster._PATIENCE", 2)
     write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
@@ -83,7 +85,7 @@ def test_a_cell_that_kills_its_workers_fails_alone(cli, write, tmp_path, cluster
     assert ran.status == 1 and [row["status"] for row in rows(tmp_path / "out")] == ["failed", "done", "done"]
 
 
-@pytest.mark.parametrize("victim", ["scheduler", pytest.param("workers", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("victim", partly_slow(["scheduler", "workers"]))
 @pytest.mark.slow
 def test_a_run_ends_with_a_report_when_its_cluster_dies(write, tmp_path, cluster, victim):
     scheduler, workers = cluster
@@ -136,6 +138,7 @@ def test_a_selector_that_cannot_be_pickled_runs_in_the_local_process(write, tmp_
     assert infmax.run(plan, tmp_path / "out", jobs=2).failed == 0
 
 
+@pytest.mark.slow
 def test_a_worker_that_restarts_on_its_port_gets_its_inputs_again(cli, write, tmp_path):
     write("net.txt", "a b\nb c"), write("mine.py", PLUGIN)
     write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {methods: [deadly, first, degree], k: 1}")

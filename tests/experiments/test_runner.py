@@ -8,6 +8,7 @@ import pytest
 
 import infmax
 from infmax.experiments.store import Store
+from tests.conftest import partly_slow
 from tests.experiments.runs import rows, start, wait_for_cells
 
 NETWORK = "a b\nb c\nc a\nc d\nd e\n"
@@ -109,7 +110,7 @@ def test_only_what_changed_or_broke_is_run_again(cli, write, tmp_path):
     assert resumed() == 0
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", partly_slow([2, 1]))
 def test_failures_are_recorded_and_do_not_stop_the_rest(cli, write, tmp_path, jobs):
     config = "networks: demo\nruns: 10\ntimeout: 2\nselect: {methods: [degree, dmp-greedy], k: [40, 5000]}"
     write("plan.yaml", config)

@@ -9,12 +9,13 @@ from infmax.engines.process import Process
 from infmax.models import MODELS
 from infmax.runtime import memory
 from infmax.sampling.growth import EFFORTS, GrowingSample
+from tests.conftest import partly_slow
 from tests.rare.networks import cluster, fan, hub_before_cluster, network, rare_door, seed_before_star
 from tests.rare.questions import outcomes
 from tests.work import at_most
 
 
-@pytest.mark.parametrize("random_seed", [4, 6])
+@pytest.mark.parametrize("random_seed", partly_slow([4, 6]))
 def test_a_node_in_a_cluster_beats_a_hub_that_nearly_always_sets_it_off(random_seed):
     graph, hub = hub_before_cluster(12_000, 0.97)
     with at_most(sets=4000):
@@ -43,7 +44,7 @@ def test_block_guards_the_door_to_a_rare_huge_outbreak(random_seed):
     assert infmax.block(graph, 1, seeds=[0], runs=2, random_seed=random_seed).blocked in ([2], [33])
 
 
-@pytest.mark.parametrize("chance", [1e-5, 1e-7])
+@pytest.mark.parametrize("chance", partly_slow([1e-7, 1e-5]))
 def test_block_guards_a_door_that_is_too_rare_for_any_simulation(chance):
     """It saves 100 in value, and the club's door 30."""
     graph = rare_door([], chance)

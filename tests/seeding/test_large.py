@@ -9,6 +9,7 @@ import pytest
 import infmax
 from infmax.report.files import to_json
 from infmax.sampling.growth import EFFORTS
+from tests.conftest import partly_slow
 from tests.seeding.test_selectors import scored
 from tests.work import at_most
 
@@ -30,7 +31,7 @@ def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_samp
     assert choice.guarantee.optimum_upper >= scored(graph, greedy.seeds)
 
 
-@pytest.mark.parametrize("question", [{"k": 1}, {"k": 20}, {"k": 3, "include": [5]}, {"budget": 12}])
+@pytest.mark.parametrize("question", partly_slow([{"k": 20}, {"budget": 12}, {"k": 1}, {"k": 3, "include": [5]}], 2))
 def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, question):
     sources, targets, _ = infmax.generate("heavy-tailed", nodes=20_000, degree=10).to_arrays()
     hubs = np.repeat(np.arange(20_000, 20_030), 60)  # stars, which only a seed of their own can reach

@@ -33,6 +33,8 @@ def test_the_shortcuts_for_large_networks_still_give_bounds(monkeypatch, network
     monkeypatch.setattr("infmax.engines.valued_graph.LARGE", 0)
     monkeypatch.setattr("infmax.bounds.ceiling._PREFIX_WORK", 0)
     monkeypatch.setattr("infmax.bounds.ceiling._LOOSE", 0)
+    monkeypatch.setattr("infmax.simulation.random_choices._DMP_DRAWS", (2, 8))
+    monkeypatch.setattr("infmax.simulation.random_choices._MOST_DRAWS", 20)
     n, arcs = network[0], for_model(network[1], model)
     truth = Enumeration(n, arcs, horizon, model)
     choice = infmax.select(build(n, arcs), k, method="random", model=model, horizon=horizon, runs=0)
