@@ -2,11 +2,13 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
+
+from infmax.runtime.progress import setting
 
 _QUIET: ContextVar[bool] = ContextVar("quiet", default=False)
 
@@ -76,15 +78,14 @@ class InfmaxWarning(UserWarning):
 @contextmanager
 def kept_quiet() -> Iterator[None]:
     """For callers that pass the notices on themselves."""
-    token = _QUIET.set(True)
-    try:
+    with setting(_QUIET, True):
         yield
-    finally:
-        _QUIET.reset(token)
 
 
-def raise_warnings(notices: Iterable[Notice]) -> None:
-    """They point at the first line outside this package."""
-    for notice in (each for each in notices if each.severity == "warning" and not _QUIET.get()):
+def raise_warnings(notices: Iterable[Notice], raised: Container[Notice] = ()) -> None:
+    """Those not yet `raised`. They point at the first line outside this package."""
+    if _QUIET.get():
+        return
+    for notice in (each for each in notices if each.severity == "warning" and each not in raised):
         inside = (each.frame.f_globals.get("__name__", "").startswith("infmax.") for each in inspect.stack(0))
         warnings.warn(InfmaxWarning(notice), stacklevel=[*inside, False].index(False) + 1)

@@ -145,11 +145,9 @@ class Answer:
         )
 
     def _ceiling_without_sampling(self) -> float | None:
-        process, constraint, messages = (
-            self._request.problem.process,
-            self._request.constraint,
-            self.evaluation.messages,
-        )
+        process = self._request.problem.process
+        constraint = self._request.constraint
+        messages = self.evaluation.messages
         if not process.model.has("bounds") or messages is None:
             return None
         certificate = self._request.certificate

@@ -10,11 +10,12 @@ from infmax.api.answer import Answer
 from infmax.api.evaluation import Evaluation
 from infmax.api.lists import listed
 from infmax.api.method_names import distinct_name, listed_methods
+from infmax.api.methods import method_for
 from infmax.api.options import CompareOptions
 from infmax.api.problem import Problem, problem_of
 from infmax.api.questions import taking
 from infmax.api.request import Request
-from infmax.api.selectors import SelectorError, method_for
+from infmax.api.selectors import SelectorError, load_plugins
 from infmax.errors import InputError
 from infmax.graph.core import Graph
 from infmax.report.views.comparison import Comparison
@@ -153,6 +154,7 @@ def compare(graph: Graph | Any, options: CompareOptions) -> Comparison:
         [('auto', ['d'], False), ('degree', ['a'], True)]
     """
     problem, results, failures = problem_of(graph, options), list[Selection](), dict[str, str]()
+    load_plugins(options.plugin)
     sizes = listed(options.k) or [None]
     requests = [Request.checked(replace(problem, settings=dict(problem.settings)), k) for k in sizes]
     methods = _methods(problem, requests[-1])

@@ -258,12 +258,10 @@ class Evaluation:
         constraint: Constraint | None = None,
     ) -> ResultFields:
         """`clock` has run since before the `selecting` seconds began. Obvious plans are held to the `constraint`."""
-        process, graph, seed, asked = (
-            self.process,
-            self.process.graph,
-            problem.options.random_seed,
-            problem.options.runs,
-        )
+        process = self.process
+        graph = self.process.graph
+        seed = problem.options.random_seed
+        asked = problem.options.runs
         runs = self.simulated.runs if self.simulated else 0
         epidemic = epidemic_of(process, self.start, seed, self.messages is not None, runs, asked is not None)
         cascades, obvious = self.traces(problem.options), self._obvious(constraint, problem.options)

@@ -60,7 +60,7 @@ class Oracle:
         checked = OracleOptions(**options)
         with kept_quiet():
             self._begin(problem_of(graph, checked), checked.engine, checked.samples)
-        raise_warnings(each for each in self.notices if each not in getattr(graph, "notices", ()))
+        raise_warnings(self.notices, getattr(graph, "notices", ()))
 
     def _begin(self, problem: Problem[Any], engine: str, samples: int | None, exclude: Any = ()) -> None:
         self._problem, self.graph, self.engine, self.calls = problem, problem.process.graph, engine, 0

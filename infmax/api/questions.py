@@ -50,7 +50,7 @@ def taking(
             signature.bind(graph, *arguments, **keywords)  # its messages do not name the class
             with kept_quiet():
                 result: Any = function(graph, options(*arguments, **keywords))
-            raise_warnings(each for each in result.notices if each not in getattr(graph, "notices", ()))
+            raise_warnings(result.notices, getattr(graph, "notices", ()))
             return result
 
         own, fields = inspect.signature(function), inspect.signature(options).parameters

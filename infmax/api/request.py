@@ -7,7 +7,6 @@ import numpy as np
 
 from infmax.api.options import DEFAULT_K, BlockOptions, ChoiceOptions, SelectOptions
 from infmax.api.problem import Problem, included_and_open
-from infmax.api.selectors import load_plugins
 from infmax.bounds.certificate import Certificate, certify
 from infmax.engines.process import Model
 from infmax.errors import InputError, counted, quoted
@@ -112,7 +111,6 @@ class Request:
     @classmethod
     def checked(cls, problem: Problem[ChoiceOptions], k: int | None) -> "Request":
         options, model = problem.options, problem.process.model
-        load_plugins(options.plugin)
         selecting = options if isinstance(options, SelectOptions) else None
         for_target = selecting is not None and selecting.target is not None
         check_combination(

@@ -5,11 +5,12 @@ from typing import Any
 
 from infmax.api.answer import Answer
 from infmax.api.decisions import fair_selection, with_substitutes
+from infmax.api.methods import method_for
 from infmax.api.options import SelectOptions
 from infmax.api.problem import problem_of
 from infmax.api.questions import taking
 from infmax.api.request import Request
-from infmax.api.selectors import method_for
+from infmax.api.selectors import load_plugins
 from infmax.api.target import target_selection
 from infmax.graph.core import Graph
 from infmax.report.views.selection import Selection
@@ -36,6 +37,7 @@ def select(graph: Graph | Any, options: SelectOptions) -> Selection:
         (['a', 'd'], [2.0, 1.5], 3.5)
     """
     problem = problem_of(graph, options)
+    load_plugins(options.plugin)
     request = Request.checked(problem, options.k)
     name, chosen = method_for(options.method, problem.process.model, options.uncertainty, problem)
     clock = Stopwatch()

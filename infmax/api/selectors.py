@@ -1,4 +1,4 @@
-"""Users' own selectors: the decorator, plug-in files, and ready seeds as a method."""
+"""Users' own selectors: how they are registered, loaded from plug-in files, and called."""
 
 import hashlib
 import inspect
@@ -19,16 +19,15 @@ import numpy as np
 from infmax.api.method_names import name_and_parameters, with_parameters
 from infmax.api.oracle import TALLY, Oracle
 from infmax.api.problem import Problem
-from infmax.engines.process import Model, Process
+from infmax.engines.process import Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
-from infmax.formats.seeds import read_seeds
-from infmax.formats.text.source import InMemory, checksum_of, file_bytes, file_name, recorded_path
+from infmax.formats.text.source import InMemory, file_bytes, file_name
 from infmax.graph.core import Graph
 from infmax.notices import Notice, Notices
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
-from infmax.seeding.methods import METHODS, Method
+from infmax.seeding.methods import METHODS
 from infmax.seeding.picks import Picks, Tuning
 
 FILE_PREFIX = "file:"
@@ -50,7 +49,7 @@ def _describe(error: BaseException, file: str | None) -> str:
     return f"{described(error)}{place}"
 
 
-def _within_constraint(process: Process, constraint: Constraint, nodes: Ints, who: str) -> Picks:
+def within_constraint(process: Process, constraint: Constraint, nodes: Ints, who: str) -> Picks:
     """The included nodes, and then these for as long as they fit."""
     nodes = nodes[~np.isin(nodes, constraint.include)]
     if len(barred := nodes[~np.isin(nodes, constraint.pool)]):
@@ -199,7 +198,7 @@ class UserSelector:
         if counts.max() > 1:
             label = quoted(process.graph.labels[distinct[counts.argmax()]])
             raise SelectorError(f"{who} returned the node {label} repeatedly. Return each node once.")
-        picks = _within_constraint(process, constraint, nodes, who)
+        picks = within_constraint(process, constraint, nodes, who)
         if not _look_like_positions(process.graph, labels, nodes):
             return picks
         text = (
@@ -207,36 +206,6 @@ class UserSelector:
             "They were scored as labels."
         )
         return replace(picks, notices=(*picks.notices, Notice("positions", "warning", text, _TO_LABELS)))
-
-
-def short_name(method: str) -> str:
-    """A method as people are told of it: a file of seeds goes without its folders."""
-    return FILE_PREFIX + file_name(method.removeprefix(FILE_PREFIX)) if method.startswith(FILE_PREFIX) else method
-
-
-@dataclass(frozen=True)
-class SeedFile:
-    """Ready seeds, best first."""
-
-    source: str | PathLike[str] | InMemory
-
-    @property
-    def recorded(self) -> str:
-        return f"{FILE_PREFIX}{recorded_path(self.source)}"
-
-    @property
-    def name(self) -> str:
-        return short_name(self.recorded)
-
-    def __call__(self, process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
-        who = f"The method {quoted(self.name)}"
-        try:
-            nodes, chances = read_seeds(self.source, process.graph.labels, process.graph.settings, Notices())
-        except InputError as error:
-            raise SelectorError(f"{who} could not be read. {error}") from None
-        if ((chances > 0) & (chances < 1)).any():
-            raise SelectorError(f"{who} holds seeding probabilities, not plain seeds. Score it with estimate.")
-        return _within_constraint(process, constraint, nodes[chances == 1], who)
 
 
 REGISTERED: dict[str, UserSelector] = {}
@@ -329,38 +298,11 @@ def registered(method: Any, option: str = "--method") -> UserSelector | None:
     return None
 
 
-def _from_function(function: Callable[..., Any]) -> UserSelector:
+def from_function(function: Callable[..., Any]) -> UserSelector:
     """A partial function without a name of its own goes by its parameters."""
     for name, each in REGISTERED.items():
         if each.function is function:
             return UserSelector(name, function)
     if isinstance(function, partial) and not hasattr(function, "__name__"):
-        return UserSelector(
-            with_parameters(_from_function(function.func).name, function.keywords, brief=True), function
-        )
+        return UserSelector(with_parameters(from_function(function.func).name, function.keywords, brief=True), function)
     return UserSelector(getattr(function, "__name__", type(function).__name__), function)
-
-
-def _resolved(given: Any, problem: Problem[Any]) -> tuple[str, Method]:
-    if isinstance(given, str) and given.startswith(FILE_PREFIX):
-        given = SeedFile(given.removeprefix(FILE_PREFIX))
-    if isinstance(given, SeedFile):
-        return given.name, Method(given, recorded=given.recorded, checksum=checksum_of(given.source))
-    own = given
-    if not isinstance(given, UserSelector):
-        own = _from_function(given) if callable(given) else registered(given)
-    return (own.title, Method(partial(own.choose, problem), nested=False)) if own else (given, METHODS[given])
-
-
-def method_for(given: Any, model: Model, uncertainty: float, problem: Any = None) -> tuple[str, Method]:
-    """The name and the method that a name or a function stands for, if it suits the model and the options."""
-    name, method = _resolved(given, problem)
-    for need in method.needs:
-        others = "auto, dmp-greedy or mc-greedy" if model.has("messages") else "auto or mc-greedy"
-        model.require(need, f"--method {name}", f"Use {others}.")
-    if uncertainty and not method.oracle:
-        raise InputError(
-            f"--method {name} has no model of the spread, so it cannot weigh the scenarios of --uncertainty. "
-            "Use auto, or drop --uncertainty."
-        )
-    return name, method

@@ -11,8 +11,9 @@ from typing import Any
 
 from infmax.api.declaring import FILE
 from infmax.api.lists import listed
+from infmax.api.methods import SeedFile
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
-from infmax.api.selectors import FILE_PREFIX, SeedFile
+from infmax.api.selectors import FILE_PREFIX
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_graph
 from infmax.formats.text.source import checksum_of, file_name, read_text
@@ -183,5 +184,5 @@ def replay(
         again = replace(again, results=results)
     else:
         again = _with_changes(stored, again)
-    raise_warnings(each for each in again.notices if each not in raised)
+    raise_warnings(again.notices, raised)
     return again

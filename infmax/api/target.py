@@ -36,7 +36,7 @@ class _Judge:
     """
 
     def __init__(self, problem: Problem[ChoiceOptions], target: float) -> None:
-        self._setup, self._target = problem, target
+        self._problem, self._target = problem, target
         self._looks = 0
         self._verdicts: dict[frozenset[int], tuple[Target | None, int]] = {}
 
@@ -51,7 +51,7 @@ class _Judge:
         return self.verdict(seeds)[0] is not None
 
     def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
-        problem, enough = self._setup, self._target * _ROUNDING
+        problem, enough = self._problem, self._target * _ROUNDING
         if problem.process.model.deterministic(problem.process):
             reach = float(run_batch(problem.process.simulator(problem.process.start(seeds), np.uint64(0)), 0, 1)[0][0])
             return (Target(self._target, reach, 1.0) if reach >= enough else None), 0

@@ -36,13 +36,11 @@ class Guards:
         self, process: Process, start: Floats, constraint: Constraint, outbreaks: Outbreaks, work: float
     ) -> None:
         """`work` is for one pricing."""
-        self._process, self._start, self._constraint, self._outbreaks, self._work = (
-            process,
-            start,
-            constraint,
-            outbreaks,
-            work,
-        )
+        self._process = process
+        self._start = start
+        self._constraint = constraint
+        self._outbreaks = outbreaks
+        self._work = work
         self._worlds, self._enough = 0, True  # in each half
 
     def _count_worlds(self, blocking: Floats) -> None:

@@ -100,10 +100,8 @@ class Moves:
     def _moves(self, blocked: Ints, worth: Floats) -> Iterator[tuple[bool, int]]:
         """Newcomers and leavers in turn, the likeliest first."""
         constraint, scores = self._constraint, per_cost(self._constraint, worth)
-        free, others = (
-            blocked[len(constraint.include) :],
-            np.setdiff1d(constraint.candidates(constraint.include), blocked),
-        )
+        free = blocked[len(constraint.include) :]
+        others = np.setdiff1d(constraint.candidates(constraint.include), blocked)
         newcomers = dict.fromkeys(
             np.concatenate([others[largest(each[others], _NEWCOMERS)] for each in (scores, worth)])
         )

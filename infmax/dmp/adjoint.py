@@ -253,8 +253,8 @@ def reversed_layers(sweeper: Stepper, before: Floats, count: int) -> Iterator[Fl
     """The `count` message arrays after `before`, last first. Checkpoints keep O(log count) of them in memory."""
     stride = -(-count // KEPT_STEPS)
     kept, current, taken = [before], before, 0
-    constraint = count if stride == 1 else (count - 1) // stride * stride
-    while taken < constraint:
+    goal = count if stride == 1 else (count - 1) // stride * stride
+    while taken < goal:
         following = sweeper.silence()
         sweeper.step(current, following)
         taken += 1

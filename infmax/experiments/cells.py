@@ -11,7 +11,7 @@ import cloudpickle
 import numpy as np
 
 from infmax.api.estimate import estimate
-from infmax.api.selectors import SeedFile
+from infmax.api.methods import SeedFile
 from infmax.api.stored import function_of
 from infmax.errors import InputError, described
 from infmax.experiments.grid import Cell

@@ -21,11 +21,12 @@ from infmax.api.allocate import check_model
 from infmax.api.block import check_blocking
 from infmax.api.declaring import FILE, LABELS, TEXT, TEXTS, TIME, Option
 from infmax.api.method_names import with_parameters
+from infmax.api.methods import method_for
 from infmax.api.options import options_of
 from infmax.api.parameters import missing
 from infmax.api.period import check_timing
 from infmax.api.request import check_combination
-from infmax.api.selectors import FILE_PREFIX, method_for, registered
+from infmax.api.selectors import FILE_PREFIX, registered
 from infmax.engines.process import Model
 from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS

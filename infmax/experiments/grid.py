@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from infmax.api.method_names import distinct_name
-from infmax.api.selectors import FILE_PREFIX, UserSelector, registered, short_name
+from infmax.api.methods import short_name
+from infmax.api.selectors import FILE_PREFIX, UserSelector, registered
 from infmax.errors import InputError, quoted
 from infmax.experiments.config import LIST_FILES, Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset

@@ -77,7 +77,7 @@ class Cover:
         self._choice = exchange.Choice(
             costs,
             self.coverage.first_gains / costs,
-            (process.values[nodes] if len(process.values) else np.ones(size)) / self.unit,
+            process.node_values[nodes] / self.unit,
             np.zeros(0) if dispersion is None else dispersion[nodes],
             np.zeros(size, np.bool_),
             np.empty(size + 1, np.int64),

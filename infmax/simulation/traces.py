@@ -48,7 +48,7 @@ class Traces:
 
     @cached_property
     def _worth(self) -> Floats:
-        return self.process.values[self.nodes] if len(self.process.values) else np.ones(len(self.nodes))
+        return self.process.node_values[self.nodes]
 
     def marks(self, most: int) -> Floats:
         """Up to so many times, evenly from the start until the spread has ended."""

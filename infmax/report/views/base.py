@@ -184,10 +184,8 @@ class ResultView(Result, ReachedView):
         """If the result's own figure is not simulated, it is no match for theirs, so its seeds' is told too."""
         if (found := self._obvious) is None:
             return []
-        process, name = (
-            self.context.process,
-            wording.OBVIOUS["most-contacts" if self.context.process.graph.timed else "degree"],
-        )
+        process = self.context.process
+        name = wording.OBVIOUS["most-contacts" if self.context.process.graph.timed else "degree"]
         name += "" if found.constraint.costs is None else " for their cost"
         if len(found.constraint.pool) + (0 if process.barred is None else process.barred.sum()) < process.graph.nodes:
             name += ", under the same constraints,"

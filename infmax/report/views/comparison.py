@@ -123,6 +123,10 @@ class Comparison(comparison.Comparison[Selection], Reportable):
             rows = [[result.settings["k"], *row] for result, row in zip(self.results, rows, strict=True)]
         return Table("The methods", columns, rows)
 
+    @property
+    def _ceilings(self) -> list[float | None]:
+        return [runs[0].guarantee.ceiling for runs in self.by_k.values()]
+
     def _by_method(self) -> dict[str, dict[int, Selection]]:
         found: dict[str, dict[int, Selection]] = {}
         for result in self.results:
@@ -133,8 +137,8 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         """Empty with one k."""
         sizes = [k for k in self.by_k if k and len(self.by_k) > 1]
         rows = [[name, *(_with_margin(runs.get(k)) for k in sizes)] for name, runs in self._by_method().items()]
-        ceilings = [runs[0].guarantee.ceiling for runs in self.by_k.values()]
-        rows += [["ceiling", *(figure(each, math.ceil) for each in ceilings)]] if any(ceilings) else []
+        if any(self._ceilings):
+            rows.append(["ceiling", *(figure(each, math.ceil) for each in self._ceilings)])
         caption = f"The {self._measure}{', with its 95% margin' if self.best.spread.simulated else ''}."
         caption += " Each k is a run of its own. The ceiling is the most that any seeds reach"
         caption += "." if self.best.guarantee.optimum_upper_sampled is None else ", with 98.75% confidence."
@@ -186,8 +190,7 @@ class Comparison(comparison.Comparison[Selection], Reportable):
             if bands := [(each.simulated.low, each.simulated.high) for each in spreads if each.simulated]:
                 axis.fill_between(list(runs), *zip(*bands, strict=True), color=style(place)["color"], alpha=0.2, lw=0)
         if self.best.guarantee.ceiling is not None:
-            ceilings = [runs[0].guarantee.ceiling for runs in self.by_k.values()]
-            axis.plot(list(self.by_k), ceilings, "k_:", markersize=12, label=wording.CEILING)
+            axis.plot(list(self.by_k), self._ceilings, "k_:", markersize=12, label=wording.CEILING)
 
     def _draw_prefixes(self, axis: Any) -> None:
         from infmax.report.plots import series_name, style

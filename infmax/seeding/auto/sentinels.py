@@ -21,10 +21,8 @@ def sentinels(process: Process, constraint: Constraint, growing: GrowingSample) 
     sizes = growing.sample.census(constraint.include, giant_set(process)).sizes
     if process.steps < AUTO.long_deadline or sizes.sum() < growing.sample.work / 2:
         return constraint.include
-    sample, giant = (
-        growing.whole(int(AUTO.giant_work * growing.sample.size / growing.sample.work) + 1),
-        int(sizes.max()) // 2,
-    )
+    sample = growing.whole(int(AUTO.giant_work * growing.sample.size / growing.sample.work) + 1)
+    giant = int(sizes.max()) // 2
     missed = sample.census(constraint.include, giant).seeds_in == 0
     if len(missed) < AUTO.fewest_giant_sets:
         return constraint.include

@@ -74,10 +74,8 @@ def _measures(seen: Evidence, seeds: Ints) -> tuple[Spread, Spread, int, str]:
     key, fewest = stream_key(random_seed, "screen"), AUTO.sir_runs[0]
     each = AUTO.tries_a_visit * run_batch(process.simulator(start, key), 0, fewest)[2] / fewest
     runs = int(np.clip(work / (wanted * each), *AUTO.sir_runs))
-    fine, calls = (
-        by_simulation(AUTO.finer * runs, stream_key(random_seed, "exchanges")),
-        work / (runs * each + len(start)),
-    )
+    fine = by_simulation(AUTO.finer * runs, stream_key(random_seed, "exchanges"))
+    calls = work / (runs * each + len(start))
     return by_simulation(runs, key), fine, int(calls), f"{AUTO.finer * runs:,} simulations"
 
 
