@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from infmax.api.oracle import celf as celf
     from infmax.api.oracle import greedy as greedy
     from infmax.api.rank import rank as rank
+    from infmax.api.reading import read_graph as read_graph
     from infmax.api.select import select as select
     from infmax.api.selectors import selector as selector
     from infmax.api.simulate import simulate as simulate
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from infmax.api.stored import replay as replay
     from infmax.errors import InputError as InputError
     from infmax.experiments.runner import run as run
-    from infmax.formats.networks.reader import read_graph as read_graph
     from infmax.graph.core import Graph as Graph
     from infmax.graph.generators import demo_graph as demo_graph
     from infmax.graph.generators import generate as generate
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from infmax.results.figures import Spread as Spread
     from infmax.simulation.epidemic import Curves as Curves
     from infmax.simulation.epidemic import Epidemic as Epidemic
+    from infmax.undecided import Undecided as Undecided
 
 _MODULES = {
     "api.allocate": "allocate",
@@ -60,8 +61,9 @@ _MODULES = {
     "api.simulate": "simulate",
     "api.stored": "load_result replay",
     "errors": "InputError",
+    "undecided": "Undecided",
     "experiments.runner": "run",
-    "formats.networks.reader": "read_graph",
+    "api.reading": "read_graph",
     "graph.core": "Graph",
     "graph.generators": "demo_graph generate",
     "notices": "InfmaxWarning",

@@ -8,9 +8,12 @@ from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from infmax.errors import InputError
 from infmax.runtime.progress import setting
+from infmax.undecided import Undecided
 
 _QUIET: ContextVar[bool] = ContextVar("quiet", default=False)
+REPLAYING: ContextVar[bool] = ContextVar("replaying", default=False)
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,13 @@ class Notices(list[Notice]):
 
     def warn(self, code: str, text: str, cure: str) -> None:
         self.append(Notice(code, "warning", text, cure))
+
+    def refuse(self, refusal: InputError) -> None:
+        """Stop, since the answer would probably be wrong. A replay repeats a stored answer, and so only warns."""
+        if not REPLAYING.get():
+            raise refusal
+        problem = refusal.problem if isinstance(refusal, Undecided) else str(refusal)
+        self.warn("doubtful-input", problem, "This replay goes on as the stored result did.")
 
     def without(self, code: str) -> "Notices":
         return Notices(each for each in self if each.code != code)

@@ -20,17 +20,17 @@ BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
 COMMAND = re.compile(r"^\$ infmax ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
-def _run(command):
+def _run(command, refused):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         status = execute(shlex.split(command.replace("\\\n", " ")))
-    assert status == 0 and "Warning" not in err.getvalue(), err.getvalue()
-    return out.getvalue()
+    assert status == 2 * refused and "Warning" not in err.getvalue(), err.getvalue()
+    return (err if refused else out).getvalue()
 
 
 def _rerun(match):
     shown = len([part for part in match[2].removesuffix("...\n").split("\n\n") if part.strip()])
-    paragraphs = _run(match[1]).rstrip().split("\n\n")
+    paragraphs = _run(match[1], match[2].startswith("Error")).rstrip().split("\n\n")
     output = "\n\n".join(paragraphs[:shown]) + ("\n...\n" if shown < len(paragraphs) else "\n")
     return f"$ infmax {match[1]}\n{output if shown else ''}"
 

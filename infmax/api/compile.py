@@ -54,7 +54,7 @@ def _the_rest() -> None:
     small, random = generate("clustered", nodes=30, degree=4, p=0.4), np.random.default_rng(0)
     senders, recipients, times = random.integers(60, size=(3, 900))
     contacts = Graph.from_arrays(senders, recipients, 0.2, times=times)
-    info(_csv("from,to", random.integers(10**12, size=(200_000, 2))))
+    info(_csv("from,to", random.integers(10**6, size=(200_000, 2)) * 10**6))
     info(_csv("from,to,weight", [(0, 1, 2), (0, 1, 3)]))
     learn(small, _csv("cascade,node,step", [(run, node, node) for run in range(9) for node in range(run)]))
     for horizon, eta in ((None, 1), (3, 1), (3, 0.5)):

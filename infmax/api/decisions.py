@@ -25,9 +25,10 @@ from infmax.seeding.robust import scenarios
 
 def _groups(request: Request) -> Groups:
     if request.problem.groups is None:
-        spare = request.problem.table.spare("group")
-        cure = f"Pass {'; or '.join(spare[:3])}." if spare else "Give --nodes a table with the columns node and group."
-        raise InputError(f"--fair needs groups. {cure}")
+        spare = request.problem.table.spare("group", "--fair needs groups. Name their column with --node-columns.")
+        raise spare or InputError(
+            "--fair needs groups. Give --nodes a table with the columns node and group, or pass --by."
+        )
     return request.problem.groups
 
 

@@ -28,7 +28,7 @@ def initial_condition(problem: Problem[SeedOptions]) -> Floats:
         raise InputError("Give the seeds either with --seeds a,b,c or with --seeds-file FILE.")
     start: Floats = np.zeros(graph.nodes)
     if file is not None:
-        nodes, chances = read_seeds(file, graph.labels, graph.settings, problem.notices)
+        nodes, chances = read_seeds(file, graph, problem.notices)
         start[nodes] = chances
     else:
         start = seeding_of(seeds, graph, problem.notices)

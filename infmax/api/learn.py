@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from infmax.api.questions import taking
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.formats.logs.reader import Log, read_log
+from infmax.formats.tables.node_rows import side_options
 from infmax.formats.text.source import recorded_path
 from infmax.graph.core import Graph
-from infmax.graph.csr import Csr
 from infmax.graph.rules import Rule
 from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log
@@ -29,21 +30,33 @@ from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.threads import cores_for
+from infmax.undecided import Offer, Undecided
 
 _CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
 
 
-def _doubts(csr: Csr, log: Log, trials: Trials, held_out: HeldOut | None, horizon: int | None) -> Notices:
+def _refuse_the_wrong_way(graph: Graph, horizon: int | None, confirmed: bool, log: Log) -> None:
+    csr, cascades = graph.csr, np.arange(log.cascades)
+    if confirmed or (csr.mutual == np.diff(csr.offsets)).all():
+        return
+    onwards = trials_of(csr.offsets, csr.targets, log, cascades, horizon).successes
+    backwards = trials_of(csr.in_offsets, csr.sources, log, cascades, horizon).successes
+    if backwards > _CLEARLY_MORE[0] * onwards + _CLEARLY_MORE[1]:
+        turned = bool(graph.settings.get("reverse"))
+        offers = [
+            Offer("it spreads the other way", {"reverse": not turned, "directed": turned}),
+            Offer("it spreads both ways", {"undirected": True}),
+            Offer("the arcs are right", {"directed": True}),
+        ]
+        problem = (
+            f"The log runs against the arcs. They explain {onwards:,} activations, and turned round they would explain "
+            f"{backwards:,}. {'Drop' if turned else 'Pass'} --reverse; or pass --directed, if they are right."
+        )
+        log.notices.refuse(Undecided(problem, offers))
+
+
+def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
     doubts = Notices()
-    if not (csr.mutual == np.diff(csr.offsets)).all():
-        backwards = trials_of(csr.in_offsets, csr.sources, log, np.arange(log.cascades), horizon).successes
-        if backwards > _CLEARLY_MORE[0] * trials.successes + _CLEARLY_MORE[1]:
-            doubts.warn(
-                "log-against-arcs",
-                f"the log runs against the arcs. They explain {trials.successes:,} activations, and turned round they "
-                f"would explain {backwards:,}.",
-                "Try --reverse.",
-            )
     if not trials.successes:
         doubts.warn(
             "nothing-spread",
@@ -77,7 +90,11 @@ def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
         >>> learned.network.to_arrays()[2].tolist(), learned.trials.tolist()
         ([0.25], [4])
     """
-    graph, log, clock = as_graph(graph, options.reading), options.log, Stopwatch()
+    reading = {
+        name: value for name, value in options.reading.items() if name != "directed" or not isinstance(graph, Graph)
+    }
+    graph, log, clock = as_graph(graph, reading, other_files=True), options.log, Stopwatch()
+    graph._require_settled(with_probabilities=False)
     outputs = checked_outputs(options.out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
     if graph.timed:
         raise InputError("learn cannot be used with --timed: it finds a probability for each tie. Drop --timed.")
@@ -85,19 +102,21 @@ def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
         raise InputError(
             "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
         )
-    past = read_log(
-        log, graph.labels, options.date_order, graph.settings, roles_of(options.log_columns), options.log_format
-    )
+    of_the_log = replace(side_options(graph), date_order=options.date_order, time_format=options.time_format)
     steps = deadline(options.horizon)
+    check = partial(_refuse_the_wrong_way, graph, steps, options.directed or bool(graph.settings.get("directed")))
+    past = read_log(log, graph.labels, of_the_log, roles_of(options.log_columns), options.log_format, check)
     if steps is not None and not past.in_steps:
         raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
     loading = clock.working
     fit, held_out = fit_log(graph.csr, past, steps, options.prior_weight)
     shrunk = options.prior_weight != 0
     low, high = fit.intervals(shrunk)
-    notices = Notices(past.notices + _doubts(graph.csr, past, fit.trials, held_out, steps))
+    notices = Notices(past.notices + _doubts(fit.trials, held_out))
 
     settings = {"command": "learn", **graph.settings, **options.stored, "log": recorded_path(log)}
+    settings |= {"directed": True} if options.directed else {}
+    settings |= {"where": of_the_log.where} if of_the_log.where else {}
     seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
     context = Context(
         Process(graph, MODELS[options.model], jobs=cores_for(options.jobs)),
@@ -108,9 +127,9 @@ def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
         title=options.title,
     )
     fields = common_fields(context, settings, seconds, notices, {"log": past.checksum})
-    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=())
+    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=(), undecided=())
     # The network's file does not hold these probabilities.
-    source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None)
+    source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None, other_conditions=())
     result = Learned(
         network=replace(graph._with_chance(fit.chances), cleaning=cleaning, source=source),
         low=low,

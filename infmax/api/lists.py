@@ -32,6 +32,13 @@ def listed(labels: Any) -> Iterable[Any]:
     return labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
 
 
+def list_files(options: Options) -> list[Any]:
+    """The files and data frames that list nodes."""
+    files = [getattr(options, f"{name}_file", None) for name in _ROLES]
+    frames = [each for name in _ROLES if is_frame(each := getattr(options, name, None)) and hasattr(each, "columns")]
+    return [each for each in (*files, *frames) if each is not None]
+
+
 def lists_labels(seeds: Any) -> bool:
     """A pandas series holds probabilities by label if its values are fractions or flags, and else labels."""
     if not hasattr(seeds, "dtype") or seeds.dtype.kind == "b":

@@ -39,7 +39,7 @@ class SeedFile:
     def __call__(self, process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
         who = f"The method {quoted(self.name)}"
         try:
-            nodes, chances = read_seeds(self.source, process.graph.labels, process.graph.settings, Notices())
+            nodes, chances = read_seeds(self.source, process.graph, Notices())
         except InputError as error:
             raise SelectorError(f"{who} could not be read. {error}") from None
         if ((chances > 0) & (chances < 1)).any():

@@ -6,7 +6,8 @@ from os import PathLike
 from typing import Any
 
 from infmax.errors import InputError
-from infmax.formats.networks.reader import read_graph
+from infmax.formats.networks.reader import read_network
+from infmax.formats.options import ReadOptions, conditions_of, each_of
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph import convert
 from infmax.graph.core import Graph
@@ -15,6 +16,7 @@ from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 
 _FOR_MATRICES = ("p", "undirected", "directed", "reverse", "repeats")
+_FOR_OTHER_FILES = ("where", "ignore_column", "skip_incomplete")  # a question's log or lists may need these
 _FOR_GRAPHS = (*_FOR_MATRICES, "weight_column")
 
 
@@ -49,30 +51,47 @@ def _from_outside(given: Any, reading: Mapping[str, Any], random_seed: int) -> G
         rows.sources, rows.targets = rows.targets, rows.sources
     undirected = False if reading.get("directed") else reading.get("undirected")
     graph = Graph._from_rows(rows, clock, reading.get("p"), undirected, reading.get("repeats", "error"), random_seed)
-    settings = {"reverse": True} if "reverse" in reading else {}
+    settings = {name: True for name in ("reverse", "directed") if name in reading}
     return replace(graph, source=replace(graph.source, settings=settings, reordered=rows.reordered))
 
 
-def _from_frame(given: Any, reading: Mapping[str, Any], random_seed: int) -> Graph:
-    graph, frame = read_graph(given, **reading, random_seed=random_seed), from_frame(given).with_named_index()
+def _with_own_labels(graph: Graph, given: Any) -> Graph:
+    """A data frame's numbers stay numbers."""
+    frame = from_frame(given).with_named_index()
     digits = any(isinstance(column[0], str) and column[0] in graph.labels for column in frame.columns)
     return graph if digits else replace(graph, labels=graph.labels.as_numbers())
 
 
-def as_graph(given: Any, reading: Mapping[str, Any], random_seed: int = 0) -> Graph:
-    """Labels keep their type. `random_seed` is for a rule `p` that draws at random."""
+def for_other_files(graph: Graph, reading: Mapping[str, Any]) -> Graph:
+    """A network that has been read, with the options that a question's other files take from it."""
+    if reading.keys().isdisjoint(_FOR_OTHER_FILES):
+        return graph
+    settings = dict(graph.source.settings)
+    settings["ignore_column"] = [
+        *each_of(settings.get("ignore_column")),
+        *each_of(reading.get("ignore_column")),
+    ] or None
+    settings["skip_incomplete"] = bool(settings.get("skip_incomplete") or reading.get("skip_incomplete"))
+    conditions = (*graph.source.other_conditions, *conditions_of(reading.get("where")))
+    return replace(graph, source=replace(graph.source, settings=settings, other_conditions=conditions))
+
+
+def as_graph(given: Any, reading: Mapping[str, Any], random_seed: int = 0, other_files: bool = False) -> Graph:
+    """Labels keep their type. `random_seed` is for a rule `p` that draws at random.
+
+    If the question has `other_files`, a condition of `where` may be meant for one of those.
+    """
     random_seed = random_seed if "p" in reading else 0
-    if isinstance(given, Graph | Learned):
-        for name in reading:
-            raise InputError(
-                f"{name} says how to read a network, and this one has been read. Pass {name} where the Graph is "
-                "made, or give the file or the object itself here."
-            )
-        return given if isinstance(given, Graph) else given.network
-    if hasattr(type(given), "tocoo") or hasattr(type(given), "is_directed"):
-        return _from_outside(given, reading, random_seed)
-    if is_frame(given):
-        return _from_frame(given, reading, random_seed)
-    if isinstance(given, str | PathLike) or hasattr(given, "read"):
-        return read_graph(given, **reading, random_seed=random_seed)
-    return _from_outside(given, reading, random_seed)
+    is_object = hasattr(type(given), "tocoo") or hasattr(type(given), "is_directed")
+    if not is_object and (is_frame(given) or isinstance(given, str | PathLike) or hasattr(given, "read")):
+        graph = read_network(given, ReadOptions(**reading, random_seed=random_seed), other_files)
+        return _with_own_labels(graph, given) if is_frame(given) else graph
+    own = {name: value for name, value in reading.items() if not (other_files and name in _FOR_OTHER_FILES)}
+    if not isinstance(given, Graph | Learned):
+        return for_other_files(_from_outside(given, own, random_seed), reading)
+    for name in own:
+        raise InputError(
+            f"{name} says how to read a network, and this one has been read. Pass {name} where the Graph is "
+            "made, or give the file or the object itself here."
+        )
+    return for_other_files(given if isinstance(given, Graph) else given.network, reading)

@@ -45,7 +45,7 @@ _METHODS = (
     "betweenness, collective-influence, friends, random, most-contacts (with --timed) or file:FILE"
 )
 _MOST_RUNS = 10**8  # their totals take most of a gigabyte
-_NETWORK, _MISREAD, _SPREAD = "The network", "If the file is misunderstood", "The spread"  # headings of `--help`
+_NETWORK, _THE_FILE, _SPREAD = "The network", "What the file holds", "The spread"  # headings of `--help`
 
 # fmt: off
 _K = Option(whole_number(1), "K", f"How many seeds. Default: {DEFAULT_K}.")
@@ -54,7 +54,9 @@ _HORIZON = Option(STEPS, "T", "Steps until the deadline: 0, 1, 2 ... or inf.", _
 _RUNS = Option(whole_number(0, _MOST_RUNS), "R",
                "Simulations; 0 for none. Default: until the 95% interval is within ±0.5%, up to 1,000,000.", _SPREAD)
 _DATE_ORDER = Option(
-    choice("dmy", "mdy"), "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _MISREAD)
+    choice("dmy", "mdy"), "ORDER", "Whether 03/04/2024 is in April (dmy) or March (mdy).", _THE_FILE)
+_TIME_FORMAT = Option(
+    TEXT, "FORMAT", "How times are written: a pattern such as %d/%m/%Y; or for numbers, excel, s or ms.", _THE_FILE)
 _EXCLUDE_FILE = Option(FILE, "FILE", "As --exclude, from a list of labels or a saved result.", stored=False)
 _OUT = Option(TEXT, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 
@@ -82,31 +84,49 @@ class Reading(_Network):
     timed: Annotated[bool, Option(
         SWITCH, "", "Each row is one contact at its time, and --p is the chance for one contact.", _NETWORK)] = False
     format: Annotated[str | None, Option(
-        TEXT, "NAME", "edges, adjacency, matrix, sif, json, mtx, gml, graphml, gexf or pajek.", _MISREAD)] = None
-    source_column: Annotated[str | int | None, Option(TEXT, "COLUMN", "A name, or a number from 1.", _MISREAD)] = None
+        TEXT, "NAME", "edges, adjacency, matrix, sif, json, mtx, npz, gml, graphml, gexf or pajek.", _THE_FILE)] = None
+    source_column: Annotated[str | int | None, Option(
+        TEXT, "COLUMN", "A name, or a number from 1; or several, as in household+member.", _THE_FILE)] = None
     target_column: Annotated[str | int | Sequence[str | int] | None, Option(
-        TEXTS, "COLUMN", "The same. Repeat it for several columns of nominations.", _MISREAD)] = None
+        TEXTS, "COLUMN", "The same. Repeat it for several columns of nominations.", _THE_FILE)] = None
     weight_column: Annotated[str | int | None, Option(
-        TEXT, "COLUMN", "The column or attribute with probabilities or weights, or none.", _MISREAD)] = None
+        TEXT, "COLUMN", "The column or attribute with probabilities or weights, or none.", _THE_FILE)] = None
     time_column: Annotated[str | int | None, Option(
-        TEXT, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _MISREAD)] = None
+        TEXT, "COLUMN", "The time of a contact; or several columns, as in date+clock.", _THE_FILE)] = None
     date_order: Annotated[str | None, _DATE_ORDER] = None
+    time_format: Annotated[str | None, _TIME_FORMAT] = None
+    by: Annotated[str | int | None, Option(
+        TEXT, "COLUMN", "Ids are unique only within each value of this column, which is also the nodes' group.",
+        _THE_FILE)] = None
+    where: Annotated[str | Sequence[str] | Mapping[str, Any] | None, Option(
+        TEXTS, "COLUMN=VALUE",
+        "Keep only these rows: of the network, or else of the log or list that has the column. It may be repeated.",
+        _THE_FILE)] = None
+    ignore_column: Annotated[str | int | Sequence[str | int] | None, Option(
+        TEXTS, "COLUMN", "This column plays no part, in any of the files. It may be repeated.", _THE_FILE)] = None
+    nobody: Annotated[str | int | Sequence[str | int] | None, Option(
+        TEXTS, "VALUE", "What stands for nobody in place of an id, beside a blank and NA. It may be repeated.",
+        _THE_FILE)] = None
+    skip_incomplete: Annotated[bool, Option(SWITCH, "", "Leave out rows that lack an end or time.", _THE_FILE)] = False
+    bipartite: Annotated[bool, Option(
+        SWITCH, "", "Sources and targets are two kinds of node, each with its own ids.", _THE_FILE)] = False
     aliases: Annotated[Any, Option(
         FILE, "FILE",
         "A table, such as a staff list, in which each row has the ways that one node is written: name, e-mail, id.",
-        _MISREAD)] = None
-    ignore_case: Annotated[bool, Option(
-        SWITCH, "", "Ids that differ only in letter case are one node.", _MISREAD)] = False
+        _THE_FILE)] = None
+    ignore_case: Annotated[bool | None, Option(
+        SWITCH, "", "Whether ids that differ only in letter case are one node.", _THE_FILE)] = None
     header: Annotated[bool | None, Option(
-        SWITCH, "", "Whether the first row is a header or count line.", _MISREAD)] = None
-    comments: Annotated[bool, Option(SWITCH, "", "Whether lines that begin with # or % are comments.", _MISREAD)] = True
-    separator: Annotated[str | None, Option(TEXT, "CHAR", "One character, or tab or space.", _MISREAD)] = None
-    decimal: Annotated[str | None, Option(choice(".", ","), "MARK", "The decimal mark: . or ,", _MISREAD)] = None
-    encoding: Annotated[str | None, Option(TEXT, "NAME", "Such as cp1251.", _MISREAD)] = None
-    sheet: Annotated[str | None, Option(TEXT, "NAME", "The sheet of a workbook.", _MISREAD)] = None
+        SWITCH, "", "Whether the first row is a header or count line.", _THE_FILE)] = None
+    comments: Annotated[bool, Option(SWITCH, "", "Whether a leading # or % marks a comment.", _THE_FILE)] = True
+    separator: Annotated[str | None, Option(TEXT, "CHAR", "One character, or tab or space.", _THE_FILE)] = None
+    decimal: Annotated[str | None, Option(choice(".", ","), "MARK", "The decimal mark: . or ,", _THE_FILE)] = None
+    encoding: Annotated[str | None, Option(TEXT, "NAME", "Such as cp1251.", _THE_FILE)] = None
+    sheet: Annotated[str | None, Option(TEXT, "NAME", "The sheet of a workbook.", _THE_FILE)] = None
     repeats: Annotated[str, Option(
         choice("error", "first", "last", "max", "min", "mean", "combine"), "HOW",
-        "If repeats of an arc differ in probability: first, last, max, min, mean or combine.", _MISREAD)] = "error"
+        "If repeats of an arc differ in probability: first, last, max, min, mean or combine. With --timed, "
+        "first counts a repeated contact once.", _THE_FILE)] = "error"
 
 
 class CommonOptions(Reading):
@@ -146,6 +166,9 @@ class ProcessOptions(CommonOptions):
         _SPREAD)] = None
     default_value: Annotated[float, Option(
         number(0), "V", "The value of nodes that --nodes gives none.", _SPREAD)] = 0.0
+    default_cost: Annotated[float | None, Option(
+        number(0), "C", "The cost of nodes that --nodes gives none. Default: 1, unless the others cost clearly more.",
+        _SPREAD)] = None
     immune: Annotated[Any, Option(LABELS, "A,B", "Nodes that are never reached and pass nothing on.", _SPREAD)] = None
     immune_file: Annotated[Any, Option(
         FILE, "FILE", "As --immune, from a list of labels or a saved result.", _SPREAD, stored=False)] = None
@@ -300,8 +323,9 @@ class LearnOptions(CommonOptions):
         columns_by_role("cascade", "node", "time", "step", "parent"), "ROLE=COLUMN,...",
         "Which column of the log is which: cascade=thread,node=user,time=posted; also step and parent.")] = None
     log_format: Annotated[str | None, Option(
-        choice("table", "wide", "lines"), "LAYOUT",
-        "table (a row an activation), wide (a row a node and a column a cascade) or lines (a line a cascade).")] = None
+        choice("table", "wide", "lines", "rooted"), "LAYOUT",
+        "table (a row an activation), wide (a row a node and a column a cascade), lines (a line a cascade) or "
+        "rooted (lines that begin with their first node).")] = None
     model: Annotated[str, Option(choice("ic"), "NAME", "Only ic (independent cascade) can be learned.")] = "ic"
     horizon: Annotated[Horizon, replace(
         _HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options")] = "inf"
@@ -310,6 +334,7 @@ class LearnOptions(CommonOptions):
         "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out cascades."
         )] = None
     date_order: Annotated[str | None, _DATE_ORDER] = None
+    time_format: Annotated[str | None, _TIME_FORMAT] = None
     out: Annotated[Path | Sequence[Path] | None, _OUT] = None
 # fmt: on
 

@@ -9,14 +9,16 @@ import numpy as np
 
 from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
-from infmax.api.lists import listed, nodes_of
+from infmax.api.lists import list_files, listed, nodes_of
 from infmax.api.network import as_graph
 from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
 from infmax.engines.process import Process
 from infmax.engines.valued_graph import NO_VALUES
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.nodes import GROUP, NodeTable, read_nodes
+from infmax.formats.node_lists import check_conditions
+from infmax.formats.nodes import GROUP, NodeReader, NodeTable
+from infmax.formats.tables.node_rows import side_options
 from infmax.graph.groups import Groups
 from infmax.models import model_named
 from infmax.notices import Notice, Notices
@@ -24,6 +26,9 @@ from infmax.results.base import Context
 from infmax.results.figures import Seconds
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.threads import cores_for
+from infmax.undecided import Offer, Undecided
+
+_NEAR_ONE = 2  # a typical cost up to this is in units of the default cost, and not in money
 
 Given = TypeVar("Given", bound=ProcessOptions, covariant=True)
 Asked = TypeVar("Asked", bound=ProcessOptions)
@@ -110,13 +115,35 @@ class Problem(Generic[Given]):
 
     def costs(self, allowed: Ints | None = None) -> Floats:
         """For a budget, of which only the `allowed` nodes can get any."""
-        if "cost" not in self.table.columns and (spare := self.table.spare("cost")):
-            self.notices.warn(
-                "no-costs",
-                "no column gives the costs, so every node costs 1.",
-                f"If one has them, pass {'; or '.join(spare[:3])}.",
+        table, default = self.table, self.options.default_cost
+        if "cost" not in table.columns and default is None:
+            problem = "no column is called cost, so every node would cost 1. Name it with --node-columns, or give none."
+            if refusal := table.spare("cost", problem):
+                self.notices.refuse(refusal)
+        elif default is None:
+            self._refuse_unpriced(table.columns["cost"], allowed)
+        return table.filled("cost", 1.0 if default is None else default, self.notices, allowed)
+
+    def _refuse_unpriced(self, costs: Floats, allowed: Ints | None) -> None:
+        """At a cost of 1 they would be bought first. But a few costs near 1 are the exceptions to that price."""
+        priced, gaps = costs[~np.isnan(costs)], np.flatnonzero(np.isnan(costs))
+        gaps = gaps if allowed is None else np.intersect1d(gaps, allowed)
+        if (
+            len(gaps)
+            and len(priced)
+            and (np.median(priced) > _NEAR_ONE or (priced.min() > 1 and len(priced) >= len(gaps)))
+        ):
+            problem = (
+                f"--nodes gives no cost for {counted(len(gaps), 'node')}, such as "
+                f"{quoted(self.process.graph.labels[gaps[0]])}. At the usual 1 they would be far cheaper than most. "
+                "Give them costs, pass --default-cost, or --exclude them."
             )
-        return self.table.filled("cost", 1.0, self.notices, allowed)
+            meanings = {
+                float(np.median(priced)): "they cost the median of the others",
+                float(priced.max()): "they cost as much as the most expensive",
+            }
+            offers = [Offer(meaning, {"default_cost": cost}) for cost, meaning in meanings.items()]
+            self.notices.refuse(Undecided(problem, offers))
 
     def doubt_numbering(self, nodes: Ints, whose: str) -> None:
         """A matrix without names has its nodes numbered from 0, where R and MATLAB count from 1."""
@@ -153,13 +180,6 @@ def _in_play(problem: Problem[Asked]) -> Problem[Asked]:
     """The same without the nodes of `--immune` and `--reached`."""
     process = problem.process
     immune, reached = (process.start(problem.listed(name)) > 0 for name in ("immune", "reached"))
-    for name in (*problem.table.texts, *problem.table.private):
-        if (option := name.strip().lower()) in ("immune", "reached") and not problem.settings[option]:
-            problem.notices.warn(
-                "unused-column",
-                f"the column {quoted(name)} of --nodes counts only in --{option}-file.",
-                "Pass it there.",
-            )
     if not (immune.any() or reached.any()):
         return problem
     left = process.model.without(process, immune | reached, reached, problem.notices)
@@ -171,12 +191,20 @@ def _in_play(problem: Problem[Asked]) -> Problem[Asked]:
 
 def problem_of(network: Any, options: Asked) -> Problem[Asked]:
     model, notices, stored = model_named(options.model), Notices(), options.stored
-    graph = as_graph(network, options.reading, options.random_seed)
+    lists = list_files(options)
+    graph = as_graph(network, options.reading, options.random_seed, bool(lists) or options.nodes is not None)
+    graph._require_settled()
+    check_conditions(graph, lists)
     check_timing(model, graph.timed, options.horizon, options.start, options.end)
     model, cores = model.on(graph.timed), cores_for(options.jobs)
     chosen = parameters.resolved(model, stored)
     roles, show = roles_of(options.node_columns), list(listed(options.show))
-    table = read_nodes(options.nodes, roles, graph, model.name == "sir", show)
+    out_of_play = [
+        name
+        for name in ("immune", "reached")
+        if any(getattr(options, each) is not None for each in (name, f"{name}_file"))
+    ]
+    table = NodeReader(graph, side_options(graph), roles, show, model.name == "sir", out_of_play).read(options.nodes)
     graph = in_period(table.graph, options.start, options.end, notices)
     notices += table.notices
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):

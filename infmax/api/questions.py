@@ -25,14 +25,17 @@ def refuse_unknown(keywords: Iterable[str], options: Any) -> None:
         raise TypeError(f"Unexpected keyword argument {name!r}.{nearest(name, declared(options))}")
 
 
-def with_arguments(text: str | None, options: Any) -> str:
+def with_arguments(text: str | None, options: Any, first: str = "graph") -> str:
     """A docstring with an `Args:` section, above its example, that has each option's help."""
+    is_question = first == "graph"
     entries = {"graph": "The network: a `Graph`, a NetworkX or igraph graph, a data frame, a sparse matrix or a path."}
-    entries |= {name: option.explained.replace("--", "") for name, option in declared(options, Reading).items()}
+    entries = entries if is_question else {first: "A path, `-`, an open file, or a pandas, polars or pyarrow table."}
+    own = declared(options, Reading if is_question else object)
+    entries |= {name: option.explained.replace("--", "") for name, option in own.items()}
     lines = [textwrap.fill(f"    {name}: {text}", 116, subsequent_indent=" " * 8) for name, text in entries.items()]
     before, heading, example = inspect.cleandoc(text or "").partition("Examples:")
     reading = "Unless the network is a `Graph`, it also takes the options of `read_graph`, such as `p`.\n"
-    return "\n".join([before + reading, "Args:", *lines, "", heading + example])
+    return "\n".join([before + reading if is_question else before, "Args:", *lines, "", heading + example])
 
 
 def taking(
@@ -45,19 +48,21 @@ def taking(
 
     def public(function: Callable[[Any, Given], Result]) -> Any:
         @wraps(function)
-        def ask(graph: Any, *arguments: Any, **keywords: Any) -> Result:
-            refuse_unknown(keywords.keys(), options)
-            signature.bind(graph, *arguments, **keywords)  # its messages do not name the class
+        def ask(*arguments: Any, **keywords: Any) -> Result:
+            refuse_unknown(keywords.keys() - {first.name}, options)
+            given = signature.bind(*arguments, **keywords).arguments  # its messages do not name the class
+            graph = given.pop(first.name)
             with kept_quiet():
-                result: Any = function(graph, options(*arguments, **keywords))
+                result: Any = function(graph, options(**given))  # type: ignore[call-arg]
             raise_warnings(result.notices, getattr(graph, "notices", ()))
             return result
 
         own, fields = inspect.signature(function), inspect.signature(options).parameters
+        first = next(iter(own.parameters.values()))
         names = sorted(declared(options), key=lambda name: fields[name].kind)
         typed = [fields[name].replace(annotation=fields[name].annotation.__origin__) for name in names]
-        vars(ask)["__signature__"] = signature = own.replace(parameters=[own.parameters["graph"], *typed])
-        ask.__doc__ = with_arguments(function.__doc__, options)
+        vars(ask)["__signature__"] = signature = own.replace(parameters=[first, *typed])
+        ask.__doc__ = with_arguments(function.__doc__, options, first.name)
         return ask
 
     return public

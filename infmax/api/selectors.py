@@ -23,7 +23,7 @@ from infmax.engines.process import Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
 from infmax.formats.text.source import InMemory, file_bytes, file_name
 from infmax.graph.core import Graph
-from infmax.notices import Notice, Notices
+from infmax.notices import Notices
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints, largest
 from infmax.runtime.progress import Overdue, setting
@@ -198,14 +198,11 @@ class UserSelector:
         if counts.max() > 1:
             label = quoted(process.graph.labels[distinct[counts.argmax()]])
             raise SelectorError(f"{who} returned the node {label} repeatedly. Return each node once.")
-        picks = within_constraint(process, constraint, nodes, who)
-        if not _look_like_positions(process.graph, labels, nodes):
-            return picks
-        text = (
-            f"the selector {quoted(self.name)} returned numbers that look like positions in graph.labels. "
-            "They were scored as labels."
-        )
-        return replace(picks, notices=(*picks.notices, Notice("positions", "warning", text, _TO_LABELS)))
+        picks, notices = within_constraint(process, constraint, nodes, who), Notices()
+        if _look_like_positions(process.graph, labels, nodes):
+            cause = f"{who} returned numbers that look like positions in graph.labels."
+            notices.refuse(SelectorError(f"{cause} {_TO_LABELS} If they are labels, return them as text."))
+        return replace(picks, notices=(*picks.notices, *notices))
 
 
 REGISTERED: dict[str, UserSelector] = {}

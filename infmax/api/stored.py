@@ -3,6 +3,7 @@
 import glob
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
 from os import PathLike
@@ -13,15 +14,19 @@ from infmax.api.declaring import FILE
 from infmax.api.lists import listed
 from infmax.api.methods import SeedFile
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
+from infmax.api.recorded import network_roles, other_roles
 from infmax.api.selectors import FILE_PREFIX
 from infmax.errors import InputError, printable
-from infmax.formats.networks.reader import read_graph
+from infmax.formats.networks.reader import read_network
+from infmax.formats.options import ReadOptions
 from infmax.formats.text.source import checksum_of, file_name, read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
-from infmax.notices import Notices, raise_warnings
+from infmax.notices import REPLAYING, Notices, raise_warnings
 from infmax.results.base import Answered
 from infmax.results.versions import FORMAT_VERSION
+from infmax.runtime.progress import setting
+from infmax.undecided import Undecided
 
 _DEEPEST = 3  # levels of subfolders; a project's data lies within these, and a whole disk would take minutes
 
@@ -90,6 +95,35 @@ class _Inputs:
         return SeedFile(self.path("method")) if name.startswith(FILE_PREFIX) else name
 
 
+def _as_recorded(path: Path, options: ReadOptions, stored: Mapping[str, Any]) -> Graph:
+    """With its columns in the roles that they had, even where this release would ask about them."""
+    read_as = stored.get("read_as", {}).get("graph")
+    roles = network_roles(read_as) if read_as else None
+    try:
+        graph = read_network(path, options, shared=True)
+    except Undecided as question:
+        if roles:
+            return read_network(path, replace(options, **roles), shared=True)
+        for offer in question.offers:
+            graph = read_network(path, replace(options, **offer.options), shared=True)
+            if graph.counts == stored.get("graph"):
+                return graph
+        raise
+    if roles and roles != network_roles(graph.source.format):
+        with suppress(InputError):  # the file has changed, and a warning will say so
+            return read_network(path, replace(options, **roles), shared=True)
+    return graph
+
+
+def _asked_again(command: str, graph: Graph, options: dict[str, Any], stored: Mapping[str, Any]) -> Any:
+    try:
+        return function_of(command)(graph, **options)
+    except Undecided:
+        if not (roles := other_roles(stored.get("read_as", {}))):
+            raise
+        return function_of(command)(graph, **options | roles)
+
+
 def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
     seed = settings["graph_random_seed"]
     if settings.get("demo"):
@@ -103,7 +137,7 @@ def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
         if settings["aliases"] is None:
             raise InputError("This result's aliases did not come from a file. Pass it as replay(result, graph=...).")
         reading["aliases"] = inputs.path("aliases")
-    return read_graph(inputs.path("graph"), **reading, random_seed=seed)
+    return _as_recorded(inputs.path("graph"), ReadOptions(**reading, random_seed=seed), inputs.stored)
 
 
 def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict[str, Any]:
@@ -123,8 +157,12 @@ def _with_changes(stored: Mapping[str, Any], again: Answered) -> Answered:
     for role in ("graph", "aliases", "nodes", "log", "method"):
         name = stored["settings"].get(role)
         before, now = _checksum(stored, role), again.inputs.get(role)
-        if (before and now and before != now) or (role == "graph" and stored.get("graph", again.graph) != again.graph):
-            what = file_name(name.removeprefix(FILE_PREFIX)) if isinstance(name, str) else "the network"
+        what = file_name(name.removeprefix(FILE_PREFIX)) if isinstance(name, str) else "the network"
+        resized = role == "graph" and stored.get("graph", again.graph) != again.graph
+        if before and before == now and resized:
+            text = f"{what} is now read as another network than when this result was made, so the answer is new."
+            changes.warn("input-changed", text, "The changelog lists what was misread.")
+        elif (before and now and before != now) or resized:
             changes.warn(
                 "input-changed",
                 f"{what} has changed since this result was made (its checksum or size differs), so this is the answer "
@@ -176,7 +214,8 @@ def replay(
         ]
         sizes = {each["settings"]["k"] for each in compared}
         options["k"] = None if options.get("k") is None else sorted(sizes)
-    again = function_of(command)(graph or _graph_from(settings, inputs), **options, jobs=jobs)
+    with setting(REPLAYING, True):
+        again = _asked_again(command, graph or _graph_from(settings, inputs), options | {"jobs": jobs}, first)
     raised = set(again.notices)
     if compared:  # all of its results have the same inputs, but for a file of seeds
         by_run = {(each["method"], each["settings"]["k"]): each for each in compared}

@@ -11,8 +11,10 @@ import infmax
 from infmax.api.declaring import FILE, LABELS
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.cli import options
+from infmax.cli.asking import answered
 from infmax.errors import InputError, printable
 from infmax.notices import Notice
+from infmax.undecided import Undecided
 
 if TYPE_CHECKING:
     from infmax.graph.core import Graph
@@ -28,6 +30,7 @@ _LISTED_FIRST = (
     "start",
     "end",
 )  # under their headings in --help
+_FOR_THE_DEMO = {"p", "undirected", "directed", "random_seed", "date_order", "time_format", "where", "ignore_column"}
 _RANDOM_SEED, _PLUGIN, _JOBS, _TITLE = map(options_of("select").__getitem__, ("random_seed", "plugin", "jobs", "title"))
 
 
@@ -59,22 +62,25 @@ def _tell(notice: Notice) -> None:
 
 
 def _load(path: str | None, given: dict[str, Any]) -> "Graph":
+    from infmax.api.network import as_graph, for_other_files
+
     reading = {o.name: given[o.name] for o in (*NETWORK, *READING, _RANDOM_SEED) if o.name in given}
     if path is not None:
-        return infmax.read_graph(path, **reading)
+        other_files = any(name.endswith("_file") or name == "log" for name in given)
+        return as_graph(path, reading, reading.pop("random_seed", 0), other_files)
     if reading.get("undirected") and reading.get("directed"):
         raise InputError("--directed and --undirected contradict each other. Give one of them.")
-    if unused := sorted(set(reading) - {"p", "undirected", "directed", "random_seed", "date_order"}):
+    if unused := sorted(set(reading) - _FOR_THE_DEMO):
         raise InputError(f"--{unused[0].replace('_', '-')} applies to a network file, and none was given. Name one.")
     undirected, seed = not reading.get("directed"), reading.get("random_seed", 0)
-    return infmax.demo_graph(p=reading.get("p"), undirected=undirected, random_seed=seed)
+    return for_other_files(infmax.demo_graph(p=reading.get("p"), undirected=undirected, random_seed=seed), reading)
 
 
 def _labels(flag: str, text: str, graph: "Graph") -> list[str]:
     """Labels between commas. One that holds a comma goes in double quotes, unless it is the only one."""
-    from infmax.formats.tables.table import split
+    from infmax.formats.tables.delimited import split
 
-    labels = [text] if text in graph.labels else [label for label in split(text, ",") or text.split(",") if label]
+    labels = [text] if text in graph.labels else [label for label in split(text.replace("\n", " "), ",") if label]
     if not labels and flag == "--seeds":
         raise InputError("--seeds is empty. Name some nodes, such as --seeds a,b,c.")
     return labels
@@ -139,6 +145,8 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
 
     with waiting("Reading the network"):
         graph = _load(given.get("graph"), given)
+    if name != "info":
+        graph._require_settled(with_probabilities=name != "learn")
     for notice in graph.notices:
         _tell(notice)
     asked |= {
@@ -157,6 +165,16 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
         raise click.exceptions.Exit(SOME_FAILED)
 
 
+def _answer_or_ask(name: str, **arguments: Any) -> None:
+    try:
+        _answer(name, **arguments)
+    except Undecided as question:
+        given = {key: value for key, value in arguments.items() if value not in (None, ())}
+        raise click.exceptions.Exit(
+            commands.main(answered(question, name, given), "infmax", standalone_mode=False) or 0
+        ) from None
+
+
 def _question(name: str) -> click.Command:
     command, declared = (
         COMMANDS[name],
@@ -167,7 +185,7 @@ def _question(name: str) -> click.Command:
     ordered = sorted(own, key=lambda option: (option == _TITLE, option.name not in _LISTED_FIRST))
     parameters += map(options.as_click, ordered)
     parameters += [*map(options.output, command.outputs), options.as_json(), *map(options.as_click, READING)]
-    return options.Command(name, callback=partial(_answer, name), params=parameters, help=command.question)
+    return options.Command(name, callback=partial(_answer_or_ask, name), params=parameters, help=command.question)
 
 
 @commands.command(cls=options.Command, params=[*map(options.as_click, (_PLUGIN, _TITLE)), options.as_json()])

@@ -15,7 +15,7 @@ OUTPUTS = {
     "marginals": ("FILE.csv", "Save each node's chance of being reached, with its bounds."),
     "plot": ("FILE", "Draw spread against k: .png, .svg or .pdf."),
 }
-_NEGATABLE = ("header", "comments")
+NEGATABLE = ("header", "comments", "ignore_case")
 
 
 class Grouped(click.Option):
@@ -54,7 +54,7 @@ def as_click(option: Option) -> Grouped:
     if len(option.name) == 1:
         names.append(f"-{option.name}")
     if option.kind is SWITCH:
-        names = [f"{option.flag}/--no-{option.name}"] if option.name in _NEGATABLE else names
+        names = [f"{option.flag}/--no-{option.flag[2:]}"] if option.name in NEGATABLE else names
         return Grouped(names, is_flag=True, default=None, help=text).under(option.heading)
     many = option.kind.type is list
     kind = str if many else option.kind.type

@@ -12,10 +12,10 @@ import numpy as np
 
 from infmax.api.estimate import estimate
 from infmax.api.methods import SeedFile
+from infmax.api.reading import read_graph
 from infmax.api.stored import function_of
 from infmax.errors import InputError, described
 from infmax.experiments.grid import Cell
-from infmax.formats.networks.reader import read_graph
 from infmax.formats.text.source import file_name
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate

@@ -148,6 +148,8 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
     def _short_form(cls, given: Any) -> Any:
         if isinstance(given, str):
             return {"demo": True} if given == "demo" else {"dataset" if given in DATASETS else "file": given}
+        if isinstance(given, dict) and isinstance(given.get("directed"), bool) and "undirected" not in given:
+            return {key: given[key] for key in given.keys() - {"directed"}} | {"undirected": not given["directed"]}
         return given
 
     @model_validator(mode="after")
@@ -157,7 +159,7 @@ class Network(_with_keys(options.READING)):  # type: ignore[misc]
         if not (bool(self.generator) == bool(self.nodes) == bool(self.degree)):
             raise InputError("generator, nodes and degree go together. Give all three or none.")
         reading = self.plain_options() | ({"aliases": self.aliases} if self.aliases else {})
-        ReadOptions(**{name: value for name, value in reading.items() if name in ReadOptions.__dataclass_fields__})
+        ReadOptions(**reading)
         if (reading and not (self.file or self.dataset)) or (self.generator and self.undirected is False):
             raise InputError(f"{next(iter(reading), 'undirected')} applies only to a file. Remove it.")
         return self

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import platformdirs
 
+from infmax.api.reading import read_graph
 from infmax.errors import InputError, printable
-from infmax.formats.networks.reader import read_graph
 
 SNAP = "https://snap.stanford.edu/data/"
 

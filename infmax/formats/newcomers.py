@@ -1,85 +1,49 @@
 """Names in a node table that the network lacks: people without a tie, or else mistakes."""
 
-import difflib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.tables.columns import NOBODY
+from infmax.formats.tables.columns import MOSTLY, NOBODY
 from infmax.formats.tables.ids import integer_spelling
-from infmax.formats.tables.node_rows import Overlap, numbers_of
+from infmax.formats.tables.node_rows import numbers_of
+from infmax.formats.tables.table import Table
 from infmax.formats.text.escaping import readings
+from infmax.formats.text.slips import near_matches
 from infmax.graph.core import Graph
-from infmax.graph.labels import INTEGER, Labels
-from infmax.notices import Notices
+from infmax.graph.labels import INTEGER
 from infmax.runtime.arrays import Ints
 
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|gesamt|summe):?", re.IGNORECASE)
-_ALIKE = 0.8  # difflib's ratio: one slip in a name of five letters
-_MOST_COMPARISONS = 200_000  # between names; about a second
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
+_MOST_COMPARED = 100_000  # nodes that the table lacks, among which a misspelt name is looked for
 
 
-def _misspellings(names: Sequence[str], unlisted: Sequence[str]) -> list[tuple[str, str]]:
-    """Pairs of a new name and a node that the table lacks, which look like one. Names that differ by a number don't."""
-    by_case = {label.casefold(): label for label in unlisted}
-    pairs = []
-    for place, name in enumerate(names):
-        close = [name.casefold()] if name.casefold() in by_case else []
-        if not close and (place + 1) * len(by_case) <= _MOST_COMPARISONS:
-            close = difflib.get_close_matches(name.casefold(), by_case, 1, _ALIKE if len(name) > 4 else 0.66)
-        if close and (close[0] == name.casefold() or re.sub(r"\d", "", close[0]) != re.sub(r"\d", "", name.casefold())):
-            pairs.append((name, by_case[close[0]]))
-    return pairs
-
-
-def _shift(new: int, labels: Labels, listed: Ints) -> str | None:
-    """Whether a table with one new number just beyond the network's lacks only the number at the other end."""
-    first, last = str(labels[0]), str(labels[len(labels) - 1])
-    if len(listed) != len(labels) - 1:
-        return None
-    if str(new + 1) == first and len(labels) - 1 not in listed:
-        return "less"
-    return "more" if str(new - 1) == last and 0 not in listed else None
-
-
-def with_newcomers(
-    graph: Graph, cells: Sequence[str], origin: str, fault: Callable[[int, str], InputError], notices: Notices
-) -> tuple[Graph, Ints]:
+def with_newcomers(graph: Graph, cells: Sequence[str], table: Table) -> tuple[Graph, Ints]:
     """The network with an isolated node for each new name, and each cell's node in it."""
-    labels = graph.labels
-    nodes = numbers_of(cells, labels)
-    if not len(rows := np.flatnonzero(nodes < 0).tolist()):
+    labels, nodes = graph.labels, numbers_of(cells, graph.labels)
+    if not (rows := np.flatnonzero(nodes < 0).tolist()):
         return graph, nodes
-    for row in rows:
-        if not cells[row] or cells[row] in NOBODY:
-            raise fault(row, "the node is missing. Complete or delete the row.")
-        if _SUMMARY.fullmatch(cells[row]):
-            raise fault(row, f"{quoted(cells[row])} looks like a row of totals, and is no node. Delete it.")
+    for row in (row for row in rows if cells[row] in NOBODY or _SUMMARY.fullmatch(cells[row])):
+        raise table.fault(row, f"{quoted(cells[row])} is no node, but a gap or a row of totals. Complete or delete it.")
     names = list(dict.fromkeys(labels.usual(integer_spelling(cells[row]) or readings(cells[row])[0]) for row in rows))
     listed = np.unique(nodes[nodes >= 0])
-    if not Overlap(len(listed) / (len(listed) + len(names)), len(listed) / len(labels)).matches:
-        raise fault(
-            rows[0],
-            f"{labels.unknown(cells[rows[0]], 'node')} The network has {len(listed):,} of the table's "
-            f"{counted(len(listed) + len(names), 'name')}. If they are in another column, pass --node-columns.",
-        )
-    notices.note(
-        "isolated-nodes",
-        f"{origin} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}. They were added "
-        "to the network, and count in its shares and targets.",
-    )
-    worded = [name for name in names if not INTEGER.fullmatch(name)]
-    unlisted = np.setdiff1d(np.arange(len(labels)), listed)[: _MOST_COMPARISONS if worded else 0]
-    if pairs := _misspellings(worded, [str(labels[node]) for node in unlisted]):
-        shown = ", ".join(f"{quoted(name)} for {quoted(label)}" for name, label in pairs[:5])
-        more = f" and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
-        cure = "If they are the same, spell them alike, or pass the table as --aliases too."
-        notices.warn("misspelling", f"{origin} may have misspelt {shown}{more}.", cure)
-    if len(names) == 1 and not worded and (shift := _shift(int(names[0]), labels, listed)):
-        notices.warn(
-            "numbering", f"{origin} seems to count from one {shift} than the network.", "If so, renumber its nodes."
-        )
+    if len(listed) < MOSTLY * min(len(listed) + len(names), len(labels)):
+        share = f"The network has {len(listed):,} of the table's {counted(len(listed) + len(names), 'name')}."
+        raise table.fault(rows[0], f"{labels.unknown(cells[rows[0]], 'node')} {share} Check --node-columns.")
+    text = f"{table.name} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}."
+    table.notices.note("isolated-nodes", f"{text} They were added to the network, and count in its shares and targets.")
+    unlisted = list(map(str, labels[np.setdiff1d(np.arange(len(labels)), listed)[:_MOST_COMPARED]]))
+    if worded := [name for name in names if not INTEGER.fullmatch(name)]:
+        if near := list(near_matches(worded, unlisted).items()):
+            shown = ", ".join(f"{quoted(name)} for {quoted(label)}" for name, label in near[:5])
+            text = f"{table.name} may have misspelt {shown}{' and others' if near[5:] else ''}."
+            table.notices.warn("misspelling", text, "If they are the same, spell them alike.")
+    elif len(names) == len(unlisted) == 1:  # one number just beyond one end, and none for the other end
+        first, last, new = str(labels[0]), str(labels[len(labels) - 1]), int(names[0])
+        if (str(new + 1), unlisted[0]) == (first, last) or (str(new - 1), unlisted[0]) == (last, first):
+            problem = f"{table.name} seems to count from {min(new, int(first) + 1)}, and the network from {first}."
+            table.notices.refuse(InputError(f"{problem} Renumber it; or if it is right, add a row for {unlisted[0]}."))
     graph = graph._with_isolated(names)
     return graph, numbers_of(cells, graph.labels)

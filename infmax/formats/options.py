@@ -1,18 +1,48 @@
-"""The options that settle how a file is read. None leaves the matter to the reader."""
+"""The options that say how a file is read. None leaves the matter to the file."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from infmax.errors import InputError, one_of, quoted
+from infmax.graph.rules import parse_rule
 
-FORMATS = ("edges", "adjacency", "matrix", "sif", "json", "mtx", "gml", "graphml", "gexf", "pajek")
+FORMATS = ("edges", "adjacency", "matrix", "sif", "json", "mtx", "npz", "gml", "graphml", "gexf", "pajek")
+NUMBERED_TIMES = ("excel", "s", "ms")
 CONTACT_ROWS = "Give a table with a row for each contact: its two nodes and its time."
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_OF_THE_ARCS = ("undirected", "p", "repeats", "random_seed", "aliases")  # a graph records these by itself
+_SHARED = ("encoding", "decimal", "date_order", "time_format", "by", "ignore_column", "skip_incomplete")
+
+ColumnName = str | int
+Repeated = ColumnName | Sequence[ColumnName] | None
+
+
+def each_of(given: Repeated) -> list[Any]:
+    """The values of an option that may be repeated."""
+    return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+
+
+def conditions_of(where: Any) -> list[str]:
+    """`COLUMN=VALUE` for each condition. Python may give a mapping from a column to one value or several."""
+    if isinstance(where, Mapping):
+        return [f"{column}={value}" for column, values in where.items() for value in each_of(values)]
+    for condition in each_of(where):
+        if not isinstance(condition, str) or "=" not in condition[1:]:
+            raise InputError(f"--where needs COLUMN=VALUE, such as relation=friend; not {quoted(condition)}.")
+    return each_of(where)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The keywords of `read_graph`."""
+
+    undirected: bool | None = None
+    directed: bool = False
+    reverse: bool = False
+    p: str | float | None = None
+    repeats: str = "error"
+    random_seed: int = 0
     format: str | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -20,33 +50,60 @@ class ReadOptions:
     header: bool | None = None
     comments: bool = True
     sheet: str | None = None
-    source_column: str | int | None = None
-    target_column: str | int | Sequence[str | int] | None = None
-    weight_column: str | int | None = None
-    reverse: bool = False
+    source_column: ColumnName | None = None
+    target_column: Repeated = None
+    weight_column: ColumnName | None = None
     timed: bool = False
-    time_column: str | int | None = None
+    time_column: ColumnName | None = None
     date_order: str | None = None
+    time_format: str | None = None
+    by: ColumnName | None = None
+    where: Any = None
+    ignore_column: Repeated = None
+    nobody: Repeated = None
+    skip_incomplete: bool = False
+    bipartite: bool = False
+    aliases: Any = None
+    ignore_case: bool | None = None
 
     def __post_init__(self) -> None:
+        if self.directed and self.undirected:
+            raise InputError("--directed and --undirected contradict each other. Give one of them.")
+        if self.p is not None:
+            parse_rule(self.p)
         if self.format is not None:
             one_of("--format", self.format, FORMATS)
-        if self.decimal is not None:
-            one_of("--decimal", self.decimal, (".", ","))
-        if self.date_order is not None:
-            one_of("--date-order", self.date_order, ("dmy", "mdy"))
-        if self.timed and self.format not in (None, "edges"):
-            raise InputError(f"--timed cannot be used with --format {self.format}. {CONTACT_ROWS}")
-        if self.splitter is not None and (len(self.splitter) != 1 or self.splitter in '"\n'):
-            raise InputError(
-                f"--separator {quoted(self.separator)} is not usable. Give one character, or tab or space."
-            )
+        if self.time_format not in (None, *NUMBERED_TIMES) and "%" not in str(self.time_format):
+            raise InputError(f"--time-format needs a pattern such as %d/%m/%Y, or {' or '.join(NUMBERED_TIMES)}.")
+        if self.splitter is not None and (len(self.splitter) != 1 or self.splitter in '"\n\r'):
+            raise InputError(f"--separator {quoted(self.separator)} is not usable. Give one character, tab or space.")
+        conditions_of(self.where)
 
     @property
-    def target_columns(self) -> list[str | int]:
-        given = self.target_column
-        return list(given) if isinstance(given, list | tuple) else [] if given is None else [cast(str, given)]
+    def settings(self) -> dict[str, Any]:
+        found = {each.name: getattr(self, each.name) for each in fields(self) if each.name not in _OF_THE_ARCS}
+        targets = each_of(self.target_column)
+        found["target_column"] = targets if targets[1:] else next(iter(targets), None)
+        found |= {name: each_of(found[name]) or None for name in ("ignore_column", "nobody")}
+        return found | {"where": conditions_of(self.where) or None}
 
     @property
     def splitter(self) -> str | None:
         return self.separator and _SEPARATORS.get(self.separator, self.separator)
+
+    @property
+    def names_a_direction(self) -> bool:
+        return self.directed or self.reverse or self.undirected is not None
+
+
+@dataclass(frozen=True)
+class SideOptions(ReadOptions):
+    """What a question's other files share with the network's. A column's number holds for the network alone."""
+
+    applied: Sequence[str] = ()  # the conditions that the network has dealt with
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], other_conditions: Sequence[str] = ()) -> "SideOptions":
+        shared = {name: settings[name] for name in _SHARED if settings.get(name) is not None}
+        applied = settings.get("where") or []
+        return cls(**shared, where=[*applied, *other_conditions], applied=applied)

@@ -7,15 +7,18 @@ import numpy as np
 from infmax.errors import InputError, counted, one_of, quoted, whole
 from infmax.graph.csr import MOST, Csr, build_csr
 from infmax.graph.rows import Rows
-from infmax.graph.rules import Rule, check_values, default_rule, parse_rule
+from infmax.graph.rules import Rule, parse_rule
+from infmax.graph.values import check_values, default_rule, refuse_negative_ties, without_zeros
 from infmax.notices import Notice, Notices
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, sorted_distinct, wide
 from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
+from infmax.undecided import Offer, Undecided
 
 REPEATS = ("error", "first", "last", "max", "min", "mean", "combine")
 _ERROR, _FIRST, _LAST, _MAX, _MIN, _SUM, _COMBINE = range(7)
+_USUAL_REPEATS = {"combine": "repeats are independent chances", "max": "the highest of the repeats counts"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Cleaning:
     merged: int
     mirrored: int
     notices: tuple[Notice, ...]
+    undecided: tuple[Undecided, ...] = ()  # what a question about the spread needs settled
 
 
 def check_size(nodes: int, arcs: int, origin: str) -> None:
@@ -126,12 +130,13 @@ def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints |
         if row >= 0:
             source, target = rows.sources[row], rows.targets[row]
             earlier = int(np.argmax((rows.sources == source) & (rows.targets == target)))
-            raise rows.fault(
+            fault = rows.fault(
                 row,
                 f"the arc from {quoted(rows.labels[source])} to {quoted(rows.labels[target])} has the probability "
                 f"{values[row]:g} here and {values[earlier]:g} at {rows.place(earlier)}. "
                 f"Settle it with --repeats {'|'.join(REPEATS[1:])}.",
             )
+            raise Undecided(str(fault), (Offer(meaning, {"repeats": how}) for how, meaning in _USUAL_REPEATS.items()))
         return result
 
     def both_ways(values: Floats | None, code: int) -> Floats:
@@ -146,27 +151,13 @@ def _arc_values(rows: Rows, offsets: Ints, targets: Ints, mirror: slice | Ints |
     return both_ways(rows.values, _SUM if how == "sum" else REPEATS.index(how))
 
 
-def without_zeros(rows: Rows) -> Rows:
-    """A zero is no tie, under any rule."""
-    if rows.values is None or rows.keeps_zeros or not (zeros := rows.values == 0).any():
-        return rows
-    if count := int(np.count_nonzero(zeros & (rows.sources != rows.targets))):
-        note = f"Left out {counted(count, 'row')} with the value 0, which means no tie; the nodes stay."
-        doubtful = rows.value_kind == "unnamed" and rows.lines is not None and not (rows.values % 1).any()
-        if doubtful:
-            rows.notices.warn("zeros", note, "If that column is no strength of a tie, pass --weight-column none.")
-        else:
-            rows.notices.note("zeros", note)
-    return rows.without(zeros)
-
-
 def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, random_seed: int) -> tuple[Csr, Cleaning]:
     one_of("--repeats", repeats, REPEATS)
     random_seed = whole("--random-seed", random_seed)
+    refuse_negative_ties(rows)
     given, rows = len(rows.sources), without_zeros(rows)
     rule = default_rule(rows) if p is None else parse_rule(p)
-    uses_values = rule.name == "column" or rule.sums_weights
-    if uses_values:
+    if rule.uses_values:
         check_values(rows, rule)
     two_way = rows.two_way if undirected is None else undirected
     mirror: slice | Ints | None = slice(None) if np.all(two_way) else None
@@ -185,7 +176,7 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
     del keys
 
     how = "sum" if rule.sums_weights else repeats
-    values = _arc_values(rows, offsets, targets, mirror, how) if uses_values else None
+    values = _arc_values(rows, offsets, targets, mirror, how) if rule.uses_values else None
     csr = build_csr(offsets, targets, rule.probabilities(targets, values, random_seed))
 
     self_loops, merged, notices = len(rows.sources) - proper, proper - listed, Notices(rows.notices)
@@ -199,4 +190,6 @@ def assemble(rows: Rows, p: object, undirected: bool | None, repeats: str, rando
         notices.note("direction", "No arc has a reverse.", "If the ties work both ways, pass --undirected.")
     direction = None if isinstance(mirror, np.ndarray) else mirror is not None
     counts = (given, self_loops, merged, len(targets) - listed)
-    return csr, Cleaning(rule, p is not None, direction, repeats, random_seed, *counts, tuple(notices))
+    return csr, Cleaning(
+        rule, p is not None, direction, repeats, random_seed, *counts, tuple(notices), tuple(rows.undecided)
+    )

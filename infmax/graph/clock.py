@@ -57,6 +57,7 @@ class Clock:
     zones: Zones = ()  # none if the file's dates name none
     order: str | None = None  # dmy or mdy, if the file has dates such as 03/04/2024
     elapsed: bool = False  # its numbers count from a start of the file's own
+    pattern: str | None = None  # that of `--time-format`
 
     @classmethod
     def of_numbers(cls, least: float, most: float) -> "Clock":

@@ -14,9 +14,10 @@ from infmax.graph.build import check_size
 from infmax.graph.clock import ELAPSED, Clock
 from infmax.graph.columns import as_array, in_zone, zone_of
 from infmax.graph.labels import Labels, index_integers, index_objects
-from infmax.graph.names import kind_of, value_column
+from infmax.graph.names import kind_of, value_columns
 from infmax.graph.rows import Rows, ValueKind
 from infmax.runtime.arrays import Floats
+from infmax.undecided import Offer, Undecided
 
 _SAMPLE = 200  # arcs that show whether an attribute holds numbers
 
@@ -37,7 +38,10 @@ def value_attribute(arcs: Sequence[Mapping[Any, Any]], wanted: str | None, origi
             values = (attributes[names[place]] for attributes in arcs if names[place] in attributes)
             return all(map(_is_number, islice(values, _SAMPLE)))
 
-        found, kind = value_column(names, numeric)
+        found, kind = value_columns(list(map(str, names)), numeric)
+        if len(found) > 1 and kind != "unknown":
+            offers = (Offer(f"the values are in {quoted(names[at])}", {"weight_column": names[at]}) for at in found)
+            raise Undecided(f"{origin}: several attributes could hold the values. Pass --weight-column.", offers)
         return (names[found[0]], kind) if len(found) == 1 else (None, "unnamed")
     if str(wanted).lower() == "none":
         return None, "unnamed"
@@ -129,7 +133,8 @@ def rows_from_arrays(sources: Any, targets: Any, values: Any, nodes: Any, kind: 
     return Rows(labels, indices[0], indices[1], numeric, kind, origin=origin, reordered=reordered)
 
 
-def _with_missing(rows: Rows, values: Sequence[Any] | None, directed: bool) -> Rows:
+def _with_attribute(rows: Rows, name: Any, values: Sequence[Any] | None, directed: bool) -> Rows:
+    rows.value_name = None if name is None else str(name)
     rows.unreadable = {row: "" for row, value in enumerate(values or ()) if value is None}
     rows.two_way = not directed
     return rows
@@ -144,7 +149,7 @@ def rows_from_networkx(graph: Any, attribute: str | None) -> Rows:
     for node, attributes in graph.nodes(data=True):
         for key, value in attributes.items():
             rows.node_attributes.setdefault(str(key), {})[node] = value
-    return _with_missing(rows, values, graph.is_directed())
+    return _with_attribute(rows, name, values, graph.is_directed())
 
 
 def rows_from_igraph(graph: Any, attribute: str | None) -> Rows:
@@ -163,7 +168,7 @@ def rows_from_igraph(graph: Any, attribute: str | None) -> Rows:
     rows.node_attributes = {
         key: dict(zip(labels, graph.vs[key], strict=True)) for key in graph.vs.attributes() if key not in naming
     }
-    return _with_missing(rows, values, graph.is_directed())
+    return _with_attribute(rows, name, values, graph.is_directed())
 
 
 def rows_from_scipy(matrix: Any, labels: Sequence[Any] | None) -> Rows:

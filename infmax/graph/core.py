@@ -22,6 +22,7 @@ from infmax.graph.timed import assemble_timed, merged
 from infmax.notices import Notice, as_stored, raise_warnings
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
+from infmax.undecided import together
 
 Spec = str | float | None
 _BLOCK_WORK = 2**17  # arcs; about what it takes to wake a thread
@@ -41,6 +42,8 @@ class Source:
     reordered: bool = False  # the caller's own object has the nodes in another order than `labels`
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
     node_attributes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)  # by name, and then by label
+    groups: Mapping[str, str] = field(default_factory=dict)  # by label, from the column of `by`
+    other_conditions: tuple[str, ...] = ()  # of `where`, on columns that only a question's other files can have
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,8 +80,9 @@ class Graph:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """What was guessed, dropped or merged on the way in."""
-        return self.cleaning.notices
+        """What was dropped or merged on the way in, and what is still to be settled."""
+        undecided = (Notice("undecided", "note", each.problem) for each in self.cleaning.undecided)
+        return (*self.cleaning.notices, *undecided)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -158,6 +162,14 @@ class Graph:
             **as_stored(self.notices),
         }
 
+    def _require_settled(self, with_probabilities: bool = True) -> None:
+        """Its arcs can be shown and counted without that, but nothing can spread on them."""
+        questions = [
+            each for each in self.cleaning.undecided if with_probabilities or "p" not in each.offers[0].options
+        ]
+        if questions:
+            raise together(questions)
+
     def _with_isolated(self, names: Sequence[str]) -> "Graph":
         """The same arcs and probabilities, and a node without any for each of these new names."""
         labels, places = self.labels.extended(names)
@@ -182,11 +194,11 @@ class Graph:
         contacts = None
         if rows.times is None:
             csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
-        elif repeats != "error":
-            raise InputError("--repeats cannot be used with --timed, where each row is a try of its own. Drop it.")
         else:
-            contacts, csr, cleaning = assemble_timed(rows, p, undirected, random_seed)
-        source = Source(seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes)
+            contacts, csr, cleaning = assemble_timed(rows, p, undirected, repeats, random_seed)
+        source = Source(
+            seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes, groups=rows.groups
+        )
         raise_warnings(cleaning.notices)
         return cls(rows.labels, csr, cleaning, source, contacts)
 

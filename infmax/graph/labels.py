@@ -102,6 +102,12 @@ class Labels(Sequence[Any]):
         """The label that some text is an alias of, or else the text itself. It need not be a node's."""
         return self._aliases.get(alias_key(text), text) if self._aliases else text
 
+    def among(self, columns: Sequence[Ints]) -> tuple["Labels", list[Ints]]:
+        """Only the labels that these columns of indices have, and the columns in their new indices."""
+        if isinstance(self._ids, list):
+            return index_objects([self[column] for column in columns])
+        return index_integers([np.asarray(self._ids)[column] for column in columns], self._as_text)
+
     def extended(self, names: Sequence[str]) -> tuple["Labels", Ints]:
         """With these new labels too, and each old one's new index. The old ones keep their order."""
         check_lengths(names)
@@ -193,7 +199,7 @@ def index_integers(columns: Sequence[Ints], as_text: bool) -> tuple[Labels, list
         in_place = low == 0 and column.dtype.itemsize == 4 and column.flags.c_contiguous and column.flags.writeable
         shifted.append(column.view(np.uint32) if in_place else np.empty(len(column), np.uint32))
         for first, last in spans(0, len(column), _BLOCK):
-            block = column[first:last].astype(np.int64) - low
+            block = np.subtract(column[first:last], low, dtype=np.int64, casting="unsafe")
             present[block] = True
             if not in_place:
                 shifted[-1][first:last] = block

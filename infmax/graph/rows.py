@@ -10,8 +10,10 @@ from infmax.graph.clock import Clock
 from infmax.graph.labels import Labels
 from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats, Ints
+from infmax.undecided import Undecided
 
-ValueKind = Literal["probability", "weight", "declared weight", "unnamed"]
+# What the values are called: "unknown" by a name that is not standard, and "declared weight" by their format.
+ValueKind = Literal["probability", "weight", "declared weight", "unknown", "unnamed"]
 
 
 @dataclass
@@ -28,12 +30,16 @@ class Rows:
     notices: Notices = field(default_factory=Notices)
     unit: str = "line"  # what `lines` count
     keeps_zeros: bool = False  # a caller's own arcs of probability 0 stay arcs
-    value_name: str | None = None  # the attribute that gave the values, in a format that has attributes
+    value_name: str | None = None  # the column or attribute that gave the values, as an option would name it
     numbered: bool = False  # the file has no labels, so its nodes were numbered from 0
     reordered: bool = False  # the caller listed the nodes, and in another order than `labels`
     node_attributes: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by name, and then by label
     times: Floats | None = None  # if the rows are timed contacts
     clock: Clock = field(default_factory=Clock)
+    groups: dict[str, str] = field(default_factory=dict)  # by label, where ids are unique only within a group
+    undecided: list[Undecided] = field(
+        default_factory=list
+    )  # what changes no arc, and has to be settled for a question
 
     def without(self, dropped: Flags) -> "Rows":
         """The other rows. All nodes stay."""

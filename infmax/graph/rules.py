@@ -1,4 +1,4 @@
-"""The `--p` rules: which one applies, and the probabilities that it gives."""
+"""The `--p` rules, and the probabilities that each gives."""
 
 import numbers
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from infmax.errors import InputError, nearest, quoted
-from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import generator
 
@@ -38,6 +37,10 @@ class Rule:
     @property
     def sums_weights(self) -> bool:
         return self.name in ("weighted", "contacts")
+
+    @property
+    def uses_values(self) -> bool:
+        return self.name == "column" or self.sums_weights
 
     def probabilities(self, targets: Ints, values: Floats | None, random_seed: int) -> Floats:
         """One probability per arc. `values` are the merged values of the arcs, for the rules that use them."""
@@ -74,64 +77,3 @@ def parse_rule(spec: object) -> Rule:
     if values != tuple(sorted(values)):
         raise InputError(f"--p {quoted(spec)}: LOW is above HIGH. Swap them.")
     return Rule(name, values)
-
-
-def default_rule(rows: Rows) -> Rule:
-    """The rule without `--p`. A column that is probabilities but for a few faults counts as one, and then fails."""
-    values = rows.values
-    if values is None or not len(values):
-        return Rule("wc")
-    if rows.value_kind == "declared weight":
-        return Rule("weighted")
-    if (values == 1).all():
-        if rows.value_kind == "probability":
-            rows.notices.note(
-                "unused-values",
-                "Every probability given is 1, which counts as none given.",
-                "To use them, pass --p column.",
-            )
-        return Rule("weighted" if rows.value_kind == "weight" else "wc")
-    known = values[~np.isnan(values)]
-    outside = np.count_nonzero((known < 0) | (known > 1))
-    fractions = np.count_nonzero((known > 0) & (known < 1))
-    few = outside <= (0.05 if rows.value_kind == "weight" else 0.5) * len(known) and outside <= fractions
-    if rows.value_kind == "probability" or few:
-        return Rule("column")
-    if rows.value_kind == "weight":
-        return Rule("weighted")
-    if (known < 0).any():
-        rows.notices.warn(
-            "negative-values",
-            "some values are negative, and their rows count as ties all the same.",
-            "Delete any that are none.",
-        )
-    rows.notices.note(
-        "unused-values",
-        "The values beside the arcs are not probabilities and are not called weights, so they were not used.",
-        "If they are weights, pass --p weighted or --p contacts:P.",
-    )
-    return Rule("wc")
-
-
-def check_values(rows: Rows, rule: Rule) -> None:
-    """Refuse the first value that the rule cannot use."""
-    values = rows.values
-    if values is None:
-        if rule.name == "column":
-            raise InputError(
-                f"{rows.origin}: --p column needs a column of probabilities, and none was found. "
-                "Name it with --weight-column, or choose a rule such as --p wc."
-            )
-        return
-    what, top = ("probability", 1.0) if rule.name == "column" else ("weight", 1e290)
-    if not len(values) or (float(values.min()) >= 0 and float(values.max()) <= top):
-        return
-    row = int(np.argmin(np.isfinite(values) & (values >= 0) & (values <= np.float64(top))))
-    text = rows.unreadable.get(row, repr(float(values[row])))
-    cure = "Correct it, or pass a rule that ignores the values, such as --p wc."
-    if not text:
-        raise rows.fault(row, f"the {what} is missing. {cure}")
-    if rule.name == "column":
-        weights = " If the values are weights, pass --p weighted." if values[row] > 1 else ""
-        raise rows.fault(row, f"the probability {quoted(text)} is not a number from 0 to 1. {cure}{weights}")
-    raise rows.fault(row, f"the weight {quoted(text)} is not a finite number of 0 or more. {cure}")

@@ -1,4 +1,4 @@
-"""The limits that Linux control groups put on this process: version 1 or 2, at any level above it."""
+"""The limit on memory that Linux control groups put on this process: version 1 or 2, at any level above it."""
 
 import math
 from collections.abc import Iterator
@@ -19,16 +19,6 @@ def _groups(controller: str) -> Iterator[Path]:
             own = Path(path.lstrip("/"))
             for mount in {_MOUNT / controllers, _MOUNT / controller} if controllers else (_MOUNT,):
                 yield from (mount / folder for folder in (own, *own.parents))
-
-
-def core_quota() -> float:
-    quota = math.inf
-    for group in _groups("cpu"):
-        for files in (("cpu.max",), ("cpu.cfs_quota_us", "cpu.cfs_period_us")):
-            with suppress(OSError, ValueError):  # no such file, or "max"
-                allowed, period = map(int, " ".join((group / name).read_text() for name in files).split())
-                quota = min(quota, allowed / period) if allowed > 0 else quota
-    return quota
 
 
 def _reclaimable(group: Path) -> int:

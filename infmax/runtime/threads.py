@@ -1,14 +1,12 @@
 """Run kernels on several cores. Work is cut up without regard to the core count, so results do not depend on it."""
 
 import itertools
-import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from infmax.runtime.limits import core_quota
 from infmax.runtime.progress import Progress, check_deadline
 
 Task = TypeVar("Task")
@@ -25,13 +23,12 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-_core_quota = cache(core_quota)  # reading it takes longer than a small estimate
-
-
+@cache  # counting them takes longer than a small estimate
 def available_cores() -> int:
     """The cores that this process may use, by its affinity and its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, math.ceil(min(cores, _core_quota())))
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def cores_for(jobs: int | None) -> int:

@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -97,13 +98,13 @@ def by_degree(graph, k):
     ],
     ids=["array", "list", "labels", "weak labels", "array of labels", "mask"],
 )
-def test_positions_in_place_of_labels_are_pointed_out(write, source, selector, doubted):
+def test_positions_in_place_of_labels_are_refused(write, source, selector, doubted):
     pairs = [(5, leaf) for leaf in (1, 2, 3, 4, 6)]  # ids from 1, so that each position is the label of the node before
     graph = infmax.Graph.from_arrays(*zip(*pairs, strict=True))
     if source == "file":
         graph = infmax.read_graph(write("net.txt", "".join(f"{u} {v}\n" for u, v in pairs)))
-    notes = infmax.select(graph, 1, method=selector, runs=0).notes
-    assert any("look like positions" in note for note in notes) == doubted
+    with pytest.raises(infmax.InputError, match="look like positions") if doubted else nullcontext():
+        assert len(infmax.select(graph, 1, method=selector, runs=0).seeds) == 1
 
 
 NOISY = """

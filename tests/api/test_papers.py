@@ -39,7 +39,7 @@ def test_a_trace_is_printed_only_when_asked_for(cli):
 def test_each_k_is_a_run_of_its_own(cli, write, tmp_path):
     """The best single seed is in no best pair."""
     ends = {"all": range(6), "left": (0, 1, 2, 6, 7), "right": (3, 4, 5, 8, 9)}
-    write("net.txt", "".join(f"{hub} {leaf} 1\n" for hub, leaves in ends.items() for leaf in leaves))
+    write("net.txt", "".join(f"{hub} x{leaf}\n" for hub, leaves in ends.items() for leaf in leaves))
     stored = cli(
         "compare net.txt --p 1 --k 2,1 --methods auto,dmp-celf --out c.md --out c.html --plot c.png --json"
     ).json

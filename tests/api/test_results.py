@@ -54,23 +54,23 @@ def test_dmp_alone_simulates_nothing_on_a_large_network_and_its_report_says_so(a
 
 
 def test_a_warning_is_raised_once_at_the_users_line_and_stored_with_its_code(write):
-    network = write("net.csv", "from,to\nann,bob\nAnn,cy\nbob,cy\nbob,bob\n")
+    network = write("net.csv", "from,to\nann,bob\nann.,cy\nbob,cy\nbob,bob\n")
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         graph = infmax.read_graph(network)
         choice = infmax.select(graph, 2, method=lambda graph, k: ["cy"])
         infmax.estimate(network, ["cy"])
-    assert [each.message.notice.code for each in raised] == ["letter-case", "too-few-seeds", "letter-case"]
+    assert [each.message.notice.code for each in raised] == ["odd-id", "too-few-seeds", "odd-id"]
     assert {(each.category, each.filename) for each in raised} == {(infmax.InfmaxWarning, __file__)}
     assert pickle.loads(pickle.dumps(raised[0].message)).notice == raised[0].message.notice
     stored = choice.to_dict()
     assert from_stored(stored) == list(choice.notices) and stored["notes"] == list(choice.notes)
     assert {each["code"]: each["severity"] for each in stored["notices"]}.items() >= {"self-loops": "note"}.items()
     assert all(each.cure for each in choice.notices if each.severity == "warning")
-    assert infmax.read_graph(network, ignore_case=True).notices == graph.notices[1:]
+    assert infmax.read_graph(network, ignore_case=False).notices == graph.notices[1:]
 
 
 def test_the_command_line_prints_a_warning_and_raises_none(cli, write):
     with warnings.catch_warnings():
         warnings.simplefilter("error", infmax.InfmaxWarning)
-        assert cli("info", write("net.csv", "from,to\nann,bob\nAnn,cy\n")).err.count("--ignore-case") == 1
+        assert cli("info", write("net.csv", "from,to\nann,bob\nann.,ann\n")).err.count("typing error") == 1

@@ -109,8 +109,8 @@ def test_results_show_the_earlier_reach_beside_the_new(cli, write):
         "Ann\nBob\n",
         '["Ann", "Bob"]',
         '{"Ann": 1, "Bob": 2, "Cy": 0}',
-        "node,seed,is_{flag}\nAnn,0,T\nBob,0,T\nCy,1,F\n",
-        "name,since,office\nAnn,2024-01-02,Oslo\nBob,2024-02-03,Rome\n",
+        "node,seed,is_{flag}\nAnn,F,T\nBob,F,T\nCy,T,F\n",
+        "name,since,office\nAnn,2024-01-02,Oslo\nBob,2024-02-03,Oslo\n",
         "node,{flag}\nAnn,yes\nBob,yes\nCy,no\n",
         "cascade,node,step,parent\n0,Ann,0,\n0,Bob,1,Ann\n",
     ],
@@ -131,7 +131,8 @@ def test_a_list_comes_from_a_file_and_joins_the_labels(cli, write, option, conte
         ("select --k 1 --immune Ann,Bob,Cy --reached Di,Ed", "", ["nothing to reach"]),
         ("select --k 3 --immune Ann,Bob,Cy", "", ["2 nodes that may be chosen"]),
         ("select --k 1 --immune Zoe", "", ["Zoe"]),
-        ("select --k 1 --immune-file list.csv", "node,probability\nAnn,0.5\n", ["plain list"]),
+        ("select --k 1 --immune-file list.csv", "node,probability\nAnn,0.5\n", ["'probability'", "wholly"]),
+        ("select --k 1 --immune-file list.csv", "node,geimpft\nAnn,ja\nBob,nein\nCy,ja\n", ["geimpft=ja"]),
         ("select --k 1 --immune-file list.csv", "node,jab\nAnn,yes\nBob,no\n", ["'jab'", "called immune"]),
         ("select --k 1 --immune-file list.csv", "node,immune\nAnn,yes\nBob,no\nCy,NA\n", ["line 4", "neither yes"]),
         ("select --k 1 --immune-file list.csv", "node,status\nAnn,R\nBob,S\n", ["'status'", "which rows count"]),
@@ -160,17 +161,10 @@ def test_a_mapping_or_a_frame_marks_the_nodes_that_count():
         assert infmax.estimate(graph, [0], immune=given).settings["immune"] == ["2"]
 
 
-@pytest.mark.parametrize(
-    ("options", "content", "words"),
-    [
-        ("--immune-file", "node,geimpft\nAnn,ja\nBob,nein\nCy,ja\nDi,nein\n", "all 4 rows"),
-        ("--reached-file", "cascade,node,step,parent,recovered\n0,Ann,0,,2\n0,Bob,1,Ann,\n", "1 node still infectious"),
-        ("--nodes", "node,immune\nAnn,yes\nBob,no\n", "only in --immune-file"),
-    ],
-)
-def test_a_list_that_may_mean_something_else_gets_a_warning(cli, write, options, content, words):
-    ran = cli(f"estimate {write('net.csv', CHAIN)} --seeds Ed {options}", write("list.csv", content))
-    assert ran.status == 0 and "Warning" in ran.err and words in ran.err
+def test_a_cascade_that_has_not_ended_gets_a_warning(cli, write):
+    write("list.csv", "cascade,node,step,parent,recovered\n0,Ann,0,,2\n0,Bob,1,Ann,\n")
+    ran = cli("estimate --seeds Ed --reached-file list.csv", write("net.csv", CHAIN))
+    assert ran.status == 0 and "Warning" in ran.err and "1 node still infectious" in ran.err
 
 
 def test_the_earlier_waves_weights_are_uncertain_too():

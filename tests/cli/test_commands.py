@@ -47,7 +47,7 @@ def test_the_command_line_and_the_api_agree(cli, line, call):
     [
         ("select --k 2", ["1  a     2.00", "2  d     1.25", "3.25, seeds included, exactly", "of the best"]),
         ("select --k 1 --uncertainty 0.5", ["low", "1.50", "high", "2.50"]),
-        ("select --budget 1 --nodes nodes.csv", ["1  d", "Spent          1 of 1"]),
+        ("select --budget 1 --nodes nodes.csv --default-cost 1", ["1  d", "Spent          1 of 1"]),
         ("select --k 1 --model threshold", ["1  a", "Expected reach 3.00"]),
         ("estimate --seeds a", ["Expected reach 2.00", "b                         50.0%"]),
         ("estimate --seeds a --method mc --runs 50", ["50 cascades"]),
@@ -91,7 +91,7 @@ def test_a_saved_result_goes_straight_into_estimate(cli, line, kind):
         ("select net.csv --include a --exclude a", "", "'a' is in both"),
         ("select net.csv --k 1 --include a,b", "", "Raise --k"),
         ("select net.csv --budget 0.5", "", "buys nothing"),
-        ("select net.csv --budget 3", "node,cost\na,-1", "line 2: the cost '-1' is negative"),
+        ("select net.csv --budget 3", "node,cost\na,-1", "line 2: the cost '-1' is not a finite number of 0 or more"),
         ("select net.csv --budget 3", "node,cost\nz,1", "line 2: The node 'z'"),
         ("select net.csv --model threshold --method dmp-celf", "", "not submodular"),
         ("select net.csv --theta 0.3", "", "--model threshold"),

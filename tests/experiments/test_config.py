@@ -54,7 +54,7 @@ def test_names_keep_their_text(cli, write):
     labels = ["2.50", "010", "1e3", "+15551234", "true"]
     write(
         "net.csv",
-        "from,to\n" + "".join(f"{label},hub\n" for label in [*labels, "2.5", "10", "1000.0", "15551234", "True"]),
+        "from,to\n" + "".join(f"{label},hub\n" for label in [*labels, "2.5", "10", "1000.0", "15551234", "yes"]),
     )
     write("plan.yaml", f"networks: net.csv\nruns: 0\nselect: {{k: 5, include: [{', '.join(labels)}], exclude: hub}}")
     assert json.loads(cli("run plan.yaml --jobs 1 --json").json["rows"][0]["seeds"]) == labels

@@ -43,7 +43,7 @@ def test_a_data_set_is_downloaded_once(cli, mirror):
 
 
 def test_a_local_copy_comes_first(cli, mirror, write, monkeypatch, tmp_path):
-    write("CA-GrQc.txt", "3 1\n1 7")
+    write("CA-GrQc.txt", "3 2\n2 7")
     assert cli("run plan.yaml --data-dir . --json").json["rows"][0]["seeds"] == '["3"]'
     monkeypatch.setenv("INFMAX_DATA", str(tmp_path))
     assert cli("run plan.yaml --json").json["resumed"] == 1 and not mirror.asked

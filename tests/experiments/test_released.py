@@ -1,4 +1,4 @@
-"""What each release stored, and a program written against it: 0.2.0 in `office`, and 0.1.0 beside it.
+"""What releases stored, and programs written against them: 0.3.0 in `guessed`, 0.2.0 in `office`, and 0.1.0 beside it.
 
 Never regenerate the stored files. The programs use only documented names, and pin no choice among equals.
 """
@@ -30,6 +30,7 @@ def fields(value, path=""):
 RESULTS = [
     *(STORED / f"{name}.json" for name in ("select", "allocate", "estimate")),
     *sorted(CLUB.glob("[se]*-*.json")),
+    *sorted((STORED / "guessed").glob("*.json")),  # from files whose columns now need an option
     *sorted(set(OFFICE.glob("*.json")) - {OFFICE / "compare.json", OFFICE / "info.json"}),
 ]
 
@@ -41,6 +42,7 @@ def test_a_result_opens_and_replays(path):
     again = infmax.replay(stored, folder=path.parent).to_dict()
     assert stored == json.loads(path.read_text()) and fields(stored) <= fields(again)
     paths = {"graph", "nodes", "log"}
+    paths |= {key for key, value in stored["settings"].items() if value is None and path.parent.name == "guessed"}
     assert all(again["settings"][key] == stored["settings"][key] for key in set(stored["settings"]) - paths)
     assert not any("has changed" in note for note in again["notes"])
     assert main_figures(again) == pytest.approx(main_figures(stored), rel=0.02)  # other seeds may be as good
@@ -49,6 +51,8 @@ def test_a_result_opens_and_replays(path):
 def main_figures(result):
     if "ranking" in result:
         return [each["spread"] for each in result["ranking"]]
+    if "log" in result and None in result["held_out_loss"].values():
+        return result["log"]
     return result.get("sizes") or result.get("held_out_loss") or result["spread"]["dmp"]
 
 

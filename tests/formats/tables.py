@@ -1,12 +1,15 @@
 """Random logs and node tables: shuffled columns, decoys, and headers that may say nothing."""
 
 import io
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import numpy as np
 
+from infmax import InputError
 from infmax.formats.logs.reader import read_log
-from infmax.formats.nodes import read_nodes
+from infmax.formats.nodes import NodeReader
+from infmax.formats.options import SideOptions
 from infmax.formats.text.source import InMemory
 from tests.formats.saved import text
 
@@ -19,6 +22,10 @@ CLOCKS = [
     lambda hours: f"{START + timedelta(hours=hours):%Y-%m-%d %H:%M}",
     lambda hours: f"{START + timedelta(days=hours):%d/%m/%Y}",
 ]
+
+
+def read_nodes(given, roles, graph):
+    return NodeReader(graph, SideOptions(), roles or {}).read(given)
 
 
 def saved(columns, headers, draw):
@@ -61,9 +68,9 @@ def random_log(graph, headers, draw):
     return saved(columns + draw.sample(decoys, draw.randint(0, 4)), headers, draw), sorted(cascades)
 
 
-def log_as_read(graph, content):
-    log = read_log(io.StringIO(content), graph.labels, None, {})
-    return sorted(graph.labels[nodes] for nodes in np.split(log.nodes, log.starts[1:-1])), [*map(str, log.notices)]
+def log_as_read(graph, content, log_columns=None, log_format=None, **options):
+    log = read_log(io.StringIO(content), graph.labels, SideOptions(**options), log_columns, log_format)
+    return sorted(graph.labels[nodes] for nodes in np.split(log.nodes, log.starts[1:-1]))
 
 
 def random_nodes(graph, headers, draw):
@@ -87,16 +94,15 @@ def random_nodes(graph, headers, draw):
     return content, dict(zip(labels, costs, strict=True))
 
 
-def nodes_as_read(graph, content):
-    """A cost without its name is only shown, and a budget then warns of it."""
-    table = read_nodes(InMemory("nodes.csv", content.encode()), None, graph)
+def nodes_as_read(graph, content, node_columns=None):
+    """A cost without its name is left aside, until a budget asks about it."""
+    table = read_nodes(InMemory("nodes.csv", content.encode()), node_columns, graph)
     if "cost" in table.columns:
-        costs = {node: table.columns["cost"][node] for node in table.listed}
-    else:
-        [(name, costs)] = [
-            each
-            for each in (table.texts | table.private).items()
-            if all(cell.endswith(".5") for cell in each[1].values())
-        ]
-        assert any(name in option for option in table.spare("cost"))
-    return {table.graph.labels[node]: float(cost) for node, cost in costs.items()}, [*map(str, table.notices)]
+        return {table.graph.labels[node]: table.columns["cost"][node] for node in table.listed}
+    if node_columns and "cost" in node_columns:
+        return None
+    question = table.spare("cost", "")
+    for offer in question.offers if question else ():
+        with suppress(InputError):  # after a wrong answer about the nodes
+            if (found := nodes_as_read(graph, content, **offer.options)) and all(cost % 1 for cost in found.values()):
+                return found

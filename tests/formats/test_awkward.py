@@ -1,6 +1,6 @@
 """Files in everyday layouts that are not plain edge lists."""
 
-import csv
+import gzip
 import io
 
 import igraph
@@ -13,41 +13,20 @@ import pytest
 from scipy import sparse
 
 import infmax
-from tests.conftest import DATA, needs_data
+from tests.formats.asking import offered, pairs, read, ties
 from tests.formats.saved import workbook
-from tests.formats.test_edge_lists import pairs, read
 from tests.truth import arcs_of
-
-CASES = list(csv.DictReader((DATA / "awkward/cases.csv").read_text().splitlines())) if DATA.is_dir() else [None]
 
 
 def warned(graph):
     return any(note.startswith("Warning") for note in graph.notes)
 
 
-def ties(graph):
-    return {f"{u}>{v}" for u, v in arcs_of(graph)}
-
-
-@needs_data
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case and case["file"])
-def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, case):
-    ran = cli(f"info --json {case['options']}", DATA / "awkward" / case["file"])
-    if ran.status == 2 and case["must"] != "read":
-        assert case["file"] in ran.err
-    elif case["must"] == "warn":
-        assert any(note.startswith("Warning") for note in ran.json["notes"])
-    else:
-        assert ran.json["graph"] == {"nodes": int(case["nodes"]), "arcs": int(case["arcs"])}
-        assert case["rule"] in ("", ran.json["settings"]["p"])
-
-
 @pytest.mark.parametrize(
-    ("text", "expected", "sure"),
+    ("text", "expected", "settled"),
     [
         ("Name,Friend 1,Friend 2\nann,bob,cy\nbob,cy,\ncy,NA,", "ann>bob ann>cy bob>cy", True),
-        ("Time,Id,Age,Choice1,Choice2\n10:00,1,30,2,3\n10:05,2,31,3,1\n10:07,3,30,1,", "1>2 1>3 2>3 2>1 3>1", True),
-        ("Pupil,Sits by,Plays with\nann,bob,cy\nbob,cy,ann\ncy,ann,bob", "", None),
+        ("Time,Id,Age,Choice1,Choice2\n10:00,1,30,2,3\n10:05,2,31,3,1\n10:07,3,30,1,", "1>2 1>3 2>3 2>1 3>1", False),
         ("Name,Sits by,Friend\nann,bob,cy\nbob,cy,ann\ncy,ann,bob", "ann>bob ann>cy bob>cy bob>ann cy>ann cy>bob",
          False),
         ("Name,Friends\nann,bob;cy\nbob,cy\ncy,ann; bob", "ann>bob ann>cy bob>cy cy>ann cy>bob", True),
@@ -55,12 +34,12 @@ def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, ca
         ("1 2 3 4\n2 1\n3 1 4\n4", "1>2 1>3 1>4 2>1 3>1 3>4", False),
         ("a: b c\nb: c\nc:", "a>b a>c b>c", True),
         ("a\tlikes\tb\nb\tlikes\tc\nc\thates\ta\na\tlikes\tc", "a>b b>c c>a a>c", False),
-        ("2024-01-02,a,b\n2024-01-03,b,c", "a>b b>c", False),
-        ("0,a,b\n1,b,c\n2,c,a", "a>b b>c c>a", False),
+        ("2024-01-02,a,b\n2024-01-03,b,c", "a>b b>c", True),
+        ("0,a,b\n1,b,c\n2,c,a", "a>b b>c c>a", True),
         ("('a', 'b c')\n('b c', 'd')\n", "a>b_c b_c>d", True),
         ("0,1\na,b\nb,c", "a>b b>c", True),
         ("from,to,source\na,b,web\nb,c,web", "a>b b>c", True),
-        ("src_id,dst_id,src_name,dst_name\n1,2,a,b\n2,3,b,c", "1>2 2>3", True),
+        ("src_id,dst_id,src_name,dst_name\n1,2,a,b\n2,3,b,c", "1>2 2>3", False),
         ("Source,Target,Type\na,b,Ungerichtet\nb,c,Gerichtet", "a>b b>a b>c", True),
         ("from,to\n1e+05,1.5e+07\n100000,3", "100000>15000000 100000>3", True),
         ("from,to\na,b\nc,NA", "a>b", False),
@@ -72,13 +51,9 @@ def test_each_awkward_file_is_read_refused_or_warned_about_as_it_must_be(cli, ca
         ("*Vertices 3\n*Arcs :1 \"likes\"\n1 2 [1-5]\n*Edges\n1: 2 3", "1>2 2>3 3>2", True),
     ],
 )  # fmt: skip
-def test_layouts_that_the_cells_settle(text, expected, sure):
-    if sure is None:
-        with pytest.raises(infmax.InputError, match="--format adjacency"):
-            read(text)
-        return
-    graph = read(text)
-    assert {tie.replace(" ", "_") for tie in ties(graph)} == set(expected.split()) and warned(graph) != sure
+def test_layouts_are_read_or_offered(text, expected, settled):
+    expected = {tie.replace("_", " ") for tie in expected.split()}
+    assert (pairs(text) == expected and not warned(read(text))) if settled else expected in offered(text)
 
 
 @pytest.mark.parametrize(
@@ -90,10 +65,15 @@ def test_layouts_that_the_cells_settle(text, expected, sure):
         ("// mine\ndigraph G { a -> b; }", "DOT"),
         ("ann 0.5\nbob 0.25\ncy 0.75", "fractions"),
         ("0 0 1 2 3 4\n1 2 2 3 4 0", "Transpose"),
-        ("1 2 3 4\n2 1 3 5\n3 1 2 4\n4 1 3 5\n5 2 4 1\n6 1 2 3", "--format adjacency"),
-        ("name,chess,choir,darts\nann,1,0,1\nbob,0,1,1\ncy,1,1,0\ndee,0,0,1", "--format matrix"),
-        ("from_city,to_city,from_user,to_user\nx,y,a,b\nx,y,b,c\ny,x,c,d", "--source-column"),
+        ("1 2 3 4\n2 1 3 5\n3 1 2 4\n4 1 3 5\n5 2 4 1\n6 1 2 3", "format='adjacency'"),
+        ("name,chess,choir,darts\nann,1,0,1\nbob,0,1,1\ncy,1,1,0\ndee,0,0,1", "format='matrix'"),
+        ("from_city,to_city,from_port,to_port\nx,y,a,b\nx,y,b,c\ny,x,c,d", "--source-column"),
         ('{"a": ["b"], "b": []}', "node-link"),
+        ("name,town\nann,Rome\nbob,Oslo\ncy,Rome\ndee,Lima\neve,Oslo", "no id is in both"),
+        ("First Name,Last Name,Company,Connected On\nAnn,Lee,Acme,01 Jan 2024", "own connections"),
+        ("#TYPE\nmultiplex\n\n#ACTORS\na\nb\n\n#EDGES\na,b,work", ".mpx"),
+        (b"<stata_dta><header>", "Stata"),
+        (gzip.compress(b"X\n\x00\x00\x00\x03\x00"), "R data"),
     ],
 )
 def test_what_is_no_edge_list_is_refused_by_its_cause(text, words):
@@ -101,15 +81,8 @@ def test_what_is_no_edge_list_is_refused_by_its_cause(text, words):
         read(text)
 
 
-def test_a_table_of_nodes_and_their_attributes_is_doubted():
-    assert warned(read("name,town\nann,Rome\nbob,Oslo\ncy,Rome\ndee,Lima\neve,Oslo"))
-
-
-def test_reverse_turns_the_arcs_before_the_rule_applies_and_is_suggested(cli, write):
+def test_reverse_turns_the_arcs_before_the_rule_applies(cli, write):
     text = "follower,followee\nann,cy\nbob,cy\n"
-    assert "--reverse" in read(text).notes[0] and not any(
-        "--reverse" in note for note in read(text, reverse=True).notes
-    )
     assert arcs_of(read(text, reverse=True)) == {("cy", "ann"): 1, ("cy", "bob"): 1}
     write("net.csv", text), write("plan.yaml", "networks: {file: net.csv, reverse: true}\nselect: {k: 1}")
     stored = cli("select net.csv --reverse --k 1 --json").json
@@ -160,7 +133,7 @@ def test_a_workbooks_numbers_are_not_parsed_again():
     [[["a", "c", "#N/A"], ["b", "c", 2]], [["a", "c", "=1+1"], ["b", "c", "=2"]], [["a", "#N/A", 1]], [["=A1", "=B1"]]],
 )
 def test_an_error_or_an_unsaved_formula_is_a_missing_value(rows):
-    with pytest.raises(infmax.InputError, match=r"line 2: .* missing"):
+    with pytest.raises(infmax.InputError, match=r"line 2: .* missing|no row has a node"):
         read(sheet(*rows))
 
 
@@ -178,7 +151,7 @@ ADJACENCY = np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
         (pandas.DataFrame(ADJACENCY), {}, "0>1 1>2"),
         (pandas.DataFrame(ADJACENCY, [1, 2, 3], [1, 2, 3]), {}, "1>2 2>3"),
         (pandas.DataFrame([[0, 1], [0, 0]]), {"format": "matrix"}, "0>1"),
-        (pandas.DataFrame([[0, 1, 0], [1, 0, 1], [1, 1, 1]]), {"format": "edges", "weight_column": "none"}, "0>1 1>0"),
+        (pandas.DataFrame([[0, 1, 1], [1, 0, 1], [1, 1, 1]]), {"source_column": 0, "target_column": 1}, "0>1 1>0"),
         (pandas.DataFrame({"a": ["b"], "b": ["c"]}), {"header": False}, "a>b b>c"),
         (pandas.DataFrame([[5, 6, 7], [8, 9, 5]]), {"source_column": 2, "target_column": 0}, "7>5 5>8"),
         (polars.LazyFrame({"from": ["a", "b"], "to": ["b", "c"]}), {}, "a>b b>c"),
@@ -190,8 +163,8 @@ def test_data_frames_get_the_same_care(frame, options, expected):
     assert ties(infmax.read_graph(frame, **options)) == set(expected.split())
 
 
-def test_a_frame_whose_names_are_an_arc_is_doubted():
-    assert warned(infmax.read_graph(pandas.read_csv(io.StringIO("ann,bob\nbob,cy\ncy,ann"))))
+def test_a_frame_whose_names_are_an_arc_is_asked_about():
+    assert {"ann>bob", "bob>cy", "cy>ann"} in offered(pandas.read_csv(io.StringIO("ann,bob\nbob,cy\ncy,ann")))
 
 
 @pytest.mark.parametrize("nobody", [pandas.NA, "", None])

@@ -8,19 +8,12 @@ import numpy as np
 import pytest
 
 import infmax
+from tests.formats.asking import pairs, read
 from tests.formats.saved import SAVED, workbook
 from tests.truth import arcs_of
 
 NUMBERED = [["1", "2", 0.5], ["2", "3", 0.25], ["3", "1", 0.125], ["3", "400000000", 0.07], ["7", "1", 1.0]]
-NAMED = [["Jon Snow", "Zoë", 0.5], ["Zoë", "Smith, Ann", 0.25], ["Smith, Ann", "O'Neil", 0.07], ["NA", "Zoë", 1.0]]
-
-
-def read(content, **options):
-    return infmax.read_graph(io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options)
-
-
-def pairs(content, **options):
-    return {f"{u}>{v}" for u, v in arcs_of(read(content, **options))}
+NAMED = [["Jon Snow", "Zoë", 0.5], ["Zoë", "Smith, Ann", 0.25], ["Smith, Ann", "O'Neil", 0.07], ["Na", "Zoë", 1.0]]
 
 
 @pytest.mark.parametrize("form", SAVED)
@@ -48,7 +41,7 @@ def test_compression_is_told_by_content(pack, write):
     [
         ("Target,Source\na,b\nb,c", "b>a c>b"),
         ("Id,TO,Label,FROM\n0,a,x,b\n1,b,y,c", "b>a c>b"),
-        ("when,to_port,from_port,ship\n1,a,b,x\n2,b,c,y", "b>a c>b"),
+        ("when,to_user,from_user,ship\n1,a,b,x\n2,b,c,y", "b>a c>b"),
         ("Source,Target,Type\na,b,Undirected\nb,c,Directed", "a>b b>a b>c"),
         ("node_1,node_2\n1,2\n2,3", "1>2 2>3"),
         ("follower,followee\n1,2\n2,3", "1>2 2>3"),
@@ -65,7 +58,7 @@ def test_compression_is_told_by_content(pack, write):
         ("1.0 1.1\n1.1 1.2\n1.2 1.0", "1.0>1.1 1.1>1.2 1.2>1.0"),
         ("1.000000000000000000e+00 2.000000000000000000e+00", "1>2"),
         # A first edge is neither a header nor a count line.
-        ("Ann,Bob\nCy,Dee\nDee,Eve", "Ann>Bob Cy>Dee Dee>Eve"),
+        ("Ann,Bob\nCy,Dee\nDee,Bob", "Ann>Bob Cy>Dee Dee>Bob"),
         ("start,end\nend,x\ny,start", "start>end end>x y>start"),
         ("node1,node2\nnode3,node4", "node1>node2 node3>node4"),
         ("1 2\n2 3\n3 1", "1>2 2>3 3>1"),
@@ -98,7 +91,7 @@ def test_a_count_line_may_be_a_little_off(counts):
         ("a c 1082040961\nb c 1082155839", "wc", 0.5),
         ("a,c,2020-01-02\nb,c,2020-01-03", "wc", 0.5),
         ("from,to,weight\na,c,1\nb,c,3", "weighted", 0.25),
-        ("from,to,weight\na,c,0.2\nb,c,0.3", "column", 0.2),
+        ("from,to,probability\na,c,0.2\nb,c,0.3", "column", 0.2),
         ("from,to,time\na,c,0.2\nb,c,0.3", "wc", 0.5),
         ('from,to,weight\na,c,"1,000.0"\nb,c,"3,000"', "weighted", 0.25),
         ("a c {'weight': 1}\nb c {'weight': np.int64(3)}", "weighted", 0.25),
@@ -126,7 +119,9 @@ def test_times_are_not_weights_even_when_a_rule_wants_some():
         ("from;to;weight\na;b;1.500", "--decimal", {"decimal": "."}),
         ("Анна,Борис".encode("cp1251"), "--encoding", {"encoding": "cp1251"}),
         ("a b 0.5\na b 0.6", "--repeats", {"repeats": "max"}),
-        ("#a,#b\nc,#a", "--no-comments", {"comments": False}),
+        ("#a,#b\nc,#a", "comments=False", {"comments": False}),
+        ("Ann,Bob\nCy,Dee\nDee,Eve", "--no-header", {"header": False}),
+        ("ANN Bob\nAnn Bob\nBob Cy", "--ignore-case", {"ignore_case": True}),
         ("90 3\n1 2\n2 3\n3 4", "--no-header", {"header": False}),
         ("0 2 3\n2 0 1\n4 5 0", "--format", {"format": "matrix"}),
         (workbook(one=[[1, 2]], two=[[3, 4]]), "--sheet", {"sheet": "two"}),
@@ -154,7 +149,7 @@ def test_a_bad_row_is_refused_with_its_line(cli, write, count, row):
         (b"", "empty"),
         (b"\n# nothing\n", "no rows"),
         (b"source,target\n", "line 1"),
-        (b"node,probability\na,0.5\nb,0.5", "line 1"),
+        (b"node,probability\na,0.5\nb,0.5", "without ties"),
         (b"1 2\n2 3 0.5\n3 4 0.5\n4 5 0.5\n5 1 0.5", "line 1"),
         (b"source,target,weight\na,b,2\nb,c,\n", "line 3: the weight is missing"),
         (b'a,b\n"b,c\nc,d', "line 2"),
@@ -169,11 +164,10 @@ def test_a_broken_file_is_named(cli, write, content, words):
     cli("select net.dat --k 1").refused("net.dat", words)
 
 
-@pytest.mark.parametrize(("rows", "stray"), [(MANY, "152oo"), (["Ann Bob", "Bob Cy"], "ANN")])
-def test_a_stray_id_is_kept_with_a_warning(cli, write, rows, stray):
-    write("net.txt", "\n".join([rows[0].replace(rows[0].split()[0], stray, 1), *rows]))
+def test_a_stray_id_is_kept_with_a_warning(cli, write):
+    write("net.txt", "\n".join(["152oo 1 0.5", *MANY]))
     ran = cli("info net.txt")
-    assert ran.status == 0 and f"Warning: net.txt, line 1: the id '{stray}'" in ran.err
+    assert ran.status == 0 and "Warning: net.txt, line 1: the id '152oo'" in ran.err
 
 
 @pytest.mark.uncompiled
@@ -181,14 +175,14 @@ def test_a_stray_id_is_kept_with_a_warning(cli, write, rows, stray):
 @pytest.mark.parametrize("end", ["\n", "\r\n", " \n\n"])
 def test_the_fast_path_reads_what_the_slow_one_does(separator, end, monkeypatch):
     random = np.random.default_rng(0)
-    rows = zip(range(14_000), random.integers(0, 10**12, 14_000), random.random(14_000) ** 9, strict=True)
+    rows = zip(range(14_000), [1, *random.integers(0, 10**12, 13_999)], random.random(14_000) ** 9, strict=True)
     text = "# comment\n" + "".join(f"{u}{separator}{v}{separator}{b:.12g}{end}" for u, v, b in rows)
     with monkeypatch.context() as patch:
-        patch.setattr("infmax.formats.networks.reader.table_rows", None)
+        patch.setattr("infmax.formats.networks.sources.table_rows", None)
         fast = arcs_of(read(text))
     assert fast == pytest.approx(arcs_of(read(text.encode("utf-16"))), rel=1e-14)
 
 
 def test_a_first_row_with_attributes_is_an_arc_whatever_its_numbers(write):
-    graph = infmax.read_graph(write("net.txt", "2 1 {'weight': 0.5}\n2 3 {'weight': 0.25}\n"))
+    graph = infmax.read_graph(write("net.txt", "2 1 {'weight': 0.5}\n2 3 {'weight': 0.25}\n"), p="column")
     assert arcs_of(graph) == {("2", "1"): 0.5, ("2", "3"): 0.25}

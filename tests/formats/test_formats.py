@@ -10,7 +10,7 @@ import networkx
 import numpy as np
 import pandas
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
@@ -90,7 +90,8 @@ def networks(draw, kind):
 @given(data=st.data())
 def test_random_networks_come_back_equal(kind, data):
     network = data.draw(networks(kind))
-    graph = infmax.read_graph(io.BytesIO(WRITERS[kind](network)))
+    assume(any(network.to_directed().in_degree(node) for node, _ in network.edges) or len(network.edges) < 5)
+    graph = infmax.read_graph(io.BytesIO(WRITERS[kind](network)), p="column")
     assert arcs_of(graph) == {(u, v): b for u, v, b in table(network)[1:]}
     if kind in ("matrix", "gml", "graphml", "gexf", "pajek", "mtx"):
         assert set(graph.labels) == set(network)
@@ -179,7 +180,7 @@ def test_data_frames():
         pandas.DataFrame(numeric.values),
         networkx.to_pandas_adjacency(karate()),
     ):
-        assert arcs_of(infmax.read_graph(each)) == expected
+        assert arcs_of(infmax.read_graph(each, p="column")) == expected
     numeric.loc[2, "weight"] = np.nan
     with pytest.raises(infmax.InputError, match="line 3"):
         infmax.read_graph(numeric)

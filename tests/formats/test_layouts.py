@@ -1,9 +1,10 @@
-"""Random networks, logs and node tables in every layout: each comes back equal, or is refused or warned about."""
+"""Random networks, logs and node tables in every layout: each comes back equal, or is refused. Print with -s."""
 
 import io
 import json
 import random
 from collections import Counter
+from functools import partial
 
 import igraph
 import networkx
@@ -12,6 +13,7 @@ import pytest
 
 import infmax
 from tests.formats import tables
+from tests.formats.asking import read
 from tests.formats.saved import text
 from tests.truth import arcs_of
 
@@ -145,47 +147,47 @@ LAYOUTS = {
     },
     **{f"igraph {kind}": by_igraph(kind) for kind in ("ncol", "lgl", "gml", "graphml", "pajek", "dot", "leda")},
 }
-ALWAYS_REFUSED = ("two rows", "igraph lgl", "igraph dot", "igraph leda", "networkx multiline_adjlist", "crosstab")
+NOT_READ = ("two rows", "igraph lgl", "igraph dot", "igraph leda", "networkx multiline_adjlist")
+SIZES = [1, pytest.param(20, marks=pytest.mark.slow)]  # times 1,110 files
 
 
-def outcome(network, content):
+def outcome(attempt, expected):
+    """`attempt` takes options, and says what the file holds under them. No warning excuses a misreading."""
     try:
-        graph = infmax.read_graph(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
+        return "read" if attempt() == expected else "misread"
+    except infmax.Undecided as refusal:
+        found = [attempt(**offer.options) for offer in refusal.offers]
+        return "asked" if expected in found else "asked, and no offer is right" if found else "refused"
     except infmax.InputError:
         return "refused"
-    return verdict(set(arcs_of(graph)) == set(network.edges), graph.notes)
 
 
-def verdict(equal, notes):
-    warned = any(note.startswith("Warning") for note in notes)
-    return ("equal" if equal else "differs") + (", warned" if warned else "")
+def check(counts, name, answerable):
+    print(name, dict(counts))
+    assert not answerable or counts["read"] + counts["asked"] >= 0.85 * counts.total()
 
 
+@pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_no_layout_is_silently_misread(layout, tmp_path, monkeypatch):
+def test_no_layout_is_misread(layout, size, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    draw, counts = random.Random(layout), Counter()
-    for _ in range({"edge table": 600, "form": 300}.get(layout, 40)):
+    draw, counts = random.Random(f"{layout} {size}"), Counter()
+    for _ in range(size * {"edge table": 300, "form": 100}.get(layout, 15)):
         network = random_network(draw)
         content = LAYOUTS[layout](network, draw)
-        counts[found := outcome(network, content)] += 1
-        assert found != "differs", content
-    print(layout, dict(counts))
-    assert layout in ALWAYS_REFUSED or counts["equal"] + counts["equal, warned"] >= 0.8 * counts.total()
+        counts[outcome(lambda text=content, **options: set(arcs_of(read(text, **options))), set(network.edges))] += 1
+        assert not counts["misread"], content
+    check(counts, layout, layout not in NOT_READ)
 
 
+@pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("headers", tables.HEADERS)
 @pytest.mark.parametrize("kind", ["log", "nodes"])
-def test_no_log_or_node_table_is_silently_misread(kind, headers):
-    draw, counts = random.Random(kind + headers), Counter()
-    for _ in range(300):
+def test_no_log_or_node_table_is_misread(kind, headers, size):
+    draw, counts = random.Random(f"{kind} {headers} {size}"), Counter()
+    for _ in range(size * 50):
         graph = infmax.Graph.from_networkx(random_network(draw))
         content, expected = getattr(tables, f"random_{kind}")(graph, headers, draw)
-        try:
-            found, notes = getattr(tables, f"{kind}_as_read")(graph, content)
-            counts[verdict(found == expected, notes)] += 1
-        except infmax.InputError:
-            counts["refused"] += 1
-        assert not counts["differs"], content
-    print(kind, headers, dict(counts))
-    assert headers != "ordinary" or counts["equal"] >= 0.9 * counts.total()
+        counts[outcome(partial(getattr(tables, f"{kind}_as_read"), graph, content), expected)] += 1
+        assert not counts["misread"], content
+    check(counts, f"{kind}, with {headers} headers", (kind, headers) != ("nodes", "none"))

@@ -2,7 +2,6 @@
 
 import html
 import io
-import shlex
 
 import igraph
 import networkx
@@ -10,7 +9,8 @@ import pandas
 import pytest
 
 import infmax
-from infmax.formats.nodes import read_nodes
+from tests.formats.asking import commands, offers
+from tests.formats.tables import read_nodes
 
 STAR = "source,target\nann,bob\nann,cleo\nann,dario\nesme,finn\n"
 STAFF = """No.,Full name,Manager,Campus,Coaching cost
@@ -38,10 +38,8 @@ def warnings(result):
     return " ".join(note for note in result["notes"] if note.startswith("Warning"))
 
 
-def test_a_budget_without_costs_warns_with_an_option_that_can_be_pasted(ask):
-    option = "--node-columns 'cost=Coaching cost'"
-    assert option in warnings(ask(STAFF, "select --budget 160").json)
-    result = ask(STAFF, "select --budget 160", *shlex.split(option)).json
+def test_a_budget_without_costs_is_refused_with_a_command_that_can_be_pasted(cli, ask):
+    result = cli("", *commands(ask(STAFF, "select --budget 160"))[0]).json
     assert result["seeds"] == ["esme"] and not warnings(result)
     assert "node in 'Full name', cost in 'Coaching cost'" in result["read_as"]["nodes"]
 
@@ -72,7 +70,7 @@ def test_campus_is_no_misspelt_cap_and_fair_names_it(ask):
 @pytest.mark.parametrize(
     ("roles", "words"),
     [
-        ("cost=Fee", "'Coaching cost'"),
+        ("cost=Fee", "Coaching cost"),
         ("price=5", "cost"),
         ("cost=9", "from 1 to 5"),
         ("cost", "node=Name"),
@@ -152,7 +150,7 @@ def saved_as(kind):
     ids=["graphml", "gexf", "gml", "networkx", "igraph"],
 )
 def test_a_graphs_own_attributes_take_roles_only_when_they_are_given(graph):
-    assert "--node-columns cost=fee" in warnings(infmax.select(graph(), budget=200).to_dict())
+    assert offers(lambda: infmax.select(graph(), budget=200))[0] == {"node_columns": {"cost": "fee"}}
     result = infmax.select(graph(), budget=200, node_columns={"cost": "fee", "group": "team"})
     assert result.seeds == ["esme"] and result.to_dict()["groups"]["e"]["share"] == 1
 
@@ -160,16 +158,31 @@ def test_a_graphs_own_attributes_take_roles_only_when_they_are_given(graph):
 def test_ids_from_1_beside_a_bare_matrix_are_doubted(cli, write):
     write("m.csv", "0,1,1\n1,0,0\n0,1,0\n"), write("n.csv", "node,cost\n1,5\n2,5\n3,5\n")
     assert "count from 1" in warnings(cli("estimate m.csv --seeds 1,2 --json").json)
-    assert "count from 1" in warnings(cli("select m.csv --k 1 --nodes n.csv --json").json)
+    cli("select m.csv --k 1 --nodes n.csv").refused("count from 1")
     assert not warnings(cli("estimate m.csv --seeds 0,2 --json").json)
 
 
 def test_an_experiment_passes_on_what_was_read_and_warned_about(cli, write, tmp_path):
-    write("net.csv", STAR), write("staff.csv", STAFF)
-    write("plan.yaml", "networks: net.csv\nruns: 10\nselect: {budgets: [1, 2], methods: auto, nodes: staff.csv}\n")
-    assert cli("run --jobs 1 plan.yaml").out.count("no column gives the costs") == 1
+    write("net.csv", STAR), write("staff.csv", STAFF.replace("4,dario", "4,daroi"))
+    write("plan.yaml", "networks: net.csv\nruns: 10\nselect: {k: [1, 2], methods: auto, nodes: staff.csv}\n")
+    assert cli("run --jobs 1 plan.yaml").out.count("may have misspelt") == 1
     page = html.unescape((tmp_path / "results" / "plan" / "report.html").read_text())
-    assert "no column gives the costs" in page and "node in 'Full name'" in page and "from 'source' to" in page
+    assert "may have misspelt" in page and "node in 'Full name'" in page and "from 'source' to" in page
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",cost,team\n1,900,a\n2,2300,b\n3,700,a",
+        ",staff,cost\n0,2,2300\n1,3,700\n2,1,900",
+        "Exported,2024-03-04\nnode,cost\n1,900\n2,2300\n3,700",
+        'node,cost\n1,$900\n2,"$2,300"\n3,$700',
+        "node;cost\n1;900 €\n2;2.300 €\n3;700 €",
+    ],
+)
+def test_each_cost_goes_to_its_own_node(table, write):
+    graph = infmax.Graph.from_arrays([1, 2], [2, 3])
+    assert read_nodes(write("n.csv", table), None, graph).columns["cost"].tolist() == [900, 2300, 700]
 
 
 @pytest.mark.parametrize(
@@ -179,15 +192,12 @@ def test_an_experiment_passes_on_what_was_read_and_warned_about(cli, write, tmp_
         "Id,Label,cost\n1,3,900\n2,1,2300\n3,2,700",
         "staff,manager_name,cost\n2,1,2300\n1,3,900\n3,2,700",
         "EmpID,Age,Cost\n0001,3,900\n0002,2,2300\n0003,1,700",
-        "Exported,2024-03-04\nnode,cost\n1,900\n2,2300\n3,700",
-        "name,type,cost\n1,name,900\n2,cost,2300\n3,name,700",
-        'node,cost\n1,$900\n2,"$2,300"\n3,$700',
-        "node;cost\n1;900 €\n2;2.300 €\n3;700 €",
     ],
 )
-def test_each_cost_goes_to_its_own_node(table, write):
-    graph = infmax.Graph.from_arrays([1, 2], [2, 3])
-    assert read_nodes(write("n.csv", table), None, graph).columns["cost"].tolist() == [900, 2300, 700]
+def test_two_columns_that_could_have_the_nodes_are_offered(table, write):
+    graph, path = infmax.Graph.from_arrays([1, 2], [2, 3]), write("n.csv", table)
+    roles = [each["node_columns"] for each in offers(lambda: read_nodes(path, None, graph))]
+    assert [900, 2300, 700] in [read_nodes(path, each, graph).columns["cost"].tolist() for each in roles]
 
 
 def test_a_frame_without_names_takes_numbers_from_1_where_they_are_not_its_own():
@@ -199,11 +209,25 @@ def test_a_frame_without_names_takes_numbers_from_1_where_they_are_not_its_own()
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        (",cost\n0,1\n1,1\n2,1", "count from one less"),
-        ("node,group\n1,Sales\n2,sales\n3,IT", "two groups"),
-        ("node,cost\n1,500\n2,700", "below every other"),
+        (",cost\n0,1\n1,1\n2,1", "count from 0"),
+        ("node,cost\n1,500\n2,700", "no cost for 1 node, such as '3'"),
+        ("node,cost,immune\n1,5,yes\n2,7,no\n3,6,no", "--immune-file"),
+        ("node,cost,status\n1,5,left\n2,7,here\n3,6,here", "no role for the column 'status'"),
+        ("node,cost,susceptibility\n1,5,0.2\n2,7,1\n3,6,0.5", "no role for the column 'susceptibility'"),
     ],
 )
-def test_likely_slips_are_warned_about(table, words, write):
-    result = infmax.select(infmax.Graph.from_arrays([1, 2], [2, 3]), budget=600, nodes=write("n.csv", table))
-    assert words in warnings(result.to_dict())
+def test_a_table_that_would_probably_mislead_is_refused(table, words, write):
+    with pytest.raises(infmax.InputError, match=words):
+        infmax.select(infmax.Graph.from_arrays([1, 2], [2, 3]), budget=600, nodes=write("n.csv", table))
+
+
+def test_an_unpriced_node_is_excluded_or_given_a_cost():
+    graph, nodes = infmax.Graph.from_arrays(["c", "b"], ["b", "a"], 0.5), {"cost": {"a": 5, "b": 5}}
+    assert infmax.select(graph, budget=5, nodes=nodes, exclude=["c"]).seeds == ["b"]
+    assert infmax.select(graph, budget=5, nodes=nodes, default_cost=6).seeds == ["b"]
+    assert infmax.select(graph, budget=5, nodes=nodes, default_cost=5).seeds == ["c"]
+
+
+def test_groups_that_differ_in_letter_case_are_one(ask):
+    table = "node,group\nann,Sales\nbob,sales\ncleo,Sales\ndario,IT\nesme,IT\nfinn,IT"
+    assert set(ask(table, "select --k 1").json["groups"]) == {"Sales", "IT"}

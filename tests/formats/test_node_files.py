@@ -2,8 +2,8 @@ import pandas
 import pytest
 
 import infmax
-from infmax.formats.nodes import read_nodes
 from tests.formats.saved import SAVED, workbook
+from tests.formats.tables import read_nodes
 
 LABELS = {"numbered": ["1", "20", "3"], "named": ["Jon Snow", "Smith, Ann", "Zoë"]}
 each_form = pytest.mark.parametrize("form", SAVED)
@@ -24,11 +24,7 @@ def seeding(labels, path):
 def test_seed_probabilities_read_the_same_however_they_were_saved(form, labels, header, write):
     rows = [list(row) for row in zip(labels, [0.5, 0.07, 1.0], strict=True)]
     path = write("seeds", SAVED[form](header + rows))
-    if not header and ("title" in form or form == "xlsx"):  # it cannot be told from a misspelt seed
-        with pytest.raises(infmax.InputError, match=r"line 1: The seed .* is not a node"):
-            seeding(labels, path)
-    else:
-        assert seeding(labels, path) == dict(rows)
+    assert seeding(labels, path) == dict(rows)
 
 
 @each_form

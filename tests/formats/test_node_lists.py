@@ -8,6 +8,7 @@ import pandas
 import pytest
 
 import infmax
+from tests.formats.asking import commands
 
 
 @pytest.mark.parametrize("header", ["Display Name,Adopted", "Colleague,Since,Plan", "Display Name"])
@@ -64,32 +65,22 @@ def test_a_namesake_or_another_number_is_no_slip(write, stranger):
         ("Adopted", "2025-04-14T10:00:00Z", "0000-00-00T00:00:00Z"),
     ],
 )
-def test_an_export_of_attendance_counts_those_who_came(write, header, came, missed):
-    graph = infmax.Graph.from_arrays(list("abcd"), list("bcde"), 1)
-    listed = write("came.csv", f"Name,{header}\na,{came}\nb,{missed}\nc,{came}\nd,{missed}\n")
-    reach = infmax.estimate(graph, ["e"], reached_file=listed)
-    assert reach.settings["reached"] == ["a", "c"] and any("marks 2 of 4" in note for note in reach.notes)
-    assert not any(note.startswith("Warning") for note in reach.notes)
+def test_an_export_of_attendance_counts_those_who_came_or_offers_that(cli, write, header, came, missed):
+    write("net.txt", "a b\nb c\nc d\nd e")
+    write("came.csv", f"Name,{header}\na,{came}\nb,{missed}\nc,{came}\nd,{missed}\n")
+    ran = cli("estimate net.txt --seeds e --reached-file came.csv --method dmp --json")
+    marked = header.endswith(("Attended", "Adopted"))
+    runs = [ran] if marked else [cli("", *arguments) for arguments in commands(ran)]
+    assert ["a", "c"] in [each.json["settings"]["reached"] for each in runs]
 
 
-def test_doubtful_attendance_is_warned_of_or_refused(write):
-    def reached(text):
-        return infmax.estimate(
-            infmax.Graph.from_arrays(list("abc"), list("bcd"), 1), ["d"], reached_file=write("f.csv", text)
-        )
-
-    found = reached("Name,Attendee status\na,Checked in\nb,Attending\n")
-    assert found.settings["reached"] == ["a"] and any("Warning" in n and "'attending'" in n for n in found.notes)
-    for text in ("Name,Attended,Checked in\na,yes,no\nb,no,yes\n", "Name,Did not attend\na,yes\nb,no\n"):
-        with pytest.raises(infmax.InputError, match="reached"):
-            reached(text)
-
-
-@pytest.mark.parametrize("nothing", ["--", "0"])
-def test_any_other_column_with_gaps_gets_a_warning(write, nothing):
-    listed = write("came.csv", f"Name,Logins\na,3\nb,{nothing}\nc,7\n")
-    reach = infmax.estimate(infmax.Graph.from_arrays(list("abc"), list("bcd"), 1), ["d"], reached_file=listed)
-    assert any(note.startswith("Warning") and "'Logins'" in note for note in reach.notes)
+@pytest.mark.parametrize(
+    "text",
+    ["Name,Attended,Adopted\na,yes,no\nb,no,yes\n", "Name,Did not attend\na,yes\nb,no\n", "Name,Logins\na,3\nb,--"],
+)
+def test_a_column_that_may_say_who_counts_is_not_passed_over(write, text):
+    with pytest.raises(infmax.InputError, match="reached"):
+        infmax.estimate(infmax.Graph.from_arrays(list("abc"), list("bcd"), 1), ["d"], reached_file=write("f.csv", text))
 
 
 def test_a_header_beside_known_words_is_no_slip_but_a_first_row_with_two_is(write):
@@ -139,7 +130,7 @@ def test_immunity_that_is_late_or_partial_is_refused_by_its_column(with_immune, 
         ("name,vaccinated\nelin,2031-03-02", "--seeds cleo --start 2031-03-03", 2),
         ("name,vaccinated\nben,2031-06-01", "--seeds ada --start any", 1),
         ("Staff list\nname,vaccinated\nada,\nben,\ncleo,yes\ndov,\nelin,", "", 2),
-        ("node,immune,fte,dob,shift,from,until\ncleo,yes,0.5,03/04/61,09:00,2031-01-01,2031-03-20", "", 2),
+        ("node,immune,fte\ncleo,yes,0.5", "--seeds ada --ignore-column fte", 2),
         ("patientId\ncleo", "", 2),
     ],
 )

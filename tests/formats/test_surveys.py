@@ -1,10 +1,8 @@
 """Forms and surveys: one column has the respondent, and others those whom they name."""
 
-import io
-
 import pytest
 
-import infmax
+from tests.formats.asking import offered, offers, pairs, read
 from tests.formats.saved import SAVED
 from tests.truth import arcs_of
 
@@ -18,34 +16,29 @@ FORM = [
 QUESTIONS = "name,team,advice,lunch,dislikes\nann,x,bob;cat,dan,cat\nbob,x,ann,cat;dan,dan\ncat,y,,ann,bob\ndan,y,bob,,"
 
 
-def read(content, **options):
-    return infmax.read_graph(io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options)
-
-
 @pytest.mark.parametrize("case", [str, str.upper, str.lower])
 @pytest.mark.parametrize("form", SAVED)
 def test_a_form_reads_the_same_however_it_was_saved(form, case):
-    graph = read(SAVED[form]([[case(name) for name in FORM[0]], *FORM[1:]]))
-    assert set(arcs_of(graph)) == {(row[1], named) for row in FORM[1:] for named in row[3:5]}
+    first, *_ = offered(SAVED[form]([[case(name) for name in FORM[0]], *FORM[1:]]), directed=True)
+    assert first == {f"{row[1]}>{named}" for row in FORM[1:] for named in row[3:5]}
 
 
 def test_named_columns_are_still_taken_apart_and_the_others_left(cli, write):
     expected = {("ann", "bob"), ("ann", "cat"), ("ann", "dan"), ("bob", "ann"), ("bob", "cat"), ("bob", "dan")}
     expected |= {("cat", "ann"), ("dan", "bob")}
     assert set(arcs_of(read(QUESTIONS, source_column="name", target_column=["advice", 4]))) == expected
-    assert set(arcs_of(read(QUESTIONS, target_column=["advice", "lunch"]))) == expected
     write("form.csv", QUESTIONS)
-    ran = cli("info form.csv --json --target-column advice --target-column lunch")
+    ran = cli("info form.csv --json --source-column name --target-column advice --target-column lunch")
     assert ran.json["graph"]["arcs"] == len(expected)
 
 
-def test_several_questions_are_warned_about_with_the_option():
-    assert any("Warning" in note and "--target-column dislikes" in note for note in read(QUESTIONS).notes)
+def test_one_of_several_questions_is_offered_too():
+    assert {"advice", "lunch"} <= {str(each["target_column"]) for each in offers(lambda: read(QUESTIONS))}
 
 
 def test_a_wave_is_no_respondent():
-    graph = read("wave,id,Whom do you ask?\n1,u1,u2\n1,u2,u3\n1,u3,\n2,u1,u3\n2,u2,\n2,u3,u1")
-    assert set(arcs_of(graph)) == {("u1", "u2"), ("u2", "u3"), ("u1", "u3"), ("u3", "u1")}
+    text = "wave,id,Whom do you ask?\n1,u1,u2\n1,u2,u3\n1,u3,\n2,u1,u3\n2,u2,\n2,u3,u1"
+    assert {"u1>u2", "u2>u3", "u1>u3", "u3>u1"} in offered(text, directed=True, skip_incomplete=True)
 
 
 ANSWERS = (
@@ -58,37 +51,35 @@ NAMED = "ann>bob ann>cy bob>cy bob>dan cy>ann dan>ann dan>bob"
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("StartDate,EndDate,Duration,Q1,Q2_1,Q2_2\nStart Date,End Date,Seconds,Your name,Advice - 1,Advice - 2\n"
-         "{startDate},{endDate},{duration},{QID1},{QID2_1},{QID2_2}\n" + ANSWERS, NAMED),
-        ("Start Date,End Date,Seconds,Your name,Name two colleagues,\n,,,Open-Ended Response,1,2\n" + ANSWERS, NAMED),
-        ("id,friend1,friend2\n1,2,-99\n2,0,0\n3,1,0", "1>2 3>1"),
         ("Name,Friend 1,Friend 2\nann,bob,Don't know\nbob,nobody,\ncy,ann,bob", "ann>bob cy>ann cy>bob"),
         ('Name,Whom do you ask?\nann,"bob, cy and dan"\nbob,"ann, cy"\ncy,ann\ndan,ann',
          "ann>bob ann>cy ann>dan bob>ann bob>cy cy>ann dan>ann"),
         ('From,To\na@x,"B <b@x>, C <c@x>"\nb@x,A <a@x>\nc@x,a@x', "a@x>b@x a@x>c@x b@x>a@x c@x>a@x"),
-        ('From,To\nA <a@x>,"B <b@x>, C <c@x>"\nB <b@x>,A <a@x>\nC <c@x>,A <a@x>', "A>B A>C B>A C>A"),
+        ('From,To\nA <a@x>,"B <b@x>, C <c@x>"\nB <b@x>,A <a@x>', "a@x>b@x a@x>c@x b@x>a@x"),
         ("source,target,score1,score2\n1,2,3,4\n1,3,4,5\n2,4,1,2\n2,5,2,1\n3,6,3,2", "1>2 1>3 2>4 2>5 3>6"),
-        ("team1,team2,host\na,b,c\nb,c,a\na,c,b\nb,d,a\nc,d,a", "a>b b>c a>c b>d c>d"),
-        ("called_number,calling_number\n1,2\n2,3", "2>1 3>2"),
         ("# graph, small\n1: 2 3\n2: 3\n3:", "1>2 1>3 2>3"),
     ],
 )  # fmt: skip
-def test_exports_as_they_come(text, expected):
-    assert {f"{u.split()[0]}>{v.split()[0]}" for u, v in arcs_of(read(text))} == set(expected.split())
+def test_exports_that_have_one_reading(text, expected):
+    assert pairs(text) == set(expected.split())
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected"),
     [
-        ("village,id,net1,net2\n1,1,2,3\n1,2,3,1\n1,3,1,2\n2,1,3,2\n2,2,1,3\n2,3,2,1", "for each 'village'"),
-        ("id,net1,net2\n1,2,0\n2,3,0\n3,1,2", "0 is named and never answers"),
-        ("user,other,direction\n1,2,Incoming\n2,3,Outgoing\n3,1,Incoming", "which way"),
-        ("From,To,Cc\nann,bob,cy\nbob,cy,\ncy,ann,bob", "--target-column To --target-column Cc"),
-        ("Name,Whom do you ask?\nann,bob\nbob,cy\ncy,bob", "--reverse"),
+        ("StartDate,EndDate,Duration,Q1,Q2_1,Q2_2\nStart Date,End Date,Seconds,Your name,Advice - 1,Advice - 2\n"
+         "{startDate},{endDate},{duration},{QID1},{QID2_1},{QID2_2}\n" + ANSWERS, NAMED),
+        ("Start Date,End Date,Seconds,Your name,Name two colleagues,\n,,,Open-Ended Response,1,2\n" + ANSWERS, NAMED),
+        ("id,friend1,friend2\n1,2,-99\n2,0,0\n3,1,0", "1>2 3>1"),
+        ("team1,team2,host\na,b,c\nb,c,a\na,c,b\nb,d,a\nc,d,a", "a>b b>c a>c b>d c>d"),
+        ("From,To,Cc\nann,bob,cy\nbob,cy,\ncy,ann,bob", "ann>bob ann>cy bob>cy cy>ann cy>bob"),
+        ("Time,Person,Person.1,Person.2\n2024-01-01,A,B,C\n2024-01-02,B,C,\n2024-01-03,C,A,", "A>B A>C B>C C>A"),
+        ("village,id,net1,net2\n1,1,2,3\n1,2,3,\n1,3,1,\n2,1,3,\n2,2,1,\n2,3,2,",
+         "1+1>1+2 1+1>1+3 1+2>1+3 1+3>1+1 2+1>2+3 2+2>2+1 2+3>2+2"),
     ],
-)
-def test_what_may_change_the_ties_is_pointed_out(text, words):
-    assert words in " ".join(read(text).notes)
+)  # fmt: skip
+def test_exports_that_have_several_are_refused_with_the_right_one(text, expected):
+    assert set(expected.split()) in offered(text, directed=True)
 
 
 def test_a_caption_beside_an_id_renames_no_node():

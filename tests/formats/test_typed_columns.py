@@ -48,7 +48,8 @@ def test_a_gap_among_categories_is_refused_in_arrays():
 def test_long_ids_beside_a_gap_keep_their_digits(form):
     a, b, c = LONG
     table = pyarrow.table({"name": LONG, "friend 1": [b, c, a], "friend 2": [c, None, None]})
-    assert ties(FORMS[form](table)) == {f"{a}>{b}", f"{a}>{c}", f"{b}>{c}", f"{c}>{a}"}
+    found = ties(FORMS[form](table), source_column=1, target_column=[2, 3])
+    assert found == {f"{a}>{b}", f"{a}>{c}", f"{b}>{c}", f"{c}>{a}"}
 
 
 @pytest.mark.parametrize("form", FORMS)

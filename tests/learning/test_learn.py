@@ -54,15 +54,16 @@ def test_estimates_converge_and_intervals_cover(parents):
 
 
 @pytest.mark.uncompiled
-def test_an_untried_arc_gets_the_prior_and_a_thin_or_backward_log_a_warning():
+def test_an_untried_arc_gets_the_prior_and_a_thin_log_a_warning_and_a_backward_one_is_refused():
     graph = infmax.Graph.from_arrays(["a", "x"], ["b", "y"])
     forward = "".join(f"{c},a,0\n" + f"{c},b,1\n" * (c % 2) for c in range(40))
     learned = infmax.learn(graph, io.StringIO("cascade,node,step\n" + forward))
     assert learned.trials.tolist() == [40, 0] and 0.2 < learned.network.to_arrays()[2][1] < 0.8
     assert any("too thin" in note for note in learned.notes)
     backward = "".join(f"{c},b,0\n{c},a,1\n" for c in range(40))
-    learned = infmax.learn(graph, io.StringIO("cascade,node,step\n" + backward))
-    assert learned.unexplained == 1 and any("--reverse" in note for note in learned.notes)
+    with pytest.raises(infmax.Undecided, match="--reverse"):
+        infmax.learn(graph, io.StringIO("cascade,node,step\n" + backward))
+    assert infmax.learn(graph, io.StringIO("cascade,node,step\n" + backward), directed=True).unexplained == 1
 
 
 @pytest.mark.uncompiled

@@ -42,7 +42,7 @@ def text_of(path):
 def folder(tmp_path):
     """Its files each cause a note that names them."""
     (folder := tmp_path / "SECRETfolder").mkdir()
-    (folder / "net.csv").write_bytes("source,target\na,b\nb,c\nc,a\nc,d\nd,e\nA,é\n".encode("cp1252"))
+    (folder / "net.csv").write_bytes("source,target\na,b\nb,c\nc,a\nc,d\nd,e\na.,é\n".encode("cp1252"))
     (folder / "people.csv").write_text(PEOPLE + "ae,,,,\n")
     (folder / "seeds.txt").write_text("a\nb\nc\n")
     (folder / "other.txt").write_text("node,exclude,immune\ne,yes,yes\nd,no,no\n")
@@ -89,7 +89,7 @@ def test_show_adds_a_column_and_saving_says_so(cli, tmp_path, folder):
         assert "SECRETsalary" in text_of(path) and "SECRETill" not in text_of(path)
     assert "It holds all 8 nodes" in ran.err and "'group', 'name' and 'SECRETsalary'" in ran.err
     cli(f"select {folder}/net.csv --nodes {folder}/people.csv --show wage").refused("--show 'wage' is no column")
-    cli(f"select {folder}/net.csv --show wage").refused("--show needs --nodes")
+    cli(f"select {folder}/net.csv --show wage").refused("--show need --nodes")
 
 
 @pytest.mark.parametrize("form", ["frame", "workbook"])

@@ -83,8 +83,6 @@ def test_replay_says_when_an_input_has_changed(cli, write, tmp_path, file):
         (
             "0::/jobs/mine",
             {
-                "jobs/cpu.max": "150000 100000",
-                "jobs/mine/cpu.max": "max 100000",
                 "jobs/memory.max": "1000",
                 "jobs/memory.current": "700",
                 "jobs/memory.stat": "anon 600\ninactive_file 100",
@@ -95,8 +93,6 @@ def test_replay_says_when_an_input_has_changed(cli, write, tmp_path, file):
         (
             "4:memory:/docker/abc\n3:cpu,cpuacct:/docker/abc",
             {
-                "cpu,cpuacct/cpu.cfs_quota_us": "75000",
-                "cpu,cpuacct/cpu.cfs_period_us": "50000",
                 "memory/memory.limit_in_bytes": "1000",
                 "memory/memory.usage_in_bytes": "600",
             },
@@ -110,7 +106,7 @@ def test_limits_of_control_groups(tmp_path, monkeypatch, write, membership, file
         write(name, content)
     monkeypatch.setattr(limits, "_MOUNT", tmp_path)
     monkeypatch.setattr(limits, "_MEMBERSHIP", write("membership", membership))
-    assert (limits.core_quota(), limits.memory_left()) == (1.5, 400)
+    assert limits.memory_left() == 400
 
 
 def test_long_work_shows_that_it_goes_on_where_progress_is_shown(monkeypatch, capsys):

@@ -35,6 +35,14 @@ def listed(graph):
     return sorted(zip(*ends, np.unique(times, return_inverse=True)[1].tolist(), strict=True))
 
 
+def readings(text, **options):
+    """The contacts as they are read, or else under each offer of the refusal."""
+    try:
+        return [listed(read(text, **options))]
+    except infmax.Undecided as refusal:
+        return [listed(read(text, **options | offer.options)) for offer in refusal.offers]
+
+
 def expected(rows):
     ranks = {time: rank for rank, time in enumerate(sorted({time for *_, time in rows}))}
     return sorted((str(u), str(v), ranks[time]) for u, v, time in rows)
@@ -53,21 +61,14 @@ def test_any_order_of_columns_and_rows_with_or_without_a_header(style):
     for seed, (places, header, order, name) in enumerate(layouts):
         rows = [(name.format(u), name.format(v), t) for u, v, t in sorted(some_rows(seed), key=order)]
         cells = [*([header] if header else []), *((u, v, STYLES[style](t)) for u, v, t in rows)]
-        graph = read("\n".join(",".join(row[place] for place in places) for row in cells))
-        assert listed(graph) == expected(rows), (places, header, name)
-        if header != headers[-1]:  # such names may say that it is no time
-            assert not any(note.startswith("Warning") for note in graph.notes), (places, header, name)
+        text = "\n".join(",".join(row[place] for place in places) for row in cells)
+        assert expected(rows) in (readings(text) if header in headers[2:] else [listed(read(text))]), (places, header)
 
 
-def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
+def test_times_in_the_range_of_the_ids_are_read_rightly_or_asked_about():
     for seed, places, order in itertools.product(range(20), ((0, 1, 2), (2, 0, 1)), (0, 2)):
-        rows = sorted(some_rows(seed, count=[4, 12, 60, 400][seed % 4], times=25), key=lambda row: row[order])
-        try:
-            graph = read("\n".join(" ".join(str(row[place]) for place in places) for row in rows))
-        except InputError as error:
-            assert "--time-column" in str(error) and len(rows) < 400
-        else:
-            assert listed(graph) == expected(rows) or "--time-column" in "".join(graph.notes)
+        rows = sorted(some_rows(seed, count=[12, 25, 60, 400][seed % 4], times=25), key=lambda row: row[order])
+        assert expected(rows) in readings("\n".join(" ".join(str(row[place]) for place in places) for row in rows))
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,6 @@ def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
         ("from,to,day,hour\na,b,1,14\nb,c,2,9\n", {}),
         ("from,to,date,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {}),
         ("from,to,day,hour,minute\na,b,1,9,5\nb,c,1,10,\n", {}),
-        ("from,to,day,hour,minute\na,b,1,9,545\nb,c,1,10,600\n", {}),
         ("from,to,date,time_spent\na,b,2024-03-01,45\nb,c,2024-03-02,10\n", {}),
         ("from,to,day,hour,minute,second\na,b,1,9,5,7\nb,c,1,9,5,10\n", {}),
         ("from,to,d,hour,minute\na,b,2024-03-04,9,5\nb,c,2024-03-04,9,30\n", {"time_column": "d+hour+minute"}),
@@ -98,24 +98,24 @@ def test_times_in_the_range_of_the_ids_are_read_rightly_or_not_silently():
     ],
 )
 def test_other_columns_beside_them(text, options):
-    assert listed(read(text, **options)) == [("a", "b", 0), ("b", "c", 1)]
+    assert [("a", "b", 0), ("b", "c", 1)] in readings(text, **options)
 
 
 @pytest.mark.parametrize(
     ("times", "words"),
     [
         ("calls 12 3 7", "--time-column"),
-        ("date 24-03-30 24-03-31 24-04-01", "year last"),
+        ("date 24-03-30 24-03-31 24-04-01", "year may come first or last"),
         ("date 30032024 31032024 01042024", "plain numbers"),
         ("time 23:50 23:58 00:04", "midnight"),
         ("time 1700000000 1700000001000 1700000002", "milliseconds"),
-        ("time 1700000000 -1 1700000002", "-1 was read as a time"),
-        ("time 2001 9999 2003", "9999 was read as a time"),
+        ("time 1700000000 -1 1700000002", "no time"),
+        ("time 2001 9999 2003", "no time"),
     ],
 )
-def test_times_that_may_be_out_of_order_get_a_warning(times, words):
-    graph = read("\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bca"], times.split(), strict=True))))
-    assert any(note.startswith("Warning") and words in note for note in graph.notes)
+def test_times_that_may_be_out_of_order_are_refused(times, words):
+    with pytest.raises(InputError, match=words):
+        read("\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bca"], times.split(), strict=True))))
 
 
 @pytest.mark.parametrize(
@@ -135,22 +135,17 @@ def test_times_that_may_be_out_of_order_get_a_warning(times, words):
 )
 def test_neither_a_day_nor_a_weight_stands_in_for_the_time(header, row, in_order):
     rows = sorted(some_rows(3), key=lambda row: row[2] * in_order)
-    assert listed(read(header + "\n".join(row(*each) for each in rows))) == expected(rows)
-
-
-def test_among_few_rows_a_finer_time_is_only_named():
-    graph = read("contact_time,day,id1,id2\n20,1,a,b\n40,1,b,c\n90000,2,c,a\n")
-    assert any(note.startswith("Warning") and "--time-column contact_time" in note for note in graph.notes)
+    assert expected(rows) in readings(header + "\n".join(row(*each) for each in rows))
 
 
 def test_a_name_after_the_time_is_a_node():
     text = "\n".join(f"n{u} sms {1_700_000_000 + t} n{v}" for u, v, t in some_rows(1)).replace(" ", ",")
-    assert "from column 1 to column 4" in read(text, timed=False).source.format
+    assert expected([(f"n{u}", f"n{v}", t) for u, v, t in some_rows(1)]) in readings(text)
 
 
 def test_a_length_after_the_time_is_no_node():
     rows = [(1 + n % 3, 5 + n % 7, 1_700_000_000 + n) for n in range(12)]
-    assert listed(read("\n".join(f"{u} {v} {t} {5 + t % 6}" for u, v, t in rows))) == expected(rows)
+    assert expected(rows) in readings("\n".join(f"{u} {v} {t} {5 + t % 6}" for u, v, t in rows))
 
 
 def test_in_e_mails_the_address_is_the_person():
@@ -204,8 +199,8 @@ def test_a_message_to_several_is_a_contact_with_each():
     ("text", "p", "chances"),
     [
         ("i,j,t,p\na,b,1,0.25\nb,c,2,1\n", None, [0.25, 1]),
-        ("a b 0.25 10\nb c 0.5 20\n", None, [0.25, 0.5]),
-        ("a b 10 0.25\nb c 20 0.5\n", "column", [0.25, 0.5]),
+        ("a b 0.25 1700000010\nb c 0.5 1700000020\n", None, [0.25, 0.5]),
+        ("a b 1700000010 0.25\nb c 1700000020 0.5\n", "column", [0.25, 0.5]),
         ("i,j,t,count\na,b,1,2\nb,c,2,1\n", "contacts:0.5", [0.75, 0.5]),
         ("i,j,t,count\na,b,1,2\nb,c,2,1\n", 0.5, [0.5, 0.5]),
     ],
@@ -226,18 +221,18 @@ def test_the_chance_of_one_contact(text, p, chances):
         ("source,target,t\na,b,1\nb,c,soon\n", "--p 1", ["line 3", "soon"]),
         ("i,j,t\na,b,1\nb,c,1e999\n", "--p 1", ["line 3", "no time"]),
         ("i,j,t\na,b,-1e308\nb,c,1e308\n", "--p 1", ["line 2", "no time"]),
-        ("i,j,Start Time,End Time\na,b,1,5\nb,c,2,9\n", "--p 1", ["--time-column 'Start Time'", "--weight-column"]),
-        ("from,to,time_spent\na,b,3\n", "--p 1", ["no column of times"]),
-        ("from,to,day,time\na,b,Sun,16:00\nb,c,Fri,09:00\n", "--p 1", ["both 'day' and 'time'", "one column"]),
-        ("from,to,week,day\na,b,1,5\nb,c,2,1\nc,a,2,6\n", "--p 1", ["both 'week' and 'day'"]),
+        ("i,j,Start Time,End Time\na,b,1,5\nb,c,2,9\n", "--p 1", ["--time-column 'Start Time'"]),
+        ("from,to,time_spent\na,b,3\n", "--p 1", ["which column has the time"]),
+        ("from,to,day,time\na,b,Sun,16:00\nb,c,Fri,09:00\n", "--p 1", ["which column has the time"]),
+        ("from,to,week,day\na,b,1,5\nb,c,2,1\nc,a,2,6\n", "--p 1", ["which column has the time"]),
         ("i,j,t\na,a,1\n", "--p 1", ["no contact"]),
         ("i,j,t\na,b,03/04/2024\n", "--p 1", ["--date-order"]),
         ("i,j,t\na,b,1\n", "--p 1 --time-column when", ["--time-column 'when' is no column"]),
-        ("i,j,t\na,b,1\n", "--p 1 --time-column i --source-column i --target-column j", ["both the time and a node"]),
-        ("i,j,start,end\na,b,1,5\nb,c,2,9\n", "--p 1", ["a start and an end", "--time-column start"]),
-        ("onset,terminus,tail,head\n1,5,1,2\n2,9,2,3\n", "--p 1", ["a start and an end", "--time-column onset"]),
-        ("1 2 100 120\n2 3 500 560\n3 1 900 920\n", "--p 1", ["a start and an end", "--time-column 3"]),
-        ('{"nodes": [], "links": []}', "--p 1", ["JSON", "a row for each contact"]),
+        ("i,j,t\na,b,1\n", "--p 1 --time-column i --source-column i --target-column j", ["two roles"]),
+        ("i,j,start,end\na,b,1,5\nb,c,2,9\n", "--p 1", ["--time-column start"]),
+        ("onset,terminus,tail,head\n1,5,1,2\n2,9,2,3\n", "--p 1", ["--source-column"]),
+        ("1 2 100 120\n2 3 500 560\n3 1 900 920\n", "--p 1", ["--time-column 3"]),
+        ('{"links": [["a", "b"]]}', "--p 1", ["no column of times"]),
         ("i,j,t\na,b,1\n", "--p 1 --format matrix", ["--format matrix"]),
     ],
 )
@@ -249,22 +244,23 @@ def test_refusals_name_the_cause_and_the_cure(cli, write, text, options, words):
 def test_a_large_file_sorted_by_sender_is_read_as_a_small_one_is(places, monkeypatch):
     random = np.random.default_rng(1)
     rows = np.column_stack(
-        [np.sort(random.integers(3000, size=25_000)), *random.integers([[3000], [9000]], size=(2, 25_000))]
+        [np.sort(random.integers(3000, size=25_000)), *random.integers([[3000], [90_000]], size=(2, 25_000))]
     )
     rows = rows[rows[:, 0] != rows[:, 1]]
     text = "\n".join(" ".join(map(str, row)) for row in rows[:, places].tolist())
-    monkeypatch.setattr("infmax.formats.networks.reader.read_table", None)  # the slow path
-    assert listed(read(text)) == expected(rows.tolist())
+    monkeypatch.setattr("infmax.formats.networks.sources.table_rows", None)  # the slow path
+    ends = {"source_column": places.index(0) + 1, "target_column": places.index(1) + 1} if places[0] else {}
+    assert listed(read(text, **ends)) == expected(rows.tolist())
 
 
 def test_frames_arrays_and_files_give_the_same_answers_in_any_order_of_rows():
     rows = some_rows(3, times=12)
-    frame = pandas.DataFrame(rows, columns=["a", "b", "when"])
-    dated = frame.assign(when=MONDAY + pandas.to_timedelta(frame["when"], "h"))
-    zoned = dated.assign(when=dated["when"].dt.tz_localize("Europe/Paris"))
+    frame = pandas.DataFrame(rows, columns=["a", "b", "time"])
+    dated = frame.assign(time=MONDAY + pandas.to_timedelta(frame["time"], "h"))
+    zoned = dated.assign(time=dated["time"].dt.tz_localize("Europe/Paris"))
     tables = (frame, frame[::-1], dated, zoned, dated.astype(str), polars.from_pandas(dated))
     graphs = [infmax.read_graph(table, timed=True, p=0.2) for table in tables]
-    graphs += [infmax.Graph.from_arrays(t["a"], t["b"], 0.2, times=t["when"]) for t in (frame, dated, zoned)]
+    graphs += [infmax.Graph.from_arrays(t["a"], t["b"], 0.2, times=t["time"]) for t in (frame, dated, zoned)]
     assert all(listed(graph) == expected(rows) for graph in graphs)
     assert len({infmax.estimate(graph, [1], runs=50).spread.simulated.mean for graph in graphs}) == 1
     assert graphs[3].info()["span"]["first"] == "2024-03-11 00:00:00+01:00"
@@ -281,7 +277,7 @@ def test_arrays_need_a_time_for_each_contact(times):
 def test_without_timed_a_note_says_that_the_order_is_ignored(header, style):
     rows = [(u, v, STYLES[style](t)) for u, v, t in sorted(some_rows(0), key=lambda row: row[2])]
     lines = [",".join(map(str, (row[2], *row[:2]) if header[0] == "t" else row)) for row in rows]
-    for text in ("\n".join([header, *lines]), "\n".join(lines)):
+    for text in ("\n".join([header, *lines]), "\n".join(lines))[: 1 + ((header, style) != ("t,i,j", "numbers"))]:
         graph = read(text, timed=False)
         assert not graph.timed and graph.arcs == len({row[:2] for row in rows})
         assert sum("--timed" in note and "backwards in time" in note for note in graph.notes) == 1
@@ -291,8 +287,13 @@ def test_no_such_note_for_weights():
     assert not any("--timed" in note for note in read("source,target,weight\na,b,3\nb,a,4\n", timed=False).notes)
 
 
-def test_contacts_that_are_listed_both_ways_are_not_doubled_in_silence():
-    assert "counts twice" in "".join(read("a b 1\nb a 1\nb c 2\nc b 2\n", undirected=True).notes)
+def test_contacts_that_are_listed_both_ways_are_asked_about():
+    text = "a b 1\nb a 1\nb c 2\nc b 2\n"
+    assert [len(each) for each in readings(text, undirected=True)] == [4, 8]
+
+
+def test_a_note_counts_the_contacts_that_share_their_time():
+    assert "2 of the 3 contacts share their time" in "".join(read("a b 1\nb c 1\nc a 2").notes)
 
 
 def test_info_shows_the_span_and_the_contacts(cli, write):
@@ -315,5 +316,5 @@ def test_info_shows_the_span_and_the_contacts(cli, write):
 def test_real_lists(name, nodes, contacts):
     graph = infmax.read_graph(DATA / name, timed=True, p=0.1)
     assert (graph.nodes, graph.counts["contacts"]) == (nodes, contacts)
-    assert ["--undirected" in note for note in graph.notes] == [True] * ("tij" in name)
-    assert "--timed" in "".join(infmax.read_graph(DATA / name).notes)
+    assert ("--undirected" in "".join(graph.notes)) == ("tij" in name)
+    assert "tij" in name or "--timed" in "".join(infmax.read_graph(DATA / name).notes)

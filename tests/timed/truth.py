@@ -35,7 +35,7 @@ def random_contacts(seed, n, count, times, top=1.0):
 
 def timed_graph(n, contacts, **options):
     sources, targets, times, chance = map(np.array, zip(*contacts, strict=True))
-    return infmax.Graph.from_arrays(sources, targets, chance, times=times, nodes=n, **options)
+    return infmax.Graph.from_arrays(sources, targets, chance, times=times, nodes=n, repeats="combine", **options)
 
 
 def timed_process(n, contacts, start=None, values=NO_VALUES, **options):

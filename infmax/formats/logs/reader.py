@@ -2,35 +2,34 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from infmax.errors import InputError, counted, quoted
-from infmax.formats.logs.candidates import ROLES
-from infmax.formats.logs.layouts import line_rows, wide_rows
-from infmax.formats.logs.nonevents import doubt_unused, never_rows
-from infmax.formats.logs.table_roles import log_roles
-from infmax.formats.options import ReadOptions
+from infmax.errors import counted, quoted
+from infmax.formats.logs.layouts import is_wide, line_rows, wide_rows
+from infmax.formats.logs.roles import log_roles
+from infmax.formats.options import ColumnName, ReadOptions, SideOptions
 from infmax.formats.tables import node_rows
-from infmax.formats.tables.columns import MOSTLY, NOBODY, WHOLE, Column, Columns, numeric
+from infmax.formats.tables.columns import MOSTLY, NOBODY, WHOLE, Columns
+from infmax.formats.tables.conditions import ByRole, described, given_columns, selected
+from infmax.formats.tables.delimited import read_table
 from infmax.formats.tables.frames import is_frame
-from infmax.formats.tables.node_header import find_header
-from infmax.formats.tables.roles import PARTLY_NAMED
-from infmax.formats.tables.table import SAMPLE, Table, read_table
-from infmax.formats.tables.time_columns import whole_cells
-from infmax.formats.tables.times import read_times
+from infmax.formats.tables.heading import given_names
+from infmax.formats.tables.table import Table
+from infmax.formats.tables.time_roles import time_cells
+from infmax.formats.tables.times import TimeReader
 from infmax.formats.text.source import InMemory, Text, file_bytes
 from infmax.graph.labels import Labels
-from infmax.graph.names import plain
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
+from infmax.undecided import Keywords, Offer, Undecided, completed
 
-_DESCRIBED_ROWS = 100_000  # enough for cascades to come again, even in a long log whose rows are shuffled
 _FEWEST_TO_DOUBT = 12  # activations; fewer may each be alone by chance
-_LONG_ROLES = {"cascade": 0, "node": 1, "time": 2}  # of the tables that `layouts.py` makes
+_MOST_TRIED = 30_000  # lines, on which the offers of a refusal are tried
 
 
 @dataclass
@@ -59,164 +58,132 @@ def _cascade_numbers(cells: list[str]) -> Ints:
     return np.array([number[ids[cell]] for cell in cells], np.int64)
 
 
-def _times(table: Table, cells: list[str], in_steps: bool, order: str | None, decimal: str | None) -> Floats:
-    times, _ = read_times(cells, order, decimal, table.separator, table.fault, table.notices)
-    wrong = ~np.isfinite(times)
-    if in_steps:
-        wrong |= (times % 1 != 0) | np.array([not numeric(cell) for cell in cells])
-    if wrong.any():
-        kind = "no whole step. Correct it, or give the column as the time" if in_steps else "no time. Correct it"
-        raise table.fault(int(wrong.argmax()), f"{quoted(cells[int(wrong.argmax())])} is {kind}.")
-    return times
+def _complete_rows(columns: Columns, roles: ByRole, options: ReadOptions) -> tuple[Table, dict[str, list[str]]]:
+    """The rows that are activations, and each role's cells in them."""
+    table, when, others = columns.table, roles.get("step") or roles["time"], columns.without(*roles.values()).free
+    assert when
+    cells = {"cascade": ["1"] * len(table.rows), "parent": [""] * len(table.rows)}
+    cells |= {role: columns.cells(column) for role in ("cascade", "node", "parent") if (column := roles.get(role))}
+    cells["time"] = time_cells(columns, when, options.time_format)
+    if (cascade := roles.get("cascade")) and "" in cascade.cells:  # a repost names its original, which names nothing
+        for own in [each for each in others if each.variety == 1 and cascade.share_among(each.ids) > MOSTLY][:1]:
+            cells["cascade"] = [named or cell for named, cell in zip(cells["cascade"], columns.cells(own), strict=True)]
+    if nevers := cells["time"].count(""):
+        table.notices.note("never", f"Read {counted(nevers, 'row')} without a time as meaning never.")
+    timed = [row for row, cell in enumerate(cells["time"]) if cell]
+    kept = [row for row in timed if cells["node"][row] and cells["cascade"][row] not in NOBODY]
+    if lacking := sorted(set(timed) - set(kept)):
+        if not options.skip_incomplete:
+            offer = Offer("such rows are left out", {"skip_incomplete": True})
+            raise columns.undecided("the cascade or the node is missing. Complete the row.", offer, row=lacking[0])
+        table.notices.note("incomplete-rows", f"Left out {counted(len(lacking), 'row')} without a cascade or a node.")
+    if not kept:
+        raise columns.undecided("no row has a time. Add the times at which the nodes took each thing up.")
+    return table.only(kept), {role: [texts[row] for row in kept] for role, texts in cells.items()}
 
 
-def _activations(
-    table: Table, cells: dict[str, list[str]], labels: Labels, order: str | None, decimal: str | None
-) -> Log:
-    """`cells` has each role's column, and `table` the same rows."""
-    notices, in_steps = table.notices, "step" in cells
-    when = cells.pop("step" if in_steps else "time")
-    happened = [row for row, absent in enumerate(never_rows(when, notices)) if not absent]
-    if not happened:
-        raise InputError(f"{table.name}: no row has a time. Add the times at which the nodes took each thing up.")
-    if nevers := len(when) - len(happened):
-        notices.note("never", f"Read {counted(nevers, 'row')} without a time as meaning never.")
-        table, when = replace(table, lines=[table.lines[row] for row in happened]), [when[row] for row in happened]
-        cells = {role: [texts[row] for row in happened] for role, texts in cells.items()}
-    cells.setdefault("cascade", ["1"] * len(when))
-    for role, blanks in (("cascade", {"", *NOBODY}), ("node", {""})):
-        for blank in sorted(blanks.intersection(cells[role])):
-            raise table.fault(cells[role].index(blank), f"the {role} is missing. Complete or delete the row.")
-    times = _times(table, when, in_steps, order, decimal)
-    cascades, nodes = _cascade_numbers(cells["cascade"]), node_rows.numbers_of(cells["node"], labels)
-    parents = np.full(len(nodes), -1)
-    if "parent" in cells:
-        parents = node_rows.numbers_of(cells["parent"], labels)
-        named = zip(cells["parent"], parents.tolist(), strict=True)
-        if lost := sum(bool(cell) and cell not in NOBODY for cell, node in named if node < 0):
-            notices.note(
-                "unknown-parents",
-                f"The network lacks the parent of {counted(lost, 'row')}, which count as having none.",
-            )
-    if (strangers := nodes < 0).all():
-        raise table.fault(0, f"no node of the log is in the network. {labels.unknown(cells['node'][0], 'node')}")
-    if strangers.any():
-        row = int(strangers.argmax())
-        (notices.warn if strangers.mean() > 0.5 else notices.note)(
-            "unknown-nodes",
-            f"Left out {counted(int(strangers.sum()), 'row')} whose node "
-            f"the network lacks, such as {quoted(cells['node'][row])} at line {table.lines[row]}.",
-            "Check that the log belongs to this network.",
-        )
-    kept = np.flatnonzero(~strangers)
+def _activations(columns: Columns, roles: ByRole, labels: Labels, options: ReadOptions) -> Log:
+    table, cells = _complete_rows(columns, roles, options)
+    notices, in_steps = table.notices, "step" in roles
+    for cell in (cell for cell in dict.fromkeys(cells["time"]) if in_steps and not WHOLE.fullmatch(cell)):
+        raise table.fault(cells["time"].index(cell), f"{quoted(cell)} is no whole step. Correct it, or call it a time.")
+    times, _ = TimeReader(table, ReadOptions(time_format="s") if in_steps else options).cells(cells["time"])
+    cascades = _cascade_numbers(cells["cascade"])
+    nodes, parents = (node_rows.numbers_of(cells[role], labels) for role in ("node", "parent"))
+    if lost := sum(cells["parent"][row] not in NOBODY for row in np.flatnonzero(parents < 0).tolist()):
+        notices.note("unknown-parents", f"The network lacks the parent of {counted(lost, 'row')}, so they have none.")
+    if strangers := np.flatnonzero(nodes < 0).tolist():
+        first = labels.unknown(cells["node"][strangers[0]], "id")
+        unknown = f"{counted(len(strangers), 'row')} of {len(nodes):,}. {first}"
+        if len(strangers) == len(nodes):
+            raise table.fault(0, f"no node of the log is in the network, in {unknown}")
+        tell = notices.warn if 2 * len(strangers) > len(nodes) else notices.note
+        tell("unknown-nodes", f"Left out {unknown}", "Check that the log belongs to this network.")
+    kept = np.flatnonzero(nodes >= 0)
     kept = kept[np.lexsort((parents[kept], nodes[kept], times[kept], cascades[kept]))]
     earliest = np.sort(np.unique(cascades[kept] * len(labels) + nodes[kept], return_index=True)[1])
     repeats, kept = len(kept) - len(earliest), kept[earliest]
     if repeats:
-        notices.note(
-            "repeated-activations",
-            f"Left out {counted(repeats, 'row')} in which a node came again in a cascade; its first time counts.",
-        )
+        text = f"Left out {counted(repeats, 'row')} in which a node came again in a cascade; its first time counts."
+        notices.note("repeated-activations", text)
     same = np.diff(cascades[kept]) == 0
-    ties = 0 if in_steps else int(np.count_nonzero(same & (np.diff(times[kept]) == 0)))
-    if ties:
-        notices.note(
-            "equal-times",
-            f"{counted(ties, 'row')} had the same time as another of its cascade. Neither counts as the other's cause.",
-        )
+    if ties := 0 if in_steps else int(np.count_nonzero(same & (np.diff(times[kept]) == 0))):
+        text = f"{counted(ties, 'row')} had the same time as another of its cascade."
+        notices.note("equal-times", f"{text} Neither counts as the other's cause.")
     starts = np.concatenate([[0], np.flatnonzero(~same) + 1, [len(kept)]])
     if len(kept) >= _FEWEST_TO_DOUBT and len(starts) - 1 == len(kept):
-        notices.warn(
-            "no-cascades", "No cascade has two nodes.", "If that is wrong, check --log-columns and --log-format."
-        )
-    counts = {"rows": len(nodes) + nevers, "cascades": len(starts) - 1, "activations": len(kept)}
-    counts |= {"unknown_nodes": int(strangers.sum()), "repeats": repeats, "equal_times": ties}
+        notices.warn("no-cascades", "No cascade has two nodes.", "If that is wrong, check --log-columns.")
+    counts = {"rows": len(columns.table.rows), "cascades": len(starts) - 1, "activations": len(kept)}
+    counts |= {"unknown_nodes": len(strangers), "repeats": repeats, "equal_times": ties}
     return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notices=notices)
 
 
-def _as_table(source: Text) -> Table:
-    """A hashtag may begin a row, so only the lines above the first are comments."""
-    above = re.match(r"(?:[ \t]*(?:[#%] .*)?\n)*", source.text)
-    assert above
-    table = read_table(
-        replace(source, text="\n" * above[0].count("\n") + source.text[above.end() :]), ReadOptions(comments=False)
-    )
-    return replace(table, preamble=[line.strip() for line in above[0].split("\n") if line.strip()])
+@dataclass(frozen=True)
+class _Reader:
+    source: Table | Text
+    labels: Labels
+    options: SideOptions
+    log_columns: Mapping[str, ColumnName]
+    log_format: str | None
 
+    def _columns(self) -> Columns:
+        """A hashtag may begin a row, so a comment has a space after its mark."""
+        table, names = self.source, given_names(*self.log_columns.values())
+        if isinstance(table, Text):
+            table = read_table(table, ReadOptions(), lambda line: bool(re.match(r"\s*[#%] ", line)))
+        columns, others = selected(node_rows.columns_of(table, self.labels, names), self.options)
+        if others or not columns.free:
+            raise columns.undecided("--where or --ignore-column does not fit the network or this log. Correct it.")
+        return columns
 
-def _described(table: Table, labels: Labels, given: Mapping[str, str | int]) -> Columns:
-    """The columns of the rows of data. The header is taken out of the table, wherever it comes."""
-    asked = {plain(part) for name in given.values() for part in str(name).split("+") if not part.isdecimal()}
+    def read(self) -> Log:
+        source, labels, given, layout = self.source, self.labels, self.log_columns, self.log_format
+        long = None
+        if layout in ("lines", "rooted") or (layout is None and isinstance(source, Text)):
+            text = source if isinstance(source, Text) else Text(source.name, "\n".join(map("\t".join, source.rows)))
+            long = line_rows(text, labels, layout, with_ids="cascade" in given)
+        columns = Columns(long, (), 3) if long else self._columns()
+        named = {} if long else given_columns(columns, given, "--log-columns")
+        if not long and (layout == "wide" or (layout is None and not given and is_wide(columns, labels))):
+            columns = Columns(long := wide_rows(columns, labels, named.get("node")), (), 3)
+        if long:
+            roles: ByRole = dict(zip(("cascade", "node", "time"), columns.all, strict=True))
+            how = long.kind
+        else:
+            roles = log_roles(columns, labels, named, self.options, layout)
+            columns.check_widths()
+            unused = len(columns.without(*roles.values()).free)
+            how = f"{columns.table.kind}, with {described(roles)}"
+            how += f"; {counted(unused, 'column')} unused" if unused else ""
+        return replace(_activations(columns, roles, labels, self.options), read_as=f"{source.name}: {how}")
 
-    def is_word(cell: str) -> bool:
-        return plain(cell) in asked or any(role.named(plain(cell)) > PARTLY_NAMED for role in ROLES)
-
-    first, header = find_header(table, labels, is_word, any_words=True)
-    if first == len(table.rows):
-        raise table.fault(first - 1, "this header has no rows below it. Add the activations.")
-    kept = [row for row in range(first, len(table.rows)) if table.rows[row] != header]
-    table.rows, table.lines = [table.rows[row] for row in kept], [table.lines[row] for row in kept]
-    if not kept:
-        raise InputError(f"{table.name} has only its header. Add the activations.")
-    width = len(header) or max(map(len, table.rows[:SAMPLE]))
-    node_rows.check_widths(table, 0, width)
-    return Columns(table, table.rows[:_DESCRIBED_ROWS], header, width)
-
-
-def _name_originals(table: Table, cells: list[str], cascade: Column, unused: list[Column]) -> None:
-    """A retweet names its original, whose own row leaves that blank. Its cascade is then its own id."""
-    own_ids = next((each for each in unused if each.distinct and cascade.share_among(each.ids) > MOSTLY), None)
-    originals = [row for row, cell in enumerate(cells) if not cell or cell in NOBODY]
-    if own_ids and originals:
-        ids = node_rows.cells_in(table, 0, own_ids.place)
-        for row in originals:
-            cells[row] = ids[row]
-        table.notices.note(
-            "cascade-ids", f"Rows without {cascade} were taken to begin the cascade that their {own_ids} names."
-        )
-
-
-def _cells(
-    source: Table | Text, labels: Labels, given: Mapping[str, str | int], layout: str | None, date_order: str | None
-) -> tuple[Table, dict[str, list[str]], str]:
-    """The rows of data, each role's cells in them, and what was taken for what."""
-    long = None
-    if layout == "lines" or (layout is None and not given and isinstance(source, Text)):
-        lines = Text(source.name, "\n".join(map("\t".join, source.rows))) if isinstance(source, Table) else source
-        long = line_rows(lines, labels, forced=layout == "lines")
-    if long is None:
-        columns = _described(source if isinstance(source, Table) else _as_table(source), labels, given)
-        table = columns.table
-        long = None if layout == "table" else wide_rows(columns, labels, given, forced=layout == "wide")
-    if long is not None:
-        return long, {role: node_rows.cells_in(long, 0, place) for role, place in _LONG_ROLES.items()}, long.kind
-    reading, cells = log_roles(columns, labels, given, date_order), {}
-    for role, held in reading.roles.items():
-        for column in held:
-            cells[role] = whole_cells(columns, column, table.rows)
-    unused = [column for column in reading.unused(columns) if column.texts]
-    doubt_unused(unused, table.notices)
-    if cascade := reading.column("cascade"):
-        _name_originals(table, cells["cascade"], cascade, unused)
-    left = f"; {counted(len(unused), 'column')} unused" if unused else ""
-    return table, cells, f"{table.kind}, with {reading}{left}"
+    def trial(self, check: Callable[[Log], None], more: Keywords) -> str:
+        own = {name: value for name, value in more.items() if name.startswith("log_")}
+        options = replace(self.options, **{name: value for name, value in more.items() if name not in own})
+        source = self.source
+        if isinstance(source, Text) and source.text.count("\n") > _MOST_TRIED:
+            source = replace(source, text="\n".join(source.text.split("\n", _MOST_TRIED)[:-1]))
+        log = replace(self, source=source, options=options, **own).read()
+        if not more.keys() & {"reverse", "directed", "undirected"}:
+            check(log)
+        outcome = f"{counted(log.cascades, 'cascade')}, {counted(len(log.nodes), 'activation')}"
+        return outcome if source is self.source else ""
 
 
 def read_log(
     given: Any,
     labels: Labels,
-    date_order: str | None,
-    graph_settings: Mapping[str, Any],
-    roles: Mapping[str, str | int] | None = None,
+    options: SideOptions,
+    roles: Mapping[str, ColumnName] | None = None,
     layout: str | None = None,
+    check: Callable[[Log], None] = lambda log: None,
 ) -> Log:
-    """The network's `--encoding` and `--decimal` settle what this file leaves open."""
+    """`check` may refuse a log for running against the arcs."""
     content = None if is_frame(given) else file_bytes(given)
-    source = node_rows.table_or_text(
-        InMemory(content.name, content.data) if content else given, ["log"], graph_settings
-    )
-    table, cells, how = _cells(source, labels, roles or {}, layout, date_order)
-    log = _activations(table, cells, labels, date_order, graph_settings.get("decimal"))
-    log.read_as = f"{table.name}: {how}"
-    log.checksum = hashlib.sha256(content.data).hexdigest() if content else None
-    return log
+    source = node_rows.table_or_text(InMemory(content.name, content.data) if content else given, ["log"], options)
+    reader = _Reader(source, labels, options, roles or {}, layout)
+    try:
+        check(log := reader.read())
+    except Undecided as question:
+        raise completed(question, partial(reader.trial, check)) from None
+    return replace(log, checksum=hashlib.sha256(content.data).hexdigest() if content else None)

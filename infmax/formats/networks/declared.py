@@ -1,85 +1,86 @@
-"""Formats that declare their nodes, and then refer to them by id."""
+"""Formats that declare their nodes, and then refer to them by id. Their edges' attributes are read as columns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from infmax.errors import InputError, quoted
+from infmax.formats.aliases import Aliases
+from infmax.formats.networks.arcs import Arcs
+from infmax.formats.networks.edges import Found, edge_rows, read_beside, with_times
+from infmax.formats.networks.ends import Ends
+from infmax.formats.networks.roles import roles_of
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.columns import Columns
+from infmax.formats.tables.conditions import selected
+from infmax.formats.tables.table import Table
 from infmax.formats.text.source import Text
-from infmax.graph.convert import value_attribute
 from infmax.graph.labels import index_objects
 from infmax.graph.rows import Rows
-from infmax.notices import Notices
+
+
+class _Arc(NamedTuple):
+    cells: list[str]  # its source, its target and its direction
+    line: int
+    attributes: dict[str, str]
 
 
 @dataclass
 class Declared:
     source: Text
     names: dict[str, str | None] = field(default_factory=dict)  # by id
-    arcs: list[tuple[str, str, bool, int, Mapping[str, str]]] = field(default_factory=list)
+    arcs: list[_Arc] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)  # for attributes that an arc leaves out
     offered: list[str] = field(default_factory=list)  # those of them that count even if every arc leaves them out
     node_attributes: dict[str, dict[str, Any]] = field(default_factory=dict)  # by name, and then by id
     unit: str = "line"  # what an arc's number counts
 
-    def node(
-        self, identity: str | None, name: str | None, line: int, attributes: Mapping[str, Any] | None = None
-    ) -> None:
-        if not identity:
-            raise self.source.fault(line, "this node has no id. Give it one.")
-        if identity in self.names:
-            raise self.source.fault(line, f"the node id {quoted(identity)} is declared twice. Remove or rename one.")
+    def node(self, identity: str | None, name: str | None, line: int, attributes: Mapping[str, Any]) -> None:
+        if not identity or identity in self.names:
+            raise self.source.fault(line, f"the node id {quoted(identity or '')} is missing or declared twice. Fix it.")
         self.names[identity] = name and name.strip()
-        for key, value in (attributes or {}).items():
+        for key, value in attributes.items():
             self.node_attributes.setdefault(key, {})[identity] = value
 
-    def arc(self, ends: tuple[str | None, str | None], two_way: bool, line: int, attributes: Mapping[str, str]) -> None:
-        if not ends[0] or not ends[1]:
-            raise self.source.fault(line, "this edge lacks a source or a target. Complete or delete it.")
-        self.arcs.append((ends[0], ends[1], two_way, line, attributes))
+    def arc(self, source: str | None, target: str | None, two_way: bool, line: int, attributes: dict[str, str]) -> None:
+        self.arcs.append(_Arc([source or "", target or "", "undirected" if two_way else "directed"], line, attributes))
 
-    def rows(self, options: ReadOptions) -> Rows:
+    def _columns(self) -> Columns:
+        names = sorted({*self.offered, *(name for arc in self.arcs for name in arc.attributes)})
+        filled = ((arc.cells, self.defaults | arc.attributes) for arc in self.arcs)
+        rows = [[*cells, *(attributes.get(name, "").strip() for name in names)] for cells, attributes in filled]
+        lines = [arc.line for arc in self.arcs]
+        table = Table(self.source.name, rows, lines, "", notices=self.source.notices, unit=self.unit)
+        return Columns(table, ["its source", "its target", "its direction", *names], 3 + len(names))
+
+    def found(self, kind: str, options: ReadOptions) -> Found:
         """Nodes go by their names if each has its own, else by their ids."""
-        source, notices, lines = self.source, Notices(self.source.notices), [arc[3] for arc in self.arcs]
         if not self.names:
-            raise InputError(f"{source.name} declares no nodes. Check that it was saved whole.")
+            raise InputError(f"{self.source.name} declares no nodes. Check that it was saved whole.")
         names = [name for name in self.names.values() if name]
         by_name = len(set(names)) == len(self.names)
         if names and not by_name:
-            notices.note("labels", "Some nodes have no label or share one, so all go by their ids.")
+            self.source.notices.note("labels", "Some nodes have no label or share one, so all go by their ids.")
         labels, (places,) = index_objects([names if by_name else list(self.names)])
         place = dict(zip(self.names, places.tolist(), strict=True))
-        for arc in self.arcs:
-            for end in arc[:2]:
-                if end not in place:
-                    place_of = f"{source.name}, {self.unit} {arc[3]}"
-                    raise InputError(
-                        f"{place_of}: this edge names the node {quoted(end)}, which is not declared. Add it."
-                    )
-        ends = [np.array([place[arc[side]] for arc in self.arcs], np.uint32) for side in (0, 1)]  # type: ignore[index]
-        two_way = np.array([arc[2] for arc in self.arcs], np.bool_)
-        rows = Rows(
-            labels, ends[0], ends[1], two_way=two_way, origin=source.name, lines=np.array(lines), notices=notices
-        )
-        rows.unit = self.unit
-        rows.node_attributes = {
-            key: {labels[place[identity]]: value for identity, value in values.items()}
-            for key, values in self.node_attributes.items()
-        }
-        attributes = [*(arc[4] for arc in self.arcs), {key: self.defaults[key] for key in self.offered}]
-        wanted = None if options.weight_column is None else str(options.weight_column)
-        key, rows.value_kind = value_attribute(attributes, wanted, source.name)
-        if key is not None:
-            rows.value_name = key
-            cells = [arc[4].get(key, self.defaults.get(key, "")).strip() for arc in self.arcs]
-            rows.values, rows.unreadable = parse_numbers(cells, options.decimal, None, rows.fault)
-            if key in self.defaults and (count := sum(key not in arc[4] for arc in self.arcs)):
-                notices.note(
-                    "default-values",
-                    f"Edges without a {quoted(key)} ({count:,}) take the default, {quoted(self.defaults[key])}.",
-                )
-        return rows
+        columns, others = selected(self._columns(), options)
+        source, target, direction = columns.all[:3]
+        roles = roles_of(columns.without(direction), options, Aliases(), Ends(source, (target,), "names", "onwards"))
+        roles = replace(roles, direction=direction, bipartite=False)
+        columns = with_times(columns, roles, options)
+        ends = [columns.cells(source), columns.cells(target)]
+        for end in ends:
+            for cell in sorted(set(end) - place.keys()):
+                raise columns.table.fault(end.index(cell), f"this edge's node {quoted(cell)} is not declared. Add it.")
+        sources, targets = (np.array([place[cell] for cell in end], np.uint32) for end in ends)
+        arcs = Arcs(Rows(labels, sources, targets))
+        rows = edge_rows(columns, roles, arcs, read_beside(columns, roles, options), options).rows
+        for key, values in self.node_attributes.items():
+            rows.node_attributes[key] = {labels[place[identity]]: value for identity, value in values.items()}
+        key = roles.value.name if roles.value else ""
+        if key in self.defaults and (count := sum(key not in arc.attributes for arc in self.arcs)):
+            text = f"Edges without a {quoted(key)} ({count:,}) take the default, {quoted(self.defaults[key])}."
+            rows.notices.note("default-values", text)
+        return Found(rows, ", ".join([kind, *roles.described(options.timed)[1:]]), others)

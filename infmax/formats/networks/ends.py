@@ -1,243 +1,149 @@
-"""Which columns of a table hold the ends of its arcs: by their names, as a survey, or else by their cells."""
+"""Which columns hold the ends of the arcs: those that the user names, a standard header, or a shape without a choice.
 
-import shlex
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import combinations
-from operator import eq
+The cells may contradict such a reading. The table is then refused, like one that has none.
+"""
 
-from infmax.errors import InputError
-from infmax.formats.networks.end_candidates import (
-    CELLS,
-    NAMES,
-    NAMES_THAT_MEET,
-    ODD_NAMES,
-    ROW_IDS,
-    SERIES,
-    Candidates,
-    arcs_from,
-    together,
-)
-from infmax.formats.networks.surveys import doubt_restarting_ids, names_others, survey_readings
-from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import MOSTLY, WIDEST, Column, Columns
-from infmax.formats.tables.roles import Reading, settle
-from infmax.formats.tables.vocabulary import NAMING, NODE_WORD, SUREST, named_pairs
+from typing import Literal, NamedTuple
+
+from infmax.formats.aliases import Aliases
+from infmax.formats.networks.suggestions import Reading, count_apart, likely_ends, may_hold_nodes, offers_of
+from infmax.formats.options import ReadOptions, each_of
+from infmax.formats.tables.columns import MOSTLY, Column, Columns
+from infmax.formats.tables.standard import Sense, is_node_name, series, standard_pairs
+from infmax.formats.tables.time_roles import are_years, counts_from_1970, timelike
+from infmax.graph.names import standard_kind
 
 ARROWS = {"->": False, "→": False, "=>": False, "--": True, "<->": True}  # and whether each goes both ways
-_USUAL_FIT = 0.124  # the least that the usual two columns count for; any others must then be a quarter alike
-_PER_RANK = 0.01  # off the score of a pair of names, for each surer pair in the vocabulary
-_INCOMING, _MOST_WAYS = {"incoming", "inbound", "received", "in"}, 4  # beside outgoing, missed and the like
-_NAME_THEM = "Name the ends of an arc with --source-column and --target-column"
-
-Pair = tuple[Column, Column]
+_RIVAL_IF_TIMED = 0.2  # of the likeness of `i j`; `t i j` is as usual as `i j t`, so less is needed for a doubt
+_FEW_ROWS = 3  # so few say nothing by being all loops
 
 
-def as_options(columns: Columns, reading: Reading) -> list[str]:
-    words = []
-    for end, held in reading.roles.items():
-        for column in held:
-            words += [f"--{end}-column", columns.spelling(column)]
-    return words
+class Ends(NamedTuple):
+    source: Column
+    targets: tuple[Column, ...]
+    basis: Literal["options", "names", "shape"]
+    sense: Sense = "unordered"
 
 
-def _by_names(table: Candidates) -> Iterator[Reading]:
-    for rank, places in named_pairs(table.columns.header[:WIDEST]) if table.headed else ():
-        source, target = (table.columns[place] for place in places)
-        if source not in table.all or target not in table.all:
-            continue
-        possible = not table.objection(source, target)
-        if source.kind == "ids" and possible:
-            score = NAMES_THAT_MEET if table.likeness(source, target) else NAMES
-        elif rank < SUREST and source.kind not in ("dates", "fractions"):
-            score = ODD_NAMES
-        elif rank < SUREST or (possible and len(table.free) <= 2):
-            score = ROW_IDS if sum(not column.numeric for column in table.free) > 1 else ODD_NAMES
-        else:
-            continue
-        yield arcs_from(source, [target], score - _PER_RANK * rank, _may_be_a_survey(table, source, target))
+class _NoReading(Exception):
+    """Its arguments are the reason, and any readings that the suggestions might miss."""
 
 
-def _may_be_a_survey(table: Candidates, source: Column, target: Column) -> str | None:
-    """In `id,q1,q2` the id may number the arcs, or be a node that names two others."""
-    if NODE_WORD.fullmatch(source.word) or [source.place, target.place] not in table.series:
+def _check_cells(source: Column, target: Column) -> None:
+    """Ids may look like anything, but then both ends do, and they meet."""
+    for column in (source, target):
+        if column.kind == "dates" or (column.kind == "fractions" and not source.ids & target.ids):
+            raise _NoReading(f"{column} holds {column.kind}, and no nodes")
+    if len(source.cells) > _FEW_ROWS and source.share_equal(target) > MOSTLY:
+        raise _NoReading(f"{source} and {target} mostly have the same", Reading(source, (target,)))
+
+
+def _by_names(columns: Columns) -> Ends | None:
+    found = [pair for pair in standard_pairs(columns.header) if columns.aside.isdisjoint(pair[:2])]
+    readings = [Reading(columns.all[pair.source], (columns.all[pair.target],)) for pair in found]
+    if found[1:]:
+        raise _NoReading("several pairs of columns have the names of ends", *readings)
+    if not found:
         return None
-    both = together([source, target])
-    for other in (each for each in table.free if each not in (source, target)):
-        if both.likeness(other) > MOSTLY and names_others(table, other, [source, target]):
-            return f"{other} may be a node that names both"
-    return None
+    source, (target,) = readings[0]
+    _check_cells(source, target)
+    others = list(filter(may_hold_nodes, columns.without(source, target).free))
+    dated = all(are_years(each) or counts_from_1970(each) for each in (source, target))
+    if others[1:] and dated and all(map(int.__le__, source.integers, target.integers)):
+        raise _NoReading(f"{source} and {target} may be a period of time", *readings)
+    numbered = any(source.place in run for run in series(columns.header))  # as are the answers of a survey
+    for other in (each for each in others if numbered or not each.numeric):
+        if other.share_among(source.ids | target.ids) >= MOSTLY > max(map(other.share_equal, (source, target))):
+            both = [] if numbered else [Reading(source, (target, other))]
+            raise _NoReading(f"{other} may name nodes too, beside {source} and {target}", *readings, *both)
+    return Ends(source, (target,), "names", found[0].sense)
 
 
-def _without_row_ids(table: Candidates) -> list[Column]:
-    """A column called id numbers the rows, if two others are left that do not just describe a node."""
-    others = [column for column in table.free if column.word != "id"]
-    plain = [column for column in others if not column.is_attribute]
-    ids = [column for column in table.free if column.word == "id"]
-    if len(others) < 2 or (len(plain) == 1 and any(names_others(table, each, plain) for each in ids)):
-        return table.free
-    return others
+def _as_survey(source: Column, targets: tuple[Column, ...], aliases: Aliases) -> Ends:
+    """A respondent, and then one run of columns such as Friend 1 to 3. Numbers could be ratings, ranks or the ends."""
+    rows = zip(*([aliases.label(cell) for cell in each.cells] for each in (source, *targets)), strict=True)
+    own = {aliases.label(cell) for cell in source.ids}
+    answers = [[cell for cell in cells if cell in own] for cells in rows]
+    named = {cell for cells in answers for cell in cells[1:]}
+    twice = any(len(set(cells)) < len(cells) for cells in answers)
+    few = len(named) < MOSTLY * min(len(own), len(frozenset().union(*(each.ids for each in targets))))
+    numbers = source.numeric and (twice or not targets[2:] or len(named) < MOSTLY * len(own))
+    if few or numbers or not (targets[2:] or is_node_name(source.name)):
+        readings = [Reading(source, targets)] if named else []
+        raise _NoReading(f"the columns after {source} may or may not be whom it names", *readings)
+    return Ends(source, targets, "names", "naming")
 
 
-def _usual_pair(table: Candidates, free: list[Column], pairs: list[Pair]) -> Pair | None:
-    """The first two columns that could hold nodes. Among many with names, their place says nothing."""
-    plain = [column for column in free if not column.is_attribute]
-    if len(plain) > 1 and table.likeness(plain[0], plain[1]) > table.likeness(free[0], free[1]):
-        free = plain
-    usual = free[0], free[1]
-    if table.headed and len(free) > 3:
-        others = [table.likeness(*pair) for pair in pairs if pair != usual and set(pair) <= set(free)]
-        if others and table.likeness(*usual) <= 2 * max(others):
-            return None
-    return usual if usual in pairs else None
+def _of_three(columns: Columns, rest: list[Column], one_is_the_time: bool) -> list[Column]:
+    """Two columns of ids and a number. Three of whole numbers are `i j x`, or under --timed also `t i j`."""
+    first, second, third = rest
+    for is_other in (lambda each: each.numeric, lambda each: each.kind == "fractions", counts_from_1970):
+        if len(ends := [each for each in rest if not is_other(each)]) == 2:
+            return ends
+    if columns.headed or not first.numeric or not second.numeric:
+        raise _NoReading("any two of its columns could be the ends")
+    as_usual, shifted = columns.likeness(first, second), columns.likeness(second, third)
+    if third.numeric and shifted and second.share_equal(third) <= first.share_equal(second):
+        if one_is_the_time and not as_usual:
+            return [second, third]
+        if first.rising or shifted >= (_RIVAL_IF_TIMED if one_is_the_time else MOSTLY) * as_usual:
+            both = Reading(first, (second,)), Reading(second, (third,))
+            raise _NoReading(f"{first} may be one end, or a time or a row's number", *both)
+    return [first, second]
 
 
-def _by_cells(table: Candidates) -> Iterator[Reading]:
-    pairs = [pair for pair in combinations(table.free, 2) if not table.objection(*pair)]
-    free = _without_row_ids(table)
-    usual = _usual_pair(table, free, pairs) if pairs else None
-    if usual and not usual[0].running and not table.headed:  # then what follows a time, such as a duration, is no end
-        times = [column.place for column in table.columns[:WIDEST] if column.kind in ("times", "dates")]
-        across = [(one, other) for one, other in pairs if any(one.place < time < other.place for time in times)]
-        pairs = [pair for pair in pairs if pair not in across or not pair[1].numeric]
-    for source, target in pairs:
-        naming = bool(NAMING.fullmatch(target.word))
-        score = CELLS if naming or (source in free and target in free) else ROW_IDS
-        reading, fit = arcs_from(source, [target], score), table.likeness(source, target)
-        if (source, target) == usual:
-            yield replace(reading, fit=max(fit, _USUAL_FIT), usual=True)
-        else:
-            sure = naming or table.holds_lists(source, target)
-            yield replace(reading, fit=fit, doubt=None if sure else "only their cells speak for them")
+def _by_shape(columns: Columns, options: ReadOptions, aliases: Aliases) -> Ends:
+    free, rows = columns.free, columns.table.rows[: len(columns.all[0].cells)]
+    if free[2:] and len(free[1].ids) == 1 and free[1].ids <= ARROWS.keys():
+        return Ends(free[0], (free[2],), "names", "onwards")
+    times = [each for each in timelike(columns) if columns.all[each.place].kind != "text"]
+    rest = columns.without(*times, *(each for each in free if standard_kind(each.name))).free
+    runs = [set(run) for run in series(columns.header) if columns.headed and rest[2:] and rest[0].place not in run]
+    if any(run.issuperset(each.place for each in rest[1:]) for run in runs):
+        return _as_survey(rest[0], tuple(rest[1:]), aliases)
+    uneven = not columns.header and options.format is None and len(set(map(len, rows))) > 1
+    if uneven and free[0].variety == 1 and Column([cell for row in rows for cell in row[2:]]).kind != "fractions":
+        raise _NoReading("its rows differ in length, as lists of neighbours do")
+    if rest[2:] and [each.kind == "text" for each in rest] == [True, True] + [False] * len(rest[2:]):
+        rest = rest[:2]
+    if len(rest) == len(free) == 3:
+        rest = _of_three(columns, rest, options.timed and options.time_column is None)
+    if len(rest) != 2:
+        raise _NoReading("no standard header says which columns are the ends")
+    source, target = rest
+    _check_cells(source, target)
+    if columns.headed and not options.bipartite and count_apart(source, target):
+        raise _NoReading(f"{source} and {target} may each number their own kind of node", Reading(source, (target,)))
+    alike = source.word[:-1] == target.word[:-1]  # as pupil1 and pupil2 are, or a and b
+    return Ends(source, (target,), "shape", "naming" if columns.headed and not alike else "unordered")
 
 
-def _doubt_of_third_column(table: Candidates, source: Column, target: Column) -> str | None:
-    """A third column of ids may mean that the first is an index, or that the row lists neighbours."""
-    third = next((each for each in table.free if each.place > target.place), None)
-    if third is None or third.kind != "ids" or third.numeric != target.numeric:
-        return None
-    if not third.numeric and third.share_among(source.ids | target.ids):
-        raise table.columns.table.fault(
-            0,
-            f"{third} names nodes too. Pass --format adjacency if each row is a node and its neighbours. "
-            f"Otherwise: {_NAME_THEM.lower()}, and put names that have spaces in quotes.",
-        )
-    alike = target.likeness(third)
-    if source.running and alike and alike >= min(2 * _USUAL_FIT, source.likeness(target)):
-        return f"{source} may only number the rows"
-    return None
+def _with_one_given(columns: Columns, source: Column | None, targets: tuple[Column, ...]) -> Ends:
+    """The other end is its partner in a standard pair, or the only column that is left."""
+    given = [source] if source else list(targets)
+    pairs = [[columns.all[place] for place in pair[:2]] for pair in standard_pairs(columns.header)]
+    pairs = [pair for pair in pairs if set(pair) & set(given)] or [[pair[bool(source)]] for pair in pairs]
+    if len(left := [each for each in (pairs[0] if len(pairs) == 1 else columns.free) if each not in given]) != 1:
+        raise _NoReading("only one end has been named")
+    return Ends(source or left[0], targets or (left[0],), "options")
 
 
-def _refusal(table: Candidates) -> InputError:
-    if len(table.free) < 2:
-        problem = f"no two columns look like nodes. {_NAME_THEM}, or pass --format matrix if this is one."
-    else:
-        problem = f"{table.objection(*table.free[:2])}. {_NAME_THEM}, or pass --format if this is no edge list."
-    return table.columns.table.fault(0, problem)
-
-
-def _same_arcs(one: Reading, other: Reading) -> bool:
-    """Whether two named pairs say the same, as ids and names do, or share a column and so are no second opinion."""
-    ours, theirs = ([*reading.roles["source"], *reading.roles["target"]] for reading in (one, other))
-    if one.score <= CELLS or set(ours) & set(theirs):
-        return one.score > CELLS
-    codes = [Column([cell for column in side for cell in column.cells]).codes.tolist() for side in (ours, theirs)]
-    return codes[0] == codes[1]
-
-
-def _refuse_other_shapes(columns: Columns) -> None:
-    table, rows = columns.table, columns.rows
-    if 1 < len(rows) <= 3 and len(columns) > 2 * len(rows) + 1 and all(len(row) == len(columns) for row in rows):
-        raise table.fault(
-            0, "this looks like one row of sources and one of targets. Transpose it, so that each arc has a row."
-        )
-    words = len(columns) > 2 and not columns[2].numeric and columns[2].kind not in ("dates", "nothing")
-    relation = 2 * len(columns[1].ids) <= len(rows)
-    if words and table.separator == " " and not columns.header and not relation and not columns[0].numeric:
-        raise table.fault(
-            0,
-            "there are more than two words, so it is unclear which are the ends of the arc. Put names that have spaces "
-            "in quotes, or pass --source-column and --target-column, or --format adjacency.",
-        )
-
-
-def arrow_of(columns: Columns) -> str | None:
-    """The arrow in rows such as `a -> b`."""
-    arrows = columns[1].ids if len(columns) > 2 else frozenset()
-    return next(iter(arrows)) if len(arrows) == 1 and arrows <= ARROWS.keys() else None
-
-
-def _plainly_named(table: Candidates, readings: list[Reading]) -> bool:
-    """Whether some pair such as source and target holds nodes. Friend 1 and Friend 2 may be a survey's."""
-    in_series = {place for run in table.series for place in run}
-    ends = [reading.roles["source"][0] for reading in readings if reading.score > ODD_NAMES]
-    return any(column.place not in in_series for column in ends)
-
-
-def _note_unused(table: Candidates, reading: Reading) -> None:
-    """Columns that may hold more ties, or say which way each goes."""
-    (source,), targets, notices = reading.roles["source"], reading.roles["target"], table.columns.table.notices
-    nodes = source.ids | table.named_in(source, targets).ids
-    for column in (each for each in table.free if each is not source and each not in targets and each.texts):
-        again = sum(map(eq, column.cells, source.cells)) > MOSTLY * len(source.cells)  # as under --aliases
-        if not source.numeric and not again and table.named_in(source, [column]).share_among(nodes) > MOSTLY:
-            option = shlex.join(as_options(table.columns, arcs_from(source, [*targets, column], CELLS)))
-            notices.note(
-                "unused-column", f"{column} names nodes too, and gave no arcs.", f"If it should, pass {option}."
-            )
-        elif _INCOMING & {cell.lower() for cell in column.ids} and len(column.ids) <= _MOST_WAYS:
-            notices.warn(
-                "direction",
-                f"{column} says which way each row goes, and was not used.",
-                "Swap the ends of the incoming rows, or pass --undirected.",
-            )
-
-
-def _with_end(readings: list[Reading], end: str, given: tuple[Column, ...]) -> list[Reading]:
-    """The user has named one end. Keep the readings that agree, or else put it into the others."""
-
-    def changed(reading: Reading) -> Reading:
-        return replace(reading, roles={**reading.roles, end: given}, score=reading.score + SERIES)
-
-    agreeing = [changed(reading) for reading in readings if set(given) <= set(reading.roles[end])]
-    others = [changed(reading) for reading in readings]
-    return agreeing or [each for each in others if each.roles["source"][0] not in each.roles["target"]] or others
-
-
-def network_roles(columns: Columns, options: ReadOptions, aside: Sequence[int] = ()) -> Reading:
-    """A reading with a source, and one or more columns of targets. Its score is above 0 if anything named them."""
+def settled_ends(columns: Columns, options: ReadOptions, aliases: Aliases) -> Ends:
     source = None if options.source_column is None else columns.find(options.source_column, "--source-column")
-    targets = tuple(dict.fromkeys(columns.find(each, "--target-column") for each in options.target_columns))
-    if source and targets:
-        return arcs_from(source, targets, SERIES)
-    table = Candidates(columns, aside)
-    if not table.headed:
-        if arrow_of(columns):
-            return arcs_from(source or columns[0], targets or [columns[2]], SERIES)
-        if not aside:
-            _refuse_other_shapes(columns)
-    readings = list(_by_names(table))
-    if options.format != "edges" and not columns.table.attributes and not _plainly_named(table, readings):
-        readings += survey_readings(table)
-    if source or targets or all(reading.score <= CELLS for reading in readings):
-        readings += _by_cells(table)
-    if source or targets:
-        readings = _with_end(readings, "source", (source,)) if source else _with_end(readings, "target", targets)
-    if not readings:
-        raise _refusal(table)
-    addresses = [
-        column for column in table.free if column.variety > MOSTLY and all("@" in text for text in column.sample)
-    ]
-    hint = f". If {addresses[0]} has the respondents, pass --aliases with a staff list instead." if addresses else ""
-    best = settle(columns, readings, as_options, _same_arcs, hint)
-    if best.doubt and addresses and not {*addresses} & {*best.roles["source"], *best.roles["target"]}:
-        last = columns.table.notices.pop()
-        columns.table.notices.append(replace(last, cure=last.cure + hint.removeprefix(".")))
-    if table.headed:
-        _note_unused(table, best)
-    if len(best.roles["target"]) > 1:
-        doubt_restarting_ids(table, best.roles["source"][0])
-    by_place = best.usual and best.score == CELLS
-    if by_place and (doubt := _doubt_of_third_column(table, best.roles["source"][0], best.roles["target"][0])):
-        return settle(columns, [replace(best, doubt=doubt)], as_options)
-    return best
+    targets = tuple(dict.fromkeys(columns.find(each, "--target-column") for each in each_of(options.target_column)))
+    try:
+        if source or targets:
+            return Ends(source, targets, "options") if source and targets else _with_one_given(columns, source, targets)
+        return _by_names(columns) or _by_shape(columns, options, aliases)
+    except _NoReading as failure:
+        why, *readings = failure.args
+    rows, likely = columns.table.rows, likely_ends(columns, aliases, source, targets)
+    if len(rows) in (2, 3) and not columns.header and min(map(len, rows)) == columns.width > 2 * len(rows) + 1:
+        raise columns.undecided("this looks like a row of sources and one of targets. Transpose it.")
+    offers = offers_of(columns, list(dict.fromkeys([*likely[:1], *readings, *likely])))
+    cure = "Pass --source-column and --target-column, or --format."
+    if not offers:
+        cure = "No two columns share ids: it may list people without ties. If one has two spellings, pass --aliases."
+    if columns.table.separator == " " and any(each.kind == "text" for each in columns.all[2:]):
+        cure += " Put names that have spaces in quotes."
+    raise columns.undecided(f"{why}. {cure}", *offers)

@@ -15,6 +15,8 @@ _OPENINGS = {
     "LEDA": rf"{_COMMENTS}\s*+LEDA\.GRAPH",
     "Tulip TLP": r'\s*\(tlp "',
     "DIMACS": r"(?:\s*+c\b.*+)*+\s*+p\s+[a-z]+\s+\d+\s+\d+\s*\n",
+    "a multiplex network (.mpx)": r"(?s:\s*+(?:--|#[a-z ]+\n).*?\n#(?:layers|actors|edges|vertices)\s*\n)",
+    "NetworkX's multiline adjacency list": r"(?:#.*\n)*+(?:\S+ 0\n)*+\S+ \d+\n\S+ \{",
     "Trivial Graph Format": r"(?:\d+(?: .*)?\n)++#\n\d+ \d+",
 }
 _LGL = re.compile(r"(?:# \S+\n(?:[^#\s]\S*+(?: [-+.\deE]++)?\n)*+){2,}")
@@ -45,8 +47,5 @@ def refuse_foreign(head: str, whole: bool, name: str) -> None:
     text = head.rstrip("\n") + "\n" if whole else head[: head.rfind("\n") + 1]
     what = next((what for what, opening in _OPENINGS.items() if re.match(opening, text, re.IGNORECASE)), None)
     what = what or ("LGL" if _is_lgl(text) else "METIS" if _is_metis(text, whole, name) else None)
-    if what:
-        raise InputError(
-            f"{name} is {what}, which infmax does not read. Export the network as CSV, GraphML or GML; "
-            "or pass --format edges if it is an edge list after all."
-        )
+    if what := what or ("a multiplex network" if name.lower().endswith(".mpx") else None):
+        raise InputError(f"{name} is {what}, which infmax does not read. Export it as GraphML, or as source,target.")

@@ -1,10 +1,10 @@
 """The fast path for large edge lists with plain integer ids. At anything irregular it hands over to the slow one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from infmax.formats.networks.edge_columns import Layout
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
@@ -108,16 +108,15 @@ def _parse(data: Ints, first_line: int, shape: tuple[int, ...], powers: Floats, 
 
 
 def parse_integer_rows(
-    data: bytes, name: str, first_line: int, separator: str, layout: Layout, time: int | None = None
+    data: bytes, name: str, first_line: int, separator: str, width: int, places: Sequence[int | None]
 ) -> Parsed | None:
-    """`time` is the place of the times, if they are wanted."""
+    """`places` are those of the sources, the targets, and if they are wanted the values and the times."""
     data = data if data.endswith(b"\n") else data + b"\n"
     most = data.count(b"\n")
     memory.require(60 * most, f"{name}, with {most:,} lines,")
-    values, times = (np.empty(0 if place is None else most) for place in (layout.value, time))
+    values, times = (np.empty(0 if place is None else most) for place in places[2:])
     out = Parsed(np.empty(most, np.int64), np.empty(most, np.int64), values, times, np.empty(most, np.uint32))
-    places = (-1 if place is None else place for place in (layout.source, layout.target, layout.value, time))
-    shape = (ord(separator), layout.width, *places)
+    shape = (ord(separator), width, *(-1 if place is None else place for place in places))
     powers = np.array([float(10**power) for power in range(300)])
     rows = _parse(np.frombuffer(data, np.uint8), first_line, shape, powers, out)
     return Parsed(*(column[:rows] for column in out)) if rows > 0 else None

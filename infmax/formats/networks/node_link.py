@@ -7,16 +7,16 @@ from typing import Any
 
 from infmax.errors import InputError
 from infmax.formats.networks.declared import Declared
+from infmax.formats.networks.edges import Found
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.vocabulary import named_pairs
+from infmax.formats.tables.standard import standard_pairs
 from infmax.formats.text.source import Text
-from infmax.graph.rows import Rows
 
 _EDGE_LISTS = ("links", "edges", "connections", "relationships", "arcs", "ties")
 _NODE_LISTS = ("nodes", "vertices", "elements")
 _NAMING = ("id", "name", "label")
 _SHAPE = 'It needs "nodes", and "links" or "edges" that each have a "source" and a "target".'
-_named_pairs = lru_cache(named_pairs)  # most edges have the same keys
+_standard_pairs = lru_cache(standard_pairs)  # most edges have the same keys
 
 
 def _lower(item: dict[str, Any]) -> dict[str, Any]:
@@ -55,11 +55,11 @@ def _text(value: Any) -> str | None:
 
 def _ends(edge: dict[str, Any]) -> tuple[str | None, str | None]:
     keys = list(edge)
-    source, target = next(((keys[a], keys[b]) for _, (a, b) in _named_pairs(tuple(keys))), ("source", "target"))
+    source, target = next(((keys[a], keys[b]) for a, b, _ in _standard_pairs(tuple(keys))), ("source", "target"))
     return _text(edge.pop(source, None)), _text(edge.pop(target, None))
 
 
-def read_node_link(source: Text, options: ReadOptions) -> Rows:
+def read_node_link(source: Text, options: ReadOptions) -> Found:
     try:
         data = json.loads(source.text)
     except (ValueError, RecursionError) as error:
@@ -69,9 +69,8 @@ def read_node_link(source: Text, options: ReadOptions) -> Rows:
     edges = list(map(_flat, _items(_first(elements, _EDGE_LISTS), source)))
     nodes, ends = _items(_first(elements, _NODE_LISTS, []), source), [_ends(edge) for edge in edges]
     if any(None in pair for pair in ends):
-        raise InputError(
-            f"{source.name}: edge {[None in pair for pair in ends].index(True) + 1} lacks an end. {_SHAPE}"
-        )
+        number = [None in pair for pair in ends].index(True) + 1
+        raise InputError(f"{source.name}: edge {number} lacks an end. {_SHAPE}")
     named = {end for pair in ends for end in pair}
     ids = [_text(_first(node, _NAMING[:2])) for node in nodes]
     if None in ids:  # only then do other keys name the nodes, as a Label beside an id may be a mere caption
@@ -85,9 +84,9 @@ def read_node_link(source: Text, options: ReadOptions) -> Rows:
         attributes = {key: value for key, value in _flat(node).items() if key not in ("id", "label")}
         network.node(str(place) if by_place else identity, name, 1, attributes)
     for identity in [] if nodes else sorted(filter(None, named)):
-        network.node(identity, None, 1)
+        network.node(identity, None, 1, {})
     for place, (edge, pair) in enumerate(zip(edges, ends, strict=True), 1):
         attributes = {key: str(value) for key, value in edge.items() if value is not None}
         two_way = data.get("directed") is False or attributes.get("direction", "").lower() in ("mutual", "undirected")
-        network.arc(pair, two_way, place, attributes)
-    return network.rows(options)
+        network.arc(*pair, two_way, place, attributes)
+    return network.found("node-link JSON", options)

@@ -1,45 +1,47 @@
-"""Pajek's .net files and .paj projects: *Arcs, *Edges, their list forms, and *Matrix with one mode or two."""
+"""Pajek's .net files and .paj projects: *Arcs, *Edges, their list forms, and *Matrix with one mode or two.
+
+igraph's reader loses the ties of a project, fills up a matrix that is cut short, and refuses relations and times.
+"""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from infmax.errors import InputError, quoted
+from infmax.errors import quoted
 from infmax.formats.networks.declared import Declared
+from infmax.formats.networks.edges import Found
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.table import NUMBER, split
+from infmax.formats.tables.table import NUMBER
+from infmax.formats.text.escaping import without_entities
 from infmax.formats.text.source import Text
 from infmax.graph.build import check_size
-from infmax.graph.rows import Rows
 from infmax.runtime import memory
+from infmax.undecided import Offer, Undecided
 
 _OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")  # each has *Vertices of its own
 _TIES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
-_INTERVAL = re.compile(r'("[^"]*")|\[[-\d,*\s]*\]')  # the times at which a node or a tie exists
+_WORD = re.compile(r'"([^"]*)"|\[[-\d,*\s]*\]|(\S+)')  # brackets hold the times at which a node or a tie exists
 _BYTES_A_NODE = 400
 
 
-@dataclass
-class _Section:
+class _Section(NamedTuple):
     line: int
+    kind: str
     heading: list[str]
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)
-
-    @property
-    def kind(self) -> str:
-        return self.heading[0].lower()
+    rows: list[tuple[int, list[str]]]
 
 
 def _sections(source: Text) -> list[_Section]:
-    sections = [_Section(0, [""])]
+    sections = [_Section(0, "", [], [])]
     for line, text in enumerate(source.text.split("\n"), 1):
-        cells = [] if text.lstrip().startswith("%") else split(_INTERVAL.sub(r"\1", text), " ")
-        if cells is None:
-            raise source.fault(line, "a quote is opened and never closed. Close it.")
-        if cells and cells[0].startswith("*"):
-            sections.append(_Section(line, cells))
-        elif cells:
-            sections[-1].rows.append((line, cells))
+        cells = [inside or bare for inside, bare in _WORD.findall(text) if inside or bare]
+        if cells and not cells[0].startswith("%"):
+            if text.count('"') % 2:
+                raise source.fault(line, "a quote is opened and never closed. Close it.")
+            if cells[0].startswith("*"):
+                sections.append(_Section(line, cells[0].lower(), cells[1:], []))
+            else:
+                sections[-1].rows.append((line, cells))
     return sections
 
 
@@ -49,87 +51,58 @@ def _first_network(source: Text) -> Iterator[_Section]:
     for section in _sections(source):
         if section.kind in (*_OTHER_OBJECTS, "*network"):
             aside = section.kind != "*network"
-        elif section.kind == "*vertices" and not aside:
-            if begun:
-                source.notices.note("first-network", f"Read the first network only, up to line {section.line}.")
-                return
+        elif section.kind == "*vertices" and not aside and begun:
+            source.notices.note("first-network", f"Read the first network only, up to line {section.line}.")
+            return
+        elif (section.kind == "*vertices" and not aside) or (section.kind in _TIES and begun):
             begun = True
             yield section
-        elif section.kind in _TIES and begun:
-            yield section
 
 
-def _sizes(source: Text, vertices: _Section) -> tuple[int, int]:
-    """The number of nodes, and of those in the first of two modes (or 0)."""
-    numbers = [int(cell) for cell in vertices.heading[1:3] if cell.isdecimal() and len(cell) <= 30]
-    if not numbers:
-        raise source.fault(vertices.line, "*Vertices must be followed by the number of nodes. Add it.")
-    place = f"{source.name}, line {vertices.line}"
-    check_size(numbers[0], 0, place)
-    memory.require(_BYTES_A_NODE * numbers[0], f"{place}: a Pajek network of {numbers[0]:,} nodes")
-    return numbers[0], numbers[1] if len(numbers) > 1 and numbers[1] < numbers[0] else 0
-
-
-def _add_matrix(network: Declared, section: _Section, count: int, first_mode: int) -> None:
+def _matrix_rows(source: Text, section: _Section, count: int, first_mode: int) -> Iterator[tuple[int, list[str]]]:
     """With two modes, the rows are the nodes of the first and the columns those of the second."""
     height, width = (first_mode, count - first_mode) if first_mode else (count, count)
     cells = [(line, cell) for line, row in section.rows for cell in row]  # a row may run over several lines
     if len(cells) != height * width:
         problem = f"this matrix needs {height:,} rows of {width:,} cells, and has {len(cells):,} cells in all."
-        raise network.source.fault(section.line, f"{problem} Get a whole copy, or correct it.")
+        raise source.fault(section.line, f"{problem} Get a whole copy, or correct it.")
     for place, (line, cell) in enumerate(cells):
         if cell.strip("0."):
-            ends = str(place // width + 1), str(first_mode + place % width + 1)
-            network.arc(ends, bool(first_mode), line, {"weight": cell})
+            yield line, [str(place // width + 1), str(first_mode + place % width + 1), cell]
 
 
-def _add_ties(network: Declared, section: _Section) -> None:
-    two_way = section.kind.startswith("*edges")
-    for line, row in section.rows:
-        cells = row[1:] if row[0].endswith(":") else row  # a relation's number may come first
-        if section.kind.endswith("list"):
-            for other in cells[1:]:
-                network.arc((cells[0], other), two_way, line, {})
-        else:
-            weighted = len(cells) > 2 and (NUMBER.fullmatch(cells[2]) or len(cells) % 2)  # else drawing options follow
-            source, target = [*cells, None, None][:2]
-            network.arc((source, target), two_way, line, {"weight": cells[2]} if weighted else {})
+def _add_ties(network: Declared, ties: list[_Section], count: int, first_mode: int) -> None:
+    numbered = [re.match(r":\s*(\d+)\s*(.*)|", " ".join(section.heading)) for section in ties]
+    relations = {found[1]: found[2] for found in numbered if found and found[2]}
+    for section, found in zip(ties, numbered, strict=True):
+        matrix = section.kind == "*matrix"
+        two_way = section.kind.startswith("*edges") or (matrix and first_mode > 0)
+        for line, row in _matrix_rows(network.source, section, count, first_mode) if matrix else section.rows:
+            number, cells = (row[0][:-1], row[1:]) if row[0].endswith(":") else (found and found[1], row)
+            attributes = {"relation": relations.get(number, number)} if number else {}
+            listed = section.kind.endswith("list")
+            if not listed and cells[2:] and (NUMBER.fullmatch(cells[2]) or len(cells) % 2):  # else it says how to draw
+                attributes["weight"] = cells[2]
+            for other in cells[1:] if listed else cells[1:2] or [""]:
+                network.arc("".join(cells[:1]), other, two_way, line, attributes)
 
 
-def _relations(ties: list[_Section]) -> list[str]:
-    """The name, or else the number, of each relation that has any tie."""
-    names, used = {}, set[str]()
-    for section in ties:
-        numbered = re.match(r":\s*(\d+)\s*(.*)", " ".join(section.heading[1:]))
-        if numbered and numbered[2]:
-            names[numbered[1]] = numbered[2]
-        for _, row in section.rows:
-            if row[0].endswith(":") or numbered:
-                used.add(row[0][:-1] if row[0].endswith(":") or not numbered else numbered[1])
-    return list(dict.fromkeys(names.get(number, number) for number in sorted(used)))
-
-
-def read_pajek(source: Text, options: ReadOptions) -> Rows:
-    sections = list(_first_network(source))
-    if not sections:
-        raise InputError(f"{source.name} has no network's *Vertices. Check that it was saved whole.")
-    network, (count, first_mode) = Declared(source, defaults={"weight": "1"}), _sizes(source, sections[0])
-    names: dict[str, str] = {}
-    for line, cells in sections[0].rows:
-        if cells[0] in names:
-            raise source.fault(line, f"node {quoted(cells[0])} is declared twice. Remove one.")
-        names[cells[0]] = cells[1] if len(cells) > 1 else cells[0]
-    for section in sections[1:]:
-        if section.kind == "*matrix":
-            _add_matrix(network, section, count, first_mode)
-        else:
-            _add_ties(network, section)
-    if len(relations := _relations(sections[1:])) > 1:
-        raise InputError(
-            f"{source.name} has the relations {', '.join(map(quoted, relations[:8]))}, which may not all pass "
-            "something on. Delete the ties of those that do not, and give the others one relation's number."
-        )
-    first = 0 if "0" in names else 1
-    for identity in dict.fromkeys([*map(str, range(first, first + count)), *names]):
-        network.node(identity, names.get(identity, identity), 1)
-    return network.rows(options)
+def read_pajek(source: Text, options: ReadOptions) -> Found:
+    vertices, *ties = list(_first_network(source)) or [_Section(1, "", [], [])]
+    if not (sizes := [int(cell) for cell in vertices.heading[:2] if cell.isdecimal() and len(cell) <= 30]):
+        raise source.fault(vertices.line, "a network's *Vertices and their number are missing. Add them.")
+    network, count, place = Declared(source, defaults={"weight": "1"}), sizes[0], f"{source.name}, line {vertices.line}"
+    check_size(count, 0, place)
+    memory.require(_BYTES_A_NODE * count, f"{place}: a Pajek network of {count:,} nodes")
+    for line, cells in vertices.rows:
+        network.node(cells[0], without_entities(cells[bool(cells[1:])]), line, {})
+    first = 0 if "0" in network.names else 1
+    network.names = {str(number): str(number) for number in range(first, first + count)} | network.names
+    _add_ties(network, ties, count, sizes[-1] if sizes[-1] < count else 0)
+    used = list(dict.fromkeys(arc.attributes["relation"] for arc in network.arcs if "relation" in arc.attributes))[:8]
+    if used[1:] and not options.where and not options.ignore_column:
+        offers = [Offer(f"only {quoted(name)} counts", {"where": [f"relation={name}"]}) for name in used]
+        problem = f"{source.name} has the relations {', '.join(map(quoted, used))}, which may not all pass things on."
+        all_count = Offer("all of them count", {"ignore_column": ["relation"]})
+        source.notices.refuse(Undecided(f"{problem} Choose some with --where.", [*offers, all_count]))
+    return network.found("Pajek", options)

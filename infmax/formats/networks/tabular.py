@@ -1,205 +1,157 @@
-"""From a table or a data frame to rows of arcs: decide its shape, and hand it to the reader of that shape."""
+"""From a table, a data frame or a large text to rows of arcs: find its layout, and hand it to the reader of that."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.networks.contact_roles import contact_roles
-from infmax.formats.networks.contact_times import Times, is_typed
-from infmax.formats.networks.edge_columns import Layout, edge_layout
-from infmax.formats.networks.edges import EdgeColumns, finish_edges, table_edges
-from infmax.formats.networks.ends import network_roles
+from infmax.formats.aliases import Aliases
+from infmax.formats.networks.arcs import Arcs, read_arcs
+from infmax.formats.networks.count_line import counts_in, is_count_line
+from infmax.formats.networks.doubts import refuse_telling_columns
+from infmax.formats.networks.edges import Beside, Found, edge_rows, read_beside, with_times
 from infmax.formats.networks.integer_rows import parse_integer_rows
-from infmax.formats.networks.lists import (
-    are_uneven_lists,
-    as_names,
-    read_adjacency,
-    read_nominations,
-    reduce_to_addresses,
-)
+from infmax.formats.networks.lists import read_adjacency
 from infmax.formats.networks.matrices import labelled_matrix, table_matrix
-from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import Columns, spread_out
+from infmax.formats.networks.roles import Roles, roles_of
+from infmax.formats.options import ReadOptions, each_of
+from infmax.formats.tables.columns import Columns
+from infmax.formats.tables.conditions import selected
 from infmax.formats.tables.frames import Frame
-from infmax.formats.tables.heading import Heading, find_heading
-from infmax.formats.tables.roles import Reading
-from infmax.formats.tables.table import Table, read_table, usual_width
-from infmax.formats.tables.vocabulary import NAMING, default_names, named_pairs, usual_words
-from infmax.formats.text.source import Content, decode
-from infmax.graph.names import plain
+from infmax.formats.tables.heading import find_heading, given_names
+from infmax.formats.tables.standard import default_names, standard_pairs
+from infmax.formats.tables.table import Table
+from infmax.formats.tables.times import TimeReader, are_plain_numbers
+from infmax.graph.clock import ELAPSED
+from infmax.graph.convert import times_from_array
+from infmax.graph.labels import index_integers
 from infmax.graph.rows import Rows
-from infmax.notices import Notices
+from infmax.undecided import Offer
 
-_HEAD_BYTES = 2**17  # from which a large file's layout is decided
-_HEAD_ROWS = 4000  # likewise for a data frame
-_WIDEST_FAST = 12  # columns
-Reader = Callable[[], tuple[Rows, str]]
+_WIDEST_FAST = 12  # columns; a wider text may be a matrix, which a sample does not show
+_OWN_CONNECTIONS = {"firstname", "lastname", "connectedon"}  # the header of LinkedIn's export
 
 
-def _hint_at_reverse(table: Table, names: Iterable[str], options: ReadOptions, asked: bool = False) -> None:
-    """With `asked`, the last name is a survey's question, whatever its words."""
-    names = list(names)
-    words = [name for name in names if NAMING.fullmatch(plain(name))] or (names[-1:] if asked else [])
-    if words and not options.reverse:
-        table.notices.note(
-            "direction",
-            f"The header {quoted(words[0])} speaks of following or naming, and influence usually runs the other way.",
-            "If it does here, pass --reverse.",
-        )
+class _Layout(NamedTuple):
+    columns: Columns  # with the rows that count
+    roles: Roles
+    other_conditions: list[str]
+    counts: list[int]  # what the first row says, if it may be a count line
+    counts_apart: bool  # it has another width than the rows, and is not among them
+
+    def is_plain(self, options: ReadOptions) -> bool:
+        """Whether each row is one arc, and each role is one column whose numbers are just numbers."""
+        roles, time = self.roles, self.roles.time if options.timed else None
+        whole = not any(each and each.places[1:] for each in (roles.ends.source, *roles.ends.targets, time))
+        others = roles.ends.targets[1:] or roles.by or roles.direction or options.where or options.nobody is not None
+        dates = time and ("%" in options.time_format if options.time_format else not are_plain_numbers(time.sample))
+        return whole and not dates and not others
 
 
-def _are_nominations(columns: Columns, reading: Reading, options: ReadOptions) -> bool:
-    """Several columns of targets, several names in a cell, or a form on which some have named nobody."""
-    (source,), (target, *more) = reading.roles["source"], reading.roles["target"]
-    if more or options.format == "edges" or columns.table.attributes:
-        return bool(more)
-    named_ends = (source.place, target.place) in (pair for _, pair in named_pairs(columns.header))
-    asked = (len(columns.header) > 2 and source.distinct) or "?" in target.name
-    unanswered = asked and "" in target.cells and not named_ends
-    return unanswered or as_names(source, target)[1] is not None
+def _ask_about_header(columns: Columns, what: str) -> None:
+    offers = [Offer("it is a header", {"header": True}), Offer("it is an arc", {"header": False})]
+    columns.refuse(f"{what} could be a header or an arc. Pass --header or --no-header.", *offers)
 
 
-def _weigh(table: Table, options: ReadOptions) -> tuple[Layout | Reader, Times | None]:
-    """The layout of an edge list, or else the reader of the lists that the table holds; and its times, if wanted."""
-    bare_lists = options.format == "adjacency" and not table.named
-    heading = _heading_of_lists(table, options) if bare_lists else find_heading(table, options)
-    header, body = heading.header, table.rows[heading.first :]
-    columns = Columns(table, spread_out(body), header, max(2, len(header) or usual_width(body)))
-    unaided = options.format is None and options.source_column is None and not options.target_columns
-    with_time = options.timed or options.time_column is not None
-    unaided &= not with_time
-    if options.format == "adjacency" or (unaided and not header and not table.attributes and are_uneven_lists(columns)):
-        if not header:  # a short first row is a node like any other, and neither a title nor a count
-            table.notices[:] = table.notices.without("title-lines")
-        _hint_at_reverse(table, header, options)
-        source = 0 if options.source_column is None else columns.find(options.source_column, "--source-column").place
-        return partial(read_adjacency, table, heading.first if header else 0, source), None
-    reading = contact_roles(columns, options) if with_time else network_roles(columns, options)
-    if reading.roles["source"][0] in reading.roles["target"]:
-        raise InputError(
-            f"{table.name}: source and target are one column. Pass both --source-column and --target-column."
-        )
-    names = [each.name for end in ("source", "target") for each in reading.roles[end]]
-    nominations = _are_nominations(columns, reading, options)
-    asked = "?" in names[-1] or (
-        nominations and bool(header) and not named_pairs([name.removesuffix("s") for name in names[:2]])
-    )
-    _hint_at_reverse(table, names, options, asked)
-    table.notices += [heading.doubt] if heading.doubt else []
-    times = Times(columns, reading.roles["time"][0], options) if options.timed else None
-    if nominations:
-        return partial(read_nominations, columns, heading.first, reading, options.format == "edges"), times
-    return edge_layout(columns, heading, reading, options), times
+def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
+    names = given_names(options.source_column, *each_of(options.target_column), options.time_column, options.by)
+    columns, sure = find_heading(table, options.header, names)
+    if not sure:
+        _ask_about_header(columns, f"line {columns.table.lines[0]}, with {quoted(columns.table.rows[0][0])},")
+    if _OWN_CONNECTIONS.issubset(each.word for each in columns.all) and options.source_column is None:
+        problem = f"{table.name} lists one person's own connections, and no ties between them."
+        raise InputError(f"{problem} Nothing can spread in that. Give a table with a row for each tie.")
+    counts = counts_in(columns) if options.header is None else []
+    if apart := bool(counts) and len(counts) != columns.width:
+        columns = replace(columns, table=columns.table.below(1))
+    columns, others = selected(columns, options)
+    roles = roles_of(columns, options, aliases)
+    source, (target, *_), basis, _ = roles.ends
+    unsure = table.named and options.header is None and columns.headed and basis == "shape"
+    if unsure and {source.name, target.name} & (source.ids | target.ids):
+        _ask_about_header(columns, "the row of its columns' names")  # pandas takes any first row for those
+    refuse_telling_columns(columns, roles, options)
+    possible = apart or not (options.timed or options.where or roles.two_way is not None or roles.ends.targets[1:])
+    return _Layout(columns, roles, others, counts if possible else [], apart)
 
 
-def _listed_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    if options.timed:
-        reduce_to_addresses(table)
-    shape, times = _weigh(table, options)
-    found = table_edges(table, shape, options) if isinstance(shape, Layout) else shape()
-    return times.from_cells(found[0], found[1].replace("nominations", "contacts", 1)) if times else found
+def _found(layout: _Layout, arcs: Arcs, beside: Beside, options: ReadOptions) -> Found:
+    columns, roles, others, counts, apart = layout
+    if counts and not options.where and is_count_line(columns, counts, arcs.rows, apart) and not apart:
+        rows, places = arcs.rows, np.arange(len(arcs.rows.sources)) if arcs.places is None else arcs.places
+        labels, (sources, targets) = rows.labels.among([rows.sources[1:], rows.targets[1:]])
+        arcs = Arcs(Rows(labels, sources, targets), places[1:], None if arcs.lone is None else arcs.lone[1:])
+    return edge_rows(columns, roles, arcs, beside, options)._replace(other_conditions=others)
 
 
-def _heading_of_lists(table: Table, options: ReadOptions) -> Heading:
-    cells, later = table.rows[0], {cell for row in table.rows[1:] for cell in row}
-    worded = (usual_words(cells) or bool(named_pairs(cells))) and later.isdisjoint(cells) and bool(later)
-    return Heading(1, cells) if options.header or (options.header is None and worded) else Heading(0)
+def _may_be_a_matrix(header: list[str] | None, options: ReadOptions) -> bool:
+    named = any(each is not None for each in (options.source_column, options.target_column, options.by))
+    return options.format == "matrix" or not (options.format or named or options.timed or standard_pairs(header or []))
 
 
-def table_rows(table: Table, options: ReadOptions) -> tuple[Rows, str]:
-    listed = (
-        options.format in ("edges", "adjacency")
-        or options.source_column is not None
-        or options.target_columns
-        or table.attributes
-        or options.timed
-    )
-    if not listed and (matrix := table_matrix(table, options)):
-        return matrix, f"adjacency matrix ({table.kind})"
-    return _listed_rows(table, options)
+def table_rows(table: Table, options: ReadOptions, aliases: Aliases) -> Found:
+    if options.format == "adjacency":
+        return read_adjacency(table, options)
+    if _may_be_a_matrix(table.rows[0] if table.named else None, options) and (matrix := table_matrix(table, options)):
+        return Found(matrix, f"adjacency matrix ({table.kind})")
+    layout = _layout(table, options, aliases)
+    if layout.columns.header or layout.roles.ends.basis != "options":
+        layout.columns.check_widths()
+    columns = with_times(layout.columns, layout.roles, options)
+    arcs, beside = read_arcs(columns, layout.roles, options, aliases), read_beside(columns, layout.roles, options)
+    return _found(layout._replace(columns=columns), arcs, beside, options)
 
 
-def _from_all_over(data: bytes) -> bytes:
-    """The first lines, and others from all over the file. In a sorted file, a few rows do not show what a column is."""
-    first = data.rfind(b"\n", 0, _HEAD_BYTES // 8) + 1
-    begins = {data.find(b"\n", at) + 1 for at in range(first, len(data), len(data) // _HEAD_ROWS * 2)} - {0}
-    return data[:first] + b"".join(data[begin : data.find(b"\n", begin) + 1] for begin in sorted(begins))
+def _from_arrays(layout: _Layout, ends: list[Any], beside: Beside, options: ReadOptions) -> Found:
+    table, time = layout.columns.table, layout.roles.time
+    if beside.times is not None and time and beside.times.dtype.kind in "fiu":
+        whole = replace(table, lines=beside.lines)  # type: ignore[arg-type]
+        beside.times, clock = TimeReader(whole, options).numbers(beside.times.astype(np.float64, copy=False))
+        beside.clock = ELAPSED if time.name in table.durations else clock
+    elif beside.times is not None:
+        beside.times, beside.clock = times_from_array(beside.times, len(beside.times))
+    labels, (sources, targets) = index_integers(ends, True)
+    return _found(layout, Arcs(Rows(labels, sources, targets)), beside, options)
 
 
-def large_integer_edges(content: Content, options: ReadOptions) -> tuple[Rows, str] | None:
-    """The fast path, or None where the file is small or not plain enough for it."""
-    head = content.data[: content.data.rfind(b"\n", 0, _HEAD_BYTES) + 1]
-    if len(content.data) < 2 * _HEAD_BYTES or b"\0" in head or head.count(b"\r") != head.count(b"\r\n"):
+def large_integer_edges(data: bytes, sample: Table, options: ReadOptions, aliases: Aliases) -> Found | None:
+    """The fast path for a large text, or None where it is not plain enough. Its roles are settled on a `sample`."""
+    if sample.named or options.where or not options.comments or len(sample.rows[-1]) > _WIDEST_FAST:
         return None
-    try:
-        sample = _from_all_over(content.data) if options.timed else head
-        table = read_table(decode(Content(content.name, sample), options.encoding), options)
-        layout, times = _weigh(table, options)
-    except InputError:
+    columns, roles, *_ = layout = _layout(sample, options, aliases)
+    numbers = [roles.value, roles.time if options.timed else None]
+    grouped = sample.separator == ";" and any(each and each.kind == "fractions" for each in numbers)
+    if options.decimal == "," or grouped or not layout.is_plain(options):  # between semicolons, 1.500 may be 1500
         return None
-    if not isinstance(layout, Layout) or layout.direction is not None or layout.width > _WIDEST_FAST:
-        return None
-    european = options.decimal == "," or (table.separator == ";" and layout.value is not None)  # 1.500 may be 1500
-    if table.attributes or european or not options.comments:
-        return None
-    assert table.separator
-    if times and (not times.plain or (table.separator == ";" and times.column.integers is None)):
-        return None
-    first_line, time = table.lines[layout.first], times.column.place if times else None
-    parsed = parse_integer_rows(content.data, content.name, first_line, table.separator, layout, time)
+    places = [each.place if each else None for each in (roles.ends.source, roles.ends.targets[0], *numbers)]
+    parsed = parse_integer_rows(data, sample.name, columns.table.lines[0], str(sample.separator), columns.width, places)
     if parsed is None:
         return None
-    columns = EdgeColumns(
-        [parsed.sources, parsed.targets], None if layout.value is None else parsed.values, parsed.lines
-    )
-    found = finish_edges(table, layout, columns, options)
-    return times.from_array(*found, parsed.times, parsed.lines) if times else found
+    beside = Beside(parsed.lines, parsed.values if numbers[0] else None, parsed.times if numbers[1] else None)
+    return _from_arrays(layout, [parsed.sources, parsed.targets], beside, options)
 
 
-def _doubt_names(frame: Frame, table: Table) -> None:
-    """pandas takes the first row of a file without a header for the names of its columns."""
-    ends = {cell for row in table.rows[1:] for cell in row[:2]}
-    if not frame.numbered_names and not named_pairs(frame.header) and not ends.isdisjoint(frame.header[:2]):
-        table.notices.warn(
-            "header",
-            f"the names of {frame.name}'s columns, such as {quoted(frame.header[0])}, look like an arc.",
-            "If they are one, pass header=False; if not, header=True.",
-        )
-
-
-def frame_rows(frame: Frame, options: ReadOptions) -> tuple[Rows, str]:
+def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
     """Numeric columns are taken whole, without a Python object per row."""
-    if not frame.columns or not len(frame.columns[0]):
+    if not frame.length:
         raise InputError(f"{frame.name} holds no arcs. It needs rows, and a source and a target column.")
-    open_to_matrix = options.format in (None, "matrix") and options.source_column is None and not options.timed
-    if open_to_matrix and frame.row_names is not None and (frame.crossed or options.format):
-        return labelled_matrix(frame.table(), frame.row_names, options), f"adjacency matrix ({frame.kind})"
-    frame = (frame.with_its_times() if options.timed else frame).with_named_index()
+    open_to_matrix = _may_be_a_matrix(frame.header, options)
     nameless = frame.numbered_names and default_names(frame.header)
-    if open_to_matrix and (options.format or len(frame.columns[0]) == len(frame.columns)):
-        table = frame.table()
-        if nameless:
-            table.rows, table.lines = table.rows[1:], table.lines[1:]
-        if matrix := table_matrix(table, options):
-            return matrix, f"adjacency matrix ({frame.kind})"
-    if options.header is False and not nameless:
-        return table_rows(replace(frame.table(), named=False), options)
-    options, doubted = replace(options, header=True, format=options.format), options.header is None
-    table = (frame.every(len(frame.columns[0]) // _HEAD_ROWS + 1) if options.timed else frame).table(_HEAD_ROWS)
-    if doubted:
-        _doubt_names(frame, table)
-    notices = Notices(table.notices)
-    layout, times = _weigh(table, options)
-    if isinstance(layout, Layout) and layout.direction is None:
-        ends = [frame.columns[layout.source], frame.columns[layout.target]]
-        values = None if layout.value is None else frame.columns[layout.value]
-        typed = not times or (times.plain and is_typed(frame.columns[times.column.place]))
-        if typed and all(end.dtype.kind == "i" for end in ends) and (values is None or values.dtype.kind in "fiu"):
-            numbers, lines = None if values is None else values.astype(np.float64), np.arange(1, len(ends[0]) + 1)
-            found = finish_edges(table, layout, EdgeColumns(ends, numbers, lines), options)
-            return times.from_array(*found, frame.columns[times.column.place], lines) if times else found
-    table = replace(frame.table(), notices=notices)
-    return _listed_rows(table, options)
+    if open_to_matrix and frame.row_names is not None and (frame.crossed or options.format):
+        matrix = labelled_matrix(frame.table().below(1), frame.row_names, frame.header, options)
+        return Found(matrix, f"adjacency matrix ({frame.kind})")
+    frame = (frame.with_its_times() if options.timed else frame).with_named_index()
+    if options.format in ("matrix", "adjacency") or options.header is False or frame.length == len(frame.columns):
+        table = frame.table().below(nameless and open_to_matrix and frame.length == len(frame.columns))
+        named = len(table.rows) > frame.length and (nameless or options.header is not False)
+        return table_rows(replace(table, named=named), options, aliases)
+    _columns, roles, *_ = layout = _layout(frame.table() if options.where else frame.sample(), options, aliases)
+    used = (roles.ends.source, roles.ends.targets[0], roles.value, roles.time if options.timed else None)
+    *ends, values, times = (frame.columns[each.place] if each else None for each in used)
+    kinds = zip((*ends, values, times), ("i", "i", "fiu", "fiuM"), strict=True)
+    typed = all(column is None or column.dtype.kind in wanted for column, wanted in kinds)
+    if not typed or not layout.is_plain(options) or (times is not None and not np.isfinite(times).all()):
+        return table_rows(frame.table(), options, aliases)
+    beside = Beside(np.arange(1, frame.length + 1), None if values is None else values.astype(np.float64), times)
+    return _from_arrays(layout, ends, beside, options)

@@ -1,48 +1,40 @@
-"""Each column of a table, described once: its kind, its distinct values, and how it stands to the other columns."""
+"""The rows of a table below its header, by column: what each holds, and which one an option names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-
-from infmax.errors import InputError, nearest, quoted
-from infmax.formats.tables.table import NUMBER, Table
-from infmax.formats.tables.vocabulary import ATTRIBUTE
+from infmax.errors import nearest, printable, quoted, shortened
+from infmax.formats.options import ColumnName
+from infmax.formats.tables.standard import default_names
+from infmax.formats.tables.table import HEAD_ROWS, NO_VALUE, NUMBER, Table, sample_of
 from infmax.graph.names import plain
-from infmax.runtime.arrays import Ints
+from infmax.undecided import Offer, Undecided
 
-Kind = Literal["nothing", "flags", "dates", "fractions", "years", "times", "ids"]
-
-WHOLE = re.compile(r"([0-9]{1,30})(?:[.,]0+)?")
+WHOLE = re.compile(r"(-?[0-9]{1,30})(?:[.,]0+)?")
 # In these spellings only, since Na and Nan are names.
-NOBODY = frozenset(("NA", "N/A", "n/a", "#N/A", "<NA>", "nan", "NaN", "null", "NULL", "None", "none", "-", "?"))
-_NEVER = frozenset(
-    ("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "never", "inf", "infinity", "∞", "-", ".")
-)
+NOBODY = frozenset(("", NO_VALUE, *"NA N/A n/a <NA> nan NaN null NULL None none - ? .".split()))  # noqa: SIM905
+_NEVER = {cell.lower() for cell in NOBODY} | {"nat", "never", "inf", "infinity", "∞"}
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:[a-z]{1,5})?(?:[-+][\d:]+)?)?", re.I)
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(
-    r"(?:19|20)\d\d-(?:0[1-9]|1[0-2])|"
+    r"(?:\d\d?:\d\d\S* )?(?:(?:19|20)\d\d-(?:0[1-9]|1[0-2])|"
     rf"\d{{4}}([-/.])\d\d?\1\d\d?(?:[ T].*)?|\d\d?([-/.])\d\d?\2\d{{4}}(?:[ T,].*)?|\d\d?/\d\d?(?:/\d\d)?(?:[ ,].*)?"
-    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{MONTH}|{MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern}",
+    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{MONTH}|{MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern})",
     re.IGNORECASE,
 )
-MOSTLY = 0.5  # of some ids or rows
-WIDEST = 64  # columns that are weighed; a wider table is a matrix, or has its ends early
-_SAMPLE = 4000  # rows, spread over the table; enough for the ends of a sparse network to meet
-_FLAGS = frozenset(("0", "1", "-1", "true", "false", "yes", "no"))
-_FRACTION = re.compile(r"-?\d*[.,]\d+([eE]-?\d+)?|.*\d%")
-YEARS = range(1800, 2101)
-_EPOCHS = (range(5 * 10**8, 25 * 10**8), range(5 * 10**11, 25 * 10**11))  # 1985 to 2049, in seconds and milliseconds
-_FEWEST_ROWS = 3  # fewer say nothing by being all flags, or all in order
-_FEWEST_REPEATS = 2  # a single repeat may agree by chance
+_FRACTION = re.compile(r"[.,]\d*[1-9]\d*$|%|[eE]-|\.\d*[1-9]0*[eE]\+?0+$")
+MOSTLY, NEARLY_ALL = 0.5, 0.9  # of some ids or rows
+A_ROW_EACH = 0.8  # distinct ids a row, from which a column lists people; a few are entered twice
+_TYPED_BY = 500  # distinct cells, which show what a column holds
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CELL, _SHOWN_NAME = 3, 40, 19, 44  # in a refusal
 
 
 def numeric(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell)) or cell in NOBODY or cell.lower().lstrip("-") in ("nan", "inf", "")
+    return bool(NUMBER.fullmatch(cell)) or cell in NOBODY or cell.lower().lstrip("-") in ("nan", "inf")
 
 
 def never(cell: str) -> bool:
@@ -50,166 +42,176 @@ def never(cell: str) -> bool:
     return cell.lower() in _NEVER
 
 
-def spread_out(rows: Sequence[list[str]]) -> Sequence[list[str]]:
-    return rows[:: len(rows) // _SAMPLE + 1]
+def usual(cell: str) -> str:
+    """`1.0` counts as `1`."""
+    return cell if cell.isdigit() or not (found := WHOLE.fullmatch(cell)) else found[1]
+
+
+def cells_at(rows: Sequence[list[str]], place: int) -> list[str]:
+    return [row[place] if place < len(row) else "" for row in rows]
+
+
+def _joined(parts: Iterable[Sequence[str]]) -> list[str]:
+    """The parts of an id have + between them, and it is missing if any part is."""
+    return ["+".join(map(usual, row)) if NOBODY.isdisjoint(row) else "" for row in zip(*parts, strict=True)]
 
 
 class Column:
-    """One column's cells, row by row, with "" for an empty one. `1.0` counts as `1`.
-
-    `places` has its position, or several for a time that is put together from several columns.
-    """
+    """One column's cells in a sample of the rows. `places` has its position, or several if it is made of parts."""
 
     def __init__(self, cells: Sequence[str], name: str = "", places: tuple[int, ...] = (0,)) -> None:
-        whole = {cell: match[1] for cell in set(cells) if not cell.isdigit() and (match := WHOLE.fullmatch(cell))}
-        self.cells = [whole.get(cell, cell) for cell in cells] if whole else cells
-        self.name, self.word, self.places = name, plain(name), places
-        self.namesake = False  # an earlier column has the same name
-
-    @property
-    def place(self) -> int:
-        return self.places[0]
+        respelt = {cell: usual(cell) for cell in set(cells) if usual(cell) != cell}
+        self.cells = [respelt.get(cell, cell) for cell in cells] if respelt else cells
+        self.name, self.word, self.places, self.place = name, plain(name), places, places[0]
+        self.namesake = False  # another column has the same name
+        self.texts = [cell for cell in self.cells if cell not in NOBODY]
+        distinct = list(dict.fromkeys(self.texts))
+        self.ids, self.sample = frozenset(distinct), distinct[:: len(distinct) // _TYPED_BY + 1]
+        self.variety = len(distinct) / max(len(self.texts), 1)  # 1 where no value comes again
 
     def __str__(self) -> str:
         number = f"column {'+'.join(str(place + 1) for place in self.places)}"
         return quoted(self.name) if self.name and not self.namesake else number
 
-    @property
-    def is_attribute(self) -> bool:
-        """Whether its name says that it only describes a node or a row, as a department or a rating does."""
-        return bool(ATTRIBUTE.fullmatch(self.word))
-
     @cached_property
-    def texts(self) -> list[str]:
-        """The cells that hold anything."""
-        return [cell for cell in self.cells if cell and cell not in NOBODY]
-
-    @cached_property
-    def ids(self) -> frozenset[str]:
-        return frozenset(self.texts)
-
-    @cached_property
-    def sample(self) -> list[str]:
-        return self.texts[:: len(self.texts) // _SAMPLE + 1]
-
-    @cached_property
-    def integers(self) -> list[int] | None:
-        """The sample as whole numbers, if it has nothing else but infinities."""
-        texts = [text for text in self.sample if not never(text)]
-        return [int(text) for text in texts] if texts and all(map(WHOLE.fullmatch, texts)) else None
-
-    @cached_property
-    def numeric(self) -> bool:
-        return bool(self.sample) and sum(map(numeric, self.sample)) >= 0.9 * len(self.sample)
-
-    @cached_property
-    def kind(self) -> Kind:
-        """What the cells look like. Names and other whole numbers are "ids"."""
-        if not self.texts:
+    def kind(self) -> Literal["nothing", "dates", "fractions", "integers", "text"]:
+        """A few faulty cells do not change it. They are refused by their line if the column is used."""
+        if not (cells := [cell for cell in self.sample if not never(cell)]):
             return "nothing"
-        if len(self.texts) > _FEWEST_ROWS and len(self.ids) <= len(_FLAGS) and {i.lower() for i in self.ids} <= _FLAGS:
-            return "flags"
-        if (dated := [text for text in self.sample if not never(text)]) and all(map(DATE.fullmatch, dated)):
+        if sum(bool(DATE.fullmatch(cell)) for cell in cells) >= NEARLY_ALL * len(cells):
             return "dates"
-        if self.integers is None:
-            fractions = sum(bool(_FRACTION.fullmatch(text)) for text in self.sample)
-            return "fractions" if self.numeric and 2 * fractions >= len(self.sample) else "ids"
-        if all(number in YEARS for number in self.integers):
-            return "years"
-        return "times" if any(all(number in epoch for number in self.integers) for epoch in _EPOCHS) else "ids"
+        if len(numbers := list(filter(numeric, cells))) < NEARLY_ALL * len(cells):
+            return "text"
+        return "fractions" if any(map(_FRACTION.search, numbers)) else "integers"
 
     @property
-    def variety(self) -> float:
-        """The distinct values per cell: 1 where none comes again."""
-        return len(self.ids) / max(len(self.texts), 1)
-
-    @property
-    def distinct(self) -> bool:
-        return len(self.ids) == len(self.texts)
+    def numeric(self) -> bool:
+        return self.kind in ("integers", "fractions")
 
     @cached_property
-    def running(self) -> bool:
-        """Whether it could be the numbers of the rows, some perhaps filtered out."""
-        numbers = self.integers or []
-        return len(numbers) >= _FEWEST_ROWS and all(one < other for one, other in pairwise(numbers))
-
-    @property
-    def counting(self) -> bool:
-        """Whether it goes up by one from row to row."""
-        ends = self.texts[:1] + self.texts[-1:]
-        return self.running and all(map(str.isdecimal, ends)) and int(ends[1]) - int(ends[0]) == len(self.texts) - 1
+    def integers(self) -> list[int]:
+        return [int(text) for text in self.texts if WHOLE.fullmatch(text)] if self.kind == "integers" else []
 
     @cached_property
-    def codes(self) -> Ints:
-        """A number for each row, counting the distinct cells as they first come."""
-        numbers: dict[str, int] = {}
-        return np.array([numbers.setdefault(cell, len(numbers)) for cell in self.cells], np.int64)
-
-    def likeness(self, other: "Column") -> float:
-        """How far two columns draw on one set of ids (Jaccard's index)."""
-        shared = len(self.ids & other.ids)
-        return shared / max(len(self.ids) + len(other.ids) - shared, 1)
+    def rising(self) -> bool:
+        """Whether it could number the rows, some of which may have been filtered out."""
+        return len(self.integers) == len(self.cells) and all(one < other for one, other in pairwise(self.integers))
 
     def share_among(self, ids: frozenset[str]) -> float:
         return len(self.ids & ids) / max(len(self.ids), 1)
 
+    def share_equal(self, other: "Column") -> float:
+        """Of the rows, in which both have the same."""
+        same = sum(one == two and one not in NOBODY for one, two in zip(self.cells, other.cells, strict=True))
+        return same / max(len(self.cells), 1)
+
     def pairs_with(self, other: "Column") -> int:
-        """How many distinct pairs of cells the two make."""
-        return len(np.unique(self.codes * len(self.cells) + other.codes))
+        return len(set(zip(self.cells, other.cells, strict=True)))
 
     def fixes(self, other: "Column") -> bool:
         """Whether its values come again, and always beside the same value of the other, as a person fixes a team."""
-        distinct = int(self.codes.max(initial=-1)) + 1
-        return len(self.cells) - distinct >= _FEWEST_REPEATS and self.pairs_with(other) == distinct
+        return len(self.cells) - 1 > len(set(self.cells)) == self.pairs_with(other)
 
 
-class Columns(Sequence[Column]):
-    """The columns of a table, each described on first use. `rows` are its rows of data, or a sample of them."""
+@dataclass(frozen=True)
+class Columns:
+    """`table` has only the rows of data. The columns at the places `aside` have their role."""
 
-    def __init__(self, table: Table, rows: Sequence[list[str]], header: Sequence[str], width: int) -> None:
-        self.table, self.rows, self.header, self._width = table, rows, header, width
-        self._described: dict[int, Column] = {}
+    table: Table
+    header: Sequence[str]
+    width: int
+    aside: frozenset[int] = frozenset()
 
-    def __len__(self) -> int:
-        return self._width
+    @cached_property
+    def all(self) -> list[Column]:
+        rows = [self.table.rows[row] for row in sample_of(len(self.table.rows))]
+        names = [*self.header, *[""] * (self.width - len(self.header))]
+        found = [Column(cells_at(rows, place), names[place], (place,)) for place in range(self.width)]
+        for column in found:
+            column.namesake = names.count(column.name) > 1
+        return found
 
-    def __getitem__(self, place: Any) -> Any:
-        if isinstance(place, slice):
-            return [self[each] for each in range(self._width)[place]]
-        place = range(self._width)[place]
-        if place not in self._described:
-            cells = [row[place] if place < len(row) else "" for row in self.rows]
-            name = self.header[place] if place < len(self.header) else ""
-            self._described[place] = Column(cells, name, (place,))
-            self._described[place].namesake = bool(name) and self.header.index(name) < place
-        return self._described[place]
+    @property
+    def headed(self) -> bool:
+        """Whether the columns' names mean anything."""
+        return any(self.header) and not default_names([name for name in self.header if name])
 
-    def find(self, given: str | int, option: str, from_one: bool = False) -> Column:
-        """The column that an option names: by its name, or else by its number from 1."""
-        text, words = str(given).strip(), [plain(name) for name in self.header]
-        by_number = text.isdecimal() and 1 <= int(text[:9]) <= self._width
-        by_name = text in self.header or (bool(plain(text)) and plain(text) in words)
-        column: Column
-        if by_name and (not by_number or (self.table.numbered_names and not from_one)):
-            column = self[self.header.index(text) if text in self.header else words.index(plain(text))]
-        elif by_number:
-            column = self[int(text) - 1]
-        else:
-            names = f"{', '.join(map(quoted, self.header))}, or " if self.header else ""
-            raise InputError(
-                f"{self.table.name}: {option} {quoted(given)} is no column.{nearest(text, self.header)} "
-                f"Use {names}a number from 1 to {self._width}."
-            )
-        return column
+    @property
+    def free(self) -> list[Column]:
+        """Those that hold anything and have no role yet, but for an index, to which pandas and R give no name."""
+        indexed = bool(self.header) and self.width > 2 and self.all[0].word in ("", "unnamed0")
+        return [each for each in self.all[indexed:] if each.place not in self.aside and any(each.cells)]
+
+    def without(self, *columns: Column | None) -> "Columns":
+        found = replace(self, aside=self.aside | {place for each in columns if each for place in each.places})
+        vars(found)["all"] = self.all  # they have been described
+        return found
+
+    def only(self, rows: Sequence[int]) -> "Columns":
+        return replace(self, table=self.table.only(rows))
+
+    def likeness(self, one: Column, other: Column) -> float:
+        """Jaccard's index of two columns' ids. In a sample, numbers may miss each other, so their ranges count too."""
+        alike = len(one.ids & other.ids) / max(len(one.ids | other.ids), 1)
+        if one.integers and other.integers and (self.table.partial or len(self.table.rows) > HEAD_ROWS):
+            lows, highs = ([limit(each.integers) for each in (one, other)] for limit in (min, max))
+            return max(alike, (min(highs) - max(lows)) / max(max(highs) - min(lows), 1))
+        return alike
+
+    def cells(self, column: Column) -> list[str]:
+        """In all rows."""
+        parts = [cells_at(self.table.rows, place) for place in column.places]
+        return _joined(parts) if parts[1:] else parts[0]
+
+    def joined(self, *parts: Column) -> Column:
+        name = "+".join(part.name for part in parts) if all(part.name and not part.namesake for part in parts) else ""
+        places = tuple(place for part in parts for place in part.places)
+        return Column(_joined(part.cells for part in parts), name, places) if parts[1:] else parts[0]
+
+    def named(self, given: ColumnName) -> Column | None:
+        """By its name, in any letter case or as a result has shortened it; or by its number from 1."""
+        text = str(given).strip()
+        by_name = [each for each in self.all if text and each.name == text]
+        by_name = by_name or [each for each in self.all if text.endswith("...") and each.name.startswith(text[:-3])]
+        by_name = by_name or [each for each in self.all if each.word and each.word == plain(text) and "+" not in text]
+        by_number = [each for each in self.all if str(each.place + 1) == text]
+        if by_name[1:] and not by_number:
+            raise self.undecided(f"several columns are called {quoted(text)}. Give the right one's number.")
+        return next(iter(by_name + by_number if self.table.numbered_names else by_number + by_name), None)
+
+    def find(self, given: ColumnName, option: str) -> Column:
+        """The column that an option names. It may be made of several, with + between them."""
+        parts = [whole] if (whole := self.named(given)) else list(map(self.named, str(given).split("+")))
+        if None in parts:
+            problem = f"{option} {quoted(given)} is no column.{nearest(given, self.header)}"
+            raise self.undecided(f"{problem} Use a name, or a number from 1 to {self.width}.")
+        return self.joined(*filter(None, parts))
 
     def spelling(self, column: Column) -> str:
-        """How an option names a column: by its name where that is safe, and else by its number."""
+        """How an option names a column: by its name where that is safe and short, and else by its number."""
+        words, spelt = [each.word for each in self.all], []
+        for each in (self.all[place] for place in column.places):
+            safe = re.fullmatch(r"(?![-\d]|none$)[^,=+]{1,40}", each.name) and words.count(each.word) == 1
+            by_name = self.table.numbered_names or (safe and each.name.isprintable())
+            spelt.append(each.name if by_name else str(each.place + 1))
+        return "+".join(spelt)
 
-        def one(place: int) -> str:
-            name = self.header[place] if place < len(self.header) else ""
-            safe = re.fullmatch(r"[^,=+]{1,60}", name) and name.isprintable() and not name.startswith("-")
-            if self.table.numbered_names or (safe and not name.isdecimal() and self.header.count(name) == 1):
-                return name
-            return str(place + 1)
+    def undecided(self, problem: str, *offers: Offer, row: int | None = None) -> Undecided:
+        """With a line for each column: its number, its name and its first cells."""
+        rows = [["", "column", *(f"{self.table.unit} {line}" for line in self.table.lines[:_SHOWN_ROWS])]]
+        for column in self.all[:_SHOWN_COLUMNS]:
+            cells = (shortened(printable(cell), _SHOWN_CELL) for cell in column.cells[:_SHOWN_ROWS])
+            rows.append([f"{column.place + 1:>2}", shortened(printable(column.name), _SHOWN_NAME), *cells])
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        lines = ["  ".join(["", *map(str.ljust, row, widths)]).rstrip() for row in rows]
+        lines += [f"  ... of {self.width:,} columns"] if self.width > _SHOWN_COLUMNS else []
+        text = f"{self.table.name}: {problem}" if row is None else str(self.table.fault(row, problem))
+        return Undecided(text, offers, "\n".join(lines))
 
-        return "+".join(map(one, column.places))
+    def refuse(self, problem: str, *offers: Offer, row: int | None = None) -> None:
+        self.table.notices.refuse(self.undecided(problem, *offers, row=row))
+
+    def check_widths(self) -> None:
+        for row in (row for row, cells in enumerate(self.table.rows) if len(cells) > self.width):
+            problem = f"the row has {len(self.table.rows[row])} cells, not {self.width}."
+            raise self.table.fault(row, f"{problem} Put a name or number that holds the separator in quotes.")

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import InputError, missing_extra
-from infmax.formats.tables.sheets import cell_text, library_errors
-from infmax.formats.tables.table import Table
-from infmax.formats.tables.vocabulary import named_pairs
-from infmax.formats.text.source import Content
+from infmax.formats.tables.sheets import cell_text
+from infmax.formats.tables.standard import standard_pairs
+from infmax.formats.tables.table import Table, sample_of
+from infmax.formats.text.source import Content, library_errors
 from infmax.graph.columns import as_array, in_zone, zone_of
 from infmax.runtime import memory
 
@@ -40,15 +40,14 @@ class Frame:
         shared = len(set(self.row_names) & set(self.header))
         if self.crosstab or shared == len(self.header) == len(self.row_names):
             return True
-        return 2 * shared >= len(self.header) and not self.numbered_names and not named_pairs(self.header)
+        return 2 * shared >= len(self.header) and not self.numbered_names and not standard_pairs(self.header)
 
     def with_named_index(self) -> "Frame":
         """The named levels of the index as its first columns."""
         levels = {name: level for name, level in self.index.items() if name not in self.header}
         header, columns = [*levels, *self.header], [*levels.values(), *self.columns]
-        return replace(
-            self, header=header, columns=columns, index={}, numbered_names=self.numbered_names and not levels
-        )
+        numbered = self.numbered_names and not levels
+        return replace(self, header=header, columns=columns, index={}, numbered_names=numbered)
 
     def with_its_times(self) -> "Frame":
         """With dates in their zones, durations in seconds, and an index of either as the last column."""
@@ -57,18 +56,22 @@ class Frame:
             columns.setdefault("time", self.dated_index)
         durations = frozenset(name for name, column in columns.items() if column.dtype.kind == "m")
         for name, column in columns.items():
-            columns[name] = (
-                column / np.timedelta64(1, "s") if name in durations else in_zone(column, self.zones.get(name))
-            )
+            zone = self.zones.get(name)
+            columns[name] = column / np.timedelta64(1, "s") if name in durations else in_zone(column, zone)
         return replace(self, header=list(columns), columns=list(columns.values()), durations=durations)
 
-    def every(self, step: int) -> "Frame":
-        """One row in so many."""
-        return replace(self, columns=[column[::step] for column in self.columns])
+    @property
+    def length(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
 
-    def table(self, limit: int | None = None) -> Table:
+    def sample(self) -> Table:
+        rows = np.array(sample_of(self.length))
+        table = replace(self, columns=[column[rows] for column in self.columns]).table()
+        return replace(table, lines=[0, *(rows + 1).tolist()], partial=len(rows) < self.length)
+
+    def table(self) -> Table:
         """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""
-        columns = [[cell_text(value) for value in column[:limit].tolist()] for column in self.columns]
+        columns = [[cell_text(value) for value in column.tolist()] for column in self.columns]
         rows = [list(self.header), *map(list, zip(*columns, strict=True))]
         table = Table(self.name, rows, list(range(len(rows))), self.kind, named=True)
         return replace(table, numbered_names=self.numbered_names, durations=self.durations)
@@ -83,10 +86,8 @@ def from_frame(frame: Any) -> Frame:
     if hasattr(type(frame), "collect"):
         frame = frame.collect()
     if not hasattr(type(frame), "columns"):  # a series, such as groupby(...).size() gives
-        frame = frame.to_frame(
-            frame.name
-            or ("count" if getattr(frame, "index", None) is not None and frame.index.nlevels > 1 else "value")
-        )
+        counts = getattr(getattr(frame, "index", None), "nlevels", 1) > 1
+        frame = frame.to_frame(frame.name or ("count" if counts else "value"))
     names = list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
     if len(set(names)) < len(names):
         raise InputError("Two columns of the data frame share a name. Rename one.")
@@ -95,9 +96,7 @@ def from_frame(frame: Any) -> Frame:
     found.numbered_names = all(isinstance(name, numbers.Integral) for name in names)
     found.zones = {name: zone for name, given in zip(header, names, strict=True) if (zone := zone_of(frame[given]))}
     if (index := getattr(frame, "index", None)) is not None:
-        levels = [
-            name or (f"level {place + 1}" if index.nlevels > 1 else None) for place, name in enumerate(index.names)
-        ]
+        levels = [name or (index.nlevels > 1 and f"level {place + 1}") for place, name in enumerate(index.names)]
         found.index = {str(name): as_array(index.get_level_values(place)) for place, name in enumerate(levels) if name}
         found.crosstab = index.nlevels == 1 and index.name is not None and frame.columns.name is not None
         if index.name is None and index.dtype.kind in "Mm":
@@ -114,7 +113,7 @@ def read_parquet(content: Content) -> Frame:
         from pyarrow import parquet
     except ImportError:
         raise missing_extra(f"{content.name} is a Parquet file, and reading it", "pyarrow", "parquet") from None
-    with library_errors(content, "Parquet"):
+    with library_errors(content.name, "Parquet"):
         file = parquet.ParquetFile(pyarrow.BufferReader(content.data))
         memory.require(24 * file.metadata.num_rows * file.metadata.num_columns, f"Reading {content.name}")
         table = file.read(use_threads=False)

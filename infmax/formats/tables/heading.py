@@ -1,159 +1,144 @@
-"""Where a table's data begin: below any titles, a count line and a header."""
+"""Where a table's data begin: below any titles and a header, which a survey tool may spread over several rows."""
 
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import takewhile, zip_longest
 
-from infmax.errors import counted, quoted
-from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import DATE, WHOLE, Columns, numeric
-from infmax.formats.tables.table import NUMBER, SAMPLE, Table, split, usual_width
-from infmax.formats.tables.tall_headers import flatten_header
-from infmax.formats.tables.vocabulary import ATTRIBUTE, SUREST, default_names, named_pairs, series, usual_words
-from infmax.graph.names import PROBABILITY_NAMES, WEIGHT_NAMES, plain
-from infmax.notices import Notice
+from infmax.errors import counted
+from infmax.formats.tables.columns import DATE, Column, Columns, cells_at, numeric
+from infmax.formats.tables.delimited import split
+from infmax.formats.tables.standard import default_names, is_standard, series, standard_pairs
+from infmax.formats.tables.table import HEAD_ROWS, NUMBER, SAMPLE, Table, usual_width
+from infmax.graph.names import plain
 
 MOST_TITLES = 12  # rows above a header; an export's preamble is seldom longer than a few
+_NARROWEST_FORM = 5  # columns; in fewer, a second row of words may be an arc with odd values
+
+Test = Callable[[str], bool]
 
 
-@dataclass
-class Heading:
-    first: int  # the first row of data
-    header: list[str] = field(default_factory=list)
-    counts: tuple[int, int] | None = None  # a line of node and row counts, narrower or wider than the rows
-    doubt: Notice | None = None  # why the first row of data may be a header after all
+def _shape(cell: str) -> str | None:
+    """What the ids of one series have in common, if they have such a thing: u7 and u12, or two addresses."""
+    return "@" if "@" in cell else re.sub(r"\d+", "#", cell) if any(map(str.isdigit, cell)) else None
 
 
-def _comes_again(cells: list[str], rows: list[list[str]]) -> bool:
-    words = {cell for cell in cells if cell}
-    return any(not words.isdisjoint(row) for row in rows)
+def _is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
 
 
-def _like_its_column(cells: list[str], pair: tuple[int, int], rows: list[list[str]]) -> bool:
-    """Among nodes called node3 and node4, node1 is one more."""
-    name = plain(cells[pair[0]])
-    stem = name[:-1]
-    if stem != plain(cells[pair[1]])[:-1]:
-        return False
-    others = (plain(row[place]) for row in rows[:SAMPLE] for place in pair if place < len(row))
-    return any(other.rstrip("0123456789") == stem if stem else len(other) == 1 and other.isalpha() for other in others)
+def given_names(*names: object) -> Test:
+    """Whether a cell is one of the names that some options give."""
+    words = {plain(part) for name in names if name is not None for part in (name, *str(name).split("+"))}
+    return lambda cell: plain(cell) in words - {"", "none"} and not cell.isdecimal()
 
 
-def _stands_apart(cells: list[str], rows: list[list[str]]) -> bool:
-    """Whether none of these cells comes again, among rows whose own cells mostly do, as on a form."""
-    if _comes_again(cells, rows) or not all(cells) or any(len(row) > len(cells) for row in rows[:SAMPLE]):
-        return False
-    below = [cell for row in rows[:SAMPLE] for cell in row if cell]
-    return 4 * len(set(below)) <= 3 * len(below) and len(rows) > 1
+@dataclass(frozen=True)
+class _FirstRows:
+    table: Table
+    is_name: Test  # beside the standard ones
+    is_label: Test | None
+
+    def _is_data(self, cells: Iterable[str], row: int) -> bool:
+        """Whether any of these cells is a node, comes again below, or is of one series with a cell there."""
+        own, words = self.table.rows[row], set(filter(None, cells))
+        below = [each for each in self.table.rows[row + 1 : HEAD_ROWS] if each != own]
+        shapes = {_shape(cell) for each in below[:SAMPLE] for cell in each if not _is_value(cell)} - {None}
+        alike = any((self.is_label and self.is_label(word)) or _shape(word) in shapes for word in words)
+        return alike or any(not words.isdisjoint(each) for each in below)
+
+    def names(self, row: int) -> int:
+        """How many of its cells are names of columns. Source and target are, even if they come again."""
+        cells = self.table.rows[row]
+        ends = {cells[place] for pair in standard_pairs(cells) for place in pair[:2]}
+        named = ends | {cell for cell in cells if is_standard(cell) or self.is_name(cell)}
+        sure = len(named) > 2 or any(plain(cell) in ("source", "from", "node") for cell in named)
+        return len(named) if sure and len(named) > 1 else sum(not self._is_data([cell], row) for cell in named)
+
+    def is_title(self, row: int) -> bool:
+        return not NUMBER.fullmatch(self.table.rows[row][0]) and not self._is_data(self.table.rows[row][:1], row)
+
+    def is_header(self, row: int) -> bool | None:
+        """None if nothing says so, and nothing speaks against it."""
+        cells, below = self.table.rows[row], self.table.rows[row + 1 : row + SAMPLE]
+        columns, values = [Column(cells_at(below, at)) for at in range(len(cells))], list(filter(_is_value, cells))
+        if not cells[0] and all(cells[1:]) and len(columns[0].ids) == len(below) and (cells[2:] or columns[0].rising):
+            return True  # an index has no name
+        if default_names(cells) and values:  # as pandas numbers them
+            return sum(column.kind == "text" for column in columns) > 1
+        if self.names(row) > (bool(values) and plain(cells[0]) not in ("node", "id")):
+            return True
+        if values or not below or self._is_data(cells, row):
+            return False
+        typed = [cells[at] for at, each in enumerate(columns) if each.kind not in ("text", "nothing")]
+        if not all(map(numeric, typed)) or series(cells) or cells[3:] or cells[-1].endswith("?"):
+            return True
+        return False if max(map(len, cells)) == 1 else None
+
+    def first(self, width: int) -> int:
+        """The row below any titles. Those are narrower than the table, or stand above a row that is surely a header."""
+        rows, spaced = self.table.rows[: min(MOST_TITLES, len(self.table.rows) - 1) + 1], self.table.separator == " "
+        last = next((row for row in range(len(rows) - 1) if not self.is_title(row)), len(rows) - 1)
+        wide = [row for row in range(last + 1) if len(rows[row]) >= width - 1 and (width == 1 or rows[row][1:])]
+        paired = [row for row in wide if standard_pairs(rows[row]) and self.names(row) > 1]
+        for row in paired or [row for row in wide if self.names(row) >= min(2, width)]:
+            return row
+        for row in range(last + 1):
+            cells, filled = rows[row], sum(map(bool, rows[row])) + (width == 2 and not rows[row][0])  # with an index
+            if filled >= min(2, width) and (len(cells) == width or (len(cells) > width and not spaced)):
+                narrow = all(sum(map(bool, each)) < 2 or spaced for each in rows[:row])
+                if not any(map(DATE.fullmatch, cells)) or row == last or not self.is_header(row + 1):
+                    return row if narrow or self.is_header(row) else 0
+        return 0
 
 
-def _is_header(table: Table, row: int, options: ReadOptions) -> bool:
-    """A header's words are no numbers and do not come again. Then its names or the cells below it must speak for it."""
-    cells, rest = table.rows[row], table.rows[row + 1 :]
-    wanted = [
-        plain(c) for c in (options.source_column, *options.target_columns) if isinstance(c, str) and not c.isdigit()
-    ]
-    if wanted and set(wanted) <= set(map(plain, cells)):
-        return True
-    if not cells[0] and all(cells[1:]) and rest and all(other[0] for other in rest[:SAMPLE]) and len(cells) > 2:
-        return True  # an index column has no name
-    columns = Columns(table, rest[:SAMPLE], (), len(cells))
-    if any(NUMBER.fullmatch(cell) for cell in cells):
-        return default_names(cells) and bool(rest) and not columns[0].numeric and not columns[1].numeric
-    pairs = named_pairs(cells)
-    if pairs and pairs[0][0] < SUREST:
-        return True
-    if _comes_again(cells[:2], [other[:2] for other in rest]):
-        return False
-    typed = [
-        cell
-        for cell, column in zip(cells, columns, strict=True)
-        if not numeric(cell) and (column.numeric or (column.kind == "dates" and not DATE.fullmatch(cell)))
-    ]
-    if rest and any("?" in cell and cell.count(" ") > 1 for cell in cells) and not _comes_again(cells, rest):
-        return True
-    described = len(cells) > 3 and any(usual_words([cell]) or ATTRIBUTE.fullmatch(plain(cell)) for cell in cells)
-    if (described or (len(cells) > 2 and series(cells))) and _stands_apart(cells, rest):
-        return True
-    if len(typed) == 2 or (len(cells) > 2 and (typed or plain(cells[2]) in PROBABILITY_NAMES + WEIGHT_NAMES)):
-        return True
-    if pairs or default_names(cells):
-        return not _like_its_column(cells, pairs[0][1] if pairs else (0, 1), rest)
-    return bool(rest) and usual_words(cells)
+def _flattened(header: list[str], body: Table) -> tuple[list[str], int]:
+    """The names of a header of several rows, and how many further rows it has."""
+    if len(header) < _NARROWEST_FORM or len(body.rows) < 2:
+        return header, 0
+    lower = body.rows[0]
+    if all(header[:3]) and not any(lower[:2]) and any(cell and not name for name, cell in zip_longest(header, lower)):
+        names = [f"{next(filter(None, header[at::-1]))} {cell}".strip() for at, cell in enumerate(lower)]
+        return names + header[len(lower) :], 1  # SurveyMonkey has each question above its first answer
+    columns = [Column(cells_at(body.rows[2:SAMPLE], at), places=(at,)) for at in range(len(header))]
+    typed = [column.place for column in columns if column.kind not in ("text", "nothing")]
+    full = takewhile(lambda row: len(row) == len(header), body.rows[:2])
+    worded = takewhile(lambda row: not any(numeric(row[at]) or _is_value(row[at]) for at in typed), full)
+    return header, len(list(worded)) if typed[1:] else 0  # Qualtrics has the questions' texts and their ids
 
 
-def _skip_titles(table: Table, width: int, options: ReadOptions) -> int:
-    """The first row below any titles."""
-    rows = table.rows
-    for row, cells in enumerate(rows[:MOST_TITLES]):
-        below = rows[row + 1 : row + 2]
-        named_below = bool(below) and any(rank < SUREST for rank, _ in named_pairs(below[0]))
-        if named_pairs(cells) and (len(cells) >= width - 1 or not below) and not named_below:
-            above = [cell for other in rows[:row] for cell in other]
-            if _is_header(table, row, options) and not _comes_again(above, rows[row + 1 : SAMPLE]):
-                return row
-    first = 0
-    while first < min(len(rows) - 1, MOST_TITLES):
-        cells, rest = rows[first], rows[first + 1 : SAMPLE]
-        odd = sum(map(bool, cells)) < 2 or (table.separator == " " and len(cells) != width)
-        odd |= len(cells) < width and Columns(table, rest, (), 1)[0].numeric
-        odd &= not (len(cells) > 1 and len(cells) == width - 1 and _is_header(table, first, options))
-        if not odd or numeric(cells[0]) or _comes_again(cells[:1], [other[:2] for other in rows[first + 1 :]]):
-            break
-        first += 1
-    return first
+def _headed(table: Table) -> Columns:
+    header, further = _flattened(table.rows[0], table.below(1))
+    body = table.below(1 + further)
+    if further:
+        body.notices.note("header", f"{table.name}: took {counted(further, 'more row')} as part of the header.")
+    if not table.named and not all(map(NUMBER.fullmatch, header)) and header in body.rows:
+        body.notices.note("repeated-header", f"{table.name}: skipped the header where it comes again.")
+        body = body.only([row for row, cells in enumerate(body.rows) if cells != header])
+    if not body.rows:
+        raise table.fault(0, "this header has no rows below it. Add them, or pass --no-header if it is one itself.")
+    shortest = min(map(len, body.rows))
+    if shortest == len(header) + 1 and Column(cells_at(body.rows, 0)).rising:
+        header = ["", *header]  # R leaves its row names without a heading
+    return Columns(body, header, max(len(header), usual_width(body.rows) if shortest > len(header) else 0))
 
 
-def _count_line(cells: list[str], width: int) -> tuple[int, int] | None:
-    numbers = [int(match[1]) for cell in cells if (match := WHOLE.fullmatch(cell))]
-    if (
-        len(numbers) != len(cells)
-        or len(cells) == width
-        or len(cells) > 3
-        or (len(cells) == 3 and numbers[0] != numbers[1])
-    ):
-        return None
-    return numbers[0], numbers[-1] if len(numbers) > 1 else -1
-
-
-def _doubt(table: Table, first: int) -> Notice | None:
-    """Nodes tend to come again. Where the first row's do not and others' do, that row may be a header."""
-    cells, rest = table.rows[first], table.rows[first + 1 :]
-    if any(NUMBER.fullmatch(cell) for cell in cells) and not (default_names(cells) and table.separator != " "):
-        return None
-    ends = [other[:2] for other in rest]
-    ids = [cell for other in ends[:SAMPLE] for cell in other]
-    if _comes_again(cells[:2], ends) or len(set(ids)) == len(ids):
-        return None
-    return Notice(
-        "header",
-        "warning",
-        f"{table.name}, line {table.lines[first]}: neither {' nor '.join(map(quoted, cells[:2]))} "
-        "comes again, so this may be a header. It was read as data.",
-        "Pass --header or --no-header to settle it.",
-    )
-
-
-def find_heading(table: Table, options: ReadOptions) -> Heading:
-    """Whether a first row of two numbers, as wide as the rest, is a count line is left to the reader of edge lists."""
-    if options.header is False:
-        return Heading(0)
-    flatten_header(table)
-    rows, width = table.rows, usual_width(table.rows[len(table.rows) > 1 :])
-    first = 0 if table.named else _skip_titles(table, width, options)
+def find_heading(
+    table: Table, header: bool | None, is_name: Test, is_label: Test | None = None
+) -> tuple[Columns, bool]:
+    """The table's columns, and whether it is sure that their first row is no header. `header` is the user's word."""
+    width, tests = usual_width(table.rows[len(table.rows) > 1 :]), _FirstRows(table, is_name, is_label)
+    if table.named or header is False:
+        return _headed(table) if table.named else Columns(table.below(0), (), usual_width(table.rows)), True
+    first = tests.first(width)
+    verdict, table = header or tests.is_header(first), table.below(first)
     if first:
-        table.notices.note("title-lines", f"Skipped {counted(first, 'title line')} above line {table.lines[first]}.")
-    if not table.named and len(rows) > first + 1 and (counts := _count_line(rows[first], width)):
-        return Heading(first + 1, counts=counts)
-    if table.named or options.header or _is_header(table, first, options):
-        header, body = rows[first], rows[first + 1 :]
-        if not body:
-            raise table.fault(
-                first, "this header has no rows below it. Add the arcs, or pass --no-header if it is one."
-            )
-        if all(len(row) == len(header) + 1 for row in body) and len({row[0] for row in body}) == len(body):
-            header = ["", *header]  # R leaves its row names without a heading
-        return Heading(first + 1, header)
-    if table.preamble and table.separator:
-        cells = split(table.preamble[-1].lstrip("#%/ \t"), table.separator) or []
-        if len(cells) == width and named_pairs(cells):
-            return Heading(first, cells)
-    return Heading(first, doubt=_doubt(table, first))
+        table.notices.note("title-lines", f"{table.name}: skipped {counted(first, 'title line')}.")
+    if verdict:
+        return _headed(table), True
+    for comment in table.preamble[-1:]:  # such as `# FromNodeId ToNodeId`. The # may also be a column's name.
+        for cells in (split(text, table.separator or ",") for text in (comment.lstrip("#%/ \t"), comment)):
+            names = sum(map(is_name, cells)) + sum(map(is_standard, cells))
+            if len(cells) == width and (names > 1 or standard_pairs(cells)):
+                return Columns(table, cells, width), True
+    return Columns(table, (), width), verdict is not None

@@ -7,8 +7,9 @@ from contextlib import suppress
 import numpy as np
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.table import NUMBER, Missing, Typed
+from infmax.formats.tables.table import NO_VALUE, NUMBER, Typed
 from infmax.runtime.arrays import Floats
+from infmax.undecided import Offer, Undecided
 
 Fault = Callable[[int, str], InputError]
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
@@ -25,14 +26,6 @@ def _decimal_mark(texts: Sequence[str]) -> str | None:
     return None
 
 
-def _mark_of_money(cells: Sequence[str]) -> str | None:
-    """Money has no three decimals, so $2,300 and 2.300 € are thousands."""
-    for cell in cells:
-        if found := _THOUSANDS_OF_MONEY.fullmatch(cell):
-            return "." if found[1] else ","
-    return None
-
-
 def _value(text: str, mark: str) -> float:
     grouping = "," if mark == "." else "."
     if grouping in text and _GROUPED[grouping].fullmatch(text.partition(mark)[0]):
@@ -44,12 +37,14 @@ def _written_values(cells: Sequence[str], decimal: str | None, separator: str | 
     bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
     european = separator == ";"  # between semicolons a comma is decimal, and it is a point that leaves doubt
     mark = decimal or _decimal_mark(bare) or ("," if european and any("," in text for text in bare) else None)
-    mark = mark or _mark_of_money(cells)
+    money = filter(None, map(_THOUSANDS_OF_MONEY.fullmatch, cells))  # it has no three decimals
+    mark = mark or next(("." if found[1] else "," for found in money), None)
     doubtful = "." if european else ","
     for row, text in enumerate(bare if mark is None else ()):
         if text.count(doubtful) == 1 and _GROUPED[doubtful].fullmatch(text):
             problem = f"{quoted(cells[row])} may be {text.replace(doubtful, '')} or {float(text.replace(',', '.')):g}."
-            raise fault(row, f"{problem} Say which mark is decimal with --decimal . or --decimal ,")
+            offers = (Offer(f"the decimal mark is {quoted(each)}", {"decimal": each}) for each in ".,")
+            raise Undecided(str(fault(row, f"{problem} Say which mark is decimal, with --decimal.")), offers)
     values = np.array([_value(text, mark or ".") for text in bare], np.float64)
     for row, cell in enumerate(cells):
         if cell.endswith("%"):
@@ -72,4 +67,4 @@ def parse_numbers(
                 values[row] = float(cell)
     bad = np.flatnonzero(~np.isfinite(values))
     values[bad] = np.nan
-    return values, {row: "" if isinstance(cells[row], Missing) else cells[row] for row in bad.tolist()}
+    return values, {row: "" if cells[row] == NO_VALUE else cells[row] for row in bad.tolist()}

@@ -1,221 +1,165 @@
 """A column of times as people write them: numbers, durations, ISO dates with or without a zone, and everyday dates."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from datetime import UTC, timedelta
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 
 import numpy as np
-from dateutil.relativedelta import relativedelta
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.columns import CLOCK, MONTH, never
-from infmax.formats.tables.moments import NUMERIC_DATE, SOME_DAY, Spelt, Unclear, date_first, seconds_in, spelt
-from infmax.formats.tables.numerals import Fault, parse_numbers
-from infmax.formats.tables.table import NUMBER
+from infmax.formats.options import NUMBERED_TIMES, ReadOptions
+from infmax.formats.tables import moments
+from infmax.formats.tables.moments import DAY_OR_YEAR, Spelt, date_in_numbers, seconds_in
+from infmax.formats.tables.numerals import parse_numbers
+from infmax.formats.tables.table import NUMBER, Table
 from infmax.graph.clock import DAY, ELAPSED, Clock
-from infmax.notices import Notices
 from infmax.runtime.arrays import Floats
+from infmax.undecided import Offer, Undecided
 
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
-_TIME_OF_DAY = re.compile(r"\d\d?(?::| ?[ap]\.?m\b|h)|\dT\d|(?<=-\d\d) \d| \d\d?\.\d\d(?![\d.])", re.IGNORECASE)
-_DAY_OR_YEAR = re.compile(rf"{MONTH}([ /-]?| ?['’])\d\d", re.IGNORECASE)  # a spreadsheet writes January 2023 as Jan-23
-_DIGIT_DATE = re.compile(
-    r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){0,2})?", re.ASCII
-)
-_HALF_A_YEAR = 183 * DAY
-_HOW = "Write it as 2024-03-04 10:30, with a zone as +01:00."
-CLOCK_UNITS = ("hour", "minute", "second")
-_UNITS = ("year", "month", "day", *CLOCK_UNITS)
+_DIGIT_DATE = re.compile(r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d(?:[0-5]\d){0,2})?")
+_YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(?:19|20)\d\d")
+_HALF_A_YEAR, _FURTHEST_ZONE = 183 * DAY, 14 * 3600
+_OTHER_UNIT = 500  # times the earliest: no record of recent dates is that long
+_LATEST = 1e300  # beyond it, the sum of two times may not fit a float
+_EXCEL_1970, _EXCEL_LAST = 25_569, 2_958_466  # a spreadsheet's numbers for 1 January 1970 and for the year 10000
+_HOW = "Write it as 2024-03-04 10:30, with a zone as +01:00; or pass --time-format."
+_ORDERS = [Offer("the day comes first", {"date_order": "dmy"}), Offer("the month comes first", {"date_order": "mdy"})]
+
+Timed = tuple[Floats, Clock]
 
 
-def unit_of(word: str) -> str | None:
-    """Which part of a date a column's name stands for, as `day` or `purchaseday` does."""
-    return next((unit for unit in _UNITS if word.endswith(unit)), None)
+def spelt_out(cells: Sequence[str]) -> Sequence[str]:
+    """Dates such as 20240131 or 202401311200 as ISO's. Seconds since 1970 can look like those only from 2031 on."""
+    if not all(map(_DIGIT_DATE.fullmatch, cells)) or len(set(map(len, cells))) > 1:
+        return cells
+    clocks = (f" {cell[8:10]}:{cell[10:12] or '00'}:{cell[12:] or '00'}" if cell[8:] else "" for cell in cells)
+    return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]}{clock}" for cell, clock in zip(cells, clocks, strict=True)]
 
 
-def put_together(words: Sequence[str], parts: Sequence[str]) -> str:
-    """One time from several cells, given their columns' names: year, month and day, or a date and a clock time."""
-    units = {unit: part for word, part in zip(words, parts, strict=True) if (unit := unit_of(word)) and " " not in part}
-    if "year" not in units or "month" not in units:
-        in_parts = tuple(map(unit_of, words[1:])) == CLOCK_UNITS[: len(words) - 1]
-        if len(parts) > 1 and in_parts and parts[1].isdecimal():
-            clock_time = ":".join(part.zfill(2) for part in [*parts[1:], ""][: len(CLOCK_UNITS)])
-            words, parts = words[:2], [parts[0], clock_time]
-        units = {}
-    rest = [part for word, part in zip(words, parts, strict=True) if unit_of(word) not in units and not never(part)]
-    if len(rest) > 1 and CLOCK.fullmatch(rest[1]):
-        rest[0] = rest[0].removesuffix(" 00:00:00")  # a workbook's date
-    if never(units.get("year", parts[0])):
-        return ""
-    whole = {unit: part.removesuffix(".0").zfill(2) for unit, part in units.items()}
-    date = [f"{whole['year']}-{whole['month']}-{whole.get('day', '01')}"] if whole else []
-    clock = [":".join(whole.get(unit, "00") for unit in CLOCK_UNITS)] if "hour" in whole else []
-    return " ".join([*date, *clock, *rest])
+def are_plain_numbers(cells: Sequence[str]) -> bool:
+    """Whether these numbers cannot be dates without their separators."""
+    return spelt_out(cells) is cells and not all(map(_YEAR_LAST.fullmatch, cells))
 
 
-def _day_first(cells: Sequence[str], order: str | None, fault: Fault) -> bool:
-    """Whether 03/04/2024 is in April. A date such as 13/04/2024 settles it for the column, and so do dots."""
-    if order:
-        return order == "dmy"
-    said: dict[bool, int] = {}
-    doubtful = None
-    for row, cell in enumerate(cells):
-        if match := NUMERIC_DATE.fullmatch(cell):
-            first, second = int(match[1]), int(match[3])
-            if first > 12 or second > 12:
-                said.setdefault(first > 12, row)
-            elif first != second and match[2] != "." and doubtful is None:
-                doubtful = row
-    if len(said) == 2:
-        later, earlier = max(said.values()), min(said.values())
-        raise fault(
-            later,
-            f"{quoted(cells[later])} and {quoted(cells[earlier])} order day and month differently. Use one order.",
-        )
-    if not said and doubtful is not None:
-        problem = f"the date {quoted(cells[doubtful])} is ambiguous, and no other settles whether the day comes first."
-        raise fault(doubtful, f"{problem} Pass --date-order dmy or --date-order mdy.")
-    return next(iter(said), True)
+def _order(times: Floats) -> list[int]:
+    return list(np.unique(times, return_inverse=True)[1])
 
 
-def _plain_iso(cells: Sequence[str]) -> Floats | None:
-    """The usual case, which NumPy reads some ten times as fast."""
-    with suppress(ValueError):
+@dataclass(frozen=True)
+class TimeReader:
+    table: Table  # with a line for each time
+    options: ReadOptions
+
+    def _undecided(self, row: int, problem: str, *offers: Offer) -> Undecided:
+        return Undecided(str(self.table.fault(row, problem)), offers)
+
+    def _refuse(self, row: int, problem: str, *offers: Offer) -> None:
+        self.table.notices.refuse(self._undecided(row, problem, *offers))
+
+    def _unlike(self, cells: Sequence[str], row: int) -> InputError:
+        pair = f"{quoted(cells[row])} and {quoted(cells[0])}"
+        return self.table.fault(row, f"{pair} are not the same kind of time. Write all alike.")
+
+    def numbers(self, times: Floats) -> Timed:
+        unit, least, most = self.options.time_format, times.min(), times.max()
+        possible = (times >= 0) & (times < _EXCEL_LAST) if unit == "excel" else abs(times) < _LATEST
+        if not possible.all():
+            raise self.table.fault(int(possible.argmin()), "this number is no time. Correct it.")
+        if unit == "excel":
+            times = np.round((times - _EXCEL_1970) * DAY)  # to the second, since a spreadsheet saves some ten digits
+            return times, replace(Clock.of_dates(times), pattern=unit)
+        clock, per_second = Clock.of_numbers(least, most), 1000 if unit == "ms" else 1
+        if Clock.of_numbers(least, least).per_second and most > _OTHER_UNIT * least:
+            self._refuse(int(times.argmax()), "some times count seconds and others milliseconds. Write all alike.")
+        return times, Clock(per_second=per_second, elapsed=clock.per_second != per_second) if unit else clock
+
+    def day_first(self, cells: Sequence[str]) -> bool:
+        """Whether 03/04/2024 is in April. A date such as 13/04/2024 settles it for the column, and so do dots."""
+        dates = [] if self.options.date_order else list(filter(None, map(date_in_numbers, dict.fromkeys(cells))))
+        for date in (date for date in dates if max(int(date[1]), int(date[3])) > 12):
+            return int(date[1]) > 12
+        for date in (date for date in dates if int(date[1]) != int(date[3]) and date[2] != "."):
+            problem = f"the date {quoted(date.string)} is ambiguous, and no other settles whether the day comes first."
+            raise self._undecided(cells.index(date.string), f"{problem} Pass --date-order.", *_ORDERS)
+        return self.options.date_order != "mdy"
+
+    def _spelt(self, cells: Sequence[str], cell: str, day_first: bool) -> Spelt:
+        pattern = self.options.time_format
+        try:
+            if not pattern:
+                return moments.spelt(cell, day_first)
+            year = "" if re.search("%[yYcxG]", pattern) else f"{moments.SOME_DAY.year} "
+            moment = datetime.strptime(year + cell, f"%Y {pattern}" if year else pattern)
+            return Spelt(moment, has_date=bool(re.search("%[dmbBjyYcx]", pattern)))
+        except (ValueError, OverflowError, Warning, re.error) as error:
+            problem = str(error) if isinstance(error, moments.Unclear) else "is no time"
+            problem = f"does not fit --time-format {quoted(pattern)}. Correct one." if pattern else f"{problem}. {_HOW}"
+            raise self.table.fault(cells.index(cell), f"{quoted(cell)} {problem}") from None
+
+    def _check_zones(self, cells: Sequence[str], found: dict[str, Spelt], seconds: Floats) -> None:
+        """A zone that is missing, unknown or has a shared name could be any. That must not change the order."""
+        names = {each.zone_name for each in found.values()}
+        shared = {name for name, partner in moments.SHARED_NAMES.items() if partner not in names}
+        unsure = [each.moment.tzinfo is None or each.zone_name in shared for each in found.values()]
+        for name in sorted(names, key=str):
+            rows = np.array([each.zone_name == name for each in found.values()]) & unsure
+            if any(_order(seconds + shift * rows) != _order(seconds) for shift in (-_FURTHEST_ZONE, _FURTHEST_ZONE)):
+                what = f"the zone {quoted(name)} is unknown or names several" if name else "this time has no zone"
+                self._refuse(cells.index(list(found)[rows.argmax()]), f"{what}, and the order depends on it. {_HOW}")
+
+    def _check_dates(self, cells: Sequence[str], first: Spelt, times: Floats) -> None:
+        """What the cells leave out must not change the order either."""
+        steps = np.diff(times)
+        if first.has_date and not first.has_year and np.ptp(times) > _HALF_A_YEAR:
+            self._refuse(int(times.argmin()), f"the dates have no year, and may run over New Year. {_HOW}")
+        if not first.has_date and 0 < np.count_nonzero(steps < -DAY / 2) == np.count_nonzero(steps < 0):
+            self._refuse(int(steps.argmin()) + 1, f"the times have no date, and seem to pass midnight. {_HOW}")
+        short = [date for cell in set(cells) if (date := date_in_numbers(cell)) and len(date[4] or "") == 2]
+        if len({date[1] for date in short}) < len({date[4] for date in short}) and not self.options.date_order:
+            self._refuse(0, "the year may come first or last. Pass --time-format, or --date-order if it is last.")
+
+    def _dates(self, cells: Sequence[str]) -> Timed:
+        pattern, order = self.options.time_format, self.options.date_order
+        if not pattern and order != "mdy" and all(map(DAY_OR_YEAR.fullmatch, cells)):
+            problem = f"the number in {quoted(cells[0])} could be a day or a year. Write the year with four digits."
+            raise self._undecided(0, problem, Offer("it is a day", {"date_order": "mdy"}))
+        day_first = bool(pattern) or self.day_first(cells)
+        found = {cell: self._spelt(cells, cell, day_first) for cell in dict.fromkeys(cells)}
+        dates, first = [each.moment for each in found.values()], found[cells[0]]
+        for cell in (cell for cell, each in found.items() if each[1:3] != first[1:3]):
+            raise self._unlike(cells, cells.index(cell))  # one would land in the year 2000
+        seconds = np.array([(each if each.tzinfo else each.replace(tzinfo=UTC)).timestamp() for each in dates])
+        times = np.array(list(map(dict(zip(found, seconds.tolist(), strict=True)).get, cells)))
+        if not pattern:
+            self._check_zones(cells, found, seconds)
+            self._check_dates(cells, first, times)
+            order = ("mdy", "dmy")[day_first] if date_in_numbers(cells[0]) else order
+        clock = replace(Clock.of_dates(seconds, dates, order), pattern=pattern)
+        return times, clock if first.has_date else replace(clock, style="times of day")
+
+    def cells(self, cells: Sequence[str]) -> Timed:
+        """Numbers that are in the order of the times, and how the column writes them."""
+        pattern = self.options.time_format
+        if pattern not in (None, *NUMBERED_TIMES):
+            return self._dates(cells)
+        cells = cells if pattern else spelt_out(cells)
+        numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+        if all(numeric) or pattern:
+            if not pattern and not are_plain_numbers(cells):
+                meanings = {"%d%m%Y": "day, month and year", "%m%d%Y": "month, day and year", "s": "seconds"}
+                offers = (Offer(f"they are {meaning}", {"time_format": each}) for each, meaning in meanings.items())
+                self._refuse(0, "the times could be dates or plain numbers. Pass --time-format.", *offers)
+            return self.numbers(parse_numbers(cells, self.options.decimal, self.table.separator, self.table.fault)[0])
+        if any(numeric):
+            raise self._unlike(cells, numeric.index(not numeric[0]))
         if all(map(_PLAIN_ISO.fullmatch, cells)):
-            return np.array(cells, "M8[us]").astype(np.int64) / 1e6
-    return None
-
-
-def _durations(cells: Sequence[str]) -> Floats | None:
-    """In seconds, if all are durations and some cannot be times of day."""
-    if seconds_in(cells[0]) is None:
-        return None
-    seconds = {cell: seconds_in(cell) for cell in set(cells)}
-    if None in seconds.values():
-        return None
-    times = np.array([seconds[cell] for cell in cells], np.float64)
-    return times if times.max() >= DAY or any("day" in cell for cell in seconds) else None
-
-
-def _spellings(cells: Sequence[str], day_first: bool, fault: Fault) -> dict[str, Spelt]:
-    """Each distinct cell. They must leave out the same parts, since one would otherwise land in the year 2000."""
-    found: dict[str, Spelt] = {}
-    for row, cell in enumerate(cells):
-        if cell not in found:
-            try:
-                found[cell] = each = spelt(cell, day_first)
-            except Unclear as error:
-                raise fault(row, f"{quoted(cell)} {error}. {_HOW}") from None
-            except (ValueError, OverflowError, Warning):
-                raise fault(row, f"{quoted(cell)} is no time. {_HOW}") from None
-            if (each.has_year, each.has_date) != (found[cells[0]].has_year, found[cells[0]].has_date):
-                raise _unlike(cells, row, fault)
-    return found
-
-
-def _unlike(cells: Sequence[str], row: int, fault: Fault) -> InputError:
-    return fault(row, f"{quoted(cells[row])} and {quoted(cells[0])} are not the same kind of time. Write all alike.")
-
-
-def _check_zones(cells: Sequence[str], found: Mapping[str, Spelt], fault: Fault, notices: Notices) -> None:
-    """One unknown name throughout changes no order, whatever it means."""
-    if len({each.unknown_zone or each.moment.tzinfo is None for each in found.values()}) == 1:
-        return
-    for cell, each in found.items():
-        if each.unknown_zone:
-            raise fault(cells.index(cell), f"the zone {quoted(each.unknown_zone)} is unknown, or names several. {_HOW}")
-    notices.warn(
-        "time-zone",
-        "some times have a zone and others none. Those without were taken as UTC.",
-        "Give all a zone, or none.",
-    )
-
-
-def _everyday_times(cells: list[str], order: str | None, fault: Fault, notices: Notices) -> tuple[Floats, Clock]:
-    if order != "mdy" and all(map(_DAY_OR_YEAR.fullmatch, cells)):
-        cure = "Write the year with four digits; or if it is a day, pass --date-order mdy."
-        raise fault(0, f"the number in {quoted(cells[0])} could be a day or a year. {cure}")
-    day_first = _day_first(cells, order, fault)
-    found = _spellings(cells, day_first, fault)
-    _check_zones(cells, found, fault, notices)
-    moments, first = [each.moment for each in found.values()], found[cells[0]]
-    seconds = np.array([(each if each.tzinfo else each.replace(tzinfo=UTC)).timestamp() for each in moments])
-    if not first.has_year and np.diff(np.sort(seconds)).max(initial=0) > _HALF_A_YEAR:
-        notices.warn(
-            "no-year", "the dates have no year, so January was taken to come before December.", "If not, add it."
-        )
-    if NUMERIC_DATE.fullmatch(cells[0]):
-        order = "dmy" if day_first else "mdy"
-    clock, by_cell = Clock.of_dates(seconds, moments, order), dict(zip(found, seconds.tolist(), strict=True))
-    if not first.has_date:
-        clock = replace(clock, style="times of day")
-    return np.array([by_cell[cell] for cell in cells]), clock
-
-
-def read_times(
-    cells: Sequence[str], order: str | None, decimal: str | None, separator: str | None, fault: Fault, notices: Notices
-) -> tuple[Floats, Clock]:
-    """Numbers that are in the order of the times, and how the column writes them."""
-    numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
-    if all(numeric):
-        times = parse_numbers(cells, decimal, separator, fault)[0]
-        return times, Clock.of_numbers(times.min(initial=np.inf), times.max(initial=-np.inf))
-    if any(numeric):
-        raise _unlike(cells, numeric.index(not numeric[0]), fault)
-    if (plain := _plain_iso(cells)) is not None:
-        return plain, Clock.of_dates(plain, order=order)
-    if (elapsed := _durations(cells)) is not None:
-        return elapsed, ELAPSED
-    usual = {cell: date_first(cell) for cell in set(cells)}
-    return _everyday_times([usual[cell] for cell in cells], order, fault, notices)
-
-
-def are_digit_dates(cells: Sequence[str]) -> bool:
-    """Cells such as 20240131 or 202401311200. Seconds since 1970 can look like those only from 2031 on."""
-    return all(map(_DIGIT_DATE.fullmatch, cells)) and len(set(map(len, cells))) == 1
-
-
-def spelt_out(digits: str) -> str:
-    clock = f" {digits[8:10]}:{digits[10:12] or '00'}:{digits[12:] or '00'}" if digits[8:] else ""
-    return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}{clock}"
-
-
-def _date_on(clock: Clock, text: str, day_first: bool, example: float, last: bool) -> float | None:
-    """None if the clock cannot place it."""
-    moment, has_year, has_date, has_day, unknown_zone = spelt(text, day_first)
-    if has_date == (clock.style == "times of day") or (unknown_zone and clock.zones):
-        return None
-    if has_date and not has_year:
-        moment = moment.replace(year=clock.date(example).year)
-    if last and not _TIME_OF_DAY.search(text):
-        whole = timedelta(days=1) if has_day else relativedelta(months=1)
-        moment = moment + whole - timedelta(microseconds=1)
-    return clock.time(moment)
-
-
-def time_on(clock: Clock, given: str, option: str, example: float, last: bool = False) -> float:
-    """A time that the user has written as the file does. With `last`, a day or a month stands for its end."""
-    text = date_first(given.strip())
-    text = spelt_out(text) if clock.style != "numbers" and are_digit_dates([text]) else text
-    refusal = InputError(
-        f"{option} {quoted(given)} is no time on this file's clock. Write it like {quoted(clock.written(example))}."
-    )
-    if NUMBER.fullmatch(text):
-        if clock.style != "numbers" or text.endswith("%"):
-            raise refusal
-        doubt = InputError(f"{option} {quoted(given)} could be two numbers. Write it without a comma.")
-        return float(parse_numbers([text], None, None, lambda row, problem: doubt)[0][0])
-    if (seconds := seconds_in(text)) is not None and clock.elapsed:
-        return seconds
-    if seconds is not None and seconds >= DAY and clock.style == "times of day":
-        return clock.time(SOME_DAY) + seconds
-    day_or_year = (found := _DAY_OR_YEAR.fullmatch(text)) and found[1] != " " and clock.order != "mdy"
-    if not clock.dated or day_or_year or not any(map(str.isdigit, text)):
-        raise refusal
-    with suppress(ValueError, OverflowError, Warning):
-        day_first = _day_first([text], clock.order, lambda row, problem: refusal)
-        if (time := _date_on(clock, text, day_first, example, last)) is not None:
-            return time
-    raise refusal
+            with suppress(ValueError):  # `_dates` then names the cell
+                times = np.array(cells, "M8[us]").astype(np.int64) / 1e6
+                return times, Clock.of_dates(times, order=self.options.date_order)
+        elapsed = np.array(list(map(seconds_in, cells)) if seconds_in(cells[0]) is not None else [None], float)
+        if not np.isnan(elapsed).any() and (elapsed.max() >= DAY or any("day" in cell for cell in cells)):
+            return elapsed, ELAPSED  # shorter ones are times of day
+        return self._dates(cells)

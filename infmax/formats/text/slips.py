@@ -1,50 +1,30 @@
-"""Which known names a text may be a typing error for."""
+"""Which known name a text may be a typing error for. That is only ever suggested."""
 
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import islice
 
 from infmax.graph.labels import alias_key
 
-MOST_CHECKED = 1000  # texts of one file; about a second
-_IDEOGRAPHS = "\u2e80"  # from here on a character is a syllable or a word, and another one makes another name
-_LONGEST = 80  # characters; nobody types a longer name, and its slips would be many
+_SHORTEST = 4  # characters; among shorter names, such as Jan and Dan, nearly any is one letter from another
+_LONG = 16  # characters; a longer name may have two slips, unless it is an address, most of which is its domain
+_MOST_COMPARISONS = 20_000_000  # about a second
 
 
 def _bare(text: str) -> str:
     """Without letter case, accents or extra spaces."""
-    key = alias_key(text)
-    if key.isascii():
-        return key
-    return "".join(letter for letter in unicodedata.normalize("NFD", key) if not unicodedata.combining(letter))
+    return "".join(each for each in unicodedata.normalize("NFD", alias_key(text)) if not unicodedata.combining(each))
 
 
-def _slips(text: str, letters: Iterable[str], replacements: Iterable[str]) -> Iterator[str]:
-    """The text with one letter added, dropped, replaced or swapped with the next. Another number is no slip."""
-    for place in range(len(text) + 1):
-        head, tail = text[:place], text[place:]
-        yield from (head + letter + tail for letter in letters)
-        if tail and not tail[0].isdigit():
-            yield from (head + letter + tail[1:] for letter in ("", *replacements))
-        if len(tail) > 1 and not tail[:2].isdigit():
-            yield head + tail[1] + tail[0] + tail[2:]
+def near_matches(texts: Iterable[str], names: Iterable[str]) -> dict[str, str]:
+    """For the texts that have one, a name that differs by case, accents or a slip. Another number is no slip."""
+    from rapidfuzz import distance, process
 
-
-class Spellings:
-    """Names that are known. A text needs `shortest` characters for any slip, and `replaced` for a wrong letter."""
-
-    def __init__(self, names: Iterable[str], shortest: int, replaced: int) -> None:
-        self._names: dict[str, list[str]] = {}
-        for name in names:
-            self._names.setdefault(_bare(name), []).append(name)
-        self._letters = {
-            letter for letter in set("".join(self._names)) if not letter.isdigit() and letter < _IDEOGRAPHS
-        }
-        self._shortest, self._replaced = shortest, replaced
-
-    def meant_by(self, text: str) -> list[str]:
-        """The names that differ from it only in case or accents; or if there are none, by one slip."""
-        bare = _bare(text)
-        if bare in self._names or not self._shortest <= len(bare) <= _LONGEST:
-            return self._names.get(bare, [])
-        slips = _slips(bare, self._letters, self._letters if len(bare) >= self._replaced else ())
-        return sorted({name for slip in slips for name in self._names.get(slip, ())})
+    known, found = {_bare(name): name for name in names}, dict[str, str]()
+    for text in islice(texts, _MOST_COMPARISONS // (len(known) + 1)):
+        slips = 0 if len(text) < _SHORTEST else 1 + ("@" not in text and len(text) > _LONG)
+        near = process.extract(_bare(text), known.keys(), scorer=distance.OSA.distance, score_cutoff=slips, limit=None)
+        alike = [known[name] for name, *_ in near if re.sub(r"\D", "", name) == re.sub(r"\D", "", text)]
+        found |= {text: alike[0]} if alike else {}
+    return found

@@ -1,7 +1,6 @@
 """From a path to bytes, and from bytes to text: standard input, compression and encodings."""
 
 import bz2
-import codecs
 import gzip
 import hashlib
 import io
@@ -9,8 +8,10 @@ import lzma
 import os
 import re
 import sys
+import warnings
 import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,17 +20,26 @@ from infmax.errors import InputError, nearest, printable, quoted
 from infmax.graph.labels import tidy
 from infmax.notices import Notices
 from infmax.runtime import memory
+from infmax.undecided import Offer, Undecided
 
 BOMB_SIZE, BOMB_RATIO = 2**26, 300  # unpacking is refused beyond this many bytes and this ratio together
 _LAYERS = 3
-_BROKEN = (OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2, rb"\xfd7zXZ\0": lzma}
+_ARCHIVES = {"xl/workbook.xml": "xlsx", "format.npy": "npz"}  # by a part that marks them
+_NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.|(readme|licen[cs]e|meta\.)[^/]*$)|/$|\.(html?|md|pdf)$", re.IGNORECASE)
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# Windows-1252 has no runs of accented letters. Such a run is another script, or UTF-8 that is damaged elsewhere.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
+_SCRIPTS = {"cp1251": "Cyrillic", "gb18030": "Chinese", "cp932": "Japanese", "cp949": "Korean", "cp1252": "Western"}
+_OTHER_PROGRAMS = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel file, or one with a password",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00": "a Stata file",
+    rb"RD[XAB][23]\n|[XB]\n\x00\x00\x00[\x02\x03]": "R data",
+    rb"\$FL[23]": "an SPSS file",
+    rb"MATLAB \d|\x89HDF": "a MATLAB or HDF5 file",
+    rb"\x93NUMPY|\x80[\x02-\x05]": "a NumPy array or a Python pickle",
+    rb"(?s:.{257})ustar": "a tar archive",
+}
 
 
 @dataclass(frozen=True)
@@ -44,15 +54,7 @@ class InMemory:
 class Content:
     name: str  # without its folders, since notices that name it go into reports
     data: bytes
-    notices: Notices = field(default_factory=Notices)
-
-    @property
-    def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")  # any other archive has been unpacked
-
-    @property
-    def is_parquet(self) -> bool:
-        return self.data.startswith(b"PAR1") and b"\0" in self.data
+    format: str | None = None  # xlsx, npz or parquet, once it has been unpacked
 
 
 @dataclass
@@ -93,14 +95,12 @@ def file_bytes(path: Any) -> Content:
     file, name = Path(path), printable(os.fspath(path))
     try:
         memory.require(4 * file.stat().st_size, f"Reading {name}")
-        if file.is_char_device() and file.name != "stdin":
-            raise InputError(f"{name} is a device, not a file. Name a file.")
+        if file.is_dir() or (file.is_char_device() and file.name != "stdin"):
+            raise InputError(f"{name} is a {'folder' if file.is_dir() else 'device'}, not a file. Name a file.")
         return Content(file_name(file), file.read_bytes())
     except FileNotFoundError:
         beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) and file.parent.is_dir() else []
         raise InputError(f"{name}: no such file.{nearest(file.name, beside[:5000])} Check the path.") from None
-    except IsADirectoryError:
-        raise InputError(f"{name} is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path and its permissions.") from None
 
@@ -112,33 +112,40 @@ def checksum_of(source: Any) -> str | None:
     return None
 
 
-def _drain(stream: Any, name: str, packed: int, keep: bool = True) -> bytes:
-    out, size = io.BytesIO(), 0
-    while block := stream.read(2**22):
-        size += len(block)
-        if size > max(BOMB_SIZE, BOMB_RATIO * packed):
-            raise InputError(
-                f"{name} unpacks to over {BOMB_RATIO} times its size, as a compression bomb would. "
-                "If it is genuine, unpack it yourself and pass the result."
-            )
-        if keep:
-            memory.require(3 * size, f"Unpacking {name}")
-            out.write(block)
+@contextmanager
+def library_errors(name: str, kind: str) -> Iterator[None]:
+    """Libraries raise almost anything on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = printable(str(error)[:200] or type(error).__name__)
+        raise InputError(f"{name} is truncated or damaged as {kind} ({cause}). Get a whole copy.") from None
+
+
+def _drain(stream: Any, name: str, packed: int) -> bytes:
+    out = io.BytesIO()
+    while out.write(stream.read(2**22)):
+        if out.tell() > max(BOMB_SIZE, BOMB_RATIO * packed):
+            problem = f"{name} unpacks to over {BOMB_RATIO} times its size, as a compression bomb would."
+            raise InputError(f"{problem} If it is genuine, unpack it yourself and pass the result.")
+        memory.require(3 * out.tell(), f"Unpacking {name}")
     return out.getvalue()
 
 
-def _zip_member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
-    """The one data file of an archive, beside any read-me files."""
-    aside = re.compile(r"(^|/)(__MACOSX/|\.|(readme|licen[cs]e|meta\.)[^/]*$)|/$|\.(html?|md|pdf)$", re.IGNORECASE)
-    members = [member for member in archive.infolist() if not aside.search(member.filename)]
-    if len(members) != 1:
-        names = ", ".join(quoted(member.filename) for member in members[:5]) or "no data file"
+def _unzipped(content: Content, packed: int) -> Content:
+    """The one data file of an archive, beside any read-me files. A workbook is left to its own reader."""
+    archive, name = zipfile.ZipFile(io.BytesIO(content.data)), content.name
+    for part in _ARCHIVES.keys() & archive.namelist():
+        for member in archive.infolist():
+            _drain(archive.open(member), name, packed)
+        return Content(name, content.data, _ARCHIVES[part])
+    if len(members := [each for each in archive.namelist() if not _NO_DATA.search(each)]) != 1:
+        names = ", ".join(map(quoted, members[:5])) or "no data file"
         raise InputError(f"{name} holds {names}, where one network was expected. Unpack it and pass the file you mean.")
-    return members[0]
-
-
-def read_bytes(path: Any) -> Content:
-    return unpacked(file_bytes(path))
+    return Content(name, _drain(archive.open(members[0]), name, packed))
 
 
 def unpacked(content: Content) -> Content:
@@ -146,82 +153,44 @@ def unpacked(content: Content) -> Content:
     name, packed = content.name, len(content.data)
     for _ in range(_LAYERS + 1):
         data = content.data
-        try:
-            if data.startswith(b"\x1f\x8b"):
-                content.data = _drain(gzip.open(io.BytesIO(data)), name, packed)  # noqa: SIM115
-            elif re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)", data):
-                content.data = _drain(bz2.open(io.BytesIO(data)), name, packed)  # noqa: SIM115
-            elif data.startswith(b"\xfd7zXZ\0"):
-                content.data = _drain(lzma.open(io.BytesIO(data)), name, packed)  # noqa: SIM115
-            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                if "xl/workbook.xml" in archive.namelist():
-                    for part in archive.infolist():
-                        _drain(archive.open(part), name, packed, keep=False)
-                    return content
-                content.data = _drain(archive.open(_zip_member(archive, name)), name, packed)
-            elif data[257:262] == b"ustar":
-                raise InputError(f"{name} is a tar archive. Unpack it and pass the network's file.")
+        with library_errors(name, "a packed file"):
+            if packer := next((module for opening, module in _PACKERS.items() if re.match(opening, data)), None):
+                content = Content(name, _drain(packer.open(io.BytesIO(data)), name, packed))
+            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not content.format:
+                content = _unzipped(content, packed)
             elif not data:
                 raise InputError(f"{name} is empty. Check that it was saved or downloaded whole.")
             else:
-                return content
-        except InputError:
-            raise
-        except _BROKEN as error:
-            raise InputError(
-                f"{name} is truncated or damaged, and cannot be unpacked ({printable(error)}). Get a whole copy."
-            ) from None
+                return Content(name, data, "parquet") if data.startswith(b"PAR1") and b"\0" in data else content
     raise InputError(f"{name} is packed more than {_LAYERS} times over. Unpack it yourself and pass the result.")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    declared = re.match(rb"<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)", head)
-    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf-16") else None
+def decode(content: Content, encoding: str | None, code_page: str | None = None) -> Text:
+    """Text with plain line ends. Unless its `encoding` is given, it is Unicode, or in `code_page` or Windows-1252."""
+    import chardet
 
-
-def decode(content: Content, encoding: str | None) -> Text:
-    """Text with plain line ends. Without a mark it is UTF-8, or else Windows-1252 if it looks like Western text."""
-    data, name, notices = content.data, content.name, Notices(content.notices)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old Excel file, or one with a password. Save it as plain .xlsx or as CSV.")
-    chosen = encoding or _marked_encoding(data)
+    data, name, notices = content.data, content.name, Notices()
+    for what in (what for opening, what in _OTHER_PROGRAMS.items() if re.match(opening, data)):
+        raise InputError(f"{name} is {what}, which infmax does not read. Get its table out as CSV or plain .xlsx.")
+    found = encoding or chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=len(data))["encoding"] or "utf-8"
+    western = not encoding and found.endswith("1252")
+    offers = [Offer(f"the text is {script}", {"encoding": page}) for page, script in _SCRIPTS.items()]
+    unknown = Undecided(f"{name} is not {encoding or 'UTF-8'}. Save it as UTF-8, or name its --encoding.", offers)
+    binary = InputError(f"{name} is binary data, in no format that infmax reads. Export its table as CSV.")
     try:
-        text = data.decode(chosen or "utf-8")
+        text = data.decode(code_page if western and code_page else found)
     except LookupError:
-        raise InputError(
-            f"{name}: the encoding {quoted(chosen)} is unknown. Pass one such as --encoding cp1252."
-        ) from None
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        foreign = re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]", data)
-        if (chosen or foreign) and (chosen or b"\0" not in data):
-            raise InputError(
-                f"{name}, line {line}: the text is not {chosen or 'UTF-8'}. Save the file as UTF-8, or name its "
-                "encoding, such as --encoding cp1251."
-            ) from None
-        text = data.decode("cp1252", "replace")
-        notices.note(
-            "encoding",
-            f"{name}, line {line}: not UTF-8, so read as Windows-1252.",
-            "If names look wrong, pass --encoding.",
-        )
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"{name}, line {line}: binary data, in no format that infmax reads. Export the network as CSV."
-        )
+        raise InputError(f"--encoding {quoted(encoding or code_page)} is unknown. Pass one such as cp1252.") from None
+    except UnicodeError:
+        raise (binary if b"\0" in data else unknown) from None
+    if "\0" in text or (western and not code_page and _NOT_WESTERN.search(data)):
+        raise binary if "\0" in text else unknown
+    if western and not code_page:
+        notices.note("encoding", f"{name} was read as Windows-1252.", "If names look wrong, pass --encoding.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Text(name, tidy(text).removesuffix("\x1a"), notices)
 
 
 def read_text(path: Any, encoding: str | None) -> Text:
-    return decode(read_bytes(path), encoding)
+    return decode(unpacked(file_bytes(path)), encoding)

@@ -1,0 +1,180 @@
+"""What speaks against a reading of a table of arcs: ends that never meet, odd ids, and columns left without a role."""
+
+import re
+import unicodedata
+from collections import Counter
+from itertools import groupby
+
+import numpy as np
+
+from infmax.errors import quoted
+from infmax.formats.aliases import Aliases
+from infmax.formats.networks.roles import Roles
+from infmax.formats.networks.suggestions import Reading, likely_ends, offers_of
+from infmax.formats.options import ReadOptions
+from infmax.formats.tables.columns import MOSTLY, NEARLY_ALL, Column, Columns
+from infmax.formats.tables.conditions import FEW_VALUES, ignoring, picking_rows
+from infmax.formats.tables.standard import standard_pairs
+from infmax.formats.tables.table import HEAD_ROWS, SAMPLE
+from infmax.graph.labels import INTEGER, alias_key
+from infmax.graph.names import DESCRIBING, speaks_of_time
+from infmax.graph.rows import Rows
+from infmax.runtime.arrays import Ints
+from infmax.undecided import Offer, Undecided
+
+_FEW_ROWS = 4  # whose ends may well not meet
+_FEW_HUBS = 10  # sources; so few, with two targets or more each, are stars
+_CODES = ("0", "99", "999", "9999", "99999", "-1", "-9", "-99")  # for no answer in many surveys, and a person in others
+_RARE = 0.02  # of the ids
+# Of the ids up to a group's highest, those that it has. A survey misses some people. Without a header there is less to
+# go by, and the contacts of one time step must not pass for a group.
+_FILLED, _FILLED_WITHOUT_NAMES = 0.5, 0.85
+_AGAIN = 0.3  # of the sources, which come in several groups
+_MOST_COLUMNS = 40  # that are looked at; a survey says early on where its respondent lives
+_WIDEST_SCALE = 10  # of trust, from -10 to 10
+
+
+def direction_question(origin: str, source: str, target: str) -> Undecided:
+    ways = {"reverse": f"from {target} to {source}", "directed": f"from {source} to {target}"}
+    problem = f"{origin} does not say which way things spread. Pass --reverse if influence comes from the one who is"
+    offers = (Offer(f"it spreads {way}", {name: True}) for name, way in (*ways.items(), ("undirected", "both ways")))
+    return Undecided(f"{problem} named or followed, --directed if it goes to them, or --undirected.", offers)
+
+
+def open_direction(columns: Columns, roles: Roles, listed: bool) -> bool:
+    """Standard names or the options state it, unless the source just has the rows, as respondents and cases do."""
+    source, (target, *_), basis, sense = roles.ends
+    stated = any(pair.source == source.place and pair.sense == "onwards" for pair in standard_pairs(columns.header))
+    one_each = len(source.cells) > _FEW_ROWS and source.variety == 1 and target.variety < 1
+    return columns.headed and not stated and (sense == "naming" or (basis == "options" and (one_each or listed)))
+
+
+def _look(rows: Rows, end: Ints) -> str:
+    labels = [str(label) for label in rows.labels[end[:: len(end) // SAMPLE + 1]]]
+    counts = {"e-mail addresses": sum("@" in each for each in labels), "numbers": sum(map(str.isdecimal, labels))}
+    counts["names"] = len(labels) - sum(counts.values())
+    return next((look for look, count in counts.items() if count >= NEARLY_ALL * len(labels)), "mixed")
+
+
+def _refuse_ends_apart(rows: Rows, columns: Columns, roles: Roles, aliases: Aliases) -> None:
+    """In a network, some node is both a source and a target. That holds for no table of people and their attributes."""
+    source, targets, basis, sense = roles.ends
+    looks = [_look(rows, end) for end in (rows.sources, rows.targets)]
+    if looks.count("e-mail addresses") == 1 and "mixed" not in looks and not aliases.labels:
+        problem = f"{source} has {looks[0]} and {targets[0]} has {looks[1]}, so each person would count as two."
+        columns.refuse(f"{problem} Pass --aliases with a staff list that has both; or --bipartite, if they are two.")
+    if np.isin(rows.targets[:HEAD_ROWS], rows.sources[:HEAD_ROWS]).any():
+        return  # which spares a pass over a long list
+    sends = np.zeros(len(rows.labels), np.bool_)
+    sends[rows.sources] = True
+    senders, alike = int(sends.sum()), looks[0] == looks[1]
+    star = senders == 1 or (senders == len(sends) - 1 and (basis == "names" or (alike and sense != "naming")))
+    hubs = senders <= min(_FEW_HUBS, len(rows.sources) / 2) and sense != "naming"
+    small = star or (alike and (len(rows.sources) <= _FEW_ROWS or hubs))
+    if basis != "options" and not small and not sends[rows.targets].any():
+        others = [each for each in likely_ends(columns, aliases) if each != (source, targets)]
+        same = Reading(source, targets).offer(columns, ", though nothing can go further than one step")
+        problem = f"no id is in both {source} and {targets[0]}, so they may not be the ends of arcs."
+        cure = "Name the ends with --source-column and --target-column; or join two ways to write an id with --aliases."
+        columns.refuse(f"{problem} {cure}", *offers_of(columns, others), same)
+
+
+def _codes(rows: Rows) -> list[int]:
+    """The nodes such as 0 or 99 that are named again and again, at one end only, and are not next to other ids."""
+    labels = [label for label in rows.groups or _CODES if label.rpartition("+")[2] in _CODES and label in rows.labels]
+    nodes = rows.labels.indices([each for each in labels if each[-1] != "9" or f"{each[:-1]}8" not in rows.labels], "")
+    uses = [np.bincount(end, minlength=len(rows.labels))[nodes] for end in (rows.sources, rows.targets)]
+    return [node for node, *counts in zip(nodes, *uses, strict=True) if min(counts) == 0 and max(counts) > 1]
+
+
+def _strays(rows: Rows) -> list[int]:
+    """The few nodes that are no numbers, where all the others are."""
+    labels = () if rows.labels.are_integers else rows.labels
+    odd = [at for at, label in enumerate(labels) if not INTEGER.fullmatch(label)]
+    return odd if len(odd) <= max(2, _RARE * len(rows.labels)) and len(rows.labels) >= 4 * len(odd) else []
+
+
+def _refuse_nobodies(rows: Rows, in_a_survey: bool) -> None:
+    """A code for no answer would be the best-connected node of all. A single odd cell is rather a typing error."""
+    for node in [*(_codes(rows) if in_a_survey else []), *_strays(rows)]:
+        uses, label = np.flatnonzero((rows.sources == node) | (rows.targets == node)), str(rows.labels[node])
+        name = label.rpartition("+")[2] if rows.groups else label
+        if len(uses) > 1 and (name in _CODES or not any(map(str.isdigit, name))):
+            offers = [Offer(f"{quoted(name)} is nobody", {"nobody": [name]}), Offer("it is a node", {"nobody": ["NA"]})]
+            problem = f"{rows.place(uses[0])}: {quoted(name)} comes again and is unlike the other ids."
+            return rows.notices.refuse(Undecided(f"{problem} If it means nobody, pass it as --nobody.", offers))
+        if len(uses):
+            text = f"{rows.place(uses[0])}: the id {quoted(label)} is no plain integer, as the others are."
+            return rows.notices.warn("odd-id", f"{text} It is a node of its own.", "Check for a typing error.")
+
+
+def _refuse_twins(rows: Rows) -> None:
+    first: dict[str, str] = {}
+    for label in rows.labels:
+        if (twin := first.setdefault(unicodedata.normalize("NFKC", alias_key(label)).rstrip("."), label)) != label:
+            pair = f"{rows.origin}: the ids {quoted(twin)} and {quoted(label)} differ only in"
+            if alias_key(twin) != alias_key(label):
+                rows.notices.warn("odd-id", f"{pair} form. They are two nodes.", "Check for a typing error.")
+                continue
+            offers = [Offer("they are one", {"ignore_case": True}), Offer("they are two", {"ignore_case": False})]
+            return rows.notices.refuse(Undecided(f"{pair} letter case. If they are one, pass --ignore-case.", offers))
+
+
+def refuse_doubtful(rows: Rows, columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> None:
+    if not rows.labels.are_integers and options.ignore_case is None and options.aliases is None:
+        _refuse_twins(rows)
+    if len(rows.sources) and not roles.bipartite:
+        _refuse_ends_apart(rows, columns, roles, aliases)
+    if options.nobody is None and options.aliases is None:
+        _refuse_nobodies(rows, columns.headed and (roles.ends.basis != "names" or roles.ends.sense == "naming"))
+
+
+def _blocks(column: Column) -> float:
+    """How many runs of rows each of its values has."""
+    return sum(1 for _ in groupby(column.cells)) / len(set(column.cells))
+
+
+def _ids_restart(columns: Columns, roles: Roles, group: Column) -> bool:
+    """Whether each value of this column has the first ids of one sequence, and seems to have them for itself."""
+    source, (target, *several) = roles.ends[:2]
+    if group.kind not in ("integers", "text") or not 1 < len(group.ids) <= MOSTLY * len(group.cells):
+        return False
+    pairs = {pair for pair in zip(group.cells, source.cells, strict=True) if pair[1] in source.ids}
+    again = sum(count > 1 for count in Counter(cell for _, cell in pairs).values())
+    pairs |= {pair for pair in zip(group.cells, target.cells, strict=True) if pair[1] in target.ids and not several}
+    ids = sorted({cell for _, cell in pairs}, key=lambda cell: (len(cell), cell))
+    rank = {cell: place for place, cell in enumerate(ids, 1)}
+    highest = dict(sorted((name, rank[cell]) for name, cell in pairs))
+    filled = len(pairs) >= (_FILLED if columns.headed else _FILLED_WITHOUT_NAMES) * sum(highest.values())
+    arcs = len(set(zip(source.cells, target.cells, group.cells, strict=True)))
+    own = _blocks(group) <= 2 or arcs > source.pairs_with(target) or source.pairs_with(group) == len(source.cells)
+    return again >= _AGAIN * len(source.ids) and filled and own
+
+
+def _why_it_matters(column: Column, options: ReadOptions) -> str | None:
+    low, high = min(column.integers, default=0), max(column.integers, default=0)
+    if column.word in ("direction", "directed") and not options.undirected:
+        return "may say which way each row goes. Swap the ends of those that go the other way"
+    scale = -_WIDEST_SCALE <= low < 0 < high <= _WIDEST_SCALE and options.weight_column is None
+    if scale or set(column.cells) == {"+", "-"}:
+        return "has both signs, and negative ties would spread like any other"
+    return "may say which rows are ties" if column.word == "status" and len(column.ids) <= FEW_VALUES else None
+
+
+def refuse_telling_columns(columns: Columns, roles: Roles, options: ReadOptions) -> None:
+    source, targets = roles.ends[:2]
+    unused = columns.without(source, *targets, roles.by, roles.time, roles.direction).free[:_MOST_COLUMNS]
+    unused = [each for each in unused if each is not roles.value or roles.value_kind == "unknown"]
+    numbered = all(re.fullmatch(r"\D{0,12}\d{1,4}|\w\w?", cell) for cell in source.sample)
+    groups = [each for each in unused if each.word not in DESCRIBING[2:] and not speaks_of_time(each.name)]
+    groups = [each for each in groups if numbered and not roles.by and _ids_restart(columns, roles, each)]
+    if groups := sorted(groups, key=_blocks):
+        offers = [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
+        problem = f"ids may begin anew for each value of {groups[0]}, as in each village of a survey. If so, pass --by."
+        offers.insert(len(offers) * (_blocks(groups[0]) <= 2), ignoring(columns, groups, options, "an id is one node"))
+        columns.refuse(problem, *offers)
+    for column in (each for each in unused if len(set(each.cells)) > 1 and not targets[1:] and each is not roles.value):
+        if why := _why_it_matters(column, options):
+            both_ways = [Offer("every tie works both ways", {"undirected": True, "directed": False})]
+            offers = (both_ways if column.word == "direction" else []) + picking_rows(columns, [column], options)
+            columns.refuse(f"{column} {why}. Pick rows with --where, or pass --ignore-column.", *offers)
