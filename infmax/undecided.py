@@ -29,7 +29,8 @@ class Offer:
     outcome: str = ""
 
     def then(self, later: "Offer") -> "Offer":
-        return Offer(f"{self.meaning}; {later.meaning}", {**self.options, **later.options}, later.outcome)
+        meaning = "; ".join(dict.fromkeys((*self.meaning.split("; "), later.meaning)))
+        return Offer(meaning, {**self.options, **later.options}, later.outcome)
 
 
 def _as_keywords(options: Keywords) -> str:

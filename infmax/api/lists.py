@@ -2,16 +2,21 @@
 
 import numbers
 from collections.abc import Iterable, Set
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from infmax.api.declaring import Options
+from infmax.api.immunity import check_immunity
 from infmax.errors import InputError, quoted, within
-from infmax.formats.node_lists import read_node_list
+from infmax.formats.node_lists import SHEETS, read_node_list
+from infmax.formats.tables import node_rows
 from infmax.formats.tables.frames import is_frame
+from infmax.formats.tables.heading import MOST_TITLES
 from infmax.graph.core import Graph
 from infmax.graph.labels import refuse_flags
+from infmax.graph.names import plain
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 
@@ -113,8 +118,19 @@ def nodes_of(name: str, options: Options, graph: Graph, settings: dict[str, Any]
     if (shares < 1).any():
         raise InputError(f"{name} has a fraction for some nodes. Use True or False, or list the nodes that count.")
     nodes = found.tolist()
+    check = partial(check_immunity, graph) if name == "immune" else lambda *listed: None
     for file in files:
-        nodes += [] if file is None else read_node_list(file, name, graph, notices).tolist()
+        nodes += [] if file is None else read_node_list(file, name, graph, notices, check).tolist()
     nodes = list(dict.fromkeys(nodes))
     settings[name] = [str(graph.labels[node]) for node in nodes]
     return np.array(nodes, np.int64)
+
+
+def check_conditions(graph: Graph, files: Iterable[Any]) -> None:
+    """A condition of `--where` that the network has left needs one of these lists to have its column."""
+    options, names = node_rows.side_options(graph), set[str]()
+    for file in files if graph.source.other_conditions else ():
+        table = node_rows.as_table(node_rows.table_or_text(file, SHEETS, options), graph.labels, options)
+        names |= {plain(cell) for row in table.rows[:MOST_TITLES] for cell in row}
+    for condition in (each for each in graph.source.other_conditions if plain(each.partition("=")[0]) not in names):
+        raise InputError(f"--where {quoted(condition)}: neither the network nor a list has that column. Correct it.")

@@ -16,6 +16,7 @@ from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 
 _FOR_MATRICES = ("p", "undirected", "directed", "reverse", "repeats")
+_SPELLING = ("decimal", "encoding", "comments")  # of those files, beside a network that has no file
 _FOR_OTHER_FILES = ("where", "ignore_column", "skip_incomplete")  # a question's log or lists may need these
 _FOR_GRAPHS = (*_FOR_MATRICES, "weight_column")
 
@@ -64,13 +65,12 @@ def _with_own_labels(graph: Graph, given: Any) -> Graph:
 
 def for_other_files(graph: Graph, reading: Mapping[str, Any]) -> Graph:
     """A network that has been read, with the options that a question's other files take from it."""
-    if reading.keys().isdisjoint(_FOR_OTHER_FILES):
+    spelling = {name: reading[name] for name in _SPELLING if reading.get(name) is not None}
+    if not spelling and reading.keys().isdisjoint(_FOR_OTHER_FILES):
         return graph
-    settings = dict(graph.source.settings)
-    settings["ignore_column"] = [
-        *each_of(settings.get("ignore_column")),
-        *each_of(reading.get("ignore_column")),
-    ] or None
+    settings = {**graph.source.settings, **spelling}
+    ignored = (*each_of(settings.get("ignore_column")), *each_of(reading.get("ignore_column")))
+    settings["ignore_column"] = list(map(str, ignored)) or None
     settings["skip_incomplete"] = bool(settings.get("skip_incomplete") or reading.get("skip_incomplete"))
     conditions = (*graph.source.other_conditions, *conditions_of(reading.get("where")))
     return replace(graph, source=replace(graph.source, settings=settings, other_conditions=conditions))

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from infmax.api.declaring import ANY_START, Horizon, Time, deadline
+from infmax.api.given_times import time_on
 from infmax.engines.process import Model
 from infmax.errors import InputError
-from infmax.formats.tables.given_times import time_on
 from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
 from infmax.notices import Notices

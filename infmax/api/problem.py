@@ -9,14 +9,13 @@ import numpy as np
 
 from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
-from infmax.api.lists import list_files, listed, nodes_of
+from infmax.api.lists import check_conditions, list_files, listed, nodes_of
 from infmax.api.network import as_graph
 from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
 from infmax.engines.process import Process
 from infmax.engines.valued_graph import NO_VALUES
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.node_lists import check_conditions
 from infmax.formats.nodes import GROUP, NodeReader, NodeTable
 from infmax.formats.tables.node_rows import side_options
 from infmax.graph.groups import Groups

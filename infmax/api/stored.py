@@ -13,13 +13,14 @@ from typing import Any
 from infmax.api.declaring import FILE
 from infmax.api.lists import listed
 from infmax.api.methods import SeedFile
+from infmax.api.network import for_other_files
 from infmax.api.options import COMMANDS, NETWORK, READING, options_of
 from infmax.api.recorded import network_roles, other_roles
 from infmax.api.selectors import FILE_PREFIX
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_network
 from infmax.formats.options import ReadOptions
-from infmax.formats.text.source import checksum_of, file_name, read_text
+from infmax.formats.text.source import checksum_of, decode, file_bytes, file_name, unpacked
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.notices import REPLAYING, Notices, raise_warnings
@@ -43,7 +44,7 @@ def load_result(path: str | PathLike[str]) -> dict[str, Any]:
         path: The file.
     """
     try:
-        stored = json.loads(read_text(path, None).text)
+        stored = json.loads(decode(unpacked(file_bytes(path)), None).text)
         version = (stored["results"][0] if "results" in stored else stored)["format_version"]
     except (json.JSONDecodeError, RecursionError, LookupError, TypeError):
         raise InputError(
@@ -127,9 +128,10 @@ def _asked_again(command: str, graph: Graph, options: dict[str, Any], stored: Ma
 def _graph_from(settings: Mapping[str, Any], inputs: _Inputs) -> Graph:
     seed = settings["graph_random_seed"]
     if settings.get("demo"):
-        return demo_graph(p=settings["p"], undirected=settings["undirected"], random_seed=seed)
+        demo = demo_graph(p=settings["p"], undirected=settings["undirected"], random_seed=seed)
+        return for_other_files(demo, settings)
     if settings.get("generator"):
-        return generate(**settings["generator"], p=settings["p"], random_seed=seed)
+        return for_other_files(generate(**settings["generator"], p=settings["p"], random_seed=seed), settings)
     if settings["graph"] in (None, "-"):
         raise InputError("This result's network did not come from a file. Pass it as replay(result, graph=...).")
     reading = {option.name: settings[option.name] for option in (*NETWORK, *READING) if option.name in settings}

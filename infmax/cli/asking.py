@@ -1,8 +1,10 @@
 """A refusal's offers as whole commands. On a terminal, the user picks one."""
 
+import os
 import shlex
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -43,7 +45,9 @@ def answered(question: Undecided, command: str, given: Keywords) -> list[str]:
         return printable(shlex.join(["infmax", *arguments_with(command, given, more)]))
 
     message = question.message(spelt)
-    if not question.offers or not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
+    files = (Path(value) for value in given.values() if isinstance(value, str) and os.path.exists(value))
+    piped = any(file.is_fifo() for file in files)  # it can be read only once
+    if piped or not question.offers or not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
         raise InputError(message) from None
     click.echo(f"{message}\n\nType its number, or just Enter to stop: ", err=True, nl=False)
     picked = {str(number): offer for number, offer in enumerate(question.offers, 1)}.get(sys.stdin.readline().strip())

@@ -31,6 +31,7 @@ _LISTED_FIRST = (
     "end",
 )  # under their headings in --help
 _FOR_THE_DEMO = {"p", "undirected", "directed", "random_seed", "date_order", "time_format", "where", "ignore_column"}
+_FOR_THE_DEMO |= {"skip_incomplete", "decimal", "encoding", "comments"}  # its other files may need them
 _RANDOM_SEED, _PLUGIN, _JOBS, _TITLE = map(options_of("select").__getitem__, ("random_seed", "plugin", "jobs", "title"))
 
 

@@ -1,12 +1,11 @@
 """Names in a node table that the network lacks: people without a tie, or else mistakes."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from infmax.errors import InputError, counted, quoted
-from infmax.formats.tables.columns import MOSTLY, NOBODY
+from infmax.formats.tables.columns import MOSTLY, NOBODY, TOTALS
 from infmax.formats.tables.ids import integer_spelling
 from infmax.formats.tables.node_rows import numbers_of
 from infmax.formats.tables.table import Table
@@ -16,7 +15,6 @@ from infmax.graph.core import Graph
 from infmax.graph.labels import INTEGER
 from infmax.runtime.arrays import Ints
 
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 _MOST_COMPARED = 100_000  # nodes that the table lacks, among which a misspelt name is looked for
 
 
@@ -25,7 +23,7 @@ def with_newcomers(graph: Graph, cells: Sequence[str], table: Table) -> tuple[Gr
     labels, nodes = graph.labels, numbers_of(cells, graph.labels)
     if not (rows := np.flatnonzero(nodes < 0).tolist()):
         return graph, nodes
-    for row in (row for row in rows if cells[row] in NOBODY or _SUMMARY.fullmatch(cells[row])):
+    for row in (row for row in rows if cells[row] in NOBODY or TOTALS.fullmatch(cells[row])):
         raise table.fault(row, f"{quoted(cells[row])} is no node, but a gap or a row of totals. Complete or delete it.")
     names = list(dict.fromkeys(labels.usual(integer_spelling(cells[row]) or readings(cells[row])[0]) for row in rows))
     listed = np.unique(nodes[nodes >= 0])

@@ -23,7 +23,7 @@ from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.table import Table
 from infmax.formats.text.source import InMemory, file_bytes, recorded_path
 from infmax.graph.core import Graph
-from infmax.graph.labels import alias_key
+from infmax.graph.labels import loose_key
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 from infmax.undecided import Keywords, Offer, Undecided, completed
@@ -124,10 +124,10 @@ def _from_mapping(given: Mapping[str, Any], graph: Graph) -> NodeTable:
 
 def _groups(table: Table, cells: list[str], nodes: Ints) -> dict[int, str]:
     """Names that differ only in letter case are one group, under the most frequent spelling."""
-    spellings = {alias_key(cell): str(cell) for cell, _ in reversed(Counter(cells).most_common())}
+    spellings = {loose_key(cell): str(cell) for cell, _ in reversed(Counter(cells).most_common())}
     groups: dict[int, str] = {}
     for row, (node, cell) in enumerate(zip(nodes.tolist(), cells, strict=True)):
-        if cell and groups.setdefault(node, spellings[alias_key(cell)]) != spellings[alias_key(cell)]:
+        if cell and groups.setdefault(node, spellings[loose_key(cell)]) != spellings[loose_key(cell)]:
             raise table.fault(row, f"this node came before, in the group {quoted(groups[node])}. Give it one group.")
     return groups
 
@@ -230,8 +230,8 @@ class NodeReader:
     def _of_file(self, given: Any) -> NodeTable:
         path = os.fspath(given) if isinstance(given, str | os.PathLike) else None
         content = file_bytes(given) if path or isinstance(given, InMemory) else None
-        source = InMemory(content.name, content.data) if content else given
-        table = node_rows.as_table(node_rows.table_or_text(source, ["nodes"], self.options), self.graph.labels)
+        options, source = self.options, InMemory(content.name, content.data) if content else given
+        table = node_rows.as_table(node_rows.table_or_text(source, ["nodes"], options), self.graph.labels, options)
 
         def trial(more: Keywords) -> str:
             shared = {name: more[name] for name in ("ignore_column", "decimal") if name in more}

@@ -1,5 +1,6 @@
 """The options that say how a file is read. None leaves the matter to the file."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -12,7 +13,7 @@ NUMBERED_TIMES = ("excel", "s", "ms")
 CONTACT_ROWS = "Give a table with a row for each contact: its two nodes and its time."
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _OF_THE_ARCS = ("undirected", "p", "repeats", "random_seed", "aliases")  # a graph records these by itself
-_SHARED = ("encoding", "decimal", "date_order", "time_format", "by", "ignore_column", "skip_incomplete")
+_SHARED = ("encoding", "decimal", "date_order", "time_format", "by", "ignore_column", "skip_incomplete", "comments")
 
 ColumnName = str | int
 Repeated = ColumnName | Sequence[ColumnName] | None
@@ -20,7 +21,7 @@ Repeated = ColumnName | Sequence[ColumnName] | None
 
 def each_of(given: Repeated) -> list[Any]:
     """The values of an option that may be repeated."""
-    return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+    return list(given) if isinstance(given, list | tuple | set) else [] if given is None else [given]
 
 
 def conditions_of(where: Any) -> list[str]:
@@ -75,6 +76,9 @@ class ReadOptions:
             one_of("--format", self.format, FORMATS)
         if self.time_format not in (None, *NUMBERED_TIMES) and "%" not in str(self.time_format):
             raise InputError(f"--time-format needs a pattern such as %d/%m/%Y, or {' or '.join(NUMBERED_TIMES)}.")
+        weekday, week = (bool(re.search(codes, str(self.time_format))) for codes in ("%[aAwu]", "%[UWV]"))
+        if weekday != week and not re.search("%[dj]", str(self.time_format)):
+            raise InputError("--time-format places no day by a weekday or a week alone. Write the dates in full.")
         if self.splitter is not None and (len(self.splitter) != 1 or self.splitter in '"\n\r'):
             raise InputError(f"--separator {quoted(self.separator)} is not usable. Give one character, tab or space.")
         conditions_of(self.where)
@@ -84,12 +88,12 @@ class ReadOptions:
         found = {each.name: getattr(self, each.name) for each in fields(self) if each.name not in _OF_THE_ARCS}
         targets = each_of(self.target_column)
         found["target_column"] = targets if targets[1:] else next(iter(targets), None)
-        found |= {name: each_of(found[name]) or None for name in ("ignore_column", "nobody")}
+        found |= {name: list(map(str, each_of(found[name]))) or None for name in ("ignore_column", "nobody")}
         return found | {"where": conditions_of(self.where) or None}
 
     @property
     def splitter(self) -> str | None:
-        return self.separator and _SEPARATORS.get(self.separator, self.separator)
+        return self.separator and _SEPARATORS.get(self.separator, str(self.separator))
 
     @property
     def names_a_direction(self) -> bool:

@@ -13,7 +13,7 @@ from infmax.errors import InputError, counted, quoted, within
 from infmax.formats.options import SideOptions
 from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import Column, Columns, usual
-from infmax.formats.tables.conditions import ignoring, picking_one, selected
+from infmax.formats.tables.conditions import picking_one, picking_rows, selected
 from infmax.formats.tables.node_rows import TOPS, find, word_of
 from infmax.formats.tables.standard import is_node_name, is_standard
 from infmax.formats.tables.table import Table
@@ -23,6 +23,7 @@ from infmax.graph.core import Graph
 from infmax.graph.labels import Labels, refuse_flags
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
+from infmax.undecided import Keywords, Undecided, completed
 
 FLAG_NAMES = ("seed", "seeds", "seeded", "selected", "chosen")
 FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y", "x", "✓", "✔"), True)
@@ -103,7 +104,7 @@ def listing(
     source: Table | Text, labels: Labels, what: str, options: SideOptions, known: Collection[str] = ()
 ) -> Listing:
     """`known` are further names that no column of nodes has. Where any node will do, a few rows may name none."""
-    table, others = node_rows.as_table(source, labels), {*_DESCRIBING, "probability", *known} - {"gamma"}
+    table, others = node_rows.as_table(source, labels, options), {*_DESCRIBING, "probability", *known} - {"gamma"}
     columns = node_rows.columns_of(table, labels, lambda cell: word_of(cell) in {*others, *FLAG_NAMES, "node"})
     headed = bool(columns.header) and (table.named or columns.table.lines[0] > table.lines[0])
     rows = table if table.rows[0] in (["0"], ["x"]) else columns.table
@@ -131,12 +132,7 @@ def listing(
     return Listing(columns.without(column), nodes[nodes >= 0])
 
 
-def read_seeds(given: Any, graph: Graph, notices: Notices) -> tuple[Ints, Floats]:
-    """The seeds in order, and their probabilities."""
-    labels, options = graph.labels, node_rows.side_options(graph)
-    source = node_rows.table_or_text(given, ["seeds"], options)
-    if (saved := literal(source, labels)) is not None:
-        return _from_literal(saved, source.name, labels)
+def _seeds_in(source: Table | Text, labels: Labels, options: SideOptions) -> tuple[Ints, Floats, Notices]:
     columns, nodes = listed = listing(source, labels, "seed", options)
     marks = ([usual(cell).lower() for cell in columns.cells(each)] for each in listed.called(*FLAG_NAMES))
     flags = next(([FLAGS[cell] for cell in cells] for cells in marks if set(cells) <= FLAGS.keys()), None)
@@ -145,8 +141,25 @@ def read_seeds(given: Any, graph: Graph, notices: Notices) -> tuple[Ints, Floats
         chances = node_rows.numbers_in(columns, found[0], "probability", nodes, len(labels), options.decimal)
     elif flags is None and (odd := listed.unexplained):
         problem = f"the column {odd[0]} may hold chances, or mark the seeds. Call it probability or seed."
-        raise columns.undecided(problem, ignoring(columns, odd, options, "every row is a seed"))
+        raise columns.undecided(problem, *picking_rows(columns, odd, options))
     if not len(seeds := np.array(list(dict.fromkeys((nodes if flags is None else nodes[flags]).tolist())), np.int64)):
         raise columns.undecided("no row is marked as a seed. Mark some with 1.")
-    notices += columns.table.notices
-    return seeds, chances[seeds]
+    return seeds, chances[seeds], columns.table.notices
+
+
+def read_seeds(given: Any, graph: Graph, notices: Notices) -> tuple[Ints, Floats]:
+    """The seeds in order, and their probabilities."""
+    labels, options = graph.labels, node_rows.side_options(graph)
+    source = node_rows.table_or_text(given, ["seeds"], options)
+    if (saved := literal(source, labels)) is not None:
+        return _from_literal(saved, source.name, labels)
+
+    def trial(more: Keywords) -> str:
+        return counted(len(_seeds_in(source, labels, replace(options, **more))[0]), "seed")
+
+    try:
+        seeds, chances, own = _seeds_in(source, labels, options)
+    except Undecided as question:
+        raise completed(question, trial) from None
+    notices += own
+    return seeds, chances

@@ -3,6 +3,7 @@
 import numbers
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -33,6 +34,11 @@ def tidy(text: str) -> str:
 def alias_key(text: str) -> str:
     """The same for spellings that differ only in letter case, spaces or the shape of an apostrophe."""
     return " ".join(tidy(text).casefold().replace("’", "'").split())
+
+
+def loose_key(text: str) -> str:
+    """The same also for full-width letters, and with a full stop after it."""
+    return unicodedata.normalize("NFKC", alias_key(text)).rstrip(".")
 
 
 def check_lengths(labels: Iterable[Any]) -> None:
@@ -97,6 +103,16 @@ class Labels(Sequence[Any]):
 
     def with_aliases(self, aliases: Mapping[str, str]) -> "Labels":
         return Labels(self._ids, self._as_text, aliases)
+
+    @cached_property
+    def _by_key(self) -> dict[str, int | None]:
+        keys = [alias_key(str(label)) for label in self]
+        uses = Counter(keys)
+        return {key: place if uses[key] == 1 else None for place, key in enumerate(keys)}
+
+    def find_in_any_case(self, text: str) -> int | None:
+        """The only node with this label, but for letter case and extra spaces."""
+        return self._by_key.get(alias_key(text))
 
     def usual(self, text: str) -> str:
         """The label that some text is an alias of, or else the text itself. It need not be a node's."""

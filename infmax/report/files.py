@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 import stat
@@ -15,11 +16,17 @@ from pathlib import Path
 from typing import IO, Any
 
 from infmax.errors import InputError, printable
-from infmax.formats.text.escaping import escape
+from infmax.formats.text.escaping import RISKY
 
 Destination = str | os.PathLike[str]
 RESULT_KINDS = (".json", ".csv", ".html", ".xlsx", ".md", ".tex", ".graphml", ".gexf")
 PLOT_KINDS = (".png", ".svg", ".pdf")
+
+
+def _escaped(label: object) -> str:
+    """No spreadsheet may run a label as a formula, and no terminal as an escape."""
+    text = printable(label)
+    return f"'{text}" if RISKY.match(text) and not re.fullmatch(r"-[0-9]+", text) else text
 
 
 def _scratch_beside(path: Path) -> Path:
@@ -113,7 +120,7 @@ def write_csv(path: Destination, header: Sequence[str], rows: Iterable[Sequence[
         )
         plain.writerow(header)
         for row in rows:
-            cells = [cell if cell is None or isinstance(cell, Real) else escape(cell) for cell in row]
+            cells = [cell if cell is None or isinstance(cell, Real) else _escaped(cell) for cell in row]
             # A spreadsheet may split at a semicolon too, and a reader may take # for a comment.
             risky = any(
                 isinstance(cell, str) and (cell[:1] in ("#", "%") or ";" in cell or "|" in cell) for cell in cells

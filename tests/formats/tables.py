@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from infmax import InputError
-from infmax.formats.logs.reader import read_log
+from infmax.formats.logs import reader
 from infmax.formats.nodes import NodeReader
 from infmax.formats.options import SideOptions
 from infmax.formats.text.source import InMemory
@@ -22,6 +22,10 @@ CLOCKS = [
     lambda hours: f"{START + timedelta(hours=hours):%Y-%m-%d %H:%M}",
     lambda hours: f"{START + timedelta(days=hours):%d/%m/%Y}",
 ]
+
+
+def read_log(given, labels, options, roles=None, layout=None):
+    return reader.read_log(given, labels, options, roles or {}, layout, lambda log: None)
 
 
 def read_nodes(given, roles, graph):

@@ -15,7 +15,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 import infmax
-from tests.formats.asking import commands, offers, pairs, read, ties
+from tests.formats.asking import commands, offered, offers, pairs, read, ties
 from tests.formats.saved import workbook
 from tests.truth import arcs_of
 
@@ -142,6 +142,25 @@ def test_a_time_format(time_format, times, gap):
         ("from,to,sign\na,b,+\nb,c,-", {}, "negative ties"),
         ("from,to,direction\na,b,in\nb,c,out", {}, "which way each row goes"),
         ("from,to,status\na,b,accepted\nb,c,declined", {}, "which rows are ties"),
+        ("from,to,sentiment,n\na,b,-0.5,1\nb,c,0.7,2", {}, "negative ties"),
+        ("from,to,knows\na,b,Yes\nb,c,No\nc,a,No", {}, "which rows are ties"),
+        (
+            'graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 status "no" ] edge [ source 2 target 1 ] ]',
+            {},
+            "status",
+        ),
+        ("Name,Friend 1,Friend 2\nann,bob,n.a.\nbob,cy,n.a.\ncy,n.a.,n.a.\ndan,ann,cy", {}, "'n.a.' comes again"),
+        ("infector,infectee\nimported,C1\nimported,C2\nC1,C3\nC2,C4", {}, "'imported' comes again"),
+        ("infector,infectee\n999,1\n999,2\n1,3\n2,4", {}, "'999' comes again"),
+        ("1 2\n2 3\n3 4\n1 -1\n4 -1", {}, "'-1' comes again"),
+        ("ego,alter\nann,bob\n,cy\nbob,ann\n,dan\ncy,eve", {}, "the cell above"),
+        ("From,To,Cc\na@x,b@x,d@x; e@x\nb@x,c@x,a@x; e@x\nc@x,a@x,", {}, "'Cc' may name nodes"),
+        (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2", {}, "totals"),
+        ("from,to,date\na,b,310324\nb,c,010424", {"timed": True, "p": 1}, "dates or plain numbers"),
+        ("from,to,session,time\na,b,1,500\nb,c,2,100\nc,d,2,200", {"timed": True, "p": 1}, "its own clock"),
+        ("from,to,t\na,b,31/12\nb,c,01/01", {"timed": True, "p": 1, "time_format": "%d/%m"}, "New Year"),
+        ("from,to,t\na,b,Mon 10:00\nb,c,Tue 09:00", {"timed": True, "time_format": "%a %H:%M"}, "weekday"),
+        ('*Vertices 2\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "hates"\n2 1', {"ignore_column": "x"}, "relations"),
         ("from,to\na@x.org,Bob Ray\nb@x.org,Ann Lee", {}, "--aliases"),
         ("from,to\n1.23457E+17,5\n5,6", {}, "rounded"),
         ("from,to,time\na,b,2024-03-04 10:00\nb,c,2024-03-04 09:30Z", {"timed": True, "p": 1}, "no zone"),
@@ -150,6 +169,75 @@ def test_a_time_format(time_format, times, gap):
 def test_no_answer_is_given_that_is_probably_wrong(text, options, words):
     with pytest.raises(infmax.InputError, match=words):
         infmax.select(read(text, **options), 1)
+
+
+def test_a_column_keeps_its_role_under_where():
+    text = "source,target,p\na,b,0.1\nb,c,0\nc,a,0.2"
+    assert arcs_of(read(text, where="p=*")) == {("a", "b"): 0.1, ("c", "a"): 0.2}
+    assert arcs_of(read(text, where="source=c")) == {("c", "a"): 0.2}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Friend 1,Friend 2,Name\nbob,cy,ann\ncy,,bob\nann,,cy", "ann>bob ann>cy bob>cy cy>ann"),
+        ("Name,Friends\nann,bob and cy\nbob,ann / cy\ncy,ann", "ann>bob ann>cy bob>ann bob>cy cy>ann"),
+    ],
+)
+def test_whom_a_survey_names(text, expected):
+    assert pairs(text, header=True) == set(expected.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "tie"),
+    [
+        ("ego_hh,ego_id,alter_hh,alter_id\n1,1,2,1\n1,2,2,2\n2,1,3,1\n2,2,1,1\n3,1,1,2\n3,2,2,1", "3+2>2+1"),
+        (",X101,X102,X103\n101,0,1,1\n102,0,0,1\n103,1,0,0", "103>101"),
+        ("0,1\n1501,1502\n1502,1503\n1503,1501", "1503>1501"),
+    ],
+)
+def test_the_first_offer_is_right(text, tie):
+    assert tie in (first := offered(text, directed=True)[0]) and "0>1" not in first
+
+
+@pytest.mark.parametrize(
+    "times", ["week,day,hour 1,5,9 2,1,10 2,2,8", "date,time 2024-03-04,0800 2024-03-04,1430 2024-03-05,0715"]
+)
+def test_a_time_in_parts_is_offered(times):
+    text = "\n".join(map(",".join, zip(["from", *"abc"], ["to", *"bcd"], times.split(), strict=True)))
+    graphs = [read(text, timed=True, p=1, **each) for each in offers(lambda: read(text, timed=True, p=1))]
+    assert 4 in [infmax.estimate(graph, ["a"], method="dmp").spread.estimate for graph in graphs]
+
+
+@pytest.mark.parametrize(("villages", "people"), [(75, 200), (4, 6000)])
+def test_ids_that_restart_show_in_a_large_file(villages, people):
+    named = np.random.default_rng(0).integers(1, people + 1, size=(villages, people, 2))
+    rows = (f"{v},{n + 1},{other}\n" for v in range(villages) for n in range(people) for other in named[v, n])
+    assert offers(lambda: read("village,source,target\n" + "".join(rows)))[0] == {"by": "village"}
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "rare", "words"),
+    [("direction", "out", "in", "which way"), ("year", "2001", "9999", "no time"), ("weight", "", "2", "missing")],
+)
+def test_one_odd_row_among_many_is_seen(header, usual, rare, words):
+    rows = (f"{n},{n + 1},{rare if n == 20_001 else usual}\n" for n in range(25_000))
+    with pytest.raises(infmax.InputError, match=words):
+        read(f"source,target,{header}\n" + "".join(rows), **({"timed": True, "p": 1} if header == "year" else {}))
+
+
+def test_other_files_may_differ_in_letter_case_and_offer_their_rows(cli, write):
+    write("net.csv", "from,to\nann,bob\nbob,cy"), write("arms.csv", "name,arm\nANN,treated\nBob,control\nCy,control")
+    found = [cli("", *each).json for each in commands(cli("estimate net.csv --seeds-file arms.csv --json"))]
+    assert {"ann": 1} in [each["settings"]["seeds"] for each in found]
+    write("safe.csv", "bob,yes\ncy,no")
+    assert cli("estimate net.csv --seeds ann --immune-file safe.csv --json").json["settings"]["immune"] == ["bob"]
+
+
+def test_a_replay_on_the_demo_keeps_the_rows_that_were_picked(cli, write, tmp_path):
+    write("log.csv", "item,user,time,action\nx,1,1,buy\nx,2,2,view\nX,3,3,buy")
+    stored = cli("learn --log log.csv --where action=buy --json").json
+    assert stored["log"]["cascades"] == 1 and infmax.replay(stored, folder=tmp_path).to_dict()["log"] == stored["log"]
 
 
 def test_a_weight_is_a_share_or_a_probability_as_the_user_says():

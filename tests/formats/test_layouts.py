@@ -148,7 +148,7 @@ LAYOUTS = {
     **{f"igraph {kind}": by_igraph(kind) for kind in ("ncol", "lgl", "gml", "graphml", "pajek", "dot", "leda")},
 }
 NOT_READ = ("two rows", "igraph lgl", "igraph dot", "igraph leda", "networkx multiline_adjlist")
-SIZES = [1, pytest.param(20, marks=pytest.mark.slow)]  # times 1,110 files
+SIZES = [1, pytest.param(20, marks=pytest.mark.slow)]  # times 1,135 files
 
 
 def outcome(attempt, expected):
@@ -167,6 +167,7 @@ def check(counts, name, answerable):
     assert not answerable or counts["read"] + counts["asked"] >= 0.85 * counts.total()
 
 
+@pytest.mark.filterwarnings("ignore:The edge attribute 'weight'")  # igraph's, on writing LEDA
 @pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_layout_is_misread(layout, size, tmp_path, monkeypatch):

@@ -5,10 +5,10 @@ import openpyxl
 import pytest
 
 import infmax
-from infmax.formats.logs.reader import read_log
 from infmax.formats.options import SideOptions
 from tests.formats.asking import commands, offers
 from tests.formats.saved import SAVED
+from tests.formats.tables import read_log
 
 LABELS = infmax.Graph.from_arrays(["a", "b"], ["b", "c"]).labels
 

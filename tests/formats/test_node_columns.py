@@ -106,7 +106,7 @@ def test_an_isolated_number_leaves_every_arc_with_its_ends_and_its_probability()
     assert again.marginals.nonzero() == result.marginals.nonzero() and graph.nodes == 3
 
 
-@pytest.mark.parametrize("slip", ["Dario", "daroi", "darioo"])
+@pytest.mark.parametrize("slip", ["dárío", "daroi", "darioo"])
 def test_a_misspelt_name_is_warned_about(ask, slip):
     result = ask(STAFF.replace("4,dario", f"4,{slip}"), "select --k 1").json
     assert f"'{slip}' for 'dario'" in warnings(result)

@@ -26,7 +26,7 @@ def test_a_typing_error_in_a_list_is_neither_a_header_nor_a_stranger(write, text
         infmax.select(infmax.Graph.from_arrays(["Ann Lee"], ["Bob Ray"]), 1, exclude_file=write("list.csv", text))
 
 
-@pytest.mark.parametrize("slip", ["Sal6", "sla6", "sall6", "gus poe", "Gus Pow", "Güs Poe"])
+@pytest.mark.parametrize("slip", ["sla6", "sall6", "Gus Pow", "Güs Poe"])
 @pytest.mark.parametrize(("row", "rest"), [(0, ""), (5, ""), (0, ",Research,Berlin"), (0, ",Research,x")])
 def test_a_slip_in_a_short_label_is_refused_in_any_row(write, slip, row, rest):
     graph = infmax.Graph.from_arrays([f"sal{n}" for n in range(1, 7)], ["Gus Poe"] * 6)

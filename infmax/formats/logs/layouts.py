@@ -4,10 +4,10 @@ import re
 from itertools import islice
 
 from infmax.errors import InputError, quoted
-from infmax.formats.tables.columns import DATE, MOSTLY, NEARLY_ALL, Column, Columns, never
+from infmax.formats.tables.columns import MOSTLY, NEARLY_ALL, Column, Columns, is_value, never
 from infmax.formats.tables.node_rows import share_known
 from infmax.formats.tables.standard import LOG_NAMES
-from infmax.formats.tables.table import NUMBER, SAMPLE, Table
+from infmax.formats.tables.table import SAMPLE, Table
 from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels
 from infmax.graph.names import speaks_of_time
@@ -15,13 +15,13 @@ from infmax.notices import Notices
 from infmax.undecided import Offer, Undecided
 
 # Between the words of a line, tried in turn. Names may hold spaces, and clock times hold colons.
-_BETWEEN = (r"\s*[,;|\t]\s*", r"[\s,;|]+", r"[\s,;|:]+")
+_BETWEEN = (r"[,;|\t]", r"[\s,;|]+", r"[\s,;|:]+")
 _NODE_BLOCK = re.compile(r"\A\s*((?:[^,\s;]+,[^\n,]*\n)+)[ \t]*\n(?=\s*\S)")  # NetInf's: `id,name` for each node
 _LINES = "a line for each cascade, with node and time by turns"
 
 
 def _are_times(cells: list[str]) -> bool:
-    return all(NUMBER.fullmatch(cell) or DATE.fullmatch(cell) or never(cell) for cell in cells)
+    return all(is_value(cell) or never(cell) for cell in cells)
 
 
 def _words(line: str, between: str) -> list[str]:
@@ -51,7 +51,7 @@ def line_rows(source: Text, labels: Labels, layout: str | None, with_ids: bool) 
         names = {node: node for node in names}
     above = source.text.count("\n", 0, block.end()) if block else 0
     numbered = islice(enumerate(source.text.split("\n"), 1), above, None) if layout or block else ()
-    lines = {n: line for n, line in numbered if line.strip(" \t,;") and not line.lstrip().startswith(("# ", "% "))}
+    lines = {n: line for n, line in numbered if re.search(r"\w", line) and not line.lstrip().startswith(("# ", "% "))}
     for between in _BETWEEN if lines else ():
         head = [_words(line, between) for line in islice(lines.values(), SAMPLE)]
         sides = [[word for words in head for word in _sides(words)[side]] for side in (0, 1)]

@@ -23,10 +23,12 @@ from infmax.formats.tables.table import Table
 from infmax.formats.tables.time_roles import time_cells
 from infmax.formats.tables.times import TimeReader
 from infmax.formats.text.source import InMemory, Text, file_bytes
-from infmax.graph.labels import Labels
+from infmax.graph.labels import Labels, loose_key
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
 from infmax.undecided import Keywords, Offer, Undecided, completed
+
+ByName = Mapping[str, ColumnName]
 
 _FEWEST_TO_DOUBT = 12  # activations; fewer may each be alone by chance
 _MOST_TRIED = 30_000  # lines, on which the offers of a refusal are tried
@@ -53,7 +55,8 @@ class Log:
 
 def _cascade_numbers(cells: list[str]) -> Ints:
     """In the order of their ids, so that the order of the rows changes nothing."""
-    ids = {cell: (0, int(match[1]), "") if (match := WHOLE.fullmatch(cell)) else (1, 0, cell) for cell in set(cells)}
+    keys = ((cell, loose_key(cell)) for cell in set(cells))
+    ids = {cell: (0, int(match[1]), "") if (match := WHOLE.fullmatch(key)) else (1, 0, key) for cell, key in keys}
     number = {key: place for place, key in enumerate(sorted(set(ids.values())))}
     return np.array([number[ids[cell]] for cell in cells], np.int64)
 
@@ -123,7 +126,7 @@ class _Reader:
     source: Table | Text
     labels: Labels
     options: SideOptions
-    log_columns: Mapping[str, ColumnName]
+    log_columns: ByName
     log_format: str | None
 
     def _columns(self) -> Columns:
@@ -171,17 +174,12 @@ class _Reader:
 
 
 def read_log(
-    given: Any,
-    labels: Labels,
-    options: SideOptions,
-    roles: Mapping[str, ColumnName] | None = None,
-    layout: str | None = None,
-    check: Callable[[Log], None] = lambda log: None,
+    given: Any, labels: Labels, options: SideOptions, roles: ByName, layout: str | None, check: Callable[[Log], None]
 ) -> Log:
     """`check` may refuse a log for running against the arcs."""
     content = None if is_frame(given) else file_bytes(given)
     source = node_rows.table_or_text(InMemory(content.name, content.data) if content else given, ["log"], options)
-    reader = _Reader(source, labels, options, roles or {}, layout)
+    reader = _Reader(source, labels, options, roles, layout)
     try:
         check(log := reader.read())
     except Undecided as question:

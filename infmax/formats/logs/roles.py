@@ -82,10 +82,11 @@ def _readings(rest: Columns, settled: ByRole, labels: Labels, options: SideOptio
 def _sorts_rows(column: Column, reading: _Reading) -> bool:
     """As a column of views and purchases does. One that is fixed for a node or a cascade only describes those."""
     values = set(column.cells)
-    flags = len(values) == 2 and any(is_nothing(cell) or cell.lower() in ("no", "false") for cell in values)
+    gaps = any(is_nothing(cell) or cell.lower() in ("no", "false") for cell in values)
     describing = reading.node.fixes(column) or bool(reading.cascade and reading.cascade.fixes(column))
-    kinds = column.kind == "text" and len(values) <= FEW_VALUES and column.variety < 1 and not describing
-    return bool(column.name) and len(values) > 1 and (flags or kinds or column.word in _TELLING)
+    kinds = column.kind == "text" and len(values) <= FEW_VALUES and column.variety < 1
+    sorts = (gaps and len(values) == 2) or (not describing and (kinds or (gaps and column.numeric)))
+    return bool(column.name) and len(values) > 1 and (sorts or column.word in _TELLING)
 
 
 def log_roles(columns: Columns, labels: Labels, given: ByRole, options: SideOptions, layout: str | None) -> ByRole:

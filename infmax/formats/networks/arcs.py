@@ -20,7 +20,7 @@ from infmax.runtime.arrays import Flags, Ints
 from infmax.undecided import Offer
 
 _NO_ANSWER = re.compile(r"nobody|no one|none|unknown|don.t know|n/a", re.IGNORECASE)
-_ADDRESS = re.compile(r"<([^<>]*@[^<>]*)>")
+_ADDRESS = re.compile(r"<([^<>@]*+@[^<>]*+)>")
 _SOME = 1 / 3  # of the parts of some cells, or of the cells; a family name may be someone's id by chance, but few are
 
 
@@ -43,9 +43,9 @@ def _names_in(cell: str, marks: str, aliases: Aliases) -> list[str]:
     if "@" in cell and (_ADDRESS.search(cell) or cell.count("@") > 1):
         parts = re.split(r"[,;\n]", re.sub(r'"[^"]*"(?=\s*<)', "", cell))
         return list(dict.fromkeys(_address(part).strip(" '\"[]") for part in parts if "@" in part))
-    if not marks or aliases.knows(cell):
+    if not marks or cell in NOBODY or aliases.knows(cell):
         return [cell]
-    between = r",(?: and | & )?| and | & " if marks[0] == "," and "," in cell else re.escape(marks[0])
+    between = r",(?: and | & )?| and | & " if marks[0] == "," else re.escape(marks[0])
     parts = [part.strip().strip("'\"") for part in re.split(between, re.sub(r"^[\[({](.*)[\])}]$", r"\1", cell))]
     return [name for part in parts if part for name in _names_in(part, marks[1:], aliases)]
 
@@ -53,21 +53,22 @@ def _names_in(cell: str, marks: str, aliases: Aliases) -> list[str]:
 def _lists(cells: Set[str], sources: Set[str], aliases: Aliases) -> dict[str, list[str]]:
     """The cells that are not just one id. A mark that no source has makes lists, if it is common or parts nodes."""
     strangers, own, marks = [cell for cell in cells - sources if not aliases.knows(cell)], "".join(sources), ""
-    for mark in ";|\n, " if all(map(str.isdecimal, sources)) else ";|\n,":
-        joined = [cell for cell in strangers if mark in cell] if mark not in own else []
+    for mark in ";|\n,/ " if all(map(str.isdecimal, sources)) else ";|\n,/":
+        joined = [cell for cell in strangers if mark in cell.replace(" and ", ",")] if mark not in own else []
         parts = {name for cell in joined for name in _names_in(cell, marks + mark, aliases)}
         known = sum(name in sources or name in cells or aliases.knows(name) for name in parts)
-        if joined and (known >= _SOME * len(parts) or (mark != " " and len(joined) > max(2, _SOME * len(cells)))):
+        if joined and (known >= _SOME * len(parts) or (mark not in "/ " and len(joined) > max(2, _SOME * len(cells)))):
             marks += mark
     odd = cells if marks else [cell for cell in cells if isinstance(cell, Several) or "@" in cell]
     return {cell: names or [""] for cell in odd if (names := _names_in(cell, marks, aliases)) != [cell]}
 
 
-def _no_one(ids: Set[str], others: Set[str], options: ReadOptions, in_a_survey: bool) -> set[str]:
+def no_one(ids: Set[str], others: Set[str], options: ReadOptions, in_a_survey: bool) -> set[str]:
     """What stands for nobody at one end. In a survey, so does a negative number among positive ids."""
     given = NOBODY | set(map(str, each_of(options.nobody)))
     negative = [{cell for cell in end if in_a_survey and re.fullmatch(r"-\d+(\.0)?", cell)} for end in (ids, others)]
-    found = {cell for cell in ids if usual(cell) in given or (cell not in others and _NO_ANSWER.fullmatch(cell))}
+    found = {cell for cell in ids if "+" in cell and cell.rpartition("+")[2] in given - NOBODY}  # an id in parts
+    found |= {cell for cell in ids if usual(cell) in given or (cell not in others and _NO_ANSWER.fullmatch(cell))}
     return found if negative[1] else found | negative[0]
 
 
@@ -78,7 +79,8 @@ def _may_lack(columns: Columns, roles: Roles, options: ReadOptions, listed: bool
     if options.skip_incomplete or options.nobody is not None:
         return (False, bool(targets[1:])) if options.skip_incomplete else (not listed, True)
     answers = source.variety >= A_ROW_EACH and (basis == "options" or sense == "naming")
-    return not listed and columns.headed and targets[0].variety >= A_ROW_EACH, listed or answers
+    cases = columns.headed and targets[0].variety >= A_ROW_EACH and (basis, sense) != ("names", "naming")
+    return cases and not listed, listed or answers
 
 
 def _complete(
@@ -86,7 +88,7 @@ def _complete(
 ) -> tuple[list[list[str]], Ints, Flags | None]:
     """The arcs that have both ends, and one from itself to itself for a node that names nobody."""
     distinct, notices = [set(end) for end in ends], columns.table.notices
-    nobody = [_no_one(distinct[end], distinct[1 - end], options, may_lack[end]) for end in (0, 1)]
+    nobody = [no_one(distinct[end], distinct[1 - end], options, may_lack[end]) for end in (0, 1)]
     if not any(nobody):
         return ends, places, None
     no_source, no_target = (np.array([cell in nobody[end] for cell in ends[end]]) for end in (0, 1))
@@ -96,8 +98,8 @@ def _complete(
         cell = ends[int(no_target[at := int(faulty.argmax())])][at]
         offers = [Offer("such rows are left out", {"skip_incomplete": True})]
         offers += [Offer("it means nobody, and the other end is a node", {"nobody": [cell or "NA"]})]
-        problem = f"a node is missing: the row has {quoted(cell)}. Complete it, or pass --skip-incomplete."
-        columns.refuse(problem, *offers, row=int(places[at]))
+        problem = f"a node is missing: the row has {quoted(cell)}. Fill it in, even if the cell above is meant;"
+        columns.refuse(f"{problem} or pass --skip-incomplete.", *offers, row=int(places[at]))
     kept = np.flatnonzero(~faulty & ~(no_source & no_target))
     if dropped := len(columns.table.rows) - len(np.unique(places[kept])):
         notices.note("incomplete-rows", f"Left out {counted(dropped, 'row')} without both ends.")

@@ -9,6 +9,7 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.arcs import Arcs
+from infmax.formats.networks.doubts import refuse_telling_columns
 from infmax.formats.networks.edges import Found, edge_rows, read_beside, with_times
 from infmax.formats.networks.ends import Ends
 from infmax.formats.networks.roles import roles_of
@@ -69,6 +70,7 @@ class Declared:
         source, target, direction = columns.all[:3]
         roles = roles_of(columns.without(direction), options, Aliases(), Ends(source, (target,), "names", "onwards"))
         roles = replace(roles, direction=direction, bipartite=False)
+        refuse_telling_columns(columns, roles, options)
         columns = with_times(columns, roles, options)
         ends = [columns.cells(source), columns.cells(target)]
         for end in ends:

@@ -1,22 +1,23 @@
 """What speaks against a reading of a table of arcs: ends that never meet, odd ids, and columns left without a role."""
 
 import re
-import unicodedata
 from collections import Counter
-from itertools import groupby
+from collections.abc import Callable, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from infmax.errors import quoted
 from infmax.formats.aliases import Aliases
-from infmax.formats.networks.roles import Roles
+from infmax.formats.networks.roles import DIRECTIONS, Roles
 from infmax.formats.networks.suggestions import Reading, likely_ends, offers_of
-from infmax.formats.options import ReadOptions
+from infmax.formats.options import ReadOptions, each_of
 from infmax.formats.tables.columns import MOSTLY, NEARLY_ALL, Column, Columns
 from infmax.formats.tables.conditions import FEW_VALUES, ignoring, picking_rows
 from infmax.formats.tables.standard import standard_pairs
 from infmax.formats.tables.table import HEAD_ROWS, SAMPLE
-from infmax.graph.labels import INTEGER, alias_key
+from infmax.formats.tables.time_roles import counts_from_1970
+from infmax.graph.labels import INTEGER, alias_key, loose_key
 from infmax.graph.names import DESCRIBING, speaks_of_time
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Ints
@@ -24,14 +25,13 @@ from infmax.undecided import Offer, Undecided
 
 _FEW_ROWS = 4  # whose ends may well not meet
 _FEW_HUBS = 10  # sources; so few, with two targets or more each, are stars
-_CODES = ("0", "99", "999", "9999", "99999", "-1", "-9", "-99")  # for no answer in many surveys, and a person in others
+_CODES = ("0", "99", "999", "9999", "99999")  # for no answer in many surveys, and a person in others
 _RARE = 0.02  # of the ids
 # Of the ids up to a group's highest, those that it has. A survey misses some people. Without a header there is less to
 # go by, and the contacts of one time step must not pass for a group.
 _FILLED, _FILLED_WITHOUT_NAMES = 0.5, 0.85
 _AGAIN = 0.3  # of the sources, which come in several groups
 _MOST_COLUMNS = 40  # that are looked at; a survey says early on where its respondent lives
-_WIDEST_SCALE = 10  # of trust, from -10 to 10
 
 
 def direction_question(origin: str, source: str, target: str) -> Undecided:
@@ -51,7 +51,7 @@ def open_direction(columns: Columns, roles: Roles, listed: bool) -> bool:
 
 def _look(rows: Rows, end: Ints) -> str:
     labels = [str(label) for label in rows.labels[end[:: len(end) // SAMPLE + 1]]]
-    counts = {"e-mail addresses": sum("@" in each for each in labels), "numbers": sum(map(str.isdecimal, labels))}
+    counts = {"e-mail addresses": sum("@" in each[1:] for each in labels), "numbers": sum(map(str.isdecimal, labels))}
     counts["names"] = len(labels) - sum(counts.values())
     return next((look for look, count in counts.items() if count >= NEARLY_ALL * len(labels)), "mixed")
 
@@ -87,37 +87,50 @@ def _codes(rows: Rows) -> list[int]:
     return [node for node, *counts in zip(nodes, *uses, strict=True) if min(counts) == 0 and max(counts) > 1]
 
 
-def _strays(rows: Rows) -> list[int]:
-    """The few nodes that are no numbers, where all the others are."""
-    labels = () if rows.labels.are_integers else rows.labels
-    odd = [at for at, label in enumerate(labels) if not INTEGER.fullmatch(label)]
-    return odd if len(odd) <= max(2, _RARE * len(rows.labels)) and len(rows.labels) >= 4 * len(odd) else []
+def _strays(rows: Rows, odd: Callable[[str], bool]) -> list[int]:
+    """The nodes whose ids are odd, if those are few. Whole numbers are in rising order, and the odd ones negative."""
+    found = [at for at, label in enumerate(rows.labels[:3] if rows.labels.are_integers else rows.labels) if odd(label)]
+    return found if len(found) <= max(2, _RARE * len(rows.labels)) and len(rows.labels) >= 4 * len(found) else []
 
 
-def _refuse_nobodies(rows: Rows, in_a_survey: bool) -> None:
+def _most_named_stranger(rows: Rows) -> list[int]:
+    """In a survey whose people mostly answer, one who never does, and yet is named more often than any."""
+    answers, named = (np.bincount(end, minlength=len(rows.labels)) for end in (rows.sources, rows.targets))
+    top, mostly = int(named.argmax()), (answers[named > 0] > 0).mean() > MOSTLY
+    return [top] if mostly and named[top] > max(2, named[answers > 0].max()) else []
+
+
+def _refuse_nobodies(rows: Rows, roles: Roles, headed: bool, given: list[str]) -> None:
     """A code for no answer would be the best-connected node of all. A single odd cell is rather a typing error."""
-    for node in [*(_codes(rows) if in_a_survey else []), *_strays(rows)]:
+    source, targets, basis, sense = roles.ends
+    no_numbers, suspects = _strays(rows, lambda label: not INTEGER.fullmatch(label)), []
+    if headed and (basis != "names" or sense == "naming" or source.word.startswith("infector")):
+        worded = _strays(rows, lambda label: not any(map(str.isdigit, label)))
+        suspects += _codes(rows) + [node for node in worded if node not in rows.sources or node not in rows.targets]
+    suspects += _most_named_stranger(rows) if targets[1:] else []
+    suspects += _strays(rows, lambda label: label.startswith("-") and label[1:].isdecimal())
+    for node in [*suspects, *no_numbers]:
         uses, label = np.flatnonzero((rows.sources == node) | (rows.targets == node)), str(rows.labels[node])
         name = label.rpartition("+")[2] if rows.groups else label
-        if len(uses) > 1 and (name in _CODES or not any(map(str.isdigit, name))):
-            offers = [Offer(f"{quoted(name)} is nobody", {"nobody": [name]}), Offer("it is a node", {"nobody": ["NA"]})]
+        if len(uses) > 1 and (node in suspects or not any(map(str.isdigit, name))):
+            meanings = {name: f"{quoted(name)} is nobody", "NA": "it is a node"}
+            offers = (Offer(meaning, {"nobody": [*given, each]}) for each, meaning in meanings.items())
             problem = f"{rows.place(uses[0])}: {quoted(name)} comes again and is unlike the other ids."
             return rows.notices.refuse(Undecided(f"{problem} If it means nobody, pass it as --nobody.", offers))
-        if len(uses):
+        if len(uses) and node in no_numbers:
             text = f"{rows.place(uses[0])}: the id {quoted(label)} is no plain integer, as the others are."
             return rows.notices.warn("odd-id", f"{text} It is a node of its own.", "Check for a typing error.")
 
 
 def _refuse_twins(rows: Rows) -> None:
     first: dict[str, str] = {}
-    for label in rows.labels:
-        if (twin := first.setdefault(unicodedata.normalize("NFKC", alias_key(label)).rstrip("."), label)) != label:
-            pair = f"{rows.origin}: the ids {quoted(twin)} and {quoted(label)} differ only in"
-            if alias_key(twin) != alias_key(label):
-                rows.notices.warn("odd-id", f"{pair} form. They are two nodes.", "Check for a typing error.")
-                continue
-            offers = [Offer("they are one", {"ignore_case": True}), Offer("they are two", {"ignore_case": False})]
-            return rows.notices.refuse(Undecided(f"{pair} letter case. If they are one, pass --ignore-case.", offers))
+    twins = [(twin, label) for label in rows.labels if (twin := first.setdefault(loose_key(label), label)) != label]
+    for twin, label in sorted(twins, key=lambda pair: alias_key(pair[0]) != alias_key(pair[1]))[:1]:
+        pair = f"{rows.origin}: the ids {quoted(twin)} and {quoted(label)} differ only in"
+        if alias_key(twin) != alias_key(label):
+            return rows.notices.warn("odd-id", f"{pair} form. They are two nodes.", "Check for a typing error.")
+        offers = [Offer("they are one", {"ignore_case": True}), Offer("they are two", {"ignore_case": False})]
+        rows.notices.refuse(Undecided(f"{pair} letter case. If they are one, pass --ignore-case.", offers))
 
 
 def refuse_doubtful(rows: Rows, columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> None:
@@ -125,56 +138,77 @@ def refuse_doubtful(rows: Rows, columns: Columns, roles: Roles, options: ReadOpt
         _refuse_twins(rows)
     if len(rows.sources) and not roles.bipartite:
         _refuse_ends_apart(rows, columns, roles, aliases)
-    if options.nobody is None and options.aliases is None:
-        _refuse_nobodies(rows, columns.headed and (roles.ends.basis != "names" or roles.ends.sense == "naming"))
+    if len(rows.sources) and options.aliases is None and "NA" not in each_of(options.nobody):
+        _refuse_nobodies(rows, roles, columns.headed, each_of(options.nobody))
 
 
-def _blocks(column: Column) -> float:
-    """How many runs of rows each of its values has."""
-    return sum(1 for _ in groupby(column.cells)) / len(set(column.cells))
+def _blocks(cells: Sequence[str]) -> float:
+    """How many runs of rows each value has."""
+    return sum(1 for _ in groupby(cells)) / len(set(cells))
 
 
 def _ids_restart(columns: Columns, roles: Roles, group: Column) -> bool:
     """Whether each value of this column has the first ids of one sequence, and seems to have them for itself."""
     source, (target, *several) = roles.ends[:2]
-    if group.kind not in ("integers", "text") or not 1 < len(group.ids) <= MOSTLY * len(group.cells):
+    above = ""  # merged cells are saved as blanks
+    names = [above := cell or above for cell in group.cells]
+    if group.kind not in ("integers", "text") or not 1 < len(group.ids) <= MOSTLY * len(names) or not names[0]:
         return False
-    pairs = {pair for pair in zip(group.cells, source.cells, strict=True) if pair[1] in source.ids}
-    again = sum(count > 1 for count in Counter(cell for _, cell in pairs).values())
-    pairs |= {pair for pair in zip(group.cells, target.cells, strict=True) if pair[1] in target.ids and not several}
+    pairs = {pair for pair in zip(names, source.cells, strict=True) if pair[1] in source.ids}
+    again = sum(count > 1 for count in Counter(cell for _, cell in pairs).values()) / len(source.ids)
+    pairs |= {pair for pair in zip(names, target.cells, strict=True) if pair[1] in target.ids and not several}
     ids = sorted({cell for _, cell in pairs}, key=lambda cell: (len(cell), cell))
     rank = {cell: place for place, cell in enumerate(ids, 1)}
     highest = dict(sorted((name, rank[cell]) for name, cell in pairs))
-    filled = len(pairs) >= (_FILLED if columns.headed else _FILLED_WITHOUT_NAMES) * sum(highest.values())
-    arcs = len(set(zip(source.cells, target.cells, group.cells, strict=True)))
-    own = _blocks(group) <= 2 or arcs > source.pairs_with(target) or source.pairs_with(group) == len(source.cells)
-    return again >= _AGAIN * len(source.ids) and filled and own
+    if columns.sampled and _blocks(names) == 1:  # then only the first group shows in full
+        later = [rank[cell] <= highest.get(names[0], 0) for name, cell in pairs if name != names[0]]
+        again, pairs = sum(later) / max(len(later), 1), {pair for pair in pairs if pair[0] == names[0]}
+    room = sum(highest[name] for name in {name for name, _ in pairs})
+    filled = len(pairs) >= (_FILLED if columns.headed else _FILLED_WITHOUT_NAMES) * room
+    arcs = len(set(zip(source.cells, target.cells, names, strict=True)))
+    own = _blocks(names) <= 2 or arcs > source.pairs_with(target) or source.pairs_with(group) == len(source.cells)
+    return again >= _AGAIN and filled and own
 
 
-def _why_it_matters(column: Column, options: ReadOptions) -> str | None:
-    low, high = min(column.integers, default=0), max(column.integers, default=0)
+def _unused(columns: Columns, roles: Roles) -> list[Column]:
+    found = columns.without(roles.ends.source, *roles.ends.targets, roles.by, roles.time, roles.direction).free
+    return [each for each in found[:_MOST_COLUMNS] if each is not roles.value or roles.value_kind == "unknown"]
+
+
+def refuse_restarting_ids(columns: Columns, roles: Roles, options: ReadOptions) -> None:
+    numbered = all(re.fullmatch(r"\D{0,12}\d{1,5}|\w\w?", cell) for cell in roles.ends.source.sample)
+    groups = [each for each in _unused(columns, roles) if each.word not in DESCRIBING[2:] and numbered and not roles.by]
+    groups = [each for each in groups if not speaks_of_time(each.name) and _ids_restart(columns, roles, each)]
+    if groups := sorted(groups, key=lambda each: _blocks(each.texts)):
+        parts = (each for each in likely_ends(columns, Aliases()) if roles.ends.source.place in each.source.places[1:])
+        offers = [each.offer(columns) for each in parts]
+        offers += [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
+        one_node = ignoring(columns, groups, options, "an id is one node")
+        offers.insert(len(offers) * (_blocks(groups[0].texts) <= 2), one_node)
+        problem = f"ids may begin anew for each value of {groups[0]}, as in each village of a survey. If so,"
+        columns.refuse(f"{problem} {'fill in its blanks, and ' * ('' in groups[0].cells)}pass --by.", *offers)
+
+
+def _why_it_matters(column: Column, roles: Roles, options: ReadOptions) -> str | None:
+    values, time = {cell.lower() for cell in column.ids}, roles.time if options.timed else None
+    if time and len(time.integers) == len(time.cells) and not counts_from_1970(time) and _blocks(column.cells) == 1:
+        falls = [row for row, (one, later) in enumerate(pairwise(time.integers)) if later < one]
+        if falls and column.variety < 1 and all(column.cells[row] != column.cells[row + 1] for row in falls):
+            return "has its own clock for each value, it seems. Put all times on one"
+    if column is roles.value or all(map(DIRECTIONS.fullmatch, values)):
+        return None
     if column.word in ("direction", "directed") and not options.undirected:
         return "may say which way each row goes. Swap the ends of those that go the other way"
-    scale = -_WIDEST_SCALE <= low < 0 < high <= _WIDEST_SCALE and options.weight_column is None
-    if scale or set(column.cells) == {"+", "-"}:
+    signed = column.numeric and options.weight_column is None and len({cell[0] == "-" for cell in values - {"0"}}) > 1
+    if signed or values == {"+", "-"} or column.word == "sign":
         return "has both signs, and negative ties would spread like any other"
-    return "may say which rows are ties" if column.word == "status" and len(column.ids) <= FEW_VALUES else None
+    marks = len(values) <= FEW_VALUES and (column.word == "status" or not values.isdisjoint(("no", "false")))
+    return "may say which rows are ties" if marks else None
 
 
 def refuse_telling_columns(columns: Columns, roles: Roles, options: ReadOptions) -> None:
-    source, targets = roles.ends[:2]
-    unused = columns.without(source, *targets, roles.by, roles.time, roles.direction).free[:_MOST_COLUMNS]
-    unused = [each for each in unused if each is not roles.value or roles.value_kind == "unknown"]
-    numbered = all(re.fullmatch(r"\D{0,12}\d{1,4}|\w\w?", cell) for cell in source.sample)
-    groups = [each for each in unused if each.word not in DESCRIBING[2:] and not speaks_of_time(each.name)]
-    groups = [each for each in groups if numbered and not roles.by and _ids_restart(columns, roles, each)]
-    if groups := sorted(groups, key=_blocks):
-        offers = [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
-        problem = f"ids may begin anew for each value of {groups[0]}, as in each village of a survey. If so, pass --by."
-        offers.insert(len(offers) * (_blocks(groups[0]) <= 2), ignoring(columns, groups, options, "an id is one node"))
-        columns.refuse(problem, *offers)
-    for column in (each for each in unused if len(set(each.cells)) > 1 and not targets[1:] and each is not roles.value):
-        if why := _why_it_matters(column, options):
+    for column in (each for each in _unused(columns, roles) if len(set(each.cells)) > 1 and not roles.ends.targets[1:]):
+        if why := _why_it_matters(column, roles, options):
             both_ways = [Offer("every tie works both ways", {"undirected": True, "directed": False})]
             offers = (both_ways if column.word == "direction" else []) + picking_rows(columns, [column], options)
             columns.refuse(f"{column} {why}. Pick rows with --where, or pass --ignore-column.", *offers)

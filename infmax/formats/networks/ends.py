@@ -3,6 +3,7 @@
 The cells may contradict such a reading. The table is then refused, like one that has none.
 """
 
+import re
 from typing import Literal, NamedTuple
 
 from infmax.formats.aliases import Aliases
@@ -53,14 +54,17 @@ def _by_names(columns: Columns) -> Ends | None:
         raise _NoReading(f"{source} and {target} may be a period of time", *readings)
     numbered = any(source.place in run for run in series(columns.header))  # as are the answers of a survey
     for other in (each for each in others if numbered or not each.numeric):
-        if other.share_among(source.ids | target.ids) >= MOSTLY > max(map(other.share_equal, (source, target))):
+        named = Column([part.strip() for cell in other.sample for part in re.split("[,;]", cell)])
+        enough = 1 / max(len(named.ids), 1) if all("@" in cell for cell in named.ids) else MOSTLY  # one is, in a Cc
+        copy = max(map(other.share_equal, (source, target))) >= MOSTLY
+        if not copy and named.share_among(source.ids | target.ids) >= enough:
             both = [] if numbered else [Reading(source, (target, other))]
             raise _NoReading(f"{other} may name nodes too, beside {source} and {target}", *readings, *both)
     return Ends(source, (target,), "names", found[0].sense)
 
 
 def _as_survey(source: Column, targets: tuple[Column, ...], aliases: Aliases) -> Ends:
-    """A respondent, and then one run of columns such as Friend 1 to 3. Numbers could be ratings, ranks or the ends."""
+    """A respondent, and one run of columns such as Friend 1 to 3. Numbers could be ratings, ranks or the ends."""
     rows = zip(*([aliases.label(cell) for cell in each.cells] for each in (source, *targets)), strict=True)
     own = {aliases.label(cell) for cell in source.ids}
     answers = [[cell for cell in cells if cell in own] for cells in rows]
@@ -70,7 +74,7 @@ def _as_survey(source: Column, targets: tuple[Column, ...], aliases: Aliases) ->
     numbers = source.numeric and (twice or not targets[2:] or len(named) < MOSTLY * len(own))
     if few or numbers or not (targets[2:] or is_node_name(source.name)):
         readings = [Reading(source, targets)] if named else []
-        raise _NoReading(f"the columns after {source} may or may not be whom it names", *readings)
+        raise _NoReading(f"the columns beside {source} may or may not be whom it names", *readings)
     return Ends(source, targets, "names", "naming")
 
 
@@ -98,10 +102,10 @@ def _by_shape(columns: Columns, options: ReadOptions, aliases: Aliases) -> Ends:
         return Ends(free[0], (free[2],), "names", "onwards")
     times = [each for each in timelike(columns) if columns.all[each.place].kind != "text"]
     rest = columns.without(*times, *(each for each in free if standard_kind(each.name))).free
-    runs = [set(run) for run in series(columns.header) if columns.headed and rest[2:] and rest[0].place not in run]
-    if any(run.issuperset(each.place for each in rest[1:]) for run in runs):
-        return _as_survey(rest[0], tuple(rest[1:]), aliases)
-    uneven = not columns.header and options.format is None and len(set(map(len, rows))) > 1
+    for run in series(columns.header) if columns.headed and rest[2:] else ():
+        if len(others := [each for each in rest if each.place not in run]) == 1:
+            return _as_survey(others[0], tuple(each for each in rest if each.place in run), aliases)
+    uneven = free and not columns.header and options.format is None and len(set(map(len, rows))) > 1
     if uneven and free[0].variety == 1 and Column([cell for row in rows for cell in row[2:]]).kind != "fractions":
         raise _NoReading("its rows differ in length, as lists of neighbours do")
     if rest[2:] and [each.kind == "text" for each in rest] == [True, True] + [False] * len(rest[2:]):

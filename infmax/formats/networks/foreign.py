@@ -17,14 +17,9 @@ _OPENINGS = {
     "DIMACS": r"(?:\s*+c\b.*+)*+\s*+p\s+[a-z]+\s+\d+\s+\d+\s*\n",
     "a multiplex network (.mpx)": r"(?s:\s*+(?:--|#[a-z ]+\n).*?\n#(?:layers|actors|edges|vertices)\s*\n)",
     "NetworkX's multiline adjacency list": r"(?:#.*\n)*+(?:\S+ 0\n)*+\S+ \d+\n\S+ \{",
+    "LGL": r"(?=(?:#.*+\n)++(?:[^#].*+\n)++#)(?:# \S+\n(?:[^#\s]\S*+(?: [-+.\deE]++)?\n)*+)++\Z",
     "Trivial Graph Format": r"(?:\d+(?: .*)?\n)++#\n\d+ \d+",
 }
-_LGL = re.compile(r"(?:# \S+\n(?:[^#\s]\S*+(?: [-+.\deE]++)?\n)*+){2,}")
-
-
-def _is_lgl(text: str) -> bool:
-    """Each node's name follows a #, and then come its neighbours."""
-    return bool(_LGL.fullmatch(text)) and bool(re.search(r"^[^#].*\n#", text, re.MULTILINE))
 
 
 def _is_metis(text: str, whole: bool, name: str) -> bool:
@@ -46,6 +41,6 @@ def refuse_foreign(head: str, whole: bool, name: str) -> None:
     """`head` is how the file begins, and `whole` says that it is all of it."""
     text = head.rstrip("\n") + "\n" if whole else head[: head.rfind("\n") + 1]
     what = next((what for what, opening in _OPENINGS.items() if re.match(opening, text, re.IGNORECASE)), None)
-    what = what or ("LGL" if _is_lgl(text) else "METIS" if _is_metis(text, whole, name) else None)
+    what = what or ("METIS" if _is_metis(text, whole, name) else None)
     if what := what or ("a multiplex network" if name.lower().endswith(".mpx") else None):
         raise InputError(f"{name} is {what}, which infmax does not read. Export it as GraphML, or as source,target.")

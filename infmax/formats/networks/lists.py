@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from infmax.formats.networks.arcs import no_one
 from infmax.formats.networks.doubts import direction_question
 from infmax.formats.networks.edges import Found
-from infmax.formats.options import ColumnName, ReadOptions, each_of
-from infmax.formats.tables.columns import MOSTLY, NOBODY, Column, Columns
+from infmax.formats.options import ColumnName, ReadOptions
+from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.conditions import selected
 from infmax.formats.tables.delimited import is_comment, read_table, split
 from infmax.formats.tables.heading import find_heading, given_names
@@ -17,14 +18,14 @@ from infmax.formats.tables.table import Table
 from infmax.formats.text.source import Text
 from infmax.graph.rows import Rows
 
-_COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]+(.*[^:])?)?")
+_COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]++(.*[^:])?)?")
 
 
 def _lists(columns: Columns, source: ColumnName, options: ReadOptions, kind: str) -> Found:
     """Each row's neighbours are in the free columns after its node's. A node without any is kept."""
     columns, others = selected(columns, options)
     table, column = columns.table, columns.find(source, "--source-column")
-    nobody, arcs = NOBODY | set(map(str, each_of(options.nobody))), []
+    nobody, arcs = no_one(set().union(*table.rows), set(columns.cells(column)), options, False), []
     for row, (node, cells) in enumerate(zip(columns.cells(column), table.rows, strict=True)):
         if not node:
             raise table.fault(row, "this row names others, but no node of its own. Complete or delete it.")

@@ -10,7 +10,7 @@ import numpy as np
 from infmax.errors import InputError, quoted
 from infmax.formats.networks.edges import Found
 from infmax.formats.options import ReadOptions
-from infmax.formats.tables.columns import MOSTLY, Column, usual
+from infmax.formats.tables.columns import MOSTLY, TOTALS, Column, usual
 from infmax.formats.tables.ids import indexed
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.standard import series, standard_pairs
@@ -21,6 +21,7 @@ from infmax.graph.labels import Labels
 from infmax.graph.rows import Rows
 from infmax.undecided import Offer, Undecided
 
+_PREFIXED = re.compile(r"^X(?=\d)|^.*/|^.*\[(.*)\]$")  # a node as a header in R, KoBo and Google Forms
 _LOOKED_AT = 50  # rows
 _WIDEST_LIST = 4  # columns; an edge list has no more, unless it has a header
 
@@ -33,6 +34,10 @@ def labelled_matrix(table: Table, side: list[str], above: list[str], options: Re
             raise table.fault(row, f"the row has {len(cells)} entries, and the matrix {width} columns. Correct it.")
     if len(set(above)) < width:
         raise table.fault(0, "two columns of the matrix share a name. Rename one.")
+    if TOTALS.fullmatch(above[-1]) or above[-1] == side[-1] == "All":
+        raise table.fault(0, f"{quoted(above[-1])} is no node, but a column of totals. Delete it, and any such row.")
+    if set(side).isdisjoint(above) and set(side).issuperset(bare := [_PREFIXED.sub(r"\1", name) for name in above]):
+        above = bare
     labels, (sources, targets) = indexed([side, above], table)
     rows = Rows(labels, np.repeat(sources, width), np.tile(targets, len(side)), two_way=False, origin=table.name)
     rows.lines, rows.notices = np.repeat(table.lines, width), table.notices

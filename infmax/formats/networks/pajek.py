@@ -100,7 +100,7 @@ def read_pajek(source: Text, options: ReadOptions) -> Found:
     network.names = {str(number): str(number) for number in range(first, first + count)} | network.names
     _add_ties(network, ties, count, sizes[-1] if sizes[-1] < count else 0)
     used = list(dict.fromkeys(arc.attributes["relation"] for arc in network.arcs if "relation" in arc.attributes))[:8]
-    if used[1:] and not options.where and not options.ignore_column:
+    if used[1:] and "relation" not in str([options.where, options.ignore_column]).lower():
         offers = [Offer(f"only {quoted(name)} counts", {"where": [f"relation={name}"]}) for name in used]
         problem = f"{source.name} has the relations {', '.join(map(quoted, used))}, which may not all pass things on."
         all_count = Offer("all of them count", {"ignore_column": ["relation"]})

@@ -86,7 +86,7 @@ class Network:
             return found
         table = self._table(content, options)
         if trial and len(table.rows) > _MOST_TRIED:
-            table = replace(table.only(sample_of(len(table.rows))), partial=True)
+            table = replace(table.only(sample_of(table.rows)), partial=True)
         return table_rows(table, options, aliases)
 
     def read(self, options: ReadOptions, aliases: Aliases, trial: bool) -> Found:
@@ -96,7 +96,7 @@ class Network:
         if isinstance(given, Table):
             return table_rows(given, options, aliases)
         if isinstance(given, Frame):
-            if trial and given.length > _MOST_TRIED:
+            if trial and len(given) > _MOST_TRIED:
                 return table_rows(given.with_its_times().with_named_index().sample(), options, aliases)
             return frame_rows(given, options, aliases)
         declared = "npz" if given.format == "npz" else options.format or (None if given.format else _format_of(given))

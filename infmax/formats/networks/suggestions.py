@@ -20,7 +20,6 @@ _FAR_LESS = 20  # times as likely as the best: such a reading is not offered
 # What makes a reading likelier. They were set so that the right one comes early in tests/formats/test_layouts.py.
 _SIDE_BY_SIDE, _ALIKE_NAMES, _SEVERAL_TARGETS, _STANDARD_NAMES = 2, 3, 4, 10
 _WITH_LOOPS, _FEW_LOOPS = 0.05, 0.02  # hardly anyone is tied to themselves: the factor, from this share of the rows
-_SAME_HOUSEHOLD = 0.2  # of the rows, in which the first part of an id is the same at both ends
 
 
 class Reading(NamedTuple):
@@ -35,9 +34,9 @@ class Reading(NamedTuple):
 
 
 def may_hold_nodes(column: Column) -> bool:
-    named_otherwise = standard_kind(column.name) or speaks_of_time(column.name) or counts_from_1970(column)
+    timed = column.kind == "integers" and (speaks_of_time(column.name) or counts_from_1970(column))
     varied = len(column.ids) > 1 + (len(column.cells) > _FEW_ROWS)
-    return varied and (column.kind == "text" or (column.kind == "integers" and not named_otherwise))
+    return varied and column.kind in ("text", "integers") and not timed and not standard_kind(column.name)
 
 
 def _named_alike(one: Column, other: Column) -> bool:
@@ -98,8 +97,9 @@ class _Ranking:
     def in_parts(self) -> Iterator[Reading]:
         """Ids such as a household and a member's number."""
         for one, other in combinations(pairwise(self._columns.free[:_MOST_COLUMNS]), 2):
-            alike = one[1] is not other[0] and all(map(_named_alike, one, other)) and one[1].kind != "dates"
-            if alike and one[0].share_equal(other[0]) > _SAME_HOUSEHOLD:
+            stems = [re.sub(r"\d", "", each.word) for each in (*one, *other)]
+            alike = all(stems[at] and stems[at][-2:] == stems[at + 2][-2:] for at in (0, 1)) and stems[0] != stems[1]
+            if alike and one[1] is not other[0] and may_hold_nodes(one[0]) and one[1].kind == "integers":
                 yield Reading(self._columns.joined(*one), (self._columns.joined(*other),))
 
 

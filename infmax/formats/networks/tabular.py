@@ -9,7 +9,7 @@ from infmax.errors import InputError, quoted
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.arcs import Arcs, read_arcs
 from infmax.formats.networks.count_line import counts_in, is_count_line
-from infmax.formats.networks.doubts import refuse_telling_columns
+from infmax.formats.networks.doubts import refuse_restarting_ids, refuse_telling_columns
 from infmax.formats.networks.edges import Beside, Found, edge_rows, read_beside, with_times
 from infmax.formats.networks.integer_rows import parse_integer_rows
 from infmax.formats.networks.lists import read_adjacency
@@ -20,8 +20,10 @@ from infmax.formats.tables.columns import Columns
 from infmax.formats.tables.conditions import selected
 from infmax.formats.tables.frames import Frame
 from infmax.formats.tables.heading import find_heading, given_names
+from infmax.formats.tables.ids import refuse_non_labels
 from infmax.formats.tables.standard import default_names, standard_pairs
 from infmax.formats.tables.table import Table
+from infmax.formats.tables.time_roles import has_codes
 from infmax.formats.tables.times import TimeReader, are_plain_numbers
 from infmax.graph.clock import ELAPSED
 from infmax.graph.convert import times_from_array
@@ -46,7 +48,8 @@ class _Layout(NamedTuple):
         whole = not any(each and each.places[1:] for each in (roles.ends.source, *roles.ends.targets, time))
         others = roles.ends.targets[1:] or roles.by or roles.direction or options.where or options.nobody is not None
         dates = time and ("%" in options.time_format if options.time_format else not are_plain_numbers(time.sample))
-        return whole and not dates and not others
+        unseen = any(not each.ids or each.word in ("direction", "status", "sign") for each in self.columns.all)
+        return whole and not dates and not others and not (unseen and self.columns.sampled)
 
 
 def _ask_about_header(columns: Columns, what: str) -> None:
@@ -71,6 +74,7 @@ def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
     unsure = table.named and options.header is None and columns.headed and basis == "shape"
     if unsure and {source.name, target.name} & (source.ids | target.ids):
         _ask_about_header(columns, "the row of its columns' names")  # pandas takes any first row for those
+    refuse_restarting_ids(columns, roles, options)
     refuse_telling_columns(columns, roles, options)
     possible = apart or not (options.timed or options.where or roles.two_way is not None or roles.ends.targets[1:])
     return _Layout(columns, roles, others, counts if possible else [], apart)
@@ -103,9 +107,12 @@ def table_rows(table: Table, options: ReadOptions, aliases: Aliases) -> Found:
     return _found(layout._replace(columns=columns), arcs, beside, options)
 
 
-def _from_arrays(layout: _Layout, ends: list[Any], beside: Beside, options: ReadOptions) -> Found:
+def _from_arrays(layout: _Layout, ends: list[Any], beside: Beside, options: ReadOptions) -> Found | None:
     table, time = layout.columns.table, layout.roles.time
+    refuse_non_labels(layout.roles.ends.source.ids, table)
     if beside.times is not None and time and beside.times.dtype.kind in "fiu":
+        if has_codes(beside.times, time):
+            return None
         whole = replace(table, lines=beside.lines)  # type: ignore[arg-type]
         beside.times, clock = TimeReader(whole, options).numbers(beside.times.astype(np.float64, copy=False))
         beside.clock = ELAPSED if time.name in table.durations else clock
@@ -134,7 +141,7 @@ def large_integer_edges(data: bytes, sample: Table, options: ReadOptions, aliase
 
 def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
     """Numeric columns are taken whole, without a Python object per row."""
-    if not frame.length:
+    if not len(frame):
         raise InputError(f"{frame.name} holds no arcs. It needs rows, and a source and a target column.")
     open_to_matrix = _may_be_a_matrix(frame.header, options)
     nameless = frame.numbered_names and default_names(frame.header)
@@ -142,9 +149,9 @@ def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
         matrix = labelled_matrix(frame.table().below(1), frame.row_names, frame.header, options)
         return Found(matrix, f"adjacency matrix ({frame.kind})")
     frame = (frame.with_its_times() if options.timed else frame).with_named_index()
-    if options.format in ("matrix", "adjacency") or options.header is False or frame.length == len(frame.columns):
-        table = frame.table().below(nameless and open_to_matrix and frame.length == len(frame.columns))
-        named = len(table.rows) > frame.length and (nameless or options.header is not False)
+    if options.format in ("matrix", "adjacency") or options.header is False or len(frame) == len(frame.columns):
+        table = frame.table().below(nameless and open_to_matrix and len(frame) == len(frame.columns))
+        named = len(table.rows) > len(frame) and (nameless or options.header is not False)
         return table_rows(replace(table, named=named), options, aliases)
     _columns, roles, *_ = layout = _layout(frame.table() if options.where else frame.sample(), options, aliases)
     used = (roles.ends.source, roles.ends.targets[0], roles.value, roles.time if options.timed else None)
@@ -153,5 +160,5 @@ def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
     typed = all(column is None or column.dtype.kind in wanted for column, wanted in kinds)
     if not typed or not layout.is_plain(options) or (times is not None and not np.isfinite(times).all()):
         return table_rows(frame.table(), options, aliases)
-    beside = Beside(np.arange(1, frame.length + 1), None if values is None else values.astype(np.float64), times)
-    return _from_arrays(layout, ends, beside, options)
+    beside = Beside(np.arange(1, len(frame) + 1), None if values is None else values.astype(np.float64), times)
+    return _from_arrays(layout, ends, beside, options) or table_rows(frame.table(), options, aliases)

@@ -1,6 +1,7 @@
 """The rows of a table below its header, by column: what each holds, and which one an option names."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,13 +11,13 @@ from typing import Literal
 from infmax.errors import nearest, printable, quoted, shortened
 from infmax.formats.options import ColumnName
 from infmax.formats.tables.standard import default_names
-from infmax.formats.tables.table import HEAD_ROWS, NO_VALUE, NUMBER, Table, sample_of
+from infmax.formats.tables.table import ERRORS, HEAD_ROWS, NUMBER, Table, sample_of
 from infmax.graph.names import plain
 from infmax.undecided import Offer, Undecided
 
 WHOLE = re.compile(r"(-?[0-9]{1,30})(?:[.,]0+)?")
 # In these spellings only, since Na and Nan are names.
-NOBODY = frozenset(("", NO_VALUE, *"NA N/A n/a <NA> nan NaN null NULL None none - ? .".split()))  # noqa: SIM905
+NOBODY = frozenset(("", *ERRORS, *"NA N/A n/a <NA> nan NaN null NULL None none - ? .".split()))  # noqa: SIM905
 _NEVER = {cell.lower() for cell in NOBODY} | {"nat", "never", "inf", "infinity", "∞"}
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:[a-z]{1,5})?(?:[-+][\d:]+)?)?", re.I)
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -26,7 +27,8 @@ DATE = re.compile(
     rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[ -]{MONTH}|{MONTH} \d\d?)(?:[ ,-]+\d.*)?|{CLOCK.pattern})",
     re.IGNORECASE,
 )
-_FRACTION = re.compile(r"[.,]\d*[1-9]\d*$|%|[eE]-|\.\d*[1-9]0*[eE]\+?0+$")
+_FRACTION = re.compile(r"[.,]0*+\d++(?:$|[eE]\+?0+$)|%|[eE]-")
+TOTALS = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 MOSTLY, NEARLY_ALL = 0.5, 0.9  # of some ids or rows
 A_ROW_EACH = 0.8  # distinct ids a row, from which a column lists people; a few are entered twice
 _TYPED_BY = 500  # distinct cells, which show what a column holds
@@ -35,6 +37,10 @@ _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CELL, _SHOWN_NAME = 3, 40, 19, 44  # in a re
 
 def numeric(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell)) or cell in NOBODY or cell.lower().lstrip("-") in ("nan", "inf")
+
+
+def is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
 
 
 def never(cell: str) -> bool:
@@ -124,17 +130,21 @@ class Columns:
 
     @cached_property
     def all(self) -> list[Column]:
-        rows = [self.table.rows[row] for row in sample_of(len(self.table.rows))]
+        rows = [self.table.rows[row] for row in sample_of(self.table.rows)]
         names = [*self.header, *[""] * (self.width - len(self.header))]
-        found = [Column(cells_at(rows, place), names[place], (place,)) for place in range(self.width)]
+        found, uses = [Column(cells_at(rows, at), names[at], (at,)) for at in range(self.width)], Counter(names)
         for column in found:
-            column.namesake = names.count(column.name) > 1
+            column.namesake = uses[column.name] > 1
         return found
 
     @property
     def headed(self) -> bool:
         """Whether the columns' names mean anything."""
         return any(self.header) and not default_names([name for name in self.header if name])
+
+    @property
+    def sampled(self) -> bool:
+        return self.table.partial or len(self.table.rows) > HEAD_ROWS
 
     @property
     def free(self) -> list[Column]:
@@ -153,7 +163,7 @@ class Columns:
     def likeness(self, one: Column, other: Column) -> float:
         """Jaccard's index of two columns' ids. In a sample, numbers may miss each other, so their ranges count too."""
         alike = len(one.ids & other.ids) / max(len(one.ids | other.ids), 1)
-        if one.integers and other.integers and (self.table.partial or len(self.table.rows) > HEAD_ROWS):
+        if one.integers and other.integers and self.sampled:
             lows, highs = ([limit(each.integers) for each in (one, other)] for limit in (min, max))
             return max(alike, (min(highs) - max(lows)) / max(max(highs) - min(lows), 1))
         return alike

@@ -7,7 +7,9 @@ from collections.abc import Mapping, Sequence
 from infmax.errors import InputError, counted, nearest, quoted
 from infmax.formats.options import ColumnName, ReadOptions, SideOptions, conditions_of, each_of
 from infmax.formats.tables.columns import Column, Columns, never, usual
+from infmax.formats.tables.standard import standard_pairs
 from infmax.graph.labels import alias_key
+from infmax.graph.names import TIME_NAMES, standard_kind
 from infmax.undecided import Offer
 
 ANY_VALUE = "*"
@@ -41,7 +43,9 @@ def selected(columns: Columns, options: ReadOptions) -> tuple[Columns, list[str]
         else:
             others.append(condition)
     ignored = (each for each in each_of(options.ignore_column) if not (side and str(each).isdecimal()))
-    rest = columns.without(*wanted, *map(columns.named, ignored))
+    ends = {place for pair in standard_pairs(columns.header) for place in pair[:2]}
+    spent = (each for each in wanted if not (standard_kind(each.name) or each.word in TIME_NAMES or each.place in ends))
+    rest = columns.without(*spent, *map(columns.named, ignored))
     if not wanted:
         return rest, others
     meetings = zip(*(_meeting(columns, column, values) for column, values in wanted.items()), strict=True)

@@ -15,7 +15,9 @@ from infmax.undecided import Offer, Undecided
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _LONGEST_LINE = 2**18, 2000  # characters that show how the text is laid out, in all and of each line
-_ATTRIBUTES = re.compile(r"""(?m)(?<=\S)[ \t,;|]\{(?:['"].*)?\}[ \t]*$""")  # NetworkX's dictionary, after the ends
+_ATTRIBUTES = re.compile(
+    r"""(?m)(?<=\S)[ \t,;|]\{(?:['"].{0,2000})?\}[ \t]*$"""
+)  # NetworkX's dictionary, after the ends
 _ITEM = re.compile(r"""['"](\w{1,50})['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
 _TUPLES = re.compile(r"(?:\s*+[(\[][^()\[\]\n,]++,[^()\[\]\n]++[)\]],?+[ \t]*+(?:\n|\Z))++\s*+")
 _NUMBERS_APART = re.compile(r"(?m)^[\d.]+ +[\d.]+\t|\t[\d.]+ +[\d.]+$|\A(?:\S+ +\S+ +\d+(?:,\d+)?(?:\n|\Z))++\Z")

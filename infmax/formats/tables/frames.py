@@ -10,7 +10,7 @@ import numpy as np
 from infmax.errors import InputError, missing_extra
 from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.standard import standard_pairs
-from infmax.formats.tables.table import Table, sample_of
+from infmax.formats.tables.table import Table, spread_over
 from infmax.formats.text.source import Content, library_errors
 from infmax.graph.columns import as_array, in_zone, zone_of
 from infmax.runtime import memory
@@ -60,14 +60,13 @@ class Frame:
             columns[name] = column / np.timedelta64(1, "s") if name in durations else in_zone(column, zone)
         return replace(self, header=list(columns), columns=list(columns.values()), durations=durations)
 
-    @property
-    def length(self) -> int:
+    def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def sample(self) -> Table:
-        rows = np.array(sample_of(self.length))
+        rows = np.array(spread_over(len(self)))
         table = replace(self, columns=[column[rows] for column in self.columns]).table()
-        return replace(table, lines=[0, *(rows + 1).tolist()], partial=len(rows) < self.length)
+        return replace(table, lines=[0, *(rows + 1).tolist()], partial=len(rows) < len(self))
 
     def table(self) -> Table:
         """As a table, in which the header is line 0. Rows are kept whole, so that they line up with the columns."""

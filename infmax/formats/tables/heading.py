@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
 from infmax.errors import counted
-from infmax.formats.tables.columns import DATE, Column, Columns, cells_at, numeric
+from infmax.formats.tables.columns import DATE, Column, Columns, cells_at, is_value, numeric
 from infmax.formats.tables.delimited import split
 from infmax.formats.tables.standard import default_names, is_standard, series, standard_pairs
 from infmax.formats.tables.table import HEAD_ROWS, NUMBER, SAMPLE, Table, usual_width
@@ -21,10 +21,6 @@ Test = Callable[[str], bool]
 def _shape(cell: str) -> str | None:
     """What the ids of one series have in common, if they have such a thing: u7 and u12, or two addresses."""
     return "@" if "@" in cell else re.sub(r"\d+", "#", cell) if any(map(str.isdigit, cell)) else None
-
-
-def _is_value(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
 
 
 def given_names(*names: object) -> Test:
@@ -43,7 +39,7 @@ class _FirstRows:
         """Whether any of these cells is a node, comes again below, or is of one series with a cell there."""
         own, words = self.table.rows[row], set(filter(None, cells))
         below = [each for each in self.table.rows[row + 1 : HEAD_ROWS] if each != own]
-        shapes = {_shape(cell) for each in below[:SAMPLE] for cell in each if not _is_value(cell)} - {None}
+        shapes = {_shape(cell) for each in below[:SAMPLE] for cell in each if not is_value(cell)} - {None}
         alike = any((self.is_label and self.is_label(word)) or _shape(word) in shapes for word in words)
         return alike or any(not words.isdisjoint(each) for each in below)
 
@@ -61,11 +57,12 @@ class _FirstRows:
     def is_header(self, row: int) -> bool | None:
         """None if nothing says so, and nothing speaks against it."""
         cells, below = self.table.rows[row], self.table.rows[row + 1 : row + SAMPLE]
-        columns, values = [Column(cells_at(below, at)) for at in range(len(cells))], list(filter(_is_value, cells))
+        columns, values = [Column(cells_at(below, at)) for at in range(len(cells))], list(filter(is_value, cells))
         if not cells[0] and all(cells[1:]) and len(columns[0].ids) == len(below) and (cells[2:] or columns[0].rising):
             return True  # an index has no name
         if default_names(cells) and values:  # as pandas numbers them
-            return sum(column.kind == "text" for column in columns) > 1
+            alone = below[2:] and not self._is_data([*cells, str(len(cells))], row) and cells[0] == "0"
+            return sum(column.kind == "text" for column in columns) > 1 or (None if alone else False)
         if self.names(row) > (bool(values) and plain(cells[0]) not in ("node", "id")):
             return True
         if values or not below or self._is_data(cells, row):
@@ -103,7 +100,7 @@ def _flattened(header: list[str], body: Table) -> tuple[list[str], int]:
     columns = [Column(cells_at(body.rows[2:SAMPLE], at), places=(at,)) for at in range(len(header))]
     typed = [column.place for column in columns if column.kind not in ("text", "nothing")]
     full = takewhile(lambda row: len(row) == len(header), body.rows[:2])
-    worded = takewhile(lambda row: not any(numeric(row[at]) or _is_value(row[at]) for at in typed), full)
+    worded = takewhile(lambda row: not any(numeric(row[at]) or is_value(row[at]) for at in typed), full)
     return header, len(list(worded)) if typed[1:] else 0  # Qualtrics has the questions' texts and their ids
 
 

@@ -56,8 +56,10 @@ def find(labels: Labels, cell: str) -> int | None:
 
 
 def numbers_of(cells: Sequence[str], labels: Labels) -> Ints:
-    """Each cell's node, or -1."""
+    """Each cell's node, in any letter case, or -1."""
     known = {cell: find(labels, cell) for cell in set(cells)}
+    if None in known.values() and not labels.are_integers:
+        known |= {cell: labels.find_in_any_case(cell) for cell, node in known.items() if node is None}
     return np.array([-1 if (node := known[cell]) is None else node for cell in cells], np.int64)
 
 
@@ -66,14 +68,14 @@ def share_known(column: Column, labels: Labels) -> float:
     return float((numbers_of(column.sample, labels) >= 0).sum() / max(len(column.sample), 1))
 
 
-def as_table(source: Table | Text, labels: Labels) -> Table:
+def as_table(source: Table | Text, labels: Labels, options: ReadOptions) -> Table:
     """A line that begins with # is a comment, unless it begins with a label. Whole lines may be labels too."""
     if isinstance(source, Table):
         return source
 
     def is_no_row(line: str) -> bool:
         starts = (line.strip(), *(line.partition(mark)[0].strip() for mark in ",;\t "))
-        return is_comment(line) and all(find(labels, cell) is None for cell in starts)
+        return options.comments and is_comment(line) and all(find(labels, cell) is None for cell in starts)
 
     lines = (line if "sep=" in line else line.strip(" \t,;") for line in source.text.split("\n", SAMPLE)[:SAMPLE])
     head = [line for line in lines if line and not is_no_row(line)]

@@ -17,13 +17,11 @@ _THOUSANDS_OF_MONEY = re.compile(r"[$£] ?[1-9]\d{0,2}(,)\d{3}|[1-9]\d{0,2}\.\d{
 _FILLER = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))|^[$€£¥]\s*|\s*[$€£¥]$")
 
 
-def _decimal_mark(texts: Sequence[str]) -> str | None:
-    """The mark that some value uses in a way that only a decimal mark is used."""
-    for text in texts:
-        mark = max(".,", key=text.rfind)
-        if text.count(mark) == 1 and not _GROUPED[mark].fullmatch(text) and re.fullmatch(r"[-+0-9.,eE]+", text):
-            return mark
-    return None
+def _decimal_mark(text: str) -> str | None:
+    """The mark that this value uses in a way that only a decimal mark is used."""
+    mark = max(".,", key=text.rfind)
+    sure = text.count(mark) == 1 and not _GROUPED[mark].fullmatch(text) and re.fullmatch(r"[-+0-9.,eE]+", text)
+    return mark if sure else None
 
 
 def _value(text: str, mark: str) -> float:
@@ -36,7 +34,8 @@ def _value(text: str, mark: str) -> float:
 def _written_values(cells: Sequence[str], decimal: str | None, separator: str | None, fault: Fault) -> Floats:
     bare = [_FILLER.sub("", cell.replace("−", "-").removesuffix("%").strip()) for cell in cells]
     european = separator == ";"  # between semicolons a comma is decimal, and it is a point that leaves doubt
-    mark = decimal or _decimal_mark(bare) or ("," if european and any("," in text for text in bare) else None)
+    mark = decimal or next(filter(None, map(_decimal_mark, bare)), None)
+    mark = mark or ("," if european and any("," in text for text in bare) else None)
     money = filter(None, map(_THOUSANDS_OF_MONEY.fullmatch, cells))  # it has no three decimals
     mark = mark or next(("." if found[1] else "," for found in money), None)
     doubtful = "." if european else ","
@@ -46,9 +45,8 @@ def _written_values(cells: Sequence[str], decimal: str | None, separator: str | 
             offers = (Offer(f"the decimal mark is {quoted(each)}", {"decimal": each}) for each in ".,")
             raise Undecided(str(fault(row, f"{problem} Say which mark is decimal, with --decimal.")), offers)
     values = np.array([_value(text, mark or ".") for text in bare], np.float64)
-    for row, cell in enumerate(cells):
-        if cell.endswith("%"):
-            values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
+    for row in (row for row, cell in enumerate(cells) if cell.endswith("%")):
+        values[row] = float(f"{values[row] / 100:.15g}")  # 7% is 0.07, not 0.07000000000000001
     return values
 
 
@@ -62,9 +60,8 @@ def parse_numbers(
             values = np.fromiter(map(float, cells), np.float64, len(cells))
     if values is None:
         values = _written_values(["" if isinstance(cell, Typed) else cell for cell in cells], decimal, separator, fault)
-        for row, cell in enumerate(cells):
-            if isinstance(cell, Typed):
-                values[row] = float(cell)
+        for row in (row for row, cell in enumerate(cells) if isinstance(cell, Typed)):
+            values[row] = float(cells[row])
     bad = np.flatnonzero(~np.isfinite(values))
     values[bad] = np.nan
     return values, {row: "" if cells[row] == NO_VALUE else cells[row] for row in bad.tolist()}

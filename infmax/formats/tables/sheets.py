@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 
 from infmax.errors import quoted
-from infmax.formats.tables.table import NO_VALUE, NoLabel, Rounded, Several, Table, Typed, usual_width
+from infmax.formats.tables.table import ERRORS, NO_VALUE, NoLabel, Rounded, Several, Table, Typed, usual_width
 from infmax.formats.text.source import Content, library_errors
 from infmax.graph.labels import tidy
 from infmax.undecided import Offer, Undecided
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit
 _EXACT_IDS = 10**15  # a spreadsheet keeps 15 digits
-_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _BARE_FORMULA = re.compile(rb'<c(?![^>]*t="str")[^>]*><f[^<]*(?:</f>|/>)(?:<v\s*/>|<v></v>|</c>)')
 
 
@@ -48,7 +47,7 @@ def _sheet_cell(value: Any, formula: bool) -> str:
         from openpyxl.utils.escape import unescape
 
         value = unescape(value).replace("\r\n", "\n")
-    if value in _ERRORS or (formula and value is None):
+    if value in ERRORS or (formula and value is None):
         return NO_VALUE
     return cell_text(float(value) if isinstance(value, int) and _EXACT_IDS <= abs(value) < 10**300 else value)
 

@@ -64,6 +64,6 @@ def series(header: Sequence[str]) -> list[list[int]]:
     """The runs of columns that differ only by their last number, such as Friend, Friend 2 and Friend 3."""
     runs: dict[str, list[int]] = {}
     for place, name in enumerate(header):
-        stem = re.sub(r"\d+(?:st|nd|rd|th)?(\D*)$", r"\1", name.lower())
+        stem = re.sub(r"(?<!\d)\d++(?:st|nd|rd|th)?(\D*+)$", r"\1", name.lower())
         runs.setdefault(re.sub(r"[\W_]", "", stem), []).append(place)
     return [run for stem, run in runs.items() if stem and run[1:]]

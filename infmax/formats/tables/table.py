@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from infmax.errors import InputError
 from infmax.notices import Notices
@@ -12,6 +13,7 @@ SAMPLE = 200  # rows that show a layout
 # A long table is described by its first rows, in which ids meet and come again, and by others, as it may be sorted.
 HEAD_ROWS, SPREAD_ROWS = 10_000, 2000
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?(?: ?%)?")
+ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 NO_VALUE = "#N/A"  # for a workbook's cell with an error, or a formula without a stored value
 
 
@@ -74,8 +76,18 @@ class Table:
             self.rows = [row[margin:] for row in self.rows]
 
 
-def sample_of(count: int) -> list[int]:
+def spread_over(count: int) -> list[int]:
     return [*range(min(count, HEAD_ROWS)), *range(HEAD_ROWS, count, count // SPREAD_ROWS + 1)]
+
+
+def sample_of(rows: Sequence[list[str]]) -> list[int]:
+    """Also a row that lacks one of its first cells, and one that differs in each column that seems all the same."""
+    places, later = spread_over(len(rows)), range(HEAD_ROWS, len(rows))
+    places += islice((row for row in later if not all([*rows[row], ""][:2])), 1)
+    for at in range(max(map(len, rows)) if later else 0):
+        if len(seen := {"".join(rows[row][at : at + 1]) for row in places}) == 1:
+            places += islice((row for row in later if "".join(rows[row][at : at + 1]) not in seen), 1)
+    return sorted(set(places))
 
 
 def usual_width(rows: list[list[str]]) -> int:

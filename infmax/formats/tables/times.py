@@ -20,7 +20,7 @@ from infmax.undecided import Offer, Undecided
 
 _PLAIN_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
 _DIGIT_DATE = re.compile(r"(?:19[5-9]|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d(?:[0-5]\d){0,2})?")
-_YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(?:19|20)\d\d")
+_YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(?:19|20)\d\d(?:\d{4})?|(?:0[1-9]|[12]\d|3[01]){2}\d\d")
 _HALF_A_YEAR, _FURTHEST_ZONE = 183 * DAY, 14 * 3600
 _OTHER_UNIT = 500  # times the earliest: no record of recent dates is that long
 _LATEST = 1e300  # beyond it, the sum of two times may not fit a float
@@ -93,7 +93,7 @@ class TimeReader:
                 return moments.spelt(cell, day_first)
             year = "" if re.search("%[yYcxG]", pattern) else f"{moments.SOME_DAY.year} "
             moment = datetime.strptime(year + cell, f"%Y {pattern}" if year else pattern)
-            return Spelt(moment, has_date=bool(re.search("%[dmbBjyYcx]", pattern)))
+            return Spelt(moment, not year, bool(re.search("%[dmbBjyYcxG]", pattern)))
         except (ValueError, OverflowError, Warning, re.error) as error:
             problem = str(error) if isinstance(error, moments.Unclear) else "is no time"
             problem = f"does not fit --time-format {quoted(pattern)}. Correct one." if pattern else f"{problem}. {_HOW}"
@@ -114,11 +114,12 @@ class TimeReader:
         """What the cells leave out must not change the order either."""
         steps = np.diff(times)
         if first.has_date and not first.has_year and np.ptp(times) > _HALF_A_YEAR:
-            self._refuse(int(times.argmin()), f"the dates have no year, and may run over New Year. {_HOW}")
+            self._refuse(int(times.argmin()), "the dates have no year, and may run over New Year. Add the years.")
         if not first.has_date and 0 < np.count_nonzero(steps < -DAY / 2) == np.count_nonzero(steps < 0):
-            self._refuse(int(steps.argmin()) + 1, f"the times have no date, and seem to pass midnight. {_HOW}")
+            self._refuse(int(steps.argmin()) + 1, "the times have no date, and seem to pass midnight. Add the dates.")
         short = [date for cell in set(cells) if (date := date_in_numbers(cell)) and len(date[4] or "") == 2]
-        if len({date[1] for date in short}) < len({date[4] for date in short}) and not self.options.date_order:
+        stated = self.options.date_order or self.options.time_format
+        if len({date[1] for date in short}) < len({date[4] for date in short}) and not stated:
             self._refuse(0, "the year may come first or last. Pass --time-format, or --date-order if it is last.")
 
     def _dates(self, cells: Sequence[str]) -> Timed:
@@ -133,9 +134,9 @@ class TimeReader:
             raise self._unlike(cells, cells.index(cell))  # one would land in the year 2000
         seconds = np.array([(each if each.tzinfo else each.replace(tzinfo=UTC)).timestamp() for each in dates])
         times = np.array(list(map(dict(zip(found, seconds.tolist(), strict=True)).get, cells)))
+        self._check_dates(cells, first, times)
         if not pattern:
             self._check_zones(cells, found, seconds)
-            self._check_dates(cells, first, times)
             order = ("mdy", "dmy")[day_first] if date_in_numbers(cells[0]) else order
         clock = replace(Clock.of_dates(seconds, dates, order), pattern=pattern)
         return times, clock if first.has_date else replace(clock, style="times of day")
@@ -149,7 +150,8 @@ class TimeReader:
         numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells]
         if all(numeric) or pattern:
             if not pattern and not are_plain_numbers(cells):
-                meanings = {"%d%m%Y": "day, month and year", "%m%d%Y": "month, day and year", "s": "seconds"}
+                year = {6: "%y", 11: "%Y%H%M", 12: "%Y%H%M"}.get(len(cells[0]), "%Y")
+                meanings = {f"%d%m{year}": "day and month", f"%m%d{year}": "month and day", "s": "seconds"}
                 offers = (Offer(f"they are {meaning}", {"time_format": each}) for each, meaning in meanings.items())
                 self._refuse(0, "the times could be dates or plain numbers. Pass --time-format.", *offers)
             return self.numbers(parse_numbers(cells, self.options.decimal, self.table.separator, self.table.fault)[0])

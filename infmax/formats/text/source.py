@@ -179,10 +179,10 @@ def decode(content: Content, encoding: str | None, code_page: str | None = None)
     binary = InputError(f"{name} is binary data, in no format that infmax reads. Export its table as CSV.")
     try:
         text = data.decode(code_page if western and code_page else found)
-    except LookupError:
-        raise InputError(f"--encoding {quoted(encoding or code_page)} is unknown. Pass one such as cp1252.") from None
     except UnicodeError:
         raise (binary if b"\0" in data else unknown) from None
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding {quoted(encoding or code_page)} is unknown. Pass one such as cp1252.") from None
     if "\0" in text or (western and not code_page and _NOT_WESTERN.search(data)):
         raise binary if "\0" in text else unknown
     if western and not code_page:
@@ -190,7 +190,3 @@ def decode(content: Content, encoding: str | None, code_page: str | None = None)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Text(name, tidy(text).removesuffix("\x1a"), notices)
-
-
-def read_text(path: Any, encoding: str | None) -> Text:
-    return decode(unpacked(file_bytes(path)), encoding)
