@@ -51,6 +51,6 @@ def test_logs(cli, tmp_path, folder, case):
 
 def test_a_survey_of_many_villages(cli):
     survey = DATA / "field" / "korea-nominations.csv"
-    assert any("--by" in arguments for arguments in commands(cli("info --reverse", survey)))
+    assert "--by" in commands(cli("info --reverse", survey))[0]
     assert cli("info --reverse --by village --json", survey).json["graph"] == {"nodes": 1036, "arcs": 4999}
     assert cli("info --reverse --by village --where relation=talk_fp --json", survey).json["graph"]["arcs"] == 2578

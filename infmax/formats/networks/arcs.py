@@ -57,7 +57,8 @@ def _lists(cells: Set[str], sources: Set[str], aliases: Aliases) -> dict[str, li
         joined = [cell for cell in strangers if mark in cell.replace(" and ", ",")] if mark not in own else []
         parts = {name for cell in joined for name in _names_in(cell, marks + mark, aliases)}
         known = sum(name in sources or name in cells or aliases.knows(name) for name in parts)
-        if joined and (known >= _SOME * len(parts) or (mark not in "/ " and len(joined) > max(2, _SOME * len(cells)))):
+        common = len(joined) > max(2, _SOME * len(cells)) or (known and len(parts) > 2 * len(joined))
+        if joined and (known >= _SOME * len(parts) or (common and mark not in "/ ")):
             marks += mark
     odd = cells if marks else [cell for cell in cells if isinstance(cell, Several) or "@" in cell]
     return {cell: names or [""] for cell in odd if (names := _names_in(cell, marks, aliases)) != [cell]}

@@ -183,8 +183,9 @@ def refuse_restarting_ids(columns: Columns, roles: Roles, options: ReadOptions) 
         parts = (each for each in likely_ends(columns, Aliases()) if roles.ends.source.place in each.source.places[1:])
         offers = [each.offer(columns) for each in parts]
         offers += [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
+        in_runs = _blocks(groups[0].texts) * len(groups[0].ids) <= len(groups[0].cells) / _FEW_ROWS
         one_node = ignoring(columns, groups, options, "an id is one node")
-        offers.insert(len(offers) * (_blocks(groups[0].texts) <= 2), one_node)
+        offers.insert(len(offers) * in_runs, one_node)
         problem = f"ids may begin anew for each value of {groups[0]}, as in each village of a survey. If so,"
         columns.refuse(f"{problem} {'fill in its blanks, and ' * ('' in groups[0].cells)}pass --by.", *offers)
 

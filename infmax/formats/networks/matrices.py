@@ -34,7 +34,7 @@ def labelled_matrix(table: Table, side: list[str], above: list[str], options: Re
             raise table.fault(row, f"the row has {len(cells)} entries, and the matrix {width} columns. Correct it.")
     if len(set(above)) < width:
         raise table.fault(0, "two columns of the matrix share a name. Rename one.")
-    if TOTALS.fullmatch(above[-1]) or above[-1] == side[-1] == "All":
+    if above and (TOTALS.fullmatch(above[-1]) or above[-1:] == side[-1:] == ["All"]):
         raise table.fault(0, f"{quoted(above[-1])} is no node, but a column of totals. Delete it, and any such row.")
     if set(side).isdisjoint(above) and set(side).issuperset(bare := [_PREFIXED.sub(r"\1", name) for name in above]):
         above = bare
@@ -72,13 +72,15 @@ def table_matrix(table: Table, options: ReadOptions) -> Rows | None:
     side, above = [row[0] for row in body], header[-len(body) :]
     entries = replace(table.below(1), rows=[row[1:] for row in body])
     numbers = [bool(NUMBER.fullmatch(cell)) for row in entries.rows[:_LOOKED_AT] for cell in row if cell]
-    small = len(body) < _WIDEST_LIST and (NUMBER.fullmatch(header[0]) or len(body) + (len(header) > len(body)) < 3)
+    listed = NUMBER.fullmatch(header[0]) and (len(body) < _WIDEST_LIST or len(set(map(len, body))) > 1)
+    small = listed or len(body) + (len(header) > len(body)) < 3
     same = len(header) <= len(body) + 1 and sorted(map(usual, side)) == sorted(map(usual, set(above)))
     if same and not small and 2 * sum(numbers) >= len(numbers):
         return labelled_matrix(entries, side, above, options)
     numbered = series(header) == [list(range(len(header)))]  # as node1, node2 and node3 are
     ends = any(pair.sense != "unordered" or not numbered for pair in standard_pairs(header))
-    crosstab = len(set(side)) == len(side) > 2 and Column(side).share_among(frozenset(header)) > MOSTLY
+    corner = header[-1].isdecimal() > header[0].isdecimal() or Column(side).share_among(frozenset(header)) > MOSTLY
+    crosstab = corner and len(set(side)) == len(side) > 2
     square = len(set(header)) == len(header) == len(body) and not crosstab and Column(side).numeric
     if square and (forced or (not ends and _are_entries(table, body, True))):
         return labelled_matrix(table.below(1), header, header, options)
