@@ -117,9 +117,9 @@ def _refuse_nobodies(rows: Rows, roles: Roles, headed: bool, given: list[str]) -
             offers = (Offer(meaning, {"nobody": [*given, each]}) for each, meaning in meanings.items())
             problem = f"{rows.place(uses[0])}: {quoted(name)} comes again and is unlike the other ids."
             return rows.notices.refuse(Undecided(f"{problem} If it means nobody, pass it as --nobody.", offers))
-        if len(uses) and node in no_numbers:
-            text = f"{rows.place(uses[0])}: the id {quoted(label)} is no plain integer, as the others are."
-            return rows.notices.warn("odd-id", f"{text} It is a node of its own.", "Check for a typing error.")
+        if node in no_numbers:
+            text = f"{rows.place(uses[0]) if len(uses) else rows.origin}: the id {quoted(label)} is no plain integer,"
+            return rows.notices.warn("odd-id", f"{text} as the others are.", "Check for a typing error.")
 
 
 def _refuse_twins(rows: Rows) -> None:
@@ -181,13 +181,13 @@ def refuse_restarting_ids(columns: Columns, roles: Roles, options: ReadOptions) 
     groups = [each for each in groups if not speaks_of_time(each.name) and _ids_restart(columns, roles, each)]
     if groups := sorted(groups, key=lambda each: _blocks(each.texts)):
         parts = (each for each in likely_ends(columns, Aliases()) if roles.ends.source.place in each.source.places[1:])
-        offers = [each.offer(columns) for each in parts]
-        offers += [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
+        joined = [each.offer(columns) for each in parts]
+        offers = [Offer(f"each {each} has its own ids", {"by": columns.spelling(each)}) for each in groups[:2]]
         in_runs = _blocks(groups[0].texts) * len(groups[0].ids) <= len(groups[0].cells) / _FEW_ROWS
         one_node = ignoring(columns, groups, options, "an id is one node")
         offers.insert(len(offers) * in_runs, one_node)
         problem = f"ids may begin anew for each value of {groups[0]}, as in each village of a survey. If so,"
-        columns.refuse(f"{problem} {'fill in its blanks, and ' * ('' in groups[0].cells)}pass --by.", *offers)
+        columns.refuse(f"{problem} {'fill in its blanks, and ' * ('' in groups[0].cells)}pass --by.", *joined, *offers)
 
 
 def _why_it_matters(column: Column, roles: Roles, options: ReadOptions) -> str | None:
