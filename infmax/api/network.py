@@ -16,9 +16,9 @@ from infmax.results.learned import Learned
 from infmax.runtime.jit import Stopwatch
 
 _FOR_MATRICES = ("p", "undirected", "directed", "reverse", "repeats")
-_SPELLING = ("decimal", "encoding", "comments")  # of those files, beside a network that has no file
-_FOR_OTHER_FILES = ("where", "ignore_column", "skip_incomplete")  # a question's log or lists may need these
 _FOR_GRAPHS = (*_FOR_MATRICES, "weight_column")
+FOR_OTHER_FILES = ("where", "ignore_column", "skip_incomplete")  # a question's log or lists may need these
+SPELLING = ("decimal", "encoding", "comments")  # of those files, beside a network that has no file
 
 
 def _only(allowed: Sequence[str], reading: Mapping[str, Any], what: str) -> None:
@@ -65,8 +65,8 @@ def _with_own_labels(graph: Graph, given: Any) -> Graph:
 
 def for_other_files(graph: Graph, reading: Mapping[str, Any]) -> Graph:
     """A network that has been read, with the options that a question's other files take from it."""
-    spelling = {name: reading[name] for name in _SPELLING if reading.get(name) is not None}
-    if not spelling and reading.keys().isdisjoint(_FOR_OTHER_FILES):
+    spelling = {name: reading[name] for name in SPELLING if reading.get(name) is not None}
+    if not spelling and reading.keys().isdisjoint(FOR_OTHER_FILES):
         return graph
     settings = {**graph.source.settings, **spelling}
     ignored = (*each_of(settings.get("ignore_column")), *each_of(reading.get("ignore_column")))
@@ -86,7 +86,7 @@ def as_graph(given: Any, reading: Mapping[str, Any], random_seed: int = 0, other
     if not is_object and (is_frame(given) or isinstance(given, str | PathLike) or hasattr(given, "read")):
         graph = read_network(given, ReadOptions(**reading, random_seed=random_seed), other_files)
         return _with_own_labels(graph, given) if is_frame(given) else graph
-    own = {name: value for name, value in reading.items() if not (other_files and name in _FOR_OTHER_FILES)}
+    own = {name: value for name, value in reading.items() if not (other_files and name in FOR_OTHER_FILES)}
     if not isinstance(given, Graph | Learned):
         return for_other_files(_from_outside(given, own, random_seed), reading)
     for name in own:

@@ -127,18 +127,17 @@ class Problem(Generic[Given]):
         """At a cost of 1 they would be bought first. But a few costs near 1 are the exceptions to that price."""
         priced, gaps = costs[~np.isnan(costs)], np.flatnonzero(np.isnan(costs))
         gaps = gaps if allowed is None else np.intersect1d(gaps, allowed)
-        if (
-            len(gaps)
-            and len(priced)
-            and (np.median(priced) > _NEAR_ONE or (priced.min() > 1 and len(priced) >= len(gaps)))
-        ):
+        if not len(gaps) or not len(priced):
+            return
+        median = float(np.median(priced))
+        if median > _NEAR_ONE or (priced.min() > 1 and len(priced) >= len(gaps)):
             problem = (
                 f"--nodes gives no cost for {counted(len(gaps), 'node')}, such as "
                 f"{quoted(self.process.graph.labels[gaps[0]])}. At the usual 1 they would be far cheaper than most. "
                 "Give them costs, pass --default-cost, or --exclude them."
             )
             meanings = {
-                float(np.median(priced)): "they cost the median of the others",
+                median: "they cost the median of the others",
                 float(priced.max()): "they cost as much as the most expensive",
             }
             offers = [Offer(meaning, {"default_cost": cost}) for cost, meaning in meanings.items()]

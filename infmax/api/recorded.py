@@ -45,4 +45,6 @@ def other_roles(read_as: Mapping[str, str]) -> dict[str, Any]:
         return roles | {"log_format": "wide", "log_columns": {"node": _as_option(wide[1])}}
     if ": a line for each cascade" in log:
         return roles | {"log_format": "lines"}
-    return roles | ({"log_format": "table", "log_columns": _by_role(log)} if _by_role(log) else {})
+    if columns := _by_role(log):
+        return roles | {"log_format": "table", "log_columns": columns}
+    return roles

@@ -30,8 +30,7 @@ _LISTED_FIRST = (
     "start",
     "end",
 )  # under their headings in --help
-_FOR_THE_DEMO = {"p", "undirected", "directed", "random_seed", "date_order", "time_format", "where", "ignore_column"}
-_FOR_THE_DEMO |= {"skip_incomplete", "decimal", "encoding", "comments"}  # its other files may need them
+_FOR_THE_DEMO = ("p", "undirected", "directed", "random_seed", "date_order", "time_format")
 _RANDOM_SEED, _PLUGIN, _JOBS, _TITLE = map(options_of("select").__getitem__, ("random_seed", "plugin", "jobs", "title"))
 
 
@@ -63,7 +62,7 @@ def _tell(notice: Notice) -> None:
 
 
 def _load(path: str | None, given: dict[str, Any]) -> "Graph":
-    from infmax.api.network import as_graph, for_other_files
+    from infmax.api.network import FOR_OTHER_FILES, SPELLING, as_graph, for_other_files
 
     reading = {o.name: given[o.name] for o in (*NETWORK, *READING, _RANDOM_SEED) if o.name in given}
     if path is not None:
@@ -71,7 +70,7 @@ def _load(path: str | None, given: dict[str, Any]) -> "Graph":
         return as_graph(path, reading, reading.pop("random_seed", 0), other_files)
     if reading.get("undirected") and reading.get("directed"):
         raise InputError("--directed and --undirected contradict each other. Give one of them.")
-    if unused := sorted(set(reading) - _FOR_THE_DEMO):
+    if unused := sorted(set(reading) - {*_FOR_THE_DEMO, *FOR_OTHER_FILES, *SPELLING}):
         raise InputError(f"--{unused[0].replace('_', '-')} applies to a network file, and none was given. Name one.")
     undirected, seed = not reading.get("directed"), reading.get("random_seed", 0)
     return for_other_files(infmax.demo_graph(p=reading.get("p"), undirected=undirected, random_seed=seed), reading)

@@ -37,9 +37,7 @@ class Rows:
     times: Floats | None = None  # if the rows are timed contacts
     clock: Clock = field(default_factory=Clock)
     groups: dict[str, str] = field(default_factory=dict)  # by label, where ids are unique only within a group
-    undecided: list[Undecided] = field(
-        default_factory=list
-    )  # what changes no arc, and has to be settled for a question
+    undecided: list[Undecided] = field(default_factory=list)  # it changes no arc, but a question needs it settled
 
     def without(self, dropped: Flags) -> "Rows":
         """The other rows. All nodes stay."""
