@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from infmax.errors import InputError
 
 Keywords = Mapping[str, Any]
+Read = TypeVar("Read")
 
 # Offers: for the likeliest answer to the first question, for each other answer, and in all. More do not fit a screen.
 _FOR_THE_FIRST, _FOR_ANOTHER, _MOST_OFFERS = 6, 3, 12
@@ -116,3 +117,11 @@ def completed(question: Undecided, attempt: Callable[[Keywords], str], preview: 
         cause = next((fault for fault in faults if not isinstance(fault, Undecided)), faults[0])
         problem += f"\nThe likeliest reading fails too. {getattr(cause, 'problem', cause)}"
     return Undecided(problem, (offer for _, offer in found), question.preview or preview)
+
+
+def read_or_ask(read: Callable[[Keywords], Read], outcome: Callable[[Read], str] = lambda found: "") -> Read:
+    """`read` takes further options. It gets none, unless it is undecided: then it gets those of each offer."""
+    try:
+        return read({})
+    except Undecided as question:
+        raise completed(question, lambda more: outcome(read(more))) from None

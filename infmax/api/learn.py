@@ -14,10 +14,11 @@ from infmax.api.problem import common_fields
 from infmax.api.questions import taking
 from infmax.engines.process import Process
 from infmax.errors import InputError
-from infmax.formats.logs.reader import Log, read_log
+from infmax.formats.logs.reader import read_log
 from infmax.formats.tables.node_rows import side_options
 from infmax.formats.text.source import recorded_path
 from infmax.graph.core import Graph
+from infmax.graph.log import Log
 from infmax.graph.rules import Rule
 from infmax.learning.calibration import calibration
 from infmax.learning.fit import FOLDS, HeldOut, fit_log

@@ -130,7 +130,7 @@ def check_conditions(graph: Graph, files: Iterable[Any]) -> None:
     """A condition of `--where` that the network has left needs one of these lists to have its column."""
     options, names = node_rows.side_options(graph), set[str]()
     for file in files if graph.source.other_conditions else ():
-        table = node_rows.as_table(node_rows.table_or_text(file, SHEETS, options), graph.labels, options)
+        table = node_rows.as_table(node_rows.table_or_text(file, SHEETS, options)[0], graph.labels, options)
         names |= {plain(cell) for row in table.rows[:MOST_TITLES] for cell in row}
     for condition in (each for each in graph.source.other_conditions if plain(each.partition("=")[0]) not in names):
         raise InputError(f"--where {quoted(condition)}: neither the network nor a list has that column. Correct it.")

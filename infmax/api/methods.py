@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from infmax.api.problem import Problem
@@ -10,7 +11,7 @@ from infmax.api.selectors import FILE_PREFIX, SelectorError, UserSelector, from_
 from infmax.engines.process import Model, Process
 from infmax.errors import InputError, quoted
 from infmax.formats.seeds import read_seeds
-from infmax.formats.text.source import InMemory, checksum_of, file_name, recorded_path
+from infmax.formats.text.source import Content, file_bytes, file_name, recorded_path
 from infmax.notices import Notices
 from infmax.optimize.constraints import Constraint
 from infmax.seeding.methods import METHODS, Method
@@ -26,7 +27,7 @@ def short_name(method: str) -> str:
 class SeedFile:
     """Ready seeds, best first."""
 
-    source: str | PathLike[str] | InMemory
+    source: str | PathLike[str] | Content
 
     @property
     def recorded(self) -> str:
@@ -35,6 +36,12 @@ class SeedFile:
     @property
     def name(self) -> str:
         return short_name(self.recorded)
+
+    @property
+    def checksum(self) -> str | None:
+        """None for what can be read only once, such as a pipe."""
+        again = isinstance(self.source, Content) or Path(self.source).is_file()
+        return file_bytes(self.source).checksum() if again else None
 
     def __call__(self, process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
         who = f"The method {quoted(self.name)}"
@@ -51,7 +58,7 @@ def _resolved(given: Any, problem: Problem[Any]) -> tuple[str, Method]:
     if isinstance(given, str) and given.startswith(FILE_PREFIX):
         given = SeedFile(given.removeprefix(FILE_PREFIX))
     if isinstance(given, SeedFile):
-        return given.name, Method(given, recorded=given.recorded, checksum=checksum_of(given.source))
+        return given.name, Method(given, recorded=given.recorded, checksum=given.checksum)
     own = given
     if not isinstance(given, UserSelector):
         own = from_function(given) if callable(given) else registered(given)

@@ -84,11 +84,15 @@ class Reading(_Network):
     timed: Annotated[bool, Option(
         SWITCH, "", "Each row is one contact at its time, and --p is the chance for one contact.", _NETWORK)] = False
     format: Annotated[str | None, Option(
-        TEXT, "NAME", "edges, adjacency, matrix, sif, json, mtx, npz, gml, graphml, gexf or pajek.", _THE_FILE)] = None
+        TEXT, "NAME", "edges, adjacency, groups, matrix, sif, json, mtx, npz, gml, graphml, gexf or pajek.",
+        _THE_FILE)] = None
     source_column: Annotated[str | int | None, Option(
         TEXT, "COLUMN", "A name, or a number from 1; or several, as in household+member.", _THE_FILE)] = None
     target_column: Annotated[str | int | Sequence[str | int] | None, Option(
         TEXTS, "COLUMN", "The same. Repeat it for several columns of nominations.", _THE_FILE)] = None
+    key_column: Annotated[str | int | None, Option(
+        TEXT, "COLUMN", "The targets name rows by this column, as coupons do, and stand for those rows' sources.",
+        _THE_FILE)] = None
     weight_column: Annotated[str | int | None, Option(
         TEXT, "COLUMN", "The column or attribute with probabilities or weights, or none.", _THE_FILE)] = None
     time_column: Annotated[str | int | None, Option(
@@ -118,6 +122,8 @@ class Reading(_Network):
         SWITCH, "", "Whether ids that differ only in letter case are one node.", _THE_FILE)] = None
     header: Annotated[bool | None, Option(
         SWITCH, "", "Whether the first row is a header or count line.", _THE_FILE)] = None
+    footer: Annotated[bool | None, Option(
+        SWITCH, "", "Whether last rows that look like a footer are one.", _THE_FILE)] = None
     comments: Annotated[bool, Option(SWITCH, "", "Whether a leading # or % marks a comment.", _THE_FILE)] = True
     separator: Annotated[str | None, Option(TEXT, "CHAR", "One character, or tab or space.", _THE_FILE)] = None
     decimal: Annotated[str | None, Option(choice(".", ","), "MARK", "The decimal mark: . or ,", _THE_FILE)] = None

@@ -21,7 +21,7 @@ from infmax.api.oracle import TALLY, Oracle
 from infmax.api.problem import Problem
 from infmax.engines.process import Process
 from infmax.errors import InputError, counted, described, nearest, one_of, printable, quoted
-from infmax.formats.text.source import InMemory, file_bytes, file_name
+from infmax.formats.text.source import Content, file_bytes, file_name
 from infmax.graph.core import Graph
 from infmax.notices import Notices
 from infmax.optimize.constraints import Constraint
@@ -35,7 +35,7 @@ _WELL_CONNECTED = 20  # one node in this many; so a right choice made at random 
 _TO_LABELS = "If they are positions, return graph.labels[positions] instead."
 # A selector may stand in for any other baseline of its name. Results and reports speak of these two by theirs.
 _RESERVED = {"degree", "random", *(name for name, method in METHODS.items() if method.oracle)}
-_LOADING: ContextVar[InMemory | None] = ContextVar("plug-in", default=None)
+_LOADING: ContextVar[Content | None] = ContextVar("plug-in", default=None)
 
 
 class SelectorError(InputError):
@@ -103,7 +103,7 @@ def _look_like_positions(graph: Graph, returned: list[Any], nodes: Ints) -> bool
 class UserSelector:
     name: str
     function: Callable[..., Iterable[Any]]
-    plugin: InMemory | None = None
+    plugin: Content | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)  # its own
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -248,7 +248,7 @@ def selector(name: str | Callable[..., Any] | None = None) -> Any:
     return register(name) if callable(name) else register
 
 
-def _run_plugin(plugin: InMemory) -> None:
+def _run_plugin(plugin: Content) -> None:
     module = types.ModuleType(f"infmax_plugin_{hashlib.sha256(plugin.data).hexdigest()[:12]}")
     module.__file__ = plugin.name
     sys.modules[module.__name__] = module
@@ -265,7 +265,7 @@ def _run_plugin(plugin: InMemory) -> None:
         )
 
 
-def _from_plugin(name: str, plugin: InMemory, parameters: Mapping[str, Any]) -> UserSelector:
+def _from_plugin(name: str, plugin: Content, parameters: Mapping[str, Any]) -> UserSelector:
     if name not in REGISTERED or REGISTERED[name].plugin != plugin:
         _run_plugin(plugin)
     return replace(REGISTERED[name], parameters=parameters)
@@ -274,7 +274,7 @@ def _from_plugin(name: str, plugin: InMemory, parameters: Mapping[str, Any]) -> 
 def load_plugins(paths: Any) -> None:
     """Run these Python files. This is the only way in which infmax ever runs a user's file."""
     for path in [paths] if isinstance(paths, str | PathLike) else paths or ():
-        _run_plugin(InMemory(str(path), file_bytes(path).data))
+        _run_plugin(Content(str(path), file_bytes(path).data))
 
 
 def registered(method: Any, option: str = "--method") -> UserSelector | None:

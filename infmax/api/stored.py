@@ -20,7 +20,7 @@ from infmax.api.selectors import FILE_PREFIX
 from infmax.errors import InputError, printable
 from infmax.formats.networks.reader import read_network
 from infmax.formats.options import ReadOptions
-from infmax.formats.text.source import checksum_of, decode, file_bytes, file_name, unpacked
+from infmax.formats.text.source import file_bytes, file_name, read_text
 from infmax.graph.core import Graph
 from infmax.graph.generators import demo_graph, generate
 from infmax.notices import REPLAYING, Notices, raise_warnings
@@ -44,7 +44,7 @@ def load_result(path: str | PathLike[str]) -> dict[str, Any]:
         path: The file.
     """
     try:
-        stored = json.loads(decode(unpacked(file_bytes(path)), None).text)
+        stored = json.loads(read_text(path).text)
         version = (stored["results"][0] if "results" in stored else stored)["format_version"]
     except (json.JSONDecodeError, RecursionError, LookupError, TypeError):
         raise InputError(
@@ -80,7 +80,7 @@ class _Inputs:
         """The file that the result was made from, wherever it is; or else one that has changed in its place."""
         name, checksum = self.stored["settings"][role].removeprefix(FILE_PREFIX), _checksum(self.stored, role)
         for path in self._namesakes(name) if checksum else ():
-            if path.is_file() and f"sha256:{checksum_of(path)}" == checksum:
+            if path.is_file() and f"sha256:{file_bytes(path).checksum()}" == checksum:
                 return path
         for folder in self.folders:
             if (folder / name).is_file():

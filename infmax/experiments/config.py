@@ -32,7 +32,7 @@ from infmax.errors import InputError, nearest, one_of, printable, quoted
 from infmax.experiments.datasets import DATASETS
 from infmax.experiments.yaml_file import Place, load_yaml
 from infmax.formats.options import ReadOptions
-from infmax.formats.text.source import decode, file_bytes, unpacked
+from infmax.formats.text.source import read_text
 from infmax.graph.generators import GENERATORS
 from infmax.graph.rules import parse_rule
 from infmax.models import MODELS, model_named
@@ -299,7 +299,7 @@ def _problem(error: Any) -> str:
 
 
 def load_config(path: Path) -> Config:
-    source = decode(unpacked(file_bytes(path)), None)
+    source = read_text(path)
     data, lines = load_yaml(source, _TEXT_KEYS)
 
     def located(place: Place) -> str:

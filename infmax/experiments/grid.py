@@ -16,7 +16,7 @@ from infmax.api.selectors import FILE_PREFIX, UserSelector, registered
 from infmax.errors import InputError, quoted
 from infmax.experiments.config import LIST_FILES, Config, Network, Section
 from infmax.experiments.datasets import DATASETS, find_dataset, obtain_dataset
-from infmax.formats.text.source import InMemory, file_bytes, file_name, recorded_path
+from infmax.formats.text.source import Content, file_bytes, file_name, recorded_path
 from infmax.models import MODELS
 
 _MOST_CELLS = 100_000
@@ -32,14 +32,14 @@ class Input:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Input":
-        return cls(str(recorded_path(name)), path, hashlib.sha256(file_bytes(path).data).hexdigest())
+        return cls(str(recorded_path(name)), path, file_bytes(path).checksum())
 
-    def read(self, shipped: dict[str, bytes] | None = None) -> InMemory:
+    def read(self, shipped: dict[str, bytes] | None = None) -> Content:
         """The content, from disk unless it was shipped to this worker."""
-        data = file_bytes(InMemory(self.name, shipped[self.sha256]) if shipped else self.path).data
+        data = file_bytes(Content(self.name, shipped[self.sha256]) if shipped else self.path).data
         if hashlib.sha256(data).hexdigest() != self.sha256:
             raise InputError(f"{file_name(self.name)} changed during the run. Start the run again.")
-        return InMemory(self.name, data)
+        return Content(self.name, data)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from infmax.graph.core import Graph
 from infmax.graph.labels import Labels, refuse_flags
 from infmax.notices import Notices
 from infmax.runtime.arrays import Ints
-from infmax.undecided import Keywords, Undecided, completed
+from infmax.undecided import read_or_ask
 
 # By option: the other names of a column that marks its rows. Its own name comes before these.
 _MARKING = {
@@ -114,16 +114,12 @@ def _rows_that_count(source: Table | Text, option: str, graph: Graph, options: S
 
 def read_node_list(given: Any, option: str, graph: Graph, notices: Notices, check: Check) -> Ints:
     options = node_rows.side_options(graph)
-    source = node_rows.table_or_text(given, [option, *SHEETS], options)
+    source, _ = node_rows.table_or_text(given, [option, *SHEETS], options)
     if (saved := literal(source, graph.labels)) is not None:
         return _from_literal(saved, source.name, option, graph.labels)
-
-    def trial(more: Keywords) -> str:
-        return counted(len(_rows_that_count(source, option, graph, replace(options, **more), check).nodes), "node")
-
-    try:
-        listed = _rows_that_count(source, option, graph, options, check)
-    except Undecided as question:
-        raise completed(question, trial) from None
+    listed = read_or_ask(
+        lambda more: _rows_that_count(source, option, graph, replace(options, **more), check),
+        lambda found: counted(len(found.nodes), "node"),
+    )
     notices += listed.columns.table.notices
     return listed.nodes

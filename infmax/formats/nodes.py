@@ -1,7 +1,6 @@
 """`--nodes`: each node's cost, value, cap, recovery, thresholds and group, and the columns that describe it."""
 
 import difflib
-import hashlib
 import os
 import re
 from collections import Counter
@@ -21,12 +20,12 @@ from infmax.formats.tables.heading import given_names
 from infmax.formats.tables.node_rows import TOPS, numbers_in, word_of
 from infmax.formats.tables.sheets import cell_text
 from infmax.formats.tables.table import Table
-from infmax.formats.text.source import InMemory, file_bytes, recorded_path
+from infmax.formats.text.source import recorded_path
 from infmax.graph.core import Graph
 from infmax.graph.labels import loose_key
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
-from infmax.undecided import Keywords, Offer, Undecided, completed
+from infmax.undecided import Keywords, Offer, Undecided, read_or_ask
 
 GROUP = "group"
 ROLES = ("node", *TOPS, GROUP)
@@ -229,23 +228,17 @@ class NodeReader:
 
     def _of_file(self, given: Any) -> NodeTable:
         path = os.fspath(given) if isinstance(given, str | os.PathLike) else None
-        content = file_bytes(given) if path or isinstance(given, InMemory) else None
-        options, source = self.options, InMemory(content.name, content.data) if content else given
-        table = node_rows.as_table(node_rows.table_or_text(source, ["nodes"], options), self.graph.labels, options)
+        source, checksum = node_rows.table_or_text(given, ["nodes"], self.options)
+        table = node_rows.as_table(source, self.graph.labels, self.options)
 
-        def trial(more: Keywords) -> str:
+        def read(more: Keywords) -> NodeTable:
             shared = {name: more[name] for name in ("ignore_column", "decimal") if name in more}
             reader = replace(self, options=replace(self.options, **shared), given=more.get("node_columns", self.given))
-            replace(reader, lists=[*self.lists, *(name.removesuffix("_file") for name in more)])._of_table(table, path)
-            return ""
+            lists = [*self.lists, *(name.removesuffix("_file") for name in more)]
+            return replace(reader, lists=lists)._of_table(table, path)
 
-        try:
-            result = self._of_table(table, path)
-        except Undecided as question:
-            raise completed(question, trial) from None
-        if not content:
-            return replace(result, record=result.content(self.graph))
-        return replace(result, record=recorded_path(given), checksum=hashlib.sha256(content.data).hexdigest())
+        result, record = read_or_ask(read), recorded_path(given)
+        return replace(result, record=record or result.content(self.graph), checksum=record and checksum)
 
     def read(self, given: Any) -> NodeTable:
         """A mapping is how a result stores a data frame. Without a column of groups, `--by` gives them."""

@@ -8,7 +8,7 @@ from typing import Any
 from infmax.errors import InputError, one_of, quoted
 from infmax.graph.rules import parse_rule
 
-FORMATS = ("edges", "adjacency", "matrix", "sif", "json", "mtx", "npz", "gml", "graphml", "gexf", "pajek")
+FORMATS = ("edges", "adjacency", "groups", "matrix", "sif", "json", "mtx", "npz", "gml", "graphml", "gexf", "pajek")
 NUMBERED_TIMES = ("excel", "s", "ms")
 CONTACT_ROWS = "Give a table with a row for each contact: its two nodes and its time."
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -49,10 +49,12 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     header: bool | None = None
+    footer: bool | None = None
     comments: bool = True
     sheet: str | None = None
     source_column: ColumnName | None = None
     target_column: Repeated = None
+    key_column: ColumnName | None = None
     weight_column: ColumnName | None = None
     timed: bool = False
     time_column: ColumnName | None = None

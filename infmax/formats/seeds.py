@@ -23,7 +23,7 @@ from infmax.graph.core import Graph
 from infmax.graph.labels import Labels, refuse_flags
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats, Ints
-from infmax.undecided import Keywords, Undecided, completed
+from infmax.undecided import read_or_ask
 
 FLAG_NAMES = ("seed", "seeds", "seeded", "selected", "chosen")
 FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y", "x", "✓", "✔"), True)
@@ -150,16 +150,11 @@ def _seeds_in(source: Table | Text, labels: Labels, options: SideOptions) -> tup
 def read_seeds(given: Any, graph: Graph, notices: Notices) -> tuple[Ints, Floats]:
     """The seeds in order, and their probabilities."""
     labels, options = graph.labels, node_rows.side_options(graph)
-    source = node_rows.table_or_text(given, ["seeds"], options)
+    source, _ = node_rows.table_or_text(given, ["seeds"], options)
     if (saved := literal(source, labels)) is not None:
         return _from_literal(saved, source.name, labels)
-
-    def trial(more: Keywords) -> str:
-        return counted(len(_seeds_in(source, labels, replace(options, **more))[0]), "seed")
-
-    try:
-        seeds, chances, own = _seeds_in(source, labels, options)
-    except Undecided as question:
-        raise completed(question, trial) from None
+    seeds, chances, own = read_or_ask(
+        lambda more: _seeds_in(source, labels, replace(options, **more)), lambda found: counted(len(found[0]), "seed")
+    )
     notices += own
     return seeds, chances

@@ -19,6 +19,7 @@ from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
 from infmax.graph.timed import assemble_timed, merged
+from infmax.graph.values import OpenValues
 from infmax.notices import Notice, as_stored, raise_warnings
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.jit import Stopwatch
@@ -164,9 +165,7 @@ class Graph:
 
     def _require_settled(self, with_probabilities: bool = True) -> None:
         """Its arcs can be shown and counted without that, but nothing can spread on them."""
-        questions = [
-            each for each in self.cleaning.undecided if with_probabilities or "p" not in each.offers[0].options
-        ]
+        questions = [each for each in self.cleaning.undecided if with_probabilities or not isinstance(each, OpenValues)]
         if questions:
             raise together(questions)
 

@@ -10,6 +10,10 @@ from infmax.undecided import Offer, Undecided
 _FEW_VALUES = 6  # distinct ones; so few are codes for kinds of tie, which --where can list
 
 
+class OpenValues(Undecided):
+    """Whether the values are probabilities. That is nothing to a command which learns those."""
+
+
 def _called(rows: Rows) -> str:
     name = rows.value_name
     if name is None:
@@ -34,7 +38,7 @@ def _ask_what_they_are(rows: Rows) -> None:
         *(_unused(rows, f"{_called(rows)} play no part") if rows.value_kind == "unknown" else []),
     ]
     problem = f"{rows.origin}: {_called(rows)} lie between 0 and 1, and nothing says whether they are probabilities."
-    rows.undecided.append(Undecided(f"{problem} Pass --p column if so, or another rule such as --p weighted.", offers))
+    rows.undecided.append(OpenValues(f"{problem} Pass --p column if so, or another rule such as --p weighted.", offers))
 
 
 def default_rule(rows: Rows) -> Rule:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from infmax.formats.logs.reader import Log
 from infmax.graph.csr import Csr
+from infmax.graph.log import Log
 from infmax.learning.likelihood import LEAST, best_constant, certainty, expected_successes, loss
 from infmax.learning.prior import Prior, Weights
 from infmax.learning.trials import Trials, trials_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from infmax.formats.logs.reader import Log
+from infmax.graph.log import Log
 from infmax.runtime import memory
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel

@@ -10,7 +10,7 @@ from infmax import InputError
 from infmax.formats.logs import reader
 from infmax.formats.nodes import NodeReader
 from infmax.formats.options import SideOptions
-from infmax.formats.text.source import InMemory
+from infmax.formats.text.source import Content
 from tests.formats.saved import text
 
 HEADERS = ("ordinary", "meaningless", "none")
@@ -100,7 +100,7 @@ def random_nodes(graph, headers, draw):
 
 def nodes_as_read(graph, content, node_columns=None):
     """A cost without its name is left aside, until a budget asks about it."""
-    table = read_nodes(InMemory("nodes.csv", content.encode()), node_columns, graph)
+    table = read_nodes(Content("nodes.csv", content.encode()), node_columns, graph)
     if "cost" in table.columns:
         return {table.graph.labels[node]: table.columns["cost"][node] for node in table.listed}
     if node_columns and "cost" in node_columns:

@@ -289,3 +289,37 @@ YED = """<graphml xmlns:y="y"><key id="d" for="node" yfiles.type="nodegraphics"/
 )
 def test_labels_come_without_their_formats_escapes(content):
     assert pairs(content) == {"Zoë>R&D"}
+
+
+NAMES = "source,target\nann,bob\nbob,cy\ncy,ann\ndi,ed\ned,ann\n"
+NUMBERS = "1,2\n2,3\n3,1\n4,5\n5,1\n"
+FRIENDS = "Name,Friend 1,Friend 2\nann,bob,cy\nbob,cy,\ncy,ann,\ndi,ann,bob\n"
+
+
+@pytest.mark.parametrize("table", [NAMES, NUMBERS, FRIENDS])
+@pytest.mark.parametrize("footer", ["\nEnd,Acme", "Exported 2024-03-04,by Ann", "Total,5", "Rows:,5\nSource:,Acme"])
+def test_a_footer_is_asked_about_and_never_becomes_nodes(table, footer):
+    first = offers(lambda: read(table + footer))[0]
+    assert first["footer"]
+    assert list(read(table + footer, **first).labels) == list(read(table).labels)
+
+
+def test_last_rows_are_data_if_they_name_a_node_look_like_the_others_or_are_said_to_be():
+    assert "fay>gus" in pairs(NAMES + "fay,gus")
+    assert "Mary Jane>ann" in pairs(NAMES + "\nMary Jane,ann")
+    assert "fay>gus" in pairs(NAMES + "\nfay,gus", footer=False)
+
+
+@pytest.mark.parametrize("other", ["07700900002", "7700900002", "0044 7700 900002", "+44 7700-900-002"])
+def test_one_telephone_number_in_two_spellings_is_refused(other):
+    text = f"caller,callee\n+447700900001,+447700900002\n{other},+447700900003\n+447700900003,+447700900001\n"
+    with pytest.raises(infmax.InputError, match="may be one number"):
+        read(text)
+    assert read(text, ignore_case=False).nodes == 4
+    assert read(text.replace(f"\n{other}", "\n07700900004")).nodes == 4
+
+
+def test_rows_that_a_spreadsheet_has_quoted_whole_are_rows_and_a_name_with_a_comma_is_not():
+    assert pairs("".join(f'"{line}"\n' for line in NAMES.split())) == pairs(NAMES)
+    assert pairs('source,target,day\nann,bob,x\n"bob,""Lee, Cy"",y"\n') == {"ann>bob", "bob>Lee, Cy"}
+    assert "Lee, Cy" in read('ann,bob\n"Lee, Cy"\nbob,ann\n', format="adjacency").labels

@@ -1,9 +1,8 @@
 """`--log`: from a file in any layout to activations, by cascade and by time."""
 
-import hashlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,40 +16,19 @@ from infmax.formats.tables import node_rows
 from infmax.formats.tables.columns import MOSTLY, NOBODY, WHOLE, Columns
 from infmax.formats.tables.conditions import ByRole, described, given_columns, selected
 from infmax.formats.tables.delimited import read_table
-from infmax.formats.tables.frames import is_frame
 from infmax.formats.tables.heading import given_names
 from infmax.formats.tables.table import Table
 from infmax.formats.tables.time_roles import time_cells
 from infmax.formats.tables.times import TimeReader
-from infmax.formats.text.source import InMemory, Text, file_bytes
+from infmax.formats.text.source import Text
 from infmax.graph.labels import Labels, loose_key
-from infmax.notices import Notices
-from infmax.runtime.arrays import Floats, Ints
+from infmax.graph.log import Log
+from infmax.runtime.arrays import Ints
 from infmax.undecided import Keywords, Offer, Undecided, completed
 
 ByName = Mapping[str, ColumnName]
-
 _FEWEST_TO_DOUBT = 12  # activations; fewer may each be alone by chance
 _MOST_TRIED = 30_000  # lines, on which the offers of a refusal are tried
-
-
-@dataclass
-class Log:
-    """Activations, by cascade and then by time. A node is in a cascade at most once."""
-
-    starts: Ints  # by cascade: its first row
-    nodes: Ints
-    times: Floats
-    parents: Ints  # -1 where none is known
-    in_steps: bool
-    counts: dict[str, int]  # what was read, and what was left out
-    read_as: str = ""
-    checksum: str | None = None
-    notices: Notices = field(default_factory=Notices)
-
-    @property
-    def cascades(self) -> int:
-        return len(self.starts) - 1
 
 
 def _cascade_numbers(cells: list[str]) -> Ints:
@@ -177,11 +155,10 @@ def read_log(
     given: Any, labels: Labels, options: SideOptions, roles: ByName, layout: str | None, check: Callable[[Log], None]
 ) -> Log:
     """`check` may refuse a log for running against the arcs."""
-    content = None if is_frame(given) else file_bytes(given)
-    source = node_rows.table_or_text(InMemory(content.name, content.data) if content else given, ["log"], options)
+    source, checksum = node_rows.table_or_text(given, ["log"], options)
     reader = _Reader(source, labels, options, roles, layout)
     try:
         check(log := reader.read())
     except Undecided as question:
         raise completed(question, partial(reader.trial, check)) from None
-    return replace(log, checksum=hashlib.sha256(content.data).hexdigest() if content else None)
+    return replace(log, checksum=checksum)

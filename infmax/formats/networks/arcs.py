@@ -1,7 +1,9 @@
 """From the cells at the ends of each row to a list of arcs: whom they name, and what stands for nobody."""
 
 import re
+from collections import defaultdict
 from collections.abc import Set
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +12,22 @@ from infmax.errors import counted, quoted
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.roles import Roles
 from infmax.formats.options import ReadOptions, each_of
-from infmax.formats.tables.columns import A_ROW_EACH, NOBODY, Columns, usual
+from infmax.formats.tables.columns import A_ROW_EACH, NOBODY, Column, Columns, usual
 from infmax.formats.tables.ids import indexed, integer_spelling, refuse_non_labels
 from infmax.formats.tables.table import Several
 from infmax.formats.text.escaping import readings
 from infmax.graph.names import LEARNED_COLUMNS
 from infmax.graph.rows import Rows
+from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Ints
 from infmax.undecided import Offer
 
 _NO_ANSWER = re.compile(r"nobody|no one|none|unknown|don.t know|n/a", re.IGNORECASE)
 _ADDRESS = re.compile(r"<([^<>@]*+@[^<>]*+)>")
+_BYTES_A_PAIR = 250
 _SOME = 1 / 3  # of the parts of some cells, or of the cells; a family name may be someone's id by chance, but few are
+
+Cells = tuple[list[list[str]], Ints]  # the two ends of each arc, and its row in the table
 
 
 class Arcs(NamedTuple):
@@ -77,6 +83,8 @@ def _may_lack(columns: Columns, roles: Roles, options: ReadOptions, listed: bool
     """Whether a row may have nobody as its source, and as its target. It may where the other end has a row for each
     person, as a line list has for its cases and a survey for its respondents."""
     source, targets, basis, sense = roles.ends
+    if roles.groups or roles.key:
+        return roles.groups, True
     if options.skip_incomplete or options.nobody is not None:
         return (False, bool(targets[1:])) if options.skip_incomplete else (not listed, True)
     answers = source.variety >= A_ROW_EACH and (basis == "options" or sense == "naming")
@@ -111,25 +119,62 @@ def _complete(
     return ends, places[kept], lone[kept]
 
 
-def read_arcs(columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> Arcs:
+def _within_rows(columns: Columns, named: list[list[str]], aliases: Aliases) -> Cells:
+    """`--format groups`: each pair of a row's members. Those have a column each, or are listed in the only one."""
+    marks = "" if named[1:] else next((mark for mark in ";|\n," if any(mark in cell for cell in named[0])), "")
+    rows = ((name for cell in cells for name in _names_in(cell, marks, aliases)) for cells in zip(*named, strict=True))
+    groups = [list(dict.fromkeys([*filter(None, names), ""])) for names in rows]  # with "", one who is alone stays
+    memory.require(_BYTES_A_PAIR * sum(len(each) ** 2 // 2 for each in groups), "Tying all members of each group")
+    return _by_column([(row, *pair) for row, members in enumerate(groups) for pair in combinations(members, 2)])
+
+
+def _by_column(arcs: list[tuple[int, str, str]]) -> Cells:
+    return [[arc[1] for arc in arcs], [arc[2] for arc in arcs]], np.array([arc[0] for arc in arcs], np.int64)
+
+
+def _looked_up(columns: Columns, key: Column, own: list[str], cells: Cells) -> Cells:
+    """`--key-column`: a target stands for the source of each row that has it as its key, or else for nobody."""
+    ((sources, targets), places), owners = cells, defaultdict[str, list[str]](list)
+    for cell, source in dict.fromkeys(zip(map(usual, columns.cells(key)), own, strict=True)):
+        owners[cell] += [] if cell in NOBODY else [source]
+    found = [owners[usual(cell)] or [""] for cell in targets]
+    memory.require(_BYTES_A_PAIR * sum(map(len, found)), f"Looking up the targets in {key}")
+    if unknown := sum(not named for cell, named in owners.items() if cell not in NOBODY):
+        columns.table.notices.note("nobody", f"Read {counted(unknown, 'value')} that no row has in {key} as nobody.")
+    return _by_column([(places[arc], sources[arc], name) for arc, named in enumerate(found) for name in named])
+
+
+def _from_sources(
+    columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases, named: list[list[str]]
+) -> tuple[Cells, bool]:
+    """From each row's source to all whom it names. Also says whether a row can name several."""
     table, own = columns.table, columns.cells(roles.ends.source)
-    named = [columns.cells(each) for each in roles.ends.targets]
-    if list(columns.header) == LEARNED_COLUMNS and not roles.by:  # our own file: labels are escaped, and all are nodes
-        labels, (sources, targets) = indexed([[readings(cell)[1] for cell in end] for end in (own, named[0])], table)
-        return Arcs(Rows(labels, sources, targets))
     refuse_non_labels(set(own), table)
     own = list(map(_address, own)) if any("<" in cell for cell in set(own)) else own
-    lists = {} if options.format == "edges" else _lists(set().union(*named), {*map(usual, {*own})} - NOBODY, aliases)
+    known = {*map(usual, set(columns.cells(roles.key) if roles.key else own))} - NOBODY
+    lists = {} if options.format == "edges" else _lists(set().union(*named), known, aliases)
     if example := min((cell for cell, names in lists.items() if names[1:]), default=None):
         text = f"{table.name}: cells such as {quoted(example)} were read as several nodes."
         table.notices.note("several-nodes", text, "If each is one, pass --format edges.")
-    ends, places, listed = [own, named[0]], np.arange(len(own)), bool(example or named[1:])
+    found, listed = ([own, named[0]], np.arange(len(own))), bool(example or named[1:])
     if lists or named[1:]:
-        rows = enumerate(zip(*named, strict=True))
-        pairs = [(row, name) for row, cells in rows for cell in cells for name in lists.get(cell, [cell])]
-        ends, places = [[own[row] for row, _ in pairs], [name for _, name in pairs]], np.array([r for r, _ in pairs])
+        rows = ((row, cell) for row, cells in enumerate(zip(*named, strict=True)) for cell in cells)
+        found = _by_column([(row, own[row], name) for row, cell in rows for name in lists.get(cell, [cell])])
     if listed and A_ROW_EACH <= roles.ends.source.variety < 1 and not roles.by and not options.timed:
         table.notices.note("repeated-answers", f"Some in {roles.ends.source} have several rows, which all count.")
+    return _looked_up(columns, roles.key, own, found) if roles.key else found, listed
+
+
+def read_arcs(columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> Arcs:
+    table, named = columns.table, [columns.cells(each) for each in roles.ends.targets]
+    if list(columns.header) == LEARNED_COLUMNS and not roles.by:  # our own file: labels are escaped, and all are nodes
+        ends = [[readings(cell)[1] for cell in end] for end in (columns.cells(roles.ends.source), named[0])]
+        labels, (sources, targets) = indexed(ends, table)
+        return Arcs(Rows(labels, sources, targets))
+    if roles.groups:
+        (ends, places), listed = _within_rows(columns, named, aliases), True
+    else:
+        (ends, places), listed = _from_sources(columns, roles, options, aliases, named)
     for end in ends:
         for cell in sorted(cell for cell in set(end) if "\n" in cell):
             raise table.fault(places[end.index(cell)], "a name runs over the end of the line. Put it on one.")

@@ -10,7 +10,7 @@ from infmax.errors import InputError, quoted
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.arcs import Arcs
 from infmax.formats.networks.doubts import refuse_telling_columns
-from infmax.formats.networks.edges import Found, edge_rows, read_beside, with_times
+from infmax.formats.networks.edges import Found, edge_rows, with_cells_beside, with_times
 from infmax.formats.networks.ends import Ends
 from infmax.formats.networks.roles import roles_of
 from infmax.formats.options import ReadOptions
@@ -77,8 +77,8 @@ class Declared:
             for cell in sorted(set(end) - place.keys()):
                 raise columns.table.fault(end.index(cell), f"this edge's node {quoted(cell)} is not declared. Add it.")
         sources, targets = (np.array([place[cell] for cell in end], np.uint32) for end in ends)
-        arcs = Arcs(Rows(labels, sources, targets))
-        rows = edge_rows(columns, roles, arcs, read_beside(columns, roles, options), options).rows
+        arcs = with_cells_beside(columns, roles, Arcs(Rows(labels, sources, targets)), options)
+        rows = edge_rows(columns, roles, arcs, options).rows
         for key, values in self.node_attributes.items():
             rows.node_attributes[key] = {labels[place[identity]]: value for identity, value in values.items()}
         key = roles.value.name if roles.value else ""

@@ -1,13 +1,12 @@
-"""What speaks against a reading of a table of arcs: ends that never meet, odd ids, and columns left without a role."""
+"""What speaks against a reading of a table of arcs: ends that never meet, and columns left without a role."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
 
-from infmax.errors import quoted
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.roles import DIRECTIONS, Roles
 from infmax.formats.networks.suggestions import Reading, likely_ends, offers_of
@@ -17,16 +16,14 @@ from infmax.formats.tables.conditions import FEW_VALUES, ignoring, picking_rows
 from infmax.formats.tables.standard import standard_pairs
 from infmax.formats.tables.table import HEAD_ROWS, SAMPLE
 from infmax.formats.tables.time_roles import counts_from_1970
-from infmax.graph.labels import INTEGER, alias_key, loose_key
 from infmax.graph.names import DESCRIBING, speaks_of_time
+from infmax.graph.odd_ids import refuse_nobodies, refuse_respelt_numbers, refuse_twins
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Ints
 from infmax.undecided import Offer, Undecided
 
 _FEW_ROWS = 4  # whose ends may well not meet
 _FEW_HUBS = 10  # sources; so few, with two targets or more each, are stars
-_CODES = ("0", "99", "999", "9999", "99999")  # for no answer in many surveys, and a person in others
-_RARE = 0.02  # of the ids
 # Of the ids up to a group's highest, those that it has. A survey misses some people. Without a header there is less to
 # go by, and the contacts of one time step must not pass for a group.
 _FILLED, _FILLED_WITHOUT_NAMES = 0.5, 0.85
@@ -79,67 +76,16 @@ def _refuse_ends_apart(rows: Rows, columns: Columns, roles: Roles, aliases: Alia
         columns.refuse(f"{problem} {cure}", *offers_of(columns, others), same)
 
 
-def _codes(rows: Rows) -> list[int]:
-    """The nodes such as 0 or 99 that are named again and again, at one end only, and are not next to other ids."""
-    labels = [label for label in rows.groups or _CODES if label.rpartition("+")[2] in _CODES and label in rows.labels]
-    nodes = rows.labels.indices([each for each in labels if each[-1] != "9" or f"{each[:-1]}8" not in rows.labels], "")
-    uses = [np.bincount(end, minlength=len(rows.labels))[nodes] for end in (rows.sources, rows.targets)]
-    return [node for node, *counts in zip(nodes, *uses, strict=True) if min(counts) == 0 and max(counts) > 1]
-
-
-def _strays(rows: Rows, odd: Callable[[str], bool]) -> list[int]:
-    """The nodes whose ids are odd, if those are few. Whole numbers are in rising order, and the odd ones negative."""
-    found = [at for at, label in enumerate(rows.labels[:3] if rows.labels.are_integers else rows.labels) if odd(label)]
-    return found if len(found) <= max(2, _RARE * len(rows.labels)) and len(rows.labels) >= 4 * len(found) else []
-
-
-def _most_named_stranger(rows: Rows) -> list[int]:
-    """In a survey whose people mostly answer, one who never does, and yet is named more often than any."""
-    answers, named = (np.bincount(end, minlength=len(rows.labels)) for end in (rows.sources, rows.targets))
-    top, mostly = int(named.argmax()), (answers[named > 0] > 0).mean() > MOSTLY
-    return [top] if mostly and named[top] > max(2, named[answers > 0].max()) else []
-
-
-def _refuse_nobodies(rows: Rows, roles: Roles, headed: bool, given: list[str]) -> None:
-    """A code for no answer would be the best-connected node of all. A single odd cell is rather a typing error."""
-    source, targets, basis, sense = roles.ends
-    no_numbers, suspects = _strays(rows, lambda label: not INTEGER.fullmatch(label)), []
-    if headed and (basis != "names" or sense == "naming" or source.word.startswith("infector")):
-        worded = _strays(rows, lambda label: not any(map(str.isdigit, label)))
-        suspects += _codes(rows) + [node for node in worded if node not in rows.sources or node not in rows.targets]
-    suspects += _most_named_stranger(rows) if targets[1:] else []
-    suspects += _strays(rows, lambda label: label.startswith("-") and label[1:].isdecimal())
-    for node in [*suspects, *no_numbers]:
-        uses, label = np.flatnonzero((rows.sources == node) | (rows.targets == node)), str(rows.labels[node])
-        name = label.rpartition("+")[2] if rows.groups else label
-        if len(uses) > 1 and (node in suspects or not any(map(str.isdigit, name))):
-            meanings = {name: f"{quoted(name)} is nobody", "NA": "it is a node"}
-            offers = (Offer(meaning, {"nobody": [*given, each]}) for each, meaning in meanings.items())
-            problem = f"{rows.place(uses[0])}: {quoted(name)} comes again and is unlike the other ids."
-            return rows.notices.refuse(Undecided(f"{problem} If it means nobody, pass it as --nobody.", offers))
-        if node in no_numbers:
-            text = f"{rows.place(uses[0]) if len(uses) else rows.origin}: the id {quoted(label)} is no plain integer,"
-            return rows.notices.warn("odd-id", f"{text} as the others are.", "Check for a typing error.")
-
-
-def _refuse_twins(rows: Rows) -> None:
-    first: dict[str, str] = {}
-    twins = [(twin, label) for label in rows.labels if (twin := first.setdefault(loose_key(label), label)) != label]
-    for twin, label in sorted(twins, key=lambda pair: alias_key(pair[0]) != alias_key(pair[1]))[:1]:
-        pair = f"{rows.origin}: the ids {quoted(twin)} and {quoted(label)} differ only in"
-        if alias_key(twin) != alias_key(label):
-            return rows.notices.warn("odd-id", f"{pair} form. They are two nodes.", "Check for a typing error.")
-        offers = [Offer("they are one", {"ignore_case": True}), Offer("they are two", {"ignore_case": False})]
-        rows.notices.refuse(Undecided(f"{pair} letter case. If they are one, pass --ignore-case.", offers))
-
-
 def refuse_doubtful(rows: Rows, columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> None:
-    if not rows.labels.are_integers and options.ignore_case is None and options.aliases is None:
-        _refuse_twins(rows)
+    if not rows.labels.are_integers and options.ignore_case is not False and options.aliases is None:
+        refuse_twins(rows)
+        refuse_respelt_numbers(rows)
     if len(rows.sources) and not roles.bipartite:
         _refuse_ends_apart(rows, columns, roles, aliases)
     if len(rows.sources) and options.aliases is None and "NA" not in each_of(options.nobody):
-        _refuse_nobodies(rows, roles, columns.headed, each_of(options.nobody))
+        source, targets, basis, sense = roles.ends
+        answers = columns.headed and (basis != "names" or sense == "naming" or source.word.startswith("infector"))
+        refuse_nobodies(rows, each_of(options.nobody), answers, bool(targets[1:]) and not roles.groups)
 
 
 def _blocks(cells: Sequence[str]) -> float:

@@ -1,6 +1,6 @@
 """From a table whose columns have their roles to rows of arcs, with their values, times and directions."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from infmax.formats.tables.columns import Columns
 from infmax.formats.tables.numerals import parse_numbers
 from infmax.formats.tables.time_roles import time_cells
 from infmax.formats.tables.times import TimeReader
-from infmax.graph.clock import ELAPSED, Clock
+from infmax.graph.clock import ELAPSED
 from infmax.graph.labels import index_objects
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Flags, Floats, Ints
@@ -31,18 +31,7 @@ class Found(NamedTuple):
     other_conditions: list[str] | None = None  # of `--where`, on columns that it lacks; None if it has no columns
     columns: Columns | None = None
     roles: Roles | None = None
-
-
-@dataclass
-class Beside:
-    """What stands beside the ends, by row of the table."""
-
-    lines: Ints
-    values: Floats | None = None
-    times: Floats | None = None
-    clock: Clock = field(default_factory=Clock)
-    two_way: Flags | None = None
-    unreadable: dict[int, str] = field(default_factory=dict)
+    listed: bool = False  # a row can name several nodes
 
 
 def with_times(columns: Columns, roles: Roles, options: ReadOptions) -> Columns:
@@ -56,21 +45,24 @@ def with_times(columns: Columns, roles: Roles, options: ReadOptions) -> Columns:
     return columns.only([row for row, cell in enumerate(cells) if cell])
 
 
-def read_beside(columns: Columns, roles: Roles, options: ReadOptions) -> Beside:
-    table = columns.table
-    found = Beside(np.array(table.lines))
+def with_cells_beside(columns: Columns, roles: Roles, arcs: Arcs, options: ReadOptions) -> Arcs:
+    """Give each arc what its row of the table has."""
+    table, rows = columns.table, arcs.rows
+    at = np.arange(len(table.rows)) if arcs.places is None else arcs.places
+    rows.lines = np.array(table.lines)[at]
     if roles.value:
-        cells = columns.cells(roles.value)
-        found.values, found.unreadable = parse_numbers(cells, options.decimal, table.separator, table.fault)
+        values, unreadable = parse_numbers(columns.cells(roles.value), options.decimal, table.separator, table.fault)
+        rows.values = values[at]
+        rows.unreadable = {arc: unreadable[at[arc]] for arc in np.flatnonzero(np.isnan(rows.values)).tolist()}
     if roles.time and options.timed:
-        found.times, clock = TimeReader(table, options).cells(time_cells(columns, roles.time, options.time_format))
-        found.clock = ELAPSED if roles.time.name in table.durations else clock
+        times, clock = TimeReader(table, options).cells(time_cells(columns, roles.time, options.time_format))
+        rows.times, rows.clock = times[at], ELAPSED if roles.time.name in table.durations else clock
     if roles.direction:
         cells = columns.cells(roles.direction)
         for cell in sorted(cell for cell in set(cells) if not DIRECTIONS.fullmatch(cell)):
             raise table.fault(cells.index(cell), f"{quoted(cell)} is neither Directed nor Undirected. Correct it.")
-        found.two_way = np.isin(cells, list(filter(UNDIRECTED.fullmatch, set(cells))))
-    return found
+        rows.two_way = np.isin(cells, list(filter(UNDIRECTED.fullmatch, set(cells))))[at]
+    return arcs
 
 
 def _pairs(sources: Ints, targets: Ints) -> Ints:
@@ -106,15 +98,10 @@ def _on_two_sides(rows: Rows, lone: Flags | None) -> Rows:
     return replace(rows, labels=labels, sources=ends[0], targets=ends[1], groups={})
 
 
-def edge_rows(columns: Columns, roles: Roles, arcs: Arcs, beside: Beside, options: ReadOptions) -> Found:
-    """Give each arc what its row of the table has."""
-    table, rows, at = columns.table, arcs.rows, slice(None) if arcs.places is None else arcs.places
+def edge_rows(columns: Columns, roles: Roles, arcs: Arcs, options: ReadOptions) -> Found:
+    table, rows = columns.table, arcs.rows
     rows.origin, rows.unit, rows.notices = table.name, table.unit, table.notices
-    rows.lines, rows.clock, rows.unreadable = beside.lines[at], beside.clock, beside.unreadable
-    rows.values, rows.times = (None if each is None else each[at] for each in (beside.values, beside.times))
-    rows.two_way = roles.two_way if beside.two_way is None else beside.two_way[at]
-    if beside.unreadable and arcs.places is not None:
-        rows.unreadable = {arc: rows.unreadable[row] for arc, row in enumerate(arcs.places) if row in rows.unreadable}
+    rows.two_way = roles.two_way if rows.two_way is None else rows.two_way
     if roles.value_kind == "unnamed" and not roles.time and _are_times(rows):
         rows.values, roles = None, replace(roles, value=None, time=roles.value)
     rows.value_kind, rows.value_name = roles.value_kind, columns.spelling(roles.value) if roles.value else None
@@ -126,4 +113,5 @@ def edge_rows(columns: Columns, roles: Roles, arcs: Arcs, beside: Beside, option
     rows = rows if arcs.lone is None else rows.without(arcs.lone)
     rows = _after_removals(rows, rows.values) if roles.dynamic and rows.values is not None else rows
     layout = ("contacts" if options.timed else "nominations") if arcs.listed else "edge list"
-    return Found(rows, ", ".join([f"{layout} ({table.kind})", *roles.described(options.timed)]), None, columns, roles)
+    kind = ", ".join([f"{'groups' if roles.groups else layout} ({table.kind})", *roles.described(options.timed)])
+    return Found(rows, kind, None, columns, roles, arcs.listed)

@@ -7,7 +7,7 @@ import re
 from typing import Literal, NamedTuple
 
 from infmax.formats.aliases import Aliases
-from infmax.formats.networks.suggestions import Reading, count_apart, likely_ends, may_hold_nodes, offers_of
+from infmax.formats.networks.suggestions import Reading, as_groups, count_apart, likely_ends, may_hold_nodes, offers_of
 from infmax.formats.options import ReadOptions, each_of
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.standard import Sense, is_node_name, series, standard_pairs
@@ -132,10 +132,18 @@ def _with_one_given(columns: Columns, source: Column | None, targets: tuple[Colu
     return Ends(source or left[0], targets or (left[0],), "options")
 
 
+def _of_groups(columns: Columns, members: tuple[Column, ...]) -> Ends:
+    if not (members := members or (() if columns.headed and columns.free[1:] else tuple(columns.free))):
+        raise _NoReading("--format groups needs a --target-column for each column of members")
+    return Ends(members[0], members, "options")
+
+
 def settled_ends(columns: Columns, options: ReadOptions, aliases: Aliases) -> Ends:
     source = None if options.source_column is None else columns.find(options.source_column, "--source-column")
     targets = tuple(dict.fromkeys(columns.find(each, "--target-column") for each in each_of(options.target_column)))
     try:
+        if options.format == "groups":
+            return _of_groups(columns, tuple(dict.fromkeys(filter(None, (source, *targets)))))
         if source or targets:
             return Ends(source, targets, "options") if source and targets else _with_one_given(columns, source, targets)
         return _by_names(columns) or _by_shape(columns, options, aliases)
@@ -145,6 +153,7 @@ def settled_ends(columns: Columns, options: ReadOptions, aliases: Aliases) -> En
     if len(rows) in (2, 3) and not columns.header and min(map(len, rows)) == columns.width > 2 * len(rows) + 1:
         raise columns.undecided("this looks like a row of sources and one of targets. Transpose it.")
     offers = offers_of(columns, list(dict.fromkeys([*likely[:1], *readings, *likely])))
+    offers = as_groups(columns) + ([] if options.format == "groups" else offers)
     cure = "Pass --source-column and --target-column, or --format."
     if not offers:
         cure = "No two columns share ids: it may list people without ties. If one has two spellings, pass --aliases."

@@ -12,7 +12,7 @@ from infmax.formats.options import ColumnName, ReadOptions
 from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.conditions import selected
 from infmax.formats.tables.delimited import is_comment, read_table, split
-from infmax.formats.tables.heading import find_heading, given_names
+from infmax.formats.tables.heading import above_footer, find_heading, given_names
 from infmax.formats.tables.ids import indexed
 from infmax.formats.tables.table import Table
 from infmax.formats.text.source import Text
@@ -23,7 +23,7 @@ _COLON_LINE = re.compile(r"\s*([^\s,;:#%{][^,;:\t{]*):(?:[\s,;]++(.*[^:])?)?")
 
 def _lists(columns: Columns, source: ColumnName, options: ReadOptions, kind: str) -> Found:
     """Each row's neighbours are in the free columns after its node's. A node without any is kept."""
-    columns, others = selected(columns, options)
+    columns, others = selected(above_footer(columns, options.footer), options)
     table, column = columns.table, columns.find(source, "--source-column")
     nobody, arcs = no_one(set().union(*table.rows), set(columns.cells(column)), options, False), []
     for row, (node, cells) in enumerate(zip(columns.cells(column), table.rows, strict=True)):

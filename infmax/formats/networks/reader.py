@@ -1,8 +1,6 @@
 """Read a network where it has one reading, and else refuse it with the options for each."""
 
-import hashlib
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from infmax.errors import InputError, counted, quoted
@@ -13,7 +11,7 @@ from infmax.formats.networks.sources import Network
 from infmax.formats.options import ReadOptions, SideOptions, conditions_of
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.formats.tables.node_rows import table_or_text
-from infmax.formats.text.source import checksum_of, file_bytes, recorded_path, unpacked
+from infmax.formats.text.source import file_bytes, recorded_path, unpacked
 from infmax.graph.core import Graph
 from infmax.notices import kept_quiet
 from infmax.runtime.jit import Stopwatch
@@ -31,21 +29,21 @@ class _Reading:
         self._staff = None if options.aliases is None else table_or_text(options.aliases, ["nodes"], options)
 
     def _found(self, options: ReadOptions, trial: bool) -> Found:
-        aliases = Aliases() if self._staff is None else read_aliases(self._staff, SideOptions.of(options.settings))
-        rows, kind, left, columns, roles = self._network.read(options, aliases, trial)
+        aliases = Aliases() if self._staff is None else read_aliases(self._staff[0], SideOptions.of(options.settings))
+        rows, kind, left, columns, roles, listed = self._network.read(options, aliases, trial)
         self.preview = columns.undecided("").preview if columns else ""
         left = conditions_of(options.where) if left is None else left
         for name in (each.partition("=")[0] for each in left if not self._shared):
             raise Undecided(f"{rows.origin}: --where {quoted(name)} is no column. Correct it.", (), self.preview)
-        if not roles and (options.bipartite or any(each is not None for each in (options.by, options.target_column))):
+        given = (options.by, options.target_column, options.key_column)
+        if not roles and (options.bipartite or any(each is not None for each in given)):
             raise InputError(f"{rows.origin} is {kind}. --by, --bipartite and --target-column need a table of arcs.")
         if self._staff is not None or (options.ignore_case and not rows.labels.are_integers):
             rows = aliases.merged(rows)
             kind += f", with aliases from {aliases.columns} of {aliases.origin}" if aliases.origin else ""
         if columns and roles:
             refuse_doubtful(rows, columns, roles, options, aliases)
-            listed, stated = not kind.startswith("edge list"), options.names_a_direction or rows.two_way is not None
-            if not stated and open_direction(columns, roles, listed):
+            if not options.names_a_direction and rows.two_way is None and open_direction(columns, roles, listed):
                 named = "those named" if listed else str(roles.ends.targets[0])
                 rows.undecided.append(direction_question(rows.origin, str(roles.ends.source), named))
         if options.reverse:
@@ -56,9 +54,9 @@ class _Reading:
         found, undirected = self._found(options, trial), False if options.directed else options.undirected
         graph = Graph._from_rows(found.rows, clock, options.p, undirected, options.repeats, options.random_seed)
         left = tuple(found.other_conditions or ())
-        applied = [each for each in conditions_of(options.where) if each not in left]
+        applied = {"where": [each for each in conditions_of(options.where) if each not in left] or None}
         source = replace(graph.source, name=found.rows.origin, format=found.kind, other_conditions=left)
-        source = replace(source, settings=options.settings | {"where": applied or None})
+        source = replace(source, settings=options.settings | applied, aliases_checksum=self._staff and self._staff[1])
         return replace(graph, source=source), found
 
     def trial(self, more: Keywords) -> str:
@@ -77,7 +75,7 @@ class _Reading:
 
 def read_network(source: Any, options: ReadOptions, shared: bool = False) -> Graph:
     clock, content = Stopwatch(), None if is_frame(source) else file_bytes(source)
-    digest = in_background(partial(hashlib.sha256, content.data)) if content else None
+    digest = in_background(content.checksum) if content else None
     reading = _Reading(Network(unpacked(content) if content else from_frame(source)), options, shared)
     del content
     try:
@@ -86,5 +84,4 @@ def read_network(source: Any, options: ReadOptions, shared: bool = False) -> Gra
         raise completed(question, reading.trial, reading.preview) from None
     settings = {"graph": recorded_path(source), **graph.source.settings}
     settings |= {} if options.aliases is None else {"aliases": recorded_path(options.aliases)}
-    origin = replace(graph.source, settings=settings, aliases_checksum=checksum_of(options.aliases))
-    return replace(graph, source=replace(origin, checksum=digest.result().hexdigest() if digest else None))
+    return replace(graph, source=replace(graph.source, settings=settings, checksum=digest.result() if digest else None))

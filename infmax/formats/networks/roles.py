@@ -1,8 +1,8 @@
 """The role of each column in a table of arcs: its ends, and beside them the values, the time and the direction."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 from infmax.formats.aliases import Aliases
 from infmax.formats.networks.ends import ARROWS, Ends, settled_ends
@@ -26,17 +26,20 @@ _MOST_OFFERED = 5  # columns for one role
 class Roles:
     ends: Ends
     by: Column | None = None
+    key: Column | None = None  # by which the targets name rows
     value: Column | None = None
     value_kind: ValueKind = "unnamed"
     time: Column | None = None  # it is read only under `--timed`
     direction: Column | None = None  # Gephi's Type column
     two_way: bool | None = None  # what the file declares for all rows
     bipartite: bool = False
+    groups: bool = False  # all whom the targets of a row name are tied to each other
     dynamic: bool = False  # a value of -1 removes its edge
 
     def described(self, timed: bool) -> list[str]:
         others = {"values in": self.value, "times in": timed and self.time, "ids within each": self.by}
-        ends = f"from {self.ends.source} to {', '.join(map(str, self.ends.targets))}"
+        others["looked up in"], targets = self.key, ", ".join(map(str, self.ends.targets))
+        ends = f"ties among all in {targets}" if self.groups else f"from {self.ends.source} to {targets}"
         return [ends, *(f"{role} {column}" for role, column in others.items() if column)]
 
 
@@ -112,16 +115,18 @@ def roles_of(columns: Columns, options: ReadOptions, aliases: Aliases, ends: End
     """`ends` are given by a format that names them."""
     by, time = _given(columns, options.by, "--by"), _given(columns, options.time_column, "--time-column")
     value = _given(columns, options.weight_column, "--weight-column")
+    key, groups = _given(columns, options.key_column, "--key-column"), options.format == "groups"
     konect = _KONECT.match("".join(columns.table.preamble[:1])) if columns.width > 1 else None
     roles = _of_konect(columns, konect, options) if konect else None
     if roles and options.source_column is None and options.target_column is None:
         ends = roles.ends
-    ends = ends or settled_ends(columns.without(by, time, value), options, aliases)
-    taken = [each for each in (time, value, by, ends.source, *ends.targets) if each]
-    for one, other in combinations(taken, 2):
-        if one.places == other.places:
-            raise columns.undecided(f"{one} has been given two roles. Give each its own column.")
+    ends = ends or settled_ends(columns.without(by, time, value, key), options, aliases)
+    taken = [each for each in (time, value, by, key, ends.source, *ends.targets[groups:]) if each]
+    uses = Counter(each.places for each in taken)
+    for column in (each for each in taken if uses[each.places] > 1):
+        raise columns.undecided(f"{column} has been given two roles. Give each its own column.")
     roles = roles or _beside(columns.without(*taken), ends, time, options)
     if options.weight_column is not None:
         roles = replace(roles, value=value, value_kind=kind_of(value.name if value else ""))
+    roles = replace(roles, key=key, groups=groups, two_way=groups or roles.two_way)
     return replace(roles, ends=ends, by=by, time=time or roles.time, bipartite=roles.bipartite or options.bipartite)

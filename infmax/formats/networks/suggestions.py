@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from infmax.formats.aliases import Aliases
-from infmax.formats.tables.columns import MOSTLY, NEARLY_ALL, Column, Columns
+from infmax.formats.tables.columns import A_ROW_EACH, MOSTLY, NEARLY_ALL, Column, Columns
 from infmax.formats.tables.standard import is_node_name, series, standard_pairs
 from infmax.formats.tables.time_roles import counts_from_1970
 from infmax.graph.names import speaks_of_time, standard_kind
@@ -133,9 +133,26 @@ def offers_of(columns: Columns, readings: Sequence[Reading]) -> list[Offer]:
     offers, (first, *later) = [each.offer(columns) for each in readings], columns.all
     if readings and count_apart(readings[0].source, readings[0].targets[0]):
         offers.insert(0, readings[0].offer(columns, ", which are two kinds of node", bipartite=True))
+    for key, targets in (each for each in readings[:1] if each.source.variety >= A_ROW_EACH):
+        own = [each for each in columns.without(key, *targets).free if is_node_name(each.name)][:1]
+        also = f", looked up in {key}"
+        keyed = [Reading(each, targets).offer(columns, also, key_column=columns.spelling(key)) for each in own]
+        offers = keyed + offers if len(key.texts) < len(key.cells) else offers + keyed  # it does not name every row
     named = Column([cell for row in columns.table.rows[: len(first.cells)] for cell in row[1:]])
     if first.variety == 1 and not columns.headed and named.share_among(first.ids) >= MOSTLY / 2:
         offers.insert(0, Offer("each row is a node and its neighbours", {"format": "adjacency"}))
     if first.variety == 1 and later[1:] and named.cells.count("0") >= MOSTLY / 2 * len(named.cells):
         offers.insert(0, Offer("it is a matrix, with a node for each row and each column", {"format": "matrix"}))
     return offers
+
+
+def as_groups(columns: Columns) -> list[Offer]:
+    """A run of columns that name the same people, as the members of a flock or a meeting, and nobody beside them."""
+    runs = ([columns.all[place] for place in run] for run in series(columns.header) if run[2:] and columns.headed)
+    for members in runs:
+        (first, second, *_), others = members, columns.without(*members).free
+        respondent = any(second.share_among(each.ids) >= MOSTLY for each in others)
+        if second.share_among(first.ids) >= MOSTLY and not respondent and first.share_equal(second) <= _FEW_LOOPS:
+            named = {"format": "groups", "target_column": list(map(columns.spelling, members))}
+            return [Offer(f"each row is a group: all in {first} to {members[-1]} are tied", named)]
+    return []

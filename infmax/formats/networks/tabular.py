@@ -1,7 +1,7 @@
 """From a table, a data frame or a large text to rows of arcs: find its layout, and hand it to the reader of that."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from infmax.formats.aliases import Aliases
 from infmax.formats.networks.arcs import Arcs, read_arcs
 from infmax.formats.networks.count_line import counts_in, is_count_line
 from infmax.formats.networks.doubts import refuse_restarting_ids, refuse_telling_columns
-from infmax.formats.networks.edges import Beside, Found, edge_rows, read_beside, with_times
-from infmax.formats.networks.integer_rows import parse_integer_rows
+from infmax.formats.networks.edges import Found, edge_rows, with_cells_beside, with_times
+from infmax.formats.networks.integer_rows import Parsed, parse_integer_rows
 from infmax.formats.networks.lists import read_adjacency
 from infmax.formats.networks.matrices import labelled_matrix, table_matrix
 from infmax.formats.networks.roles import Roles, roles_of
@@ -19,7 +19,7 @@ from infmax.formats.options import ReadOptions, each_of
 from infmax.formats.tables.columns import Columns
 from infmax.formats.tables.conditions import selected
 from infmax.formats.tables.frames import Frame
-from infmax.formats.tables.heading import find_heading, given_names
+from infmax.formats.tables.heading import above_footer, find_heading, given_names
 from infmax.formats.tables.ids import refuse_non_labels
 from infmax.formats.tables.standard import default_names, standard_pairs
 from infmax.formats.tables.table import Table
@@ -46,7 +46,8 @@ class _Layout(NamedTuple):
         """Whether each row is one arc, and each role is one column whose numbers are just numbers."""
         roles, time = self.roles, self.roles.time if options.timed else None
         whole = not any(each and each.places[1:] for each in (roles.ends.source, *roles.ends.targets, time))
-        others = roles.ends.targets[1:] or roles.by or roles.direction or options.where or options.nobody is not None
+        others = roles.ends.targets[1:] or roles.by or roles.key or roles.direction or roles.groups
+        others = others or options.where or options.nobody is not None
         dates = time and ("%" in options.time_format if options.time_format else not are_plain_numbers(time.sample))
         unseen = any(not each.ids or each.word in ("direction", "status", "sign") for each in self.columns.all)
         return whole and not dates and not others and not (unseen and self.columns.sampled)
@@ -68,7 +69,9 @@ def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
     counts = counts_in(columns) if options.header is None else []
     if apart := bool(counts) and len(counts) != columns.width:
         columns = replace(columns, table=columns.table.below(1))
-    columns, others = selected(columns, options)
+    if options.format == "groups" and not columns.header:
+        columns = replace(columns, width=max(map(len, columns.table.rows)))
+    columns, others = selected(above_footer(columns, options.footer), options)
     roles = roles_of(columns, options, aliases)
     source, (target, *_), basis, _ = roles.ends
     unsure = table.named and options.header is None and columns.headed and basis == "shape"
@@ -80,13 +83,13 @@ def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
     return _Layout(columns, roles, others, counts if possible else [], apart)
 
 
-def _found(layout: _Layout, arcs: Arcs, beside: Beside, options: ReadOptions) -> Found:
+def _found(layout: _Layout, arcs: Arcs, options: ReadOptions) -> Found:
     columns, roles, others, counts, apart = layout
     if counts and not options.where and is_count_line(columns, counts, arcs.rows, apart) and not apart:
-        rows, places = arcs.rows, np.arange(len(arcs.rows.sources)) if arcs.places is None else arcs.places
-        labels, (sources, targets) = rows.labels.among([rows.sources[1:], rows.targets[1:]])
-        arcs = Arcs(Rows(labels, sources, targets), places[1:], None if arcs.lone is None else arcs.lone[1:])
-    return edge_rows(columns, roles, arcs, beside, options)._replace(other_conditions=others)
+        rows = arcs.rows.without(np.arange(len(arcs.rows.sources)) == 0)
+        rows.labels, (rows.sources, rows.targets) = rows.labels.among([rows.sources, rows.targets])
+        arcs = Arcs(rows, lone=None if arcs.lone is None else arcs.lone[1:])
+    return edge_rows(columns, roles, arcs, options)._replace(other_conditions=others)
 
 
 def _may_be_a_matrix(header: list[str] | None, options: ReadOptions) -> bool:
@@ -103,23 +106,25 @@ def table_rows(table: Table, options: ReadOptions, aliases: Aliases) -> Found:
     if layout.columns.header or layout.roles.ends.basis != "options":
         layout.columns.check_widths()
     columns = with_times(layout.columns, layout.roles, options)
-    arcs, beside = read_arcs(columns, layout.roles, options, aliases), read_beside(columns, layout.roles, options)
-    return _found(layout._replace(columns=columns), arcs, beside, options)
+    arcs = with_cells_beside(columns, layout.roles, read_arcs(columns, layout.roles, options, aliases), options)
+    return _found(layout._replace(columns=columns), arcs, options)
 
 
-def _from_arrays(layout: _Layout, ends: list[Any], beside: Beside, options: ReadOptions) -> Found | None:
-    table, time = layout.columns.table, layout.roles.time
+def _from_arrays(layout: _Layout, parsed: Parsed, options: ReadOptions) -> Found | None:
+    table, time = layout.columns.table, layout.roles.time if options.timed else None
     refuse_non_labels(layout.roles.ends.source.ids, table)
-    if beside.times is not None and time and beside.times.dtype.kind in "fiu":
-        if has_codes(beside.times, time):
+    labels, (sources, targets) = index_integers([parsed.sources, parsed.targets], True)
+    values = parsed.values.astype(np.float64, copy=False) if layout.roles.value else None
+    rows = Rows(labels, sources, targets, values, lines=parsed.lines)
+    if time and parsed.times.dtype.kind in "fiu":
+        if has_codes(parsed.times, time):
             return None
-        whole = replace(table, lines=beside.lines)  # type: ignore[arg-type]
-        beside.times, clock = TimeReader(whole, options).numbers(beside.times.astype(np.float64, copy=False))
-        beside.clock = ELAPSED if time.name in table.durations else clock
-    elif beside.times is not None:
-        beside.times, beside.clock = times_from_array(beside.times, len(beside.times))
-    labels, (sources, targets) = index_integers(ends, True)
-    return _found(layout, Arcs(Rows(labels, sources, targets)), beside, options)
+        whole = replace(table, lines=parsed.lines)  # type: ignore[arg-type]
+        rows.times, clock = TimeReader(whole, options).numbers(parsed.times.astype(np.float64, copy=False))
+        rows.clock = ELAPSED if time.name in table.durations else clock
+    elif time:
+        rows.times, rows.clock = times_from_array(parsed.times, len(parsed.times))
+    return _found(layout, Arcs(rows), options)
 
 
 def large_integer_edges(data: bytes, sample: Table, options: ReadOptions, aliases: Aliases) -> Found | None:
@@ -133,10 +138,7 @@ def large_integer_edges(data: bytes, sample: Table, options: ReadOptions, aliase
         return None
     places = [each.place if each else None for each in (roles.ends.source, roles.ends.targets[0], *numbers)]
     parsed = parse_integer_rows(data, sample.name, columns.table.lines[0], str(sample.separator), columns.width, places)
-    if parsed is None:
-        return None
-    beside = Beside(parsed.lines, parsed.values if numbers[0] else None, parsed.times if numbers[1] else None)
-    return _from_arrays(layout, [parsed.sources, parsed.targets], beside, options)
+    return parsed and _from_arrays(layout, parsed, options)
 
 
 def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
@@ -155,10 +157,8 @@ def frame_rows(frame: Frame, options: ReadOptions, aliases: Aliases) -> Found:
         return table_rows(replace(table, named=named), options, aliases)
     _columns, roles, *_ = layout = _layout(frame.table() if options.where else frame.sample(), options, aliases)
     used = (roles.ends.source, roles.ends.targets[0], roles.value, roles.time if options.timed else None)
-    *ends, values, times = (frame.columns[each.place] if each else None for each in used)
-    kinds = zip((*ends, values, times), ("i", "i", "fiu", "fiuM"), strict=True)
-    typed = all(column is None or column.dtype.kind in wanted for column, wanted in kinds)
-    if not typed or not layout.is_plain(options) or (times is not None and not np.isfinite(times).all()):
-        return table_rows(frame.table(), options, aliases)
-    beside = Beside(np.arange(1, len(frame) + 1), None if values is None else values.astype(np.float64), times)
-    return _from_arrays(layout, ends, beside, options) or table_rows(frame.table(), options, aliases)
+    sources, targets, values, times = (frame.columns[each.place] if each else np.zeros(0, int) for each in used)
+    parsed = Parsed(sources, targets, values, times, np.arange(1, len(frame) + 1))
+    typed = all(each.dtype.kind in kinds for each, kinds in zip(parsed, ("i", "i", "fiu", "fiuM"), strict=False))
+    whole = typed and layout.is_plain(options) and np.isfinite(times).all() and _from_arrays(layout, parsed, options)
+    return whole or table_rows(frame.table(), options, aliases)

@@ -15,9 +15,8 @@ from infmax.undecided import Offer, Undecided
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _LONGEST_LINE = 2**18, 2000  # characters that show how the text is laid out, in all and of each line
-_ATTRIBUTES = re.compile(
-    r"""(?m)(?<=\S)[ \t,;|]\{(?:['"].{0,2000})?\}[ \t]*$"""
-)  # NetworkX's dictionary, after the ends
+# NetworkX's dictionary, after the ends.
+_ATTRIBUTES = re.compile(r"""(?m)(?<=\S)[ \t,;|]\{(?:['"].{0,2000})?\}[ \t]*$""")
 _ITEM = re.compile(r"""['"](\w{1,50})['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
 _TUPLES = re.compile(r"(?:\s*+[(\[][^()\[\]\n,]++,[^()\[\]\n]++[)\]],?+[ \t]*+(?:\n|\Z))++\s*+")
 _NUMBERS_APART = re.compile(r"(?m)^[\d.]+ +[\d.]+\t|\t[\d.]+ +[\d.]+$|\A(?:\S+ +\S+ +\d+(?:,\d+)?(?:\n|\Z))++\Z")
@@ -46,9 +45,15 @@ def _separator_of(head: str, skipped: Callable[[str], bool]) -> str:
     return str(dialect.delimiter if dialect and dialect.delimiter else present[0])
 
 
+def _unquoted(cells: list[str], separator: str, width: int) -> list[str]:
+    """A spreadsheet quotes a row whole that it has held in one cell. A name such as Lee, Ann has a space instead."""
+    row = split(cells[0], separator) if not re.match(rf'[^"]*{re.escape(separator)} ', cells[0]) else []
+    return row if row[1:] and separator != " " and width in (1, len(row)) else cells
+
+
 def _records(source: Text, separator: str, skipped: Callable[[str], bool]) -> Iterator[tuple[int, list[str]]]:
     """Each row with its line. A quoted cell may run over several, but an open quote must not swallow rows."""
-    taken: list[tuple[int, str]] = []
+    taken, width = list[tuple[int, str]](), 1
 
     def lines() -> Iterator[str]:
         for number, line in enumerate(source.text.split("\n"), 1):
@@ -62,6 +67,9 @@ def _records(source: Text, separator: str, skipped: Callable[[str], bool]) -> It
                 list(csv.reader((line for _, line in taken), delimiter=separator, skipinitialspace=True, strict=True))
             except csv.Error:
                 raise source.fault(taken[0][0], "a quote is opened and never closed. Close it, or double it.") from None
+        elif len(cells) == 1 and separator in cells[0]:
+            cells = _unquoted(cells, separator, width)
+        width = len(cells) or width
         yield taken[0][0], [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells]
         taken.clear()
 

@@ -1,18 +1,21 @@
-"""Where a table's data begin: below any titles and a header, which a survey tool may spread over several rows."""
+"""Where a table's data are: below any titles and a header, which may have several rows, and above any footer."""
 
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import takewhile, zip_longest
+from itertools import filterfalse, takewhile, zip_longest
+from operator import gt
 
-from infmax.errors import counted
-from infmax.formats.tables.columns import DATE, Column, Columns, cells_at, is_value, numeric
+from infmax.errors import counted, quoted
+from infmax.formats.tables.columns import DATE, TOTALS, Column, Columns, cells_at, is_value, numeric
 from infmax.formats.tables.delimited import split
 from infmax.formats.tables.standard import default_names, is_standard, series, standard_pairs
 from infmax.formats.tables.table import HEAD_ROWS, NUMBER, SAMPLE, Table, usual_width
 from infmax.graph.names import plain
+from infmax.undecided import Offer
 
 MOST_TITLES = 12  # rows above a header; an export's preamble is seldom longer than a few
+_FEWEST_ABOVE = 4  # rows above a footer; fewer do not show what a row is like
 _NARROWEST_FORM = 5  # columns; in fewer, a second row of words may be an arc with odd values
 
 Test = Callable[[str], bool]
@@ -139,3 +142,27 @@ def find_heading(
             if len(cells) == width and (names > 1 or standard_pairs(cells)):
                 return Columns(table, cells, width), True
     return Columns(table, (), width), verdict is not None
+
+
+def _marks_of_prose(cell: str) -> tuple[int, ...]:
+    return cell.count(" "), ":" in cell, any(map(str.isdigit, cell)), not is_value(cell)
+
+
+def above_footer(columns: Columns, footer: bool | None) -> Columns:
+    """Last rows whose words are all new may be a footer, if they stand apart or begin unlike any other row."""
+    table, count = columns.table, len(columns.table.rows)
+    last = range(max(_FEWEST_ABOVE, count - MOST_TITLES), count) if footer is not False and not table.partial else ()
+    for row in last:
+        first, above = table.rows[row][0], cells_at(table.rows[: min(row, HEAD_ROWS)], 0)
+        apart = table.lines[row - 1] - table.lines[0] == row - 1 < table.lines[row] - table.lines[0] - 1
+        usual = map(max, zip(*map(_marks_of_prose, set(above[:: len(above) // SAMPLE + 1])), strict=True))
+        if is_value(first) or not (apart or TOTALS.fullmatch(first) or any(map(gt, _marks_of_prose(first), usual))):
+            continue
+        words = {cell for cells in table.rows[row:] for cell in (cells[0], *filterfalse(is_value, cells)) if cell}
+        if all(map(words.isdisjoint, table.rows[:row])):
+            if footer:
+                table.notices.note("footer", f"{table.name}: skipped a footer of {counted(count - row, 'row')}.")
+                return columns.only(range(row))
+            offers = [Offer("it begins a footer", {"footer": True}), Offer("it is data", {"footer": False})]
+            columns.refuse(f"{quoted(first)} may begin a footer. Pass --footer or --no-footer.", *offers, row=row)
+    return columns

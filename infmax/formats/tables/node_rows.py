@@ -39,14 +39,16 @@ def side_options(graph: Graph) -> SideOptions:
     return SideOptions.of(graph.settings, graph.source.other_conditions)
 
 
-def table_or_text(given: Any, sheets: Sequence[str], options: ReadOptions) -> Table | Text:
-    """The network's `--encoding` counts if this file is not Unicode."""
+def table_or_text(given: Any, sheets: Sequence[str], options: ReadOptions) -> tuple[Table | Text, str | None]:
+    """A file may be readable only once. The network's `--encoding` counts if it is not Unicode."""
     if is_frame(given):
-        return from_frame(given).with_named_index().table()
-    content = unpacked(file_bytes(given))
+        return from_frame(given).with_named_index().table(), None
+    content, checksum = unpacked(packed := file_bytes(given)), packed.checksum()
     if content.format == "parquet":
-        return read_parquet(content).table()
-    return read_workbook(content, None, sheets) if content.format == "xlsx" else decode(content, None, options.encoding)
+        return read_parquet(content).table(), checksum
+    if content.format == "xlsx":
+        return read_workbook(content, None, sheets), checksum
+    return decode(content, None, options.encoding), checksum
 
 
 def find(labels: Labels, cell: str) -> int | None:

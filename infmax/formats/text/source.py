@@ -43,18 +43,15 @@ _OTHER_PROGRAMS = {
 
 
 @dataclass(frozen=True)
-class InMemory:
-    """A file's content, for a reader that has no access to the file."""
-
-    name: str
-    data: bytes
-
-
-@dataclass
 class Content:
-    name: str  # without its folders, since notices that name it go into reports
+    """A file's bytes. Every reader takes this in place of a path."""
+
+    name: str  # `file_bytes` drops its folders, since notices that name it go into reports
     data: bytes
     format: str | None = None  # xlsx, npz or parquet, once it has been unpacked
+
+    def checksum(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
 
 
 @dataclass
@@ -74,14 +71,14 @@ def file_name(path: object) -> str:
 
 def recorded_path(source: Any) -> str | None:
     """A file as a result's settings have it, for `replay`: an absolute path loses its folders. None for no file."""
-    if not isinstance(source, str | os.PathLike | InMemory):
+    if not isinstance(source, str | os.PathLike | Content):
         return None
-    path = source.name if isinstance(source, InMemory) else os.fspath(source)
+    path = source.name if isinstance(source, Content) else os.fspath(source)
     return Path(path).name if Path(path).anchor else path
 
 
 def file_bytes(path: Any) -> Content:
-    if isinstance(path, InMemory):
+    if isinstance(path, Content):
         return Content(file_name(path.name), path.data)
     if hasattr(path, "read"):
         data = path.read()
@@ -103,13 +100,6 @@ def file_bytes(path: Any) -> Content:
         raise InputError(f"{name}: no such file.{nearest(file.name, beside[:5000])} Check the path.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path and its permissions.") from None
-
-
-def checksum_of(source: Any) -> str | None:
-    """The SHA-256 of a file. None for what is no file, or can be read only once."""
-    if isinstance(source, InMemory) or (isinstance(source, str | os.PathLike) and os.path.isfile(source)):
-        return hashlib.sha256(file_bytes(source).data).hexdigest()
-    return None
 
 
 @contextmanager
@@ -190,3 +180,7 @@ def decode(content: Content, encoding: str | None, code_page: str | None = None)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Text(name, tidy(text).removesuffix("\x1a"), notices)
+
+
+def read_text(path: Any) -> Text:
+    return decode(unpacked(file_bytes(path)), None)
