@@ -123,7 +123,7 @@ class Reading(_Network):
     header: Annotated[bool | None, Option(
         SWITCH, "", "Whether the first row is a header or count line.", _THE_FILE)] = None
     footer: Annotated[bool | None, Option(
-        SWITCH, "", "Whether last rows that look like a footer are one.", _THE_FILE)] = None
+        SWITCH, "", "Whether the table ends with a footer.", _THE_FILE)] = None
     comments: Annotated[bool, Option(SWITCH, "", "Whether a leading # or % marks a comment.", _THE_FILE)] = True
     separator: Annotated[str | None, Option(TEXT, "CHAR", "One character, or tab or space.", _THE_FILE)] = None
     decimal: Annotated[str | None, Option(choice(".", ","), "MARK", "The decimal mark: . or ,", _THE_FILE)] = None

@@ -11,6 +11,7 @@ from infmax.api import parameters
 from infmax.api.declaring import deadline, roles_of
 from infmax.api.lists import check_conditions, list_files, listed, nodes_of
 from infmax.api.network import as_graph
+from infmax.api.node_table import node_table
 from infmax.api.options import ProcessOptions, SearchOptions, command_of
 from infmax.api.period import check_timing, in_period
 from infmax.engines.process import Process
@@ -202,7 +203,8 @@ def problem_of(network: Any, options: Asked) -> Problem[Asked]:
         for name in ("immune", "reached")
         if any(getattr(options, each) is not None for each in (name, f"{name}_file"))
     ]
-    table = NodeReader(graph, side_options(graph), roles, show, model.name == "sir", out_of_play).read(options.nodes)
+    reader = NodeReader(graph, side_options(graph), roles, show, model.name == "sir", out_of_play)
+    table = node_table(reader, options.nodes)
     graph = in_period(table.graph, options.start, options.end, notices)
     notices += table.notices
     if GROUP in table.texts and (left_out := graph.nodes - len(table.texts[GROUP])):

@@ -15,7 +15,7 @@ OUTPUTS = {
     "marginals": ("FILE.csv", "Save each node's chance of being reached, with its bounds."),
     "plot": ("FILE", "Draw spread against k: .png, .svg or .pdf."),
 }
-NEGATABLE = ("header", "comments", "ignore_case")
+NEGATABLE = ("header", "footer", "comments", "ignore_case")
 
 
 class Grouped(click.Option):

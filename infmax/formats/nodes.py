@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.errors import InputError, counted, one_of, quoted, within
+from infmax.errors import InputError, counted, quoted
 from infmax.formats.newcomers import with_newcomers
 from infmax.formats.options import ColumnName, SideOptions
 from infmax.formats.tables import node_rows
@@ -95,30 +95,6 @@ def _holds_amounts(column: Column) -> bool:
     counting = column.rising and column.integers[-1] - column.integers[0] == len(column.cells) - 1 > 1
     others = counting or column.kind == "dates" or column.ids <= {"0", "1"}
     return not others and all(map(_AMOUNT.fullmatch, column.sample))
-
-
-def _from_mapping(given: Mapping[str, Any], graph: Graph) -> NodeTable:
-    """Only a list under `node` adds nodes, so that a slip in a program is still an error."""
-    result = NodeTable(graph)
-    if "node" in given:
-        if isinstance(given["node"], str) or not hasattr(given["node"], "__iter__"):
-            raise InputError("nodes['node'] must list labels, such as ['a', 'b'].")
-        cells = [str(label) for label in given["node"]]
-        table = Table("nodes['node']", [], list(range(len(cells))), "", notices=result.notices, unit="entry")
-        result.graph, result.listed = with_newcomers(graph, cells, table)
-    for name in (name for name in given if one_of("The --nodes column", name, ROLES) != "node"):
-        if not hasattr(given[name], "items"):
-            raise InputError(f"nodes[{name!r}] must map labels to values, such as {{'a': 2}}.")
-        pairs = dict(given[name].items())
-        nodes = result.graph.labels.indices(pairs, "entry of --nodes")
-        if name == GROUP:
-            groups = zip(nodes.tolist(), pairs.values(), strict=True)
-            result.texts[name] = {node: str(group) for node, group in groups if group is not None and group == group}
-        else:
-            values = [within(f"The {name} of node {quoted(key)}", each, 0, TOPS[name]) for key, each in pairs.items()]
-            result.columns[name] = np.full(result.graph.nodes, np.nan)
-            result.columns[name][nodes] = values
-    return result
 
 
 def _groups(table: Table, cells: list[str], nodes: Ints) -> dict[int, str]:
@@ -206,7 +182,7 @@ class NodeReader:
         others = _add_texts(result, rest, asked_for, [roles["node"], roles.get(GROUP)])
         return replace(result, read_as=f"{table.name}, with {described(roles)}{others}")
 
-    def _of_attributes(self) -> NodeTable:
+    def of_attributes(self) -> NodeTable:
         """A graph's own node attributes take only the roles that they are given."""
         graph, attributes = self.graph, self.graph.source.node_attributes
         if (not attributes and (self.given or self.show)) or "node" in self.given:
@@ -226,7 +202,7 @@ class NodeReader:
             result = replace(result, private={}, read_as=f"{name}, with {', '.join(filter(None, taken))}")
         return replace(result, unused=(columns.without(*given.values()), given))
 
-    def _of_file(self, given: Any) -> NodeTable:
+    def of_file(self, given: Any) -> NodeTable:
         path = os.fspath(given) if isinstance(given, str | os.PathLike) else None
         source, checksum = node_rows.table_or_text(given, ["nodes"], self.options)
         table = node_rows.as_table(source, self.graph.labels, self.options)
@@ -239,17 +215,3 @@ class NodeReader:
 
         result, record = read_or_ask(read), recorded_path(given)
         return replace(result, record=record or result.content(self.graph), checksum=record and checksum)
-
-    def read(self, given: Any) -> NodeTable:
-        """A mapping is how a result stores a data frame. Without a column of groups, `--by` gives them."""
-        if isinstance(given, Mapping):
-            if self.show:
-                raise InputError("show needs the columns of a table. Give nodes as a file or a data frame.")
-            result = _from_mapping(given, self.graph)
-            result.record = result.content(self.graph)
-        else:
-            result = self._of_attributes() if given is None else self._of_file(given)
-        if (groups := self.graph.source.groups) and GROUP not in result.texts:
-            named = enumerate(groups.get(label, label.rpartition("+")[0]) for label in result.graph.labels)
-            result.texts[GROUP] = {node: group for node, group in named if group}
-        return result

@@ -72,6 +72,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.directed and self.undirected:
             raise InputError("--directed and --undirected contradict each other. Give one of them.")
+        if self.format == "groups" and (self.directed or self.bipartite or self.key_column is not None):
+            raise InputError("--format groups ties members both ways. Drop --directed, --bipartite or --key-column.")
         if self.p is not None:
             parse_rule(self.p)
         if self.format is not None:

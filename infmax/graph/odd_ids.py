@@ -12,7 +12,8 @@ from infmax.undecided import Offer, Undecided
 
 _CODES = ("0", "99", "999", "9999", "99999")  # for no answer in many surveys, and a person in others
 _RARE = 0.02  # of the ids
-_TELEPHONE = re.compile(r"\+?(?:[ ()/-]*+\d){9,15}")  # a shorter number is rather a code, such as a household's
+_TELEPHONE = re.compile(r"\+?(?:[ ()/.-]*+\d){8,17}")
+_SHORTEST_NUMBER, _LONGEST_COUNTRY_CODE = 8, 3  # digits; a shorter number is rather a code, such as a household's
 
 
 def _codes(rows: Rows) -> list[int]:
@@ -72,13 +73,14 @@ def refuse_twins(rows: Rows) -> None:
 
 
 def refuse_respelt_numbers(rows: Rows) -> None:
-    """One telephone number with and without its country code, or with other spaces and dashes."""
+    """One telephone number with and without its country code or its dashes. Codes of one length are a series."""
     first: dict[str, str] = {}
     for label in sorted(filter(_TELEPHONE.fullmatch, rows.labels), key=lambda label: label.startswith(("+", "00"))):
-        digits, abroad = re.sub(r"\D", "", label).lstrip("0"), label.startswith(("+", "00"))
-        twins = (first[digits[code:]] for code in range(4 if abroad else 1) if digits[code:] in first)
-        if twin := next(twins, None):
+        digits = re.sub(r"\D", "", label).lstrip("0")
+        codes = range(_LONGEST_COUNTRY_CODE + 1) if label.startswith(("+", "00")) else [0]
+        national = (digits[code:] for code in codes if len(digits) - code >= _SHORTEST_NUMBER)
+        for twin in (first[each] for each in national if len(first.get(each, label)) != len(label)):
             problem = f"{rows.origin}: {quoted(twin)} and {quoted(label)} may be one number, spelt in two ways."
-            two = Offer("they are two nodes", {"ignore_case": False})
-            return rows.notices.refuse(Undecided(f"{problem} Write each number in one way, or pass --aliases.", [two]))
+            two = Offer("ids are as they are written", {"ignore_case": False})
+            return rows.notices.refuse(Undecided(f"{problem} If so, write each number in one way.", [two]))
         first[digits] = label

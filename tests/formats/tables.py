@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from infmax import InputError
+from infmax.api.node_table import node_table
 from infmax.formats.logs import reader
 from infmax.formats.nodes import NodeReader
 from infmax.formats.options import SideOptions
@@ -29,7 +30,7 @@ def read_log(given, labels, options, roles=None, layout=None):
 
 
 def read_nodes(given, roles, graph):
-    return NodeReader(graph, SideOptions(), roles or {}).read(given)
+    return node_table(NodeReader(graph, SideOptions(), roles or {}), given)
 
 
 def saved(columns, headers, draw):

@@ -297,7 +297,7 @@ FRIENDS = "Name,Friend 1,Friend 2\nann,bob,cy\nbob,cy,\ncy,ann,\ndi,ann,bob\n"
 
 
 @pytest.mark.parametrize("table", [NAMES, NUMBERS, FRIENDS])
-@pytest.mark.parametrize("footer", ["\nEnd,Acme", "Exported 2024-03-04,by Ann", "Total,5", "Rows:,5\nSource:,Acme"])
+@pytest.mark.parametrize("footer", ["\nThe end,Acme", "Exported 2024-03-04,by Ann", "Total,5", "Rows:,5\nSource:,Acme"])
 def test_a_footer_is_asked_about_and_never_becomes_nodes(table, footer):
     first = offers(lambda: read(table + footer))[0]
     assert first["footer"]
@@ -305,9 +305,23 @@ def test_a_footer_is_asked_about_and_never_becomes_nodes(table, footer):
 
 
 def test_last_rows_are_data_if_they_name_a_node_look_like_the_others_or_are_said_to_be():
-    assert "fay>gus" in pairs(NAMES + "fay,gus")
+    assert "fay>gus" in pairs(NAMES + "\nfay,gus")
+    assert "Mary Jo" in read(FRIENDS + "Mary Jo,,").labels
+    assert "1>4" in pairs("subject,from,to\nhi,1,2\nho,2,4\nha,4,1\nRe: hi,1,4")
     assert "Mary Jane>ann" in pairs(NAMES + "\nMary Jane,ann")
-    assert "fay>gus" in pairs(NAMES + "\nfay,gus", footer=False)
+    assert "Total>5" in pairs(NAMES + "Total,5", footer=False)
+
+
+def test_both_answers_about_a_footer_can_be_pasted_and_one_that_does_not_show_can_be_stated(cli, write):
+    answers = commands(cli("info", write("ties.csv", NAMES + "Total,5")))
+    assert [answer[-1] for answer in answers] == ["--footer", "--no-footer"]
+    assert all(cli(*answer).status == 0 for answer in answers)
+    assert pairs(NAMES + "\nby,ann\nfor,bob", footer=True) == pairs(NAMES + "by,ann", footer=True) == pairs(NAMES)
+
+
+def test_padded_ids_and_codes_with_dashes_are_no_telephone_numbers():
+    assert read("".join(f"{n:010},{n + 1:010}\n" for n in range(1, 30))).nodes == 30
+    assert read("101203-1-12,101203-11-2\n101203-11-2,101203-1-13\n").nodes == 3
 
 
 @pytest.mark.parametrize("other", ["07700900002", "7700900002", "0044 7700 900002", "+44 7700-900-002"])
@@ -321,5 +335,5 @@ def test_one_telephone_number_in_two_spellings_is_refused(other):
 
 def test_rows_that_a_spreadsheet_has_quoted_whole_are_rows_and_a_name_with_a_comma_is_not():
     assert pairs("".join(f'"{line}"\n' for line in NAMES.split())) == pairs(NAMES)
-    assert pairs('source,target,day\nann,bob,x\n"bob,""Lee, Cy"",y"\n') == {"ann>bob", "bob>Lee, Cy"}
-    assert "Lee, Cy" in read('ann,bob\n"Lee, Cy"\nbob,ann\n', format="adjacency").labels
+    assert pairs('source,target,a,b\nann,bob,x,x\n"bob,""Lee, Cy"",y,y"\n') == {"ann>bob", "bob>Lee, Cy"}
+    assert "Lee,Cy" in read('ann,bob\n"Lee,Cy"\nbob,ann\n', format="adjacency").labels

@@ -29,6 +29,7 @@ def test_a_row_of_members_ties_every_pair_and_keeps_one_who_is_alone(form):
     ("text", "options"),
     [
         ('"Lee, Ann"\n"Lee, Ann",bob,cy\ncy,di\nbob,cy\n', {"header": False}),
+        ('lead,others\n"Lee, Ann",bob;cy\ncy,di\n', {"target_column": ["lead", "others"]}),
         ('title,authors\nx,"Lee, Ann; bob; cy"\ny,cy;di\n', {"target_column": "authors"}),
         ('authors\n"Lee, Ann; bob; cy"\n"cy; di"\n', {"header": True, "separator": "tab"}),
     ],
@@ -73,3 +74,17 @@ def test_coupons_lead_to_those_who_handed_them_in_and_the_others_to_nobody():
 def test_a_reply_is_a_tie_to_the_author_of_its_parent():
     text = "post,user,reply_to\nm1,ann,\nm2,bob,m1\nm3,cy,m2\nm4,ann,m3\nm5,di,gone\nm6,bob,m4\n"
     assert {"bob>ann", "cy>bob", "ann>cy"} in offered(text)
+
+
+REPLIES = {"source_column": "user", "target_column": "reply_to", "key_column": "post", "directed": True}
+
+
+def test_keys_count_within_their_group_and_in_rows_that_are_left_out():
+    text = "forum,post,user,reply_to,kind\nA,1,ann,,root\nA,2,bob,1,reply\nB,1,di,,root\nB,2,eve,1,reply\n"
+    assert pairs(text, by="forum", where="kind=reply", **REPLIES) == {"A+bob>A+ann", "B+eve>B+di"}
+
+
+def test_a_code_for_nobody_is_no_key_and_keys_that_never_match_are_refused():
+    assert pairs("post,user,reply_to\n0,ann,7\n7,bob,0\n", nobody=0, **REPLIES) == {"ann>bob"}
+    with pytest.raises(infmax.InputError, match="no target is in 'post'"):
+        read("post,user,reply_to\nm1,ann,2\nm2,bob,1\n", **REPLIES)

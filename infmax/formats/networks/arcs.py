@@ -1,10 +1,11 @@
 """From the cells at the ends of each row to a list of arcs: whom they name, and what stands for nobody."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Set
+from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -120,10 +121,14 @@ def _complete(
 
 
 def _within_rows(columns: Columns, named: list[list[str]], aliases: Aliases) -> Cells:
-    """`--format groups`: each pair of a row's members. Those have a column each, or are listed in the only one."""
-    marks = "" if named[1:] else next((mark for mark in ";|\n," if any(mark in cell for cell in named[0])), "")
-    rows = ((name for cell in cells for name in _names_in(cell, marks, aliases)) for cells in zip(*named, strict=True))
-    groups = [list(dict.fromkeys([*filter(None, names), ""])) for names in rows]  # with "", one who is alone stays
+    """`--format groups`: each pair of a row's members, and each member with nobody, so that one who is alone stays."""
+    text = "\0".join(set().union(*named))
+    marks = ";|\n" if named[1:] else ";|\n," if re.search(r"[^\d\0 ]", text) else " "
+    mark = next((mark for mark in marks if mark in text), "")
+    if mark:
+        columns.table.notices.note("several-nodes", f"In a cell, {quoted(mark)} was taken to part the members.")
+    rows = ((name for cell in cells for name in _names_in(cell, mark, aliases)) for cells in zip(*named, strict=True))
+    groups = [list(dict.fromkeys([*filter(None, names), ""])) for names in rows]
     memory.require(_BYTES_A_PAIR * sum(len(each) ** 2 // 2 for each in groups), "Tying all members of each group")
     return _by_column([(row, *pair) for row, members in enumerate(groups) for pair in combinations(members, 2)])
 
@@ -132,16 +137,22 @@ def _by_column(arcs: list[tuple[int, str, str]]) -> Cells:
     return [[arc[1] for arc in arcs], [arc[2] for arc in arcs]], np.array([arc[0] for arc in arcs], np.int64)
 
 
-def _looked_up(columns: Columns, key: Column, own: list[str], cells: Cells) -> Cells:
+def _looked_up(columns: Columns, roles: Roles, key: Column, options: ReadOptions, cells: Cells) -> Cells:
     """`--key-column`: a target stands for the source of each row that has it as its key, or else for nobody."""
-    ((sources, targets), places), owners = cells, defaultdict[str, list[str]](list)
-    for cell, source in dict.fromkeys(zip(map(usual, columns.cells(key)), own, strict=True)):
-        owners[cell] += [] if cell in NOBODY else [source]
-    found = [owners[usual(cell)] or [""] for cell in targets]
+    (sources, targets), places = cells
+    whole, owners = replace(columns, table=columns.unfiltered or columns.table), defaultdict[Any, list[str]](list)
+    homes, groups = (each.cells(roles.by) if roles.by else [""] * len(each.table.rows) for each in (whole, columns))
+    nobody = no_one({*whole.cells(key), *targets}, set(), options, False)
+    for group, cell, owner in dict.fromkeys(zip(homes, whole.cells(key), whole.cells(roles.ends.source), strict=True)):
+        owners[group, usual(cell)] += [] if cell in nobody else [_address(owner)]
+    found = [owners[groups[row], usual(cell)] for row, cell in zip(places, targets, strict=True)]
+    if not any(found):
+        raise columns.undecided(f"no target is in {key}. Check --key-column, and write the keys in one way.")
     memory.require(_BYTES_A_PAIR * sum(map(len, found)), f"Looking up the targets in {key}")
-    if unknown := sum(not named for cell, named in owners.items() if cell not in NOBODY):
-        columns.table.notices.note("nobody", f"Read {counted(unknown, 'value')} that no row has in {key} as nobody.")
-    return _by_column([(places[arc], sources[arc], name) for arc, named in enumerate(found) for name in named])
+    counts = Counter(min(len(named), 2) for cell, named in zip(targets, found, strict=True) if cell not in nobody)
+    text = f"In {key}, {counts[1]:,} targets have one row, {counts[2]:,} name several, and {counts[0]:,} are nobody."
+    columns.table.notices.note("looked-up", text)
+    return _by_column([(places[arc], sources[arc], name) for arc, named in enumerate(found) for name in named or [""]])
 
 
 def _from_sources(
@@ -162,7 +173,7 @@ def _from_sources(
         found = _by_column([(row, own[row], name) for row, cell in rows for name in lists.get(cell, [cell])])
     if listed and A_ROW_EACH <= roles.ends.source.variety < 1 and not roles.by and not options.timed:
         table.notices.note("repeated-answers", f"Some in {roles.ends.source} have several rows, which all count.")
-    return _looked_up(columns, roles.key, own, found) if roles.key else found, listed
+    return _looked_up(columns, roles, roles.key, options, found) if roles.key else found, listed
 
 
 def read_arcs(columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> Arcs:

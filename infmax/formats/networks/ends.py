@@ -13,6 +13,7 @@ from infmax.formats.tables.columns import MOSTLY, Column, Columns
 from infmax.formats.tables.standard import Sense, is_node_name, series, standard_pairs
 from infmax.formats.tables.time_roles import are_years, counts_from_1970, timelike
 from infmax.graph.names import standard_kind
+from infmax.undecided import Offer
 
 ARROWS = {"->": False, "→": False, "=>": False, "--": True, "<->": True}  # and whether each goes both ways
 _RIVAL_IF_TIMED = 0.2  # of the likeness of `i j`; `t i j` is as usual as `i j t`, so less is needed for a doubt
@@ -133,8 +134,11 @@ def _with_one_given(columns: Columns, source: Column | None, targets: tuple[Colu
 
 
 def _of_groups(columns: Columns, members: tuple[Column, ...]) -> Ends:
-    if not (members := members or (() if columns.headed and columns.free[1:] else tuple(columns.free))):
-        raise _NoReading("--format groups needs a --target-column for each column of members")
+    if not members and columns.headed and columns.free[1:]:
+        every = Offer("every column has members", {"target_column": list(map(columns.spelling, columns.free))})
+        problem = "--format groups needs a --target-column for each column of members."
+        raise columns.undecided(problem, *as_groups(columns) or [every])
+    members = members or tuple(columns.free or columns.all)
     return Ends(members[0], members, "options")
 
 
@@ -152,8 +156,7 @@ def settled_ends(columns: Columns, options: ReadOptions, aliases: Aliases) -> En
     rows, likely = columns.table.rows, likely_ends(columns, aliases, source, targets)
     if len(rows) in (2, 3) and not columns.header and min(map(len, rows)) == columns.width > 2 * len(rows) + 1:
         raise columns.undecided("this looks like a row of sources and one of targets. Transpose it.")
-    offers = offers_of(columns, list(dict.fromkeys([*likely[:1], *readings, *likely])))
-    offers = as_groups(columns) + ([] if options.format == "groups" else offers)
+    offers = as_groups(columns) + offers_of(columns, list(dict.fromkeys([*likely[:1], *readings, *likely])))
     cure = "Pass --source-column and --target-column, or --format."
     if not offers:
         cure = "No two columns share ids: it may list people without ties. If one has two spellings, pass --aliases."

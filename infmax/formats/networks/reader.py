@@ -11,7 +11,8 @@ from infmax.formats.networks.sources import Network
 from infmax.formats.options import ReadOptions, SideOptions, conditions_of
 from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.formats.tables.node_rows import table_or_text
-from infmax.formats.text.source import file_bytes, recorded_path, unpacked
+from infmax.formats.tables.table import Table
+from infmax.formats.text.source import Text, file_bytes, recorded_path, unpacked
 from infmax.graph.core import Graph
 from infmax.notices import kept_quiet
 from infmax.runtime.jit import Stopwatch
@@ -26,10 +27,13 @@ class _Reading:
 
     def __init__(self, network: Network, options: ReadOptions, shared: bool) -> None:
         self._network, self._options, self._shared, self.preview = network, options, shared, ""
-        self._staff = None if options.aliases is None else table_or_text(options.aliases, ["nodes"], options)
+        self._staff: Table | Text | None = None
+        self._aliases_checksum: str | None = None
+        if options.aliases is not None:
+            self._staff, self._aliases_checksum = table_or_text(options.aliases, ["nodes"], options)
 
     def _found(self, options: ReadOptions, trial: bool) -> Found:
-        aliases = Aliases() if self._staff is None else read_aliases(self._staff[0], SideOptions.of(options.settings))
+        aliases = Aliases() if self._staff is None else read_aliases(self._staff, SideOptions.of(options.settings))
         rows, kind, left, columns, roles, listed = self._network.read(options, aliases, trial)
         self.preview = columns.undecided("").preview if columns else ""
         left = conditions_of(options.where) if left is None else left
@@ -37,7 +41,8 @@ class _Reading:
             raise Undecided(f"{rows.origin}: --where {quoted(name)} is no column. Correct it.", (), self.preview)
         given = (options.by, options.target_column, options.key_column)
         if not roles and (options.bipartite or any(each is not None for each in given)):
-            raise InputError(f"{rows.origin} is {kind}. --by, --bipartite and --target-column need a table of arcs.")
+            cure = "--by, --bipartite, --target-column and --key-column need a table of arcs."
+            raise InputError(f"{rows.origin} is {kind}. {cure}")
         if self._staff is not None or (options.ignore_case and not rows.labels.are_integers):
             rows = aliases.merged(rows)
             kind += f", with aliases from {aliases.columns} of {aliases.origin}" if aliases.origin else ""
@@ -56,7 +61,7 @@ class _Reading:
         left = tuple(found.other_conditions or ())
         applied = {"where": [each for each in conditions_of(options.where) if each not in left] or None}
         source = replace(graph.source, name=found.rows.origin, format=found.kind, other_conditions=left)
-        source = replace(source, settings=options.settings | applied, aliases_checksum=self._staff and self._staff[1])
+        source = replace(source, settings=options.settings | applied, aliases_checksum=self._aliases_checksum)
         return replace(graph, source=source), found
 
     def trial(self, more: Keywords) -> str:

@@ -38,7 +38,8 @@ class Roles:
 
     def described(self, timed: bool) -> list[str]:
         others = {"values in": self.value, "times in": timed and self.time, "ids within each": self.by}
-        others["looked up in"], targets = self.key, ", ".join(map(str, self.ends.targets))
+        others["looked up in"] = self.key
+        targets = ", ".join(map(str, self.ends.targets))
         ends = f"ties among all in {targets}" if self.groups else f"from {self.ends.source} to {targets}"
         return [ends, *(f"{role} {column}" for role, column in others.items() if column)]
 
@@ -121,12 +122,12 @@ def roles_of(columns: Columns, options: ReadOptions, aliases: Aliases, ends: End
     if roles and options.source_column is None and options.target_column is None:
         ends = roles.ends
     ends = ends or settled_ends(columns.without(by, time, value, key), options, aliases)
-    taken = [each for each in (time, value, by, key, ends.source, *ends.targets[groups:]) if each]
+    taken = [each for each in (time, value, by, key, None if groups else ends.source, *ends.targets) if each]
     uses = Counter(each.places for each in taken)
     for column in (each for each in taken if uses[each.places] > 1):
         raise columns.undecided(f"{column} has been given two roles. Give each its own column.")
     roles = roles or _beside(columns.without(*taken), ends, time, options)
     if options.weight_column is not None:
         roles = replace(roles, value=value, value_kind=kind_of(value.name if value else ""))
-    roles = replace(roles, key=key, groups=groups, two_way=groups or roles.two_way)
+    roles = replace(roles, key=key, groups=groups, two_way=True if groups else roles.two_way)
     return replace(roles, ends=ends, by=by, time=time or roles.time, bipartite=roles.bipartite or options.bipartite)

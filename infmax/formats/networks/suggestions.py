@@ -133,7 +133,8 @@ def offers_of(columns: Columns, readings: Sequence[Reading]) -> list[Offer]:
     offers, (first, *later) = [each.offer(columns) for each in readings], columns.all
     if readings and count_apart(readings[0].source, readings[0].targets[0]):
         offers.insert(0, readings[0].offer(columns, ", which are two kinds of node", bipartite=True))
-    for key, targets in (each for each in readings[:1] if each.source.variety >= A_ROW_EACH):
+    if readings and readings[0].source.variety >= A_ROW_EACH:
+        key, targets = readings[0]
         own = [each for each in columns.without(key, *targets).free if is_node_name(each.name)][:1]
         also = f", looked up in {key}"
         keyed = [Reading(each, targets).offer(columns, also, key_column=columns.spelling(key)) for each in own]

@@ -47,7 +47,7 @@ class _Layout(NamedTuple):
         roles, time = self.roles, self.roles.time if options.timed else None
         whole = not any(each and each.places[1:] for each in (roles.ends.source, *roles.ends.targets, time))
         others = roles.ends.targets[1:] or roles.by or roles.key or roles.direction or roles.groups
-        others = others or options.where or options.nobody is not None
+        others = others or options.where or options.footer or options.nobody is not None
         dates = time and ("%" in options.time_format if options.time_format else not are_plain_numbers(time.sample))
         unseen = any(not each.ids or each.word in ("direction", "status", "sign") for each in self.columns.all)
         return whole and not dates and not others and not (unseen and self.columns.sampled)
@@ -66,7 +66,7 @@ def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
     if _OWN_CONNECTIONS.issubset(each.word for each in columns.all) and options.source_column is None:
         problem = f"{table.name} lists one person's own connections, and no ties between them."
         raise InputError(f"{problem} Nothing can spread in that. Give a table with a row for each tie.")
-    counts = counts_in(columns) if options.header is None else []
+    counts = counts_in(columns) if options.header is None and options.format != "groups" else []
     if apart := bool(counts) and len(counts) != columns.width:
         columns = replace(columns, table=columns.table.below(1))
     if options.format == "groups" and not columns.header:

@@ -127,6 +127,7 @@ class Columns:
     header: Sequence[str]
     width: int
     aside: frozenset[int] = frozenset()
+    unfiltered: Table | None = None  # all rows, if only some count
 
     @cached_property
     def all(self) -> list[Column]:
@@ -158,7 +159,7 @@ class Columns:
         return found
 
     def only(self, rows: Sequence[int]) -> "Columns":
-        return replace(self, table=self.table.only(rows))
+        return replace(self, table=self.table.only(rows), unfiltered=self.unfiltered or self.table)
 
     def likeness(self, one: Column, other: Column) -> float:
         """Jaccard's index of two columns' ids. In a sample, numbers may miss each other, so their ranges count too."""

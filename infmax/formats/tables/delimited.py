@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from infmax.errors import InputError, quoted
+from infmax.errors import InputError, counted, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.table import NO_VALUE, SAMPLE, Table
 from infmax.formats.text.source import Text
@@ -15,6 +15,7 @@ from infmax.undecided import Offer, Undecided
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _LONGEST_LINE = 2**18, 2000  # characters that show how the text is laid out, in all and of each line
+_MOST_PARTS_OF_A_NAME = 3  # as in Lee, Ann, PhD
 # NetworkX's dictionary, after the ends.
 _ATTRIBUTES = re.compile(r"""(?m)(?<=\S)[ \t,;|]\{(?:['"].{0,2000})?\}[ \t]*$""")
 _ITEM = re.compile(r"""['"](\w{1,50})['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
@@ -45,15 +46,9 @@ def _separator_of(head: str, skipped: Callable[[str], bool]) -> str:
     return str(dialect.delimiter if dialect and dialect.delimiter else present[0])
 
 
-def _unquoted(cells: list[str], separator: str, width: int) -> list[str]:
-    """A spreadsheet quotes a row whole that it has held in one cell. A name such as Lee, Ann has a space instead."""
-    row = split(cells[0], separator) if not re.match(rf'[^"]*{re.escape(separator)} ', cells[0]) else []
-    return row if row[1:] and separator != " " and width in (1, len(row)) else cells
-
-
 def _records(source: Text, separator: str, skipped: Callable[[str], bool]) -> Iterator[tuple[int, list[str]]]:
     """Each row with its line. A quoted cell may run over several, but an open quote must not swallow rows."""
-    taken, width = list[tuple[int, str]](), 1
+    taken: list[tuple[int, str]] = []
 
     def lines() -> Iterator[str]:
         for number, line in enumerate(source.text.split("\n"), 1):
@@ -67,11 +62,19 @@ def _records(source: Text, separator: str, skipped: Callable[[str], bool]) -> It
                 list(csv.reader((line for _, line in taken), delimiter=separator, skipinitialspace=True, strict=True))
             except csv.Error:
                 raise source.fault(taken[0][0], "a quote is opened and never closed. Close it, or double it.") from None
-        elif len(cells) == 1 and separator in cells[0]:
-            cells = _unquoted(cells, separator, width)
-        width = len(cells) or width
         yield taken[0][0], [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells]
         taken.clear()
+
+
+def _split_quoted_rows(table: Table, separator: str) -> None:
+    """A spreadsheet quotes a row whole that it has held in one cell. That is so for all, or the row is just as wide."""
+    lone = ((row, cells[0]) for row, cells in enumerate(table.rows) if len(cells) == 1 and "\n" not in cells[0])
+    found = {row: split(cell, separator) for row, cell in lone if separator in cell and separator != " "}
+    width = max(*map(len, table.rows[:SAMPLE]), _MOST_PARTS_OF_A_NAME + 1)
+    found = {row: cells for row, cells in found.items() if len(cells) == width or len(found) == len(table.rows)}
+    if found:
+        table.rows = [found.get(row, cells) for row, cells in enumerate(table.rows)]
+        table.notices.note("quoted-rows", f"{table.name}: split {counted(len(found), 'row')} that stood in one cell.")
 
 
 def _add_attributes(table: Table, text: str) -> None:
@@ -120,6 +123,7 @@ def read_table(source: Text, options: ReadOptions, is_comment: Callable[[str], b
         raise InputError(f"{source.name} holds no rows of data. If lines with # in front are such, pass --no-comments.")
     table.preamble = [line.strip() for line in text.split("\n", table.lines[0] - 1)[:-1] if skipped(line)]
     _check_comments(table, text, skipped)
+    _split_quoted_rows(table, separator)
     table.drop_margin()
     if attributed:
         _add_attributes(table, text)

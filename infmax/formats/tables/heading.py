@@ -3,19 +3,18 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import filterfalse, takewhile, zip_longest
-from operator import gt
+from itertools import takewhile, zip_longest
 
 from infmax.errors import counted, quoted
 from infmax.formats.tables.columns import DATE, TOTALS, Column, Columns, cells_at, is_value, numeric
 from infmax.formats.tables.delimited import split
 from infmax.formats.tables.standard import default_names, is_standard, series, standard_pairs
-from infmax.formats.tables.table import HEAD_ROWS, NUMBER, SAMPLE, Table, usual_width
+from infmax.formats.tables.table import HEAD_ROWS, NUMBER, SAMPLE, Table, spread_over, usual_width
 from infmax.graph.names import plain
 from infmax.undecided import Offer
 
 MOST_TITLES = 12  # rows above a header; an export's preamble is seldom longer than a few
-_FEWEST_ABOVE = 4  # rows above a footer; fewer do not show what a row is like
+_FEWEST_ABOVE = 2  # rows above a footer; fewer do not show what a row is like
 _NARROWEST_FORM = 5  # columns; in fewer, a second row of words may be an arc with odd values
 
 Test = Callable[[str], bool]
@@ -144,25 +143,35 @@ def find_heading(
     return Columns(table, (), width), verdict is not None
 
 
-def _marks_of_prose(cell: str) -> tuple[int, ...]:
-    return cell.count(" "), ":" in cell, any(map(str.isdigit, cell)), not is_value(cell)
+def _begins_footer(table: Table, row: int, apart: bool) -> bool:
+    """Whether the rows from here on name nothing from above, and this one reads unlike those."""
+    cells = table.rows[row]
+    summing = bool(TOTALS.fullmatch(cells[0])) or cells[0].endswith(":")
+    if is_value(cells[0]) or not (summing or apart or any(map(_is_prose, cells))):
+        return False
+    above = [table.rows[each] for each in spread_over(row)]
+    wordier = apart and all(is_value(each[0]) or each[0].count(" ") < cells[0].count(" ") for each in above)
+    prose = any(map(_is_prose, cells)) and not any(_is_prose(cell) for each in above[:SAMPLE] for cell in each)
+    new = {cell for each in table.rows[row:] for cell in each if cell and not (summing and is_value(cell))}
+    return (summing or wordier or prose) and all(map(new.isdisjoint, table.rows[:row]))
+
+
+def _is_prose(cell: str) -> bool:
+    return bool(re.search(r"©|:[ /]| (?:19|20)\d\d\b", cell)) and not is_value(cell)
 
 
 def above_footer(columns: Columns, footer: bool | None) -> Columns:
-    """Last rows whose words are all new may be a footer, if they stand apart or begin unlike any other row."""
+    """`footer` is the user's word. One that does not show begins after the last empty row, or is the last row."""
     table, count = columns.table, len(columns.table.rows)
     last = range(max(_FEWEST_ABOVE, count - MOST_TITLES), count) if footer is not False and not table.partial else ()
-    for row in last:
-        first, above = table.rows[row][0], cells_at(table.rows[: min(row, HEAD_ROWS)], 0)
-        apart = table.lines[row - 1] - table.lines[0] == row - 1 < table.lines[row] - table.lines[0] - 1
-        usual = map(max, zip(*map(_marks_of_prose, set(above[:: len(above) // SAMPLE + 1])), strict=True))
-        if is_value(first) or not (apart or TOTALS.fullmatch(first) or any(map(gt, _marks_of_prose(first), usual))):
-            continue
-        words = {cell for cells in table.rows[row:] for cell in (cells[0], *filterfalse(is_value, cells)) if cell}
-        if all(map(words.isdisjoint, table.rows[:row])):
-            if footer:
-                table.notices.note("footer", f"{table.name}: skipped a footer of {counted(count - row, 'row')}.")
-                return columns.only(range(row))
-            offers = [Offer("it begins a footer", {"footer": True}), Offer("it is data", {"footer": False})]
-            columns.refuse(f"{quoted(first)} may begin a footer. Pass --footer or --no-footer.", *offers, row=row)
+    apart = [row for row in last if table.lines[row] > table.lines[row - 1] + 1]
+    found = [row for row in last if _begins_footer(table, row, row in apart)]
+    if footer and last:
+        first = (found or apart[-1:] or [count - 1])[0]
+        table.notices.note("footer", f"{table.name}: skipped a footer of {counted(count - first, 'row')}.")
+        return columns.only(range(first))
+    for row in found[:1]:
+        offers = [Offer("it begins a footer", {"footer": True}), Offer("it is data", {"footer": False})]
+        problem = f"{quoted(table.rows[row][0])} may begin a footer. Pass --footer or --no-footer."
+        columns.refuse(problem, *offers, row=row)
     return columns
