@@ -43,7 +43,10 @@ def _find_reverses(offsets: Ints, targets: Ints, cursor: Ints, paired: Ints) -> 
 
 
 @kernel
-def _mutual_first(offsets: Ints, paired: Ints, order: Ints, mutual: Ints) -> None:
+def _mutual_first(
+    offsets: Ints, paired: Ints, given: tuple[Ints, Floats], out: tuple[Ints, Floats], mutual: Ints
+) -> None:
+    """Copy each node's targets and chances, first those of the arcs that have a reverse."""
     for node in range(len(offsets) - 1):
         first, last = wide(offsets[node]), wide(offsets[node + 1])
         place = first
@@ -51,8 +54,21 @@ def _mutual_first(offsets: Ints, paired: Ints, order: Ints, mutual: Ints) -> Non
             mutual[node] = place - first
             for arc in range(first, last):
                 if paired[arc] == wanted:
-                    order[place] = arc
+                    out[0][place], out[1][place] = given[0][arc], given[1][arc]
                     place += 1
+
+
+@kernel
+def _count(nodes: Ints, counts: Ints) -> None:
+    for node in nodes:
+        counts[node] += 1
+
+
+def occurrences(ends: Ints, nodes: int) -> Ints:
+    """How often each node is among these ends. `np.bincount` would first copy them into 64 bits."""
+    counts = np.zeros(nodes, np.uint32)
+    _count(ends, counts)
+    return counts
 
 
 @kernel
@@ -80,12 +96,11 @@ def build_csr(offsets: Ints, targets: Ints, chance: Floats) -> Csr:
     symmetric = bool(paired.all())
     in_offsets, mutual = offsets, np.diff(offsets)
     if not symmetric:
-        order = np.empty(arcs, np.uint32)
-        _mutual_first(offsets, paired, order, mutual)
-        targets, chance = targets[order], chance[order]
-        del order
+        ordered = np.empty_like(targets), np.empty_like(chance)
+        _mutual_first(offsets, paired, (targets, chance), ordered, mutual)
+        targets, chance = ordered
         in_offsets = np.zeros(nodes + 1, np.uint32)
-        in_offsets[1:] = np.cumsum(np.bincount(targets, minlength=nodes))
+        in_offsets[1:] = np.cumsum(occurrences(targets, nodes))
     del paired
     cursor = np.repeat(in_offsets[:-1], 2)
     cursor[1::2] += mutual

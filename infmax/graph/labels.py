@@ -20,7 +20,7 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 SPREADSHEET_INTEGER = re.compile(r"(-?[0-9]+)[.,]0+")
 LONGEST_LABEL = 100_000  # characters; far beyond any name or address, and still quick to lay out and to compare
 _FLAG = re.compile(r"[01](?:\.0*(?:e\+00)?)?|True|False")
-_BLOCK = 2**22
+_BLOCK = 2**16  # ids at a time, whose copies stay in the cache
 _MOST_COMPARED = 50_000  # labels that are searched for a near one
 
 

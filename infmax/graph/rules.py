@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from infmax.errors import InputError, nearest, quoted
+from infmax.graph.csr import occurrences
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import generator
 
@@ -53,7 +54,7 @@ class Rule:
                 return (values > 0).astype(float) if chance == 1 else -np.expm1(values * np.log1p(-chance))
             return values
         if self.name == "wc":
-            return (1 / np.maximum(np.bincount(targets), 1))[targets]
+            return (1 / np.maximum(occurrences(targets, int(targets.max(initial=0)) + 1), 1))[targets]
         if self.name == "trivalency":
             return generator(random_seed, "probabilities").choice([0.1, 0.01, 0.001], len(targets))
         if self.name == "uniform":
