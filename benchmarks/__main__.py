@@ -3,6 +3,7 @@ import click
 from benchmarks.blocking import blocking, blocking_peers, blocking_scale
 from benchmarks.decisions import decisions, reports
 from benchmarks.epidemics import second_wave, sir_quality, sir_simulation, sir_timed
+from benchmarks.giants import cliffs, giants
 from benchmarks.kernels import kernel, loading, simulation
 from benchmarks.learning import learning, learning_cost, real_log
 from benchmarks.oracle import fused, oracle
@@ -17,6 +18,7 @@ from benchmarks.timed import timed_later, timed_quality, timed_scale, timed_simu
 BENCHMARKS = [
     *(quality, ablation, oracle, fused, allocation, selection, pmc_and_imm, threshold, decisions, reports),
     *(learning, real_log, learning_cost, startup, kernel, simulation, loading, scale, select_at_scale),
+    *(giants, cliffs),
     *(timed_quality, timed_later, timed_scale, timed_simulation),
     *(sir_quality, sir_simulation, sir_timed, second_wave, blocking, blocking_peers, blocking_scale),
 ]

@@ -46,6 +46,8 @@ def _on_networks() -> None:
     process = Process(small, MODELS["ic"])  # for what only large or clustered networks call for
     peaks(process, np.ones(300), Count(np.arange(300), np.arange(0), 1), 1)
     process.racer(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
+    for network in (small, demo_graph(undirected=False)):
+        Process(network, MODELS["ic"]).worlds(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 1)
     dmp_from_above(process, process.start([0]), 0.1)
 
 

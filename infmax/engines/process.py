@@ -16,6 +16,7 @@ from infmax.engines.protocols import (
     ReverseSampler,
     Simulator,
     Tracer,
+    Worlds,
 )
 from infmax.engines.valued_graph import ValuedGraph
 from infmax.errors import InputError, counted, quoted
@@ -54,6 +55,7 @@ class Engines:
     sample_oracle: Callable[["Process", int, np.uint64], Objective] | None = None  # only quicker than whole runs
     reverse_sampler: Callable[["Process", np.uint64, float], ReverseSampler] | None = None  # with a guess at `each`
     racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
+    worlds: Callable[["Process", np.uint64], Worlds] | None = None  # only quicker, where a giant cluster forms
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     # Gains of DMP's spread, exact or else as accurate as the size allows. Only quicker than a whole pass for each.
@@ -199,6 +201,9 @@ class Process(ValuedGraph):
 
     def racer(self, key: np.uint64) -> Racer:
         return self._engine(self.model.engines.racer, "reverse sets")(self, key)
+
+    def worlds(self, key: np.uint64) -> Worlds:
+        return self._engine(self.model.engines.worlds, "reverse sets")(self, key)
 
     @property
     def messages(self) -> Messages:

@@ -51,6 +51,28 @@ class Racer(Protocol):
         """The sets of all roots in new worlds. A set that holds two of the seeds may lack its rivals."""
 
 
+class Worlds(Protocol):
+    """RR sets of whole worlds without a deadline, at a cost that follows the live arcs, however far they lead."""
+
+    @property
+    def each(self) -> float:
+        """The work of one world, in live arcs, beside one for each seed and rival."""
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether the sets are just the components, which is several times as quick."""
+
+    @property
+    def overflowed(self) -> bool:
+        """Whether some sets were too large to write out, and lack members."""
+
+    def draw(self, seeds: Ints, rivals: Ints, worlds: int, keep: bool = ...) -> Heat:
+        """The sets of all roots in new worlds, cut down to these nodes. A root's set may lack members.
+
+        Unless it is to `keep` them, they are only tallied.
+        """
+
+
 @dataclass(frozen=True)
 class DmpPass:
     """Where the model has bounds, `spread` and `marginals` are upper bounds, converged or not."""

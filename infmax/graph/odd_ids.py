@@ -12,7 +12,7 @@ from infmax.undecided import Offer, Undecided
 
 _CODES = ("0", "99", "999", "9999", "99999")  # for no answer in many surveys, and a person in others
 _RARE = 0.02  # of the ids
-_TELEPHONE = re.compile(r"\+?(?:[ ()/.-]*+\d){8,17}")
+_TELEPHONE = re.compile(r"(?:\+\d[ (-]*\d)?(?:[ ()/.-]*+\d){8,17}")
 _SHORTEST_NUMBER, _LONGEST_COUNTRY_CODE = 8, 3  # digits; a shorter number is rather a code, such as a household's
 
 

@@ -3,6 +3,7 @@
 Each has a live-arc form: chance first decides which arcs are live, and the cascade then follows those.
 """
 
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import ClassVar
 
@@ -19,6 +20,7 @@ from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats
 from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
+from infmax.sampling.world_sets import WorldSampler
 from infmax.simulation import live_arcs
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
 from infmax.simulation.oracle import SampleOracle
@@ -60,7 +62,7 @@ class IndependentCascade(LiveArcModel):
 
     name, title = "ic", "independent cascade"
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
-    engines = _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs)
+    engines = replace(_engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs), worlds=WorldSampler)
     overlap = 1.0
 
     @cached_property

@@ -31,7 +31,7 @@ _SHARED = {
     "graph": ("slices", "csr"),
     "engines": ("sets",),
     "simulation": ("live_arcs", "live_contacts", "infections", "worlds", "dominators"),
-    "sampling": ("coverage", "draws"),
+    "sampling": ("coverage", "draws", "live_graphs", "components"),
     "dmp": ("push",),
 }
 # Without `_nrt`, numba counts references to every array that a helper is passed. That option is not documented, which

@@ -35,6 +35,7 @@ class Doubt(NamedTuple):
 
     regret: float  # the share of the spread that it may cost, which falls about in proportion to the sample
     contenders: Ints  # the other nodes that could yet turn out better than a seed
+    leads: Floats  # by contender: its highest lead over a seed, in standard errors
     margins: float  # the sum of what each of them would add to the seeds, as a spread
 
 
@@ -164,7 +165,7 @@ class Cover:
         loss, count = float(rivals.regret.sum()) + _CAUTION * scatter, int(np.count_nonzero(contending))
         crowding = float(np.clip(math.sqrt(count / max(len(self.chosen), 1)) / 2, *_CROWDING)) if count else 0.0
         regret = crowding * loss / max(self.covered, 1)
-        return Doubt(regret, self.nodes[contending], self.unit * float(gains[contending].sum()))
+        return Doubt(regret, self.nodes[contending], leads[contending], self.unit * float(gains[contending].sum()))
 
     def _trade(self, most_work: int) -> None:
         index, choice = self.coverage.index, self._choice
@@ -195,6 +196,10 @@ class Cover:
             if self.covered > most:
                 best, most = self.seeds, self.covered
         self.move_to(best)
+
+    def restart_from_nothing(self, work: int) -> None:
+        """No exchange replaces two seeds that each set off a cluster fairly often by one that surely does."""
+        self._keep_best_from([self.constraint.include], work)
 
     def restart_from_dear_nodes(self, work: int) -> None:
         """Greedy by gain per cost lets cheap nodes crowd out one that is dear and far better, so begin with such."""

@@ -197,6 +197,11 @@ def _forward_sets(
     return count, work
 
 
+def exact_weights(process: Process) -> Floats:
+    """The values, in units of their mean. Empty if all are 1."""
+    return np.round(process.values / process.typical_value * _GRAIN) / _GRAIN
+
+
 class _Workplace:
     """One thread's lists."""
 
@@ -220,7 +225,7 @@ class _Workplace:
 class ForwardSampler:
     def __init__(self, out_arcs: Tabulator, process: Process, key: np.uint64) -> None:
         self._process, self._arcs, self._key = process, out_arcs(process), key
-        self._weights = np.round(process.values / process.typical_value * _GRAIN) / _GRAIN
+        self._weights = exact_weights(process)
         self._places = PerWorker(lambda: _Workplace(self._arcs, _FIRST_ROOM))
         self._drawn = 0
         self._each = 0.0  # the work of one world, as last seen

@@ -32,7 +32,11 @@ def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_samp
 
 
 @pytest.mark.parametrize("question", partly_slow([{"k": 20}, {"budget": 12}, {"k": 1}, {"k": 3, "include": [5]}], 2))
-def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, question):
+@pytest.mark.parametrize(("enough_worlds", "routes"), [(300, ["worlds"]), (10**9, ["dmp-giant", "worlds"])])
+def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(
+    large, monkeypatch, question, enough_worlds, routes
+):
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.enough_worlds", enough_worlds)
     sources, targets, _ = infmax.generate("heavy-tailed", nodes=20_000, degree=10).to_arrays()
     hubs = np.repeat(np.arange(20_000, 20_030), 60)  # stars, which only a seed of their own can reach
     ends = np.append(sources, hubs), np.append(targets, 20_030 + np.arange(len(hubs)))
@@ -40,9 +44,7 @@ def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(large, ques
     costs = {"nodes": {"cost": {node: 1 + node % 2 for node in graph.labels}}} if "budget" in question else {}
     choice = infmax.select(graph, **question, **costs)
     stars, giant = sum(seed >= 20_000 for seed in choice.seeds), scored(graph, list(graph.labels)[:200], 200) - 200
-    assert choice.route in ("dmp-giant", "race", "dmp-slopes", "sampling") and set(question.get("include", [])) <= set(
-        choice.seeds
-    )
+    assert choice.route in routes and set(question.get("include", [])) <= set(choice.seeds)
     assert stars >= len(choice.seeds) - 3 and scored(graph, choice.seeds, 500) >= giant + 61 * stars
     assert json.loads(to_json(choice.to_dict()))["guarantee"]["ratio"] > 0.9
     assert sum(choice.gains) == pytest.approx(choice.spread.estimate, rel=0.01)
@@ -71,6 +73,7 @@ def test_the_quick_upper_bound_is_above_dmp_node_by_node(large, monkeypatch, p, 
 
 
 def test_sentinels_that_miss_a_second_giant_or_crowd_into_a_clique_are_not_kept(monkeypatch):
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.fewest_for_worlds", np.inf)
     monkeypatch.setattr("infmax.sampling.growth._GIANT_SET", 500)
     one = infmax.generate("erdos-renyi", nodes=1500, degree=10).to_arrays()
     clique = np.array(np.nonzero(1 - np.eye(15))) + 3000

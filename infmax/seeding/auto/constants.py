@@ -38,6 +38,16 @@ class Constants:
     hopeless: float = 0.01  # a sample that is this far behind would need more than its allowance to catch up
     duel_work: int = 10_000_000  # for each side: about half a second
 
+    # Whole worlds
+    fewest_for_worlds: int = 5000  # arcs and nodes; on fewer, even RR sets that hold them all take no time
+    probes: tuple[int, ...] = (128, 1024, 8192)  # RR sets that look for a giant cluster, until a few have shown it
+    large_cluster: int = 256  # nodes; or twice the root of all, which the tail below the critical point seldom reaches
+    giant_members: float = 5  # that it adds to the mean RR set; at fewer, sampling was as quick on the benchmarks
+    enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
+    idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
+    checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
+    favourites: tuple[int, int] = (32, 2)  # of the highest degrees, and more for each seed: they set a giant off surest
+
     # Sentinels, which set off a giant cluster
     take_off_steps: int = 3  # what a node reaches so soon decides whether its cascade takes off
     long_deadline: int = 32  # steps; under a nearer one, seeds also have to cross the cluster in time

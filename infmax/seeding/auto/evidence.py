@@ -11,13 +11,19 @@ from functools import cached_property
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import tightness
 from infmax.engines.process import Process
+from infmax.engines.protocols import Worlds
+from infmax.engines.sets import Thinning
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.randomness import stream_key
 from infmax.sampling.growth import LARGE_SET
+from infmax.sampling.rounds import allowance
 from infmax.sampling.search import Search
 from infmax.seeding.auto.constants import AUTO
 from infmax.seeding.auto.sentinels import sentinels
 from infmax.seeding.picks import Tuning
+
+_GIANT = "There is a giant cluster."
 
 
 @dataclass
@@ -35,6 +41,57 @@ class Evidence:
         search.draft(until_work=AUTO.first_look)
         return search
 
+    @cached_property
+    def worlds(self) -> Worlds:
+        return self.process.until(None).worlds(stream_key(self.tuning.random_seed, "worlds"))
+
+    @property
+    def _endless(self) -> bool:
+        return self.process.steps >= self.process.graph.nodes
+
+    @property
+    def _has_worlds(self) -> bool:
+        """They know no deadline. Under a long one, their seeds may still finish in time."""
+        process = self.process
+        long = self._endless or process.steps >= AUTO.idle_deadline
+        return process.model.engines.worlds is not None and long and process.size >= AUTO.fewest_for_worlds
+
+    @cached_property
+    def giant_value(self) -> float:
+        """About what lies in or behind large clusters, if those would take most of a sample's work; else 0.
+
+        It comes from a few RR sets, each of which is abandoned once it is large.
+        """
+        process = self.process
+        large = Thinning(int(max(AUTO.large_cluster, 2 * math.sqrt(process.graph.nodes))), 0.0)
+        sampler = process.reverse_sampler(stream_key(self.tuning.random_seed, "giant"))
+        for sets in AUTO.probes:
+            if (found := sampler.draw(sets, large).abandoned) >= AUTO.fewest_giant_sets:
+                share = found / sets
+                return share * process.total_value if share**2 * process.graph.nodes >= AUTO.giant_members else 0.0
+        return 0.0
+
+    @cached_property
+    def giant_in_worlds(self) -> bool:
+        """Under a deadline, the cluster must be small enough to check by simulation that the seeds finish in time."""
+        if not self._has_worlds or not self.giant_value:
+            return False
+        self.findings.append(_GIANT)
+        return self._endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
+
+    @property
+    def worlds_are_costly(self) -> bool:
+        return self.worlds.each * AUTO.enough_worlds > allowance(self.process, self.tuning.effort)
+
+    @property
+    def giant_needs_sentinels(self) -> bool:
+        return (not self.giant_in_worlds or self.worlds_are_costly) and self.giant_cluster
+
+    @property
+    def worlds_are_components(self) -> bool:
+        plain = self._has_worlds and self._endless and not self.process.large
+        return plain and not self.giant_value and self.worlds.symmetric
+
     @property
     def dmp_is_iterative(self) -> bool:
         """Whether DMP bounds the spread, and takes many sweeps to do so."""
@@ -49,8 +106,9 @@ class Evidence:
 
     @cached_property
     def giant_cluster(self) -> bool:
-        if found := len(self.first) > len(self.constraint.include):
-            self.findings.append("There is a giant cluster.")
+        found = len(self.first) > len(self.constraint.include)
+        if found and _GIANT not in self.findings:
+            self.findings.append(_GIANT)
         return found
 
     @cached_property

@@ -15,7 +15,7 @@ from infmax.optimize.constraints import Constraint
 from infmax.optimize.objective import Objective
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.search import Search
-from infmax.seeding.auto import checked, slopes, thresholds, timed, timed_sir
+from infmax.seeding.auto import checked, slopes, thresholds, timed, timed_sir, worlds
 from infmax.seeding.auto.evidence import Evidence
 from infmax.seeding.picks import Picks, Tuning
 
@@ -37,11 +37,15 @@ ROUTES = (
     Route("simulation", _lacks_reverse_sets,                        thresholds.choose),
     # DMP takes one pass: CELF and exchanges on it, checked on reverse sets.
     Route("dmp-timed",  lambda seen: seen.process.model.one_pass,   timed.choose),
+    # A giant cluster. Whole worlds pay for it once each; where even that is costly, DMP's gradient is tried first.
+    Route("dmp-giant",  lambda seen: seen.giant_needs_sentinels,    slopes.around_giant),
+    Route("worlds",     lambda seen: seen.giant_in_worlds,          worlds.choose),
     # DMP's gradient alone, if simulation shows that its seeds meet DMP's ceiling.
-    Route("dmp-giant",  lambda seen: seen.giant_cluster,            slopes.around_giant),
     Route("dmp-sparse", lambda seen: seen.seeds_reach_little,       slopes.where_seeds_reach_little),
     # CELF on DMP, checked on reverse sets.
     Route("dmp",        lambda seen: seen.dmp_is_tight_and_quick,   checked.by_dmp),
+    # Without a giant cluster, whole worlds are still the quicker sample where their sets are just components.
+    Route("components", lambda seen: seen.worlds_are_components,    worlds.choose),
     # Large networks: the gradient's best nodes against the sample's, in a race or else as two whole sets.
     Route("race",       lambda seen: seen.sample_is_slow_to_settle, slopes.in_a_race),
     Route("dmp-slopes", lambda seen: seen.sample_is_slow_to_settle, slopes.against_sample),

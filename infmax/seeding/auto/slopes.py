@@ -15,7 +15,7 @@ from infmax.seeding.candidates import best_candidates, draft
 from infmax.seeding.picks import Picks
 
 
-def _steepest(seen: Evidence, slopes: Floats) -> Ints:
+def steepest(seen: Evidence, slopes: Floats) -> Ints:
     """The first seeds, and then the steepest nodes that fit."""
     pool = seen.constraint.pool
     return draft(slopes, replace(seen.constraint, pool=pool[~np.isin(pool, seen.first)], include=seen.first))
@@ -24,7 +24,7 @@ def _steepest(seen: Evidence, slopes: Floats) -> Ints:
 def _proven(seen: Evidence, share: float) -> Picks | None:
     """The nodes that add most to the first seeds alone, if all reach this share of DMP's ceiling."""
     process, ceiling = seen.process, ceiling_beside(seen.process, seen.constraint, seen.first)
-    seeds = _steepest(seen, ceiling.gains)
+    seeds = steepest(seen, ceiling.gains)
     if not reaches(process, seeds, share * min(ceiling.value, process.total_value), seen.tuning.random_seed):
         return None
     reason = f"In simulation, the seeds reach {share:.1%} of the most that DMP's bounds allow any to."
@@ -45,7 +45,7 @@ def in_a_race(seen: Evidence) -> Picks | None:
     process, constraint, search, effort = seen.process, seen.constraint, seen.search, seen.tuning.effort
     if not process.model.engines.racer or constraint.costs is not None:
         return None
-    seeds, theirs = _steepest(seen, seen.slopes), search.cover.seeds
+    seeds, theirs = steepest(seen, seen.slopes), search.cover.seeds
     rivals = np.setdiff1d([*best_candidates(seen.slopes, constraint, AUTO.shortlist * len(theirs)), *theirs], seeds)
     worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster
     racer, work = process.racer(stream_key(seen.tuning.random_seed, "slopes' race")), effort.work * AUTO.race_work
@@ -62,7 +62,7 @@ def in_a_race(seen: Evidence) -> Picks | None:
 
 def against_sample(seen: Evidence) -> Picks | None:
     """The sample grows on unless the steepest nodes are ahead by most of what it could still gain."""
-    ours, search, tuning = _steepest(seen, seen.slopes), seen.search, seen.tuning
+    ours, search, tuning = steepest(seen, seen.slopes), seen.search, seen.tuning
 
     def ahead(lead: float) -> bool:
         work = tuning.effort.work * AUTO.duel_work
