@@ -25,7 +25,7 @@ from infmax.undecided import Offer
 
 _NO_ANSWER = re.compile(r"nobody|no one|none|unknown|don.t know|n/a", re.IGNORECASE)
 _ADDRESS = re.compile(r"<([^<>@]*+@[^<>]*+)>")
-_BYTES_A_PAIR = 250
+_BYTES_A_PAIR = 250  # as Python objects, until the labels are numbered
 _SOME = 1 / 3  # of the parts of some cells, or of the cells; a family name may be someone's id by chance, but few are
 
 Cells = tuple[list[list[str]], Ints]  # the two ends of each arc, and its row in the table
@@ -123,9 +123,8 @@ def _complete(
 def _within_rows(columns: Columns, named: list[list[str]], aliases: Aliases) -> Cells:
     """`--format groups`: each pair of a row's members, and each member with nobody, so that one who is alone stays."""
     text = "\0".join(set().union(*named))
-    marks = ";|\n" if named[1:] else ";|\n," if re.search(r"[^\d\0 ]", text) else " "
-    mark = next((mark for mark in marks if mark in text), "")
-    if mark:
+    of_a_list = ";|\n," if re.search(r"[^\d\0 ]", text) else " "  # beside other columns, a comma is part of a name
+    if mark := next((mark for mark in (";|\n" if named[1:] else of_a_list) if mark in text), ""):
         columns.table.notices.note("several-nodes", f"In a cell, {quoted(mark)} was taken to part the members.")
     rows = ((name for cell in cells for name in _names_in(cell, mark, aliases)) for cells in zip(*named, strict=True))
     groups = [list(dict.fromkeys([*filter(None, names), ""])) for names in rows]
