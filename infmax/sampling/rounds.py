@@ -30,9 +30,10 @@ _SAFE = 3  # seeds; a cluster that holds so many in every world is hardly ever m
 # 15 questions and 256 to 4,096 worlds, it was typically this many times the true loss.
 _OVERSTATED = 5
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
-# Work is in live arcs and contenders. The least gives a small network many worlds in about 10 ms. The allowance is
-# a few seconds on two cores, or so much for each arc and node.
-_LEAST_WORK, _ALLOWANCE, _ALLOWANCE_AN_ARC = 2_000_000, 250_000_000, 40
+# Work is in live arcs and contenders.
+_LEAST_WORK = 2_000_000  # about 10 ms, for which a small network gets many worlds
+_CHEAP_WORK = 20_000_000  # about 0.1 s; the search stops on a noisy estimate, and so tends to stop early
+_ALLOWANCE, _ALLOWANCE_AN_ARC = 250_000_000, 40  # a few seconds on two cores, or so much for each arc and node
 
 
 def allowance(process: Process, effort: Effort) -> float:
@@ -124,9 +125,10 @@ class Rounds:
         return self._effort.work * max(fewest_worlds(at_stake, self.spread), _LEAST_WORK / self._work_a_world)
 
     def _for_regret(self, doubt: Doubt) -> float:
-        """The worlds at which noise costs next to nothing. Two noisy estimates of that are averaged."""
+        """The worlds at which noise costs next to nothing, by the mean of two estimates; or twice that, if cheap."""
         by_rivals = self.worlds * doubt.regret / _OVERSTATED
-        return (by_rivals + (by_rivals if self._gap is None else self._gap)) / 2 / self._effort.regret
+        enough = (by_rivals + (by_rivals if self._gap is None else self._gap)) / 2 / self._effort.regret
+        return max(enough, min(2 * enough, _CHEAP_WORK / self._work_a_world))
 
     def run(self, unseen: float, may_give_up: bool) -> bool:
         """Go on until there are worlds enough. Returns whether the allowance paid for nearly that.

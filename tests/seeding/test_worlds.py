@@ -68,3 +68,14 @@ def test_without_a_giant_components_do_as_well_as_rr_sets():
         graph, budget=10, nodes={"cost": {node: 1 + node % 2 for node in range(2000)}}, method="ris", runs=0
     )
     assert choice.route == "components" and scored(graph, choice.seeds) >= 0.995 * scored(graph, other.seeds)
+
+
+def test_under_a_near_deadline_a_race_finds_both_quick_seeds_and_those_apart(monkeypatch):
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.raced_members", 100)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.deadline_trial", 0)
+    monkeypatch.setattr("infmax.seeding.auto.constants.AUTO.deadline_work", 5_000_000)
+    monkeypatch.setattr("infmax.seeding.auto.evidence.Evidence.dmp_is_tight_and_quick", False)
+    graph = giant_and_stars(False)
+    choice, other = (infmax.select(graph, 12, horizon=4, runs=0, method=method) for method in ("auto", "ris"))
+    assert choice.route == "deadline" and 3019 in choice.seeds and choice.seeds[0] < 3000
+    assert scored(graph, choice.seeds, 2000, horizon=4) >= 0.998 * scored(graph, other.seeds, 2000, horizon=4)

@@ -46,6 +46,9 @@ class Constants:
     enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
+    raced_members: int = 200  # of the mean RR set under a deadline; at fewer, sampling was as quick as a race
+    deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
+    deadline_work: int = 50_000_000  # for that race: two to four seconds
     favourites: tuple[int, int] = (32, 2)  # of the highest degrees, and more for each seed: they set a giant off surest
 
     # Sentinels, which set off a giant cluster

@@ -46,14 +46,14 @@ class Evidence:
         return self.process.until(None).worlds(stream_key(self.tuning.random_seed, "worlds"))
 
     @property
-    def _endless(self) -> bool:
+    def endless(self) -> bool:
         return self.process.steps >= self.process.graph.nodes
 
     @property
     def _has_worlds(self) -> bool:
         """They know no deadline. Under a long one, their seeds may still finish in time."""
         process = self.process
-        long = self._endless or process.steps >= AUTO.idle_deadline
+        long = self.endless or process.steps >= AUTO.idle_deadline
         return process.model.engines.worlds is not None and long and process.size >= AUTO.fewest_for_worlds
 
     @cached_property
@@ -77,7 +77,7 @@ class Evidence:
         if not self._has_worlds or not self.giant_value:
             return False
         self.findings.append(_GIANT)
-        return self._endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
+        return self.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
 
     @property
     def worlds_are_costly(self) -> bool:
@@ -89,8 +89,20 @@ class Evidence:
 
     @property
     def worlds_are_components(self) -> bool:
-        plain = self._has_worlds and self._endless and not self.process.large
+        plain = self._has_worlds and self.endless and not self.process.large
         return plain and not self.giant_value and self.worlds.symmetric
+
+    @property
+    def giant_under_deadline(self) -> bool:
+        """Whether large sets keep the sample from settling soon. On a large network, a race would cost too much too."""
+        process = self.process
+        if self.endless or process.large or not process.model.engines.worlds or self.constraint.costs is not None:
+            return False
+        sample = self.search.growing.sample
+        if sample.counts.sum() < AUTO.raced_members * sample.size:
+            return False
+        self.search.draft()
+        return not self.search.grow_until_sure(may_race=False, until_work=self.tuning.effort.work * AUTO.deadline_trial)
 
     @property
     def dmp_is_iterative(self) -> bool:

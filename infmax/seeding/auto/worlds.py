@@ -1,16 +1,18 @@
-"""The route on whole worlds, for where clusters make RR sets large and alike."""
+"""The routes on whole worlds, for where clusters make RR sets large and alike."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from infmax.bounds.tightness import finish_in_time, reach_as_far
-from infmax.runtime.randomness import generator
+from infmax.runtime.randomness import generator, stream_key
+from infmax.sampling.growth import LEAST_GROWTH
+from infmax.sampling.race import VISIT_COST, Race, fewest_worlds
 from infmax.sampling.rounds import Rounds
 from infmax.seeding.auto.constants import AUTO
 from infmax.seeding.auto.evidence import Evidence
 from infmax.seeding.auto.slopes import steepest
-from infmax.seeding.candidates import best_candidates, draft
+from infmax.seeding.candidates import best_candidates, draft, rough_gains
 from infmax.seeding.picks import Picks
 
 
@@ -38,18 +40,39 @@ def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
     return rounds, settled
 
 
+def _unless_beaten(seen: Evidence, picks: Picks) -> Picks:
+    """The noise of too few worlds can cost more than loops cost DMP's gradient, as near the critical point."""
+    rivals, work = steepest(seen, seen.slopes), seen.tuning.effort.work * AUTO.duel_work
+    if reach_as_far(seen.process, picks.nodes, rivals, seen.tuning.random_seed, work):
+        return picks
+    reason = "Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs."
+    return Picks(rivals, calls=picks.calls, reason=reason)
+
+
 def choose(seen: Evidence) -> Picks | None:
-    """Near the critical point, the noise of too few worlds can cost more than loops cost DMP's gradient."""
-    process, tuning = seen.process, seen.tuning
     if not (found := _searched(seen)):
         return None
     rounds, settled = found
     nodes, gains = rounds.cover.in_greedy_order()
-    if process.steps < process.graph.nodes and not finish_in_time(process, nodes, tuning.random_seed):
+    if not seen.endless and not finish_in_time(seen.process, nodes, seen.tuning.random_seed):
         return None
-    if not settled:
-        rivals, work = steepest(seen, seen.slopes), tuning.effort.work * AUTO.duel_work
-        if not reach_as_far(process, nodes, rivals, tuning.random_seed, work):
-            reason = "Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs."
-            return Picks(rivals, calls=rounds.calls, reason=reason)
-    return Picks(nodes, gains, rounds.calls, reason=f"The seeds were chosen in {rounds.worlds:,} sampled worlds.")
+    picks = Picks(nodes, gains, rounds.calls, reason=f"The seeds were chosen in {rounds.worlds:,} sampled worlds.")
+    return picks if settled else _unless_beaten(seen, picks)
+
+
+def race_in_time(seen: Evidence) -> Picks:
+    """Under a deadline that holds a giant cascade back, seeds have to be quick, or lie where it does not get to.
+
+    So the sample's draft races the nodes that DMP finds steepest, alone and beside it, and the best without a deadline.
+    """
+    process, constraint, effort = seen.process, seen.constraint, seen.tuning.effort
+    seeds, found = seen.search.cover.seeds, _searched(seen)
+    lists = [best_candidates(each, constraint, 2 * len(seeds)) for each in (seen.slopes, rough_gains(process, seeds))]
+    rivals = np.setdiff1d(np.concatenate([*lists, found[0].cover.seeds if found else seeds]), seeds)
+    racer, work = process.racer(stream_key(seen.tuning.random_seed, "race in time")), effort.work * AUTO.deadline_work
+    each = VISIT_COST * racer.draw(seeds, rivals, 1).sample.work
+    race = Race(process, constraint, racer, seeds, rivals, int(min(fewest_worlds(0, 1), work / 2 / each)))
+    race.run(effort, work)
+    reason = f"The best of a sample, of DMP's gradient and of whole worlds ran a race over {race.worlds:,} simulations."
+    picks = Picks(*race.cover.in_greedy_order(), race.calls, reason=reason)
+    return picks if race.cover.doubt().regret <= LEAST_GROWTH * effort.regret else _unless_beaten(seen, picks)
