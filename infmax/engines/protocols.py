@@ -54,6 +54,8 @@ class Racer(Protocol):
 class Worlds(Protocol):
     """RR sets of whole worlds without a deadline, at a cost that follows the live arcs, however far they lead."""
 
+    hidden: float  # in the mean world of the last draw: the value whose sets may lack a node that could replace a seed
+
     @property
     def each(self) -> float:
         """The work of one world, in live arcs, beside one for each seed and rival."""

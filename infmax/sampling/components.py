@@ -2,7 +2,8 @@
 
 With symmetric probabilities, a node's set is its connected component. Otherwise it is its strongly connected component
 (SCC) and all that lies upstream. As in PMC (Ohsaka et al., 2014), what lies downstream of a large SCC is *pruned*: it
-counts as won with that SCC alone. So a giant cluster is one set, and no set covers too much.
+counts as won with that SCC alone. So a giant cluster is one set, and no set covers too much. Where that set holds two
+seeds, no exchange of one could tell. Elsewhere pruning *hides* what a node downstream would win, so that is counted.
 """
 
 from typing import Any, NamedTuple
@@ -99,7 +100,8 @@ def components(forest: Forest, field: Field, live: Ints, sets: Sets, first: int)
 # its place among the contenders. All count from 1.
 _LATEST, _INDEX, _SET, PLACE = range(4)
 _DONE = 2**31 - 1  # the index of a node whose SCC is complete
-_MET, _PRUNES = range(2)  # the columns of `Tarjan.states`: the last SCC that met a set, and its rank for pruning
+_MET, _PRUNES = range(2)  # in `Tarjan.states`: the last SCC that met a set; and if it prunes, 1 + its seeds
+_SAFE = 3  # for two seeds or more
 
 
 class Tarjan(NamedTuple):
@@ -113,12 +115,14 @@ class Tarjan(NamedTuple):
     upstream: Ints  # the sets that lead into one SCC
     taken: Ints  # by contender: the last SCC into whose set it was copied
     overflows: Ints  # one number: the SCCs whose set there was no room for
+    hidden: Floats  # one number: their weight, and that of the SCCs pruned at a set with fewer than two seeds
 
     @classmethod
     def blank(cls, nodes: int, arcs: int) -> "Tarjan":
         marks, path, states = (np.zeros((nodes + 1, columns), np.int32) for columns in (4, 3, 2))
         unplaced, upstream, taken = np.zeros((3, nodes + 1), np.int32)
-        return cls(marks, np.empty(arcs + 1, np.int32), path, unplaced, states, upstream, taken, np.zeros(1, np.int64))
+        earlier = np.empty(arcs + 1, np.int32)
+        return cls(marks, earlier, path, unplaced, states, upstream, taken, np.zeros(1, np.int64), np.zeros(1))
 
 
 @helper
@@ -143,9 +147,9 @@ def _gather(search: Tarjan, live: Ints, sets: Sets, first: int, scc: Ints) -> tu
 
 @helper
 def _unite_sets(search: Tarjan, field: Field, sets: Sets, first: int, count: int, scc: Ints, upstream: Ints) -> None:
-    """Write one more set: the SCC's own contenders, and all upstream. Where it prunes, one with a seed ranks higher."""
+    """Write one more set: the SCC's own contenders, and all upstream."""
     (offsets, members, weights), stamp = sets, scc[0] + 1
-    end, large, seeded = offsets[count], len(scc) > LARGE_SCC, False
+    end, large, seeds = offsets[count], len(scc) > LARGE_SCC, 0
     for node in scc:
         if search.marks[node, PLACE]:
             members[end] = search.marks[node, PLACE] - 1
@@ -157,10 +161,11 @@ def _unite_sets(search: Tarjan, field: Field, sets: Sets, first: int, count: int
             end += search.taken[member] != stamp  # in place of a branch, which could not be predicted
             search.taken[member] = stamp
     for member in members[offsets[count] : end if large else 0]:
-        seeded |= member < field.seeds
+        seeds += member < field.seeds
     offsets[count + 1], weights[count] = end, 0.0
     search.states[count + 1 - first, _MET] = 0
-    search.states[count + 1 - first, _PRUNES] = 1 + seeded if large and end - offsets[count] > LARGE_SCC else 0
+    prunes = large and end - offsets[count] > LARGE_SCC
+    search.states[count + 1 - first, _PRUNES] = min(1 + seeds, _SAFE) if prunes else 0
 
 
 @helper
@@ -179,6 +184,9 @@ def _complete(search: Tarjan, field: Field, live: Ints, sets: Sets, span: tuple[
             number = count - first
         else:
             search.overflows[0] += 1
+            search.hidden[0] += weight
+    elif pruned and search.states[number, _PRUNES] < _SAFE:
+        search.hidden[0] += weight
     for node in scc:
         search.marks[node, _SET], search.marks[node, _INDEX] = number, _DONE
     if number:

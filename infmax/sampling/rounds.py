@@ -23,7 +23,8 @@ _MOST_EXTENSION = 3  # times its worlds; a round that needs more may lack conten
 _MOST_GROWTH = 6  # from one round to the next, since a regret from few worlds is rough
 _SHORT = 4  # to want this many times the worlds that can be had is to have far too few
 _FEWEST_RIVALS, _RIVALS_A_SEED = 300, 4  # with fewer, the screen's noise drops nodes that are needed
-_RIVALS_AN_ARC = 0.1  # so many add about a fifth to a world's cost
+# For each unit of a world's work, so many rivals add about a fifth to it. In a directed world each is in many sets.
+_RIVALS_IF_SYMMETRIC, _RIVALS_IF_DIRECTED = 0.1, 0.005
 _SCREEN = 0.25  # of a round's work
 _SAFE = 3  # seeds; a cluster that holds so many in every world is hardly ever missed
 # `Cover.doubt` takes the worst rival of each seed, and among hundreds that share their luck one always looks close. On
@@ -54,6 +55,7 @@ class Rounds:
         self._process, self._constraint, self._sampler, self._effort = process, constraint, sampler, effort
         self._favourites, self._work_left = favourites, allowance(process, effort)
         self._affordable = constraint.candidates(constraint.include)
+        self._cheap_rivals = sampler.each * (_RIVALS_IF_SYMMETRIC if sampler.symmetric else _RIVALS_IF_DIRECTED)
         self._dispersion = np.zeros(process.graph.nodes)
         self._gap: float | None = None  # the regret by the last two rounds' seeds, times the worlds
         self.calls = 0
@@ -74,8 +76,7 @@ class Rounds:
 
     @property
     def _work_a_world(self) -> float:
-        live = self._sampler.each
-        return 1 + live + len(self.cover.seeds) + max(self._rivals, _RIVALS_AN_ARC * live)
+        return 1 + self._sampler.each + len(self.cover.seeds) + max(self._rivals, self._cheap_rivals)
 
     def _others(self, seeds: Ints) -> Ints:
         return self._affordable[~np.isin(self._affordable, seeds)]
@@ -103,7 +104,7 @@ class Rounds:
     def _new_round(self, worlds: int, doubt: Doubt) -> None:
         """Its worlds are fresh, so they show how far the last seeds fell short (Mak, Morton and Wood, 1999)."""
         seeds, before, rivals = self.cover.seeds, self.worlds, self._affordable
-        count = max(self._rivals, int(min(_RIVALS_AN_ARC * self._sampler.each, _MOST_MEMBERS / worlds)))
+        count = max(self._rivals, int(min(self._cheap_rivals, _MOST_MEMBERS / worlds)))
         if count < len(rivals):
             closest = doubt.contenders[largest(doubt.leads, count // 2)]
             screened = self._screened(count // 2, _SCREEN * worlds * self._work_a_world)

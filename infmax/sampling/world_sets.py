@@ -90,6 +90,7 @@ class WorldSampler:
     def __init__(self, process: Process, key: np.uint64) -> None:
         self._process, self._key, self._graphs = process, key, live_graphs(process)
         self._weights, self._drawn = exact_weights(process), 0
+        self.hidden = 0.0
         nodes, arcs = process.graph.nodes, len(self._graphs.bands.ends)
         self._live = PerWorker(lambda: np.empty(arcs + 1, np.uint64))
         self._forests = PerWorker(lambda: Forest.blank(nodes))
@@ -133,7 +134,10 @@ class WorldSampler:
         tasks = spans(self._drawn, self._drawn + worlds, np.clip(worlds * each / 8, *_TASK_WORK) / each)
         with Progress("Sampling worlds", len(tasks), "batch") as progress:
             parts = in_parallel(partial(self._draw_span, field, keep, by_place), tasks, process.jobs, progress)
-        self._drawn += worlds
+        self._drawn, searches = self._drawn + worlds, self._searches.made.values()
+        self.hidden = sum(float(each.hidden[0]) for each in searches) / worlds * process.typical_value
+        for search in searches:
+            search.hidden[0] = 0
         total, (alone, counts) = np.sum(list(by_place.made.values()), axis=0), np.zeros((2, process.graph.nodes))
         alone[nodes], counts[nodes] = total[:, _ALONE], total[:, _ALONE] + total[:, _SHARED]
         sample = Sample(worlds * process.graph.nodes, int(worlds * each), parts, alone, counts, 0)

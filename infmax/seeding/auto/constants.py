@@ -49,6 +49,8 @@ class Constants:
     raced_members: int = 200  # of the mean RR set under a deadline; at fewer, sampling was as quick as a race
     deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
     deadline_work: int = 50_000_000  # for that race: two to four seconds
+    far_behind: float = 0.02  # on a checking sample, whose own seeds lead by less than this through luck alone
+    fewest_directed: int = 3  # seeds; with fewer, pruning always needs a check, which costs as much as a search
     favourites: tuple[int, int] = (32, 2)  # of the highest degrees, and more for each seed: they set a giant off surest
 
     # Sentinels, which set off a giant cluster

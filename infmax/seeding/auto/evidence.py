@@ -77,6 +77,8 @@ class Evidence:
         if not self._has_worlds or not self.giant_value:
             return False
         self.findings.append(_GIANT)
+        if self.constraint.most_seeds < AUTO.fewest_directed and not self.worlds.symmetric:
+            return False
         return self.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
 
     @property

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.bounds.tightness import finish_in_time, reach_as_far
+from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.growth import LEAST_GROWTH
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds
 from infmax.sampling.rounds import Rounds
+from infmax.seeding.auto.checked import beaten, grow_for_check
 from infmax.seeding.auto.constants import AUTO
 from infmax.seeding.auto.evidence import Evidence
 from infmax.seeding.auto.slopes import steepest
@@ -49,12 +51,30 @@ def _unless_beaten(seen: Evidence, picks: Picks) -> Picks:
     return Picks(rivals, calls=picks.calls, reason=reason)
 
 
+def _may_miss_better(seen: Evidence, seeds: Ints) -> bool:
+    """Pruning can hide a strong node downstream of a cluster. RR sets see every node, so they check the seeds.
+
+    Thinning makes them noisy, so an objection counts only if their own seeds also win on fresh cascades.
+    """
+    seen.search.draft()
+    grow_for_check(seen)
+    best = seen.search.cover
+    behind = best.covered - best.sample.covered_by(seeds) > AUTO.far_behind * best.covered
+    if not behind and not beaten(seen, seeds):
+        return False
+    work = seen.tuning.effort.work * AUTO.duel_work
+    return not reach_as_far(seen.process, seeds, best.seeds, seen.tuning.random_seed, work)
+
+
 def choose(seen: Evidence) -> Picks | None:
     if not (found := _searched(seen)):
         return None
     rounds, settled = found
     nodes, gains = rounds.cover.in_greedy_order()
     if not seen.endless and not finish_in_time(seen.process, nodes, seen.tuning.random_seed):
+        return None
+    if seen.worlds.hidden > seen.tuning.effort.regret * rounds.spread and _may_miss_better(seen, nodes):
+        seen.findings.append("Reverse sets showed better seeds than whole worlds did.")
         return None
     picks = Picks(nodes, gains, rounds.calls, reason=f"The seeds were chosen in {rounds.worlds:,} sampled worlds.")
     return picks if settled else _unless_beaten(seen, picks)
