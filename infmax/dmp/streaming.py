@@ -27,27 +27,26 @@ class _Step(NamedTuple):
     values: Floats
     overlap: float
     old: Floats
+    first_slot: int  # that `old` holds
     new: Floats  # empty: send nothing
     marginals: Floats  # empty: not wanted
     awake: Flags  # the nodes that a message has reached; empty: treat all as awake
-    held: Floats  # for a sweep in place: it stands in for the slots that are being read,
-    first_held: int  # which begin here
 
 
 @kernel
 def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tuple[float, int]:
     """Returns the spread that the old messages imply on these nodes, and how many of them were reached."""
     offsets, targets, chance, slots, in_offsets, _, mutual = csr
-    start, values, overlap, old, new, marginals, awake, held, first_held = step
+    start, values, overlap, old, first_slot, new, marginals, awake = step
     sparse = len(awake) > 0
     one, final = np.uint64(1), np.uint64(len(slots) - 1)  # unsigned indices spare numba's test for negative ones
     total, reached = 0.0, 0
     for node in range(max(first, 0), last):
         if sparse and not awake[node]:
             continue
-        inbox, pairs = np.uint64(in_offsets[node]), np.uint64(mutual[node])
+        inbox, pairs = np.uint64(in_offsets[node] - first_slot), np.uint64(mutual[node])
         joined = 0.0
-        slot = np.uint64(in_offsets[node + 1])
+        slot = np.uint64(in_offsets[node + 1] - first_slot)
         while slot > inbox:
             slot -= one
             suffix[slot - inbox] = joined
@@ -73,11 +72,7 @@ def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tupl
                 after, x = suffix[arc - out], old[inbox + arc - out]
                 message = seed + (1 - seed) * (prefix * (1 - overlap * after) + after)
                 prefix = prefix * (1 - overlap * x) + x
-            sent, place = min(chance[arc] * message * ROUND_UP, 1.0), wide(slots[arc]) - first_held
-            if (place >= 0) & (place < len(held)):
-                held[place] = sent
-            else:
-                new[slots[arc]] = sent
+            new[slots[arc]] = min(chance[arc] * message * ROUND_UP, 1.0)
             arc += one
         if sparse:
             for other in range(wide(out), wide(end)):
@@ -87,7 +82,7 @@ def _sweep(csr: Csr, step: _Step, suffix: Floats, first: int, last: int) -> tupl
 
 class StreamingSweeper:
     def __init__(self, process: Process, start: Floats) -> None:
-        self._process, self._start = process, start
+        self._process, self._given = process, (start, process.values, overlap_of(process))
         self._suffix = PerWorker(lambda: np.empty(process.graph.widest))
         self._awake = start > 0
 
@@ -101,17 +96,15 @@ class StreamingSweeper:
     def relax(self, messages: Floats) -> float:
         """A sweep in place (Gauss-Seidel) over all nodes. It reaches the fixed point in about half the sweeps.
 
-        It goes in stages, each of which holds back what it sends to its own nodes. So no result depends on the cores.
+        It goes in stages, each of which reads a copy of its own inboxes. So no result depends on the cores.
         """
         process, total, nothing = self._process, 0.0, np.zeros(0)
         csr, blocks, self._awake = process.graph.csr, process.graph.blocks, self._awake[:0]
         for stage in spans(0, len(blocks), max(len(blocks) / _STAGES, _FEWEST_BLOCKS)):
             some = blocks[slice(*stage)]
-            slots = slice(int(csr.in_offsets[some[0][0]]), int(csr.in_offsets[some[-1][1]]))
-            given = (self._start, process.values, overlap_of(process), messages, messages, nothing, self._awake)
-            step = _Step(*given, messages[slots].copy(), slots.start)
+            first, last = int(csr.in_offsets[some[0][0]]), int(csr.in_offsets[some[-1][1]])
+            step = _Step(*self._given, messages[first:last].copy(), first, messages, nothing, self._awake)
             total += sum(spread for spread, _ in self._over(some, step))
-            messages[slots] = step.held
         return total
 
     def _over(self, blocks: list[tuple[int, int]], step: _Step) -> list[tuple[float, int]]:
@@ -125,7 +118,7 @@ class StreamingSweeper:
 
     def _run(self, old: Floats, new: Floats, marginals: Floats) -> float:
         process = self._process
-        step = _Step(self._start, process.values, overlap_of(process), old, new, marginals, self._awake, old[:0], 0)
+        step = _Step(*self._given, old, 0, new, marginals, self._awake)
         parts = self._over(process.graph.blocks, step)
         if sum(reached for _, reached in parts) > _MOSTLY_AWAKE * process.graph.nodes:
             self._awake = self._awake[:0]

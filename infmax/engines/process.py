@@ -8,6 +8,7 @@ import numpy as np
 
 from infmax.engines.protocols import (
     Bounds,
+    Bundles,
     Gradient,
     Messages,
     Outbreaks,
@@ -56,6 +57,7 @@ class Engines:
     reverse_sampler: Callable[["Process", np.uint64, float], ReverseSampler] | None = None  # with a guess at `each`
     racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
     worlds: Callable[["Process", np.uint64], Worlds] | None = None  # only quicker, where a giant cluster forms
+    bundles: Callable[["Process"], Bundles | None] | None = None  # likewise
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     # Gains of DMP's spread, exact or else as accurate as the size allows. Only quicker than a whole pass for each.
@@ -204,6 +206,11 @@ class Process(ValuedGraph):
 
     def worlds(self, key: np.uint64) -> Worlds:
         return self._engine(self.model.engines.worlds, "reverse sets")(self, key)
+
+    @property
+    def bundles(self) -> Bundles | None:
+        make = self.model.engines.bundles
+        return make(self) if make else None
 
     @property
     def messages(self) -> Messages:

@@ -10,13 +10,17 @@ import numpy as np
 
 from infmax.engines.sets import Heat, Sample, Thinning
 from infmax.optimize.constraints import Constraint
+from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 
 TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
 
 
 class Simulator(Protocol):
-    """Cascades from one `start`. Run number r must depend on the key and on r alone."""
+    """Cascades from one `start`. Run number r must depend on the key and on r alone.
+
+    It may have an attribute `together`: so many runs, from a multiple of that number on, cost little more than one.
+    """
 
     nodes: int
 
@@ -25,6 +29,18 @@ class Simulator(Protocol):
 
     def run(self, first: int, totals: Floats, hits: Ints, scratch: Any) -> int:
         """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
+
+
+class Bundles(Protocol):
+    """Cascades in other worlds than the simulator's, many of which are followed at once."""
+
+    def pay_for(self, start: Floats) -> bool:
+        """Whether they are quicker than the simulator's for this seeding."""
+
+    def simulator(self, start: Floats, key: np.uint64) -> Simulator: ...
+
+    def oracle(self, samples: int, key: np.uint64) -> Objective:
+        """The spread over that simulator's first runs, where there is no deadline."""
 
 
 class Tracer(Protocol):

@@ -88,6 +88,23 @@ class ValuedGraph:
         return 2**62 if self.horizon is None else min(self.horizon, 2**62)
 
     @property
+    def endless(self) -> bool:
+        """Whether no deadline could hold back a cascade that reaches a new node at every step."""
+        return self.steps >= self.graph.nodes
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether every arc has a reverse with the same probability."""
+
+        def look() -> bool:
+            csr = self.graph.csr
+            if int(csr.mutual.sum()) < len(csr.targets):
+                return False
+            return bool((csr.chance == csr.chance[:1]).all()) or np.array_equal(csr.chance[csr.slots], csr.chance)
+
+        return self.shared("symmetric", look)
+
+    @property
     def large(self) -> bool:
         """Whether bounds give up their last few percent of tightness, which would take far longer than selection."""
         return len(self.chance) + self.graph.nodes > LARGE

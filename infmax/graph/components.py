@@ -1,10 +1,15 @@
 """Which nodes hang together: components, ignoring direction, and what some nodes have a path to."""
 
+import math
+
 import numpy as np
 
 from infmax.graph.csr import Csr
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
+from infmax.runtime.intrinsics import prefetch
 from infmax.runtime.jit import kernel
+
+_AHEAD = 8  # nodes; enough to keep the memory busy
 
 
 @kernel
@@ -33,23 +38,27 @@ def weak_components(csr: Csr) -> Ints:
 
 
 @kernel
-def _reachable(csr: Csr, seen: Flags, steps: int, queue: Ints) -> None:
+def _reachable(csr: Csr, seen: Flags, steps: int, least: float, queue: Ints) -> None:
     head = size = 0
     for node in range(len(seen)):
         queue[size] = node
         size += seen[node]  # in place of a branch, which could not be predicted
     while head < size and steps:
         head, level, steps = size, queue[head:size], steps - 1
-        for node in level:
+        for place, node in enumerate(level):
+            prefetch(csr.offsets, level[min(place + 2 * _AHEAD, len(level) - 1)])
+            prefetch(csr.targets, csr.offsets[level[min(place + _AHEAD, len(level) - 1)]])
+            prefetch(csr.chance, csr.offsets[level[min(place + _AHEAD, len(level) - 1)]])
             for arc in range(wide(csr.offsets[node]), wide(csr.offsets[wide(node) + 1])):
                 other = csr.targets[arc]
-                if not seen[other] and csr.chance[arc] > 0:
+                if not seen[other] and csr.chance[arc] >= least:
                     seen[other], queue[size] = True, other
                     size += 1
 
 
-def reachable(csr: Csr, start: Floats, steps: int = -1) -> Flags:
-    """The nodes that a seeding has any chance of reaching, in so many steps or in any number."""
-    seen = start > 0
-    _reachable(csr, seen, steps, np.empty(len(seen) + 1, np.uint32))
+def reachable(csr: Csr, start: Floats, steps: int = -1, surely: bool = False) -> Flags:
+    """The nodes that a seeding has any chance of reaching, or reaches `surely`, in so many steps or in any number."""
+    least = 1.0 if surely else math.ulp(0)
+    seen = start >= least
+    _reachable(csr, seen, steps, least, np.empty(len(seen) + 1, np.uint32))
     return seen

@@ -22,6 +22,7 @@ from infmax.sampling.forward_sets import ForwardSampler
 from infmax.sampling.reverse_sets import LiveArcSampler
 from infmax.sampling.world_sets import WorldSampler
 from infmax.simulation import live_arcs
+from infmax.simulation.bundling import bundles_of
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
 from infmax.simulation.oracle import SampleOracle
 
@@ -62,7 +63,9 @@ class IndependentCascade(LiveArcModel):
 
     name, title = "ic", "independent cascade"
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
-    engines = replace(_engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs), worlds=WorldSampler)
+    engines = replace(
+        _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs), worlds=WorldSampler, bundles=bundles_of
+    )
     overlap = 1.0
 
     @cached_property

@@ -30,7 +30,7 @@ _SHARED = {
     "runtime": ("jit", "intrinsics", "heap", "lanes"),
     "graph": ("slices", "csr"),
     "engines": ("sets",),
-    "simulation": ("live_arcs", "live_contacts", "infections", "worlds", "dominators"),
+    "simulation": ("live_arcs", "live_contacts", "infections", "worlds", "dominators", "bundles"),
     "sampling": ("coverage", "draws", "live_graphs", "components"),
     "dmp": ("push",),
 }

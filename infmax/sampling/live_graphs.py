@@ -45,12 +45,8 @@ def _skips(scales: Floats) -> Ints:
 
 def _tabulated(process: Process) -> LiveGraphs:
     """Of an arc and its reverse, a cascade tries at most one. So if their probabilities are equal, one coin does."""
-    csr = process.graph.csr
+    csr, symmetric = process.graph.csr, process.symmetric
     memory.require(32 * process.graph.arcs, "Sampling whole worlds", "Use --method ris, or free more memory.")
-    even = csr.chance.min(initial=1) == csr.chance.max(initial=1)
-    symmetric = int(csr.mutual.sum()) == len(csr.targets) and (
-        even or np.array_equal(csr.chance[csr.slots], csr.chance)
-    )
     sources = tails(csr.offsets)
     kept = (csr.chance > 0) & (sources < csr.targets if symmetric else True)
     ends, chance = np.column_stack([sources[kept], csr.targets[kept]]).view("<u8")[:, 0], csr.chance[kept]

@@ -39,7 +39,10 @@ def _search(arcs: LiveArcs, world: Any, steps: int, scratch: _Scratch, size: int
     seen, queue, found, sizes, limits = scratch.seen, scratch.queue, scratch.found, scratch.sizes, scratch.limits
     head, level_end = 0, size
     while head < size and steps:
-        head, count = expand(arcs, world, queue, head, level_end, seen, found)
+        closed = np.uint64(0)
+        for number in range(_LANES):
+            closed |= np.uint64(sizes[number] >= limits[number]) << np.uint64(number)
+        head, count = expand(arcs, world, queue, head, level_end, seen, found, closed)
         if size + count >= len(queue):
             return -size
         for entry in found[:count]:

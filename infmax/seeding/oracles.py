@@ -18,7 +18,7 @@ from infmax.runtime.randomness import stream_key
 from infmax.sampling.coverage import Coverage
 from infmax.sampling.growth import BYTES_A_VISIT, first_sets
 from infmax.simulation.monte_carlo import MonteCarlo
-from infmax.simulation.whole_runs import by_simulation, sample_oracle
+from infmax.simulation.whole_runs import by_simulation, sample_oracle, sample_simulator
 
 _SLACK = 1e-9  # of DMP's gradient without a deadline, so that finite differences agree to their last digits
 _RUNS = 1000  # as for `mc-greedy`
@@ -72,7 +72,8 @@ class Simulations:
         return spreads(self._process, self._spread, seed_sets)
 
     def marginals(self, start: Floats) -> Floats:
-        cascades = MonteCarlo(self._process, start, self._random_seed, "samples")
+        simulator = sample_simulator(self._process, start, stream_key(self._random_seed, "samples"))
+        cascades = MonteCarlo.on(simulator, self._process, start)
         cascades.extend_to(self._runs)
         return cascades.hits / self._runs
 

@@ -43,7 +43,8 @@ _FIRST, _DIRECT, _WIDTH, _LEVELS = 0, 1, 2, 4  # the columns of a row
 class LiveArcs(NamedTuple):
     """A node's row says where its cells begin, how many are direct, and how many more make up its alias table.
 
-    Its four levels are the chances of drawing at most 0, 1, 2 and 3 attempts; `rates` serve for more.
+    Its four levels are the chances of drawing at most 0, 1, 2 and 3 attempts; `rates` serve for more. Where every
+    attempt reaches its cell's head, as under one probability for all, the table is *plain*: its cells are the heads.
     """
 
     rows: Ints
@@ -72,19 +73,35 @@ def _alias(cells: Ints, first: int, width: int, shares: Floats, stack: Ints) -> 
         small, large = small - (shares[more] >= 1), large + (shares[more] < 1)
 
 
+@helper
+def _likely(kind: int) -> float:
+    return _LIKELY if kind == INDEPENDENT else 2.0
+
+
+@kernel
+def _is_plain(offsets: Ints, chance: Floats, kind: int) -> bool:
+    for node in range(len(offsets) - 1):
+        own = chance[offsets[node] : offsets[node + 1]]
+        for b in own:
+            if b != own[0] or _likely(kind) < b < 1:
+                return False
+    return True
+
+
 @kernel
 def _tabulate(
     arcs: LiveArcs, given: tuple[Ints, Ints, Floats], scratch: tuple[Floats, Ints], low: int, high: int
 ) -> None:
     (offsets, heads, chance), (shares, stack), cells = given, scratch, arcs.cells
-    likely = _LIKELY if arcs.kind == INDEPENDENT else 2.0
+    likely, plain = _likely(arcs.kind), cells.shape[1] == 1
     last_chance = rate = 0.0
     for node in range(low, high):
         first, end = wide(offsets[node]), wide(offsets[node + 1])
         cell = first
         for arc in range(first, end):
             if chance[arc] > likely:
-                cells[cell, 0], cells[cell, 1], cells[cell, 2] = heads[arc], int(chance[arc] * _SURE), node
+                if not plain:
+                    cells[cell, 0], cells[cell, 1], cells[cell, 2] = heads[arc], int(chance[arc] * _SURE), node
                 cell += 1
         width, total, even = 0, 0.0, True
         for arc in range(first, end):
@@ -92,7 +109,8 @@ def _tabulate(
                 if chance[arc] != last_chance:
                     last_chance, even = chance[arc], even and width == 0
                     rate = -math.log1p(-last_chance) if arcs.kind == INDEPENDENT else last_chance
-                cells[cell + width, 0], cells[cell + width, 1], cells[cell + width, 2] = heads[arc], _SURE, node
+                if not plain:
+                    cells[cell + width, 0], cells[cell + width, 1], cells[cell + width, 2] = heads[arc], _SURE, node
                 shares[width] = rate
                 width, total = width + 1, total + rate
         if not even:
@@ -159,13 +177,19 @@ def attempts_of(arcs: LiveArcs, world: Any, entry: Any) -> int:
 
 
 @helper
-def list_attempts(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, attempts: Ints) -> tuple[int, int]:
-    """Fill `attempts` from the frontier `queue[head:end]`, as far as they go. Returns the new head and their number."""
+def list_attempts(
+    arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, attempts: Ints, closed: Any = 0
+) -> tuple[int, int]:
+    """Fill `attempts` from the frontier `queue[head:end]`, as far as they go. Returns the new head and their number.
+
+    `closed` has a bit for each lane whose entries make none.
+    """
     entries, counts = queue[head : min(end, head + _PART_ENTRIES)], attempts[len(attempts) - _PART_ENTRIES :]
     for entry in entries:
         prefetch(arcs.rows, (entry & LOW) << np.uint64(3))
     for place in range(len(entries)):
-        counts[place] = attempts_of(arcs, world, entries[place])
+        idle = closed and np.uint64(closed) >> (np.uint64(entries[place]) >> HIGH) & np.uint64(1)
+        counts[place] = 0 if idle else attempts_of(arcs, world, entries[place])
     total = 0
     for place in range(len(entries)):
         # Four are written whether they are made or not, so that most entries need no loop of random length.
@@ -183,6 +207,14 @@ def list_attempts(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, 
 
 
 @helper
+def _outcome(cells: Ints, cell: Any, bits: Any) -> Any:
+    """Arithmetic stands in for a branch: the cut picks column 0 or 2."""
+    if cells.shape[1] == 1:
+        return cells[cell, 0]
+    return cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= cells[cell, 1]))]
+
+
+@helper
 def target_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> Any:
     """The node that an attempt reaches: the one that made it, if it fails. Several may reach the same."""
     number, node, rows, cells = attempt >> HIGH, entry & LOW, arcs.rows, arcs.cells
@@ -193,18 +225,20 @@ def target_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> Any:
     bits = mix(np.uint64(world) + entry * GOLDEN + (number + np.uint64(1)) * _OTHER)
     direct = np.uint64(rows[node, _DIRECT])
     aliased = (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
-    # Arithmetic stands in for two branches: a direct attempt has its own cell, and the cut picks column 0 or 2.
+    # Arithmetic stands in for a branch: a direct attempt has its own cell.
     cell = np.uint64(rows[node, _FIRST]) + min(number, direct) + aliased * np.uint64(number >= direct)
-    return np.uint64(cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= cells[cell, 1]))])
+    return np.uint64(_outcome(cells, cell, bits))
 
 
 @helper
-def expand(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, seen: Ints, found: Ints) -> tuple[int, int]:
+def expand(
+    arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, seen: Ints, found: Ints, closed: Any = 0
+) -> tuple[int, int]:
     """One part of a search: fill `found` with the entries that live arcs lead to from the frontier `queue[head:end]`.
 
     Returns how far the frontier was taken, and their number. Many are old, so their places in `seen` are prefetched.
     """
-    head, count = list_attempts(arcs, world, queue, head, end, found)
+    head, count = list_attempts(arcs, world, queue, head, end, found, closed)
     for place in range(count):
         entry = np.uint64(queue[found[place] & LOW])
         found[place] = entry & ~LOW | target_of(arcs, world, entry, found[place])
@@ -215,7 +249,9 @@ def expand(arcs: LiveArcs, world: Any, queue: Ints, head: int, end: int, seen: I
 def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> LiveArcs:
     graph = process.graph
     memory.require(12 * graph.arcs + 60 * graph.nodes, "Simulation", "Use a method without sampling, and --runs 0.")
-    rows, cells = np.zeros((graph.nodes, 8), np.uint32), np.empty((graph.arcs, 3), np.uint32)
+    (offsets, heads, chance), rows = given, np.zeros((graph.nodes, 8), np.uint32)
+    plain = kind != HEAD_CHOOSES and _is_plain(offsets, chance, kind)
+    cells = heads.reshape(-1, 1) if plain else np.empty((graph.arcs, 3), np.uint32)
     arcs = LiveArcs(rows, np.zeros((graph.nodes, 2)), cells, kind, _DRAWN_AN_ARC * graph.widest + _SPARE_DRAWS)
     if kind == HEAD_CHOOSES:
         _tabulate_choices(arcs, given, np.zeros(graph.nodes))
@@ -235,7 +271,7 @@ def weighted_picks(process: Process, offsets: Ints, weights: Floats) -> LiveArcs
 @helper
 def pick(arcs: LiveArcs, node: int, bits: Any) -> int:
     cell = np.uint64(arcs.rows[node, _FIRST]) + ((bits >> HIGH) * np.uint64(arcs.rows[node, _WIDTH]) >> HIGH)
-    return wide(arcs.cells[cell, np.uint64(2 * ((bits & np.uint64(_SURE - 1)) >= arcs.cells[cell, 1]))])
+    return wide(_outcome(arcs.cells, cell, bits))
 
 
 def _out_arcs(process: Process, kind: int) -> LiveArcs:

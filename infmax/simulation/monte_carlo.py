@@ -11,6 +11,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator
+from infmax.graph.components import reachable
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.randomness import stream_key
@@ -88,8 +89,8 @@ class MonteCarlo:
     """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
 
     def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
-        key = stream_key(random_seed, purpose)
-        self._begin(process, start, process.simulator(start, key))
+        key, bundles = stream_key(random_seed, purpose), process.bundles
+        self._begin(process, start, (bundles if bundles and bundles.pay_for(start) else process).simulator(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 
     @classmethod
@@ -141,7 +142,9 @@ class MonteCarlo:
 
         # The first runs may all have missed a giant cascade, so a batch also stays short should it hit a few.
         size = min(max(20_000 / each, (runs - first) / 64), 500_000 / each, 256 + 2**24 / self._process.graph.nodes)
-        tasks = spans(first, runs, size)
+        together = getattr(self._simulator, "together", 1)
+        tasks = spans(first - first % together, runs, together * max(size // together, 1))
+        tasks[0] = (first, tasks[0][1])
         with Progress("Simulating", len(tasks), "batch") as progress:
             self.work += sum(in_parallel(simulate, tasks, self._process.jobs, progress))
         self.totals = totals
@@ -149,7 +152,10 @@ class MonteCarlo:
     @cached_property
     def _certain(self) -> Flags:
         """The nodes that are reached with no luck at all."""
-        process = self._process.model.without_luck(self._process)
+        process = self._process
+        if process.model.has("live arcs") and not process.graph.timed:
+            return reachable(process.graph.csr, self._start, process.steps, surely=True)
+        process = process.model.without_luck(process)
         if not process.chance.any():
             return self._start >= 1
         return run_batch(process.simulator(np.floor(self._start), np.uint64(0)), 0, 1)[1] > 0
@@ -157,7 +163,10 @@ class MonteCarlo:
     @cached_property
     def _starts(self) -> take_off.Starts:
         assert self._key is not None
-        size = take_off.size_to_take_off(self._process, self._start, self._key, int(self.totals.argmax()))
+        totals = self.totals
+        if self._process.bundles:  # the tracer does not follow their runs
+            totals = run_batch(self._process.simulator(self._start, self._key), 0, min(self.runs, 32))[0]
+        size = take_off.size_to_take_off(self._process, self._start, self._key, int(totals.argmax()))
         return take_off.starts(self._process, self._start, self._key, size)
 
     def failure_chance(self, risk: float = _RISK) -> float:

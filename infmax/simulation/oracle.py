@@ -71,22 +71,23 @@ def _gains(
 class WorldsOracle(Objective):
     """The spread over the simulator's first worlds, which is submodular like the true one.
 
-    `_state` has an entry for each world and node, which is `unreached` until a seed gets there.
+    `_state` has a row for each world, in which a node's entry is `unreached` until a seed gets there.
     """
 
+    together = 1  # the worlds that share a row
+
     def __init__(self, process: Process, samples: int, key: np.uint64, unreached: np.generic) -> None:
-        memory.require(
-            samples * process.graph.nodes * unreached.itemsize, f"Keeping {samples:,} samples", "Lower --samples."
-        )
+        rows, nodes = -(-samples // self.together), process.graph.nodes
+        memory.require(rows * nodes * unreached.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
         self._process, self._samples, self._key, self._unreached = process, samples, key, unreached
-        self._state = np.full((samples, process.graph.nodes), unreached)
-        self._spans = spans(0, samples, min(max(64, samples / 64), 2**23 / process.graph.nodes))
-        self._each = float(process.graph.nodes)  # work per candidate and world, as last seen
+        self._state = np.full((rows, nodes), unreached)
+        self._spans = spans(0, rows, min(max(64, samples / 64), 2**23 / nodes) / self.together)
+        self._each = float(nodes)  # work per candidate and world, as last seen
         super().__init__(process.typical_value)
 
     @abstractmethod
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
-        """Add up the gains over a span of worlds, whose flag says whether the nodes stay seeds. Returns the work."""
+        """Add up the gains over a span of rows, whose flag says whether the nodes stay seeds. Returns the work."""
 
     def _clear(self) -> float:
         self._state[:] = self._unreached

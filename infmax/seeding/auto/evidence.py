@@ -46,14 +46,10 @@ class Evidence:
         return self.process.until(None).worlds(stream_key(self.tuning.random_seed, "worlds"))
 
     @property
-    def endless(self) -> bool:
-        return self.process.steps >= self.process.graph.nodes
-
-    @property
     def _has_worlds(self) -> bool:
         """They know no deadline. Under a long one, their seeds may still finish in time."""
         process = self.process
-        long = self.endless or process.steps >= AUTO.idle_deadline
+        long = process.endless or process.steps >= AUTO.idle_deadline
         return process.model.engines.worlds is not None and long and process.size >= AUTO.fewest_for_worlds
 
     @cached_property
@@ -79,7 +75,7 @@ class Evidence:
         self.findings.append(_GIANT)
         if self.constraint.most_seeds < AUTO.fewest_directed and not self.worlds.symmetric:
             return False
-        return self.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
+        return self.process.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
 
     @property
     def worlds_are_costly(self) -> bool:
@@ -91,14 +87,14 @@ class Evidence:
 
     @property
     def worlds_are_components(self) -> bool:
-        plain = self._has_worlds and self.endless and not self.process.large
+        plain = self._has_worlds and self.process.endless and not self.process.large
         return plain and not self.giant_value and self.worlds.symmetric
 
     @property
     def giant_under_deadline(self) -> bool:
         """Whether large sets keep the sample from settling soon. On a large network, a race would cost too much too."""
         process = self.process
-        if self.endless or process.large or not process.model.engines.worlds or self.constraint.costs is not None:
+        if process.endless or process.large or not process.model.engines.worlds or self.constraint.costs is not None:
             return False
         sample = self.search.growing.sample
         if sample.counts.sum() < AUTO.raced_members * sample.size:

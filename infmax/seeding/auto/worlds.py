@@ -71,7 +71,7 @@ def choose(seen: Evidence) -> Picks | None:
         return None
     rounds, settled = found
     nodes, gains = rounds.cover.in_greedy_order()
-    if not seen.endless and not finish_in_time(seen.process, nodes, seen.tuning.random_seed):
+    if not seen.process.endless and not finish_in_time(seen.process, nodes, seen.tuning.random_seed):
         return None
     if seen.worlds.hidden > seen.tuning.effort.regret * rounds.spread and _may_miss_better(seen, nodes):
         seen.findings.append("Reverse sets showed better seeds than whole worlds did.")

@@ -1,0 +1,124 @@
+"""Gains on bundles of worlds without a deadline. The giant cluster is priced once a world, and not once a node.
+
+As in PMC (Ohsaka et al., 2014), one *hub* stands for the cluster. A node that reaches the hub wins all that the hub
+does, so only the rest is searched. The gains are exact for these worlds whichever node the hub is.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from infmax.engines.process import Process
+from infmax.runtime import memory
+from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.intrinsics import lowest_bit
+from infmax.runtime.jit import helper, kernel
+from infmax.runtime.threads import PerWorker, in_parallel
+from infmax.simulation.bundles import (
+    ALL,
+    LANES,
+    NONE,
+    ONE,
+    Barrier,
+    Bundle,
+    Wave,
+    add_by_lane,
+    draw_bundle,
+    enter,
+    spread,
+)
+from infmax.simulation.live_arcs import by_slot
+from infmax.simulation.oracle import WorldsOracle
+
+_ENDLESS = 2**62
+
+
+class _Worlds(NamedTuple):
+    """All but the first four are by bundle."""
+
+    samples: int
+    offsets: Ints
+    heads: Ints
+    values: Floats
+    live: Ints  # and by arc
+    won: Ints  # and by node: the lanes in which the seeds reach it,
+    below: Ints  # those in which the hub does,
+    above: Ints  # and those in which it reaches the hub
+    prizes: Floats  # and by lane: what the hub would add to the seeds
+
+
+@kernel
+def _from_hub(bundle: Bundle, hub: int, wave: Wave, lanes: Ints) -> None:
+    barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
+    for node in wave.touched[: spread(bundle, _ENDLESS, barrier, wave, enter(wave, hub, ALL, 0))]:
+        lanes[node], wave.reached[node] = wave.reached[node], NONE
+
+
+@kernel
+def _price(below: Ints, values: Floats, prizes: Floats) -> None:
+    for node in range(len(below)):
+        add_by_lane(prizes, 0, below[node], values[node] if len(values) else 1.0)
+
+
+@helper
+def _count(lanes: Any) -> int:
+    count = 0
+    while lanes:
+        lanes, count = lanes & (lanes - ONE), count + 1
+    return count
+
+
+@kernel
+def _gains(worlds: _Worlds, wave: Wave, nodes: Ints, span: tuple[int, int, bool], gains: Floats) -> int:
+    (first, last, keep), work = span, 0
+    for number in range(first, last):
+        bundle, won = Bundle(worlds.offsets, worlds.heads, worlds.live[number]), worlds.won[number]
+        below, prizes = worlds.below[number], worlds.prizes[number]
+        lanes = ALL >> np.uint64(max(LANES * (number + 1) - worlds.samples, 0))
+        for index, node in enumerate(nodes):
+            by_hub = NONE if keep else lanes & worlds.above[number, node] & ~won[node]
+            count = enter(wave, node, lanes & ~won[node] & ~(below[node] & by_hub), 0)
+            count = spread(bundle, _ENDLESS, Barrier(won, below, by_hub), wave, count)
+            while by_hub:
+                gains[index] += max(prizes[lowest_bit(by_hub)], 0.0)
+                by_hub &= by_hub - ONE
+            for other in wave.touched[:count]:
+                value = worlds.values[other] if len(worlds.values) else 1.0
+                gains[index] += value * _count(wave.reached[other])
+                if keep:
+                    won[other] |= wave.reached[other]
+                    add_by_lane(prizes, 0, wave.reached[other] & below[other], -value)
+                wave.reached[other] = NONE
+            work += count
+    return work
+
+
+class BundleOracle(WorldsOracle):
+    """Its worlds are those of `BundleSimulator`."""
+
+    together = LANES
+
+    def __init__(self, process: Process, samples: int, key: np.uint64, hub: int) -> None:
+        graph, csr, count = process.graph, process.graph.csr, -(-samples // LANES)
+        memory.require(8 * count * (graph.arcs + 3 * graph.nodes), f"Keeping {samples:,} samples", "Lower --samples.")
+        super().__init__(process, samples, key, NONE)
+        live, (below, above) = np.empty((count, graph.arcs), np.uint64), np.zeros((2, count, graph.nodes), np.uint64)
+        self._waves, self._whole_prizes = PerWorker(lambda: Wave.blank(graph.nodes)), np.zeros((count, LANES))
+
+        def draw(number: int, worker: int) -> None:
+            draw_bundle(csr, process.symmetric, key, number, live[number])
+            backwards = Bundle(csr.in_offsets, csr.sources, by_slot(process, live[number]))
+            _from_hub(Bundle(csr.offsets, csr.targets, live[number]), hub, self._waves[worker], below[number])
+            _from_hub(backwards, hub, self._waves[worker], above[number])
+            _price(below[number], process.values, self._whole_prizes[number])
+
+        in_parallel(draw, range(count), process.jobs)
+        by_bundle = (live, self._state, below, above, self._whole_prizes.copy())
+        self._worlds = _Worlds(samples, csr.offsets, csr.targets, process.values, *by_bundle)
+
+    def _clear(self) -> float:
+        self._worlds.prizes[:] = self._whole_prizes
+        return super()._clear()
+
+    def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
+        return _gains(self._worlds, self._waves[worker], nodes, span, gains)

@@ -1,0 +1,161 @@
+"""The independent cascade in *bundles* of 64 worlds, each of which is one bit, or *lane*, of a word.
+
+A giant cascade reaches much the same nodes in every world, so one look at an arc serves many worlds. A bundle costs a
+few passes over all arcs however little is reached. These are other worlds than those of `live_arcs.py`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from infmax.engines.process import Process
+from infmax.graph.csr import Csr
+from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.intrinsics import branch, lowest_bit
+from infmax.runtime.jit import helper, kernel
+from infmax.simulation.cascade import Seeding
+
+LANES = 64
+ALL, NONE, ONE = np.uint64(2**64 - 1), np.uint64(0), np.uint64(1)
+_DIGITS_AT_ONCE = 8  # they settle all 64 coins four times in five, and so spare most loops a second turn
+
+
+class Bundle(NamedTuple):
+    """Arcs in CSR form, with the lanes in which each is live."""
+
+    offsets: Ints
+    heads: Ints
+    live: Ints
+
+
+class Wave(NamedTuple):
+    """Working space for one search."""
+
+    reached: Ints  # by node: its lanes
+    fresh: Ints  # those that it has not yet passed on; zero between searches
+    sent: Ints  # under a deadline: the fresh lanes of the current level, as it began
+    touched: Ints  # the nodes with any lane
+    levels: Ints  # two rows: the nodes with fresh lanes, now and next
+
+    @classmethod
+    def blank(cls, nodes: int) -> "Wave":
+        lanes, lists = np.zeros((3, nodes), np.uint64), np.empty((3, nodes + 1), np.uint32)
+        return cls(lanes[0], lanes[1], lanes[2], lists[0], lists[1:])
+
+
+class Barrier(NamedTuple):
+    """By node, the lanes in which a search may not enter it: all of `always`, and those of `partly` among `lanes`."""
+
+    always: Ints  # empty if there is no barrier
+    partly: Ints
+    lanes: Any
+
+
+@helper
+def _tossed(coins: Any, chance: float) -> Any:
+    """The lanes that win. Each draws a number digit by binary digit, until that is above or below the chance."""
+    if chance >= 1:
+        return ALL
+    digits, unsettled, won, count = np.uint64(wide(chance * 2.0**63)) << ONE, ALL, NONE, 0
+    while unsettled and digits:
+        for _ in range(_DIGITS_AT_ONCE):
+            digit = NONE - (digits >> np.uint64(63))  # in every lane
+            settled = unsettled & (branch(coins, count) ^ digit)
+            won, unsettled, digits, count = won | settled & digit, unsettled ^ settled, digits << ONE, count + 1
+    return won
+
+
+@kernel
+def draw_bundle(csr: Csr, symmetric: bool, key: Any, number: int, live: Ints) -> None:
+    """Of an arc and its reverse, a cascade tries at most one. So if they are `symmetric`, one coin does for both."""
+    coins = branch(key, 2 * number)
+    for arc in range(len(live)):
+        reverse = csr.slots[arc]
+        live[arc] = live[reverse] if symmetric and reverse < arc else _tossed(branch(coins, arc), csr.chance[arc])
+
+
+@helper
+def enter(wave: Wave, node: Any, lanes: Any, count: int) -> int:
+    """Begin a search at one more node. Returns their new number."""
+    wave.reached[node] = wave.fresh[node] = lanes
+    wave.touched[count] = wave.levels[0, count] = node
+    return count + wide(lanes != 0)
+
+
+@helper
+def spread(bundle: Bundle, steps: int, barrier: Barrier, wave: Wave, size: int) -> int:
+    """Breadth first from the `size` nodes entered. Returns the number of nodes touched.
+
+    Without a deadline, a node passes on all that it has when its turn comes, which saves it later turns.
+    """
+    reached, fresh, touched, row, timed = wave.reached, wave.fresh, size, 0, steps < len(wave.reached)
+    while size:
+        level, following, size = wave.levels[row, :size], wave.levels[1 - row], 0
+        for node in level if timed else level[:0]:
+            wave.sent[node], fresh[node] = fresh[node], NONE
+        for node in level if steps else level[:0]:
+            lanes = wave.sent[node]
+            if not timed:
+                lanes, fresh[node] = fresh[node], NONE
+            for arc in range(np.uint64(bundle.offsets[node]), np.uint64(bundle.offsets[node + ONE])):
+                other = bundle.heads[arc]
+                new = lanes & bundle.live[arc] & ~reached[other]
+                if len(barrier.always):
+                    new &= ~(barrier.always[other] | barrier.partly[other] & barrier.lanes)
+                if new:
+                    following[np.uint64(size)] = wave.touched[np.uint64(touched)] = other
+                    size += fresh[other] == 0  # in place of branches, which could not be predicted
+                    touched += reached[other] == 0
+                    fresh[other] |= new
+                    reached[other] |= new
+        row, steps = 1 - row, steps - timed
+    return touched
+
+
+@helper
+def add_by_lane(totals: Floats, shift: int, lanes: Any, value: float) -> int:
+    """Add a value to the total of each of these lanes, which is at its number plus `shift`. Returns their number."""
+    count = 0
+    while lanes:
+        totals[np.uint64(shift + lowest_bit(lanes))] += value
+        lanes, count = lanes & (lanes - ONE), count + 1
+    return count
+
+
+@kernel
+def _cascades(bundle: Bundle, seeding: Seeding, wave: Wave, first: int, totals: Floats, hits: Ints) -> int:
+    """For runs from `first` on that are all of this bundle."""
+    coins, lanes = branch(seeding.key, 2 * (first // LANES) + 1), ALL >> np.uint64(LANES - len(totals))
+    seeds, work = 0, len(totals) * (len(seeding.nodes) // 8 + 1)
+    for place, node in enumerate(seeding.nodes):
+        drawn = _tossed(branch(coins, node), seeding.chance[place])
+        seeds = enter(wave, node, drawn & lanes << np.uint64(first % LANES), seeds)
+    spread(bundle, seeding.steps, Barrier(wave.sent[:0], wave.sent[:0], NONE), wave, seeds)
+    for node in range(len(hits)):  # in this order, no run's sum depends on the other runs
+        value = seeding.values[node] if len(seeding.values) else 1.0
+        count = add_by_lane(totals, -(first % LANES), wave.reached[node], value)
+        wave.reached[node], hits[node], work = NONE, hits[node] + count, work + count
+    return work
+
+
+class BundleSimulator:
+    """Run number r is lane r mod 64 of bundle r // 64. Work is counted as for single runs."""
+
+    together = LANES
+
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        self.nodes, self._csr, self._symmetric = process.graph.nodes, process.graph.csr, process.symmetric
+        self._seeding = Seeding.of(process, start, key)
+
+    def scratch(self) -> tuple[Bundle, Wave]:
+        csr = self._csr
+        return Bundle(csr.offsets, csr.targets, np.empty(len(csr.targets), np.uint64)), Wave.blank(self.nodes)
+
+    def run(self, first: int, totals: Floats, hits: Ints, scratch: tuple[Bundle, Wave]) -> int:
+        (bundle, wave), work = scratch, 0
+        totals[:] = 0
+        for begin in range(first - first % LANES, first + len(totals), LANES):
+            draw_bundle(self._csr, self._symmetric, self._seeding.key, begin // LANES, bundle.live)
+            part = totals[max(begin - first, 0) : begin - first + LANES]
+            work += _cascades(bundle, self._seeding, wave, max(begin, first), part, hits)
+        return work

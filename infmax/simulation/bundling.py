@@ -1,0 +1,58 @@
+"""Where bundles of worlds (`bundles.py`) are quicker than single runs: a few single runs show it.
+
+The choice rests on the network, and on the seeds only where they seldom set off the giant cluster. So seeds that are
+worth comparing still meet the same worlds.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from infmax.engines.process import Process
+from infmax.engines.protocols import Simulator
+from infmax.optimize.objective import Objective
+from infmax.runtime.arrays import Floats, largest
+from infmax.simulation.bundle_oracle import BundleOracle
+from infmax.simulation.bundles import BundleSimulator
+from infmax.simulation.monte_carlo import run_batch
+
+_FEWEST_ARCS = 5000  # on fewer, single runs take less time than compiling another kernel would
+_HUBS, _HUB_RUNS, _SEED_RUNS = 8, 3, 8  # so many hubs seldom fail; other seeds may, and need more runs
+# A single run's visits and attempts, over the arcs. On 28 questions, bundles were mostly quicker from the first on (up
+# to 48 times), and at the second took up to twice as long.
+_LOAD_FROM_HUBS, _LOAD_FROM_SEEDS = 0.08, 0.04
+
+
+def _load(process: Process, start: Floats, runs: int) -> float:
+    hits = run_batch(process.simulator(start, np.uint64(0)), 0, runs)[1]
+    attempts = (np.repeat(hits, process.graph.out_degrees) * process.chance).sum()
+    return float(hits.sum() + attempts) / runs / process.graph.arcs
+
+
+@dataclass(frozen=True)
+class CascadeBundles:
+    process: Process
+    hub: int
+
+    def pay_for(self, start: Floats) -> bool:
+        return _load(self.process, start, _SEED_RUNS) >= _LOAD_FROM_SEEDS
+
+    def simulator(self, start: Floats, key: np.uint64) -> Simulator:
+        return BundleSimulator(self.process, start, key)
+
+    def oracle(self, samples: int, key: np.uint64) -> Objective:
+        return BundleOracle(self.process, samples, key, self.hub)
+
+
+def bundles_of(process: Process) -> CascadeBundles | None:
+    """None on a large network too, whose evaluation can afford little more than one bundle of runs."""
+
+    def find_hub() -> int | None:
+        if process.large or process.graph.arcs < _FEWEST_ARCS:
+            return None
+        plain = replace(process, horizon=None, values=process.values[:0])
+        hubs = largest(plain.sent(plain.chance), _HUBS)
+        return int(hubs[0]) if _load(plain, plain.start(hubs), _HUB_RUNS) >= _LOAD_FROM_HUBS else None
+
+    hub = process.shared("bundles' hub", find_hub)
+    return None if hub is None else CascadeBundles(process, hub)
