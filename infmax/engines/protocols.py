@@ -77,10 +77,6 @@ class Worlds(Protocol):
         """The work of one world, in live arcs, beside one for each seed and rival."""
 
     @property
-    def symmetric(self) -> bool:
-        """Whether the sets are just the components, which is several times as quick."""
-
-    @property
     def overflowed(self) -> bool:
         """Whether some sets were too large to write out, and lack members."""
 

@@ -16,6 +16,7 @@ from infmax.runtime.threads import in_parallel
 LARGE = 2**21  # arcs and nodes
 _THREADED_SIZE = 100_000  # fewer are passed over before a second thread has woken
 _DEAR_PASS = 100_000  # tries and nodes, over all starts
+_FIRST_LOOK = 1000  # arcs; they nearly always show it if probabilities are not symmetric
 NO_VALUES: Floats = np.zeros(0)
 Made = TypeVar("Made")
 
@@ -100,7 +101,9 @@ class ValuedGraph:
             csr = self.graph.csr
             if int(csr.mutual.sum()) < len(csr.targets):
                 return False
-            return bool((csr.chance == csr.chance[:1]).all()) or np.array_equal(csr.chance[csr.slots], csr.chance)
+            if (csr.chance == csr.chance[:1]).all():
+                return True
+            return all(np.array_equal(csr.chance[csr.slots[:some]], csr.chance[:some]) for some in (_FIRST_LOOK, None))
 
         return self.shared("symmetric", look)
 

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from infmax.runtime.arrays import Floats, Ints, largest
+from infmax.runtime.arrays import Floats, Ints, largest, sorted_distinct
 
 BUDGET_SLACK = 1 + 1e-12  # three nodes at 0.1 fit a budget of 0.3
 _FREE = 1e-100  # stands for a cost of 0
@@ -62,7 +62,7 @@ class Constraint(ABC):
 
     def among(self, nodes: Ints) -> Self:
         """The same with a pool of these nodes, all of which are eligible or included."""
-        return replace(self, pool=np.setdiff1d(nodes, self.include))
+        return replace(self, pool=sorted_distinct(nodes[~np.isin(nodes, self.include)]))
 
     def at_random(self, random: np.random.Generator) -> Ints:
         """The included nodes, and others drawn evenly for as long as any fit."""

@@ -7,7 +7,10 @@ import numpy as np
 from infmax.engines.sets import Sample, Sets
 from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.jit import kernel
+from infmax.runtime.intrinsics import prefetch
+from infmax.runtime.jit import helper, kernel
+
+_AHEAD = 6  # sets; enough to keep the memory busy
 
 
 class Index(NamedTuple):
@@ -34,11 +37,23 @@ def _invert(sets: Sets, index: Index) -> None:
             gains[node] += sets.weights[number]
 
 
+@helper
+def look_ahead(sets: Sets, index: Index, holders: Ints, place: int) -> None:
+    """Prefetch for a pass over a node's sets, in two stages."""
+    far, near = holders[min(place + 2 * _AHEAD, len(holders) - 1)], holders[min(place + _AHEAD, len(holders) - 1)]
+    prefetch(index.seeds_in, 2 * wide(far))
+    prefetch(sets.weights, far)
+    prefetch(sets.offsets, far)
+    prefetch(sets.members, sets.offsets[near])
+
+
 @kernel
 def toggle(sets: Sets, index: Index, seed: int, change: int) -> float:
     """Add a seed (change 1) or take it away (-1). Returns the change in the weight won."""
     seeds_in, won, work = index.seeds_in, 0.0, index.starts[seed + 1] - index.starts[seed]
-    for number in index.holders[index.starts[seed] : index.starts[seed + 1]]:
+    holders = index.holders[index.starts[seed] : index.starts[seed + 1]]
+    for place, number in enumerate(holders):
+        look_ahead(sets, index, holders, place)
         others, partner = seeds_in[number, 0] + min(change, 0), seeds_in[number, 1] ^ (seed if change < 0 else 0)
         seeds_in[number, 0] += change
         seeds_in[number, 1] ^= seed

@@ -12,7 +12,7 @@ import numpy as np
 from infmax.engines.sets import Sets
 from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.jit import helper, kernel
-from infmax.sampling.coverage import Index, toggle
+from infmax.sampling.coverage import Index, look_ahead, toggle
 
 BEHIND = 3.0  # standard errors; a rival further behind than this is no contender, and adds nothing to the regret
 LEAST_NOISE = 0.25  # stratified roots do not settle whether other seeds cover a node's own sets
@@ -92,8 +92,9 @@ def _overlaps(sets: Sets, index: Index, seed: int, shared: Floats, listed: Ints)
 
     Returns their number, and the variance that thinning adds to the seed's loss.
     """
-    size, added = 0, 0.0
-    for number in index.holders[index.starts[seed] : index.starts[seed + 1]]:
+    size, added, holders = 0, 0.0, index.holders[index.starts[seed] : index.starts[seed + 1]]
+    for place, number in enumerate(holders):
+        look_ahead(sets, index, holders, place)
         if index.seeds_in[number, 0] == 1 and sets.weights[number] > 0:
             for node in sets.members[sets.offsets[number] : sets.offsets[number + 1]]:
                 listed[size] = node

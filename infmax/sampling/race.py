@@ -18,7 +18,7 @@ from infmax.sampling.growth import LEAST_GROWTH, Effort
 VISIT_COST = 2.0  # a node visited in a race takes as long as this many of a reverse set
 _PROBE = 4  # worlds that show what one costs
 _FIRST_WORK, _FIRST_WORLDS = 200_000, (16, 1000)  # a first round takes a few milliseconds, within these limits
-_TRUSTED_WORLDS = 200  # with fewer, the contenders' variances are too rough to drop any by
+TRUSTED_WORLDS = 200  # with fewer, the contenders' variances are too rough to drop any by
 _MATTERS, _UNSEEN = 0.003, 3  # an event that moves the spread by this share should happen this often
 _MOST_GROWTH = 2  # doubt ends abruptly, and a round costs little beside its worlds
 _MOST_WORLDS = 10**6  # it ends a race among nodes that reach next to nothing, whose worlds are all but free
@@ -29,9 +29,9 @@ def first_work(world: float) -> float:
     return world * float(np.clip(_FIRST_WORK / world, *_FIRST_WORLDS))
 
 
-def fewest_worlds(at_stake: float, spread: float) -> int:
+def fewest_worlds(at_stake: float, spread: float, least: int = TRUSTED_WORLDS) -> int:
     """Enough to see a rare event that matters, such as a giant cluster that the seeds miss or meet once in a while."""
-    return max(_TRUSTED_WORLDS, int(_UNSEEN * at_stake / max(spread, 1e-300) / _MATTERS))
+    return max(least, int(_UNSEEN * at_stake / max(spread, 1e-300) / _MATTERS))
 
 
 def _dispersion(heat: Heat) -> Floats:

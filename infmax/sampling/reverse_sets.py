@@ -31,16 +31,16 @@ class _Scratch(NamedTuple):
 
 
 @helper
-def _search(arcs: LiveArcs, world: Any, steps: int, scratch: _Scratch, size: int) -> int:
+def _search(arcs: LiveArcs, world: Any, draw: Draw, scratch: _Scratch, size: int) -> int:
     """Breadth first from the `size` roots in the queue, each in its own lane, until the lane reaches its limit.
 
     Returns the new size, negated if the queue ran out of room.
     """
     seen, queue, found, sizes, limits = scratch.seen, scratch.queue, scratch.found, scratch.sizes, scratch.limits
-    head, level_end = 0, size
+    head, level_end, steps = 0, size, draw.steps
     while head < size and steps:
         closed = np.uint64(0)
-        for number in range(_LANES):
+        for number in range(_LANES if size > _LANES + draw.thinning.large else 0):
             closed |= np.uint64(sizes[number] >= limits[number]) << np.uint64(number)
         head, count = expand(arcs, world, queue, head, level_end, seen, found, closed)
         if size + count >= len(queue):
@@ -102,7 +102,7 @@ def _reverse_sets(
             queue[lane] = np.uint64(root) | np.uint64(lane) << HIGH
             seen[root] |= np.uint64(1) << np.uint64(lane)
             scratch.sizes[lane], scratch.limits[lane] = 1, limit_of(draw, bits, len(seen))
-        size = _search(arcs, world, draw.steps, scratch, lanes)
+        size = _search(arcs, world, draw, scratch, lanes)
         if size < 0:
             for entry in queue[:-size]:
                 seen[entry & LOW] = 0

@@ -15,7 +15,7 @@ from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.sampling.cover import Cover, Doubt
 from infmax.sampling.growth import LEAST_GROWTH, Effort
-from infmax.sampling.race import fewest_worlds
+from infmax.sampling.race import TRUSTED_WORLDS, fewest_worlds
 
 _FIRST_MEMBERS, _FIRST_WORLDS = 1_000_000, (4, 64)  # of the round with all nodes, which only has to find the clusters
 _MOST_MEMBERS = 16_000_000  # of a later round's sets; each takes about 20 bytes
@@ -25,12 +25,15 @@ _SHORT = 4  # to want this many times the worlds that can be had is to have far 
 _FEWEST_RIVALS, _RIVALS_A_SEED = 300, 4  # with fewer, the screen's noise drops nodes that are needed
 # For each unit of a world's work, so many rivals add about a fifth to it. In a directed world each is in many sets.
 _RIVALS_IF_SYMMETRIC, _RIVALS_IF_DIRECTED = 0.1, 0.005
+# Worlds, where any node may be a seed. A large cascade that some node rarely sets off is then had by seeding its start.
+_FEWEST_IF_ALL = 50
 _SCREEN = 0.25  # of a round's work
 _SAFE = 3  # seeds; a cluster that holds so many in every world is hardly ever missed
 # `Cover.doubt` takes the worst rival of each seed, and among hundreds that share their luck one always looks close. On
 # 15 questions and 256 to 4,096 worlds, it was typically this many times the true loss.
 _OVERSTATED = 5
 _SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
+_RESTART_WORK = 5_000_000  # a search that visits more has so many seeds that no two of them matter much
 # Work is in live arcs and contenders.
 _LEAST_WORK = 2_000_000  # about 10 ms, for which a small network gets many worlds
 _CHEAP_WORK = 20_000_000  # about 0.1 s; the search stops on a noisy estimate, and so tends to stop early
@@ -55,7 +58,7 @@ class Rounds:
         self._process, self._constraint, self._sampler, self._effort = process, constraint, sampler, effort
         self._favourites, self._work_left = favourites, allowance(process, effort)
         self._affordable = constraint.candidates(constraint.include)
-        self._cheap_rivals = sampler.each * (_RIVALS_IF_SYMMETRIC if sampler.symmetric else _RIVALS_IF_DIRECTED)
+        self._cheap_rivals = sampler.each * (_RIVALS_IF_SYMMETRIC if process.symmetric else _RIVALS_IF_DIRECTED)
         self._dispersion = np.zeros(process.graph.nodes)
         self._gap: float | None = None  # the regret by the last two rounds' seeds, times the worlds
         self.calls = 0
@@ -89,7 +92,8 @@ class Rounds:
         sample = earlier + heat.sample if earlier else heat.sample
         self.cover = Cover(self._process, constraint, sample, seeds, everyone=True, dispersion=self._dispersion)
         self.cover.improve(_SEARCH_WORK)
-        self.cover.restart_from_nothing(_SEARCH_WORK)
+        if self.cover.coverage.index.work[0] < _RESTART_WORK:
+            self.cover.restart_from_nothing(_SEARCH_WORK)
         self.calls += self.cover.coverage.calls
 
     def _screened(self, count: int, work: float) -> Ints:
@@ -123,7 +127,9 @@ class Rounds:
         doubtful = (np.diff(coverage.sets.offsets) > 1) & (coverage.index.seeds_in[:, 0] < _SAFE)
         cluster = float(coverage.sets.weights[doubtful].max(initial=0)) * self._process.typical_value
         at_stake = max(min(cluster, self.spread), unseen)
-        return self._effort.work * max(fewest_worlds(at_stake, self.spread), _LEAST_WORK / self._work_a_world)
+        everyone = len(self._affordable) + len(self._constraint.include) == self._process.graph.nodes
+        least = _FEWEST_IF_ALL if everyone and self._constraint.costs is None else TRUSTED_WORLDS
+        return self._effort.work * max(fewest_worlds(at_stake, self.spread, least), _LEAST_WORK / self._work_a_world)
 
     def _for_regret(self, doubt: Doubt) -> float:
         """The worlds at which noise costs next to nothing, by the mean of two estimates; or twice that, if cheap."""

@@ -11,12 +11,13 @@ from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.cover import Cover, Doubt
 from infmax.sampling.exchange import BEHIND
-from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, giant_set, next_step
+from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, next_step
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds, first_work
 
 # Covered sets, and more for each seed, from which on ...
 _DRAFT = (1500, 30)  # seeds are within a few percent of the best,
 _TRUSTED = (15_000, 100)  # and the estimate of the regret can be trusted.
+_TRUSTED_WORK = 20_000_000  # nodes visited: half a second, beyond which a draft has to do for that
 _UNDER_COSTS = 400_000  # the regret sees only exchanges of one for one, and a budget has many closer rivals
 _UNSEEN, _MATTERS = 3, 0.005  # sets that make up this share of the covered ones should be drawn this often
 _STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is more than greedy loses under costs
@@ -109,12 +110,11 @@ class Search:
         return fewest_worlds(max(cluster, cover.unit * float(cover.sample.counts.max())), spread)
 
     def _trusted(self) -> float:
-        """The growth after which the regret can be believed. Where sets are dear, a draft has to do for that."""
+        """The growth after which the regret can be believed."""
         cover, effort = self.cover, self._effort
         enough = effort.work * (_TRUSTED[0] + _TRUSTED[1] * len(cover.seeds)) / max(cover.covered, 1)
-        if self.growing.each < giant_set(self._process) / 2:
-            return enough
-        return min(enough, effort.work * _DRAFT[0] / max(cover.covered, 1))
+        affordable = _TRUSTED_WORK / (self.growing.each * cover.sample.size)
+        return min(enough, effort.work * max(_DRAFT[0] / max(cover.covered, 1), affordable))
 
     def _unseen(self) -> float:
         """The growth after which large sets that the seeds miss would have shown, although thinning keeps few."""

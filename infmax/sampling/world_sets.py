@@ -101,10 +101,6 @@ class WorldSampler:
         return self._graphs.live * (1 if self._graphs.symmetric else _DIRECTED_COST)
 
     @property
-    def symmetric(self) -> bool:
-        return self._graphs.symmetric
-
-    @property
     def overflowed(self) -> bool:
         return any(search.overflows[0] for search in self._searches.made.values())
 

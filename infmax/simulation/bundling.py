@@ -10,6 +10,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator
+from infmax.engines.valued_graph import NO_VALUES
 from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, largest
 from infmax.simulation.bundle_oracle import BundleOracle
@@ -23,10 +24,13 @@ _HUBS, _HUB_RUNS, _SEED_RUNS = 8, 3, 8  # so many hubs seldom fail; other seeds 
 _LOAD_FROM_HUBS, _LOAD_FROM_SEEDS = 0.08, 0.04
 
 
+def _attempts(process: Process) -> Floats:
+    return process.shared("attempts", lambda: replace(process, values=NO_VALUES).sent(process.chance))
+
+
 def _load(process: Process, start: Floats, runs: int) -> float:
     hits = run_batch(process.simulator(start, np.uint64(0)), 0, runs)[1]
-    attempts = (np.repeat(hits, process.graph.out_degrees) * process.chance).sum()
-    return float(hits.sum() + attempts) / runs / process.graph.arcs
+    return float((hits * (1 + _attempts(process))).sum()) / runs / process.graph.arcs
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,8 @@ def bundles_of(process: Process) -> CascadeBundles | None:
     def find_hub() -> int | None:
         if process.large or process.graph.arcs < _FEWEST_ARCS:
             return None
-        plain = replace(process, horizon=None, values=process.values[:0])
-        hubs = largest(plain.sent(plain.chance), _HUBS)
-        return int(hubs[0]) if _load(plain, plain.start(hubs), _HUB_RUNS) >= _LOAD_FROM_HUBS else None
+        hubs = largest(_attempts(process), _HUBS)
+        return int(hubs[0]) if _load(process.until(None), process.start(hubs), _HUB_RUNS) >= _LOAD_FROM_HUBS else None
 
     hub = process.shared("bundles' hub", find_hub)
     return None if hub is None else CascadeBundles(process, hub)

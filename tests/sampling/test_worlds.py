@@ -26,7 +26,7 @@ def test_worlds_give_the_enumerated_spread_of_any_seeds_and_each_margin(network,
     truth, worlds, seeds = Enumeration(n, arcs, None, "ic"), 60 if UNCOMPILED else 40_000, order[:count]
     sampler = process.worlds(KEY)
     heat, noise = sampler.draw(seeds, order[count:], worlds), 2 * n / worlds**0.5
-    assert sampler.symmetric or not symmetric
+    assert process.symmetric or not symmetric
     for tried in (seeds, order[count:], order[::2]):
         assert spread_on(heat, process, tried) == pytest.approx(truth.spread(tried, values), abs=noise)
     margins = [truth.spread([*seeds, v], values) - truth.spread(set(seeds) - {v}, values) for v in order]

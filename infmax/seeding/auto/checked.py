@@ -29,7 +29,9 @@ def by_sampling(seen: Evidence) -> Picks:
 
 
 def grow_for_check(seen: Evidence) -> None:
-    seen.search.grow_to(*(sets * seen.tuning.effort.work for sets in AUTO.check))
+    seen.search.grow_to(
+        *(sets * seen.tuning.effort.work for sets in AUTO.check), until_work=AUTO.check_work * seen.tuning.effort.work
+    )
 
 
 def beaten(seen: Evidence, seeds: Ints) -> int:

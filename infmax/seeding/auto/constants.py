@@ -22,6 +22,7 @@ class Constants:
 
     # Checking DMP's seeds on a sample
     check: tuple[int, int] = (15_000, 100)  # covered sets, and more for each seed
+    check_work: int = 15_000_000  # after which a check makes do with fewer
     beyond_noise: float = 3.0  # standard errors; among some tens of near ties, chance gets there a few times in 100
     preferred: float = 1e-4  # a lead in DMP's figure that is clear of its tolerance
 
@@ -48,8 +49,9 @@ class Constants:
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
     raced_members: int = 200  # of the mean RR set under a deadline; at fewer, sampling was as quick as a race
     deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
-    deadline_work: int = 50_000_000  # for that race: two to four seconds
+    deadline_work: int = 30_000_000  # for that race: one to three seconds
     far_behind: float = 0.02  # on a checking sample, whose own seeds lead by less than this through luck alone
+    few_directed: int = 8  # seeds; fewer rest on one or two in a cluster, which takes many worlds to show as safe
     fewest_directed: int = 3  # seeds; with fewer, pruning always needs a check, which costs as much as a search
     favourites: tuple[int, int] = (32, 2)  # of the highest degrees, and more for each seed: they set a giant off surest
 

@@ -73,7 +73,7 @@ class Evidence:
         if not self._has_worlds or not self.giant_value:
             return False
         self.findings.append(_GIANT)
-        if self.constraint.most_seeds < AUTO.fewest_directed and not self.worlds.symmetric:
+        if self.constraint.most_seeds < AUTO.fewest_directed and not self.process.symmetric:
             return False
         return self.process.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
 
@@ -83,12 +83,14 @@ class Evidence:
 
     @property
     def giant_needs_sentinels(self) -> bool:
-        return (not self.giant_in_worlds or self.worlds_are_costly) and self.giant_cluster
+        few = self.constraint.most_seeds < AUTO.few_directed
+        slow = not self.giant_in_worlds or self.worlds_are_costly or (few and not self.process.symmetric)
+        return slow and self.giant_cluster
 
     @property
     def worlds_are_components(self) -> bool:
         plain = self._has_worlds and self.process.endless and not self.process.large
-        return plain and not self.giant_value and self.worlds.symmetric
+        return plain and self.process.symmetric and not self.giant_value
 
     @property
     def giant_under_deadline(self) -> bool:

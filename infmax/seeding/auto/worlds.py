@@ -8,6 +8,7 @@ from infmax.bounds.tightness import finish_in_time, reach_as_far
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.sampling.growth import LEAST_GROWTH
+from infmax.sampling.insurance import insure
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds
 from infmax.sampling.rounds import Rounds
 from infmax.seeding.auto.checked import beaten, grow_for_check
@@ -33,12 +34,15 @@ def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
         return None
     missed_giant = seen.giant_value if rounds.spread < seen.giant_value / 2 else 0.0
     top_value = float(process.node_values.max())
-    may_give_up = not seen.giant_value or top_value > rounds.spread  # RR sets are small, or begin where the value is
+    # RR sets do better where they are small or begin where the value is. And a directed world is so dear that they
+    # show sooner how often weak seeds set the cluster off.
+    may_give_up = not seen.giant_value or top_value > rounds.spread or not (process.symmetric or process.large)
     settled = rounds.run(max(missed_giant, top_value), may_give_up)
     if not settled and may_give_up:
         return None
     if constraint.costs is not None:
         rounds.restart(generator(tuning.random_seed, "worlds"))
+    insure(rounds.cover, rounds.worlds, process.graph.csr)
     return rounds, settled
 
 
