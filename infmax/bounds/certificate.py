@@ -16,7 +16,7 @@ from infmax.bounds.dual import lowest_bound
 from infmax.bounds.idle_deadline import without_idle_deadline
 from infmax.bounds.tangent import ceiling_from_own_reaches
 from infmax.engines.process import Process
-from infmax.engines.sets import WHOLE, Thinning
+from infmax.engines.sets import WHOLE, Census, Thinning
 from infmax.optimize.constraints import Constraint
 from infmax.runtime import memory
 from infmax.runtime.randomness import stream_key
@@ -46,14 +46,21 @@ class _Plan(NamedTuple):
     each: float  # the work of one set
 
 
-def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Plan:
+def _pilot(process: Process, constraint: Constraint, random_seed: int) -> tuple[Cover, Census]:
+    """Its seeds were picked for covering its own large sets. So others are drawn too, to show what they miss."""
+    effort = replace(EFFORTS["normal"], most_work=_WORK)
+    search = Search(process, constraint, random_seed, effort, "certificate's pilot")
+    return search.cover, search.growing.fresh().census(search.cover.seeds, LARGE_SET)
+
+
+def _plan(process: Process, pilot: Cover, unseen: Census, effort: Effort, most_work: int) -> _Plan:
     """How many sets to draw, and the size at which one is abandoned and counted as covered.
 
     Unlike the search's thinning, this keeps none of them. It costs the large sets which the best seeds miss, and buys
     more sets for the same work. Noise counts twice: in Chernoff's bound, and in what the dual wins by chance.
     """
     sample, covered = pilot.sample, max(pilot.covered, 1)
-    sizes, weights, seeds_in = sample.census(pilot.seeds, LARGE_SET)
+    own = sizes, weights, _ = sample.census(pilot.seeds, LARGE_SET)
     whole_work = float(sample.counts.sum())
     plans = []
     for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in reversed(range(6)))):
@@ -62,7 +69,8 @@ def _plan(process: Process, pilot: Cover, effort: Effort, most_work: int) -> _Pl
         wanted = min(max(_WORK * covered / work, _FEWEST_COVERED), _COVERED)
         affordable = min(most_work / work, most_sets(process) / sample.size) * covered
         wanted = min(wanted, affordable) * effort.work
-        slack = float(weights[over & (seeds_in == 0)].sum()) / covered + 2 * math.sqrt(2 * _LOG_RISK / wanted)
+        missed = max(float(each.weights[(each.sizes > limit) & (each.seeds_in == 0)].sum()) for each in (own, unseen))
+        slack = missed / covered + 2 * math.sqrt(2 * _LOG_RISK / wanted)
         plans.append(_Plan(slack, math.ceil(wanted / covered * sample.size), Thinning(limit, 0.0), work / sample.size))
     return min(plans, key=lambda plan: plan.slack)
 
@@ -75,14 +83,13 @@ def _is_dear(pilot: Cover) -> bool:
 def certify(process: Process, constraint: Constraint, random_seed: int, effort: Effort) -> Certificate:
     """It depends on the question alone, and so serves for the seeds of any method."""
     process = without_idle_deadline(process.within_reach(constraint), constraint, random_seed)
-    pilot_effort = replace(EFFORTS["normal"], most_work=_WORK)
-    pilot = Search(process, constraint, random_seed, pilot_effort, "certificate's pilot").cover
-    plan, by_dmp, steps = _plan(process, pilot, effort, _MOST_WORK), math.inf, _STEPS
+    pilot, unseen = _pilot(process, constraint, random_seed)
+    plan, by_dmp, steps = _plan(process, pilot, unseen, effort, _MOST_WORK), math.inf, _STEPS
     has_bounds = process.model.has("bounds")
     if has_bounds and _is_dear(pilot):
         by_dmp = ceiling_from_own_reaches(process, constraint).value
         if by_dmp <= pilot.unit * pilot.covered * (1 + plan.slack / 2):
-            plan, steps = _plan(process, pilot, effort, _WORK), _STEPS // 4  # it will hardly be the lower ceiling
+            plan, steps = _plan(process, pilot, unseen, effort, _WORK), _STEPS // 4  # it will hardly be the lower one
     cure = "Use --effort normal, or --runs 0." if effort.work > 1 else "Use --runs 0, or free more memory."
     memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", cure)
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)

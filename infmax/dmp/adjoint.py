@@ -41,6 +41,7 @@ PATIENCE = 300  # sweeps; enough for slopes that close 2% of their gap in each
 _RUNAWAY = 1e4  # a slope this many times the network's whole value is taken to grow without end
 _LEAST_ROWS = 2**13  # a smaller network is given the patience of one with this many rows, which costs little
 _ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and has mostly not run away yet
+_SETTLING = 0.9  # a rise that shrinks by this factor in each sweep is over within about fifty
 _FEW_GROWING = 0.25  # below this share of the slices, tracking which are due saves more than it costs
 
 
@@ -219,7 +220,8 @@ class Adjoint:
         They are the least solution of λ = c + Jλ, where c and J are at least 0 and only fall as the messages rise. But
         iterating from below gives no upper bound. So a slope that has to grow is inflated by 1 + slack. Once none has
         to, λ >= c + Jλ holds, and so λ is at or above every iterate from 0. What still grows after the work of
-        `patience` sweeps (at or above the critical point) is declared endless.
+        `patience` sweeps (at or above the critical point) is declared endless. Sweeps in which the gradient clearly
+        settles do not count.
 
         Returns the bound on the gradient, and the gradient after a few sweeps, which ranks the endless nodes.
         """
@@ -229,11 +231,15 @@ class Adjoint:
         runaway = _RUNAWAY * self._sweeper.process.total_value
         raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, runaway)
         rows_left, sweeps, growing = patience * max(slices.rows[-1], _LEAST_ROWS), 0, count
+        totals = [0.0, 0.0]  # of the gradient, after the latest sweeps over all slices
         with Progress("Bounding the gains", unit="sweep") as progress:
             while growing:
                 step = _Step(messages, slopes, slopes, self._weights(slopes, final=True), gradient)
                 growing, visited = _raise_slopes(slices, self._sweeper.seeding, step, raising, self._scratch[0])
-                sweeps, rows_left = sweeps + 1, rows_left - visited - len(slices.one_way) // 64
+                totals = [*totals[-2:], 0.0 if len(raising.due) else float(np.minimum(gradient, runaway).sum())]
+                if not 0 < totals[2] - totals[1] < _SETTLING * (totals[1] - totals[0]):
+                    rows_left -= visited + len(slices.one_way) // 64
+                sweeps += 1
                 if sweeps == _ROUGH_SWEEPS:
                     early = gradient.copy()
                 if rows_left < 0 or sweeps > MOST_SWEEPS:

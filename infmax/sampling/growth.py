@@ -133,6 +133,10 @@ class GrowingSample:
         """Further sets, none of them thinned, which do not join the sample."""
         return self._sampler.draw(count)
 
+    def fresh(self) -> Sample:
+        """As many sets again, drawn as the next would be, which do not join the sample either."""
+        return self._sampler.draw(self.sample.size, self._thinning)
+
     def grow(self, factor: float) -> None:
         count = int((factor - 1) * self.sample.size)
         cure = "Use --effort normal." if self._effort.work > 1 else "Use --method dmp-celf, or free more memory."

@@ -37,6 +37,7 @@ _DRAWN_AN_ARC, _SPARE_DRAWS = 3, 32  # a node's attempts must fit a buffer. An a
 _PIECE = 128  # of a large Poisson mean, whose chance of 0 would underflow
 _INVERSES = 1 / np.arange(1, 3 * _PIECE)
 _OTHER = np.uint64(0xD1B54A32D192ED03)  # a second odd constant, so that attempts and entries never share their bits
+_CACHED_CELLS = 2**21  # more leave the cache, and are worth working out twice to prefetch them
 _FIRST, _DIRECT, _WIDTH, _LEVELS = 0, 1, 2, 4  # the columns of a row
 
 
@@ -215,6 +216,15 @@ def _outcome(cells: Ints, cell: Any, bits: Any) -> Any:
 
 
 @helper
+def _cell_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> tuple[Any, Any]:
+    """An attempt's cell, and its random bits. Arithmetic stands in for a branch: a direct one has its own cell."""
+    number, node, rows = attempt >> HIGH, entry & LOW, arcs.rows
+    bits = mix(np.uint64(world) + entry * GOLDEN + (number + np.uint64(1)) * _OTHER)
+    direct, aliased = np.uint64(rows[node, _DIRECT]), (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
+    return np.uint64(rows[node, _FIRST]) + min(number, direct) + aliased * np.uint64(number >= direct), bits
+
+
+@helper
 def target_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> Any:
     """The node that an attempt reaches: the one that made it, if it fails. Several may reach the same."""
     number, node, rows, cells = attempt >> HIGH, entry & LOW, arcs.rows, arcs.cells
@@ -222,11 +232,7 @@ def target_of(arcs: LiveArcs, world: Any, entry: Any, attempt: Any) -> Any:
         cell = np.uint64(rows[node, _FIRST]) + number
         pick = branch(world, cells[cell, 0]) >> np.uint64(33)
         return np.uint64(cells[cell, 0]) if (pick >= cells[cell, 1]) & (pick < cells[cell, 2]) else node
-    bits = mix(np.uint64(world) + entry * GOLDEN + (number + np.uint64(1)) * _OTHER)
-    direct = np.uint64(rows[node, _DIRECT])
-    aliased = (bits >> HIGH) * np.uint64(rows[node, _WIDTH]) >> HIGH
-    # Arithmetic stands in for a branch: a direct attempt has its own cell.
-    cell = np.uint64(rows[node, _FIRST]) + min(number, direct) + aliased * np.uint64(number >= direct)
+    cell, bits = _cell_of(arcs, world, entry, attempt)
     return np.uint64(_outcome(cells, cell, bits))
 
 
@@ -239,6 +245,9 @@ def expand(
     Returns how far the frontier was taken, and their number. Many are old, so their places in `seen` are prefetched.
     """
     head, count = list_attempts(arcs, world, queue, head, end, found, closed)
+    for place in range(count if len(arcs.cells) > _CACHED_CELLS and arcs.kind != HEAD_CHOOSES else 0):
+        cell, _ = _cell_of(arcs, world, np.uint64(queue[found[place] & LOW]), found[place])
+        prefetch(arcs.cells, cell * np.uint64(arcs.cells.shape[1]))
     for place in range(count):
         entry = np.uint64(queue[found[place] & LOW])
         found[place] = entry & ~LOW | target_of(arcs, world, entry, found[place])
