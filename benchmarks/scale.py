@@ -66,6 +66,25 @@ def _scored(network: dict[str, Any], rivals: list[list[str]], reach: float) -> l
     return [spread([int(seed) for seed in seeds]) / by_degree for seeds in rivals]
 
 
+_TENFOLD = (("heavy-tailed", 0.05), ("heavy-tailed", "wc"), ("clustered", 0.05), ("erdos-renyi", 0.2))
+
+
+@click.command()
+@click.option("--nodes", default=100_000, help="Of the smaller networks.")
+def tenfold(nodes: int) -> None:
+    """What ten times the nodes cost, with k = 50 and ten arcs a node."""
+    print_header("network, p", "nodes", "selection, s", "whole answer, s", "peak memory, GiB", "guarantee", "route")
+    for kind, p in _TENFOLD:
+        figures = []
+        for size in (nodes, 10 * nodes):
+            found = apart(selected, {"kind": kind, "nodes": size, "degree": 10, "p": p}, {"k": 50})
+            choosing = found["seconds"]["select"]
+            figures.append(np.array([choosing, choosing + found["seconds"]["evaluate"], found["peak_gib"]]))
+            rest = f"{found['guarantee']['ratio']:.1%}", f"`{found['route']}`"
+            print_row(f"{kind}, {p}", f"{size:,}", *(f"{each:.2f}" for each in figures[-1]), *rest)
+        print_row("", "ratio", *(f"{each:.1f}" for each in figures[1] / figures[0]), "", "")
+
+
 @click.command("select-at-scale")
 @click.argument("names", nargs=-1, type=click.Choice(list(_QUESTIONS)))
 @release_option

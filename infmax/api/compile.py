@@ -48,6 +48,9 @@ def _on_networks() -> None:
     process.racer(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
     for network in (small, demo_graph(undirected=False)):
         Process(network, MODELS["ic"]).worlds(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 1)
+    giant = generate("erdos-renyi", nodes=600, degree=10, p=0.3)
+    select(giant, 3)
+    Oracle(giant, engine="mc", samples=20).gains([0])
     dmp_from_above(process, process.start([0]), 0.1)
 
 

@@ -31,7 +31,7 @@ def simulate(graph: Graph | Any, options: SimulateOptions) -> Cascades:
     problem, clock = problem_of(graph, options), Stopwatch()
     outputs = checked_outputs(options.out, Cascades.kinds)
     process, seeding = problem.process, initial_condition(problem)
-    simulator = process.simulator(seeding, stream_key(options.random_seed, "evaluation"))
+    simulator = process.runs_for(seeding).simulator(seeding, stream_key(options.random_seed, "evaluation"))
     sizes = simulate_sizes(simulator, options.runs, process.jobs)
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(

@@ -15,6 +15,7 @@ from infmax.engines.protocols import (
     Racer,
     Recovery,
     ReverseSampler,
+    Runs,
     Simulator,
     Tracer,
     Worlds,
@@ -211,6 +212,11 @@ class Process(ValuedGraph):
     def bundles(self) -> Bundles | None:
         make = self.model.engines.bundles
         return make(self) if make else None
+
+    def runs_for(self, start: Floats) -> Runs:
+        """The cascades of every result for this seeding."""
+        bundles = self.bundles
+        return bundles if bundles and bundles.pay_for(start) else self
 
     @property
     def messages(self) -> Messages:

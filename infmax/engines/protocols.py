@@ -31,21 +31,27 @@ class Simulator(Protocol):
         """Fill `totals` with the runs from `first` on, count each node's activations, and return the work done."""
 
 
-class Bundles(Protocol):
-    """Cascades in other worlds than the simulator's, many of which are followed at once."""
-
-    def pay_for(self, start: Floats) -> bool:
-        """Whether they are quicker than the simulator's for this seeding."""
-
-    def simulator(self, start: Floats, key: np.uint64) -> Simulator: ...
-
-    def oracle(self, samples: int, key: np.uint64) -> Objective:
-        """The spread over that simulator's first runs, where there is no deadline."""
-
-
 class Tracer(Protocol):
     def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
         """The simulator's run of this number: its nodes in order, their steps, and their parents (-1 for none)."""
+
+
+class Runs(Protocol):
+    """A simulator, and the tracer of its runs."""
+
+    def simulator(self, start: Floats, key: np.uint64) -> Simulator: ...
+
+    def tracer(self, start: Floats, key: np.uint64) -> Tracer: ...
+
+
+class Bundles(Runs, Protocol):
+    """Runs in other worlds than the model's own, many of which are followed at once."""
+
+    def pay_for(self, start: Floats) -> bool:
+        """Whether they are the quicker for this seeding."""
+
+    def oracle(self, samples: int, key: np.uint64) -> Objective:
+        """The spread over their first runs, where there is no deadline."""
 
 
 class ReverseSampler(Protocol):

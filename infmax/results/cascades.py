@@ -68,7 +68,7 @@ class Cascades(Reached):
         """
         process, key = self.context.process, stream_key(self.context.random_seed, "evaluation")
         process.model.require("tracer", "A list of cascades", "Save the result as .json or .html.")
-        tracer = process.tracer(self._start, key)
+        tracer = process.runs_for(self._start).tracer(self._start, key)
         label, when = cache(lambda node: None if node < 0 else process.graph.labels[node]), cache(self._when)
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):

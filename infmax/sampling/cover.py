@@ -20,6 +20,7 @@ from infmax.runtime.progress import check_deadline
 from infmax.sampling import exchange
 from infmax.sampling.coverage import Coverage
 
+SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _MOST_ROUNDS = 12  # of exchanges; they rarely go on for more than four
 _DEAR_ROUND, _SMALL_STEP = 10**6, 1e-4  # on so many members, a round that wins no more than this share is the last
 _TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by gain

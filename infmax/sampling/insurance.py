@@ -71,7 +71,7 @@ def _found(cover: Cover, worlds: int) -> Iterator[tuple[Ints, Ints]]:
         own = left
         for size in (1, _PANEL):
             counts, own = holding(own), np.zeros_like(left)
-            for node in largest(counts, min(size, np.count_nonzero(2 * counts > counts.max()))):
+            for node in largest(counts, min(size, int((2 * counts > counts.max()).sum()))):
                 own[index.holders[index.starts[node] : index.starts[node + 1]]] = True
             own &= left
         left = left & ~own

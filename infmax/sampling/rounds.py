@@ -13,7 +13,7 @@ from infmax.engines.protocols import Worlds
 from infmax.engines.sets import Heat, Sample
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints, largest
-from infmax.sampling.cover import Cover, Doubt
+from infmax.sampling.cover import SEARCH_WORK, Cover, Doubt
 from infmax.sampling.growth import LEAST_GROWTH, Effort
 from infmax.sampling.race import TRUSTED_WORLDS, fewest_worlds
 
@@ -28,11 +28,10 @@ _RIVALS_IF_SYMMETRIC, _RIVALS_IF_DIRECTED = 0.1, 0.005
 # Worlds, where any node may be a seed. A large cascade that some node rarely sets off is then had by seeding its start.
 _FEWEST_IF_ALL = 50
 _SCREEN = 0.25  # of a round's work
-_SAFE = 3  # seeds; a cluster that holds so many in every world is hardly ever missed
+_SAFE_SEEDS = 3  # a cluster that holds so many in every world is hardly ever missed
 # `Cover.doubt` takes the worst rival of each seed, and among hundreds that share their luck one always looks close. On
 # 15 questions and 256 to 4,096 worlds, it was typically this many times the true loss.
 _OVERSTATED = 5
-_SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _RESTART_WORK = 5_000_000  # a search that visits more has so many seeds that no two of them matter much
 # Work is in live arcs and contenders.
 _LEAST_WORK = 2_000_000  # about 10 ms, for which a small network gets many worlds
@@ -44,7 +43,7 @@ def allowance(process: Process, effort: Effort) -> float:
     return effort.work * max(_ALLOWANCE, _ALLOWANCE_AN_ARC * process.size)
 
 
-def _dispersion(heat: Heat) -> Floats:
+def _mean_squares(heat: Heat) -> Floats:
     """By contender: the mean square of its margin over its mean, or that of all, as its large cascades may yet come."""
     return np.maximum(heat.squares / np.maximum(heat.sums, 1e-300), heat.squares.sum() / max(heat.sums.sum(), 1e-300))
 
@@ -86,14 +85,14 @@ class Rounds:
 
     def _solve(self, seeds: Ints, rivals: Ints, worlds: int, earlier: Sample | None) -> None:
         heat = self._sampler.draw(seeds, rivals, worlds)
-        self._dispersion[heat.nodes] = _dispersion(heat)
+        self._dispersion[heat.nodes] = _mean_squares(heat)
         self._work_left -= heat.sample.work
         constraint = self._constraint.among(np.concatenate([seeds, rivals]))
         sample = earlier + heat.sample if earlier else heat.sample
         self.cover = Cover(self._process, constraint, sample, seeds, everyone=True, dispersion=self._dispersion)
-        self.cover.improve(_SEARCH_WORK)
+        self.cover.improve(SEARCH_WORK)
         if self.cover.coverage.index.work[0] < _RESTART_WORK:
-            self.cover.restart_from_nothing(_SEARCH_WORK)
+            self.cover.restart_from_nothing(SEARCH_WORK)
         self.calls += self.cover.coverage.calls
 
     def _screened(self, count: int, work: float) -> Ints:
@@ -124,7 +123,7 @@ class Rounds:
     def _fewest(self, unseen: float) -> float:
         """The worlds in which it would show if the seeds now and then miss a cluster, or win the `unseen` value."""
         coverage = self.cover.coverage
-        doubtful = (np.diff(coverage.sets.offsets) > 1) & (coverage.index.seeds_in[:, 0] < _SAFE)
+        doubtful = (np.diff(coverage.sets.offsets) > 1) & (coverage.index.seeds_in[:, 0] < _SAFE_SEEDS)
         cluster = float(coverage.sets.weights[doubtful].max(initial=0)) * self._process.typical_value
         at_stake = max(min(cluster, self.spread), unseen)
         everyone = len(self._affordable) + len(self._constraint.include) == self._process.graph.nodes
@@ -137,6 +136,13 @@ class Rounds:
         enough = (by_rivals + (by_rivals if self._gap is None else self._gap)) / 2 / self._effort.regret
         return max(enough, min(2 * enough, _CHEAP_WORK / self._work_a_world))
 
+    def _growths(self, wanted: float) -> tuple[float, float]:
+        """The factor on the worlds that work and memory allow towards so many: by a new round, or by extending this."""
+        affordable = self._work_left / self._work_a_world
+        fresh = min(wanted, affordable / (1 + _SCREEN), _MOST_MEMBERS / (len(self.cover.seeds) + self._rivals + 1))
+        extended = min(wanted, self.worlds + affordable, _MOST_MEMBERS / len(self.cover.nodes))
+        return fresh / self.worlds, extended / self.worlds
+
     def run(self, unseen: float, may_give_up: bool) -> bool:
         """Go on until there are worlds enough. Returns whether the allowance paid for nearly that.
 
@@ -144,15 +150,14 @@ class Rounds:
         """
         while True:
             doubt, fewest = self.cover.doubt(), self._fewest(unseen)
-            wanted, first = max(self._for_regret(doubt), fewest), self._gap is None
-            affordable = self._work_left / self._work_a_world
-            fitting = _MOST_MEMBERS / (len(self.cover.seeds) + self._rivals + 1)
-            fresh = min(wanted, affordable / (1 + _SCREEN), fitting) / self.worlds
-            extended = min(wanted, self.worlds + affordable, _MOST_MEMBERS / len(self.cover.nodes)) / self.worlds
+            wanted = max(self._for_regret(doubt), fewest)
+            fresh, extended = self._growths(wanted)
+            first = self._gap is None  # its few worlds say little of the regret, and nothing of who contends
             short = (fewest if first else wanted) > _SHORT * self.worlds * max(fresh, extended, 1)
             if max(fresh, extended) <= LEAST_GROWTH or (short and may_give_up):
                 return not short
-            if fresh > (LEAST_GROWTH if first or extended <= LEAST_GROWTH else _MOST_EXTENSION):
+            may_extend = not first and extended > LEAST_GROWTH
+            if fresh > (_MOST_EXTENSION if may_extend else LEAST_GROWTH):
                 step = fresh ** (1 / math.ceil(math.log(fresh, _MOST_GROWTH)))
                 self._new_round(math.ceil(step * self.worlds), doubt)
             else:
@@ -160,5 +165,5 @@ class Rounds:
 
     def restart(self, random: np.random.Generator) -> None:
         """A budget can be filled in many ways that no small move leads between."""
-        self.cover.restart_from_dear_nodes(_SEARCH_WORK)
-        self.cover.restart_at_random(_SEARCH_WORK, random)
+        self.cover.restart_from_dear_nodes(SEARCH_WORK)
+        self.cover.restart_at_random(SEARCH_WORK, random)

@@ -9,7 +9,7 @@ from infmax.engines.process import Process
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints
 from infmax.runtime.randomness import generator, stream_key
-from infmax.sampling.cover import Cover, Doubt
+from infmax.sampling.cover import SEARCH_WORK, Cover, Doubt
 from infmax.sampling.exchange import BEHIND
 from infmax.sampling.growth import LARGE_SET, LEAST_GROWTH, Effort, GrowingSample, next_step
 from infmax.sampling.race import VISIT_COST, Race, fewest_worlds, first_work
@@ -21,7 +21,6 @@ _TRUSTED_WORK = 20_000_000  # nodes visited: half a second, beyond which a draft
 _UNDER_COSTS = 400_000  # the regret sees only exchanges of one for one, and a budget has many closer rivals
 _UNSEEN, _MATTERS = 3, 0.005  # sets that make up this share of the covered ones should be drawn this often
 _STARVED = 0.5  # of a draft's sets; noise then costs several percent, which is more than greedy loses under costs
-_SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _FEW_CANDIDATES = 200  # among so few, one exchange at a time is most easily trapped, and restarts cost least
 _LAST_RESTARTS = 4  # times that work, under costs, once the sample can tell the closest plans apart
 _AFTER_ALLOWANCE = 2  # the same where dear sets have used up the allowance: restarts then win more than sets would
@@ -44,7 +43,7 @@ class Search:
         draft: bool = True,
     ) -> None:
         self._process, self._constraint, self._effort = process, constraint, effort
-        self._random, self._search_work = generator(random_seed, purpose), int(_SEARCH_WORK * effort.work)
+        self._random, self._search_work = generator(random_seed, purpose), int(SEARCH_WORK * effort.work)
         self.growing = GrowingSample(process, random_seed, purpose, effort)
         self.calls = 0
         self.race: Race | None = None  # if one had the last word. The cover is then that of its contenders.

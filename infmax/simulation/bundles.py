@@ -10,7 +10,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.graph.csr import Csr
-from infmax.runtime.arrays import Floats, Ints, wide
+from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, lowest_bit
 from infmax.runtime.jit import helper, kernel
 from infmax.simulation.cascade import Seeding
@@ -122,20 +122,46 @@ def add_by_lane(totals: Floats, shift: int, lanes: Any, value: float) -> int:
     return count
 
 
+@helper
+def _seeded(seeding: Seeding, number: int, place: int) -> Any:
+    """The lanes of a bundle in which one of the seeding's nodes is a seed."""
+    return _tossed(branch(branch(seeding.key, 2 * number + 1), seeding.nodes[place]), seeding.chance[place])
+
+
 @kernel
 def _cascades(bundle: Bundle, seeding: Seeding, wave: Wave, first: int, totals: Floats, hits: Ints) -> int:
     """For runs from `first` on that are all of this bundle."""
-    coins, lanes = branch(seeding.key, 2 * (first // LANES) + 1), ALL >> np.uint64(LANES - len(totals))
+    lanes = ALL >> np.uint64(LANES - len(totals)) << np.uint64(first % LANES)
     seeds, work = 0, len(totals) * (len(seeding.nodes) // 8 + 1)
     for place, node in enumerate(seeding.nodes):
-        drawn = _tossed(branch(coins, node), seeding.chance[place])
-        seeds = enter(wave, node, drawn & lanes << np.uint64(first % LANES), seeds)
+        seeds = enter(wave, node, _seeded(seeding, first // LANES, place) & lanes, seeds)
     spread(bundle, seeding.steps, Barrier(wave.sent[:0], wave.sent[:0], NONE), wave, seeds)
     for node in range(len(hits)):  # in this order, no run's sum depends on the other runs
         value = seeding.values[node] if len(seeding.values) else 1.0
         count = add_by_lane(totals, -(first % LANES), wave.reached[node], value)
         wave.reached[node], hits[node], work = NONE, hits[node] + count, work + count
     return work
+
+
+@kernel
+def _trace(bundle: Bundle, seeding: Seeding, run: int, seen: Flags, rows: Ints) -> int:
+    """One lane, breadth first. The rows get its nodes, their steps and their parents."""
+    nodes, steps, parents = rows[0], rows[1], rows[2]
+    lane, head, size = ONE << np.uint64(run % LANES), 0, 0
+    for place, node in enumerate(seeding.nodes):
+        if _seeded(seeding, run // LANES, place) & lane:
+            seen[node], nodes[size], steps[size], parents[size] = True, node, 0, -1
+            size += 1
+    while head < size and steps[head] < seeding.steps:
+        for arc in range(np.uint64(bundle.offsets[nodes[head]]), np.uint64(bundle.offsets[nodes[head] + 1])):
+            other = bundle.heads[arc]
+            if (bundle.live[arc] & lane != 0) & (seen[other] == 0):
+                seen[other], nodes[size], steps[size], parents[size] = True, other, steps[head] + 1, nodes[head]
+                size += 1
+        head += 1
+    for node in nodes[:size]:
+        seen[node] = False
+    return size
 
 
 class BundleSimulator:
@@ -159,3 +185,17 @@ class BundleSimulator:
             part = totals[max(begin - first, 0) : begin - first + LANES]
             work += _cascades(bundle, self._seeding, wave, max(begin, first), part, hits)
         return work
+
+
+class BundleTracer(BundleSimulator):
+    def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
+        super().__init__(process, start, key)
+        self._bundle, self._drawn = self.scratch()[0], -1
+        self._seen, self._rows = np.zeros(self.nodes, bool), np.empty((3, self.nodes), np.int64)
+
+    def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
+        if self._drawn != run // LANES:
+            self._drawn = run // LANES
+            draw_bundle(self._csr, self._symmetric, self._seeding.key, self._drawn, self._bundle.live)
+        nodes, steps, parents = self._rows[:, : _trace(self._bundle, self._seeding, run, self._seen, self._rows)].copy()
+        return nodes, steps, parents

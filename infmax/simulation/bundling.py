@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from infmax.engines.process import Process
-from infmax.engines.protocols import Simulator
+from infmax.engines.protocols import Simulator, Tracer
 from infmax.engines.valued_graph import NO_VALUES
 from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, largest
 from infmax.simulation.bundle_oracle import BundleOracle
-from infmax.simulation.bundles import BundleSimulator
+from infmax.simulation.bundles import BundleSimulator, BundleTracer
 from infmax.simulation.monte_carlo import run_batch
 
 _FEWEST_ARCS = 5000  # on fewer, single runs take less time than compiling another kernel would
@@ -43,6 +43,9 @@ class CascadeBundles:
 
     def simulator(self, start: Floats, key: np.uint64) -> Simulator:
         return BundleSimulator(self.process, start, key)
+
+    def tracer(self, start: Floats, key: np.uint64) -> Tracer:
+        return BundleTracer(self.process, start, key)
 
     def oracle(self, samples: int, key: np.uint64) -> Objective:
         return BundleOracle(self.process, samples, key, self.hub)

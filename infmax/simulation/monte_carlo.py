@@ -89,8 +89,8 @@ class MonteCarlo:
     """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
 
     def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
-        key, bundles = stream_key(random_seed, purpose), process.bundles
-        self._begin(process, start, (bundles if bundles and bundles.pay_for(start) else process).simulator(start, key))
+        key, self._runs = stream_key(random_seed, purpose), process.runs_for(start)
+        self._begin(process, start, self._runs.simulator(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 
     @classmethod
@@ -163,10 +163,8 @@ class MonteCarlo:
     @cached_property
     def _starts(self) -> take_off.Starts:
         assert self._key is not None
-        totals = self.totals
-        if self._process.bundles:  # the tracer does not follow their runs
-            totals = run_batch(self._process.simulator(self._start, self._key), 0, min(self.runs, 32))[0]
-        size = take_off.size_to_take_off(self._process, self._start, self._key, int(totals.argmax()))
+        best = self._runs.tracer(self._start, self._key).trace(int(self.totals.argmax()))
+        size = take_off.size_to_take_off(*best)
         return take_off.starts(self._process, self._start, self._key, size)
 
     def failure_chance(self, risk: float = _RISK) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator
 from infmax.engines.valued_graph import NO_VALUES
-from infmax.runtime.arrays import Floats
+from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 
 TAKEN_OFF = 5000  # nodes beyond that point; a thousand runs of that size take a fraction of a second
@@ -36,13 +36,12 @@ def can_show_failures(process: Process) -> bool:
     return bool(even) and process.model.has("live arcs") and process.model.has("tracer") and not process.graph.timed
 
 
-def size_to_take_off(process: Process, start: Floats, key: np.uint64, run: int) -> int:
+def size_to_take_off(nodes: Ints, steps: Ints, parents: Ints) -> int:
     """From a run that went well: twice its size when the last node that carried much of it was reached, and some more.
 
     So a hub's own followers do not count as taking off, however many they are.
     """
-    nodes, steps, parents = process.tracer(start, key).trace(run)
-    carried = np.ones(process.graph.nodes, np.int64)
+    carried = np.ones(int(nodes.max(initial=0)) + 1, np.int64)
     for level in reversed(np.split(np.arange(len(nodes)), np.flatnonzero(np.diff(steps)) + 1)[1:]):
         np.add.at(carried, parents[level], carried[nodes[level]])
     last_step = steps[carried[nodes] >= _MUCH * len(nodes)].max(initial=0)

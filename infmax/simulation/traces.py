@@ -33,8 +33,8 @@ class Traces:
         """The first cascades of a result with this random seed. None if the model cannot trace them."""
         if not process.model.has("tracer"):
             return None
-        tracer, entry_of = process.tracer(start, stream_key(random_seed, "evaluation")), np.empty(len(start), np.int64)
-        parts, work = list[tuple[Ints, Ints, Floats]](), 0
+        tracer = process.runs_for(start).tracer(start, stream_key(random_seed, "evaluation"))
+        parts, work, entry_of = list[tuple[Ints, Ints, Floats]](), 0, np.empty(len(start), np.int64)
         while len(parts) < min(most, _MOST_RUNS) and work < MOST_TRACED:
             if len(parts) >= _FEWEST_RUNS and work + _RUN_WORK * len(parts) >= most_work:
                 break

@@ -29,9 +29,8 @@ def by_sampling(seen: Evidence) -> Picks:
 
 
 def grow_for_check(seen: Evidence) -> None:
-    seen.search.grow_to(
-        *(sets * seen.tuning.effort.work for sets in AUTO.check), until_work=AUTO.check_work * seen.tuning.effort.work
-    )
+    times, (covered, more_a_seed) = seen.tuning.effort.work, AUTO.check
+    seen.search.grow_to(times * covered, times * more_a_seed, times * AUTO.check_work)
 
 
 def beaten(seen: Evidence, seeds: Ints) -> int:

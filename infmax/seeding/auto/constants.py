@@ -51,8 +51,10 @@ class Constants:
     deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
     deadline_work: int = 30_000_000  # for that race: one to three seconds
     far_behind: float = 0.02  # on a checking sample, whose own seeds lead by less than this through luck alone
-    few_directed: int = 8  # seeds; fewer rest on one or two in a cluster, which takes many worlds to show as safe
-    fewest_directed: int = 3  # seeds; with fewer, pruning always needs a check, which costs as much as a search
+    # Seeds, on a directed network. With fewer than the first, one or two of them carry a cluster, which takes many
+    # worlds to show as safe. With fewer than the second, pruning always needs a check, which costs as much as a search.
+    sentinels_first_below: int = 8
+    no_worlds_below: int = 3
     favourites: tuple[int, int] = (32, 2)  # of the highest degrees, and more for each seed: they set a giant off surest
 
     # Sentinels, which set off a giant cluster

@@ -5,8 +5,10 @@ sample would cost.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+import numpy as np
 
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import tightness
@@ -73,7 +75,7 @@ class Evidence:
         if not self._has_worlds or not self.giant_value:
             return False
         self.findings.append(_GIANT)
-        if self.constraint.most_seeds < AUTO.fewest_directed and not self.process.symmetric:
+        if self.constraint.most_seeds < AUTO.no_worlds_below and not self.process.symmetric:
             return False
         return self.process.endless or self.giant_value <= AUTO.checked_giant * self.process.typical_value
 
@@ -83,7 +85,7 @@ class Evidence:
 
     @property
     def giant_needs_sentinels(self) -> bool:
-        few = self.constraint.most_seeds < AUTO.few_directed
+        few = self.constraint.most_seeds < AUTO.sentinels_first_below
         slow = not self.giant_in_worlds or self.worlds_are_costly or (few and not self.process.symmetric)
         return slow and self.giant_cluster
 
@@ -115,6 +117,11 @@ class Evidence:
         if not self.dmp_is_iterative:
             return self.constraint.include
         return sentinels(self.process, self.constraint, self.search.growing)
+
+    @property
+    def with_first(self) -> Constraint:
+        pool = self.constraint.pool
+        return replace(self.constraint, pool=pool[~np.isin(pool, self.first)], include=self.first)
 
     @cached_property
     def giant_cluster(self) -> bool:

@@ -1,7 +1,5 @@
 """Seeds straight from DMP's gradient, for where a sample is costly and greedy on DMP would take many passes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from infmax.bounds.tangent import ceiling_beside
@@ -17,8 +15,7 @@ from infmax.seeding.picks import Picks
 
 def steepest(seen: Evidence, slopes: Floats) -> Ints:
     """The first seeds, and then the steepest nodes that fit."""
-    pool = seen.constraint.pool
-    return draft(slopes, replace(seen.constraint, pool=pool[~np.isin(pool, seen.first)], include=seen.first))
+    return draft(slopes, seen.with_first)
 
 
 def _proven(seen: Evidence, share: float) -> Picks | None:

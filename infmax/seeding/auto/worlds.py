@@ -1,7 +1,5 @@
 """The routes on whole worlds, for where clusters make RR sets large and alike."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from infmax.bounds.tightness import finish_in_time, reach_as_far
@@ -21,11 +19,8 @@ from infmax.seeding.picks import Picks
 
 def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
     """The search, and whether it had worlds enough. Too few would not show a missed giant, so sentinels then stay."""
-    process, constraint, tuning = seen.process.until(None), seen.constraint, seen.tuning
-    if seen.worlds_are_costly:
-        constraint = replace(
-            constraint, pool=constraint.pool[~np.isin(constraint.pool, seen.first)], include=seen.first
-        )
+    process, tuning = seen.process.until(None), seen.tuning
+    constraint = seen.with_first if seen.worlds_are_costly else seen.constraint
     strength = process.model.pressure(process)
     seeds = draft(strength, constraint)
     favourites = best_candidates(strength, constraint, AUTO.favourites[0] + AUTO.favourites[1] * len(seeds))

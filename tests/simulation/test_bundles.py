@@ -1,0 +1,102 @@
+"""Bundles of 64 worlds against enumeration, against a plain search of each lane, and against single runs."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import infmax
+from infmax.simulation.bundles import draw_bundle
+from infmax.simulation.bundling import CascadeBundles
+from infmax.simulation.monte_carlo import run_batch
+from tests.conftest import UNCOMPILED
+from tests.networks import horizons, loopy, process_of, random_arcs, starts
+from tests.sampling.test_worlds import mirrored
+from tests.truth import Enumeration
+from tests.twins import breadth_first
+
+KEY = np.uint64(7)
+GIANT = infmax.generate("heavy-tailed", nodes=700, degree=10, p=0.3)
+
+
+def live_in(process, run):
+    """By node, the heads of its arcs that are live in this run."""
+    csr, words = process.graph.csr, np.empty(process.graph.arcs, np.uint64)
+    draw_bundle(csr, process.symmetric, KEY, run // 64, words)
+    live = [bool(word >> run % 64 & 1) for word in words.tolist()]
+    spans = [range(csr.offsets[node], csr.offsets[node + 1]) for node in range(process.graph.nodes)]
+    return [[int(csr.targets[arc]) for arc in arcs if live[arc]] for arcs in spans]
+
+
+@pytest.mark.uncompiled
+@given(loopy(), st.booleans(), horizons, st.data())
+def test_marginals_and_valued_totals_match_enumeration(network, symmetric, horizon, data):
+    n, arcs = network[0], mirrored(dict(list(network[1].items())[:5])) if symmetric else network[1]
+    start, values, runs = data.draw(starts(n)), np.arange(n) / n, 200 if UNCOMPILED else 40_000
+    simulator = CascadeBundles(process_of(n, arcs, horizon, values=values), 0).simulator(start, KEY)
+    totals, hits, _ = run_batch(simulator, 0, runs)
+    assert hits / runs == pytest.approx(Enumeration(n, arcs, horizon).marginals(start), abs=2.3 / runs**0.5)
+    assert totals.sum() == pytest.approx(hits @ values)
+
+
+@pytest.mark.parametrize("chance", [0, 1e-200, 0.0003, 0.01, 1 / 3, 0.5, 0.999, 1])
+def test_the_lanes_of_an_arc_are_independent_coins(chance):
+    process, words = process_of(4001, {(0, leaf): chance for leaf in range(1, 4001)}, None), np.empty(4000, np.uint64)
+    draw_bundle(process.graph.csr, False, KEY, 0, words)
+    counts, variance = np.unpackbits(words.view(np.uint8)).reshape(-1, 64).sum(axis=1), 64 * chance * (1 - chance)
+    assert abs(counts.mean() - 64 * chance) <= 4.5 * np.sqrt(variance / 4000) + 1e-12
+    assert counts.var() == pytest.approx(variance, rel=0.15, abs=0.01)
+
+
+@pytest.mark.uncompiled
+@pytest.mark.parametrize("horizon", [0, 2, None])
+def test_any_span_of_runs_and_each_trace_agree_with_a_plain_search(horizon):
+    process = process_of(40, random_arcs(1, 40, 160, top=0.7), horizon)
+    bundles, start = CascadeBundles(process, 0), np.r_[1.0, 0.5, 0.1, np.zeros(37)]
+    totals, tracer = run_batch(bundles.simulator(start, KEY), 50, 135)[0], bundles.tracer(start, KEY)
+    assert np.array_equal(totals, run_batch(bundles.simulator(start, KEY), 0, 200)[0][50:135])
+    for run in range(50, 135):
+        (nodes, steps, parents), live = (column.tolist() for column in tracer.trace(run)), live_in(process, run)
+        step_of = dict(zip(nodes, steps, strict=True))
+        assert step_of == breadth_first(live, nodes[: parents.count(-1)], process.steps)
+        assert len(nodes) == totals[run - 50]
+        assert all(
+            u < 0 or (v in live[u] and step_of[v] == step_of[u] + 1) for u, v in zip(parents, nodes, strict=True)
+        )
+
+
+@pytest.mark.uncompiled
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("hub", [0, 11])
+def test_the_oracles_gains_are_those_of_whole_runs(symmetric, hub):
+    arcs, values = random_arcs(2, 20, 45, top=0.9), np.random.default_rng(0).random(20)
+    process = process_of(20, mirrored(arcs) if symmetric else arcs, None, values=values)
+    bundles, seeds = CascadeBundles(process, hub), []
+    oracle = bundles.oracle(70, KEY)
+
+    def spread(seeds):
+        return run_batch(bundles.simulator(process.start(seeds), KEY), 0, 70)[0].mean()
+
+    for seed in (5, hub, 17):
+        wanted = [spread([*seeds, node]) - spread(seeds) for node in range(20)]
+        assert oracle.gains(np.arange(20)) == pytest.approx(wanted, abs=1e-9)
+        oracle.add(seed)
+        seeds.append(seed)
+    oracle.remove(hub)
+    assert oracle.value == pytest.approx(spread([5, 17]))
+
+
+def test_only_cascades_that_set_off_a_giant_are_bundled():
+    lonely = infmax.Graph.from_arrays(*GIANT.to_arrays(), nodes=701)
+    process = infmax.engines.process.Process(lonely, infmax.models.MODELS["ic"])
+    assert isinstance(process.runs_for(process.start([0, 1])), CascadeBundles)
+    assert process.runs_for(process.start([700])) is process
+    assert process_of(700, random_arcs(0, 700, 7000, top=0.05), None).bundles is None
+
+
+@pytest.mark.parametrize("horizon", [3, None])
+def test_simulate_and_estimate_share_their_cascades_on_any_number_of_cores(horizon):
+    options = {"runs": 150, "horizon": horizon}
+    cascades = infmax.simulate(GIANT, [0, 1], **options)
+    means = [infmax.estimate(GIANT, [0, 1], method="mc", jobs=jobs, **options).spread.estimate for jobs in (1, 2)]
+    assert [cascades.sizes["mean"], *means] == pytest.approx([len(list(cascades.rows())) / 150] * 3, rel=1e-12)
