@@ -27,7 +27,6 @@ LARGE_SET = 64  # members; well above what a set has outside a giant cluster
 LEAST_GROWTH = 1.3  # a smaller step is not worth another search
 _MOST_GROWTH = 5  # in one round, since thinning and the cut rest on the round before
 _FIRST_SETS = 512  # enough to learn what a set costs
-_TRIAL_SETS = 64  # come before those on a large network, where each might hold a giant cluster
 # Members. An allowance pays for too few such sets to choose among the nodes in them; a large network has more nodes.
 _GIANT_SET, _GIANT_IF_LARGE = 10_000, 2_000
 _FEWEST_SETS, _DEAR_START = 16, 2_000_000  # where sets are known to be dear, a first draw stays within this work
@@ -50,9 +49,13 @@ def giant_set(process: Process) -> int:
     return _GIANT_IF_LARGE if process.large else _GIANT_SET
 
 
+def _affordable_sets(each: float, usual: int) -> int:
+    return min(max(int(_DEAR_START / each), _FEWEST_SETS), usual)
+
+
 def first_sets(sampler: ReverseSampler, usual: int) -> int:
     """How many sets to begin with."""
-    return min(max(int(_DEAR_START / sampler.each), _FEWEST_SETS), usual) if sampler.each else usual
+    return _affordable_sets(sampler.each, usual) if sampler.each else usual
 
 
 def log_choices(nodes: int, seeds: int) -> float:
@@ -75,7 +78,8 @@ class GrowingSample:
     def __init__(self, process: Process, random_seed: int, purpose: str, effort: Effort) -> None:
         self._process, self._effort = process, effort
         self._sampler = process.reverse_sampler(stream_key(random_seed, purpose))
-        self.sample = self._sampler.draw(first_sets(self._sampler, _TRIAL_SETS if process.large else _FIRST_SETS))
+        trial = _affordable_sets(process.graph.nodes, _FIRST_SETS)  # each might hold nearly all nodes
+        self.sample = self._sampler.draw(first_sets(self._sampler, trial))
         if self.sample.size < (usual := first_sets(self._sampler, _FIRST_SETS)):
             self.sample += self._sampler.draw(usual - self.sample.size)
         if (more := int(_FIRST_WORK * self.sample.size / self.sample.work)) > _FIRST_SETS:
