@@ -69,18 +69,23 @@ def _scored(network: dict[str, Any], rivals: list[list[str]], reach: float) -> l
 _TENFOLD = (("heavy-tailed", 0.05), ("heavy-tailed", "wc"), ("clustered", 0.05), ("erdos-renyi", 0.2))
 
 
+def _cost(found: dict[str, Any]) -> tuple[float, float, float]:
+    seconds = found["seconds"]
+    return seconds["select"], seconds["select"] + seconds["evaluate"], found["peak_gib"]
+
+
 @click.command()
 @click.option("--nodes", default=100_000, help="Of the smaller networks.")
 def tenfold(nodes: int) -> None:
-    """What ten times the nodes cost, with k = 50 and ten arcs a node."""
+    """What ten times the nodes cost, with k = 50 and ten arcs a node. Medians over three random seeds."""
     print_header("network, p", "nodes", "selection, s", "whole answer, s", "peak memory, GiB", "guarantee", "route")
     for kind, p in _TENFOLD:
         figures = []
         for size in (nodes, 10 * nodes):
-            found = apart(selected, {"kind": kind, "nodes": size, "degree": 10, "p": p}, {"k": 50})
-            choosing = found["seconds"]["select"]
-            figures.append(np.array([choosing, choosing + found["seconds"]["evaluate"], found["peak_gib"]]))
-            rest = f"{found['guarantee']['ratio']:.1%}", f"`{found['route']}`"
+            network = {"kind": kind, "nodes": size, "degree": 10, "p": p}
+            found = [apart(selected, network, {"k": 50, "random_seed": seed}) for seed in range(3)]
+            figures.append(np.median([_cost(each) for each in found], axis=0))
+            rest = f"{min(each['guarantee']['ratio'] for each in found):.1%}", f"`{found[0]['route']}`"
             print_row(f"{kind}, {p}", f"{size:,}", *(f"{each:.2f}" for each in figures[-1]), *rest)
         print_row("", "ratio", *(f"{each:.1f}" for each in figures[1] / figures[0]), "", "")
 

@@ -94,20 +94,34 @@ def _charge(cover: Cover, cluster: _Cluster) -> float:
     return cluster.weight * max(float(cluster.misses[cover.numbers(cover.seeds)].prod() - seen), 0.0)
 
 
+def _worth(cover: Cover, clusters: list[_Cluster]) -> float:
+    return cover.covered - sum(_charge(cover, cluster) for cluster in clusters)
+
+
+def _admits(cover: Cover, clusters: list[_Cluster], newcomer: int, costs: Floats) -> bool:
+    """The weakest seeds make room for it, and come back unless that pays."""
+    seeds, before = cover.seeds, _worth(cover, clusters)
+    if cover.nodes[newcomer] in seeds:
+        return False
+    cover.coverage.add(newcomer)
+    ratios = cover.coverage.index.losses[cover.chosen] / costs[cover.chosen]
+    kept = cover.chosen[np.argsort(-ratios, kind="stable")]
+    cover.move_to(cover.constraint.fill(cover.nodes[np.append(newcomer, kept)]))
+    cover.fill()
+    if not (pays := _worth(cover, clusters) > before):
+        cover.move_to(seeds)
+    return pays
+
+
 def insure(cover: Cover, worlds: int, csr: Csr) -> None:
-    """The weakest seeds give way to surer ones, for as long as that saves more in charges than it loses."""
-    clusters, constraint, index = _clusters(cover, worlds, csr), cover.constraint, cover.coverage.index
-    costs = constraint.prices(cover.nodes)
+    """Surer nodes come in, for as long as that saves more in charges than it loses.
+
+    The one that would add most is tried first. It may only displace a seed as weak as itself, so the surest is next.
+    """
+    clusters, costs = _clusters(cover, worlds, csr), cover.constraint.prices(cover.nodes)
     while any(charges := [_charge(cover, cluster) for cluster in clusters]):
-        seeds, worth = cover.seeds, cover.covered - sum(charges)
         saved = sum(charge * (1 - cluster.misses) for charge, cluster in zip(charges, clusters, strict=True))
-        newcomer = int(np.where(np.isin(cover.nodes, seeds), -1, (saved + index.gains) / costs).argmax())
-        if cover.nodes[newcomer] in seeds:
-            return
-        cover.coverage.add(newcomer)
-        kept = cover.chosen[np.argsort(-index.losses[cover.chosen] / costs[cover.chosen], kind="stable")]
-        cover.move_to(constraint.fill(cover.nodes[np.append(newcomer, kept)]))
-        cover.fill()
-        if cover.covered - sum(_charge(cover, cluster) for cluster in clusters) <= worth:
-            cover.move_to(seeds)
+        taken, merits = np.isin(cover.nodes, cover.seeds), (saved + cover.coverage.index.gains, saved)
+        newcomers = [int(np.where(taken, -1, merit / costs).argmax()) for merit in merits]
+        if not any(_admits(cover, clusters, newcomer, costs) for newcomer in newcomers):
             return

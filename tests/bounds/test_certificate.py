@@ -3,8 +3,10 @@ import pytest
 
 import infmax
 from infmax.bounds import certificate
+from infmax.engines.process import Process
+from infmax.models import MODELS
 from infmax.optimize.constraints import Budget, Count
-from infmax.sampling.growth import EFFORTS
+from infmax.sampling.growth import EFFORTS, GrowingSample
 from tests.networks import both_ways, for_model, process_of, random_arcs
 from tests.truth import Enumeration, build
 
@@ -34,6 +36,14 @@ def test_abandoned_sets_count_as_covered():
     clique = both_ways([(u, v) for u in range(400) for v in range(u) if (u - v) % 40 < 3], 0.5)
     choice = infmax.select(build(500, clique), 3)
     assert 401.99 <= choice.guarantee.optimum_upper_sampled <= 412
+
+
+def test_a_giant_cluster_is_proven_without_following_it_often():
+    graph = infmax.generate("erdos-renyi", nodes=30_000, degree=10, p=0.25)
+    process, seeds = Process(graph, MODELS["ic"]), np.arange(10)
+    assert GrowingSample(process, 0, "pilot", EFFORTS["normal"]).work < 100 * graph.nodes
+    ceiling = certificate.certify(process, Count(np.arange(30_000), seeds[:0], 10), 0, EFFORTS["normal"]).ceiling
+    assert 1 < ceiling / infmax.estimate(graph, seeds, method="mc", runs=64).spread.estimate < 1.03
 
 
 @pytest.mark.parametrize("method", ["auto", "degree", "random"])

@@ -167,3 +167,15 @@ def test_sweeps_in_stages_give_the_same_on_any_number_of_cores(monkeypatch):
     assert (one.seeds, one.gains, one.spread) == (two.seeds, two.gains, two.spread)
     monkeypatch.undo()
     assert infmax.estimate(graph, one.seeds, method="dmp").spread.dmp == pytest.approx(one.spread.dmp, rel=1e-6)
+
+
+def test_slopes_that_settle_just_below_the_critical_point_outlast_the_patience(monkeypatch):
+    """On a 3-regular network, a node's slope at no seeds is 1 + 3b / (1 - 2b)."""
+
+    def slope():
+        process = Process(infmax.generate("regular", nodes=30_000, degree=3, p=0.45), MODELS["ic"])
+        return np.median(process.gradient.at(np.zeros(30_000), patience=12)[1])
+
+    assert slope() == pytest.approx(1 + 3 * 0.45 / 0.1, rel=0.02)
+    monkeypatch.setattr("infmax.dmp.adjoint._SETTLING", 0)
+    assert slope() > 1000

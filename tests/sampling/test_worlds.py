@@ -6,6 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from infmax.optimize.constraints import Count
+from infmax.sampling.cover import Cover
+from infmax.sampling.insurance import insure
 from tests.conftest import UNCOMPILED
 from tests.networks import loopy, process_of, random_arcs
 from tests.sampling.test_race import KEY, NOBODY, spread_on
@@ -81,3 +84,17 @@ def test_worlds_are_the_same_on_any_number_of_cores(symmetric):
     ]
     for one, other in zip(*((heat.sums, heat.squares, heat.sample.counts) for heat in heats), strict=True):
         assert np.array_equal(one, other)
+
+
+@pytest.mark.uncompiled
+@pytest.mark.parametrize(("way_in", "k", "weak_seeds"), [(0.9, 1, 0), (0.7, 2, 1), (0.999, 1, 1), (0.9, 3, 3)])
+def test_lucky_seeds_are_insured_just_where_that_pays(way_in, k, weak_seeds):
+    """A ring of 200 is certain. Each of 40 weak nodes is worth 5, and may fail to set it off."""
+    arcs = {(node, (node + 1) % 200): 1.0 for node in range(200)} | {(200 + v, v): way_in for v in range(40)}
+    process = process_of(240, arcs, None, values=np.r_[np.ones(200), np.full(40, 5.0)])
+    sample = process.worlds(KEY).draw(NOBODY, np.arange(240), 4).sample
+    cover = Cover(process, Count(np.arange(240), NOBODY, k), sample, NOBODY, everyone=True)
+    cover.improve()
+    assert (cover.seeds >= 200).all()
+    insure(cover, 4, process.graph.csr)
+    assert len(cover.seeds) == k and (cover.seeds >= 200).sum() == weak_seeds

@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
+from infmax.engines.process import Process
+from infmax.models import MODELS
 from infmax.simulation.bundles import draw_bundle
 from infmax.simulation.bundling import CascadeBundles
 from infmax.simulation.monte_carlo import run_batch
@@ -88,7 +90,7 @@ def test_the_oracles_gains_are_those_of_whole_runs(symmetric, hub):
 
 def test_only_cascades_that_set_off_a_giant_are_bundled():
     lonely = infmax.Graph.from_arrays(*GIANT.to_arrays(), nodes=701)
-    process = infmax.engines.process.Process(lonely, infmax.models.MODELS["ic"])
+    process = Process(lonely, MODELS["ic"])
     assert isinstance(process.runs_for(process.start([0, 1])), CascadeBundles)
     assert process.runs_for(process.start([700])) is process
     assert process_of(700, random_arcs(0, 700, 7000, top=0.05), None).bundles is None

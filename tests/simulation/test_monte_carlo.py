@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import infmax
 from benchmarks.peers import cynetdiff_model, cynetdiff_totals
+from infmax.graph.components import reachable
 from tests.networks import both_ways, for_model, horizons, loopy, models, starts
 from tests.truth import Enumeration, build
 
@@ -19,12 +20,22 @@ def test_marginals_match_enumeration(network, horizon, model, data):
     assert reach.marginals.array == pytest.approx(Enumeration(n, arcs, horizon, model).marginals(start), abs=0.016)
 
 
+@given(loopy(), horizons, st.data())
+def test_the_possible_and_the_certain_nodes_match_enumeration(network, horizon, data):
+    (n, arcs), steps = network, -1 if horizon is None else horizon
+    start, csr = data.draw(starts(n)), build(n, arcs).csr
+    reaches = Enumeration(n, arcs, horizon).reaches
+    assert np.array_equal(reachable(csr, start, steps), reaches[:, start > 0].any(axis=(0, 1)))
+    assert np.array_equal(reachable(csr, start, steps, surely=True), reaches[:, start == 1].any(axis=1).all(axis=0))
+
+
 @pytest.mark.parametrize(
     "chances",
     [
         [0.02] * 200,
         [0.24] * 200,
         [0.6] * 200,
+        [1.0] * 200,
         np.linspace(0, 0.1, 200),
         np.linspace(0, 1, 200),
         [1, 0, 0.001, 0.05] * 3 + [0.01] * 188,
