@@ -21,13 +21,14 @@ from infmax.seeding.methods import Method
 from infmax.seeding.picks import Picks
 from infmax.seeding.random_seeds import RandomSeeds
 from infmax.seeding.robust import robust_select, scenarios, true_factors
+from infmax.simulation.monte_carlo import MonteCarlo
 from infmax.simulation.random_choices import Drawn
-from infmax.simulation.whole_runs import sample_oracle
+from infmax.simulation.whole_runs import sample_bytes, sample_oracle
 
 _LOOSE = 1.05  # DMP's figure over the simulated one; beyond it, greedy on DMP has been seen to lose over 1%
 _TIGHT = 1.03  # times DMP's figure for the seeds, which no ceiling from DMP can go below
 _NEARLY = 0.9998  # factors this close differ only by the rounding of weights in a file
-_GAIN_CELLS = 2**25  # nodes times samples: the memory that simulated gains may take
+_GAIN_BYTES = 2**25  # that simulated gains may take
 _GAIN_WORK = 30_000_000  # on timed contacts, nodes and live contacts over all samples: a second or two
 _FEWEST_GAIN_SAMPLES, _MOST_GAIN_SAMPLES = 16, 2000
 # Arcs swept for the gains of DMP's seeds: some tens of seconds where DMP was asked for, and else about a second.
@@ -39,7 +40,9 @@ _WHOLE_RUN_SAMPLES = 200  # without a live-arc form, each gain costs whole casca
 class Answer:
     """One method's seeds, and their evaluation."""
 
-    def __init__(self, request: Request, name: str, method: Method, least_runs: int = 0) -> None:
+    def __init__(
+        self, request: Request, name: str, method: Method, least_runs: int = 0, beside: MonteCarlo | None = None
+    ) -> None:
         problem, process = request.problem, request.problem.process
         if method.library:
             import_module(method.library)
@@ -52,7 +55,7 @@ class Answer:
         else:
             self.picks = method.select(process, request.constraint, request.tuning)
         self._selecting = self._clock.working
-        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), problem.options)
+        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), problem.options, beside)
         if least_runs and problem.options.runs is None:
             self.evaluation.simulate(least_runs, problem.options.random_seed)
 
@@ -62,7 +65,8 @@ class Answer:
         most = _MOST_GAIN_SAMPLES if problem.process.model.has("reverse sets") else _WHOLE_RUN_SAMPLES
         if problem.process.graph.timed:
             most = min(most, int(_GAIN_WORK / (nodes + problem.process.chance.sum())))
-        samples = int(np.clip(_GAIN_CELLS // nodes, _FEWEST_GAIN_SAMPLES, max(most, _FEWEST_GAIN_SAMPLES)))
+        fitting = _GAIN_BYTES // sample_bytes(problem.process)
+        samples = int(np.clip(fitting, _FEWEST_GAIN_SAMPLES, max(most, _FEWEST_GAIN_SAMPLES)))
         oracle = sample_oracle(problem.process, samples, problem.options.random_seed, "gains")
         return np.array([step.gain for step in steps_of(oracle, self.picks.nodes)])
 
@@ -168,7 +172,9 @@ class Answer:
                 evaluation = self.evaluation
                 if place + 1 < len(gains):
                     evaluation = Evaluation.bounded(process, process.start(picks.nodes[: place + 1]), options)
-                    evaluation.simulate(simulated.runs if simulated else 0, options.random_seed)
+                    evaluation.simulate(
+                        simulated.runs if simulated else 0, options.random_seed, beside=self.evaluation.cascades
+                    )
                 spread = evaluation.spread
                 label, gain = process.graph.labels[node], float(gains[place])
                 rows.append(TraceRow(label, gain, calls[place], spread.lower, spread.estimate, spread.upper))

@@ -159,10 +159,12 @@ def compare(graph: Graph | Any, options: CompareOptions) -> Comparison:
     requests = [Request.checked(replace(problem, settings=dict(problem.settings)), k) for k in sizes]
     methods = _methods(problem, requests[-1])
     for request in requests:
-        answers, scored = [], []
+        answers, scored = list[Answer](), list[Selection]()
         for name, method in methods.items():
             try:
-                answers.append(Answer(request, name, method))
+                answers.append(
+                    Answer(request, name, method, beside=answers[0].evaluation.cascades if answers else None)
+                )
             except SelectorError as error:
                 failures.setdefault(name, str(error))
             else:

@@ -67,8 +67,10 @@ class Evaluation:
         return evaluation
 
     @classmethod
-    def full(cls, process: Process, start: Floats, options: SearchOptions) -> "Evaluation":
-        return cls.bounded(process, start, options).simulate(options.runs, options.random_seed)
+    def full(
+        cls, process: Process, start: Floats, options: SearchOptions, beside: MonteCarlo | None = None
+    ) -> "Evaluation":
+        return cls.bounded(process, start, options).simulate(options.runs, options.random_seed, beside=beside)
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
         engine = self.process.messages
@@ -122,12 +124,14 @@ class Evaluation:
         steps = max(steps, min(process.steps, 2))
         return process.until(steps).messages.run(self.start, TOLERANCE).marginals
 
-    def simulate(self, runs: int | None, random_seed: int, purpose: str = "evaluation") -> "Evaluation":
-        """Run `runs` simulations in all, or as many as precision needs. They are the same for every seeding."""
+    def simulate(
+        self, runs: int | None, random_seed: int, purpose: str = "evaluation", beside: MonteCarlo | None = None
+    ) -> "Evaluation":
+        """Run `runs` simulations in all, or as many as precision needs."""
         if runs == 0:
             self.process.model.require("messages", "--runs 0", "Raise --runs.")
             return self
-        self.cascades = self.cascades or MonteCarlo(self.process, self.start, random_seed, purpose)
+        self.cascades = self.cascades or MonteCarlo(self.process, self.start, random_seed, purpose, beside)
         self.cascades.extend_to(runs or 32)
         expected = self._expected(self.cascades.work * (1 if runs else 20))
         most_work = _QUICK_WORK if self.quick else MOST_WORK

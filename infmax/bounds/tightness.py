@@ -81,7 +81,8 @@ def reach_as_far(process: Process, ours: Ints, theirs: Ints, random_seed: int, w
 
     `work` is for each side. Where that pays for few runs, each side is charged for the failures that it may have.
     """
-    sides = [MonteCarlo(process, process.start(seeds), random_seed, "race") for seeds in (ours, theirs)]
+    sides = [MonteCarlo(process, process.start(ours), random_seed, "race")]
+    sides.append(MonteCarlo(process, process.start(theirs), random_seed, "race", beside=sides[0]))
     sides[0].extend_to(_FIRST_RUNS)
     runs, spreads = max(min(int(work * sides[0].runs / sides[0].work), _MOST_RUNS), _FIRST_RUNS), []
     for side in sides:
@@ -95,9 +96,8 @@ def finish_in_time(process: Process, seeds: Ints, random_seed: int) -> bool:
 
     It is no, too, where the runs that would show a rare late start are too dear.
     """
-    free, held = (
-        MonteCarlo(each, process.start(seeds), random_seed, "deadline") for each in (process.until(None), process)
-    )
+    free = MonteCarlo(process.until(None), process.start(seeds), random_seed, "deadline")
+    held = MonteCarlo(process, process.start(seeds), random_seed, "deadline", beside=free)
     free.extend_to(_FIRST_RUNS)
     enough = max(min(_MOST_WORK * free.runs // free.work, _MOST_RUNS), runs_to_see(_UNSEEN))
     if enough * free.work / free.runs > _CLOSE_WORK:

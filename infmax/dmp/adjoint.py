@@ -231,13 +231,14 @@ class Adjoint:
         runaway = _RUNAWAY * self._sweeper.process.total_value
         raising = _Raising(np.zeros(0, np.bool_), np.zeros(0, np.uint32), 1 + slack, runaway)
         rows_left, sweeps, growing = patience * max(slices.rows[-1], _LEAST_ROWS), 0, count
-        totals = [0.0, 0.0]  # of the gradient, after the latest sweeps over all slices
+        totals = [0.0, 0.0]  # of the gradient, after the latest sweeps
         with Progress("Bounding the gains", unit="sweep") as progress:
             while growing:
                 step = _Step(messages, slopes, slopes, self._weights(slopes, final=True), gradient)
                 growing, visited = _raise_slopes(slices, self._sweeper.seeding, step, raising, self._scratch[0])
-                totals = [*totals[-2:], 0.0 if len(raising.due) else float(np.minimum(gradient, runaway).sum())]
-                if not 0 < totals[2] - totals[1] < _SETTLING * (totals[1] - totals[0]):
+                if whole := not len(raising.due):  # a sum would cost more than a sweep of few slices
+                    totals = [*totals[-2:], float(np.minimum(gradient, runaway).sum())]
+                if not (whole and 0 < totals[2] - totals[1] < _SETTLING * (totals[1] - totals[0])):
                     rows_left -= visited + len(slices.one_way) // 64
                 sweeps += 1
                 if sweeps == _ROUGH_SWEEPS:

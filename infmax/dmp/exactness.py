@@ -51,5 +51,5 @@ def dmp_is_exact(process: Process, marginals: Floats | None = None) -> bool:
         return True
     reached = np.zeros(0) if marginals is None else marginals
     budget = 2 * graph.arcs + 2**24
-    radii = (0, process.steps) if process.steps < graph.nodes else (0,)
+    radii = (0,) if process.endless else (0, process.steps)
     return any(_loop_free(graph.csr, reached, r, budget, np.zeros((3, graph.nodes), np.uint32)) for r in radii)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from infmax.engines.process import Process
 from infmax.optimize.constraints import Constraint
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Ints
 from infmax.seeding.candidates import draft
 from infmax.seeding.random_seeds import RandomSeeds, random_draw
 from infmax.simulation.monte_carlo import MonteCarlo, score_interval
@@ -24,8 +24,9 @@ class Obvious:
     at_random: float
 
 
-def _paired(process: Process, starts: list[Floats], random_seed: int, work: float) -> list[MonteCarlo]:
-    sides = [MonteCarlo(process, start, random_seed, "evaluation") for start in starts]
+def _paired(process: Process, ours: Ints, theirs: Ints, random_seed: int, work: float) -> list[MonteCarlo]:
+    sides = [MonteCarlo(process, process.start(ours), random_seed, "evaluation")]
+    sides.append(MonteCarlo(process, process.start(theirs), random_seed, "evaluation", beside=sides[0]))
     runs = _FEWEST_RUNS
     while runs > 1.2 * sides[0].runs:  # a few runs may all have missed a large cascade, so they grow by stages
         for side in sides:
@@ -37,7 +38,7 @@ def _paired(process: Process, starts: list[Floats], random_seed: int, work: floa
 def obvious_plans(process: Process, constraint: Constraint, seeds: Ints, random_seed: int, work: float) -> Obvious:
     """Under the same constraints, and as `--method degree` or `most-contacts` would choose. `work` is for each."""
     plain = draft(process.contacts_sent if process.graph.timed else process.degrees, constraint)
-    ours, theirs = _paired(process, [process.start(seeds), process.start(plain)], random_seed, work)
+    ours, theirs = _paired(process, seeds, plain, random_seed, work)
     leader, other = sorted((ours, theirs), key=lambda side: -side.totals.mean())
     ahead = score_interval(leader.totals - other.totals)[0] > 0  # or else spare the search for rare failures
     at_random = RandomSeeds(process, constraint, random_draw, random_seed).simulated(work, process.total_value)

@@ -34,23 +34,21 @@ _ENDLESS = 2**62
 
 
 class _Worlds(NamedTuple):
-    """All but the first four are by bundle."""
-
     samples: int
     offsets: Ints
     heads: Ints
     values: Floats
-    live: Ints  # and by arc
-    won: Ints  # and by node: the lanes in which the seeds reach it,
-    below: Ints  # those in which the hub does,
-    above: Ints  # and those in which it reaches the hub
-    prizes: Floats  # and by lane: what the hub would add to the seeds
+    live: Ints  # [bundle, arc]
+    won: Ints  # [bundle, node]: the lanes in which the seeds reach the node
+    below: Ints  # [bundle, node]: the lanes in which the hub reaches the node
+    above: Ints  # [bundle, node]: the lanes in which the node reaches the hub
+    prizes: Floats  # [bundle, lane]: what the hub would add to the seeds
 
 
 @kernel
 def _from_hub(bundle: Bundle, hub: int, wave: Wave, lanes: Ints) -> None:
     barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
-    for node in wave.touched[: spread(bundle, _ENDLESS, barrier, wave, enter(wave, hub, ALL, 0))]:
+    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, enter(wave, hub, ALL, 0))]:
         lanes[node], wave.reached[node] = wave.reached[node], NONE
 
 
@@ -78,7 +76,7 @@ def _gains(worlds: _Worlds, wave: Wave, nodes: Ints, span: tuple[int, int, bool]
         for index, node in enumerate(nodes):
             by_hub = NONE if keep else lanes & worlds.above[number, node] & ~won[node]
             count = enter(wave, node, lanes & ~won[node] & ~(below[node] & by_hub), 0)
-            count = spread(bundle, _ENDLESS, Barrier(won, below, by_hub), wave, count)
+            count = spread(bundle, None, _ENDLESS, Barrier(won, below, by_hub), wave, count)
             while by_hub:
                 gains[index] += max(prizes[lowest_bit(by_hub)], 0.0)
                 by_hub &= by_hub - ONE
@@ -106,7 +104,7 @@ class BundleOracle(WorldsOracle):
         self._waves, self._whole_prizes = PerWorker(lambda: Wave.blank(graph.nodes)), np.zeros((count, LANES))
 
         def draw(number: int, worker: int) -> None:
-            draw_bundle(csr, process.symmetric, key, number, live[number])
+            draw_bundle(process, key, number, live[number])
             backwards = Bundle(csr.in_offsets, csr.sources, by_slot(process, live[number]))
             _from_hub(Bundle(csr.offsets, csr.targets, live[number]), hub, self._waves[worker], below[number])
             _from_hub(backwards, hub, self._waves[worker], above[number])

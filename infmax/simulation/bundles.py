@@ -1,7 +1,7 @@
 """The independent cascade in *bundles* of 64 worlds, each of which is one bit, or *lane*, of a word.
 
-A giant cascade reaches much the same nodes in every world, so one look at an arc serves many worlds. A bundle costs a
-few passes over all arcs however little is reached. These are other worlds than those of `live_arcs.py`.
+A giant cascade reaches much the same nodes in every world, so one look at an arc serves many worlds. But all arcs of
+a reached node are looked at, and not just the live ones. These are other worlds than those of `live_arcs.py`.
 """
 
 from typing import Any, NamedTuple
@@ -26,6 +26,16 @@ class Bundle(NamedTuple):
     offsets: Ints
     heads: Ints
     live: Ints
+
+
+class Coins(NamedTuple):
+    """For a bundle whose arcs are drawn only as a search gets to them."""
+
+    csr: Csr
+    symmetric: bool
+    key: Any
+    number: int
+    drawn: Ints  # by node: the number of the bundle whose lanes its arcs have, or -1
 
 
 class Wave(NamedTuple):
@@ -65,13 +75,27 @@ def _tossed(coins: Any, chance: float) -> Any:
     return won
 
 
-@kernel
-def draw_bundle(csr: Csr, symmetric: bool, key: Any, number: int, live: Ints) -> None:
+@helper
+def _draw_arcs(coins: Coins, node: Any, live: Ints) -> None:
     """Of an arc and its reverse, a cascade tries at most one. So if they are `symmetric`, one coin does for both."""
-    coins = branch(key, 2 * number)
-    for arc in range(len(live)):
-        reverse = csr.slots[arc]
-        live[arc] = live[reverse] if symmetric and reverse < arc else _tossed(branch(coins, arc), csr.chance[arc])
+    csr, world = coins.csr, branch(coins.key, 2 * coins.number)
+    for arc in range(wide(csr.offsets[node]), wide(csr.offsets[wide(node) + 1])):
+        twin = wide(csr.slots[arc]) if coins.symmetric else arc
+        if coins.symmetric and coins.drawn[csr.targets[arc]] == coins.number:
+            live[arc] = live[twin]
+        else:
+            live[arc] = _tossed(branch(world, min(arc, twin)), csr.chance[arc])
+    coins.drawn[node] = coins.number
+
+
+@kernel
+def _draw_all(coins: Coins, live: Ints) -> None:
+    for node in range(len(coins.drawn)):
+        _draw_arcs(coins, node, live)
+
+
+def draw_bundle(process: Process, key: np.uint64, number: int, live: Ints) -> None:
+    _draw_all(Coins(process.graph.csr, process.symmetric, key, number, np.full(process.graph.nodes, -1)), live)
 
 
 @helper
@@ -83,8 +107,8 @@ def enter(wave: Wave, node: Any, lanes: Any, count: int) -> int:
 
 
 @helper
-def spread(bundle: Bundle, steps: int, barrier: Barrier, wave: Wave, size: int) -> int:
-    """Breadth first from the `size` nodes entered. Returns the number of nodes touched.
+def spread(bundle: Bundle, coins: Coins | None, steps: int, barrier: Barrier, wave: Wave, size: int) -> int:
+    """Breadth first from the `size` nodes entered, without `coins` if all is drawn. Returns the number touched.
 
     Without a deadline, a node passes on all that it has when its turn comes, which saves it later turns.
     """
@@ -97,6 +121,8 @@ def spread(bundle: Bundle, steps: int, barrier: Barrier, wave: Wave, size: int) 
             lanes = wave.sent[node]
             if not timed:
                 lanes, fresh[node] = fresh[node], NONE
+            if coins is not None and coins.drawn[node] != coins.number:
+                _draw_arcs(coins, node, bundle.live)
             for arc in range(np.uint64(bundle.offsets[node]), np.uint64(bundle.offsets[node + ONE])):
                 other = bundle.heads[arc]
                 new = lanes & bundle.live[arc] & ~reached[other]
@@ -128,15 +154,27 @@ def _seeded(seeding: Seeding, number: int, place: int) -> Any:
     return _tossed(branch(branch(seeding.key, 2 * number + 1), seeding.nodes[place]), seeding.chance[place])
 
 
+@helper
+def _put_in_order(wave: Wave) -> None:
+    place = 0
+    for node in range(len(wave.reached)):
+        wave.touched[place] = node
+        place += wave.reached[node] != 0
+
+
 @kernel
-def _cascades(bundle: Bundle, seeding: Seeding, wave: Wave, first: int, totals: Floats, hits: Ints) -> int:
+def _cascades(
+    bundle: Bundle, coins: Coins, seeding: Seeding, wave: Wave, first: int, totals: Floats, hits: Ints
+) -> int:
     """For runs from `first` on that are all of this bundle."""
     lanes = ALL >> np.uint64(LANES - len(totals)) << np.uint64(first % LANES)
     seeds, work = 0, len(totals) * (len(seeding.nodes) // 8 + 1)
     for place, node in enumerate(seeding.nodes):
         seeds = enter(wave, node, _seeded(seeding, first // LANES, place) & lanes, seeds)
-    spread(bundle, seeding.steps, Barrier(wave.sent[:0], wave.sent[:0], NONE), wave, seeds)
-    for node in range(len(hits)):  # in this order, no run's sum depends on the other runs
+    touched = spread(bundle, coins, seeding.steps, Barrier(wave.sent[:0], wave.sent[:0], NONE), wave, seeds)
+    if len(seeding.values):
+        _put_in_order(wave)  # so that the rounding of a run's sum does not depend on the other runs
+    for node in wave.touched[:touched]:
         value = seeding.values[node] if len(seeding.values) else 1.0
         count = add_by_lane(totals, -(first % LANES), wave.reached[node], value)
         wave.reached[node], hits[node], work = NONE, hits[node] + count, work + count
@@ -144,7 +182,7 @@ def _cascades(bundle: Bundle, seeding: Seeding, wave: Wave, first: int, totals: 
 
 
 @kernel
-def _trace(bundle: Bundle, seeding: Seeding, run: int, seen: Flags, rows: Ints) -> int:
+def _trace(bundle: Bundle, coins: Coins, seeding: Seeding, run: int, seen: Flags, rows: Ints) -> int:
     """One lane, breadth first. The rows get its nodes, their steps and their parents."""
     nodes, steps, parents = rows[0], rows[1], rows[2]
     lane, head, size = ONE << np.uint64(run % LANES), 0, 0
@@ -153,6 +191,8 @@ def _trace(bundle: Bundle, seeding: Seeding, run: int, seen: Flags, rows: Ints) 
             seen[node], nodes[size], steps[size], parents[size] = True, node, 0, -1
             size += 1
     while head < size and steps[head] < seeding.steps:
+        if coins.drawn[nodes[head]] != coins.number:
+            _draw_arcs(coins, nodes[head], bundle.live)
         for arc in range(np.uint64(bundle.offsets[nodes[head]]), np.uint64(bundle.offsets[nodes[head] + 1])):
             other = bundle.heads[arc]
             if (bundle.live[arc] & lane != 0) & (seen[other] == 0):
@@ -173,29 +213,29 @@ class BundleSimulator:
         self.nodes, self._csr, self._symmetric = process.graph.nodes, process.graph.csr, process.symmetric
         self._seeding = Seeding.of(process, start, key)
 
-    def scratch(self) -> tuple[Bundle, Wave]:
-        csr = self._csr
-        return Bundle(csr.offsets, csr.targets, np.empty(len(csr.targets), np.uint64)), Wave.blank(self.nodes)
+    def scratch(self) -> tuple[Bundle, Ints, Wave]:
+        bundle = Bundle(self._csr.offsets, self._csr.targets, np.empty(len(self._csr.targets), np.uint64))
+        return bundle, np.full(self.nodes, -1), Wave.blank(self.nodes)
 
-    def run(self, first: int, totals: Floats, hits: Ints, scratch: tuple[Bundle, Wave]) -> int:
-        (bundle, wave), work = scratch, 0
+    def _coins(self, run: int, drawn: Ints) -> Coins:
+        return Coins(self._csr, self._symmetric, self._seeding.key, run // LANES, drawn)
+
+    def run(self, first: int, totals: Floats, hits: Ints, scratch: tuple[Bundle, Ints, Wave]) -> int:
+        (bundle, drawn, wave), work = scratch, 0
         totals[:] = 0
         for begin in range(first - first % LANES, first + len(totals), LANES):
-            draw_bundle(self._csr, self._symmetric, self._seeding.key, begin // LANES, bundle.live)
             part = totals[max(begin - first, 0) : begin - first + LANES]
-            work += _cascades(bundle, self._seeding, wave, max(begin, first), part, hits)
+            work += _cascades(bundle, self._coins(begin, drawn), self._seeding, wave, max(begin, first), part, hits)
         return work
 
 
 class BundleTracer(BundleSimulator):
     def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
         super().__init__(process, start, key)
-        self._bundle, self._drawn = self.scratch()[0], -1
+        self._bundle, self._drawn, _ = self.scratch()
         self._seen, self._rows = np.zeros(self.nodes, bool), np.empty((3, self.nodes), np.int64)
 
     def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
-        if self._drawn != run // LANES:
-            self._drawn = run // LANES
-            draw_bundle(self._csr, self._symmetric, self._seeding.key, self._drawn, self._bundle.live)
-        nodes, steps, parents = self._rows[:, : _trace(self._bundle, self._seeding, run, self._seen, self._rows)].copy()
+        size = _trace(self._bundle, self._coins(run, self._drawn), self._seeding, run, self._seen, self._rows)
+        nodes, steps, parents = self._rows[:, :size].copy()
         return nodes, steps, parents

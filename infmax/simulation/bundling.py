@@ -1,8 +1,4 @@
-"""Where bundles of worlds (`bundles.py`) are quicker than single runs: a few single runs show it.
-
-The choice rests on the network, and on the seeds only where they seldom set off the giant cluster. So seeds that are
-worth comparing still meet the same worlds.
-"""
+"""Where bundles of worlds (`bundles.py`) are quicker than single runs: a few single runs show it."""
 
 from dataclasses import dataclass, replace
 

@@ -85,7 +85,7 @@ def _simulated(
     process: Process, recovery: Recovery, start: Floats, random_seed: int, most_runs: int, most_work: int
 ) -> Curves:
     key, outbreaks, work = stream_key(random_seed, "evaluation"), list[tuple[Ints, Floats, Floats]](), 0
-    tracer = process.tracer(start, key)
+    tracer = process.runs_for(start).tracer(start, key)
     while len(outbreaks) < most_runs and (work < most_work or len(outbreaks) < _FEWEST_RUNS):
         nodes, steps, parents = tracer.trace(len(outbreaks))
         began = infected_at(process, steps, parents)

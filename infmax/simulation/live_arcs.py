@@ -260,7 +260,8 @@ def _tables(process: Process, given: tuple[Ints, Ints, Floats], kind: int) -> Li
     memory.require(12 * graph.arcs + 60 * graph.nodes, "Simulation", "Use a method without sampling, and --runs 0.")
     (offsets, heads, chance), rows = given, np.zeros((graph.nodes, 8), np.uint32)
     plain = kind != HEAD_CHOOSES and _is_plain(offsets, chance, kind)
-    cells = heads.reshape(-1, 1) if plain else np.empty((graph.arcs, 3), np.uint32)
+    # The kernel's type must allow writing, which the arrays that joblib maps into a worker do not.
+    cells = np.require(heads, requirements="W").reshape(-1, 1) if plain else np.empty((graph.arcs, 3), np.uint32)
     arcs = LiveArcs(rows, np.zeros((graph.nodes, 2)), cells, kind, _DRAWN_AN_ARC * graph.widest + _SPARE_DRAWS)
     if kind == HEAD_CHOOSES:
         _tabulate_choices(arcs, given, np.zeros(graph.nodes))

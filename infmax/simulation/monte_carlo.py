@@ -86,10 +86,18 @@ def widest_margin(runs: int) -> float:
 
 
 class MonteCarlo:
-    """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own."""
+    """A growing number of simulations from one initial condition. Each `purpose` has cascades of its own.
 
-    def __init__(self, process: Process, start: Floats, random_seed: int, purpose: str) -> None:
-        key, self._runs = stream_key(random_seed, purpose), process.runs_for(start)
+    Those that are to be compared run by run name the first of them as `beside`, and so meet its worlds.
+    """
+
+    _bundled = False
+
+    def __init__(
+        self, process: Process, start: Floats, random_seed: int, purpose: str, beside: "MonteCarlo | None" = None
+    ) -> None:
+        self._runs = ((beside._bundled and process.bundles) or process) if beside else process.runs_for(start)
+        key, self._bundled = stream_key(random_seed, purpose), self._runs is not process
         self._begin(process, start, self._runs.simulator(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 
@@ -153,7 +161,7 @@ class MonteCarlo:
     def _certain(self) -> Flags:
         """The nodes that are reached with no luck at all."""
         process = self._process
-        if process.model.has("live arcs") and not process.graph.timed:
+        if process.model.has("live arcs") and not process.graph.timed:  # the same, without tables for a second network
             return reachable(process.graph.csr, self._start, process.steps, surely=True)
         process = process.model.without_luck(process)
         if not process.chance.any():

@@ -123,7 +123,7 @@ class SampleOracle(WorldsOracle):
 
     def __init__(self, out_arcs: Tabulator, process: Process, samples: int, key: np.uint64) -> None:
         graph, self._arcs = process.graph, out_arcs(process)
-        limited = process.steps < graph.nodes
+        limited = not process.endless
         top = process.steps + 1 if limited else 1
         super().__init__(process, samples, key, np.uint8(0) if top < 256 else np.uint32(0))
         self._worlds = _Worlds(key, self._state, top, int(limited), process.values)

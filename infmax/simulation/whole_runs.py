@@ -20,6 +20,11 @@ def sample_simulator(process: Process, start: Floats, key: np.uint64) -> Simulat
     return (_bundles(process) or process).simulator(start, key)
 
 
+def sample_bytes(process: Process) -> int:
+    """About what `sample_oracle` keeps for each sample: a byte for each node, or in bundles a bit for each arc."""
+    return max(process.graph.nodes, process.graph.arcs // 8 if _bundles(process) else 0)
+
+
 def by_simulation(runs: int, key: np.uint64) -> Spread:
     return lambda process, start: float(run_batch(sample_simulator(process, start, key), 0, runs)[0].mean())
 

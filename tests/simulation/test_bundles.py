@@ -1,5 +1,6 @@
 """Bundles of 64 worlds against enumeration, against a plain search of each lane, and against single runs."""
 
+import joblib
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,9 +9,10 @@ from hypothesis import strategies as st
 import infmax
 from infmax.engines.process import Process
 from infmax.models import MODELS
+from infmax.runtime.randomness import stream_key
 from infmax.simulation.bundles import draw_bundle
 from infmax.simulation.bundling import CascadeBundles
-from infmax.simulation.monte_carlo import run_batch
+from infmax.simulation.monte_carlo import MonteCarlo, run_batch
 from tests.conftest import UNCOMPILED
 from tests.networks import horizons, loopy, process_of, random_arcs, starts
 from tests.sampling.test_worlds import mirrored
@@ -24,7 +26,7 @@ GIANT = infmax.generate("heavy-tailed", nodes=700, degree=10, p=0.3)
 def live_in(process, run):
     """By node, the heads of its arcs that are live in this run."""
     csr, words = process.graph.csr, np.empty(process.graph.arcs, np.uint64)
-    draw_bundle(csr, process.symmetric, KEY, run // 64, words)
+    draw_bundle(process, KEY, run // 64, words)
     live = [bool(word >> run % 64 & 1) for word in words.tolist()]
     spans = [range(csr.offsets[node], csr.offsets[node + 1]) for node in range(process.graph.nodes)]
     return [[int(csr.targets[arc]) for arc in arcs if live[arc]] for arcs in spans]
@@ -44,16 +46,17 @@ def test_marginals_and_valued_totals_match_enumeration(network, symmetric, horiz
 @pytest.mark.parametrize("chance", [0, 1e-200, 0.0003, 0.01, 1 / 3, 0.5, 0.999, 1])
 def test_the_lanes_of_an_arc_are_independent_coins(chance):
     process, words = process_of(4001, {(0, leaf): chance for leaf in range(1, 4001)}, None), np.empty(4000, np.uint64)
-    draw_bundle(process.graph.csr, False, KEY, 0, words)
+    draw_bundle(process, KEY, 0, words)
     counts, variance = np.unpackbits(words.view(np.uint8)).reshape(-1, 64).sum(axis=1), 64 * chance * (1 - chance)
     assert abs(counts.mean() - 64 * chance) <= 4.5 * np.sqrt(variance / 4000) + 1e-12
     assert counts.var() == pytest.approx(variance, rel=0.15, abs=0.01)
 
 
 @pytest.mark.uncompiled
-@pytest.mark.parametrize("horizon", [0, 2, None])
-def test_any_span_of_runs_and_each_trace_agree_with_a_plain_search(horizon):
-    process = process_of(40, random_arcs(1, 40, 160, top=0.7), horizon)
+@pytest.mark.parametrize(("horizon", "symmetric"), [(0, False), (2, True), (None, False), (None, True)])
+def test_any_span_of_runs_and_each_trace_agree_with_a_plain_search(horizon, symmetric):
+    arcs = random_arcs(1, 40, 120, top=0.7)
+    process = process_of(40, mirrored(arcs) if symmetric else arcs, horizon)
     bundles, start = CascadeBundles(process, 0), np.r_[1.0, 0.5, 0.1, np.zeros(37)]
     totals, tracer = run_batch(bundles.simulator(start, KEY), 50, 135)[0], bundles.tracer(start, KEY)
     assert np.array_equal(totals, run_batch(bundles.simulator(start, KEY), 0, 200)[0][50:135])
@@ -102,3 +105,32 @@ def test_simulate_and_estimate_share_their_cascades_on_any_number_of_cores(horiz
     cascades = infmax.simulate(GIANT, [0, 1], **options)
     means = [infmax.estimate(GIANT, [0, 1], method="mc", jobs=jobs, **options).spread.estimate for jobs in (1, 2)]
     assert [cascades.sizes["mean"], *means] == pytest.approx([len(list(cascades.rows())) / 150] * 3, rel=1e-12)
+
+
+def test_the_sum_of_a_run_is_rounded_alike_in_any_span():
+    process = process_of(
+        4000, random_arcs(0, 4000, 12_000, top=0.65), None, values=np.random.default_rng(0).random(4000)
+    )
+    simulator = CascadeBundles(process, 0).simulator(process.start([0, 1, 2]), KEY)
+    singly = [run_batch(simulator, run, run + 1)[0][0] for run in range(64)]
+    assert run_batch(simulator, 0, 64)[0].tolist() == singly
+
+
+def test_cascades_beside_others_meet_their_worlds():
+    process = Process(GIANT, MODELS["ic"])
+    free = MonteCarlo(process, process.start([0, 1]), 0, "test")
+    held = MonteCarlo(process.until(1), process.start([699]), 0, "test", beside=free)
+    held.extend_to(100)
+    bundled = process.until(1).bundles.simulator(process.start([699]), stream_key(0, "test"))
+    assert not process.until(1).bundles.pay_for(process.start([699]))
+    assert np.array_equal(held.totals, run_batch(bundled, 0, 100)[0])
+
+
+def test_the_curves_of_a_one_step_epidemic_are_from_the_results_own_runs():
+    cascades = infmax.simulate(GIANT, [0], model="sir", gamma=1, runs=20)
+    assert GIANT.nodes - cascades.epidemic.simulated.susceptible[-1] == pytest.approx(cascades.sizes["mean"])
+
+
+def test_an_oracle_works_where_joblib_has_made_its_arrays_read_only():
+    oracle = infmax.Oracle(infmax.generate("erdos-renyi", nodes=2000, degree=4, p=0.1), engine="mc", samples=10)
+    assert joblib.Parallel(2, max_nbytes=10_000)([joblib.delayed(oracle.spread)([0])]) == [oracle.spread([0])]
