@@ -50,8 +50,12 @@ class Bundles(Runs, Protocol):
     def pay_for(self, start: Floats) -> bool:
         """Whether they are the quicker for this seeding."""
 
+    @property
+    def pay_for_gains(self) -> bool:
+        """Whether their oracle applies, and is the quicker."""
+
     def oracle(self, samples: int, key: np.uint64) -> Objective:
-        """The spread over their first runs, where there is no deadline."""
+        """The spread over their first runs."""
 
 
 class ReverseSampler(Protocol):

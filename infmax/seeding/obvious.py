@@ -10,6 +10,7 @@ from infmax.seeding.random_seeds import RandomSeeds, random_draw
 from infmax.simulation.monte_carlo import MonteCarlo, score_interval
 
 _FEWEST_RUNS, _MOST_RUNS = 6, 100_000
+_IN_BUNDLES = 4  # times the runs, which there take less time still
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Obvious:
 def _paired(process: Process, ours: Ints, theirs: Ints, random_seed: int, work: float) -> list[MonteCarlo]:
     sides = [MonteCarlo(process, process.start(ours), random_seed, "evaluation")]
     sides.append(MonteCarlo(process, process.start(theirs), random_seed, "evaluation", beside=sides[0]))
-    runs = _FEWEST_RUNS
+    runs, work = _FEWEST_RUNS, work * (_IN_BUNDLES if sides[0].bundled else 1)
     while runs > 1.2 * sides[0].runs:  # a few runs may all have missed a large cascade, so they grow by stages
         for side in sides:
             side.extend_to(runs)

@@ -1,7 +1,7 @@
 """Gains on bundles of worlds without a deadline. The giant cluster is priced once a world, and not once a node.
 
-As in PMC (Ohsaka et al., 2014), one *hub* stands for the cluster. A node that reaches the hub wins all that the hub
-does, so only the rest is searched. The gains are exact for these worlds whichever node the hub is.
+As in PMC (Ohsaka et al., 2014), one *hub* stands for the cluster in each world. A node that reaches the hub wins all
+that the hub does, so only the rest is searched. The gains are exact for these worlds whichever node the hub is.
 """
 
 from typing import Any, NamedTuple
@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from infmax.engines.process import Process
+from infmax.engines.valued_graph import NO_VALUES
 from infmax.runtime import memory
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.intrinsics import lowest_bit
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker, in_parallel
@@ -46,16 +47,36 @@ class _Worlds(NamedTuple):
 
 
 @kernel
-def _from_hub(bundle: Bundle, hub: int, wave: Wave, lanes: Ints) -> None:
+def _from_hub(bundle: Bundle, hub: int, lanes: Any, wave: Wave, reached: Ints) -> None:
     barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
-    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, enter(wave, hub, ALL, 0))]:
-        lanes[node], wave.reached[node] = wave.reached[node], NONE
+    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, enter(wave, hub, lanes, 0))]:
+        reached[node], wave.reached[node] = wave.reached[node], NONE
 
 
 @kernel
 def _price(below: Ints, values: Floats, prizes: Floats) -> None:
     for node in range(len(below)):
         add_by_lane(prizes, 0, below[node], values[node] if len(values) else 1.0)
+
+
+def _word(lanes: Flags) -> Any:
+    return np.packbits(lanes, bitorder="little").view("<u8")[0]
+
+
+def _around_hubs(forwards: Bundle, backwards: Bundle, hubs: Ints, wave: Wave) -> tuple[Ints, Ints]:
+    """`below` and `above` for one bundle. In a lane where a hub's cascade stays small, the next hub gets a try."""
+    below, above = np.zeros((2, len(wave.reached)), np.uint64)
+    sizes = np.zeros(LANES)
+    for hub in hubs:
+        if not (small := sizes <= sizes.max() / 2).any():
+            break
+        down, up, its_sizes = np.zeros_like(below), np.zeros_like(above), np.zeros(LANES)
+        _from_hub(forwards, hub, _word(small), wave, down)
+        _price(down, NO_VALUES, its_sizes)
+        better, sizes = _word(its_sizes > sizes), np.maximum(sizes, its_sizes)
+        _from_hub(backwards, hub, better, wave, up)
+        below, above = below & ~better | down & better, above & ~better | up
+    return below, above
 
 
 @helper
@@ -96,7 +117,7 @@ class BundleOracle(WorldsOracle):
 
     together = LANES
 
-    def __init__(self, process: Process, samples: int, key: np.uint64, hub: int) -> None:
+    def __init__(self, process: Process, samples: int, key: np.uint64, hubs: Ints) -> None:
         graph, csr, count = process.graph, process.graph.csr, -(-samples // LANES)
         memory.require(8 * count * (graph.arcs + 3 * graph.nodes), f"Keeping {samples:,} samples", "Lower --samples.")
         super().__init__(process, samples, key, NONE)
@@ -106,8 +127,8 @@ class BundleOracle(WorldsOracle):
         def draw(number: int, worker: int) -> None:
             draw_bundle(process, key, number, live[number])
             backwards = Bundle(csr.in_offsets, csr.sources, by_slot(process, live[number]))
-            _from_hub(Bundle(csr.offsets, csr.targets, live[number]), hub, self._waves[worker], below[number])
-            _from_hub(backwards, hub, self._waves[worker], above[number])
+            forwards = Bundle(csr.offsets, csr.targets, live[number])
+            below[number], above[number] = _around_hubs(forwards, backwards, hubs, self._waves[worker])
             _price(below[number], process.values, self._whole_prizes[number])
 
         in_parallel(draw, range(count), process.jobs)

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from infmax.engines.giant import giant_share
 from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator, Tracer
 from infmax.engines.valued_graph import NO_VALUES
 from infmax.optimize.objective import Objective
-from infmax.runtime.arrays import Floats, largest
+from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.simulation.bundle_oracle import BundleOracle
 from infmax.simulation.bundles import BundleSimulator, BundleTracer
 from infmax.simulation.monte_carlo import run_batch
@@ -32,10 +33,23 @@ def _load(process: Process, start: Floats, runs: int) -> float:
 @dataclass(frozen=True)
 class CascadeBundles:
     process: Process
-    hub: int
+
+    @property
+    def _hubs(self) -> Ints:
+        return self.process.shared("hubs", lambda: largest(_attempts(self.process), _HUBS))
 
     def pay_for(self, start: Floats) -> bool:
-        return _load(self.process, start, _SEED_RUNS) >= _LOAD_FROM_SEEDS
+        process, endless = self.process, self.process.until(None)
+        from_hubs = process.shared("load from hubs", lambda: _load(endless, process.start(self._hubs), _HUB_RUNS))
+        return from_hubs >= _LOAD_FROM_HUBS and _load(process, start, _SEED_RUNS) >= _LOAD_FROM_SEEDS
+
+    @property
+    def pay_for_gains(self) -> bool:
+        """Even a small giant cluster, since single runs would follow it from every candidate."""
+        process = self.process
+        return process.endless and process.shared(
+            "has a giant", lambda: giant_share(replace(process, values=NO_VALUES), np.uint64(0)) > 0
+        )
 
     def simulator(self, start: Floats, key: np.uint64) -> Simulator:
         return BundleSimulator(self.process, start, key)
@@ -44,17 +58,9 @@ class CascadeBundles:
         return BundleTracer(self.process, start, key)
 
     def oracle(self, samples: int, key: np.uint64) -> Objective:
-        return BundleOracle(self.process, samples, key, self.hub)
+        return BundleOracle(self.process, samples, key, self._hubs)
 
 
 def bundles_of(process: Process) -> CascadeBundles | None:
     """None on a large network too, whose evaluation can afford little more than one bundle of runs."""
-
-    def find_hub() -> int | None:
-        if process.large or process.graph.arcs < _FEWEST_ARCS:
-            return None
-        hubs = largest(_attempts(process), _HUBS)
-        return int(hubs[0]) if _load(process.until(None), process.start(hubs), _HUB_RUNS) >= _LOAD_FROM_HUBS else None
-
-    hub = process.shared("bundles' hub", find_hub)
-    return None if hub is None else CascadeBundles(process, hub)
+    return None if process.large or process.graph.arcs < _FEWEST_ARCS else CascadeBundles(process)

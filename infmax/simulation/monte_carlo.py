@@ -91,13 +91,13 @@ class MonteCarlo:
     Those that are to be compared run by run name the first of them as `beside`, and so meet its worlds.
     """
 
-    _bundled = False
+    bundled = False
 
     def __init__(
         self, process: Process, start: Floats, random_seed: int, purpose: str, beside: "MonteCarlo | None" = None
     ) -> None:
-        self._runs = ((beside._bundled and process.bundles) or process) if beside else process.runs_for(start)
-        key, self._bundled = stream_key(random_seed, purpose), self._runs is not process
+        self._runs = ((beside.bundled and process.bundles) or process) if beside else process.runs_for(start)
+        key, self.bundled = stream_key(random_seed, purpose), self._runs is not process
         self._begin(process, start, self._runs.simulator(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 

@@ -12,7 +12,8 @@ from infmax.simulation.monte_carlo import run_batch
 
 
 def _bundles(process: Process) -> Bundles | None:
-    return process.bundles if process.endless else None
+    bundles = process.bundles
+    return bundles if bundles and bundles.pay_for_gains else None
 
 
 def sample_simulator(process: Process, start: Floats, key: np.uint64) -> Simulator:

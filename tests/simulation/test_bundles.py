@@ -10,6 +10,7 @@ import infmax
 from infmax.engines.process import Process
 from infmax.models import MODELS
 from infmax.runtime.randomness import stream_key
+from infmax.simulation.bundle_oracle import BundleOracle
 from infmax.simulation.bundles import draw_bundle
 from infmax.simulation.bundling import CascadeBundles
 from infmax.simulation.monte_carlo import MonteCarlo, run_batch
@@ -37,7 +38,7 @@ def live_in(process, run):
 def test_marginals_and_valued_totals_match_enumeration(network, symmetric, horizon, data):
     n, arcs = network[0], mirrored(dict(list(network[1].items())[:5])) if symmetric else network[1]
     start, values, runs = data.draw(starts(n)), np.arange(n) / n, 200 if UNCOMPILED else 40_000
-    simulator = CascadeBundles(process_of(n, arcs, horizon, values=values), 0).simulator(start, KEY)
+    simulator = CascadeBundles(process_of(n, arcs, horizon, values=values)).simulator(start, KEY)
     totals, hits, _ = run_batch(simulator, 0, runs)
     assert hits / runs == pytest.approx(Enumeration(n, arcs, horizon).marginals(start), abs=2.3 / runs**0.5)
     assert totals.sum() == pytest.approx(hits @ values)
@@ -57,7 +58,7 @@ def test_the_lanes_of_an_arc_are_independent_coins(chance):
 def test_any_span_of_runs_and_each_trace_agree_with_a_plain_search(horizon, symmetric):
     arcs = random_arcs(1, 40, 120, top=0.7)
     process = process_of(40, mirrored(arcs) if symmetric else arcs, horizon)
-    bundles, start = CascadeBundles(process, 0), np.r_[1.0, 0.5, 0.1, np.zeros(37)]
+    bundles, start = CascadeBundles(process), np.r_[1.0, 0.5, 0.1, np.zeros(37)]
     totals, tracer = run_batch(bundles.simulator(start, KEY), 50, 135)[0], bundles.tracer(start, KEY)
     assert np.array_equal(totals, run_batch(bundles.simulator(start, KEY), 0, 200)[0][50:135])
     for run in range(50, 135):
@@ -72,22 +73,22 @@ def test_any_span_of_runs_and_each_trace_agree_with_a_plain_search(horizon, symm
 
 @pytest.mark.uncompiled
 @pytest.mark.parametrize("symmetric", [True, False])
-@pytest.mark.parametrize("hub", [0, 11])
-def test_the_oracles_gains_are_those_of_whole_runs(symmetric, hub):
+@pytest.mark.parametrize("hubs", [[0], [11, 3, 7, 0]])
+def test_the_oracles_gains_are_those_of_whole_runs(symmetric, hubs):
     arcs, values = random_arcs(2, 20, 45, top=0.9), np.random.default_rng(0).random(20)
     process = process_of(20, mirrored(arcs) if symmetric else arcs, None, values=values)
-    bundles, seeds = CascadeBundles(process, hub), []
-    oracle = bundles.oracle(70, KEY)
+    bundles, seeds = CascadeBundles(process), []
+    oracle = BundleOracle(process, 70, KEY, np.array(hubs))
 
     def spread(seeds):
         return run_batch(bundles.simulator(process.start(seeds), KEY), 0, 70)[0].mean()
 
-    for seed in (5, hub, 17):
+    for seed in (5, hubs[0], 17):
         wanted = [spread([*seeds, node]) - spread(seeds) for node in range(20)]
         assert oracle.gains(np.arange(20)) == pytest.approx(wanted, abs=1e-9)
         oracle.add(seed)
         seeds.append(seed)
-    oracle.remove(hub)
+    oracle.remove(hubs[0])
     assert oracle.value == pytest.approx(spread([5, 17]))
 
 
@@ -96,7 +97,9 @@ def test_only_cascades_that_set_off_a_giant_are_bundled():
     process = Process(lonely, MODELS["ic"])
     assert isinstance(process.runs_for(process.start([0, 1])), CascadeBundles)
     assert process.runs_for(process.start([700])) is process
-    assert process_of(700, random_arcs(0, 700, 7000, top=0.05), None).bundles is None
+    assert process.bundles.pay_for_gains and not process.until(5).bundles.pay_for_gains
+    weak = process_of(700, random_arcs(0, 700, 7000, top=0.05), None)
+    assert weak.runs_for(np.ones(700)) is weak and not weak.bundles.pay_for_gains
 
 
 @pytest.mark.parametrize("horizon", [3, None])
@@ -111,7 +114,7 @@ def test_the_sum_of_a_run_is_rounded_alike_in_any_span():
     process = process_of(
         4000, random_arcs(0, 4000, 12_000, top=0.65), None, values=np.random.default_rng(0).random(4000)
     )
-    simulator = CascadeBundles(process, 0).simulator(process.start([0, 1, 2]), KEY)
+    simulator = CascadeBundles(process).simulator(process.start([0, 1, 2]), KEY)
     singly = [run_batch(simulator, run, run + 1)[0][0] for run in range(64)]
     assert run_batch(simulator, 0, 64)[0].tolist() == singly
 

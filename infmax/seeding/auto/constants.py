@@ -41,9 +41,6 @@ class Constants:
 
     # Whole worlds
     fewest_for_worlds: int = 5000  # arcs and nodes; on fewer, even RR sets that hold them all take no time
-    probes: tuple[int, ...] = (128, 1024, 8192)  # RR sets that look for a giant cluster, until a few have shown it
-    large_cluster: int = 256  # nodes; or twice the root of all, which the tail below the critical point seldom reaches
-    giant_members: float = 5  # that it adds to the mean RR set; at fewer, sampling was as quick on the benchmarks
     enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
@@ -60,7 +57,6 @@ class Constants:
     # Sentinels, which set off a giant cluster
     take_off_steps: int = 3  # what a node reaches so soon decides whether its cascade takes off
     long_deadline: int = 32  # steps; under a nearer one, seeds also have to cross the cluster in time
-    fewest_giant_sets: int = 4  # fewer may be the rare large cascades of a network without a giant cluster
     giant_work: int = 6_000_000  # for giant sets: about a third of a second
     most_sentinels_tried: int = 200  # each costs a pass over the giant sets
     sentinel_share: float = 0.25  # of the giant sets that are still missed, which a node has to lie in

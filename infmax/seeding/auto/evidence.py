@@ -12,9 +12,9 @@ import numpy as np
 
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import tightness
+from infmax.engines.giant import giant_share
 from infmax.engines.process import Process
 from infmax.engines.protocols import Worlds
-from infmax.engines.sets import Thinning
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import stream_key
@@ -56,18 +56,7 @@ class Evidence:
 
     @cached_property
     def giant_value(self) -> float:
-        """About what lies in or behind large clusters, if those would take most of a sample's work; else 0.
-
-        It comes from a few RR sets, each of which is abandoned once it is large.
-        """
-        process = self.process
-        large = Thinning(int(max(AUTO.large_cluster, 2 * math.sqrt(process.graph.nodes))), 0.0)
-        sampler = process.reverse_sampler(stream_key(self.tuning.random_seed, "giant"))
-        for sets in AUTO.probes:
-            if (found := sampler.draw(sets, large).abandoned) >= AUTO.fewest_giant_sets:
-                share = found / sets
-                return share * process.total_value if share**2 * process.graph.nodes >= AUTO.giant_members else 0.0
-        return 0.0
+        return self.process.total_value * giant_share(self.process, stream_key(self.tuning.random_seed, "giant"))
 
     @cached_property
     def giant_in_worlds(self) -> bool:

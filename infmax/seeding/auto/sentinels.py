@@ -8,6 +8,7 @@ They are only a proposal. The seeds that they lead to must meet a ceiling, or be
 
 import numpy as np
 
+from infmax.engines.giant import FEWEST_GIANT_SETS
 from infmax.engines.process import Process
 from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Ints
@@ -24,7 +25,7 @@ def sentinels(process: Process, constraint: Constraint, growing: GrowingSample) 
     sample = growing.whole(int(AUTO.giant_work * growing.sample.size / growing.sample.work) + 1)
     giant = int(sizes.max()) // 2
     missed = sample.census(constraint.include, giant).seeds_in == 0
-    if len(missed) < AUTO.fewest_giant_sets:
+    if len(missed) < FEWEST_GIANT_SETS:
         return constraint.include
     strength = process.until(AUTO.take_off_steps).gradient.at(np.zeros(process.graph.nodes))[1]
     chosen, enough = constraint.include, 0.5 if constraint.most_seeds > AUTO.many_seeds else 0.0
