@@ -25,6 +25,7 @@ _ROWS = (
 )
 _ACTIVATIONS, _FEWEST_RUNS = 1e8, 100  # of a score; enough, since all seeds meet the same worlds
 _PMC_SAMPLES, _LONG = (25, 50, 100, 200, 400, 800), 10  # seconds, after which PMC gets no more samples
+_LEVELS = (EQUAL_QUALITY, 0.9993)  # of our reach; the second is within the noise that `auto` allows itself
 _TIMES_CRITICAL = (0.25, 0.5, 1, 2, 4, 10)
 
 
@@ -33,16 +34,22 @@ def _reach(graph: infmax.Graph, seeds: list[Any], about: float) -> float:
     return infmax.estimate(graph, seeds, method="mc", runs=runs, random_seed=987).spread.estimate
 
 
-def _pmc(pmc: Path, graph: infmax.Graph, k: int, reach: float, about: float) -> tuple[float, str]:
-    """Its time with the fewest samples that come near our reach. Its random seed is fixed."""
+def _pmc(pmc: Path, graph: infmax.Graph, k: int, reach: float, about: float) -> list[tuple[float, str]]:
+    """For each level, its time with the fewest samples that come so near our reach. Its random seed is fixed."""
+    tried = []
     with tempfile.TemporaryDirectory() as folder:
         run = peers.pmc(pmc, graph, Path(folder))
         for samples in _PMC_SAMPLES:
             positions, time = run(k, samples)
             share = _reach(graph, [graph.labels[position] for position in positions], about) / reach
-            if share >= EQUAL_QUALITY or time > _LONG:
+            tried.append((time, samples, share))
+            if share >= max(_LEVELS) or time > _LONG:
                 break
-    return time, f"{time:.2f} s ({samples}, {share:.1%}{', short' * (share < EQUAL_QUALITY)})"
+    found = []
+    for level in _LEVELS:
+        time, samples, share = next((each for each in tried if each[2] >= level), tried[-1])
+        found.append((time, f"{time:.2f} s ({samples}, {share:.2%}{', short' * (share < level)})"))
+    return found
 
 
 @click.command()
@@ -53,7 +60,7 @@ def _pmc(pmc: Path, graph: infmax.Graph, k: int, reach: float, about: float) -> 
 def giants(data: Path, pmc: Path, repeats: int, release: Path | None) -> None:
     """`auto` beside PMC. Times are medians, and the guarantee is the least."""
     titles = ("selection, s", "whole answer, s", "peak memory, GiB", "guarantee", "reach", "route")
-    print_header("network, p, k", *titles, "PMC (samples)", "ratio")
+    print_header("network, p, k", *titles, *(title for level in _LEVELS for title in (f"PMC at {level:.2%}", "ratio")))
     for name, more, p, k in _ROWS:
         read = isinstance(more, bool)
         network: dict[str, Any] = {"source": data / name, "undirected": more} if read else {"kind": name, "nodes": more}
@@ -71,11 +78,12 @@ def giants(data: Path, pmc: Path, repeats: int, release: Path | None) -> None:
             cells = [f"{choosing:.2f}", f"{whole:.2f}", f"{found[-1]['peak_gib']:.1f}", f"{guarantee:.1%}"]
             cells += [f"{reach:,.1f}", f"`{found[0]['route']}`"]
             if each is None:
-                time, shown = _pmc(pmc, graph, k, reach, about)
+                for time, shown in _pmc(pmc, graph, k, reach, about):
+                    cells += [shown, f"{time / choosing:.1f}"]
                 title = short_name(name) if read else f"{name}, {more:,} nodes"
-                print_row(f"{title}, {p}, {k}", *cells, shown, f"{time / choosing:.1f}")
+                print_row(f"{title}, {p}, {k}", *cells)
             else:
-                print_row("the earlier release", *cells, "-", "-")
+                print_row("the earlier release", *cells, *"--" * len(_LEVELS))
 
 
 def _swept(kind: str, nodes: int, directed: bool, times: float, question: dict[str, Any]) -> tuple[float, float, float]:
