@@ -120,12 +120,17 @@ class Rounds:
         cover = self.cover
         self._solve(cover.seeds, np.setdiff1d(cover.nodes, cover.seeds), worlds - self.worlds, cover.sample)
 
+    def _exposed(self) -> float:
+        """The value of the largest cluster that ever rests on few seeds, times how often such a cluster does."""
+        sets, seeds_in = self.cover.coverage.sets, self.cover.coverage.index.seeds_in[:, 0]
+        weights = sets.weights * (np.diff(sets.offsets) > 1)
+        cluster = float(weights[seeds_in < _SAFE_SEEDS].max(initial=0))
+        alike = (weights >= cluster / 2) & (weights <= 2 * cluster)
+        return cluster * float(np.mean(seeds_in[alike] < _SAFE_SEEDS)) * self._process.typical_value
+
     def _fewest(self, unseen: float) -> float:
         """The worlds in which it would show if the seeds now and then miss a cluster, or win the `unseen` value."""
-        coverage = self.cover.coverage
-        doubtful = (np.diff(coverage.sets.offsets) > 1) & (coverage.index.seeds_in[:, 0] < _SAFE_SEEDS)
-        cluster = float(coverage.sets.weights[doubtful].max(initial=0)) * self._process.typical_value
-        at_stake = max(min(cluster, self.spread), unseen)
+        at_stake = max(min(self._exposed(), self.spread), unseen)
         everyone = len(self._affordable) + len(self._constraint.include) == self._process.graph.nodes
         least = _FEWEST_IF_ALL if everyone and self._constraint.costs is None else TRUSTED_WORLDS
         return self._effort.work * max(fewest_worlds(at_stake, self.spread, least), _LEAST_WORK / self._work_a_world)
