@@ -22,7 +22,8 @@ from infmax.sampling.coverage import Coverage
 
 SEARCH_WORK = 10**7  # entries that the moves for costs, or the restarts, may visit: some tens of milliseconds
 _MOST_ROUNDS = 12  # of exchanges; they rarely go on for more than four
-_DEAR_ROUND, _SMALL_STEP = 10**6, 1e-4  # on so many members, a round that wins no more than this share is the last
+# On so many members, a round that wins no more than this share is the last. Under costs it may make room for more.
+_DEAR_ROUND, _SMALL_STEP = 10**6, 1e-4
 _TRIED_MOVES = 64  # newcomers tried in a round, by gain per cost and as many by gain
 _MOST_RESTARTS, _MORE_UNDER_COSTS = 24, 4  # a budget can be filled in many ways that no small move leads between
 _COST_POWERS = (0.0, 0.3, 0.6)  # a beginning favours gain / cost to this power; greedy itself uses 1
@@ -186,7 +187,7 @@ class Cover:
             if self.constraint.costs is not None and self.coverage.index.work[0] < most_work:
                 self._trade(most_work)
             self.rivals(swap=True)
-            dear = len(self.coverage.sets.members) > _DEAR_ROUND
+            dear = len(self.coverage.sets.members) > _DEAR_ROUND and self.constraint.costs is None
             if self.covered <= before * (1 + _SMALL_STEP * dear):
                 break
         self.fill()

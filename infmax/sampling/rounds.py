@@ -32,7 +32,7 @@ _SAFE_SEEDS = 3  # a cluster that holds so many in every world is hardly ever mi
 # `Cover.doubt` takes the worst rival of each seed, and among hundreds that share their luck one always looks close. On
 # 15 questions and 256 to 4,096 worlds, it was typically this many times the true loss.
 _OVERSTATED = 5
-_RESTART_WORK = 5_000_000  # a search that visits more has so many seeds that no two of them matter much
+_RESTART_WORK = 5_000_000  # a search that visits more has so many seeds that no two of them matter much, costs aside
 # Work is in live arcs and contenders.
 _LEAST_WORK = 2_000_000  # about 10 ms, for which a small network gets many worlds
 _CHEAP_WORK = 20_000_000  # about 0.1 s; the search stops on a noisy estimate, and so tends to stop early
@@ -91,7 +91,7 @@ class Rounds:
         sample = earlier + heat.sample if earlier else heat.sample
         self.cover = Cover(self._process, constraint, sample, seeds, everyone=True, dispersion=self._dispersion)
         self.cover.improve(SEARCH_WORK)
-        if self.cover.coverage.index.work[0] < _RESTART_WORK:
+        if constraint.costs is not None or self.cover.coverage.index.work[0] < _RESTART_WORK:
             self.cover.restart_from_nothing(SEARCH_WORK)
         self.calls += self.cover.coverage.calls
 
