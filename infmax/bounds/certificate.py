@@ -60,12 +60,12 @@ def _plan(process: Process, pilot: Cover, unseen: Census, effort: Effort, most_w
     more sets for the same work. Noise counts twice: in Chernoff's bound, and in what the dual wins by chance.
     """
     sample, covered = pilot.sample, max(pilot.covered, 1)
-    own = sizes, weights, _ = sample.census(pilot.seeds, LARGE_SET)
+    own = sample.census(pilot.seeds, LARGE_SET)
     whole_work = float(sample.counts.sum())
     plans = []
     for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in reversed(range(6)))):
-        over = sizes > limit
-        work = sample.visit_cost * (whole_work - float((weights * (sizes - limit))[over].sum()))
+        over = own.sizes > limit
+        work = sample.visit_cost * (whole_work - float((own.weights * (own.sizes - limit))[over].sum()))
         wanted = min(max(_WORK * covered / work, _FEWEST_COVERED), _COVERED)
         affordable = min(most_work / work, most_sets(process) / sample.size) * covered
         wanted = min(wanted, affordable) * effort.work

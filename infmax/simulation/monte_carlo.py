@@ -96,7 +96,10 @@ class MonteCarlo:
     def __init__(
         self, process: Process, start: Floats, random_seed: int, purpose: str, beside: "MonteCarlo | None" = None
     ) -> None:
-        self._runs = ((beside.bundled and process.bundles) or process) if beside else process.runs_for(start)
+        if beside is None:
+            self._runs = process.runs_for(start)
+        else:
+            self._runs = process.bundles if beside.bundled and process.bundles else process
         key, self.bundled = stream_key(random_seed, purpose), self._runs is not process
         self._begin(process, start, self._runs.simulator(start, key))
         self._key = key if take_off.can_show_failures(process) else None
