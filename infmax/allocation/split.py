@@ -128,7 +128,7 @@ def split_budget(
             found = tightness(process, start, random_seed)
             if found.tight:
                 return Split(start, "dmp", f"For DMP's plan, {found.finding}, which confirms it.")
-        why = f"For a first plan, {found.finding}: loops inflate DMP's figure."
+        why = f"For a first plan, {found.finding}: loops distort DMP's figure."
     plan.finish()
     if whole is not None and knapsack.response == "linear" and (knapsack.caps[knapsack.nodes] == 1).all():
         plan.yield_to(whole)  # a best plan then buys whole seeds, and at most one part

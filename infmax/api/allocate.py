@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.allocation.knapsack import Knapsack, effort_for
 from infmax.allocation.split import by_degree, split_budget
-from infmax.api.evaluation import Evaluation
+from infmax.api.lift import evaluator
 from infmax.api.options import AllocateOptions
 from infmax.api.problem import Problem, included_and_open, problem_of
 from infmax.api.questions import taking
@@ -95,10 +95,10 @@ def allocate(graph: Graph | Any, options: AllocateOptions) -> Plan:
         allocation=allocation,
         spend={label: spend.get(label, 0.0) for label in allocation},
         plain_plans=tuple(
-            PlainPlan(name, labelled(plan), Evaluation.full(process, plan, options).spread)
+            PlainPlan(name, labelled(plan), evaluator(process).full(process, plan, options).spread)
             for name, plan in plain.items()
         ),
         route=split.route,
         reason=split.reason,
-        **Evaluation.full(process, split.start, options).fields(problem, clock, selecting),
+        **evaluator(process).full(process, split.start, options).fields(problem, clock, selecting),
     )

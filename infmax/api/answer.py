@@ -4,7 +4,7 @@ from importlib import import_module
 
 import numpy as np
 
-from infmax.api.evaluation import Evaluation
+from infmax.api.lift import LiftEvaluation, evaluator
 from infmax.api.request import Request
 from infmax.bounds.certificate import RISK
 from infmax.bounds.tangent import ceiling_from_own_reaches, lowest_known_ceiling
@@ -55,7 +55,7 @@ class Answer:
         else:
             self.picks = method.select(process, request.constraint, request.tuning)
         self._selecting = self._clock.working
-        self.evaluation = Evaluation.full(process, process.start(self.picks.nodes), problem.options, beside)
+        self.evaluation = evaluator(process).full(process, process.start(self.picks.nodes), problem.options, beside)
         if least_runs and problem.options.runs is None:
             self.evaluation.simulate(least_runs, problem.options.random_seed)
 
@@ -101,7 +101,7 @@ class Answer:
         problem, found = self._request.problem, []
         for place, (name, case) in enumerate(self._cases.items()):
             ours, theirs = (
-                Evaluation.full(case, case.start(picks.nodes), problem.options).spread
+                evaluator(case).full(case, case.start(picks.nodes), problem.options).spread
                 for picks in (self.picks, self._favourites[place])
             )
             best = max(ours.estimate, theirs.estimate)
@@ -127,11 +127,14 @@ class Answer:
 
     def _doubt_dmp(self, notices: Notices) -> None:
         spread = self.evaluation.spread
-        if spread.simulated and spread.dmp and spread.dmp > _LOOSE * spread.simulated.high:
+        if not (spread.simulated and spread.dmp):
+            return
+        too_high = spread.dmp > _LOOSE * spread.simulated.high
+        if too_high or (self._request.problem.process.background and _LOOSE * spread.dmp < spread.simulated.low):
             notices.warn(
                 "dmp-loose",
                 f"DMP's figure is loose here ({spread.dmp:,.1f} against {spread.simulated.mean:,.1f} simulated), so "
-                f"{self._name} overstates the gains and may miss better seeds.",
+                f"{self._name} {'overstates' if too_high else 'misjudges'} the gains and may miss better seeds.",
                 "--method auto corrects for this.",
             )
 
@@ -152,8 +155,11 @@ class Answer:
         process = self._request.problem.process
         constraint = self._request.constraint
         messages = self.evaluation.messages
-        if not process.model.has("bounds") or messages is None:
+        if self.evaluation.most is None:
             return None
+        if isinstance(self.evaluation, LiftEvaluation):
+            return self.evaluation.ceiling(constraint, self.picks.nodes)
+        assert messages
         certificate = self._request.certificate
         first = certificate.by_dmp if certificate else ceiling_from_own_reaches(process, constraint).value
         first = min(first, lowest_known_ceiling(process, constraint))
@@ -171,7 +177,7 @@ class Answer:
             for place, node in enumerate(picks.nodes):
                 evaluation = self.evaluation
                 if place + 1 < len(gains):
-                    evaluation = Evaluation.bounded(process, process.start(picks.nodes[: place + 1]), options)
+                    evaluation = evaluator(process).bounded(process, process.start(picks.nodes[: place + 1]), options)
                     evaluation.simulate(
                         simulated.runs if simulated else 0, options.random_seed, beside=self.evaluation.cascades
                     )

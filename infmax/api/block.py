@@ -40,10 +40,13 @@ def check_blocking(model: Model, method: str, runs: int | None) -> None:
 
 def _sources(problem: Problem[BlockOptions]) -> Floats:
     options, nodes = problem.options, problem.process.graph.nodes
-    if (options.introductions is None) == (options.seeds is None and options.seeds_file is None):
+    ways = (options.introductions is not None) + (options.seeds is not None or options.seeds_file is not None)
+    if not ways and problem.process.background:
+        return np.zeros(nodes)
+    if ways != 1:
         raise InputError(
             "Say where the spread starts, in one way: --seeds a,b or --seeds-file FILE if the sources are known, and "
-            "--introductions N if they are not."
+            "--introductions N or a --background above 0 if they are not."
         )
     if options.introductions is None:
         return initial_condition(problem)
@@ -82,8 +85,8 @@ def _baselines(problem: Problem[BlockOptions], constraint: Constraint) -> dict[s
 def block(graph: Graph | Any, options: BlockOptions) -> Containment:
     """The `k` nodes, or those within `budget`, whose removal leaves the least spread.
 
-    The spread starts from `seeds`, or from `introductions` at random nodes, and includes those sources. Blocking is not
-    submodular, so the result has no guarantee.
+    The spread starts from `seeds` or from `introductions` at random nodes, and at each node with its `background`
+    chance. It includes those sources. Blocking is not submodular, so the result has no guarantee.
 
     Examples:
         >>> graph = Graph.from_arrays(["a", "b", "b", "a"], ["b", "c", "d", "e"], 1.0)
@@ -93,9 +96,10 @@ def block(graph: Graph | Any, options: BlockOptions) -> Containment:
     """
     check_blocking(model_named(options.model), "auto", None)
     problem, clock = problem_of(graph, options), Stopwatch()
-    process, labels, seed = problem.process, problem.process.graph.labels, options.random_seed
+    process, labels, seed = problem.process.plain, problem.process.graph.labels, options.random_seed
     check_blocking(process.model, options.method, options.runs)
-    sources = _sources(problem)
+    named = _sources(problem)
+    sources = problem.process.with_background(named)
     constraint = _constraint(problem, sources)
     picks = _METHODS[options.method](process, sources, constraint, Tuning(seed, effort=EFFORTS[options.effort]))
     needed = methods.without_idle(process, sources, constraint, picks.nodes)
@@ -108,6 +112,7 @@ def block(graph: Graph | Any, options: BlockOptions) -> Containment:
     else:
         found = accounts.by_dmp(process, sources, constraint.among(needed), blocked)
     fields = scoring.after.fields(replace(problem, process=scoring.after.process), clock, selecting)
+    fields["lift"] = fields["spread_unseeded"] = fields["node_lifts"] = None  # here a background is just more sources
     return Containment(
         blocked=[labels[node] for node in found.blocked],
         savings=found.savings.tolist(),
@@ -118,6 +123,7 @@ def block(graph: Graph | Any, options: BlockOptions) -> Containment:
         baselines=scoring.baselines,
         large_outbreak=scoring.large_outbreak,
         sources=NodeValues(labels, sources),
+        _seeds=NodeValues(labels, named) if options.seeds is not None or options.seeds_file is not None else None,
         unblocked=process,
         _traces_unblocked=scoring.before.traces(options),
         route=picks.route,

@@ -21,7 +21,8 @@ from infmax.graph.core import Graph
 from infmax.report.views.comparison import Comparison
 from infmax.report.views.selection import Selection
 from infmax.results.comparison import best_of
-from infmax.results.figures import Difference, NodeValues, Spread
+from infmax.results.figures import Difference, NodeValues, Spread, sum_of, within
+from infmax.runtime.arrays import Floats
 from infmax.runtime.randomness import generator
 from infmax.seeding.methods import METHODS, MOST_CONTACTS, Method
 from infmax.simulation.monte_carlo import Simulated, run_batch
@@ -83,6 +84,25 @@ def _difference(best_name: str, best: Evaluation, other: Evaluation) -> Differen
     return Difference(best_name, mean, low, high, best.cascades.runs > 1 and high < 0)
 
 
+def _with_effect(result: Selection, effect: Spread, by_node: Floats, other_seeds: bool = False) -> Selection:
+    """With a new `effect`. Beside a background, the total moves with it, and loses its bounds for `other_seeds`."""
+    values = NodeValues(result.marginals.labels, by_node)
+    if not result.context.process.background:
+        return replace(
+            result,
+            spread=effect,
+            marginals=values,
+            lift=result.lift and effect,
+            node_lifts=result.node_lifts and values,
+        )
+    assert result.spread_unseeded and result.node_lifts
+    total = sum_of(result.spread_unseeded, effect)
+    marginals = np.clip(result.marginals.array + by_node - result.node_lifts.array, 0, 1)
+    if not other_seeds:
+        total, marginals = within(total, result.spread), np.maximum(marginals, result._start)
+    return replace(result, spread=total, marginals=NodeValues(values.labels, marginals), lift=effect, node_lifts=values)
+
+
 def _as_mean_of_draws(answer: Answer, result: Selection, best: Selection) -> Selection:
     """Its seeds stay those of one draw. Its bounds are those that hold for every draw."""
     assert answer.drawn and answer.random_seeds
@@ -92,7 +112,7 @@ def _as_mean_of_draws(answer: Answer, result: Selection, best: Selection) -> Sel
     simulated = Simulated(draws.mean, draws.low, draws.high, draws.runs) if draws.runs else None
     estimate = draws.mean if upper is None else min(draws.mean, upper)
     versus, shares = None, np.cumsum(result.gains) / max(sum(result.gains), 1e-300)
-    if simulated and (top := best.spread.simulated):
+    if simulated and (top := best.effect.simulated):
         gap = draws.mean - top.mean
         low = gap - math.hypot(draws.mean - draws.low, top.high - top.mean)
         high = gap + math.hypot(draws.high - draws.mean, top.mean - top.low)
@@ -100,10 +120,9 @@ def _as_mean_of_draws(answer: Answer, result: Selection, best: Selection) -> Sel
         if best.method == result.method:
             versus = Difference(best.method, 0.0, 0.0, 0.0, False)
         shares = seeds.shares(np.cumsum(result.costs or np.ones(len(result.seeds))))
+    mean = Spread(estimate, None if simulated else draws.mean, lower, upper, False, True, simulated)
     return replace(
-        result,
-        spread=Spread(estimate, None if simulated else draws.mean, lower, upper, False, True, simulated),
-        marginals=NodeValues(result.marginals.labels, marginals),
+        _with_effect(result, mean, marginals, other_seeds=True),
         node_bounds=(None, None),
         guarantee=replace(
             guarantee,
@@ -120,20 +139,21 @@ def _on_equal_terms(
 ) -> list[Selection]:
     """The results again, on equally many simulations and under the lowest ceiling that any of them proved."""
     fixed = [result for result in results if not result.draws] or results  # draws have simulations of their own
-    most = max(result.spread.simulated.runs if result.spread.simulated else 0 for result in fixed)
-    spreads = [answer.evaluation.simulate(most, problem.options.random_seed).spread for answer in answers]
+    most = max(result.effect.simulated.runs if result.effect.simulated else 0 for result in fixed)
+    evaluations = [answer.evaluation.simulate(most, problem.options.random_seed) for answer in answers]
+    results = [
+        _with_effect(result, each.spread, each.marginals) for result, each in zip(results, evaluations, strict=True)
+    ]
     ceilings = [r.guarantee.optimum_upper for r in results if r.guarantee.optimum_upper is not None]
-    best = best_of([replace(result, spread=spread) for result, spread in zip(results, spreads, strict=True)])
+    best = best_of(results)
 
     def rescored(answer: Answer, result: Selection) -> Selection:
         evaluation = answer.evaluation
         result = replace(result, guarantee=answer.guarantee(min(ceilings, default=None)))
         if answer.drawn:
-            return _as_mean_of_draws(answer, result, replace(results[best], spread=spreads[best]))
+            return _as_mean_of_draws(answer, result, results[best])
         return replace(
             result,
-            spread=evaluation.spread,
-            marginals=NodeValues(result.marginals.labels, evaluation.marginals),
             versus_best=_difference(results[best].method, answers[best].evaluation, evaluation),
             curve=tuple(np.cumsum(answer.simulated_gains() if most else result.gains).tolist()),
         )

@@ -1,6 +1,7 @@
 """Compile everything now, so that no later command has to. numba compiles what is called, so this asks questions."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import joblib
@@ -16,6 +17,7 @@ from infmax.api.oracle import Oracle
 from infmax.api.select import select
 from infmax.bounds.ceiling import peaks
 from infmax.dmp.forward import dmp_from_above
+from infmax.engines.background import Background
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.graph.core import Graph
@@ -25,6 +27,7 @@ from infmax.notices import kept_quiet
 from infmax.optimize.constraints import Count
 from infmax.runtime.jit import cache_folder
 from infmax.runtime.threads import cores_for
+from infmax.simulation.monte_carlo import run_batch
 
 
 def _csv(header: str, rows: Any) -> io.StringIO:
@@ -45,6 +48,9 @@ def _on_networks() -> None:
     Oracle(small, engine="ris", samples=100).spread([0])
     process = Process(small, MODELS["ic"])  # for what only large or clustered networks call for
     peaks(process, np.ones(300), Count(np.arange(300), np.arange(0), 1), 1)
+    run_batch(
+        replace(process, background=Background(np.full(300, 0.1))).local_lift(process.start([0]), np.uint64(0)), 0, 1
+    )
     process.racer(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
     for network in (small, demo_graph(undirected=False)):
         Process(network, MODELS["ic"]).worlds(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 1)
@@ -69,7 +75,7 @@ def _the_rest() -> None:
         select(small, 3, model="sir", gamma=0.5, horizon=horizon)
     select(contacts, 3)
     select(contacts, 1, method="degree", model="sir", infectious_period=9)
-    select(contacts, 3, method="mc-celf", samples=20)
+    select(contacts, 3, method="mc-celf", samples=20, background=0.1)
     for graph in (small, generate("clustered", nodes=30, degree=4, p=0.05)):
         block(graph, 2, seeds=[5], runs=50)
 

@@ -44,8 +44,8 @@ def fair_selection(request: Request, name: str, method: Method) -> Selection:
         return fair_seeds(process, constraint, GroupSamples(process, constraint, groups, tuning), plain.picks, tuning)
 
     result, otherwise = Answer(request, name, Method(fairly)).result(), plain.evaluation
-    shares = least_share(result.marginals.array), least_share(otherwise.marginals)
-    cost = max(otherwise.spread.estimate - result.spread.estimate, 0.0)
+    shares = least_share((result.node_lifts or result.marginals).array), least_share(otherwise.marginals)
+    cost = max(otherwise.spread.estimate - result.effect.estimate, 0.0)
     return replace(result, fairness=Fairness(*shares, otherwise.spread.estimate, cost))
 
 
@@ -68,7 +68,7 @@ def _question(request: Request, result: Selection, seeds: Ints) -> tuple[list[Ob
         yardsticks = np.maximum([bests[name] for name in ("low", "high", "nominal")], 1e-300)
         return [*others, reach], substitutes.BestWorstScenario(yardsticks)
     if result.target:
-        known = result.spread.estimate if result.spread.simulated else result.target.at_least
+        known = result.effect.estimate if result.effect.simulated else result.target.at_least
         return [reach], substitutes.CheapestForTarget(result.target.reach, max(known, result.target.at_least))
     return [reach], substitutes.MostReach()
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.evaluation import Evaluation
+from infmax.api.lift import evaluator
 from infmax.api.lists import seeding_of
 from infmax.api.options import EstimateOptions, SeedOptions
 from infmax.api.problem import Problem, problem_of
@@ -63,12 +63,12 @@ def estimate(graph: Graph | Any, options: EstimateOptions) -> Estimate:
         problem.process.model.require("messages", "--method dmp", "Use a method that simulates, such as auto.")
     if method == "dmp" and runs:
         problem.notices.note("unused-option", "--method dmp does not simulate, so --runs was not used.")
-    evaluation = Evaluation(problem.process, initial_condition(problem))
+    evaluation = evaluator(problem.process)(problem.process, initial_condition(problem))
     if method == "dmp" or (method == "auto" and problem.process.model.has("messages")):
         evaluation.pass_messages(max(options.tolerance, _FINEST_TOLERANCE), by_step=True)
     if method == "auto":
         evaluation.bound_below()
-    if method == "mc" or (method == "auto" and (runs or not evaluation.pinned)):
+    if method == "mc" or (method == "auto" and (runs or not evaluation.settled)):
         evaluation.simulate(options.runs, options.random_seed)
     start, pool = evaluation.start, np.flatnonzero(problem.in_play)
     whole = method != "dmp" and not (start % 1).any()  # they then stand beside the best connected

@@ -1,5 +1,7 @@
 """Everything that is known about one seeding: DMP's figure, the bounds and the simulations."""
 
+from typing import TypedDict
+
 import numpy as np
 
 from infmax.api.options import EstimateOptions, SearchOptions
@@ -10,7 +12,7 @@ from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.errors import counted
 from infmax.notices import Notices
 from infmax.optimize.constraints import Constraint
-from infmax.results.figures import NodeValues, Seconds, Spread
+from infmax.results.figures import NOTHING, NodeValues, Seconds, Spread
 from infmax.runtime.arrays import Flags, Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.seeding.obvious import Obvious, obvious_plans
@@ -27,12 +29,18 @@ _SKETCH_RUNS = 200  # on timed contacts even a small cascade is costly, so their
 _ROUNDING = 1e-12  # a figure that is known to within this share is exact
 
 
-class ResultFields(CommonFields):
-    """The fields of a `Result`."""
-
+class Figures(TypedDict):
     spread: Spread
     marginals: NodeValues
     node_bounds: tuple[NodeValues | None, NodeValues | None]
+    lift: Spread | None
+    spread_unseeded: Spread | None
+    node_lifts: NodeValues | None
+
+
+class ResultFields(CommonFields, Figures):
+    """The fields of a `Result`."""
+
     epidemic: Epidemic | None
     _traces: Traces | None
     _obvious: Obvious | None
@@ -49,10 +57,14 @@ class Evaluation:
         self.quick = quick
         self.process, self.start = process, start
         self.messages: DmpPass | None = None
-        self.lower: Floats | None = None
+        self.lower: Floats | None = None  # proven, by node,
+        self.upper: Floats | None = None
+        self.most: float | None = None  # and in all
         self.cascades: MonteCarlo | None = None
         self.simulated: Simulated | None = None
         self.exact = self._loop_free = False
+        self._most_work = _QUICK_WORK if quick else MOST_WORK
+        self._expected: Floats | None = None  # see `_guard`
 
     @classmethod
     def bounded(cls, process: Process, start: Floats, options: SearchOptions) -> "Evaluation":
@@ -84,6 +96,8 @@ class Evaluation:
         if self._loop_free and messages.messages is not None and messages.error > _ROUNDING and tolerance <= TOLERANCE:
             messages = engine.run(self.start, _ROUNDING, by_step, by_node)
         self.messages = messages
+        if self.process.model.has("bounds"):
+            self.upper, self.most = messages.marginals, messages.spread
         self.exact = self._loop_free and messages.error <= _ROUNDING
         return self
 
@@ -99,30 +113,41 @@ class Evaluation:
         return self
 
     @property
+    def _surely_reached(self) -> Floats:
+        """A lower bound for each node, under any model."""
+        return self.start
+
+    @property
     def _doubtful(self) -> Flags:
         """The nodes whose chance only simulation can settle."""
-        if self.lower is not None and self.messages:
-            return doubtful(self.lower, self.messages.marginals)
-        return (self.start < 1) & (not self.exact)
+        if self.lower is not None and self.upper is not None:
+            return doubtful(self.lower, self.upper)
+        return (self._surely_reached < 1) & (not self.exact)
 
     @property
     def pinned(self) -> bool:
         """Whether the spread, and every node's chance too, is already known more closely than simulation would tell."""
-        if self.lower is None or self.messages is None:
+        if self.lower is None or self.most is None:
             return self.exact
-        total_is_tight = self.messages.spread <= self.process.worth(self.lower) * (1 + PRECISION)
+        total_is_tight = self.most <= self.process.worth(self.lower) * (1 + PRECISION)
         return total_is_tight and not self._doubtful.any()
 
-    def _expected(self, work: float) -> Floats | None:
+    @property
+    def settled(self) -> bool:
+        """Whether no figure of a result needs simulation."""
+        return self.pinned
+
+    def _affordable_steps(self, work: float) -> int:
+        process = self.process
+        return max(int(min(process.steps, max(2e6, work / 2) / process.size, 200)), min(process.steps, 2))
+
+    def _guard(self, work: float) -> Floats | None:
         """DMP's marginals, to guard the interval; if there are none yet, from as many steps as `work` pays for."""
         if self.messages:
             return self.messages.marginals
         if not self.process.model.has("messages"):
             return None
-        process = self.process
-        steps = int(min(process.steps, max(2e6, work / 2) / process.size, 200))
-        steps = max(steps, min(process.steps, 2))
-        return process.until(steps).messages.run(self.start, TOLERANCE).marginals
+        return self.process.until(self._affordable_steps(work)).messages.run(self.start, TOLERANCE).marginals
 
     def simulate(
         self, runs: int | None, random_seed: int, purpose: str = "evaluation", beside: MonteCarlo | None = None
@@ -133,8 +158,9 @@ class Evaluation:
             return self
         self.cascades = self.cascades or MonteCarlo(self.process, self.start, random_seed, purpose, beside)
         self.cascades.extend_to(runs or 32)
-        expected = self._expected(self.cascades.work * (1 if runs else 20))
-        most_work = _QUICK_WORK if self.quick else MOST_WORK
+        if self._expected is None:
+            self._expected = self._guard(self.cascades.work * (1 if runs else 20))
+        expected, most_work = self._expected, self._most_work
         if not runs:
             self.cascades.until_precise(expected, most_work)
             self.cascades.until_nodes_are_precise(self._doubtful, most_work)
@@ -145,7 +171,7 @@ class Evaluation:
     def unseen_gain(self) -> float:
         """What cascades larger than any simulated one may add to the spread."""
         assert self.cascades
-        return self.cascades.unseen_gain(self.messages.marginals if self.messages else None)
+        return self.cascades.unseen_gain(self._guard(0) if self._expected is None and self.messages else self._expected)
 
     def floor(self, risk: float) -> float:
         """The simulations put the spread above this, but for a chance of `risk`."""
@@ -158,17 +184,17 @@ class Evaluation:
         process, messages = self.process, self.messages
         if messages and self.exact and self.lower is None:
             return messages.spread, messages.spread
-        upper = messages.spread if messages and process.model.has("bounds") else process.total_value
-        return min(process.worth(self.start if self.lower is None else self.lower), upper), upper
+        upper = process.total_value if self.most is None else self.most
+        return min(process.worth(self._surely_reached if self.lower is None else self.lower), upper), upper
 
     @property
     def spread(self) -> Spread:
         process, messages, simulated = self.process, self.messages, self.simulated
         figure = messages.spread if messages else None
-        upper = figure if process.model.has("bounds") else None
+        upper = self.most
         lower = None if self.lower is None or upper is None else min(process.worth(self.lower), upper)
         if figure is not None and (self.exact or not (simulated or self.pinned)):
-            estimate = figure
+            estimate = figure if upper is None else float(np.clip(figure, lower or 0.0, upper))
         elif lower is not None and upper is not None:
             estimate = float(np.clip(process.worth(self.marginals), lower, upper))
         else:
@@ -179,23 +205,25 @@ class Evaluation:
     @property
     def marginals(self) -> Floats:
         """Each node's best figure. They lie within their bounds, and add up to the estimate."""
-        messages, lower, cascades = self.messages, self.lower, self.cascades
+        messages, lower, upper, cascades = self.messages, self.lower, self.upper, self.cascades
         if messages and self.exact and self.pinned:
             return messages.marginals
-        if cascades and messages and lower is not None:
-            return within_bounds(self.process, cascades, lower, messages.marginals)
+        if cascades and lower is not None and upper is not None:
+            return within_bounds(self.process, cascades, lower, upper)
         if cascades:
             return cascades.hits / cascades.runs
+        if self.pinned and lower is not None and upper is not None:
+            return (lower + upper) / 2
         assert messages
-        return (lower + messages.marginals) / 2 if self.pinned and lower is not None else messages.marginals
+        return messages.marginals
 
     def _notices(self, runs: int | None) -> Notices:
         notices, messages, simulated = Notices(), self.messages, self.simulated
         if messages and not messages.converged and not self.quick:
             still = (
                 "Its figure is still an upper bound"
-                if self.process.model.has("bounds")
-                else "Its figure may be too low"
+                if self.upper is not None and not self.process.background
+                else "Its figure may be off"
             )
             notices.note(
                 "not-converged",
@@ -213,15 +241,17 @@ class Evaluation:
                 f"At nodes with many unequal weights, DMP moved weight sums by at most {messages.grid_error:.2g}.",
             )
         if not simulated and self.lower is not None and (count := int(np.count_nonzero(self._doubtful))):
+            are = "are DMP's upper bounds and may be far too high"
+            are = "are DMP's, whose lift may be far too high or too low" if self.process.background else are
             notices.note(
                 "not-simulated",
                 f"Nothing was simulated, and the bounds leave the chance of {counted(count, 'node')} open. Their "
-                "figures, and their groups', are DMP's upper bounds and may be far too high.",
+                f"figures, and their groups', {are}.",
                 "Drop --runs 0 for their true chances.",
             )
         if simulated and runs is None:
             width = max(simulated.high - simulated.mean, simulated.mean - simulated.low)
-            if width > PRECISION * simulated.mean:
+            if width > PRECISION * abs(simulated.mean):
                 notices.note(
                     "simulation-cap",
                     f"Simulation stopped at its cap, short of ±{PRECISION:.1%}.",
@@ -254,6 +284,26 @@ class Evaluation:
         seeds = np.flatnonzero(self.start)
         return obvious_plans(self.process, constraint, seeds, options.random_seed, self._sketch(options)[0])
 
+    def figures_of(self, spread: Spread, marginals: Floats) -> Figures:
+        """With its own bounds for each node."""
+        labels = self.process.graph.labels
+        lower, upper = (None if bound is None else NodeValues(labels, bound) for bound in (self.lower, self.upper))
+        return Figures(
+            spread=spread,
+            marginals=NodeValues(labels, marginals),
+            node_bounds=(lower, upper),
+            lift=None,
+            spread_unseeded=None,
+            node_lifts=None,
+        )
+
+    def figures(self, problem: Problem[SearchOptions | EstimateOptions]) -> Figures:
+        """Beside a background of 0, the lift is the spread."""
+        found = self.figures_of(self.spread, self.marginals)
+        if problem.asks_for_lift:
+            found["lift"], found["spread_unseeded"], found["node_lifts"] = self.spread, NOTHING, found["marginals"]
+        return found
+
     def fields(
         self,
         problem: Problem[SearchOptions | EstimateOptions],
@@ -267,19 +317,16 @@ class Evaluation:
         seed = problem.options.random_seed
         asked = problem.options.runs
         runs = self.simulated.runs if self.simulated else 0
+        figures = self.figures(problem)
         epidemic = epidemic_of(process, self.start, seed, self.messages is not None, runs, asked is not None)
         cascades, obvious = self.traces(problem.options), self._obvious(constraint, problem.options)
-        upper = self.messages.marginals if self.messages and process.model.has("bounds") else None
         common = problem.fields(
             Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
         )
         common["notices"] += tuple(self._notices(asked))
-        lowest, highest = (None if bound is None else NodeValues(graph.labels, bound) for bound in (self.lower, upper))
         return ResultFields(
             **common,
-            spread=self.spread,
-            marginals=NodeValues(graph.labels, self.marginals),
-            node_bounds=(lowest, highest),
+            **figures,
             epidemic=epidemic,
             _traces=cascades,
             _obvious=obvious,

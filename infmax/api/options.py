@@ -164,10 +164,16 @@ class ProcessOptions(CommonOptions):
         "With --timed: use the contacts from this time on, written as in the file. Or any, if the start is not known: "
         "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)] = None
     end: Annotated[Time, Option(TIME, "TIME", "With --timed: use the contacts until this time.", _SPREAD)] = None
+    background: Annotated[float | None, Option(
+        number(0, 1), "P",
+        "Each node's chance of starting unaided, such as 0.01. The answer is then the lift: what the seeds add.",
+        _SPREAD)] = None
     nodes: Annotated[Any, Option(
-        FILE, "FILE", "A table with node and any of cost, value, cap, group, gamma, theta and eta.", _SPREAD)] = None
+        FILE, "FILE", "A table with node and any of cost, value, cap, group, background, gamma, theta and eta.",
+        _SPREAD)] = None
     node_columns: Annotated[RoleColumns, Option(
-        columns_by_role("node", "cost", "value", "cap", "group", "gamma", "theta", "eta"), "ROLE=COLUMN,...",
+        columns_by_role("node", "cost", "value", "cap", "group", "background", "gamma", "theta", "eta"),
+        "ROLE=COLUMN,...",
         "Which column of --nodes, or which of the network's node attributes, is which: node=Name,cost=Fee,group=Team.",
         _SPREAD)] = None
     default_value: Annotated[float, Option(

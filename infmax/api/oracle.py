@@ -44,6 +44,9 @@ class Oracle:
     `dmp` is message passing, which is exact without loops and else too high. `mc` averages simulations, and `ris`
     counts reverse sets. Both keep their sample, so the same seeds always get the same figure.
 
+    With a `background`, every spread, value and gain is a lift, so that no seeds are worth 0. DMP's can then be too low
+    as well. Only `marginals` include what the background reaches.
+
     Attributes:
         graph: The network. Arrays are in the order of its `labels`.
         engine: "dmp", "mc" or "ris".

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypedDict, TypeVar
 import numpy as np
 
 from infmax.api import parameters
+from infmax.api.background import background_of
 from infmax.api.declaring import deadline, roles_of
 from infmax.api.lists import check_conditions, list_files, listed, nodes_of
 from infmax.api.network import as_graph
@@ -75,6 +76,11 @@ class Problem(Generic[Given]):
     @cached_property
     def groups(self) -> Groups | None:
         return Groups.of(self.table.texts[GROUP]) if GROUP in self.table.texts else None
+
+    @property
+    def asks_for_lift(self) -> bool:
+        """Whether a background was given, if only one of 0."""
+        return self.options.background is not None or "background" in self.table.columns
 
     def fields(self, seconds: Seconds) -> CommonFields:
         self.settings["nodes"] = self.table.used_record
@@ -188,6 +194,13 @@ def _in_play(problem: Problem[Asked]) -> Problem[Asked]:
     return replace(problem, process=left, earlier=reached * process.node_values if reached.any() else None)
 
 
+def _with_background(problem: Problem[Asked]) -> Problem[Asked]:
+    if not problem.asks_for_lift:
+        return problem
+    background = background_of(problem.process, problem.table, problem.options.background, problem.in_play)
+    return replace(problem, process=replace(problem.process, background=background))
+
+
 def problem_of(network: Any, options: Asked) -> Problem[Asked]:
     model, notices, stored = model_named(options.model), Notices(), options.stored
     lists = list_files(options)
@@ -224,4 +237,4 @@ def problem_of(network: Any, options: Asked) -> Problem[Asked]:
     settings = {"command": command_of(options), **graph.settings, **stored, **resolved}
     problem = Problem(options, process, table, settings, notices)
     problem.doubt_numbering(table.listed, "the ids of --nodes")
-    return _in_play(problem)
+    return _with_background(_in_play(problem))

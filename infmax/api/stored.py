@@ -150,6 +150,9 @@ def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict
             options[name] = inputs.path(name)
         elif name == "method":
             options[name] = inputs.method
+    if "background" in declared and "background" not in settings and isinstance(settings.get("nodes"), str):
+        # Before release 0.4.0, a column of that name had no role.
+        options["node_columns"] = {**(options.get("node_columns") or {}), "background": "none"}
     return options
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from infmax.api.answer import Answer
-from infmax.api.evaluation import Evaluation
+from infmax.api.lift import evaluator
 from infmax.api.options import ChoiceOptions
 from infmax.api.problem import Problem
 from infmax.api.request import Request
@@ -52,10 +52,10 @@ class _Judge:
 
     def _weigh(self, seeds: Ints) -> tuple[Target | None, int]:
         problem, enough = self._problem, self._target * _ROUNDING
-        if problem.process.model.deterministic(problem.process):
+        if problem.process.deterministic:
             reach = float(run_batch(problem.process.simulator(problem.process.start(seeds), np.uint64(0)), 0, 1)[0][0])
             return (Target(self._target, reach, 1.0) if reach >= enough else None), 0
-        evaluation = Evaluation.bounded(problem.process, problem.process.start(seeds), problem.options)
+        evaluation = evaluator(problem.process).bounded(problem.process, problem.process.start(seeds), problem.options)
         lower, upper = evaluation.proven
         if lower >= enough:
             return Target(self._target, lower, 1.0), 0
@@ -82,24 +82,25 @@ class _Judge:
 def _check_within_reach(request: Request, asked: float | str, target: float) -> None:
     problem, process = request.problem, request.problem.process
     if process.graph.timed and not process.model.has("bounds"):  # more seeds may reach less, but not without recovery
-        [process] = process.model.stand_ins(process)
+        [process] = process.model.stand_ins(process.plain)
     allowed = np.append(request.constraint.include, request.constraint.pool)
     most = ceiling = process.total_value
-    if len(allowed) < process.graph.nodes:
-        evaluation = Evaluation.full(process, process.start(allowed), problem.options)
+    if len(allowed) < process.graph.nodes or process.background:
+        evaluation = evaluator(process).full(process, process.start(allowed), problem.options)
         most, ceiling = evaluation.spread.estimate, evaluation.proven[1]
         if evaluation.simulated:
             ceiling = min(ceiling, evaluation.simulated.high)
     if target * _ROUNDING > ceiling:
         shown = asked if isinstance(asked, str) else f"{asked:,.10g}"
         raise InputError(
-            f"--target {shown} is beyond reach: with every allowed node as a seed, the most that can be reached is "
+            f"--target {shown} is beyond reach: with every allowed node as a seed, the most that can be "
+            f"{'added' if process.background else 'reached'} is "
             f"{figure(most)} ({most / process.total_value:.1%}). Lower the target."
         )
 
 
 def _not_shown(problem: Problem[ChoiceOptions], name: str, seeds: Ints) -> InputError:
-    evaluation = Evaluation.full(problem.process, problem.process.start(seeds), problem.options)
+    evaluation = evaluator(problem.process).full(problem.process, problem.process.start(seeds), problem.options)
     if problem.options.runs == 0:
         return InputError(
             f"With --runs 0 only a lower bound can show that a target is met, and that got no further than "
@@ -128,7 +129,7 @@ def target_selection(request: Request, asked: float | str, name: str, method: Me
     request = replace(request, constraint=replace(constraint, budget=float(constraint.cost(picks.nodes).sum())))
     # As many fresh runs as it took to accept the seeds, so that the figure shown is as clearly above the target.
     result = Answer(request, name, replace(method, selector=lambda *_: picks), runs).result()
-    if problem.options.runs == 0 and not (result.spread.exact or process.model.deterministic(process)):
+    if problem.options.runs == 0 and not (result.effect.exact or process.deterministic):
         text = "With --runs 0 the lower bound has to meet the target. Simulation may show that far fewer seeds do."
         result = replace(result, notices=(*result.notices, Notice("not-simulated", "note", text)))
     return replace(result, target=met)

@@ -61,7 +61,7 @@ def _plan(process: Process, pilot: Cover, unseen: Census, effort: Effort, most_w
     """
     sample, covered = pilot.sample, max(pilot.covered, 1)
     own = sample.census(pilot.seeds, LARGE_SET)
-    whole_work = float(sample.counts.sum())
+    whole_work = max(float(sample.counts.sum()), 1.0)
     plans = []
     for limit in (WHOLE.large, *(LARGE_SET * 4**power for power in reversed(range(6)))):
         over = own.sizes > limit

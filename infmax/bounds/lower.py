@@ -28,7 +28,6 @@ MOST_STEPS = 100  # the bound of an earlier step holds for every later one
 _CACHED_NODES = 2**17  # beyond this many, their arrays leave the cache and are worth prefetching
 _CLOSE_ENOUGH = 0.93  # of the upper bound; the other bounds would take three times as long for a point or two
 _QUICK_SHARE, _QUICK_STEPS = 5, 3  # one node in this many, for this many steps
-_QUICK_NODES = 200_000  # at most. On 10⁷ nodes under `wc`, that saves 1.3 s, and the bound falls by over half.
 
 
 @helper
@@ -178,7 +177,7 @@ def lower_bound(process: Process, start: Floats, upper: Floats, ordered: Ordered
 
 def quick_lower_bound(process: Process, start: Floats, upper: Floats, ordered: OrderedBound = ordered_bound) -> Floats:
     """The ordered bound for the first few steps among the likeliest nodes, at a tenth of the full bound's cost."""
-    count = min(process.graph.nodes // _QUICK_SHARE, _QUICK_NODES)
+    count = process.graph.nodes // _QUICK_SHARE
     order = largest(upper + start, max(count, int(np.count_nonzero(start))))
     near = process.until(min(process.steps, _QUICK_STEPS))
     return np.minimum(ordered(near, start, order[upper[order] > 0], False), upper)

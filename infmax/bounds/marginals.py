@@ -15,6 +15,14 @@ def doubtful(lower: Floats, upper: Floats) -> Flags:
     return upper - lower > NODE_GAP
 
 
+def adding_up_to(process: Process, chances: Floats, total: float, lower: Floats, upper: Floats) -> Floats:
+    """Chances cut to their bounds. The others make up for that, each by its distance from the nearer bound."""
+    chances = np.clip(chances, lower, upper)
+    room = np.minimum(upper - chances, chances - lower)
+    moved: Floats = chances + room * np.clip((total - process.worth(chances)) / max(process.worth(room), 1e-300), -1, 1)
+    return moved
+
+
 def within_bounds(process: Process, cascades: MonteCarlo, lower: Floats, upper: Floats) -> Floats:
     """The simulated shares, cut to their bounds.
 

@@ -34,23 +34,26 @@ def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
 
 
 def ceiling_beside(process: Process, constraint: Constraint, seeds: Ints) -> Ceiling:
-    """The ceiling at some seeds, among which are the included nodes. It gives up early on slopes that keep growing."""
+    """The ceiling at some seeds, among which are the included nodes. It gives up early on slopes that keep growing.
+
+    Beside a background it caps only DMP's lift, and proves nothing.
+    """
     start, key, known = process.start(seeds), seeds.tobytes(), _tangents(process)
     if not process.large:
         return ceiling_at(process, constraint, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
-    if key not in known and len(seeds):
+    if key not in known and (len(seeds) or process.background):
         known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
     elif key not in known:  # selection may have worked these out
-        known[key] = (start, 0.0, process.model.own_reach_bounds(process))
+        known[key] = (start, 0.0, process.own_reach_bounds())
     return ceiling_at(process, constraint, *known[key])
 
 
 def ceiling_from_own_reaches(process: Process, constraint: Constraint) -> Ceiling:
     """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
 
-    Those are the questions that starve a sample.
+    Those are the questions that starve a sample. It holds for a lift too, since a background can only lower that.
     """
-    return ceiling_beside(process, constraint, constraint.include)
+    return ceiling_beside(process.plain, constraint, constraint.include)
 
 
 def lowest_known_ceiling(process: Process, constraint: Constraint) -> float:

@@ -24,7 +24,7 @@ _SURE = 2.5  # standard errors that settle the matter early
 class Tightness:
     tight: bool
     surely_tight: bool  # beyond noise
-    excess: float  # of DMP's figure over the simulated one, as a share
+    excess: float  # by how much DMP's figure is off, as a share of the simulated one
     finding: str
     sweeps: int  # that DMP took
 
@@ -56,20 +56,21 @@ def tightness(process: Process, start: Floats, random_seed: int, margin: float =
         _see_failures(cascades, margin)
         mean, error = _look(cascades, cascades.runs)
     tight = level - mean <= error / 2 and not cascades.may_lose(margin * mean)
+    tight = tight and not (process.background and mean - error / 2 > found.spread * (1 + margin))  # a lift may be low
     finding = f"DMP gave {found.spread:,.1f} and {cascades.runs:,} simulations gave {mean:,.1f}"
-    surely_tight, excess = tight and level - mean <= -_SURE * error, found.spread / max(mean, 1e-300) - 1
+    surely_tight, excess = tight and level - mean <= -_SURE * error, abs(found.spread / max(mean, 1e-300) - 1)
     return Tightness(tight, surely_tight, excess, finding, found.sweeps)
 
 
-def reaches(process: Process, seeds: Ints, level: float, random_seed: int) -> bool:
-    """Whether simulation puts these seeds' spread above the level. It may take a second where they are close."""
+def reaches(process: Process, seeds: Ints, level: float, random_seed: int, most: float = math.inf) -> bool:
+    """Whether simulation puts these seeds' spread above the level, and not above the `most`. It may take a second."""
     cascades, runs = MonteCarlo(process, process.start(seeds), random_seed, "check"), _FIRST_RUNS
     while True:
         mean, error = _look(cascades, runs)
         if abs(mean - level) > _SURE * error or cascades.work > _CLOSE_WORK / 2:
             break
         runs *= 2
-    if mean < level:
+    if mean < level or mean - error > most:
         return False
     _see_failures(cascades, _UNSEEN)
     mean = float(cascades.totals.mean())

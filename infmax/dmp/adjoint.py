@@ -28,6 +28,7 @@ import numpy as np
 from infmax.dmp.forward import LONG_HORIZON, MOST_SWEEPS, dmp_inf, unchanged, unlimited
 from infmax.dmp.sweep import Seeding, Sweeper
 from infmax.engines.process import Process
+from infmax.engines.protocols import PATIENCE, SLACK
 from infmax.graph.slices import Slices, prefetch_reads
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.jit import helper, kernel
@@ -37,7 +38,6 @@ from infmax.runtime.threads import PerWorker, in_parallel
 
 ENDLESS = 1e150  # stands for infinity, and unlike it may be multiplied by 0
 KEPT_STEPS = 10  # message arrays held at each level of checkpointing
-PATIENCE = 300  # sweeps; enough for slopes that close 2% of their gap in each
 _RUNAWAY = 1e4  # a slope this many times the network's whole value is taken to grow without end
 _LEAST_ROWS = 2**13  # a smaller network is given the patience of one with this many rows, which costs little
 _ROUGH_SWEEPS = 4  # the gradient has then seen a few steps ahead, and has mostly not run away yet
@@ -310,7 +310,7 @@ def own_reaches_key(slack: float, patience: int) -> tuple[str, float, int]:
 
 
 def spread_and_gradient(
-    process: Process, start: Floats, slack: float = 1e-3, patience: int = PATIENCE, tolerance: float | None = None
+    process: Process, start: Floats, slack: float = SLACK, patience: int = PATIENCE, tolerance: float | None = None
 ) -> tuple[float, Floats]:
     """DMP's spread and gradient: exact at a near deadline, else upper bounds that tighten as `slack` shrinks.
 

@@ -162,14 +162,24 @@ class FixedPointOracle(DmpOracle):
     def _sweep_messages(self, may_ignite: bool) -> float:
         return self._relax(self._sweeper, self._base.messages, may_ignite)
 
+    def _settle(self) -> float:
+        allowed = self.accuracy.tolerance * _REMAINDER * self.scale
+        return self._relax_until(self._sweeper, self._base.messages, True, lambda spread: allowed)
+
     def _relax(self, sweeper: Sweeper, messages: Floats, may_ignite: bool) -> float:
-        """Sweep upwards until little is still to come, and return the spread that the sweeps are heading for.
+        endless = may_ignite and self.gradient.max() > UNBOUNDED
+        remainder = self.accuracy.tolerance * (IGNITION_REMAINDER if endless else _REMAINDER)
+        before = self._unseeded + self.value
+        return self._relax_until(sweeper, messages, may_ignite, lambda spread: remainder * (spread - before))
+
+    def _relax_until(
+        self, sweeper: Sweeper, messages: Floats, may_ignite: bool, allowed: Callable[[float], float]
+    ) -> float:
+        """Sweep upwards until no more than is `allowed` is still to come. Returns the spread that they are heading for.
 
         An ignition begins too small to show in the spread, so there no single marginal may still be growing either.
         """
         marginals = messages[: self._base.slices.node_cells]
-        endless = may_ignite and self.gradient.max() > UNBOUNDED
-        remainder = self.accuracy.tolerance * (IGNITION_REMAINDER if endless else _REMAINDER)
         spread, rise = sweeper.relax(messages), 0.0
         for _ in range(_MOST_SWEEPS):
             check_deadline()
@@ -177,7 +187,7 @@ class FixedPointOracle(DmpOracle):
             last_spread, spread = spread, sweeper.relax(messages)
             last_rise, rise = rise, spread - last_spread
             to_come = still_to_come(rise, last_rise)
-            near = to_come <= remainder * (spread - self.value)
+            near = to_come <= allowed(spread)
             if near and (earlier is None or not (marginals > _IGNITION_GROWTH * earlier).any()):
                 break
         return spread + (to_come if near else 0.0)

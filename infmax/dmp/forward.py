@@ -90,6 +90,19 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
     return DmpPass(marginals, spread, (), len(spreads), converged, 1.0)
 
 
+def messages_from_below(process: Process, start: Floats, tolerance: float) -> Floats:
+    """Messages at or below the fixed point. They rise until what is still to come seems to be within `tolerance`."""
+    sweeper, spreads = Sweeper(process, start), [0.0, 0.0]
+    messages = sweeper.silence()
+    with Progress("Passing messages", unit="sweep") as progress:
+        for _ in range(MOST_SWEEPS):
+            spreads = [*spreads[-2:], sweeper.relax(messages)]
+            progress.advance()
+            if still_to_come(spreads[2] - spreads[1], spreads[1] - spreads[0]) <= tolerance * spreads[2]:
+                break
+    return messages
+
+
 def marginals_from_below(process: Process, start: Floats, found: DmpPass) -> Floats:
     """Marginals at or just below DMP's own. Where DMP is exact, these are the lower bounds."""
     if found.messages is not None:

@@ -59,7 +59,7 @@ def accuracy_for(process: Process) -> Accuracy:
 
 
 class DmpOracle(Objective):
-    """Marginal gains of DMP's spread, for `ic` and `lt`.
+    """Marginal gains of DMP's spread, for `ic` and `lt`. Beside a background, its value is the lift.
 
     Attributes:
         gradient: An upper bound on the gradient at the current seeds.
@@ -87,6 +87,14 @@ class DmpOracle(Objective):
         self.pass_work = cells * sweeps // _SWEEPS_PER_PUSH + _PASS_OVERHEAD
         self._each = 0.0  # work per candidate, as last seen
         self.work = 0
+        self._unaided, self._unseeded = process.with_background(np.zeros(graph.nodes)), 0.0  # a seeding and its spread
+        self._begin()
+
+    def _begin(self) -> None:
+        """From messages that are all 0."""
+        self._set_start(self._unaided)
+        if self.process.background:
+            self._unseeded = self._settle()
         self.update_slopes(may_ignite=True)
 
     @abstractmethod
@@ -104,6 +112,10 @@ class DmpOracle(Objective):
     @abstractmethod
     def _sweep_messages(self, may_ignite: bool) -> float:
         """Bring the messages up to date with the seeds, and return the spread."""
+
+    def _settle(self) -> float:
+        """The same for a background, whose spread has to be known to within a small part of any gain."""
+        return self._sweep_messages(may_ignite=False)
 
     @abstractmethod
     def update_slopes(self, may_ignite: bool) -> None:
@@ -147,7 +159,7 @@ class DmpOracle(Objective):
         self._base.start[node] = self._sweeper.seeding.start[self._base.slices.homes[node]] = 1.0
 
     def update_messages(self, may_ignite: bool) -> None:
-        self.value = self._sweep_messages(may_ignite)
+        self.value = self._sweep_messages(may_ignite) - self._unseeded
         self.work += self.pass_work
 
     def swept_gains(self, nodes: Ints) -> Floats:
@@ -156,7 +168,7 @@ class DmpOracle(Objective):
         def gain(node: int, worker: int) -> float:
             start = self._base.start.copy()
             start[node] = 1
-            return self._swept_spread(start) - self.value
+            return self._swept_spread(start) - self._unseeded - self.value
 
         self.work += self.pass_work * len(nodes)
         jobs = self.process.jobs if self.pass_work > _THREADED_WORK else 1
@@ -185,7 +197,7 @@ class DmpOracle(Objective):
         tolerance = IGNITION_REMAINDER * USUAL.tolerance
         spread, gradient = spread_and_gradient(self.process, start, self.accuracy.slack, patience, tolerance)
         self.work += IGNITION_PASSES * self.pass_work
-        return max(spread - self.value, 0.0) + (1 - start) * gradient
+        return max(spread - self._unseeded - self.value, 0.0) + (1 - start) * gradient
 
     def _gains(self, nodes: Ints) -> Floats:
         """Each gain to within the accuracy: by a push, or by sweeps where that is cheaper."""
@@ -207,10 +219,9 @@ class DmpOracle(Objective):
         return self.value
 
     def _clear(self) -> float:
-        if self._base.start.any():
-            self._set_start(np.zeros(self.process.graph.nodes))
+        if (self._base.start != self._unaided).any():
             self._base.messages[:] = 0
-            self.update_slopes(may_ignite=True)
+            self._begin()
         return 0.0
 
     def remove(self, node: int) -> float:

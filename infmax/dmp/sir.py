@@ -210,6 +210,9 @@ class StepwiseGradient:
             check_deadline()
         return self.process.worth(sweeper.marginals), gradient
 
+    def slopes(self, start: Floats, slack: float, patience: int) -> Floats:
+        return self.at(start)[1]
+
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         """As in `blocking.py`. What an arc is sent at step t is x(t + 1) - r x(t)."""
         process, graph, (open_, values) = self.process, self.process.graph, opened(self.process, blocking)

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from infmax.dmp.adjoint import PATIENCE, spread_and_gradient
+from infmax.dmp.adjoint import fixed_point_gradient, spread_and_gradient
 from infmax.dmp.blocking import prices
 from infmax.dmp.deadline import DeadlineOracle
 from infmax.dmp.exactness import dmp_is_exact
 from infmax.dmp.fixed_point import FixedPointOracle
-from infmax.dmp.forward import dmp, unlimited
+from infmax.dmp.forward import dmp, messages_from_below, unlimited
 from infmax.dmp.oracle import EXACT, accuracy_for
 from infmax.engines.process import Process
-from infmax.engines.protocols import TOLERANCE, DmpPass, Prices
+from infmax.engines.protocols import PATIENCE, SLACK, TOLERANCE, DmpPass, Prices
 from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats
 
@@ -54,8 +54,14 @@ class StaticGradient:
             return False
         return process.steps * len(process.graph.slices.reads) > _SMALL_HISTORY
 
-    def at(self, start: Floats, slack: float = 1e-3, patience: int = PATIENCE) -> tuple[float, Floats]:
+    def at(self, start: Floats, slack: float = SLACK, patience: int = PATIENCE) -> tuple[float, Floats]:
         return spread_and_gradient(self.process, start, slack, patience)
+
+    def slopes(self, start: Floats, slack: float, patience: int) -> Floats:
+        process = self.process
+        if not unlimited(process):
+            return self.at(start, slack, patience)[1]
+        return fixed_point_gradient(process, start, messages_from_below(process, start, slack), slack, patience)
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         return prices(self.process, start, blocking)

@@ -174,5 +174,8 @@ class TimedGradient:
         """Both are exact."""
         return spread_and_gradient(self.process, start)
 
+    def slopes(self, start: Floats, slack: float, patience: int) -> Floats:
+        return self.at(start)[1]
+
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         return prices(self.process, start, blocking)

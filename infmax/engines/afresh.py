@@ -1,7 +1,6 @@
 """The plainest oracles, which hold nothing but the seeds: each gain costs a whole evaluation."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ def by_dmp(process: Process, start: Floats) -> float:
 def spreads(process: Process, spread: Spread, seed_sets: Sequence[Any]) -> Floats:
     """Each set gets a core of its own, unless there are too few."""
     jobs = process.jobs if len(seed_sets) >= process.jobs else 1
-    inner = replace(process, jobs=1) if jobs > 1 else process
+    inner = process.on_one_core if jobs > 1 else process
     with Progress("Evaluating seeds", len(seed_sets), "set") as progress:
         return np.array(in_parallel(lambda seeds, _: spread(inner, process.start(seeds)), seed_sets, jobs, progress))
 

@@ -15,7 +15,7 @@ _MEMBERS = 5  # that it adds to the mean set; at fewer, sampling was as quick as
 
 def giant_share(process: Process, key: np.uint64) -> float:
     """About the share of the value that lies in or behind large clusters, if those take most of a sample's work."""
-    nodes, sampler = process.graph.nodes, process.reverse_sampler(key)
+    nodes, sampler = process.graph.nodes, process.plain.reverse_sampler(key)
     large = Thinning(int(max(_LARGE, 2 * math.sqrt(nodes))), 0.0)
     for sets in _PROBES:
         if (found := sampler.draw(sets, large).abandoned) >= FEWEST_GIANT_SETS:

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 
+from infmax.engines.lift import LiftGradient, LiftMessages, PairedSimulator
 from infmax.engines.protocols import (
     Bounds,
     Bundles,
@@ -32,7 +33,9 @@ from infmax.runtime.arrays import Flags, Floats, Ints
 THRESHOLD_SLACK = 1e-9  # a weight sum this close below a threshold meets it, as 0.1 + 0.7 meets 0.8
 _MOSTLY = 0.5  # of the value; with that much within reach, leaving out the rest saves too little
 Made = TypeVar("Made")
-Need = Literal["diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds", "live arcs"]
+Need = Literal[
+    "diminishing returns", "tracer", "reverse sets", "messages", "gradient", "bounds", "live arcs", "background"
+]
 _LACKS: dict[Need, str] = {
     "diminishing returns": "is not submodular: a seed can be worth more beside others",
     "tracer": "cannot tell who reached whom",
@@ -41,6 +44,7 @@ _LACKS: dict[Need, str] = {
     "gradient": "has no gradient",
     "bounds": "has no bounds",
     "live arcs": "has no live-arc form",
+    "background": "lets no node start unaided",
 }
 
 
@@ -59,6 +63,8 @@ class Engines:
     racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
     worlds: Callable[["Process", np.uint64], Worlds] | None = None  # only quicker, where a giant cluster forms
     bundles: Callable[["Process"], Bundles | None] | None = None  # likewise
+    # Only quicker than paired runs, where seeds add little to a background. It is not asked under a deadline.
+    local_lift: Callable[["Process", Floats, np.uint64], Simulator] | None = None
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
     # Gains of DMP's spread, exact or else as accurate as the size allows. Only quicker than a whole pass for each.
@@ -66,6 +72,7 @@ class Engines:
     bounds: Callable[["Process"], Bounds] | None = None
     outbreaks: Callable[["Process", Floats, np.uint64], Outbreaks] | None = None  # they bring `block`
     recovery: Callable[["Process"], Recovery] | None = None  # with a tracer, it brings the epidemic curves
+    heed_background: bool = False  # as `protocols.py` describes
 
     def __post_init__(self) -> None:
         if (self.bounds and not self.gradient) or (self.gradient and not self.messages):
@@ -115,6 +122,7 @@ class Model:
             "gradient": engines.gradient,
             "bounds": engines.bounds,
             "live arcs": engines.outbreaks,
+            "background": engines.heed_background,
         }
         return bool(provided[need])
 
@@ -163,6 +171,10 @@ class Model:
         """Whether plain seeds always reach the same nodes."""
         return False
 
+    def starts_by_itself(self, process: "Process") -> bool:
+        """Whether anything is reached with no seeds and no background."""
+        return False
+
     def own_reach_bounds(self, process: "Process") -> Floats:
         """For each node, an upper bound on its reach as the only seed."""
         return np.full(process.graph.nodes, process.total_value)
@@ -178,7 +190,10 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class Process(ValuedGraph):
-    """Everything that decides how far given seeds reach."""
+    """Everything that decides how far given seeds reach.
+
+    With a background, the *spread* that its engines speak of is the lift. Totals are those of the `plain` process.
+    """
 
     model: Model
     parameters: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)  # the model's own, by node
@@ -190,9 +205,11 @@ class Process(ValuedGraph):
         return maker
 
     def simulator(self, start: Floats, key: np.uint64) -> Simulator:
-        return self.model.engines.simulator(self, start, key)
+        make = self.model.engines.simulator
+        return PairedSimulator(lambda each: make(self, each, key), start) if self.background else make(self, start, key)
 
     def tracer(self, start: Floats, key: np.uint64) -> Tracer:
+        """It traces whole cascades, with all that a background reaches."""
         return self._engine(self.model.engines.tracer, "tracer")(self, start, key)
 
     def outbreaks(self, start: Floats, key: np.uint64) -> Outbreaks:
@@ -213,6 +230,13 @@ class Process(ValuedGraph):
         make = self.model.engines.bundles
         return make(self) if make else None
 
+    @property
+    def has_local_lift(self) -> bool:
+        return bool(self.background and self.model.engines.local_lift and self.endless)
+
+    def local_lift(self, start: Floats, key: np.uint64) -> Simulator:
+        return self._engine(self.model.engines.local_lift, "background")(self, start, key)
+
     def runs_for(self, start: Floats) -> Runs:
         """The cascades of every result for this seeding."""
         bundles = self.bundles
@@ -220,15 +244,29 @@ class Process(ValuedGraph):
 
     @property
     def messages(self) -> Messages:
-        return self._engine(self.model.engines.messages, "messages")(self)
+        plain = self._engine(self.model.engines.messages, "messages")(self.plain)
+        return LiftMessages(plain, self.background, self.known) if self.background else plain
 
     @property
     def gradient(self) -> Gradient:
-        return self._engine(self.model.engines.gradient, "gradient")(self)
+        plain, messages = self._engine(self.model.engines.gradient, "gradient")(self.plain), self.messages
+        return LiftGradient(plain, messages) if isinstance(messages, LiftMessages) else plain
 
     @property
     def bounds(self) -> Bounds:
+        assert not self.background, "DMP bounds no lift"
         return self._engine(self.model.engines.bounds, "bounds")(self)
+
+    @property
+    def deterministic(self) -> bool:
+        """Whether one run tells what plain seeds always do."""
+        return not self.background and self.model.deterministic(self)
+
+    def own_reach_bounds(self) -> Floats:
+        """For each node, an upper bound on its spread as the only seed. With diminishing returns, it adds no more."""
+        if self.background and not self.model.has("diminishing returns"):
+            return np.full(self.graph.nodes, self.total_value)
+        return self.model.own_reach_bounds(self.plain)
 
     @property
     def recovery(self) -> Recovery | None:
@@ -238,7 +276,7 @@ class Process(ValuedGraph):
     def reachable_from(self, seeds: Ints) -> Flags:
         """The nodes that these have any chance of reaching. On timed contacts, DMP's one pass knows the order."""
         if self.graph.timed:
-            return self.messages.run(self.start(seeds)).marginals > 0
+            return self.plain.messages.run(self.start(seeds)).marginals > 0
         return reachable(self.graph.csr, self.start(seeds), self.steps)
 
     def within_reach(self, constraint: Constraint) -> "Process":

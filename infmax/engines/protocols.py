@@ -1,6 +1,8 @@
 """What each engine promises. The searches, the certificate and the evaluation know a model by these alone.
 
-Throughout, `start` holds each node's seeding probability, p(0) in the paper.
+Throughout, `start` holds each node's seeding probability, p(0) in the paper. Where the process has a background,
+simulators and tracers add the nodes that start unaided, and oracles and all kinds of RR set leave out whatever those
+reach. The other engines never see a background: `Process` joins it to their `start`.
 """
 
 from dataclasses import dataclass
@@ -14,6 +16,8 @@ from infmax.optimize.objective import Objective
 from infmax.runtime.arrays import Floats, Ints
 
 TOLERANCE = 1e-7  # of a fixed point, unless another is asked for; far below the digits that results show
+SLACK = 1e-3  # of the bounds on its gradient, likewise
+PATIENCE = 300  # sweeps; enough for slopes that close 2% of their gap in each
 
 
 class Simulator(Protocol):
@@ -165,6 +169,9 @@ class Gradient(Protocol):
 
         Those bounds aim to be within `slack`, and a derivative that still grows after `patience` sweeps is given up.
         """
+
+    def slopes(self, start: Floats, slack: float, patience: int) -> Floats:
+        """The gradient alone, which may take less."""
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
         """DMP's spread, and its derivative in each node's chance of being blocked. Neither is a bound."""

@@ -10,6 +10,7 @@ from infmax.runtime.arrays import Flags, Floats, Ints
 from infmax.runtime.jit import kernel
 from infmax.runtime.threads import PerWorker, in_parallel
 
+GRAIN = 2**20  # where weights are whole multiples of one over this, their sums are exact in any order
 _THREADED_MEMBERS = 2**17  # fewer are done before a second thread has woken
 
 
@@ -84,12 +85,12 @@ class Sample:
     alone: Ints  # by node: the sets that hold it alone
     counts: Floats  # by node: the weight of all sets that hold it, which bounds what it can add to any seeds
     abandoned: int  # large sets that thinning did not follow to the end
-    other_work: int = 0  # the part of the work that went on anything but visiting nodes, such as trying contacts
+    other_work: int = 0  # the part of the work that went on dropped sets, or on anything but visiting nodes
 
     @property
     def visit_cost(self) -> float:
-        """The work for each node visited."""
-        return self.work / (self.work - self.other_work)
+        """The work for each member."""
+        return self.work / max(self.work - self.other_work, 1)
 
     def __add__(self, other: "Sample") -> "Sample":
         return Sample(

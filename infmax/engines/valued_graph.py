@@ -1,4 +1,4 @@
-"""The part of a process that is the same under every model: a graph with a deadline, values and nodes out of play."""
+"""The part of a process that is the same under every model: a graph with a deadline, values and a background."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from infmax.engines.background import Background
 from infmax.graph.contacts import FEWEST_STARTS, Contacts
 from infmax.graph.core import Graph
 from infmax.runtime.arrays import Flags, Floats, Ints
@@ -29,6 +30,7 @@ class ValuedGraph:
     values: Floats = field(default_factory=lambda: NO_VALUES)  # empty: every node is worth 1
     jobs: int = 1
     barred: Flags | None = None  # the nodes that are out of play, if any
+    background: Background | None = None
     _shared: dict[str, Any] = field(default_factory=dict)  # see `shared`
 
     def shared(self, name: str, make: Callable[[], Made]) -> Made:
@@ -42,6 +44,23 @@ class ValuedGraph:
     def known(self) -> dict[Any, Any]:
         """What has been worked out for this very process, with its horizon and its values."""
         return {}
+
+    @cached_property
+    def _unaided_left_out(self) -> Self:
+        return replace(self, background=None)
+
+    @property
+    def plain(self) -> Self:
+        """The same without a background."""
+        return self._unaided_left_out if self.background else self
+
+    @cached_property
+    def on_one_core(self) -> Self:
+        return replace(self, jobs=1)
+
+    def with_background(self, start: Floats) -> Floats:
+        """The seeding from which the `plain` process spreads as this one does from `start`."""
+        return self.background.beside(start) if self.background else start
 
     @property
     def contacts(self) -> Contacts:
@@ -161,7 +180,11 @@ class ValuedGraph:
             line = contacts.timeline
             open_ = ~(barred[line.sources] | barred[line.targets])
             graph = replace(graph, contacts=contacts.with_chance(line.chance * open_))
-        return replace(self, graph=graph, values=~barred * self.node_values, barred=barred, _shared={})
+        values, background = (
+            ~barred * self.node_values,
+            self.background and Background(self.background.chances * ~barred),
+        )
+        return replace(self, graph=graph, values=values, barred=barred, background=background, _shared={})
 
     def with_blocked(self, start: Floats, blocked: Ints) -> tuple[Self, Floats]:
         """The process and the sources that are left. Blocked nodes keep their value, as people who are not reached."""

@@ -185,9 +185,13 @@ class Block(_with_keys(_own("block"), k="k", budget="budgets")):  # type: ignore
     def _complete(self) -> Self:
         if not self.k and not self.budgets:
             raise InputError("block needs k or budgets, such as k: [5, 10].")
-        if sum(map(bool, (self.seeds, self.seeds_file, self.introductions))) != 1:
+        if self.sources > 1:
             raise InputError("block needs exactly one of seeds, seeds_file and introductions.")
         return self
+
+    @property
+    def sources(self) -> int:
+        return sum(map(bool, (self.seeds, self.seeds_file, self.introductions)))
 
 
 class Accuracy(Section):
@@ -209,6 +213,7 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
     networks: Several[Network]
     p: Several[Rule] = [None]  # noqa: RUF012
     models: Several[Annotated[str, _choice("The model", MODELS)]] = [_SELECT["model"].default]  # noqa: RUF012
+    background: _checked(_SELECT["background"]) = None  # type: ignore[valid-type]  # for the tasks that give none
     repeats: Count = 1
     timeout: Annotated[float, Field(gt=0)] | None = None
     workers: Count | None = None
@@ -221,6 +226,8 @@ class Config(_with_keys([o for o in _FOR_ALL_TASKS if o.name != "model"], horizo
     def _sensible(self) -> Self:
         if not (self.select or self.allocate or self.block or self.accuracy):
             raise InputError("There is nothing to run. Add select, allocate, block or accuracy.")
+        if (block := self.block) and not (block.sources or block.background or self.background or block.nodes):
+            raise InputError("block needs exactly one of seeds, seeds_file and introductions, or else a background.")
         for network, name, horizon in product(self.networks, self.models, self.horizons):
             period = self.period_of(network)
             check_timing(model_named(name), network.timed, horizon, period.get("start"), period.get("end"))

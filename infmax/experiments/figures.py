@@ -12,7 +12,7 @@ from matplotlib.ticker import NullFormatter
 from scipy.special import stdtrit
 
 from infmax.report.plots import panels, series_name, style, whole_ticks
-from infmax.report.wording import CEILING
+from infmax.report.wording import ceiling
 
 Entry = dict[str, Any]
 SETTING = ("graph", "p", "model", "horizon")
@@ -25,6 +25,11 @@ def grouped(entries: Sequence[Entry], *keys: str) -> dict[tuple[Any, ...], list[
     for entry in entries:
         groups.setdefault(tuple(entry[key] for key in keys), []).append(entry)
     return groups
+
+
+def measure_of(entries: Sequence[Entry]) -> str:
+    """What their `spread` is."""
+    return " or ".join(sorted({entry["measure"] for entry in entries}))
 
 
 def mean(entries: Sequence[Entry], key: str) -> float:
@@ -88,7 +93,7 @@ def _spread(axis: Any, entries: Sequence[Entry]) -> None:
             label="proven bounds of the best method",
         )
         ceilings = {size: _ceiling(group) for (size,), group in sorted(grouped(entries, x).items())}
-        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=CEILING)
+        axis.plot(list(ceilings), list(ceilings.values()), "k_:", linewidth=1, label=ceiling(measure_of(entries)))
     whole_ticks(axis, x == "k")
     axis.set_ylim(bottom=0)
 
@@ -176,6 +181,8 @@ def _scaling(axis: Any, entries: Sequence[Entry]) -> None:
 
 @dataclass(frozen=True)
 class _Kind:
+    """In its texts, {reach} stands for reach or lift."""
+
     name: str
     title: str
     caption: str
@@ -184,19 +191,19 @@ class _Kind:
     draw: Callable[[Any, Sequence[Entry]], None]
 
 
-_BARS = "A vertical bar, often smaller than the marker, is the 95% interval of a reach or of its mean over repeats."
+_BARS = "A vertical bar, often smaller than the marker, is the 95% interval of a {reach} or of its mean over repeats."
 _KINDS = (
-    _Kind("spread", "Reach against k", _BARS, ("seeds (k)", "expected reach"),
+    _Kind("spread", "{Reach} against k", _BARS, ("seeds (k)", "expected {reach}"),
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),
-    _Kind("spread-by-budget", "Reach against budget", _BARS, ("budget", "expected reach"),
+    _Kind("spread-by-budget", "{Reach} against budget", _BARS, ("budget", "expected {reach}"),
           lambda e: e["task"] == "select" and e["budget"] is not None, _spread),
-    _Kind("share", "Each method's share of the best", "Of the best method's reach for the same question.",
-          ("", "% of the best reach"), lambda e: e["task"] == "select" and not e["target"], _share),
+    _Kind("share", "Each method's share of the best", "Of the best method's {reach}, for each question.",
+          ("", "% of the best {reach}"), lambda e: e["task"] == "select" and not e["target"], _share),
     _Kind("quality", "Quality against time", "Up and to the left is better. Loading and evaluation are not counted.",
-          ("seconds to select", "% of the best reach"), lambda e: e["task"] == "select" and not e["target"], _quality),
-    _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected reach"),
+          ("seconds to select", "% of the best {reach}"), lambda e: e["task"] == "select" and not e["target"], _quality),
+    _Kind("allocation", "Allocated budgets", _BARS, ("budget", "expected {reach}"),
           lambda e: e["task"] == "allocate", _allocation),
-    _Kind("blocking", "What blocking leaves", _BARS, ("nodes blocked, or budget", "expected reach"),
+    _Kind("blocking", "What blocking leaves", _BARS, ("nodes blocked, or budget", "expected {reach}"),
           lambda e: e["task"] == "block", _left),
     _Kind("accuracy", "DMP against simulation, node by node",
           "From the first repeat: the 300 likeliest nodes other than seeds, and 300 spread evenly by rank. "
@@ -221,7 +228,10 @@ def draw_figures(entries: Sequence[Entry]) -> Iterator[tuple[str, str, str, Figu
         groups = [(key, group) for key, group in groups if kind.name != "scaling" or len(grouped(group, "nodes")) > 1]
         for page, first in enumerate(range(0, len(groups), _MOST_PANELS), 1):
             shown = groups[first : first + _MOST_PANELS]
-            figure, axes = panels([_title(*key) for key, _ in shown], *kind.labels)
+            measure = measure_of([entry for _, group in shown for entry in group])
+            texts = (kind.title, kind.caption, *kind.labels)
+            title, caption, *labels = (text.format(reach=measure, Reach=measure.capitalize()) for text in texts)
+            figure, axes = panels([_title(*key) for key, _ in shown], *labels)
             for axis, (_, group) in zip(axes, shown, strict=True):
                 kind.draw(axis, group)
-            yield f"{kind.name}{f'-{page}' * (page > 1)}.png", kind.title, kind.caption, figure
+            yield f"{kind.name}{f'-{page}' * (page > 1)}.png", title, caption, figure

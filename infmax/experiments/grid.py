@@ -115,7 +115,8 @@ def _tasks(config: Config, folder: Path) -> Iterator[tuple[str, dict[str, Any], 
         return {"node_file": named(section.nodes), "list_files": {key: file for key, file in lists.items() if file}}
 
     def shared(section: Section) -> dict[str, Any]:
-        return {**section.plain_options(_ALWAYS_NAMED), "runs": config.runs}
+        background = {} if config.background is None else {"background": config.background}
+        return {**background, **section.plain_options(_ALWAYS_NAMED), "runs": config.runs}
 
     if select := config.select:
         tables, names = files_of(select), dict[str, str]()

@@ -25,7 +25,8 @@ _UNSIMULATED = Notice(
 def _rests_on_dmp(entry: dict[str, Any]) -> bool:
     if entry["status"] != "done" or entry["task"] == "accuracy" or entry["record"]["settings"].get("runs") != 0:
         return False
-    return entry["lower"] is None or entry["lower"] < _TIGHT * entry["upper"]
+    lower, upper = (entry[end if entry["lift"] is None else f"lift_{end}"] for end in ("lower", "upper"))
+    return lower is None or bool(lower < _TIGHT * upper)
 
 
 def _of_cell(entry: dict[str, Any]) -> list[Notice]:

@@ -8,7 +8,17 @@ from statistics import stdev
 from typing import Any
 
 from infmax.errors import counted, printable
-from infmax.experiments.figures import SETTING, TIMED, Entry, draw_figures, grouped, interval, mean, with_shares
+from infmax.experiments.figures import (
+    SETTING,
+    TIMED,
+    Entry,
+    draw_figures,
+    grouped,
+    interval,
+    mean,
+    measure_of,
+    with_shares,
+)
 from infmax.experiments.verdict import verdicts
 from infmax.formats.text.source import file_name
 from infmax.notices import Notice
@@ -20,7 +30,7 @@ from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, f
 Summary = Callable[[Sequence[Entry]], str]
 
 _TERMS = (
-    "Proven bounds involve no sampling. The guarantee is a share of the best possible reach, which rests on simulation "
+    "Proven bounds involve no sampling. The guarantee is a share of the best possible, which rests on simulation "
     "and could be too high 1 time in 40. Over repeats, the interval is that of their mean. Every cell is in "
     "results.csv."
 )
@@ -78,7 +88,9 @@ _REACH = {
     "95% interval": _interval,
     "its repeats": _repeats,
     "proven bounds": _range("lower", "upper"),
+    "without seeds": _number("spread_unseeded"),
 }
+_ENDS = ("low", "high", "lower", "upper")
 _SECONDS = {"seconds": _number("seconds", ".3f")}
 _TABLES: dict[str, tuple[str, tuple[str, ...], dict[str, Summary]]] = {
     "select": (
@@ -130,11 +142,14 @@ def _widened(entry: Entry) -> Entry:
     """An entry with the figures that only the report uses."""
     record = entry["record"]
     made, spread = record["settings"].get("generator"), record["spread"]
+    lifted = bool(entry["spread_unseeded"])  # its lift then stands in place of its spread
     return {
         **record.get("accuracy", {}),
         **{plan["name"]: plan["spread"]["estimate"] for plan in record.get("plain_plans", ())},
         **{f"by {name}": plain["estimate"] for name, plain in record.get("baselines", {}).items()},
         **entry,
+        **({"spread": entry["lift"]} | {end: entry[f"lift_{end}"] for end in _ENDS} if lifted else {}),
+        "measure": "lift" if lifted else "reach",
         "size": f"target {entry['target']}"
         if entry["target"]
         else f"k = {entry['k']}"
@@ -164,7 +179,11 @@ def _tables(entries: Sequence[Entry]) -> Iterator[Table]:
             names = [f"{part:g}" if isinstance(part, float) else str(part) for part in key]
             rows.append([*names, *(show(group) for show in filled.values())])
         caption = printable(", ".join(f"{name}: {value}" for name, value in shared.items()))
-        yield Table(title, [*map(Column, keys), *(Column(name, str) for name in filled)], rows, caption)
+        names = [
+            measure_of([entry for group in groups.values() for entry in group]) if name == "reach" else name
+            for name in filled
+        ]
+        yield Table(title, [*map(Column, keys), *(Column(name, str) for name in names)], rows, caption)
 
 
 def _failures(entries: Sequence[Entry]) -> Table:

@@ -36,9 +36,12 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         spread.get("simulated") or {},
         record.get("allocation") or record.get("blocked") or record.get("seeds"),
     )
+    lift, unseeded = record.get("lift", {}), record.get("spread_unseeded", {}).get("estimate")
     if (draws := record.get("draws")) and not settings.get("target"):  # a baseline is their mean, which has no bounds
-        simulated = draws if draws["runs"] else {}
-        spread, guarantee = {"estimate": draws["mean"]}, guarantee | {"ratio": None, "ratio_without_sampling": None}
+        lift = lift and {"estimate": draws["mean"], "simulated": draws if draws["runs"] else None}
+        simulated = draws if draws["runs"] and not unseeded else {}
+        spread = {"estimate": draws["mean"] + (unseeded or 0)}
+        guarantee = guarantee | {"ratio": None, "ratio_without_sampling": None}
     return {
         "graph": cell.label,
         **{name: settings.get(name) for name in ("p", "model", "horizon")},
@@ -66,6 +69,11 @@ def row(cell: Cell, record: Record) -> dict[str, Any]:
         "deviation": draws and draws["deviation"],
         "version": release_of(record),
         "outdated": is_outdated(record),
+        "background": settings.get("background"),
+        "lift": lift.get("estimate"),
+        **{f"lift_{name}": (lift.get("simulated") or {}).get(name) for name in ("low", "high")},
+        **{f"lift_{name}": lift.get(name) for name in ("lower", "upper")},
+        "spread_unseeded": unseeded,
     }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from infmax.errors import counted
-from infmax.experiments.figures import SETTING, Entry, grouped, mean
+from infmax.experiments.figures import SETTING, Entry, grouped, mean, measure_of
 from infmax.report import wording
 from infmax.report.sections import Fact, rounded
 from infmax.simulation.monte_carlo import PRECISION
@@ -20,6 +20,10 @@ def _range(values: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(map(rounded, (min(values), max(values)))))
 
 
+def _verbs(entries: Sequence[Entry]) -> tuple[str, str]:
+    return ("add", "adds") if measure_of(entries) == "lift" else ("reach", "reaches")
+
+
 def _for_targets(entries: Sequence[Entry]) -> str:
     sizes = sorted((mean(group, "k"), method) for (method,), group in grouped(entries, "method").items())
     return f"A target takes this many seeds on average: {', '.join(f'{name} {rounded(k)}' for k, name in sizes)}."
@@ -34,18 +38,19 @@ def _for_sizes(sized: Sequence[Entry]) -> str:
     methods = {method: group for (method,), group in grouped(sized, "method").items()}
     shares = dict(sorted(((name, mean(group, "share")) for name, group in methods.items()), key=lambda each: -each[1]))
     best = [name for name, share in shares.items() if share >= max(shares.values()) - _TIED]
+    do, does = _verbs(sized)
     if len(methods) == 1:
         reaches = [mean(group, "spread") for group in grouped(sized, *SETTING, "size").values()]
-        return f"{_questions(sized, 'size')}, the seeds of {best[0]} reach about {_range(reaches)}."
-    verdict = f"{_questions(sized, 'size')}, {best[0]} reaches most."
+        return f"{_questions(sized, 'size')}, the seeds of {best[0]} {do} about {_range(reaches)}."
+    verdict = f"{_questions(sized, 'size')}, {best[0]} {does} most."
     if len(best) > 1:
         quickest = min(best, key=lambda name: mean(methods[name], "seconds"))
         tied = wording.listing(best, len(best))
         verdict = (
-            f"{_questions(sized, 'size')}, {tied} reach most, within {_TIED:.1%}. Of those, {quickest} is quickest."
+            f"{_questions(sized, 'size')}, {tied} {do} most, within {_TIED:.1%}. Of those, {quickest} is quickest."
         )
     others = [f"{name} {share:.0%}" for name, share in shares.items() if name not in best]
-    return f"{verdict} The others reach this share of the best: {', '.join(others)}." if others else verdict
+    return f"{verdict} The others {do} this share of the best: {', '.join(others)}." if others else verdict
 
 
 def _mean_ratio(entries: Sequence[Entry], one: str, other: str) -> float:
@@ -55,7 +60,8 @@ def _mean_ratio(entries: Sequence[Entry], one: str, other: str) -> float:
 def _allocations(entries: Sequence[Entry]) -> str:
     more = wording.more_than(_mean_ratio(entries, "spread", "by degree"), 1)
     questions = _questions(entries, "budget", "cap", "response")
-    return f"{questions}, a split budget reaches on average {more} the same budget on the best connected would."
+    _, does = _verbs(entries)
+    return f"{questions}, a split budget {does} on average {more} the same budget on the best connected would."
 
 
 def _blockings(entries: Sequence[Entry]) -> str:

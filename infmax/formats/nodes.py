@@ -1,4 +1,4 @@
-"""`--nodes`: each node's cost, value, cap, recovery, thresholds and group, and the columns that describe it."""
+"""`--nodes`: each node's cost, value, cap, background, model parameters and group, and the columns that describe it."""
 
 import difflib
 import os
@@ -97,6 +97,11 @@ def _holds_amounts(column: Column) -> bool:
     return not others and all(map(_AMOUNT.fullmatch, column.sample))
 
 
+def _holds_digits(column: Column) -> bool:
+    """A background may also be where a person comes from."""
+    return any(re.match(r"[-.,]?\d", cell) for cell in column.sample)
+
+
 def _groups(table: Table, cells: list[str], nodes: Ints) -> dict[int, str]:
     """Names that differ only in letter case are one group, under the most frequent spelling."""
     spellings = {loose_key(cell): str(cell) for cell, _ in reversed(Counter(cells).most_common())}
@@ -137,6 +142,7 @@ class NodeReader:
         for role in (role for role in (*known, "node") if role not in given):
             rest = columns.without(*roles.values())
             found = [each for each in rest.free if word_of(each.name) == role]
+            found = list(filter(_holds_digits, found)) if role == "background" else found
             found = node_rows.holding_nodes(rest, self.graph.labels, self.options) if role == "node" else found
             if found[1:] or set(found) & set(roles.values()):
                 offers = (with_roles(columns, "node_columns", given, {role: each}) for each in found[:_MOST_OFFERED])

@@ -24,6 +24,7 @@ from infmax.sampling.world_sets import WorldSampler
 from infmax.simulation import live_arcs
 from infmax.simulation.bundling import bundles_of
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
+from infmax.simulation.local_lift import LocalLiftSimulator
 from infmax.simulation.oracle import SampleOracle
 
 _ROUNDING = 1e-4  # weights written with a few digits may sum to this much over 1
@@ -48,6 +49,7 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
         dmp_oracle=incremental_oracle,
         bounds=StaticBounds,
         outbreaks=partial(_outbreaks, forward),
+        heed_background=True,
     )
 
 
@@ -64,7 +66,10 @@ class IndependentCascade(LiveArcModel):
     name, title = "ic", "independent cascade"
     meaning = "Each node that is reached gets one try at each neighbour, which succeeds with the tie's probability."
     engines = replace(
-        _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs), worlds=WorldSampler, bundles=bundles_of
+        _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs),
+        worlds=WorldSampler,
+        bundles=bundles_of,
+        local_lift=LocalLiftSimulator,
     )
     overlap = 1.0
 

@@ -57,7 +57,9 @@ def _matching(process: Process) -> Process:
             rates = rate_of(process.chance) + np.repeat(rate_of(process.parameters["gamma"]), process.graph.out_degrees)
             chance = chance * -np.expm1(-rates * process.steps)
         graph = process.shared(f"matching {process.horizon}", lambda: process.graph._with_chance(chance))
-        process.known["matching"] = Process(graph, IndependentCascade(), values=process.values, jobs=process.jobs)
+        process.known["matching"] = Process(
+            graph, IndependentCascade(), values=process.values, jobs=process.jobs, background=process.background
+        )
     matching: Process = process.known["matching"]
     return matching
 
@@ -152,6 +154,7 @@ class Sir(IndependentCascade):
         bounds=_Bounds,
         recovery=_Recovery,
         outbreaks=partial(SharedOutbreaks, worlds.of_infections),
+        heed_background=True,
     )
 
     @cached_property

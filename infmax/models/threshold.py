@@ -11,6 +11,7 @@ from infmax.engines.process import THRESHOLD_SLACK, Engines, Model, Process
 from infmax.notices import Notices
 from infmax.runtime.arrays import Flags, Floats
 from infmax.simulation.threshold import ThresholdSampleOracle, ThresholdSimulator, ThresholdTracer, deterministic
+from infmax.simulation.threshold_lift import threshold_oracle
 
 
 def _with_eta(process: Process, eta: Floats) -> Process:
@@ -26,8 +27,9 @@ class FixedThreshold(Model):
     engines = Engines(
         simulator=ThresholdSimulator,
         tracer=ThresholdTracer,
-        sample_oracle=ThresholdSampleOracle,
+        sample_oracle=threshold_oracle,
         messages=ThresholdMessages,
+        heed_background=True,
     )
 
     def without(self, process: Process, barred: Flags, reached: Flags, notices: Notices) -> Process:
@@ -48,6 +50,9 @@ class FixedThreshold(Model):
 
     def deterministic(self, process: Process) -> bool:
         return deterministic(process)
+
+    def starts_by_itself(self, process: Process) -> bool:
+        return bool(((process.parameters["theta"] <= THRESHOLD_SLACK) & (process.parameters["eta"] > 0)).any())
 
     def pressure(self, process: Process) -> Floats:
         csr = process.graph.csr

@@ -34,6 +34,7 @@ class TimedCascade(Model):
         gradient=TimedGradient,
         bounds=TimedBounds,
         outbreaks=partial(SharedOutbreaks, worlds.of_contacts),
+        heed_background=True,
     )
 
     def without_luck(self, process: Process) -> Process:
@@ -56,6 +57,7 @@ class TimedSir(Model):
         messages=TimedSirMessages,
         recovery=TimedRecovery,
         outbreaks=partial(SharedOutbreaks, worlds.of_contacts),
+        heed_background=True,
     )
 
     def without_luck(self, process: Process) -> Process:

@@ -216,7 +216,7 @@
     const among = searched < data.allNodes ? ` among the ${d3.format(",")(searched)} nodes that this page knows` : "";
     const [{ node, name, chance } = {}] = matches;
     if (!matches.length) return `No match${among}.`;
-    if (matches.length === 1) return node ? `Found ${node.name}.` : `${name} is not drawn. Its chance of being reached is ${percent(chance)}.`;
+    if (matches.length === 1) return node ? `Found ${node.name}.` : `${name} is not drawn. Its ${data.chances[0].meaning} is ${percent(chance)}.`;
     const drawn = state.found.size < matches.length ? `, of which ${state.found.size} drawn` : "";
     return `${d3.format(",")(matches.length)} matches${drawn}.`;
   }

@@ -24,6 +24,8 @@ def figure(value: float | None, rounding: Any = round) -> str:
 
 def rounded(value: float) -> str:
     """As one would say it: 0.42, 3.5, 56 or 12,300."""
+    if value < 0:
+        return f"-{rounded(-value)}"
     if value >= 9.95:
         return f"{float(f'{value:.3g}') if value >= 100 else round(value):,.0f}"
     return f"{value:.2g}" if value >= 1e-4 or value == 0 else figure(value)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from infmax.engines.process import Process
 from infmax.errors import counted, shortened
 from infmax.graph.contacts import Contacts
@@ -26,7 +28,6 @@ _RULES = {
 }
 OBVIOUS = {"degree": "the best connected", "most-contacts": "those with most contacts", "random": "a random choice"}
 RISK = "That rests on simulation, which could mislead 1 time in 40."  # the guarantee's, in plain words
-CEILING = "the most that any seeds can reach"  # in a chart's legend
 NAMED = 10  # nodes that a sentence lists
 _LONGEST_NAME = 40  # characters of each; an e-mail address fits
 _ABOUT = 0.05  # of a reach; a wider gap is told, even where the simulations are too few to be sure of it
@@ -72,6 +73,12 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
     return [("Out of play", f"{', and '.join(parts)}. Only the others count.")] if parts else []
 
 
+def _nobody_unaided(process: Process, settings: Mapping[str, Any]) -> list[Fact]:
+    if process.background or settings["command"] in ("block", "learn") or process.model.starts_by_itself(process):
+        return []
+    return [("Background", "Nobody is taken to adopt unaided. If some would, give their chance with --background.")]
+
+
 def _in_words(duration: float | str) -> str:
     """Such as 3 days, for 3d."""
     if not isinstance(duration, str):
@@ -90,6 +97,23 @@ def _recovery(process: Process, settings: Mapping[str, Any]) -> str:
     return f"It tries again at each step while its sender is infectious, which is for {lasting}."
 
 
+def _percentage(chance: float) -> str:
+    return f"{np.format_float_positional(100 * chance, 3, fractional=False, trim='-')}%"
+
+
+def _unaided(process: Process) -> str:
+    assert process.background
+    chances = process.background.chances if process.barred is None else process.background.chances[~process.barred]
+    low, high = _percentage(chances.min()), _percentage(chances.max())
+    chance = low if low == high else f"{low} to {high} ({_percentage(chances.mean())} on average)"
+    return f"Each node also starts unaided with a chance of {chance}."
+
+
+def measure(process: Process) -> str:
+    """What seeds are judged by."""
+    return "lift" if process.background else "reach"
+
+
 def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
     """What every figure rests on, in plain words."""
     graph, rule = process.graph, process.graph.cleaning.rule
@@ -106,6 +130,7 @@ def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
         start = "its start" if settings.get("start") is None else contacts.clock.shown(contacts.opening)
         when = "from any starting time" if contacts.wraps else f"from {start}"
         sentences.append(f"Contacts happen as in the record, {when}, for {rounded(contacts.duration / length)} {name}.")
+    sentences += [_unaided(process)] if process.background else []
     return "Assuming", " ".join([*sentences, "Every figure rests on that."])
 
 
@@ -119,12 +144,13 @@ def assumptions(
     parameters = ", ".join(_parameter(process, name, settings[name]) for name in model.parameters)
     title = f"{model.title} ({parameters})" if parameters else model.title
     about = network(process.graph, read_as)
+    rest = [*_nobody_unaided(process, settings), *_out_of_play(settings)]
     if notices is None:
-        return Facts("What was assumed", [*about, ("Model", f"{title}, {deadline}"), *_out_of_play(settings)])
+        return Facts("What was assumed", [*about, ("Model", f"{title}, {deadline}"), *rest])
     chosen = "blocked" if settings["command"] == "block" else "seeds"
     limits = [(f"{name} {chosen}", ", ".join(settings[key])) for name, key in _LIMITS.items() if settings.get(key)]
     explained = ("Model", f"{model.meaning} This is the {title} model, with {deadline}.")
-    return Facts("What was assumed", [*about, explained, *_out_of_play(settings), *limits, *noted(notices)])
+    return Facts("What was assumed", [*about, explained, *rest, *limits, *noted(notices)])
 
 
 def stands_out(notice: Notice) -> bool:
@@ -138,6 +164,16 @@ def warnings(notices: Iterable[Notice]) -> list[str]:
 
 def noted(notices: Iterable[Notice]) -> list[Fact]:
     return [("Note", each.message) for each in notices if not stands_out(each)]
+
+
+def verb(process: Process) -> str:
+    """What seeds do."""
+    return "add" if process.background else "reach"
+
+
+def ceiling(measure: str) -> str:
+    """For a chart's legend."""
+    return f"the most that any seeds can {'add' if measure == 'lift' else 'reach'}"
 
 
 def subject(graph: Graph) -> str:
@@ -154,16 +190,18 @@ def listing(names: Sequence[str], count: int) -> str:
 
 def more_than(ours: float, theirs: float) -> str:
     """Such as: 12% more than."""
+    if min(ours, theirs) <= 0:
+        return "more than" if ours >= theirs else "less than"
     if ours >= 2 * theirs:
-        return f"{rounded(ours / theirs)} times what" if theirs else "more than"
+        return f"{rounded(ours / theirs)} times what"
     gap = abs(ours / theirs - 1)
     return f"{share(gap) if gap >= 0.01 else 'under 1%'} {'more' if ours >= theirs else 'less'} than"
 
 
-def compared(ours: float, theirs: float, name: str, clear: bool) -> str:
-    """What follows "It reaches". `clear`: the difference is beyond noise."""
+def compared(ours: float, theirs: float, name: str, clear: bool, lift: bool = False) -> str:
+    """What follows "It reaches", or for a `lift` "It adds". `clear`: the difference is beyond noise."""
     if not clear and abs(ours - theirs) <= _ABOUT * max(ours, theirs):
-        return f"about as far as {name} would"
+        return f"about as {'much' if lift else 'far'} as {name} would"
     figures = "" if rounded(ours) == rounded(theirs) else f" (about {rounded(theirs)})"
     return f"{more_than(ours, theirs)} {name} would{figures}{'' if clear else ', though that is within noise'}"
 
@@ -197,7 +235,7 @@ def interval(spread: Spread) -> str:
 
 
 def may_overstate(spread: Spread) -> bool:
-    """Whether the estimate is just DMP's upper bound, with nothing to say that it is close."""
+    """Whether the estimate is just DMP's, with nothing to say that it is close. Only a lift can also be too low."""
     if spread.exact or spread.simulated or spread.upper is None:
         return False
     return spread.upper > (spread.lower or 0) * (1 + PRECISION)

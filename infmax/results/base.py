@@ -70,13 +70,19 @@ class Reached(Answered):
     """An answer that says whom a seeding reaches.
 
     Attributes:
-        marginals: Each node's chance of being reached, by label.
+        marginals: Each node's chance of being reached, by label, whether from the seeds or from a background.
+        lift: With a background, how much more is reached with the seeds than without.
+        spread_unseeded: With a background, how much is reached without them.
+        node_lifts: With a background, by how much the seeds raise each node's chance.
         epidemic: Under `sir`, the susceptible, infectious and recovered over time.
     """
 
     marginals: NodeValues
     epidemic: Epidemic | None
     _traces: Traces | None = field(compare=False)  # some cascades, for the pictures
+    lift: Spread | None = None
+    spread_unseeded: Spread | None = None
+    node_lifts: NodeValues | None = None
 
     @property
     @abstractmethod
@@ -85,7 +91,10 @@ class Reached(Answered):
 
     @property
     def groups(self) -> dict[str, dict[str, Any]] | None:
-        """Each group's `size`, how much of it is `reached`, and that as a `share`. With values, they count value."""
+        """Each group's `size`, how much of it is `reached`, and that as a `share`. With values, they count value.
+
+        With a background, it also has its `lift`, and that as a `lift_share` of its size.
+        """
         groups, process = self.context.groups, self.context.process
         if groups is None:
             return None
@@ -99,6 +108,9 @@ class Reached(Answered):
             }
             for name, size, part in zip(groups.names, sizes, reached, strict=True)
         }
+        if self.node_lifts is not None:
+            for group, lift in zip(found.values(), groups.totals(values * self.node_lifts.array).tolist(), strict=True):
+                group |= {"lift": lift, "lift_share": lift / group["size"] if group["size"] else None}
         if self.context.earlier is not None:
             for group, earlier in zip(found.values(), groups.totals(self.context.earlier).tolist(), strict=True):
                 group["earlier"] = earlier
@@ -106,6 +118,8 @@ class Reached(Answered):
 
     def to_dict(self) -> dict[str, Any]:
         sometimes = {"groups": self.groups, "epidemic": self.epidemic and self.epidemic.to_dict()}
+        if self.lift and self.spread_unseeded:
+            sometimes |= {"lift": asdict(self.lift), "spread_unseeded": asdict(self.spread_unseeded)}
         return super().to_dict() | {name: value for name, value in sometimes.items() if value is not None}
 
 
@@ -114,13 +128,18 @@ class Result(Reached):
     """The reach of one seeding, with its bounds.
 
     Attributes:
-        spread: How far the seeds reach.
+        spread: How far the seeds reach, with all that a background does.
         node_bounds: Proven lower and upper bounds on the marginals, or None where there are none.
     """
 
     spread: Spread
     node_bounds: tuple[NodeValues | None, NodeValues | None]
     _obvious: Obvious | None = field(default=None, compare=False)
+
+    @property
+    def effect(self) -> Spread:
+        """What the seeds are judged by: the `lift` where there is a background, and else the `spread`."""
+        return self.lift or self.spread
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"spread": asdict(self.spread)}

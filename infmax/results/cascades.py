@@ -18,6 +18,11 @@ from infmax.simulation.sizes import Sizes
 QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
 
 
+def _summary(sizes: Sizes) -> dict[str, Any]:
+    quantiles = {name: sizes.quantile(share) for name, share in QUANTILES.items()}
+    return {"mean": sizes.mean, "sd": sizes.deviation, "runs": sizes.runs, **quantiles}
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Cascades(Reached):
     """Single cascades from given seeds. It also has `marginals`, `groups`, `settings` and `notes`.
@@ -28,6 +33,7 @@ class Cascades(Reached):
 
     seeding: NodeValues
     distribution: Sizes = field(compare=False)
+    added: Sizes | None = field(default=None, compare=False)  # with a background: the same for what the seeds add
 
     @property
     def _start(self) -> Floats:
@@ -36,9 +42,12 @@ class Cascades(Reached):
     @property
     def sizes(self) -> dict[str, Any]:
         """The `mean`, `sd` and `runs`, and the quantiles `min`, `q05`, `q25`, `median`, `q75`, `q95` and `max`."""
-        sizes = self.distribution
-        quantiles = {name: sizes.quantile(share) for name, share in QUANTILES.items()}
-        return {"mean": sizes.mean, "sd": sizes.deviation, "runs": sizes.runs, **quantiles}
+        return _summary(self.distribution)
+
+    @property
+    def lift_sizes(self) -> dict[str, Any] | None:
+        """With a background, the same for what the seeds add in each cascade."""
+        return _summary(self.added) if self.added else None
 
     def _when(self, step: int, is_seed: bool) -> Any:
         contacts = self.context.process.graph.contacts
@@ -65,10 +74,15 @@ class Cascades(Reached):
 
         On timed contacts, the time of the contact stands in place of the step, and a seed has that of the start. Under
         `sir` a fifth entry says when the node recovered, and is None if it had not by the deadline.
+
+        With a background, a node that starts unaided looks like a seed. A last entry says whether the seeds `added` the
+        node: whether it is missing from the same world without them.
         """
         process, key = self.context.process, stream_key(self.context.random_seed, "evaluation")
         process.model.require("tracer", "A list of cascades", "Save the result as .json or .html.")
-        tracer = process.runs_for(self._start).tracer(self._start, key)
+        runs = process.runs_for(self._start)
+        tracer = runs.tracer(self._start, key)
+        unseeded = runs.tracer(np.zeros(process.graph.nodes), key) if process.background else None
         label, when = cache(lambda node: None if node < 0 else process.graph.labels[node]), cache(self._when)
         with Progress("Writing cascades", self.distribution.runs, "cascade") as progress:
             for run in range(self.distribution.runs):
@@ -76,11 +90,14 @@ class Cascades(Reached):
                 columns = [nodes.tolist(), steps.tolist(), parents.tolist()]
                 if recovery := process.recovery:
                     columns.append(self._recovered(recovery.periods(key, run, nodes), steps, parents))
-                for node, step, parent, *recovered in zip(*columns, strict=True):
-                    yield run, label(node), when(step, parent < 0), label(parent), *recovered
+                if unseeded:
+                    columns.append(np.isin(nodes, unseeded.trace(run)[0], invert=True).tolist())
+                for node, step, parent, *more in zip(*columns, strict=True):
+                    yield run, label(node), when(step, parent < 0), label(parent), *more
                 progress.advance()
 
     def _own_fields(self) -> dict[str, Any]:
         split = self.distribution.split()
         settings = self.settings | {"seeds": by_text(self.seeding.nonzero())}
-        return {"settings": settings, "sizes": self.sizes, "split": split and asdict(split)}
+        found = {"settings": settings, "sizes": self.sizes, "split": split and asdict(split)}
+        return found | {"lift_sizes": self.lift_sizes} if self.added else found

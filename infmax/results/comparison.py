@@ -14,7 +14,7 @@ Run = TypeVar("Run", bound=Selection)
 
 def best_of(results: Sequence[Selection]) -> int:
     """The place of the one that reaches most. A choice at random is only a baseline, unless there is no other."""
-    return max(range(len(results)), key=lambda place: (not results[place].draws, results[place].spread.estimate))
+    return max(range(len(results)), key=lambda place: (not results[place].draws, results[place].effect.estimate))
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,9 +33,12 @@ class Comparison(Versioned, Generic[Run]):
     def notices(self) -> tuple[Notice, ...]:
         failures = (Notice("selector-failed", "warning", message) for message in self.failures.values())
         found = Notices(dict.fromkeys(notice for result in self.results for notice in result.notices))
-        if any(each.code == "not-simulated" for each in found):
+        if any(notice.code == "not-simulated" for notice in found):
             found = found.without("not-simulated")
-            text = "nothing was simulated, so each reach is DMP's upper bound, which can rank the methods wrongly."
+            each = (
+                "lift is DMP's figure" if self.results[0].context.process.background else "reach is DMP's upper bound"
+            )
+            text = f"nothing was simulated, so each {each}, which can rank the methods wrongly."
             found.warn("not-simulated", text, "Drop --runs 0.")
         return (*found, *failures)
 

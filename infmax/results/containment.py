@@ -58,6 +58,7 @@ class Containment(Result):
     baselines: dict[str, Baseline]
     large_outbreak: LargeOutbreak | None
     sources: NodeValues = field(repr=False)
+    _seeds: NodeValues | None = field(repr=False)  # the sources that were named, if any
     unblocked: Process = field(repr=False, compare=False)
     _traces_unblocked: Traces | None = field(compare=False)
     route: str | None
@@ -72,7 +73,7 @@ class Containment(Result):
         return self.sources.array * (1 - self.context.process.start(self._blocked))
 
     def _own_fields(self) -> dict[str, Any]:
-        seeds = by_text(self.sources.nonzero()) if self.settings["introductions"] is None else None
+        seeds = None if self._seeds is None else by_text(self._seeds.nonzero())
         baselines = {
             name: asdict(each) | {"blocked": [str(node) for node in each.blocked]}
             for name, each in self.baselines.items()

@@ -1,7 +1,8 @@
 """The parts that results are made of."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,11 +47,11 @@ class NodeValues(Mapping[Any, float]):
 
 @dataclass(frozen=True)
 class Spread:
-    """How many nodes (or how much value) the seeds reach on average, themselves included.
+    """How many nodes (or how much value) the seeds reach on average, themselves included; or how many they add.
 
     Attributes:
         estimate: The best figure available.
-        dmp: The figure of message passing.
+        dmp: The figure of message passing. That of a lift can be too low as well as too high.
         lower: A proven lower bound, with no sampling in it.
         upper: A proven upper bound, likewise.
         exact: Whether DMP's figure is the true one.
@@ -67,9 +68,39 @@ class Spread:
     simulated: Simulated | None
 
 
+NOTHING = Spread(0.0, 0.0, 0.0, 0.0, True, True, None)
+
+
+def sum_of(one: Spread, other: Spread) -> Spread:
+    """Of two whose simulations are independent."""
+
+    def added(name: str) -> float | None:
+        parts = getattr(one, name), getattr(other, name)
+        return None if None in parts else float(sum(parts))
+
+    simulated = None
+    if (ours := one.simulated) and (theirs := other.simulated):
+        mean = ours.mean + theirs.mean
+        below = math.hypot(ours.mean - ours.low, theirs.mean - theirs.low)
+        above = math.hypot(ours.high - ours.mean, theirs.high - theirs.mean)
+        simulated = Simulated(mean, mean - below, mean + above, min(ours.runs, theirs.runs))
+    exact, converged = one.exact and other.exact, one.converged and other.converged
+    return Spread(
+        one.estimate + other.estimate, added("dmp"), added("lower"), added("upper"), exact, converged, simulated
+    )
+
+
+def within(spread: Spread, proven: Spread) -> Spread:
+    """Its estimate and its simulations, with what is `proven` of the same spread."""
+    estimate = float(np.clip(spread.estimate, proven.lower or 0, math.inf if proven.upper is None else proven.upper))
+    return replace(proven, estimate=estimate, simulated=spread.simulated)
+
+
 @dataclass(frozen=True)
 class Guarantee:
     """How close the seeds are to the best possible under the same costs, values and constraints.
+
+    With a background, all of its figures are of the lift.
 
     Attributes:
         optimum_upper: No allowed seeds reach more. It is proven without sampling.

@@ -12,7 +12,7 @@ from infmax.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class PlainPlan:
-    """A plan made without optimising the split, to compare with."""
+    """A plan made without optimising the split, to compare with. With a background, its `spread` is its lift."""
 
     name: str
     allocation: dict[Any, float]

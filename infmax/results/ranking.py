@@ -8,7 +8,7 @@ from infmax.results.base import Answered
 
 @dataclass(frozen=True)
 class Ranked:
-    """A node's reach as the only seed, with its 95% interval."""
+    """A node's reach as the only seed, or with a background its lift, with its 95% interval."""
 
     node: Any
     spread: float
@@ -41,4 +41,6 @@ class Ranking(Answered):
 
     def _own_fields(self) -> dict[str, Any]:
         ranking = [{"node": str(r.node), "spread": r.spread, "low": r.low, "high": r.high} for r in self.ranking]
+        if self.context.process.background:
+            ranking = [row | {"lift": row["spread"]} for row in ranking]
         return {"ranking": ranking, "ties": [list(tie) for tie in self.ties()], "reason": self.how}

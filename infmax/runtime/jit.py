@@ -29,8 +29,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SHARED = {
     "runtime": ("jit", "intrinsics", "heap", "lanes"),
     "graph": ("slices", "csr"),
-    "engines": ("sets",),
-    "simulation": ("live_arcs", "live_contacts", "infections", "worlds", "dominators", "bundles"),
+    "engines": ("sets", "background"),
+    "simulation": (
+        "starters",
+        "upstream",
+        "live_arcs",
+        "live_contacts",
+        "infections",
+        "worlds",
+        "dominators",
+        "bundles",
+    ),
     "sampling": ("coverage", "draws", "live_graphs", "components"),
     "dmp": ("push",),
 }

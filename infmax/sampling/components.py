@@ -4,19 +4,24 @@ With symmetric probabilities, a node's set is its connected component. Otherwise
 (SCC) and all that lies upstream. As in PMC (Ohsaka et al., 2014), what lies downstream of a large SCC is *pruned*: it
 counts as won with that SCC alone. So a giant cluster is one set, and no set covers too much. Where that set holds two
 seeds, no exchange of one could tell. Elsewhere pruning *hides* what a node downstream would win, so that is counted.
+
+Beside a background, a component weighs as much less as one of its nodes is likely to start unaided. A directed world
+draws those nodes, and all that lies downstream of one is *lost*: it has no set.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from infmax.engines.sets import Sets
+from infmax.engines.background import of_node
+from infmax.engines.sets import GRAIN, Sets
 from infmax.runtime.arrays import Floats, Ints, wide
-from infmax.runtime.intrinsics import prefetch
+from infmax.runtime.intrinsics import branch, prefetch, unit
 from infmax.runtime.jit import helper
 from infmax.simulation.live_arcs import HIGH, LOW
 
 LARGE_SCC = 64  # nodes, and contenders upstream of them; smaller sets cost too little to be worth pruning
+_NEGLIGIBLE = 1e-100  # a chance that is rounded to 0, long before its products would be subnormal and slow
 _AHEAD = 12  # arcs; enough to keep the memory busy
 
 
@@ -24,6 +29,7 @@ class Field(NamedTuple):
     nodes: Ints  # the contenders: the seeds, and then the rivals. Sets hold places in this list.
     seeds: int
     weights: Floats  # by node; empty if all are 1
+    chances: Floats  # of starting unaided, as `of_node` takes them; empty without a background
 
 
 class Forest(NamedTuple):
@@ -32,12 +38,13 @@ class Forest(NamedTuple):
     parents: Ints
     linked: Ints  # the nodes that are no roots, in the order in which they were linked
     below: Floats  # by root: the weight of the rest of its tree
+    spared: Floats  # and the chance that none of the rest starts unaided
     numbers: Ints  # by root: 1 + its set's number
 
     @classmethod
     def blank(cls, nodes: int) -> "Forest":
         linked, numbers = np.zeros((2, nodes), np.uint32)
-        return cls(np.arange(nodes, dtype=np.uint32), linked, np.zeros(nodes), numbers)
+        return cls(np.arange(nodes, dtype=np.uint32), linked, np.zeros(nodes), np.ones(nodes), numbers)
 
 
 @helper
@@ -66,7 +73,20 @@ def _unite(forest: Forest, field: Field, live: Ints) -> int:
         node = forest.linked[np.uint64(count - 1 - place)]
         parents[node] = parents[parents[node]]  # its parent was linked later, and so has its root by now
         forest.below[parents[node]] += _weight(field, node)
+        if len(field.chances):
+            spared = forest.spared[parents[node]] * (1 - of_node(field.chances, node))
+            forest.spared[parents[node]] = spared if spared > _NEGLIGIBLE else 0.0
     return count
+
+
+@helper
+def _weight_left(forest: Forest, field: Field, root: Any) -> float:
+    """What the background leaves of a component, on average."""
+    weight: float = forest.below[root] + _weight(field, root)
+    if not len(field.chances):
+        return weight
+    spared = forest.spared[root] * (1 - of_node(field.chances, root))
+    return float(np.int64(weight * spared * GRAIN + 0.5)) / GRAIN
 
 
 @helper
@@ -79,7 +99,7 @@ def components(forest: Forest, field: Field, live: Ints, sets: Sets, first: int)
     for node in field.nodes:  # `new` stands in for a branch, which could not be predicted
         root = parents[node]
         new = numbers[root] == 0
-        weights[np.uint64(count)] = forest.below[root] + _weight(field, root)
+        weights[np.uint64(count)] = _weight_left(forest, field, root)
         count += new
         numbers[root] += count * new
         offsets[numbers[root]] += 1
@@ -92,6 +112,8 @@ def components(forest: Forest, field: Field, live: Ints, sets: Sets, first: int)
     for node in field.nodes:
         numbers[parents[node]] = 0
     for node in linked:
+        if len(field.chances):
+            forest.spared[parents[node]] = 1.0
         forest.below[parents[node]], parents[node] = 0.0, node
     return count
 
@@ -100,6 +122,7 @@ def components(forest: Forest, field: Field, live: Ints, sets: Sets, first: int)
 # its place among the contenders. All count from 1.
 _LATEST, _INDEX, _SET, PLACE = range(4)
 _DONE = 2**31 - 1  # the index of a node whose SCC is complete
+_LOST = -1  # in place of a set
 _MET, _PRUNES = range(2)  # in `Tarjan.states`: the last SCC that met a set; and if it prunes, 1 + its seeds
 _SAFE = 3  # for two seeds or more
 
@@ -115,6 +138,7 @@ class Tarjan(NamedTuple):
     upstream: Ints  # the sets that lead into one SCC
     taken: Ints  # by contender: the last SCC into whose set it was copied
     overflows: Ints  # one number: the SCCs whose set there was no room for
+    coins: Ints  # one number: the key by which nodes start unaided in this world
     hidden: Floats  # one number: their weight, and that of the SCCs pruned at a set with fewer than two seeds
 
     @classmethod
@@ -122,7 +146,18 @@ class Tarjan(NamedTuple):
         marks, path, states = (np.zeros((nodes + 1, columns), np.int32) for columns in (4, 3, 2))
         unplaced, upstream, taken = np.zeros((3, nodes + 1), np.int32)
         earlier = np.empty(arcs + 1, np.int32)
-        return cls(marks, earlier, path, unplaced, states, upstream, taken, np.zeros(1, np.int64), np.zeros(1))
+        return cls(
+            marks,
+            earlier,
+            path,
+            unplaced,
+            states,
+            upstream,
+            taken,
+            np.zeros(1, np.int64),
+            np.zeros(1, np.uint64),
+            np.zeros(1),
+        )
 
 
 @helper
@@ -135,6 +170,8 @@ def _gather(search: Tarjan, live: Ints, sets: Sets, first: int, scc: Ints) -> tu
         while arc:
             number = wide(marks[live[arc - 1] & LOW, _SET])
             arc = wide(search.earlier[arc])
+            if number == _LOST:
+                return 0, 0, _LOST
             if number and states[number, _MET] != stamp:
                 states[number, _MET], search.upstream[count] = stamp, number
                 size = sets.offsets[first + number] - sets.offsets[first + number - 1]
@@ -169,6 +206,14 @@ def _unite_sets(search: Tarjan, field: Field, sets: Sets, first: int, count: int
 
 
 @helper
+def _starts_unaided(search: Tarjan, field: Field, scc: Ints) -> bool:
+    starts = False
+    for node in scc:
+        starts |= unit(branch(search.coins[0], node)) < of_node(field.chances, node)
+    return starts
+
+
+@helper
 def _complete(search: Tarjan, field: Field, live: Ints, sets: Sets, span: tuple[int, int, int], scc: Ints) -> int:
     """Add an SCC's weight to its set, which may be a new one. Returns the new number of sets."""
     (first, count, room), weight, own = span, 0.0, 0
@@ -176,6 +221,8 @@ def _complete(search: Tarjan, field: Field, live: Ints, sets: Sets, span: tuple[
         weight += _weight(field, node)
         own += search.marks[node, PLACE] > 0
     upstream, members, number = _gather(search, live, sets, first, scc)
+    if len(field.chances) and (number == _LOST or _starts_unaided(search, field, scc)):
+        own, upstream, number = 0, 0, _LOST
     pruned = len(scc) <= LARGE_SCC and number > 0 and search.states[number, _PRUNES] > 0
     if (own or upstream > 1) and not pruned:
         if sets.offsets[count] + own + min(members, len(field.nodes)) < room:
@@ -189,7 +236,7 @@ def _complete(search: Tarjan, field: Field, live: Ints, sets: Sets, span: tuple[
         search.hidden[0] += weight
     for node in scc:
         search.marks[node, _SET], search.marks[node, _INDEX] = number, _DONE
-    if number:
+    if number > 0:
         sets.weights[first + number - 1] += weight
     return count
 

@@ -56,6 +56,15 @@ def candidates(sample: Sample, constraint: Constraint, seeds: Ints, floor: float
     return nodes[np.argsort(-(sample.counts[nodes] / constraint.prices(nodes)), kind="stable")]
 
 
+def _rooted(process: Process, sample: Sample, nodes: Ints) -> Floats:
+    """The sets that stratified roots give each node without noise.
+
+    If a background leaves it the share q of them, q² count. At least those that hold it alone are left.
+    """
+    own = process.node_values[nodes] * sample.size / process.total_value
+    return np.minimum(own, sample.alone[nodes] ** 2.0 / np.maximum(own, 1)) if process.background else own
+
+
 class Cover:
     """Seeds on a sample, among the nodes that lie in more than `floor` sets per cost. Figures are in sets.
 
@@ -81,7 +90,7 @@ class Cover:
         self._choice = exchange.Choice(
             costs,
             self.coverage.first_gains / costs,
-            process.node_values[nodes] / self.unit,
+            _rooted(process, sample, nodes),
             np.zeros(0) if dispersion is None else dispersion[nodes],
             np.zeros(size, np.bool_),
             np.empty(size + 1, np.int64),

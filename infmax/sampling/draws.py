@@ -1,5 +1,10 @@
-"""What the samplers of reverse sets share: roots, thinning, and drawing in parts on all cores."""
+"""What the samplers of reverse sets share: roots, thinning, a background, and drawing in parts on all cores.
 
+Seeds add a root only if no member of its set starts unaided. So a set gets an exponential allowance of hazard, and is
+*dropped* as soon as its members have used that up. It still counts as drawn, and no seeds cover it.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from functools import partial
 from itertools import chain
@@ -7,6 +12,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from infmax.engines.background import of_node
 from infmax.engines.process import Process
 from infmax.engines.sets import WHOLE, Sample, Sets, Thinning
 from infmax.runtime.arrays import Floats, Ints
@@ -17,6 +23,7 @@ from infmax.runtime.threads import PerWorker, in_parallel, spans
 
 PART = 2**18  # visits per call of a kernel: a few milliseconds, and its output stays in the cache
 _PROBE = 8  # sets that are drawn only to learn what one costs, where that can be anything
+STOP_GROWTH = 4  # a search that stopped too soon begins again, which wastes a third at most
 _LEAST_TASK = 20_000  # visits; fewer are not worth a thread
 
 
@@ -26,6 +33,8 @@ class Draw(NamedTuple):
     running_value: Floats  # the running sum of the values, if nodes have any
     steps: int
     thinning: Thinning
+    hazards: Floats  # of the background, if any
+    mean_hazard: float
 
 
 class Part(NamedTuple):
@@ -66,6 +75,25 @@ def limit_of(draw: Draw, bits: Any, nodes: int) -> int:
     """The size at which a set is abandoned."""
     followed = draw.thinning.kept == 1 or unit(mix(bits)) < draw.thinning.kept
     return nodes + 1 if followed else draw.thinning.large + 1
+
+
+@helper
+def allowance_of(bits: Any) -> float:
+    return -math.log(unit(mix(~bits)))
+
+
+@helper
+def first_stop(draw: Draw, bits: Any, limit: int) -> int:
+    """For a search that adds up no hazards as it goes: a size at which the set has probably been dropped."""
+    return int(min(allowance_of(bits) / draw.mean_hazard + 2, limit)) if len(draw.hazards) else limit
+
+
+@helper
+def is_dropped(draw: Draw, bits: Any, members: Ints) -> bool:
+    hazard = 0.0
+    for node in members if len(draw.hazards) else members[:0]:
+        hazard += of_node(draw.hazards, node)
+    return hazard > 0 and hazard >= allowance_of(bits)
 
 
 class Tally(NamedTuple):
@@ -110,6 +138,8 @@ class Sampler(ABC, Generic[Scratch]):
     def __init__(self, process: Process, key: np.uint64, each: float) -> None:
         self._process, self._key = process, int(key)
         self._running_value = np.cumsum(process.values)
+        self._hazards = process.background.hazards if process.background else np.zeros(0)
+        self._mean_hazard = max(float(self._hazards.sum()) / max(len(self._hazards), 1), 1e-300)
         self._scratch = PerWorker(self._blank)
         self._drawn = 0
         self.each = each  # the work of one set, as last seen; 0 if not known
@@ -123,7 +153,8 @@ class Sampler(ABC, Generic[Scratch]):
     def draw(self, count: int, thinning: Thinning = WHOLE, even: bool = True) -> Sample:
         """`count` new sets, each independent of all others. With `even`, their roots are stratified."""
         key = np.uint64(np.random.SeedSequence([self._key, self._drawn]).generate_state(1, np.uint64)[0])
-        draw = Draw(key, count if even else 0, self._running_value, self._process.steps, thinning)
+        strata = count if even else 0
+        draw = Draw(key, strata, self._running_value, self._process.steps, thinning, self._hazards, self._mean_hazard)
         size = min(max(count / 8, _LEAST_TASK / self.each), PART / self.each) if self.each else self.together
         tasks = spans(0, count, self.together * -(-size // self.together))
         with Progress("Drawing reverse sets", len(tasks), "batch") as progress:

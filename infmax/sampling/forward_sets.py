@@ -5,27 +5,32 @@ as one bit of a word, and a giant cluster that several of them reach is crossed 
 
 The contenders are the seeds and their rivals. A rival stops where two seeds have come no later, since no exchange of
 one seed could lose that node. So the sets are exact for the seeds and for any one exchange, and never cover too much.
+A background goes first. What it reaches has no set, and all contenders stop where it has come no later.
+Or else they ask about each node that they come to (`upstream.py`).
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from infmax.engines.background import NOBODY, Unaided, next_unaided
 from infmax.engines.process import Process
-from infmax.engines.sets import Heat, Sample, Sets, concatenate
+from infmax.engines.sets import GRAIN, Heat, Sample, Sets, concatenate
 from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, lowest_bit, prefetch
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, list_attempts, target_of
+from infmax.simulation.live_arcs import HIGH, LOW, LiveArcs, Tabulator, expand, list_attempts, target_of
+from infmax.simulation.starters import unaided_of
+from infmax.simulation.upstream import Upstream, forget, reached_anyway
 
 _WORD = 64  # contenders
 _FIRST_ROOM = 2**15  # of every list; all grow if one must
 _TASK_WORK = (10_000, 200_000)  # less is not worth a thread, and more would not stay in the cache
 _KNOWN = 2**12  # sets that are remembered by their hash, so that one that comes again only adds to its weight
-_GRAIN = 2**20  # weights are whole multiples of one over this, so that their sums are exact in any order
 _ATTEMPTS_A_VISIT = 4  # that take as long as a node does
+_FOLLOWED_A_VISIT = 2  # likewise, of the nodes that a background reaches
 # The columns of `marks`: the steps that the first and the second seed to arrive had to spare, and 1 + the node's latest
 # place in the queue and in the finds.
 _FIRST, _SECOND, _QUEUED, _FOUND = range(4)
@@ -38,6 +43,7 @@ class _Field(NamedTuple):
     steps: int
     timed: bool  # whether the deadline can matter
     key: Any
+    unaided: Unaided
 
 
 class _Scratch(NamedTuple):
@@ -46,6 +52,9 @@ class _Scratch(NamedTuple):
     queue: Ints
     carried: Ints  # by place in the queue: the bits that go on from there
     attempts: Ints
+    anyway: Ints  # by node: the steps that the background had to spare there, or 0. Empty without one.
+    followed: Ints  # the nodes that it reached
+    upstream: Upstream  # in place of those two, if it has any chances
     finds: (
         Ints  # for each word and node that it reached: the node, the word's first contender, its bits, the find before
     )
@@ -64,7 +73,7 @@ def _arrive(scratch: _Scratch, node: Any, bits: Any, spare: int, seed_bits: Any,
     """Bits reach a node. They join its entry in the queue if that is at `open_from` or later. Returns the new size."""
     marks = scratch.marks
     new = bits & ~scratch.seen[node] & (seed_bits if marks[node, _SECOND] >= spare else bits)
-    if new == 0:
+    if new == 0 or (len(scratch.anyway) and scratch.anyway[node] >= spare):
         return size
     scratch.seen[node] |= new
     seeds = new & seed_bits
@@ -94,6 +103,8 @@ def _spread(arcs: LiveArcs, field: _Field, world: Any, scratch: _Scratch, first:
         if size + count >= len(queue):
             return -1, 0
         for attempt in attempts[:count]:
+            if len(scratch.upstream.chances) and reached_anyway(scratch.upstream, world, attempt >> HIGH):
+                continue
             bits = scratch.carried[attempt & LOW]
             size = _arrive(scratch, attempt >> HIGH, bits, spare, seed_bits, level_end if field.timed else head, size)
         if head == level_end:
@@ -107,6 +118,26 @@ def _spread(arcs: LiveArcs, field: _Field, world: Any, scratch: _Scratch, first:
             attempts[place] = attempts[place] & LOW | target << HIGH
             prefetch(scratch.seen, target)
             prefetch(scratch.marks, 4 * wide(target))
+
+
+@helper
+def _follow_background(arcs: LiveArcs, field: _Field, world: Any, scratch: _Scratch) -> int:
+    """Breadth first from the nodes that start unaided. Returns the number reached."""
+    anyway, queue, unaided = scratch.anyway, scratch.followed, field.unaided
+    spare, size, place = field.steps + 1 if field.timed else 1, 0, next_unaided(unaided, ~world, 0)
+    while place < len(unaided.nodes):
+        anyway[unaided.nodes[place]], queue[size] = spare, unaided.nodes[place]
+        size, place = size + 1, next_unaided(unaided, ~world, place + 1)
+    head, level_end, spare = 0, size, spare - field.timed
+    while head < size and spare:
+        head, count = expand(arcs, world, queue, head, level_end, anyway, scratch.attempts)
+        for node in scratch.attempts[:count]:
+            queue[np.uint64(size)] = node
+            size += anyway[node] == 0  # in place of a branch, which could not be predicted
+            anyway[node] = max(anyway[node], spare)
+        if head == level_end:
+            spare, level_end = spare - field.timed, size
+    return size
 
 
 @helper
@@ -174,6 +205,7 @@ def _forward_sets(
     count = work = 0
     for number in range(low, high):
         first = found = touched = 0
+        followed = _follow_background(arcs, field, branch(field.key, number), scratch)
         while first < len(field.nodes):
             last = min(first + _WORD, len(field.nodes))
             size, spent = _spread(arcs, field, branch(field.key, number), scratch, first, last)
@@ -185,7 +217,7 @@ def _forward_sets(
             if scratch.marks[node, _FOUND] == find + 1:
                 scratch.marks[node, _FIRST] = scratch.marks[node, _SECOND] = scratch.marks[node, _FOUND] = 0
                 weight = field.weights[node] if len(field.weights) else 1.0
-                if weight > 0:
+                if weight > 0 and not (followed and scratch.anyway[node]):
                     which = _set_of(scratch.finds, find + 1, tally, count)
                     if which < 0:
                         return -1, 0
@@ -194,24 +226,42 @@ def _forward_sets(
                     tally.fresh[which] += weight
                     count += which == count
         _add_margins(tally, touched, field.seeds)
+        for node in scratch.followed[:followed]:
+            scratch.anyway[node] = 0
+        work += followed // _FOLLOWED_A_VISIT + forget(scratch.upstream)
     return count, work
 
 
 def exact_weights(process: Process) -> Floats:
     """The values, in units of their mean. Empty if all are 1."""
-    return np.round(process.values / process.typical_value * _GRAIN) / _GRAIN
+    return np.round(process.values / process.typical_value * GRAIN) / GRAIN
+
+
+def _searches_upstream(process: Process) -> bool:
+    """On a smaller network, the contenders come to much of what a background reaches."""
+    return process.has_local_lift and process.large
 
 
 class _Workplace:
     """One thread's lists."""
 
-    def __init__(self, arcs: LiveArcs, room: int) -> None:
+    def __init__(self, process: Process, arcs: LiveArcs, room: int) -> None:
         nodes, self.room = len(arcs.rows), room
         carried = np.empty(room + _WORD, np.uint64)
         carried[room:] = np.uint64(1) << np.arange(_WORD, dtype=np.uint64)  # each contender's own bit
         marks, finds = np.zeros((nodes, 4), np.int32), np.empty((room, 4), np.uint64)
+        anyway, followed = np.zeros(nodes if process.background else 0, np.int32), np.empty(nodes + 1, np.uint32)
+        upstream = Upstream.blank(process) if _searches_upstream(process) else Upstream.unused(arcs)
         self.scratch = _Scratch(
-            np.zeros(nodes, np.uint64), marks, np.empty(room, np.uint32), carried, arcs.buffer(), finds
+            np.zeros(nodes, np.uint64),
+            marks,
+            np.empty(room, np.uint32),
+            carried,
+            arcs.buffer(),
+            anyway,
+            followed,
+            upstream,
+            finds,
         )
         most = 4 * room  # members, and so sets
         self._sets = Sets(np.zeros(most + 1, np.int64), np.empty(most, np.uint32), np.empty(most))
@@ -226,7 +276,7 @@ class ForwardSampler:
     def __init__(self, out_arcs: Tabulator, process: Process, key: np.uint64) -> None:
         self._process, self._arcs, self._key = process, out_arcs(process), key
         self._weights = exact_weights(process)
-        self._places = PerWorker(lambda: _Workplace(self._arcs, _FIRST_ROOM))
+        self._places = PerWorker(lambda: _Workplace(process, self._arcs, _FIRST_ROOM))
         self._drawn = 0
         self._each = 0.0  # the work of one world, as last seen
 
@@ -239,12 +289,13 @@ class ForwardSampler:
                 offsets, members, weights = tally.sets
                 members = field.nodes[members[: offsets[count]]]
                 return Sets(offsets[: count + 1].copy(), members, weights[:count].copy()), tally.margins[:, 1:], work
-            self._places.made[worker] = _Workplace(self._arcs, 4 * place.room)
+            self._places.made[worker] = _Workplace(self._process, self._arcs, 4 * place.room)
 
     def draw(self, seeds: Ints, rivals: Ints, worlds: int) -> Heat:
         process, nodes = self._process, np.concatenate([seeds, rivals]).astype(np.uint32)
         size, timed = process.graph.nodes, process.steps < min(process.graph.nodes, 2**31 - 1)
-        field = _Field(nodes, len(seeds), self._weights, process.steps, timed, self._key)
+        unaided = NOBODY if _searches_upstream(process) else unaided_of(process)
+        field = _Field(nodes, len(seeds), self._weights, process.steps, timed, self._key, unaided)
         at_once = np.clip(worlds * self._each / 8, *_TASK_WORK) / self._each if self._each else worlds / 8
         tasks = spans(self._drawn, self._drawn + worlds, at_once)
         with Progress("Racing the best candidates", len(tasks), "batch") as progress:

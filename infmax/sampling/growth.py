@@ -99,7 +99,7 @@ class GrowingSample:
         sample = self.sample
         sizes, weights, seeds_in = sample.census(seeds, LARGE_SET)
         large_work = float((weights * (sizes - LARGE_SET)).sum())
-        small_work = float(sample.counts.sum()) - large_work
+        small_work = max(float(sample.counts.sum()) - large_work, 1.0)  # a background may have dropped all sets
         telling_large = float(weights[seeds_in <= 1].sum()) + _UNSEEN * float(weights.max(initial=1))
         telling_small = max(covered - float(weights[seeds_in > 0].sum()), 0.0)
         one_in = math.sqrt(telling_small / telling_large * _LARGE_COST * large_work / small_work)

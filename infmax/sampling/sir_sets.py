@@ -18,7 +18,18 @@ from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, mix
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker
-from infmax.sampling.draws import PART, Draw, SingleSampler, Tally, add_set, limit_of, root_of
+from infmax.sampling.draws import (
+    PART,
+    STOP_GROWTH,
+    Draw,
+    SingleSampler,
+    Tally,
+    add_set,
+    first_stop,
+    is_dropped,
+    limit_of,
+    root_of,
+)
 from infmax.simulation.infections import (
     ARCS_A_SUCCESS,
     Rule,
@@ -95,17 +106,26 @@ def _reverse_sets(
     while first + done < last and visited + scanned // ARCS_A_VISIT < PART:
         bits, world = branch(draw.key, 2 * (first + done)), branch(draw.key, 2 * (first + done) + 1)
         root, limit = root_of(draw, first + done, bits, len(arrival)), limit_of(draw, bits, len(arrival))
-        size = arrive(root, 0.0, -1, arrival, walk, 0)
-        if network.rule.in_order:
-            size, looked = spread(network.into, network.rule, world, arrival, walk, size, limit)
-        else:
-            size, looked = _by_proposals(network, world, scratch, limit)
+        stop = first_stop(draw, bits, limit)
+        while True:
+            size = arrive(root, 0.0, -1, arrival, walk, 0)
+            if network.rule.in_order:
+                size, looked = spread(network.into, network.rule, world, arrival, walk, size, stop)
+            else:
+                size, looked = _by_proposals(network, world, scratch, stop)
+            finish(arrival, walk, size, False)
+            dropped, scanned = is_dropped(draw, bits, walk.reached[:size]), scanned + looked + ARCS_A_VISIT * size
+            if dropped or size < stop or stop == limit:
+                break
+            stop = min(STOP_GROWTH * stop, limit)
+        done += 1
+        if dropped:
+            continue
         if size >= limit:
             abandoned += 1
         else:
             kept = add_set(draw, tally, walk.reached, size, offsets, kept)
-        finish(arrival, walk, size, False)
-        done, visited, scanned = done + 1, visited + size, scanned + looked
+        visited, scanned = visited + size, scanned - ARCS_A_VISIT * size
     return done, kept, abandoned, visited, scanned // ARCS_A_VISIT
 
 

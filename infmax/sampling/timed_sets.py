@@ -7,7 +7,18 @@ from infmax.runtime.arrays import Ints
 from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import kernel
 from infmax.runtime.threads import PerWorker
-from infmax.sampling.draws import PART, Draw, SingleSampler, Tally, add_set, limit_of, root_of
+from infmax.sampling.draws import (
+    PART,
+    STOP_GROWTH,
+    Draw,
+    SingleSampler,
+    Tally,
+    add_set,
+    first_stop,
+    is_dropped,
+    limit_of,
+    root_of,
+)
 from infmax.simulation.live_contacts import NEVER, ContactLists, Walk, backward_lists, begin_at, finish, spread
 
 
@@ -21,13 +32,22 @@ def _reverse_sets(
         world = branch(draw.key, first + done)
         bits = branch(~world, 0)
         root, limit = root_of(draw, first + done, bits, len(arrival)), limit_of(draw, bits, len(arrival))
-        size, trying = spread(lists, world, arrival, walk, begin_at(root, arrival, walk, 0), limit)
+        stop = first_stop(draw, bits, limit)
+        while True:
+            size, trying = spread(lists, world, arrival, walk, begin_at(root, arrival, walk, 0), stop)
+            finish(arrival, walk, size, False)
+            dropped, other_work = is_dropped(draw, bits, walk.reached[:size]), other_work + size + trying
+            if dropped or size < stop or stop == limit:
+                break
+            stop = min(STOP_GROWTH * stop, limit)
+        done += 1
+        if dropped:
+            continue
         if size >= limit:
             abandoned += 1
         else:
             kept = add_set(draw, tally, walk.reached, size, offsets, kept)
-        finish(arrival, walk, size, False)
-        done, visited, other_work = done + 1, visited + size, other_work + trying
+        visited, other_work = visited + size, other_work - size
     return done, kept, abandoned, visited, other_work
 
 

@@ -18,6 +18,7 @@ from infmax.sampling.live_graphs import Bands, draw_live, live_graphs
 
 _TASK_WORK = (20_000, 400_000)  # arcs and contenders: less is not worth a thread, and more would leave a core idle
 _ROOM = 8  # members for each node and live arc of a directed world; more show large sets that no SCC prunes
+_MORE_ROOM = 8  # times that beside a background, which leaves such sets in so few worlds that they cost little
 _DIRECTED_COST = 5  # a live arc takes this many times as long in Tarjan's search as in union-find
 # The columns of `_Tally.by_place`: the weight of a contender's sets in which it is alone, and of the others; its margin
 # in the current world; and the sums of its margins and of their squares.
@@ -80,6 +81,7 @@ def _directed(bands: Bands, field: Field, search: Tarjan, tally: _Tally, low: in
     count, room = 0, (len(tally.sets.members) - 1) // (high - low)
     for world in range(low, high):
         live = tally.live[: draw_live(bands, branch(tally.key, world), tally.live)]
+        search.coins[0] = branch(~tally.key, world)
         count = _keep(tally, field.seeds, count, strong_components(search, field, live, tally.sets, count, room))
     return count
 
@@ -109,7 +111,8 @@ class WorldSampler:
     ) -> Sets:
         worlds, contenders, graphs = span[1] - span[0], len(field.nodes), self._graphs
         sets = worlds * (contenders if graphs.symmetric else self._process.graph.nodes)
-        room = sets if graphs.symmetric else worlds * int(_ROOM * (contenders + graphs.live) + contenders + 1)
+        each = _ROOM * (_MORE_ROOM if self._process.background and not self._process.large else 1)
+        room = sets if graphs.symmetric else worlds * int(each * (contenders + graphs.live) + contenders + 1)
         out = Sets(np.empty(sets + 1, np.int64), np.empty(room + 1, np.uint32), np.empty(sets + 1))
         out.offsets[0] = 0
         tally = _Tally(self._live[worker], out, by_place[worker], self._key, keeps)
@@ -125,7 +128,8 @@ class WorldSampler:
 
     def draw(self, seeds: Ints, rivals: Ints, worlds: int, keep: bool = True) -> Heat:
         process, nodes = self._process, np.concatenate([seeds, rivals]).astype(np.uint32)
-        field, each = Field(nodes, len(seeds), self._weights), self.each + len(nodes)
+        unaided = process.background.compact if process.background else np.zeros(0)
+        field, each = Field(nodes, len(seeds), self._weights, unaided), self.each + len(nodes)
         by_place: PerWorker[Floats] = PerWorker(lambda: np.zeros((len(nodes), 5)))
         tasks = spans(self._drawn, self._drawn + worlds, np.clip(worlds * each / 8, *_TASK_WORK) / each)
         with Progress("Sampling worlds", len(tasks), "batch") as progress:

@@ -110,7 +110,7 @@ def _within_reach(process: Process, constraint: Constraint) -> Flags:
     """Flags for all nodes but those that no allowed seeds can reach."""
     if not process.model.has("bounds"):
         return np.ones(process.graph.nodes, np.bool_)
-    return process.messages.run(process.start(constraint.allowed), _ANY_TOLERANCE).marginals > 0
+    return process.plain.messages.run(process.start(constraint.allowed), _ANY_TOLERANCE).marginals > 0
 
 
 class GroupSamples:

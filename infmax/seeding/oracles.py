@@ -8,6 +8,7 @@ import numpy as np
 
 from infmax.dmp.push import UNBOUNDED
 from infmax.engines.afresh import by_dmp, dmp_oracle, spreads
+from infmax.engines.lift import PairedSimulator
 from infmax.engines.process import Process
 from infmax.engines.sets import multilinear
 from infmax.optimize.objective import Objective
@@ -50,7 +51,7 @@ class MessagePassing:
         return spreads(self._process, by_dmp, seed_sets)
 
     def marginals(self, start: Floats) -> Floats:
-        return self._process.messages.run(start, by_node=True).marginals
+        return self._process.plain.messages.run(self._process.with_background(start), by_node=True).marginals
 
     def gradient(self, start: Floats) -> tuple[float, Floats]:
         self._process.model.require("gradient", "DMP's gradient", "Use engine='mc'.")
@@ -73,7 +74,9 @@ class Simulations:
 
     def marginals(self, start: Floats) -> Floats:
         simulator = sample_simulator(self._process, start, stream_key(self._random_seed, "samples"))
-        cascades = MonteCarlo.on(simulator, self._process, start)
+        cascades = MonteCarlo.on(
+            simulator.seeded if isinstance(simulator, PairedSimulator) else simulator, self._process, start
+        )
         cascades.extend_to(self._runs)
         return cascades.hits / self._runs
 

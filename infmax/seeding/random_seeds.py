@@ -56,7 +56,9 @@ class RandomSeeds:
 
     @property
     def least_spread(self) -> float:
-        """What every draw reaches: its own seeds."""
+        """What every draw reaches: its own seeds. But a background may have reached those anyway."""
+        if self.process.background:
+            return 0.0
         values, constraint = self.process.node_values, self.constraint
         return float(
             values[constraint.include].sum() + np.sort(values[constraint.pool])[: constraint.free_seeds or 0].sum()

@@ -77,6 +77,8 @@ def _between(figure: Simulated, least: float, most: float) -> Simulated:
 
 def _best_first(process: Process, nodes: Ints, figures: list[Simulated], bounds: Floats, how: str) -> Reaches:
     own = process.node_values[nodes]
+    if process.background:  # it may have reached them anyway, and a seed may even do harm
+        own = np.array([min(figure.low, 0.0) for figure in figures])
     figures = list(map(_between, figures, own, bounds))
     order = largest(np.array([figure.mean for figure in figures]), len(nodes))
     return Reaches(nodes[order], [figures[place] for place in order], how)
@@ -118,7 +120,8 @@ def _by_reverse_sets(
         how += f"Only the likeliest {most:,} were measured, so others may tie with these. "
     # For the same precision, reverse sets serve all contenders at once, and cascades cost less where reach is small.
     reach = max(last, 1) / drawn * process.graph.nodes
-    if runs or len(nodes) * _USUAL_VARIANCE * reach < sampler.each * process.graph.nodes / reach:
+    by_cascades = len(nodes) * _USUAL_VARIANCE * reach < sampler.each * process.graph.nodes / reach
+    if runs or (by_cascades and not process.background):  # each cascade would have to follow all of that too
         ceilings = np.minimum(bounds[places], [_wilson(count, drawn, total, _SURELY).high for count in counts[places]])
         figures = _simulated(process, nodes, ceilings, runs, random_seed)
         return _best_first(process, nodes, figures, bounds[places], f"{how}Their figures are from fresh simulations.")
@@ -129,7 +132,7 @@ def _by_reverse_sets(
 
 
 def own_reaches(process: Process, pool: Ints, top: int, runs: int | None, random_seed: int) -> Reaches:
-    bounds = np.minimum(process.model.own_reach_bounds(process), process.total_value)[pool]
+    bounds = np.minimum(process.own_reach_bounds(), process.total_value)[pool]
     if not process.model.has("reverse sets"):
         return _by_cascades(process, pool, bounds, top, runs, random_seed)
     return _by_reverse_sets(process.within_reach(Count(pool, pool[:0], 1)), pool, bounds, top, runs, random_seed)

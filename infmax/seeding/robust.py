@@ -37,7 +37,8 @@ def _scaled(process: Process, factor: float) -> Process:
         return process.model.scaled(process, factor)
     whole, reached = process.before_wave
     whole = process.model.scaled(whole, factor)
-    return replace(process.model.without(whole, process.barred, reached, Notices()), before_wave=(whole, reached))
+    left = process.model.without(whole, process.barred, reached, Notices())
+    return replace(left, before_wave=(whole, reached), background=process.background)
 
 
 def scenarios(process: Process, uncertainty: float) -> dict[str, Process]:

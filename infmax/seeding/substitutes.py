@@ -135,7 +135,7 @@ def stand_ins(
 ) -> list[StandIn]:
     """Included seeds get one too, since they may decline like any other."""
     others = np.setdiff1d(constraint.pool, seeds)
-    if not (process.model.has("reverse sets") or process.model.deterministic(process)):
+    if not (process.model.has("reverse sets") or process.deterministic):
         others = best_candidates(
             process.model.pressure(process), replace(constraint, pool=others, include=seeds[:0]), _SIMULATED_RIVALS
         )

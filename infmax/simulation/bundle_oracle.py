@@ -26,10 +26,12 @@ from infmax.simulation.bundles import (
     add_by_lane,
     draw_bundle,
     enter,
+    seeded,
     spread,
 )
 from infmax.simulation.live_arcs import by_slot
 from infmax.simulation.oracle import WorldsOracle
+from infmax.simulation.starters import Seeding
 
 _ENDLESS = 2**62
 
@@ -50,6 +52,15 @@ class _Worlds(NamedTuple):
 def _from_hub(bundle: Bundle, hub: int, lanes: Any, wave: Wave, reached: Ints) -> None:
     barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
     for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, enter(wave, hub, lanes, 0))]:
+        reached[node], wave.reached[node] = wave.reached[node], NONE
+
+
+@kernel
+def _from_seeding(bundle: Bundle, seeding: Seeding, number: int, wave: Wave, reached: Ints) -> None:
+    count, barrier = 0, Barrier(wave.sent[:0], wave.sent[:0], NONE)
+    for place, node in enumerate(seeding.nodes):
+        count = enter(wave, node, seeded(seeding, number, place), count)
+    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, count)]:
         reached[node], wave.reached[node] = wave.reached[node], NONE
 
 
@@ -129,9 +140,12 @@ class BundleOracle(WorldsOracle):
             backwards = Bundle(csr.in_offsets, csr.sources, by_slot(process, live[number]))
             forwards = Bundle(csr.offsets, csr.targets, live[number])
             below[number], above[number] = _around_hubs(forwards, backwards, hubs, self._waves[worker])
-            _price(below[number], process.values, self._whole_prizes[number])
+            _from_seeding(forwards, unaided, number, self._waves[worker], self._state[number])
+            _price(below[number] & ~self._state[number], process.values, self._whole_prizes[number])
 
+        unaided = Seeding.of(process.plain, process.with_background(np.zeros(graph.nodes)), key)
         in_parallel(draw, range(count), process.jobs)
+        self._unseeded = self._state.copy() if process.background else None
         by_bundle = (live, self._state, below, above, self._whole_prizes.copy())
         self._worlds = _Worlds(samples, csr.offsets, csr.targets, process.values, *by_bundle)
 

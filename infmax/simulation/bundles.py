@@ -13,7 +13,7 @@ from infmax.graph.csr import Csr
 from infmax.runtime.arrays import Flags, Floats, Ints, wide
 from infmax.runtime.intrinsics import branch, lowest_bit
 from infmax.runtime.jit import helper, kernel
-from infmax.simulation.cascade import Seeding
+from infmax.simulation.starters import Seeding
 
 LANES = 64
 ALL, NONE, ONE = np.uint64(2**64 - 1), np.uint64(0), np.uint64(1)
@@ -149,7 +149,7 @@ def add_by_lane(totals: Floats, shift: int, lanes: Any, value: float) -> int:
 
 
 @helper
-def _seeded(seeding: Seeding, number: int, place: int) -> Any:
+def seeded(seeding: Seeding, number: int, place: int) -> Any:
     """The lanes of a bundle in which one of the seeding's nodes is a seed."""
     return _tossed(branch(branch(seeding.key, 2 * number + 1), seeding.nodes[place]), seeding.chance[place])
 
@@ -170,7 +170,7 @@ def _cascades(
     lanes = ALL >> np.uint64(LANES - len(totals)) << np.uint64(first % LANES)
     seeds, work = 0, len(totals) * (len(seeding.nodes) // 8 + 1)
     for place, node in enumerate(seeding.nodes):
-        seeds = enter(wave, node, _seeded(seeding, first // LANES, place) & lanes, seeds)
+        seeds = enter(wave, node, seeded(seeding, first // LANES, place) & lanes, seeds)
     touched = spread(bundle, coins, seeding.steps, Barrier(wave.sent[:0], wave.sent[:0], NONE), wave, seeds)
     if len(seeding.values):
         _put_in_order(wave)  # so that the rounding of a run's sum does not depend on the other runs
@@ -187,7 +187,7 @@ def _trace(bundle: Bundle, coins: Coins, seeding: Seeding, run: int, seen: Flags
     nodes, steps, parents = rows[0], rows[1], rows[2]
     lane, head, size = ONE << np.uint64(run % LANES), 0, 0
     for place, node in enumerate(seeding.nodes):
-        if _seeded(seeding, run // LANES, place) & lane:
+        if seeded(seeding, run // LANES, place) & lane:
             seen[node], nodes[size], steps[size], parents[size] = True, node, 0, -1
             size += 1
     while head < size and steps[head] < seeding.steps:
@@ -211,7 +211,7 @@ class BundleSimulator:
 
     def __init__(self, process: Process, start: Floats, key: np.uint64) -> None:
         self.nodes, self._csr, self._symmetric = process.graph.nodes, process.graph.csr, process.symmetric
-        self._seeding = Seeding.of(process, start, key)
+        self._seeding = Seeding.of(process.plain, process.with_background(start), key)
 
     def scratch(self) -> tuple[Bundle, Ints, Wave]:
         bundle = Bundle(self._csr.offsets, self._csr.targets, np.empty(len(self._csr.targets), np.uint64))

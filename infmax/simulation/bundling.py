@@ -1,10 +1,12 @@
 """Where bundles of worlds (`bundles.py`) are quicker than single runs: a few single runs show it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from infmax.engines.giant import giant_share
+from infmax.engines.lift import PairedSimulator
 from infmax.engines.process import Process
 from infmax.engines.protocols import Simulator, Tracer
 from infmax.engines.valued_graph import NO_VALUES
@@ -39,7 +41,8 @@ class CascadeBundles:
         return self.process.shared("hubs", lambda: largest(_attempts(self.process), _HUBS))
 
     def pay_for(self, start: Floats) -> bool:
-        process, endless = self.process, self.process.until(None)
+        process, start = self.process.plain, self.process.with_background(start)
+        endless = process.until(None)
         from_hubs = process.shared("load from hubs", lambda: _load(endless, process.start(self._hubs), _HUB_RUNS))
         return from_hubs >= _LOAD_FROM_HUBS and _load(process, start, _SEED_RUNS) >= _LOAD_FROM_SEEDS
 
@@ -52,7 +55,8 @@ class CascadeBundles:
         )
 
     def simulator(self, start: Floats, key: np.uint64) -> Simulator:
-        return BundleSimulator(self.process, start, key)
+        make = partial(BundleSimulator, self.process, key=key)
+        return PairedSimulator(make, start) if self.process.background else make(start)
 
     def tracer(self, start: Floats, key: np.uint64) -> Tracer:
         return BundleTracer(self.process, start, key)

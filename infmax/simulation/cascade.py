@@ -1,36 +1,25 @@
 """Simulation of the independent cascade and the linear threshold model."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
-from infmax.runtime.intrinsics import branch, unit
+from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import helper, kernel
 from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, expand, list_attempts, target_of
-
-
-class Seeding(NamedTuple):
-    nodes: Ints
-    chance: Floats
-    values: Floats
-    steps: int
-    key: Any
-
-    @classmethod
-    def of(cls, process: Process, start: Floats, key: np.uint64) -> "Seeding":
-        nodes = np.flatnonzero(start)
-        return cls(nodes, start[nodes], process.values, process.steps, key)
+from infmax.simulation.starters import Seeding, next_starter
 
 
 @helper
 def _draw_seeds(seeding: Seeding, run: int, seen: Ints, queue: Ints) -> int:
-    coins, size = branch(seeding.key, 2 * run + 1), 0
-    for place, node in enumerate(seeding.nodes):
-        if unit(branch(coins, node)) < seeding.chance[place]:
+    (node, place), size = next_starter(seeding, run, 0), 0
+    while node >= 0:
+        if not seen[node]:
             seen[node], queue[size] = 1, node
             size += 1
+        node, place = next_starter(seeding, run, place)
     return size
 
 

@@ -113,6 +113,7 @@ def epidemic_of(
     process: Process, start: Floats, random_seed: int, by_dmp: bool, runs: int, asked: bool
 ) -> Epidemic | None:
     """None without recovery. The simulations are the first of the result's `runs`, which may be `asked` for."""
+    process, start = process.plain, process.with_background(start)
     if (recovery := process.recovery) is None:
         return None
     course, more = recovery.course(start) if by_dmp else None, _WHEN_ASKED if asked else 1

@@ -29,6 +29,7 @@ _NODE_AIMS = ((0.025, 30_000_000), (0.005, 1_000_000))
 _RISK = 0.025  # that the truth lies beyond one given end of the interval
 Z_95 = NormalDist().inv_cdf(1 - _RISK)
 _ROUNDING = 1e-9  # of a spread; DMP's figure for a certain cascade may be off by less
+_PROBES, _BUNDLES_SAVE = 4, 4  # runs; and about how many times less a run takes in a bundle, where those are used
 _DEAR_RUN = 4 * take_off.TAKEN_OFF  # nodes visited; from here on, following only a run's start saves most of it
 
 # Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
@@ -52,6 +53,15 @@ def run_batch(simulator: Simulator, first: int, last: int) -> Batch:
     return totals, hits, simulator.run(first, totals, hits, simulator.scratch())
 
 
+def _local_is_quicker(process: Process, start: Floats, bundled: bool) -> bool:
+    """A few runs show it. A paired run follows the background twice, and then what the seeds add."""
+    if "work of the background" not in process.known:
+        process.known["work of the background"] = run_batch(process.simulator(0 * start, np.uint64(0)), 0, 1)[2]
+    lifts, _, work = run_batch(process.local_lift(start, np.uint64(0)), 0, _PROBES)
+    paired = process.known["work of the background"] + lifts.mean() / process.typical_value
+    return bool(work / _PROBES < paired / (_BUNDLES_SAVE if bundled else 1))
+
+
 def score_interval(totals: Floats, normal: float = Z_95) -> tuple[float, float]:
     """A 95% interval for the mean that leans with the skew. For a count of rare events it is Wilson's.
 
@@ -60,10 +70,17 @@ def score_interval(totals: Floats, normal: float = Z_95) -> tuple[float, float]:
     runs, mean = len(totals), float(totals.mean())
     away = totals - mean
     variance = float((away * away).sum()) / max(runs - 1, 1)
+    return interval_from_moments(runs, mean, variance, float((away * away * away).mean()), normal)
+
+
+def interval_from_moments(
+    runs: int, mean: float, variance: float, third: float, normal: float = Z_95
+) -> tuple[float, float]:
+    """The same from the mean, the variance and the third central moment."""
     if variance <= (1e-12 * mean) ** 2:
         return mean, mean
     z = normal + (normal**3 + normal) / (4 * (runs - 1)) + 2.9 * (normal / Z_95) ** 5 / (runs - 1) ** 2  # Student's t
-    lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
+    lean = z * z * third / variance / (2 * runs)
     half = math.sqrt(z * z * variance / runs + lean * lean)
     near = 0.08 * lean  # Wilson's is too narrow below a count of one or two; this nears the exact Poisson limit
     return mean + lean - half - max(near, 0), mean + lean + half - min(near, 0)
@@ -91,7 +108,7 @@ class MonteCarlo:
     Those that are to be compared run by run name the first of them as `beside`, and so meet its worlds.
     """
 
-    bundled = False
+    bundled = local = False
 
     def __init__(
         self, process: Process, start: Floats, random_seed: int, purpose: str, beside: "MonteCarlo | None" = None
@@ -101,7 +118,9 @@ class MonteCarlo:
         else:
             self._runs = process.bundles if beside.bundled and process.bundles else process
         key, self.bundled = stream_key(random_seed, purpose), self._runs is not process
-        self._begin(process, start, self._runs.simulator(start, key))
+        if process.has_local_lift:
+            self.local = beside.local if beside else _local_is_quicker(process, start, self.bundled)
+        self._begin(process, start, (process.local_lift if self.local else self._runs.simulator)(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 
     @classmethod
@@ -129,7 +148,8 @@ class MonteCarlo:
 
     @property
     def hits(self) -> Ints:
-        return sum(self._hits.made.values(), np.zeros(self._process.graph.nodes, np.uint32))
+        """Signed, since those of a lift are differences."""
+        return sum(self._hits.made.values(), np.zeros(self._process.graph.nodes, np.uint32)).view(np.int32)
 
     def extend_to(self, runs: int) -> None:
         if not self.runs and runs > 4:
@@ -164,6 +184,8 @@ class MonteCarlo:
     def _certain(self) -> Flags:
         """The nodes that are reached with no luck at all."""
         process = self._process
+        if process.background:  # it may have got anywhere first
+            return np.zeros(process.graph.nodes, np.bool_)
         if process.model.has("live arcs") and not process.graph.timed:  # the same, without tables for a second network
             return reachable(process.graph.csr, self._start, process.steps, surely=True)
         process = process.model.without_luck(process)
@@ -229,7 +251,8 @@ class MonteCarlo:
             high = max(high, mean + gain)
         if self.may_lose(mean - low, risk):
             low = mean - self.unseen_loss(risk)
-        return Simulated(mean, min(max(low, 0.0), mean), max(min(high, self._process.total_value), mean), self.runs)
+        least = min(float(self.totals.min()), 0.0)  # a seed can do harm under SIR on timed contacts
+        return Simulated(mean, min(max(low, least), mean), max(min(high, self._process.total_value), mean), self.runs)
 
     def until_precise(self, expected: Floats | float | None, most_work: int = MOST_WORK) -> Simulated:
         """Simulate until the interval is within ±0.5% of the mean, or a cap is reached."""
@@ -237,7 +260,7 @@ class MonteCarlo:
         self.extend_to(min(FEWEST_RUNS, self._affordable(most_work)))
         while True:
             result = self.summary(expected)
-            aim = max(PRECISION * result.mean, 1e-300)
+            aim = max(PRECISION * abs(result.mean), 1e-300)
             margin = max(result.high - result.mean, result.mean - result.low)
             if margin <= aim or self.runs >= 0.95 * self._affordable(most_work):
                 return result
@@ -263,7 +286,7 @@ class MonteCarlo:
 
     def node_margins(self, chances: Floats | None = None) -> Floats:
         """For each node, about how far its share of the runs may lie from its chance, with 95% confidence."""
-        shares = self.hits / self.runs if chances is None else chances
+        shares = np.abs(self.hits) / self.runs if chances is None else chances
         return Z_95 * np.sqrt((shares * (1 - shares) + 1 / self.runs) / self.runs)
 
     def until_nodes_are_precise(self, doubtful: Flags, most_work: int) -> None:

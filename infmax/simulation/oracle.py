@@ -14,6 +14,7 @@ from infmax.runtime.jit import kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
 from infmax.simulation.live_arcs import LOW, LiveArcs, Tabulator, list_attempts, target_of
+from infmax.simulation.starters import unaided_in
 
 
 class _Worlds(NamedTuple):
@@ -71,18 +72,20 @@ def _gains(
 class WorldsOracle(Objective):
     """The spread over the simulator's first worlds, which is submodular like the true one.
 
-    `_state` has a row for each world, in which a node's entry is `unreached` until a seed gets there.
+    `_state` has a row for each world, in which a node's entry is `unreached` until a seed or the background gets there.
     """
 
     together = 1  # the worlds that share a row
 
     def __init__(self, process: Process, samples: int, key: np.uint64, unreached: np.generic) -> None:
         rows, nodes = -(-samples // self.together), process.graph.nodes
-        memory.require(rows * nodes * unreached.itemsize, f"Keeping {samples:,} samples", "Lower --samples.")
+        size = rows * nodes * unreached.itemsize * (2 if process.background else 1)
+        memory.require(size, f"Keeping {samples:,} samples", "Lower --samples.")
         self._process, self._samples, self._key, self._unreached = process, samples, key, unreached
         self._state = np.full((rows, nodes), unreached)
         self._spans = spans(0, rows, min(max(64, samples / 64), 2**23 / nodes) / self.together)
         self._each = float(nodes)  # work per candidate and world, as last seen
+        self._unseeded: Any = None  # the state with no seeds, once it is known
         super().__init__(process.typical_value)
 
     @abstractmethod
@@ -90,8 +93,18 @@ class WorldsOracle(Objective):
         """Add up the gains over a span of rows, whose flag says whether the nodes stay seeds. Returns the work."""
 
     def _clear(self) -> float:
-        self._state[:] = self._unreached
+        self._state[:] = self._unreached if self._unseeded is None else self._unseeded
         return 0.0
+
+    def _start_unaided(self, row: int, worker: int) -> None:
+        nodes = unaided_in(self._process, self._key, row)
+        self._add_gains(nodes, (row, row + 1, True), worker, np.zeros(len(nodes)))
+
+    def _follow_background(self) -> None:
+        """A subclass calls this once it is ready."""
+        if self._process.background:
+            in_parallel(self._start_unaided, range(len(self._state)), self._process.jobs)
+            self._unseeded = self._state.copy()
 
     def _evaluate(self, nodes: Ints, keep: bool) -> Floats:
         def work(span: tuple[int, int], worker: int) -> tuple[Floats, int]:
@@ -130,6 +143,7 @@ class SampleOracle(WorldsOracle):
         self._scratch = PerWorker(
             lambda: (np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes + 1, np.uint32), self._arcs.buffer())
         )
+        self._follow_background()
 
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         return _gains(self._arcs, self._worlds, self._scratch[worker], nodes, span, gains)

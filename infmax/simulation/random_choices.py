@@ -52,7 +52,7 @@ def _summary(spreads: Floats, noise: float, runs: int, ceiling: float) -> Draws:
     low = min(low, mean - most_chance(len(spreads)) * float(spreads.min()))
     high = max(min(max(high, mean + most_chance(len(spreads)) * (ceiling - float(spreads.max()))), ceiling), mean)
     deviation = math.sqrt(max(float(spreads.var(ddof=1)) - noise, 0.0))
-    return Draws(len(spreads), mean, max(low, 0.0), high, deviation, runs)
+    return Draws(len(spreads), mean, max(low, min(float(spreads.min()), 0.0)), high, deviation, runs)
 
 
 def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], work: float, ceiling: float) -> Drawn:
@@ -78,7 +78,7 @@ def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], 
     draws, rare = _summary(totals.mean(axis=1), noise, totals.size, ceiling), most_chance(totals.size)
     # As for one seeding, a rare large cascade may be unseen too.
     high = max(draws.high, min(draws.mean + rare * (process.total_value - float(totals.max())), ceiling))
-    return Drawn(replace(draws, high=high), hits / totals.size)
+    return Drawn(replace(draws, high=high), hits.view(np.int32) / totals.size)
 
 
 def dmp_draws(process: Process, pass_of: Callable[[int], DmpPass], ceiling: float) -> Drawn:

@@ -6,12 +6,12 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
-from infmax.runtime.intrinsics import branch, unit
+from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker
-from infmax.simulation.cascade import Seeding
 from infmax.simulation.infections import Rule, Tries, Walk, arrive, finish, out_tries, period_of, spread
 from infmax.simulation.oracle import WorldsOracle
+from infmax.simulation.starters import Seeding, next_starter
 
 ARCS_A_VISIT = 16  # that are drawn one by one in the time of one node's visit
 _LATEST = 2.0**62  # a step that still fits a whole number
@@ -19,10 +19,10 @@ _LATEST = 2.0**62  # a step that still fits a whole number
 
 @helper
 def _outbreak(tries: Tries, rule: Rule, seeding: Seeding, run: int, arrival: Floats, walk: Walk) -> tuple[int, int]:
-    coins, size = branch(seeding.key, 2 * run + 1), 0
-    for place, node in enumerate(seeding.nodes):
-        if unit(branch(coins, node)) < seeding.chance[place]:
-            size = arrive(node, 0.0, -1, arrival, walk, size)
+    (node, place), size = next_starter(seeding, run, 0), 0
+    while node >= 0:
+        size = arrive(node, 0.0, -1, arrival, walk, size)
+        node, place = next_starter(seeding, run, place)
     return spread(tries, rule, branch(seeding.key, 2 * run), arrival, walk, size, len(arrival) + 1)
 
 
@@ -123,6 +123,7 @@ class SirSampleOracle(WorldsOracle):
         super().__init__(process, samples, key, np.float64(np.inf))
         graph, self._given = process.graph, (out_tries(process), Rule.of(process))
         self._walks = PerWorker(lambda: Walk.blank(graph.nodes, graph.arcs, graph.widest))
+        self._follow_background()
 
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         worlds = (self._key, self._state, self._process.values)

@@ -33,7 +33,8 @@ class Starts(NamedTuple):
 def can_show_failures(process: Process) -> bool:
     """A run must end after any step that is asked for, and its size must stand for its value."""
     even = not len(process.values) or process.values.max() <= _UNEVEN * process.typical_value
-    return bool(even) and process.model.has("live arcs") and process.model.has("tracer") and not process.graph.timed
+    traced = process.model.has("live arcs") and process.model.has("tracer")
+    return bool(even) and traced and not process.graph.timed and not process.background
 
 
 def size_to_take_off(nodes: Ints, steps: Ints, parents: Ints) -> int:

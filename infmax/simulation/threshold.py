@@ -1,5 +1,6 @@
 """Simulation of the stochastic threshold model, and marginal gains on common random numbers."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.cascade import Seeding
+from infmax.simulation.starters import Seeding, next_starter, unaided_of
 from infmax.simulation.threshold_timed import timed_gains
 
 _IDLE, _WAITING, _ACTIVE = range(3)
@@ -80,11 +81,12 @@ def _runs(
     load, status, active = scratch.load, scratch.status, scratch.active
     work = 0
     for run in range(first, first + len(totals)):
-        coins, size = branch(seeding.key, 2 * run + 1), 0
-        for place, node in enumerate(seeding.nodes):
-            if status[node] != _ACTIVE and unit(branch(coins, node)) < seeding.chance[place]:
+        (node, place), size = next_starter(seeding, run, 0), 0
+        while node >= 0:
+            if status[node] != _ACTIVE:
                 status[node], active[size] = _ACTIVE, node
                 size += 1
+            node, place = next_starter(seeding, run, place)
         size = _spread(csr, rule, scratch, branch(seeding.key, 2 * run), seeding.steps, size)
         total = 0.0
         for place in range(size):
@@ -143,7 +145,8 @@ class ThresholdTracer(ThresholdSimulator):
 
     def trace(self, run: int) -> tuple[Ints, Ints, Ints]:
         size, story = np.empty(1), self._scratch.story
-        story[0, self._seeding.nodes], story[1, self._rule.eager] = 0, -1
+        story[0, self._seeding.nodes] = story[0, self._seeding.unaided.nodes] = 0
+        story[1, self._rule.eager] = -1
         self.run(run, size, np.zeros(0, np.uint32), self._scratch)
         nodes = self._scratch.active[: int(size[0])].copy()
         return nodes, story[0, nodes], np.where(story[0, nodes] > 0, story[1, nodes], -1)
@@ -169,8 +172,9 @@ class ThresholdSampleOracle(Objective):
     Without a deadline the order of events does not matter, so a candidate's cascade starts from the seeds' final state.
     """
 
-    def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
-        self._process, self._key = process, key
+    def __init__(self, process: Process, samples: int, key: np.uint64, given: Sequence[int] = ()) -> None:
+        """The `given` nodes start in every run, whatever the seeds."""
+        self._process, self._key, self._given = process, key, list(given)
         self._samples = 1 if deterministic(process) else samples
         super().__init__(process.typical_value)
         self.move_to([])
@@ -179,11 +183,12 @@ class ThresholdSampleOracle(Objective):
         self._rule = _rule(self._process)
         self._seeds: list[int] = []  # those whose cascades are not yet part of the rule
         self.value = 0.0
-        return self._advance([])
+        return self._advance(self._given)
 
     def _seeding(self, nodes: list[int]) -> Seeding:
         process = self._process
-        return Seeding(np.array(nodes, np.int64), np.ones(len(nodes)), process.values, process.steps, self._key)
+        seeds = np.array(nodes, np.int64)
+        return Seeding(seeds, np.ones(len(nodes)), process.values, process.steps, self._key, unaided_of(process))
 
     def _advance(self, nodes: list[int]) -> float:
         keep, totals, scratch = self._process.horizon is None, np.empty(self._samples), _scratch(self._rule)

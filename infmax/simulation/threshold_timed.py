@@ -83,7 +83,7 @@ def _add_load(csr: Csr, nodes: Ints, load: Floats) -> None:
 
 def _tabled(process: Process, need: Floats, seeds: list[int]) -> _Run | None:
     nodes = process.graph.nodes
-    times, loads, new = np.full(nodes, _NEVER), list[Floats](), np.array(seeds, np.int64)
+    times, loads, new = np.full(nodes, _NEVER), list[Floats](), np.unique(np.array(seeds, np.int64))
     times[new] = 0
     while len(loads) < max(process.steps, 1) and (len(new) or not loads):
         if (len(loads) + 1) * nodes > _MOST_CELLS:

@@ -6,10 +6,9 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.runtime.arrays import Floats, Ints
-from infmax.runtime.intrinsics import branch, unit
+from infmax.runtime.intrinsics import branch
 from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker
-from infmax.simulation.cascade import Seeding
 from infmax.simulation.live_contacts import (
     NEVER,
     SEED,
@@ -22,14 +21,16 @@ from infmax.simulation.live_contacts import (
     spread,
 )
 from infmax.simulation.oracle import WorldsOracle
+from infmax.simulation.starters import Seeding, next_starter
 
 
 @helper
 def _cascade(lists: ContactLists, seeding: Seeding, run: int, arrival: Ints, walk: Walk) -> tuple[int, int]:
-    coins, size = branch(seeding.key, 2 * run + 1), 0
-    for place, node in enumerate(seeding.nodes):
-        if unit(branch(coins, node)) < seeding.chance[place]:
+    (node, place), size = next_starter(seeding, run, 0), 0
+    while node >= 0:
+        if arrival[node] != SEED:
             size = begin_at(node, arrival, walk, size)
+        node, place = next_starter(seeding, run, place)
     return spread(lists, branch(seeding.key, 2 * run), arrival, walk, size, NEVER)
 
 
@@ -121,6 +122,7 @@ class TimedSampleOracle(WorldsOracle):
     def __init__(self, process: Process, samples: int, key: np.uint64) -> None:
         super().__init__(process, samples, key, np.int32(NEVER))
         self._lists, self._walks = forward_lists(process), PerWorker(lambda: Walk.blank(process.graph.nodes))
+        self._follow_background()
 
     def _add_gains(self, nodes: Ints, span: tuple[int, int, bool], worker: int, gains: Floats) -> int:
         worlds = (self._key, self._state, self._process.values)

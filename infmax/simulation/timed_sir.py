@@ -14,8 +14,8 @@ from infmax.runtime.arrays import Floats, Ints, wide
 from infmax.runtime.heap import heap_pop, heap_push
 from infmax.runtime.intrinsics import branch, unit
 from infmax.runtime.jit import helper, kernel
-from infmax.simulation.cascade import Seeding
 from infmax.simulation.live_contacts import NEVER, SEED, ContactLists, before_opening, forward_lists, opening_of, skip
+from infmax.simulation.starters import Seeding, next_starter
 
 _DRAWS_A_VISIT = 2  # that take as long as a node does
 _LIVE_A_BLOCK = 2  # on average; each block costs a draw of its own, and the first is partly wasted
@@ -112,12 +112,13 @@ def _outbreaks(
     totals, hits = out
     work = 0
     for run in range(first, first + len(totals)):
-        coins, waiting = branch(seeding.key, 2 * run + 1), 0
-        for place, node in enumerate(seeding.nodes):
-            if unit(branch(coins, node)) < seeding.chance[place]:
+        (node, place), waiting = next_starter(seeding, run, 0), 0
+        while node >= 0:
+            if scratch.arrival[node] != SEED:
                 scratch.arrival[node], scratch.parents[node] = SEED, -1
                 heap_push(scratch.heap, waiting, -float(SEED), node)
                 waiting += 1
+            node, place = next_starter(seeding, run, place)
         size, draws = _outbreak(lists, timing, branch(seeding.key, 2 * run), scratch, waiting)
         total = 0.0
         for reached in scratch.reached[:size]:

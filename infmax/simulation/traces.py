@@ -16,7 +16,7 @@ _RUN_WORK = 200  # activations that take as long as Python does around one casca
 
 @dataclass(frozen=True)
 class Traces:
-    """One entry for each activation, cascade after cascade."""
+    """One entry for each activation, cascade after cascade. Beside a background, only those that the seeds add."""
 
     process: Process
     start: Floats
@@ -33,18 +33,27 @@ class Traces:
         """The first cascades of a result with this random seed. None if the model cannot trace them."""
         if not process.model.has("tracer"):
             return None
-        tracer = process.runs_for(start).tracer(start, stream_key(random_seed, "evaluation"))
-        parts, work, entry_of = list[tuple[Ints, Ints, Floats]](), 0, np.empty(len(start), np.int64)
+        runs, key = process.runs_for(start), stream_key(random_seed, "evaluation")
+        tracer, unseeded = (
+            runs.tracer(start, key),
+            runs.tracer(np.zeros(len(start)), key) if process.background else None,
+        )
+        parts, work, entries = list[tuple[Ints, Ints, Floats]](), 0, 0
+        entry_of = np.full(len(start) + 1, -1)  # the last is for the parent -1
         while len(parts) < min(most, _MOST_RUNS) and work < MOST_TRACED:
             if len(parts) >= _FEWEST_RUNS and work + _RUN_WORK * len(parts) >= most_work:
                 break
             nodes, steps, parents = tracer.trace(len(parts))
-            entry_of[nodes] = work + np.arange(len(nodes))
-            parts.append((nodes, np.where(parents < 0, -1, entry_of[parents]), _times(process, steps, parents)))
-            work += len(nodes)
+            times, work = _times(process, steps, parents), work + len(nodes)
+            if unseeded:
+                added = np.isin(nodes, unseeded.trace(len(parts))[0], invert=True)
+                nodes, parents, times = nodes[added], parents[added], times[added]
+            entry_of[nodes] = entries + np.arange(len(nodes))
+            parts.append((nodes, entry_of[parents], times))
+            entry_of[nodes], entries = -1, entries + len(nodes)
         run = np.repeat(np.arange(len(parts)), [len(nodes) for nodes, _, _ in parts])
         nodes, above, times = map(np.concatenate, zip(*parts, strict=True))
-        return cls(process, start, len(parts), run, nodes.astype(np.int64), np.where(above < 0, work, above), times)
+        return cls(process, start, len(parts), run, nodes.astype(np.int64), np.where(above < 0, entries, above), times)
 
     @cached_property
     def _worth(self) -> Floats:

@@ -25,7 +25,7 @@ from infmax.graph.labels import Labels
 from infmax.graph.names import plain
 from infmax.runtime.arrays import Floats, Ints
 
-TOPS = {"cost": 1e100, "value": 1e100, "cap": 1.0, "gamma": 1.0, "theta": 1e100, "eta": 1.0}
+TOPS = {"cost": 1e100, "value": 1e100, "cap": 1.0, "gamma": 1.0, "theta": 1e100, "eta": 1.0, "background": 1.0}
 _SPELLINGS = {"γ": "gamma", "θ": "theta", "η": "eta", "threshold": "theta", "p": "probability", "prob": "probability"}
 _SPELLINGS |= {f"{role}s": role for role in ("node", "cost", "value", "cap", "group")}
 

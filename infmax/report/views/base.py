@@ -1,5 +1,6 @@
 """What the views of answers about a process share."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from infmax.bounds.marginals import doubtful
 from infmax.errors import counted
 from infmax.formats.node_lists import as_shown
-from infmax.report import wording
+from infmax.report import lift_wording, wording
 from infmax.report.sections import (
     Annotated,
     Attribute,
@@ -45,6 +46,19 @@ class AnsweredView(Answered, Reportable):
 
     def _premise(self) -> Fact:
         return wording.premise(self.context.process, self.settings)
+
+    @property
+    def _lifted(self) -> bool:
+        """Whether it is told in lift."""
+        return self.context.process.background is not None
+
+    @property
+    def _measure(self) -> str:
+        return wording.measure(self.context.process)
+
+    @property
+    def _verb(self) -> str:
+        return wording.verb(self.context.process)
 
     def _listing(self, labels: Sequence[Any]) -> str:
         """The first of these nodes, by their names where `--nodes` has any."""
@@ -85,11 +99,22 @@ class AnsweredView(Answered, Reportable):
 
 class ReachedView(Reached, AnsweredView):
     def marginal_records(self) -> Records:
-        return Records(["node", "probability"], zip(self.marginals, map(float, self.marginals.array), strict=True))
+        columns = {"probability": self.marginals, **self._more_by_node()}
+        figures = (map(float, values.array) for values in columns.values())
+        return Records(["node", *columns], zip(self.marginals, *figures, strict=True))
+
+    def _more_by_node(self) -> dict[str, NodeValues]:
+        return {"lift": self.node_lifts} if self._lifted and self.node_lifts else {}
+
+    def _adds(self, lift: str) -> str:
+        assert self.spread_unseeded
+        return lift_wording.adds(self.context.process, self.settings["valued"], lift, self.spread_unseeded)
 
     def _node_figures(self) -> dict[str, Attribute]:
         start, barred = self._start, self.context.process.barred
         figures: dict[str, Attribute] = {"seed": start > 0, "probability": self.marginals.array}
+        if self._lifted and self.node_lifts:
+            figures["lift"] = self.node_lifts.array
         if (start % 1).any():
             figures["seeding_probability"] = start
         return figures if barred is None else figures | {"out_of_play": barred}
@@ -99,8 +124,12 @@ class ReachedView(Reached, AnsweredView):
 
     def _group_table(self) -> Table:
         columns = [Column("group"), Column("size", ",.6g"), Column("reached", figure), Column("share", ".1%")]
-        rows = [[name, *group.values()] for name, group in (self.groups or {}).items()]
-        caption = "How much of each group is reached, on average."
+        keys, caption = ["size", "reached", "share"], "How much of each group is reached, on average."
+        if self._lifted:
+            columns += [Column("lift", figure), Column("as a share", ".1%")]
+            keys, caption = [*keys, "lift", "lift_share"], f"{caption} The lift is the part that the seeds add."
+        keys += [] if self.earlier is None else ["earlier"]
+        rows = [[name, *map(group.get, keys)] for name, group in (self.groups or {}).items()]
         if self.context.process.barred is not None:
             caption += " Its size and share are of those who are still in play."
         columns += [] if self.earlier is None else [Column("reached earlier", ",.6g")]
@@ -131,6 +160,8 @@ class ReachedView(Reached, AnsweredView):
         seeds = np.flatnonzero(start)
         seeds = seeds[largest((start * (1 + context.process.degrees))[seeds], len(seeds))]
         chances = {"chance of being reached": self.marginals.array}
+        if self._lifted and self.node_lifts:
+            chances = {"chance of being added by the seeds": np.maximum(self.node_lifts.array, 0), **chances}
         marked: dict[int, Any] = dict.fromkeys(seeds.tolist(), "seed")
         return Scene(context.process, chances, marked, {}, context.texts, context.names, context.groups, self._traces)
 
@@ -158,14 +189,12 @@ class ReachedView(Reached, AnsweredView):
 
 
 class ResultView(Result, ReachedView):
-    def marginal_records(self) -> Records:
-        """Each node's chance of being reached, with its bounds."""
+    def _more_by_node(self) -> dict[str, NodeValues]:
         bounds = {name: b for name, b in zip(("lower", "upper"), self.node_bounds, strict=True) if b is not None}
-        columns = [map(float, values.array) for values in (self.marginals, *bounds.values())]
-        return Records(["node", "probability", *bounds], zip(self.marginals, *columns, strict=True))
+        return bounds | super()._more_by_node()
 
     def _scene(self) -> Scene:
-        return replace(super()._scene(), loose=wording.may_overstate(self.spread))
+        return replace(super()._scene(), loose=wording.may_overstate(self.spread) and not self._lifted)
 
     def _group_table(self) -> Table:
         """Where nothing was simulated, the bounds say how far a share can be trusted."""
@@ -176,6 +205,9 @@ class ResultView(Result, ReachedView):
         return replace(table, columns=[*table.columns, Column("proven bounds", str)], rows=rows)
 
     def _reach(self, starters: str = "seeds") -> list[Fact]:
+        if self._lifted:
+            assert self.spread_unseeded
+            return lift_wording.facts(self.effect, self.spread_unseeded, self.spread, self.settings["valued"])
         lower, upper = self.node_bounds
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
         return wording.reach(self.spread, self.settings["valued"], settled, starters)
@@ -189,12 +221,24 @@ class ResultView(Result, ReachedView):
         name += "" if found.constraint.costs is None else " for their cost"
         if len(found.constraint.pool) + (0 if process.barred is None else process.barred.sum()) < process.graph.nodes:
             name += ", under the same constraints,"
-        first = f"They reach {wording.compared(found.ours, found.theirs, name, found.beyond_noise)}."
+        first = (
+            f"They {self._verb} {wording.compared(found.ours, found.theirs, name, found.beyond_noise, self._lifted)}."
+        )
         first = f"These are {name.removesuffix(',')}." if found.same else first
-        if wording.may_overstate(self.spread):
-            first = f"In a short simulation, these seeds reach about {rounded(found.ours)}. {first}"
+        if wording.may_overstate(self.effect):
+            first = f"In a short simulation, these seeds {self._verb} about {rounded(found.ours)}. {first}"
         roughly = rounded(float(f"{found.at_random:.2g}"))
-        return [("Compared", f"{first} Seeds at random would reach roughly {roughly}.")]
+        return [("Compared", f"{first} Seeds at random would {self._verb} roughly {roughly}.")]
+
+    @property
+    def _how_far(self) -> str:
+        """The title of its facts."""
+        return "What they add" if self._lifted else "How far they reach"
+
+    def _added(self, least: float = -math.inf) -> str:
+        """What follows "They add". It is not rounded to below `least`."""
+        lift = rounded(self.effect.estimate)
+        return self._adds(lift if float(lift.replace(",", "")) >= least else figure(self.effect.estimate))
 
     def _expected(self, least: float = 0.0) -> str:
         """Such as: about 12 of the 100 nodes (12%). It is not rounded to below `least`."""

@@ -10,6 +10,7 @@ from infmax.report.sections import Chart, Column, Fact, Facts, Page, Records, Se
 from infmax.report.views.base import ReachedView
 from infmax.results import cascades
 from infmax.results.cascades import QUANTILES
+from infmax.simulation.sizes import Sizes
 
 _BINS = 40
 
@@ -20,9 +21,23 @@ class Cascades(cascades.Cascades, ReachedView):
     def records(self) -> Records:
         process = self.context.process
         names = ["cascade", "node", "time" if process.graph.timed else "step", "parent"]
-        return Records([*names, "recovered"] if process.recovery else names, self.rows())
+        names += ["recovered"] if process.recovery else []
+        return Records([*names, "added"] if self._lifted else names, self.rows())
+
+    @property
+    def _shown(self) -> Sizes:
+        return self.added if self._lifted and self.added else self.distribution
+
+    def _answer_in_lift(self) -> str:
+        added = self._shown
+        if added.runs == 1:
+            return f"In this cascade, the seeds add {self._adds(f'{added.mean:,.6g}').replace('about ', '')}."
+        usual = f"In 9 of 10 they add between {added.quantile(0.05):,.6g} and {added.quantile(0.95):,.6g}."
+        return f"Over {added.runs:,} cascades, the seeds add on average {self._adds(rounded(added.mean))}. {usual}"
 
     def answer(self) -> str:
+        if self._lifted:
+            return self._answer_in_lift()
         sizes = self.sizes
         if sizes["runs"] == 1:
             size = sizes["mean"]
@@ -39,22 +54,27 @@ class Cascades(cascades.Cascades, ReachedView):
     def _table(self) -> Table:
         names = ("smallest", "5%", "25%", "median", "75%", "95%", "largest")
         columns = [Column("mean", figure), *(Column(name, ",.6g") for name in names)]
-        row = [self.sizes[name] for name in ("mean", *QUANTILES)]
+        rows = [[self.sizes[name] for name in ("mean", *QUANTILES)]]
+        if self._lifted and (lifts := self.lift_sizes):
+            columns = [Column("size"), *columns]
+            rows = [["added by the seeds", *(lifts[name] for name in ("mean", *QUANTILES))], ["in all", *rows[0]]]
         return Table(
-            "Their sizes", columns, [row], "A size under 25% means that a quarter of the cascades stay within it."
+            "Their sizes", columns, rows, "A size under 25% means that a quarter of the cascades stay within it."
         )
 
     def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, style
 
-        sizes, split = self.distribution, self.distribution.split()
-        drawn, axis = single(axis, "size of the cascade", "share of the cascades")
+        sizes, split = self._shown, self._shown.split()
+        drawn, axis = single(
+            axis, "added by the seeds" if self._lifted else "size of the cascade", "share of the cascades"
+        )
         low, high = sizes.values[0], sizes.values[-1]
         step = (high - low) / _BINS or 1.0
         step = step if self.settings["valued"] else np.ceil(step)
         edges = low - min(step, 1) / 2 + step * np.arange(int((high - low) / step) + 3)
         sides = {"fizzles": sizes.values <= split.boundary, "takes off": sizes.values > split.boundary} if split else {}
-        for place, (name, side) in enumerate((sides or {"": sizes.values >= 0}).items()):
+        for place, (name, side) in enumerate((sides or {"": sizes.values >= low}).items()):
             weights = sizes.counts[side] / sizes.runs
             axis.hist(sizes.values[side], edges, weights=weights, color=style(place)["color"], label=name, rwidth=0.9)
         axis.axvline(sizes.mean, color="black", linestyle=":", label="the mean")
@@ -66,6 +86,11 @@ class Cascades(cascades.Cascades, ReachedView):
 
     def _facts(self) -> Facts:
         runs = ("Simulated", counted(self.distribution.runs, "cascade"))
+        if self._lifted and self.lift:
+            runs = (
+                "Simulated",
+                f"{runs[1]}, each also without the seeds. The lift is {wording.interval(self.lift)} (95% interval).",
+            )
         return Facts("How they were simulated", [runs, wording.time(self.seconds, chose=False)])
 
     def sections(self) -> list[Section]:
@@ -73,6 +98,8 @@ class Cascades(cascades.Cascades, ReachedView):
         return [Facts("In short", self._decision()), *tables, self._facts(), self.assumptions()]
 
     def _own_chart(self) -> Chart:
+        if self._lifted:
+            return Chart("How much the seeds add", "Each cascade, less the same one without the seeds.", self._draw)
         return Chart("How large they get", "Each cascade counts its seeds too.", self._draw)
 
     def _page(self) -> Page:

@@ -32,7 +32,7 @@ from infmax.results import comparison
 
 def _record(result: Selection) -> dict[str, Any]:
     spread, versus = result.spread, result.versus_best
-    return {
+    record: dict[str, Any] = {
         "method": result.method,
         "spread": spread.estimate,
         "low": spread.simulated and spread.simulated.low,
@@ -47,18 +47,25 @@ def _record(result: Selection) -> dict[str, Any]:
         "guarantee": result.guarantee.ratio or result.guarantee.ratio_without_sampling,
         "ceiling": result.guarantee.ceiling,
     }
+    if (lift := result.lift) and result.spread_unseeded:
+        record |= {"lift": lift.estimate, "spread_unseeded": result.spread_unseeded.estimate}
+        record |= {
+            "lift_low": lift.simulated and lift.simulated.low,
+            "lift_high": lift.simulated and lift.simulated.high,
+        }
+    return record
 
 
 def _is_behind(result: Selection, best: Selection) -> bool:
     """By the same test as the table's, where there are simulations."""
-    return result.versus_best.beyond_noise if result.versus_best else wording.differ(best.spread, result.spread)
+    return result.versus_best.beyond_noise if result.versus_best else wording.differ(best.effect, result.effect)
 
 
 def _with_margin(result: Selection | None) -> str:
     """The margin is rounded up, to the last digit of the figure."""
-    if result is None or (simulated := result.spread.simulated) is None:
-        return figure(result.spread.estimate if result else None)
-    mean, digits = result.spread.estimate, len(figure(result.spread.estimate).partition(".")[2])
+    if result is None or (simulated := result.effect.simulated) is None:
+        return figure(result.effect.estimate if result else None)
+    mean, digits = result.effect.estimate, len(figure(result.effect.estimate).partition(".")[2])
     margin = math.ceil(round(max(simulated.high - mean, mean - simulated.low) * 10**digits, 4)) / 10**digits
     return f"{figure(mean)} ± {margin:,.{digits}f}"
 
@@ -82,10 +89,12 @@ class Comparison(comparison.Comparison[Selection], Reportable):
 
     @property
     def _loose(self) -> bool:
-        return any(wording.may_overstate(result.spread) for result in self.results)
+        return any(wording.may_overstate(result.effect) for result in self.results)
 
     @property
     def _measure(self) -> str:
+        if self.best._lifted:
+            return "lift by DMP" if self._loose else "expected lift"
         return "upper bound on the reach, by DMP" if self._loose else "expected reach"
 
     def records(self) -> Records:
@@ -104,15 +113,20 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         return replace(best, nodes={**best.nodes, **{f"seed of {r.method}": r._start > 0 for r in self._last}})
 
     def _table(self) -> Table:
-        columns = [Column("method"), Column("seconds", ".3f"), Column("reach", figure), Column("95% interval", str)]
+        columns = [
+            Column("method"),
+            Column("seconds", ".3f"),
+            Column(self.best._measure, figure),
+            Column("95% interval", str),
+        ]
         columns += [Column("proven bounds", str), Column("guarantee", percent), Column("against the best")]
         rows = [
             [
                 r.method,
                 r.seconds.select,
-                r.spread.estimate,
-                wording.interval(r.spread),
-                span(r.spread.lower, r.spread.upper),
+                r.effect.estimate,
+                wording.interval(r.effect),
+                span(r.effect.lower, r.effect.upper),
                 r.guarantee.ratio or r.guarantee.ratio_without_sampling,
                 _versus(r),
             ]
@@ -139,21 +153,24 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         rows = [[name, *(_with_margin(runs.get(k)) for k in sizes)] for name, runs in self._by_method().items()]
         if any(self._ceilings):
             rows.append(["ceiling", *(figure(each, math.ceil) for each in self._ceilings)])
-        caption = f"The {self._measure}{', with its 95% margin' if self.best.spread.simulated else ''}."
-        caption += " Each k is a run of its own. The ceiling is the most that any seeds reach"
+        caption = f"The {self._measure}{', with its 95% margin' if self.best.effect.simulated else ''}."
+        caption += f" Each k is a run of its own. The ceiling is the most that any seeds {self.best._verb}"
         caption += "." if self.best.guarantee.optimum_upper_sampled is None else ", with 98.75% confidence."
         columns = [Column("method"), *(Column(f"k = {k:,}", str) for k in sizes)]
-        return Table("Reach by k", columns, rows if sizes else [], caption)
+        return Table(f"{self.best._measure.capitalize()} by k", columns, rows if sizes else [], caption)
 
     def _facts(self) -> Facts:
         first = self.best
-        simulated = first.spread.simulated
+        simulated = first.effect.simulated
         scored = (
-            f"on the same {simulated.runs:,} fresh simulations" if simulated else "by DMP alone, which can overstate"
+            f"on the same {simulated.runs:,} fresh simulations"
+            if simulated
+            else f"by DMP alone, which can {'err' if first._lifted else 'overstate'}"
         )
         size = f"a budget of {first.settings['budget']:g}" if first.costs else counted(first.settings["k"], "seed")
         size = f"{size}, and likewise for each other k" if len(self.by_k) > 1 else size
-        legend = f"With {size}, {scored}. The guarantee is the least share of the best possible that the seeds reach."
+        legend = f"With {size}, {scored}. "
+        legend += f"The guarantee is the least share of the best possible that the seeds {first._verb}."
         if first.guarantee.optimum_upper_sampled is not None:
             legend += f" {wording.RISK}"
         drawn = [("By chance", wording.drawn(each.draws, each.method)) for each in self._last if each.draws]
@@ -163,11 +180,12 @@ class Comparison(comparison.Comparison[Selection], Reportable):
     def _decision(self) -> list[Fact]:
         best = self.best
         clauses = [
-            wording.compared(best.spread.estimate, r.spread.estimate, name, _is_behind(r, best))
+            wording.compared(best.effect.estimate, r.effect.estimate, name, _is_behind(r, best), best._lifted)
             for r in self._last
             if r is not best and (name := wording.OBVIOUS.get(r.method))
         ]
-        compared = [("Compared", f"It reaches {', and '.join(clauses)}.")] if clauses and not self._loose else []
+        does = "adds" if best._lifted else "reaches"
+        compared = [("Compared", f"It {does} {', and '.join(clauses)}.")] if clauses and not self._loose else []
         return [*compared, best._premise()]
 
     def sections(self) -> list[Section]:
@@ -185,12 +203,12 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         from infmax.report.plots import series_name, style
 
         for place, (name, runs) in enumerate(self._by_method().items()):
-            spreads = [run.spread for run in runs.values()]
+            spreads = [run.effect for run in runs.values()]
             axis.plot(list(runs), [each.estimate for each in spreads], label=series_name(name), **style(place))
             if bands := [(each.simulated.low, each.simulated.high) for each in spreads if each.simulated]:
                 axis.fill_between(list(runs), *zip(*bands, strict=True), color=style(place)["color"], alpha=0.2, lw=0)
         if self.best.guarantee.ceiling is not None:
-            axis.plot(list(self.by_k), self._ceilings, "k_:", markersize=12, label=wording.CEILING)
+            axis.plot(list(self.by_k), self._ceilings, "k_:", markersize=12, label=wording.ceiling(self.best._measure))
 
     def _draw_prefixes(self, axis: Any) -> None:
         from infmax.report.plots import series_name, style
@@ -202,12 +220,12 @@ class Comparison(comparison.Comparison[Selection], Reportable):
             if result._nested:
                 axis.plot(sizes, [0, *result.curve], markevery=max(1, len(sizes) // 12), **look)
             else:
-                axis.plot(sizes[-1], result.spread.estimate, **look | {"linestyle": "", "markersize": 8, "zorder": 3})
-            if simulated := result.spread.simulated:
+                axis.plot(sizes[-1], result.effect.estimate, **look | {"linestyle": "", "markersize": 8, "zorder": 3})
+            if simulated := result.effect.simulated:
                 axis.vlines(sizes[-1], simulated.low, simulated.high, color=look["color"], linewidth=3)
         if first.guarantee.ceiling is not None:
             size = settings["budget"] or settings["k"]
-            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label=wording.CEILING)
+            axis.plot(size, first.guarantee.ceiling, "k_", markersize=16, label=wording.ceiling(self.best._measure))
 
     def _draw(self, axis: Any) -> Any:
         from infmax.report.plots import single, whole_ticks
@@ -230,18 +248,22 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         best = self.best
         tied = [r.method for r in self._last if r is not best and r.versus_best and not r.versus_best.beyond_noise]
         doubt = f" Within noise of it: {', '.join(tied)}." if tied else ""
-        reach = wording.amount(best.spread.estimate, best.settings["valued"])
+        reach = wording.amount(best.effect.estimate, best.settings["valued"])
         of = f"At k = {best.settings['k']:,}, of" if len(self.by_k) > 1 else "Of"
         of += f" {counted(len(self._last), 'method')}"
+        if best._lifted:
+            basis = " Those are DMP's figures, and only simulation can say which is best." if self._loose else doubt
+            return f"{of}, {best.method} adds most: {best._added()}.{basis}"
         if self._loose:
             return f"{of}, {best.method} has the highest upper bound: {reach}. Only simulation can say which is best."
         return f"{of}, {best.method} reaches most: {reach} on average.{doubt}"
 
     def _group_table(self) -> Table:
+        key, does = ("lift_share", "adds") if self.best._lifted else ("share", "reaches")
         shares = [result.groups or {} for result in self._last]
         columns = [Column("group"), *(Column(result.method, ".1%") for result in self._last)]
-        rows = [[name, *(each[name]["share"] for each in shares)] for name in shares[0]]
-        return Table("Each group", columns, rows, "The share of each group that each method reaches.", most_printed=50)
+        rows = [[name, *(each[name][key] for each in shares)] for name in shares[0]]
+        return Table("Each group", columns, rows, f"The share of each group that each method {does}.", most_printed=50)
 
     def _seed_table(self) -> Table:
         columns = [Column("#", "d"), *(Column(f"{r.method} (one draw)" if r.draws else r.method) for r in self._last)]
@@ -258,9 +280,13 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         caption = "Each method's seeds in the order that it chose them."
         if not all(result._nested for result in self.results):
             caption += " A selector of your own is one point, since it may choose other seeds for a smaller k."
-        main = Chart("Reach as seeds are added", caption, self._draw)
+        main = Chart(f"{self.best._measure.capitalize()} as seeds are added", caption, self._draw)
         if len(self.by_k) > 1:
-            main = Chart("Reach by k", "Each point is a run of its own, and each band a 95% interval.", self._draw)
+            main = Chart(
+                f"{self.best._measure.capitalize()} by k",
+                "Each point is a run of its own, and each band a 95% interval.",
+                self._draw,
+            )
         return self.best._charts() | {"main": main}
 
     def _page(self) -> Page:

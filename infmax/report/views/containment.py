@@ -95,11 +95,14 @@ class Containment(containment.Containment, ResultView):
 
     def _decision(self) -> list[Fact]:
         start, facts = self.sources.array, self._compared()
-        if self.settings["introductions"]:
-            anywhere = f"Anyone may bring it in; on average {start.sum():.4g} will."
-            facts.append(("Starts from", anywhere))
+        named = np.zeros(len(start)) if self._seeds is None else self._seeds.array
+        listing, others = self._listing(self.sources.labels[np.flatnonzero(named)]), (start - named).sum()
+        if self._seeds is None:
+            facts.append(("Starts from", f"Anyone may bring it in; on average {others:.4g} will."))
+        elif others:
+            facts.append(("Starts from", f"{listing}. Others may bring it in too; on average {others:.4g} will."))
         else:
-            facts.append(("Starts from", self._listing(self.sources.labels[np.flatnonzero(start)])))
+            facts.append(("Starts from", listing))
         if large := self.large_outbreak:
             size = f"a value of {large.size:,.6g}" if self.settings["valued"] else counted(int(large.size), "node")
             chances = f"{wording.share(large.chance_unblocked)} to {wording.share(large.chance)}"

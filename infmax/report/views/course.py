@@ -6,6 +6,7 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.report.sections import Chart, Column, Table, figure
+from infmax.report.wording import measure
 from infmax.simulation.epidemic import Curves, Epidemic
 from infmax.simulation.traces import Traces
 
@@ -21,7 +22,7 @@ def _draw(axis: Any, traces: Traces, unblocked: Traces | None) -> Any:
 
     contacts, marks = traces.process.graph.contacts, (unblocked or traces).marks(_MOST_MARKS)
     name, unit = contacts.clock.unit_for(marks[-1]) if contacts and contacts.wraps else ("steps", 1.0)
-    drawn, axis = single(axis, f"{name} since the start", "reach")
+    drawn, axis = single(axis, f"{name} since the start", measure(traces.process))
     reach, look = traces.reach(marks), {"marker": ""} if contacts else {"markevery": max(1, len(marks) // 30)}
     low, high = np.quantile(reach, [0.1, 0.9], axis=0)
     axis.fill_between(marks / unit, low, high, alpha=0.15, color=style(0)["color"], label="8 in 10 cascades")
@@ -43,7 +44,11 @@ def reach_over_time(traces: Traces | None, unblocked: Traces | None = None) -> C
     caption = f"From {traces.runs:,} simulated cascades. In one step, the spread moves one tie further."
     if traces.process.graph.timed:
         caption = f"From {traces.runs:,} simulated cascades, which follow the contacts in the order that they happened."
-    return Chart("Reach over time", caption, lambda axis: _draw(axis, traces, unblocked))
+    if traces.process.background:
+        caption += " It counts those who are reached only with the seeds, by when that happens."
+    return Chart(
+        f"{measure(traces.process).capitalize()} over time", caption, lambda axis: _draw(axis, traces, unblocked)
+    )
 
 
 def _unit(process: Process) -> tuple[str, float]:
@@ -108,4 +113,6 @@ def epidemic_chart(process: Process, epidemic: Epidemic | None) -> Chart | None:
     caption = f"The mean of {simulated.runs:,} simulated outbreaks." if simulated else "By message passing (DMP)."
     if simulated and epidemic.dmp:
         caption += " The dotted lines are from message passing (DMP), which loops can make too high."
+    if process.background:
+        caption += " They include all that starts unaided."
     return Chart("The epidemic", caption, lambda axis: _draw_epidemic(axis, process, epidemic))

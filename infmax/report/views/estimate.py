@@ -3,7 +3,7 @@
 import numpy as np
 
 from infmax.errors import counted
-from infmax.report import wording
+from infmax.report import lift_wording, wording
 from infmax.report.sections import Column, Facts, Page, Records, Section, Table, figure
 from infmax.report.views.base import ResultView
 from infmax.results import estimate
@@ -16,7 +16,10 @@ class Estimate(estimate.Estimate, ResultView):
     title = "How far the seeds reach"
 
     def answer(self) -> str:
-        return f"{counted(int(np.count_nonzero(self._start)), 'seed')} can be expected to reach {self._expected()}."
+        count = int(np.count_nonzero(self._start))
+        if self._lifted:
+            return f"{lift_wording.these_add(count)} {self._added()}.{lift_wording.doubt(self.effect)}"
+        return f"{counted(count, 'seed')} can be expected to reach {self._expected()}."
 
     def records(self) -> Records:
         return self.marginal_records()
@@ -29,20 +32,28 @@ class Estimate(estimate.Estimate, ResultView):
         if len(self.by_step) > 1:
             more = " ..." if len(self.by_step) > _SHOWN_STEPS else ""
             steps = ", ".join(map(figure, self.by_step[:_SHOWN_STEPS]))
-            facts.append(("Step by step", f"{steps}{more} (DMP, from step 0)"))
-        return Facts("How far they reach", [*facts, wording.time(self.seconds, chose=False)])
+            facts.append(
+                ("Step by step", f"{steps}{more} ({'the lift by DMP' if self._lifted else 'DMP'}, from step 0)")
+            )
+        return Facts(self._how_far, [*facts, wording.time(self.seconds, chose=False)])
 
     def _likeliest(self, count: int) -> Table:
-        others = np.where(self.seeding.array < 1, self.marginals.array, 0)
+        how = "added" if self._lifted else "reached"
+        others = np.where(self.seeding.array < 1, (self.node_lifts or self.marginals).array, 0)
         nodes = [node for node in largest(others, count) if others[node] > 0]
         labels = [self.marginals.labels[node] for node in nodes]
         described = self._described(labels)
-        columns = [Column("likeliest to be reached"), *map(Column, described), Column("chance", ".1%")]
+        columns = [Column(f"likeliest to be {how}"), *map(Column, described), Column("chance", ".1%")]
         rows = list(zip(labels, *described.values(), others[nodes].tolist(), strict=True))
         caption = f"{len(rows):,} of {counted(len(others), 'node')}. --marginals FILE.csv saves them all."
-        if wording.may_overstate(self.spread):
-            caption += " These chances are DMP's upper bounds, which loops can make far too high."
-        return Table("Likeliest to be reached", columns, rows, caption)
+        if wording.may_overstate(self.effect):
+            are = (
+                "figures, which loops can distort"
+                if self._lifted
+                else "upper bounds, which loops can make far too high"
+            )
+            caption += f" These chances are DMP's {are}."
+        return Table(f"Likeliest to be {how}", columns, rows, caption)
 
     def _page(self) -> Page:
         decision = [

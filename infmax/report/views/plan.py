@@ -1,7 +1,7 @@
 """How the result of `allocate` is shown."""
 
 from infmax.errors import counted
-from infmax.report import wording
+from infmax.report import lift_wording, wording
 from infmax.report.sections import Column, Fact, Facts, Page, Records, Section, Table, figure, span
 from infmax.report.views.base import ResultView
 from infmax.results import plan
@@ -15,6 +15,8 @@ class Plan(plan.Plan, ResultView):
 
     def answer(self) -> str:
         spent = f"{sum(self.spend.values()):,.6g} on {counted(len(self.spend), 'node')}"
+        if self._lifted:
+            return f"Spending {spent} adds {self._added()}.{lift_wording.doubt(self.effect)}"
         return f"Spending {spent} can be expected to reach {self._expected()}."
 
     def records(self) -> Records:
@@ -35,11 +37,14 @@ class Plan(plan.Plan, ResultView):
         spent = f"{sum(self.spend.values()):,.6g} on {counted(len(self.spend), 'node')}"
         route = "By DMP" if self.route == "dmp" else "By sampling"
         facts = [("Spent", f"{spent}, {self.settings['response']} response"), *self._reach()]
-        return Facts("How far it reaches", [*facts, ("Method", f"{route}. {self.reason}"), wording.time(self.seconds)])
+        return Facts(
+            "What it adds" if self._lifted else "How far it reaches",
+            [*facts, ("Method", f"{route}. {self.reason}"), wording.time(self.seconds)],
+        )
 
     def _versus(self) -> Table:
-        plans = [PlainPlan("this plan", self.allocation, self.spread), *self.plain_plans]
-        columns = [Column("plan"), Column("nodes", ","), Column("reach", figure)]
+        plans = [PlainPlan("this plan", self.allocation, self.effect), *self.plain_plans]
+        columns = [Column("plan"), Column("nodes", ","), Column(self._measure, figure)]
         columns += [Column("95% interval", str), Column("proven bounds", str)]
         rows = [
             [
@@ -59,7 +64,13 @@ class Plan(plan.Plan, ResultView):
         if plain is None:
             return []
         name = f"the same budget on {wording.OBVIOUS['degree']}"
-        reaches = wording.compared(self.spread.estimate, plain.estimate, name, wording.differ(self.spread, plain))
+        reaches = wording.compared(
+            self.effect.estimate, plain.estimate, name, wording.differ(self.effect, plain), self._lifted
+        )
+        if self._lifted:
+            return [
+                ("Compared", f"{'By DMP alone, it' if wording.may_overstate(self.effect) else 'It'} adds {reaches}.")
+            ]
         basis = "By figures that may be too high, it" if wording.may_overstate(self.spread) else "It"
         return [("Compared", f"{basis} reaches {reaches}.")]
 

@@ -14,6 +14,7 @@ from infmax.graph.groups import Groups
 from infmax.report.picture import GROUP_COLOURS, Frame, Picture, Role
 from infmax.report.sections import Chart, Fact, rounded
 from infmax.report.views import paths
+from infmax.report.wording import measure
 from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.simulation.traces import Traces
 
@@ -43,6 +44,10 @@ class Scene:
     def _own_chances(self) -> Floats:
         return next(iter(self.chances.values()))
 
+    @property
+    def _reached(self) -> str:
+        return "added" if self.process.background else "reached"
+
     def _name(self, node: int) -> str:
         return self.names.get(node) or str(self.process.graph.labels[node])
 
@@ -59,7 +64,7 @@ class Scene:
         described = [(what, texts[node]) for what, texts in self.texts.items() if texts.get(node, name) != name]
         facts += [fact for fact in described if node in self.marked or fact[0] == GROUP][:_MOST_DESCRIBED]
         facts.append(("can pass it on to", counted(int(np.diff(graph.csr.offsets[node : node + 2])[0]), "node")))
-        facts.append(("reach that passes through it", rounded(carried) if carried >= 0.05 else ""))
+        facts.append((f"{measure(self.process)} that passes through it", rounded(carried) if carried >= 0.05 else ""))
         return [(what, str(text)) for what, text in facts if text != ""]
 
     def _grouping(self, nodes: Ints) -> tuple[list[str], Ints]:
@@ -94,12 +99,14 @@ class Scene:
         counts -= counts[:, :1]  # the seeds are there from the start
         shares = counts / np.maximum(counts[:, -1:], 1e-300)
         shares[:, -1] = 1
-        first, last = (
-            np.append(each[nodes], self.process.worth(each))[:, None] for each in (traces.start, self._own_chances)
+        ends = (
+            np.minimum(traces.start, self._own_chances) if self.process.background else traces.start,
+            self._own_chances,
         )
+        first, last = (np.append(each[nodes], self.process.worth(each))[:, None] for each in ends)
         figures, about = first + shares * (last - first), "up to" if self.loose else "about"
         return [
-            Frame(self._when(mark, marks[-1]), f"{about} {rounded(figures[-1, at])} reached", figures[:-1, at])
+            Frame(self._when(mark, marks[-1]), f"{about} {rounded(figures[-1, at])} {self._reached}", figures[:-1, at])
             for at, mark in enumerate(marks.tolist())
         ]
 
@@ -142,7 +149,8 @@ class Scene:
         roles: Sequence[str] = list(self.marked.values())
         marked = "blocked nodes" if "blocked" in roles else "seeds"
         ending = " if none is blocked" if "blocked" in roles else ""
-        looks = f"The darker a node, the likelier it is to be reached. The thicker a line, the more it carries{ending}."
+        fate = "reached only thanks to the seeds" if self.process.background else "reached"
+        looks = f"The darker a node, the likelier it is to be {fate}. The thicker a line, the more it carries{ending}."
         if self._whole:
             thinned = self.process.graph.arcs > paths.most_ties(self.process.graph)
             return f"{looks} A line without an arrow runs both ways.{' Weak ties may be left out.' if thinned else ''}"
@@ -150,7 +158,8 @@ class Scene:
         nodes = self.process.graph.nodes
         if self.traces is None:
             return f"Of the {nodes:,} nodes, this shows the {marked}. No cascades were traced, so it has no paths."
-        return f"Of the {nodes:,} nodes, this shows the {marked} and the paths that carry most reach. {looks}"
+        busiest = f"the paths that carry most {measure(self.process)}"
+        return f"Of the {nodes:,} nodes, this shows the {marked} and {busiest}. {looks}"
 
     def chart(self) -> Chart:
         def draw(axis: Any) -> Any:

@@ -30,6 +30,7 @@ class Constants:
     proven: float = 0.99  # a check could not tell seeds this close apart either
     proven_around_giant: float = 0.995  # most of the spread is then safe, and the ceiling itself may be 0.3% too high
     proven_timed: float = 0.997  # no sample within the allowance could tell seeds this close apart
+    understated: float = 1.02  # times DMP's ceiling on a lift; seeds that add more show that it is no ceiling there
 
     # DMP's gradient on large networks
     slope_steps: int = 8  # where slopes have no end, those of so many steps rank a tree-like network as all would
@@ -44,6 +45,7 @@ class Constants:
     enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
+    giant_left: float = 1  # nodes; if a background leaves less of a large network's giant, the lift lies elsewhere
     raced_members: int = 200  # of the mean RR set under a deadline; at fewer, sampling was as quick as a race
     deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
     deadline_work: int = 30_000_000  # for that race: one to three seconds

@@ -58,10 +58,22 @@ class Evidence:
     def giant_value(self) -> float:
         return self.process.total_value * giant_share(self.process, stream_key(self.tuning.random_seed, "giant"))
 
+    def unaided_in(self, value: float) -> float:
+        """About how many nodes start unaided in a part of the network with this value."""
+        background = self.process.background
+        return float(background.chances.sum()) * value / self.process.total_value if background else 0.0
+
+    @property
+    def giant_left(self) -> float:
+        """What a background leaves of the cluster on average. It leaves all if none of its nodes starts."""
+        return self.giant_value * math.exp(-self.unaided_in(self.giant_value))
+
     @cached_property
     def giant_in_worlds(self) -> bool:
         """Under a deadline, the cluster must be small enough to check by simulation that the seeds finish in time."""
         if not self._has_worlds or not self.giant_value:
+            return False
+        if self.process.large and self.giant_left < AUTO.giant_left * self.process.typical_value:
             return False
         self.findings.append(_GIANT)
         if self.constraint.most_seeds < AUTO.no_worlds_below and not self.process.symmetric:
@@ -103,7 +115,7 @@ class Evidence:
     @cached_property
     def first(self) -> Ints:
         """The included nodes, and any sentinels."""
-        if not self.dmp_is_iterative:
+        if not self.dmp_is_iterative or self.process.background:  # to DMP, any background sets a giant cluster off
             return self.constraint.include
         return sentinels(self.process, self.constraint, self.search.growing)
 
@@ -139,7 +151,7 @@ class Evidence:
             self.dmp_is_iterative
             and not self.giant_cluster
             and self.costly_check
-            and self.search.growing.each < LARGE_SET
+            and (self.search.growing.each < LARGE_SET or bool(self.process.background))
         )
 
     @property
@@ -171,12 +183,14 @@ class Evidence:
             return None
         found = tightness(process, process.start(search.cover.seeds), self.tuning.random_seed)
         if not found.tight:
-            return f"For a first draft, {found.finding}: loops inflate DMP's figure."
+            return f"For a first draft, {found.finding}: loops distort DMP's figure."
         return slower if sweeps < found.sweeps else None
 
     @cached_property
     def dmp_is_tight_and_quick(self) -> bool:
         if not self.dmp_is_iterative or self.giant_cluster:
+            return False
+        if self.process.large and self.process.background:  # each pass would have to settle to within one node
             return False
         if why := self._against_dmp():
             self.findings.append(why)

@@ -1,5 +1,7 @@
 """Seeds straight from DMP's gradient, for where a sample is costly and greedy on DMP would take many passes."""
 
+import math
+
 import numpy as np
 
 from infmax.bounds.tangent import ceiling_beside
@@ -18,13 +20,26 @@ def steepest(seen: Evidence, slopes: Floats) -> Ints:
     return draft(slopes, seen.with_first)
 
 
+def unless_beaten(seen: Evidence, picks: Picks) -> Picks:
+    """The noise of too few worlds can cost more than loops cost DMP's gradient, as near the critical point."""
+    rivals, work = steepest(seen, seen.slopes), seen.tuning.effort.work * AUTO.duel_work
+    if reach_as_far(seen.process, picks.nodes, rivals, seen.tuning.random_seed, work):
+        return picks
+    reason = "Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs."
+    return Picks(rivals, calls=picks.calls, reason=reason)
+
+
 def _proven(seen: Evidence, share: float) -> Picks | None:
     """The nodes that add most to the first seeds alone, if all reach this share of DMP's ceiling."""
     process, ceiling = seen.process, ceiling_beside(seen.process, seen.constraint, seen.first)
     seeds = steepest(seen, ceiling.gains)
-    if not reaches(process, seeds, share * min(ceiling.value, process.total_value), seen.tuning.random_seed):
+    # DMP may understate a lift, and then perhaps that of other nodes by more.
+    most = AUTO.understated * ceiling.value if process.background else math.inf
+    if not reaches(process, seeds, share * min(ceiling.value, process.total_value), seen.tuning.random_seed, most):
         return None
     reason = f"In simulation, the seeds reach {share:.1%} of the most that DMP's bounds allow any to."
+    if process.background:
+        reason = f"In simulation, the seeds add {share:.1%} of the most that DMP's gradient foresees for any."
     apart = not len(seen.first) and ceiling.value < process.total_value  # then each gains about what it reaches alone
     return Picks(seeds, ceiling.gains[seeds] if apart else None, reason=reason)
 
@@ -38,23 +53,32 @@ def where_seeds_reach_little(seen: Evidence) -> Picks | None:
 
 
 def in_a_race(seen: Evidence) -> Picks | None:
-    """A race sees overlaps and loops, which slopes do not. Its seeds count only if it comes to a clear end."""
+    """A race sees overlaps and loops, which slopes do not. Its seeds count only if it comes to a clear end.
+
+    Beside a background they count anyway, unless the slopes' own do better. A sample would get no clearer in its time.
+    """
     process, constraint, search, effort = seen.process, seen.constraint, seen.search, seen.tuning.effort
     if not process.model.engines.racer or constraint.costs is not None:
         return None
     seeds, theirs = steepest(seen, seen.slopes), search.cover.seeds
-    rivals = np.setdiff1d([*best_candidates(seen.slopes, constraint, AUTO.shortlist * len(theirs)), *theirs], seeds)
+    lists = [best_candidates(seen.slopes, constraint, AUTO.shortlist * len(theirs)), theirs]
+    if process.background:  # DMP may wrongly take the strongest for reached anyway
+        lists.append(best_candidates(process.model.pressure(process), constraint, len(theirs)))
+    rivals = np.setdiff1d(np.concatenate(lists), seeds)
     worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster
     racer, work = process.racer(stream_key(seen.tuning.random_seed, "slopes' race")), effort.work * AUTO.race_work
     race = Race(process, constraint, racer, seeds, rivals, worlds)
-    if race.each * worlds > work or race.cover.doubt().regret * race.work > AUTO.clear_race * work:
+    unclear = race.cover.doubt().regret * race.work > AUTO.clear_race * work
+    if race.each * worlds > work or (unclear and not process.background):
         return None
     race.run(effort, work)
-    if race.cover.doubt().regret > AUTO.clear_race:
+    unclear = race.cover.doubt().regret > AUTO.clear_race
+    if unclear and not process.background:
         return None
     nodes, gains = race.cover.in_greedy_order()
     reason = f"A sample is costly here. So its best nodes and DMP's ran a race over {race.worlds:,} simulations."
-    return Picks(nodes, None if seen.giant_cluster else gains, race.calls, reason=reason)
+    picks = Picks(nodes, None if seen.giant_cluster else gains, race.calls, reason=reason)
+    return unless_beaten(seen, picks) if unclear else picks
 
 
 def against_sample(seen: Evidence) -> Picks | None:

@@ -34,6 +34,8 @@ def _search(seen: Evidence, loose: bool) -> Search:
 
 def _proven(process: Process, constraint: Constraint, seeds: Ints) -> bool:
     """They can be where they reach everyone; or where they hardly overlap, which is what starves a sample."""
+    if process.background:
+        return False
     start = process.start(seeds)
     found = process.messages.run(start)
     reached = process.worth(process.bounds.lower(start, found)) / AUTO.proven_timed

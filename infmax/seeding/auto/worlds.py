@@ -12,7 +12,7 @@ from infmax.sampling.rounds import Rounds
 from infmax.seeding.auto.checked import beaten, grow_for_check
 from infmax.seeding.auto.constants import AUTO
 from infmax.seeding.auto.evidence import Evidence
-from infmax.seeding.auto.slopes import steepest
+from infmax.seeding.auto.slopes import unless_beaten
 from infmax.seeding.candidates import best_candidates, draft, rough_gains
 from infmax.seeding.picks import Picks
 
@@ -27,7 +27,7 @@ def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
     rounds = Rounds(process, constraint, seen.worlds, seeds, favourites, tuning.effort)
     if seen.worlds.overflowed:
         return None
-    missed_giant = seen.giant_value if rounds.spread < seen.giant_value / 2 else 0.0
+    missed_giant = seen.giant_left if rounds.spread < seen.giant_value / 2 else 0.0
     top_value = float(process.node_values.max())
     # RR sets do better where they are small or begin where the value is. And a directed world is so dear that they
     # show sooner how often weak seeds set the cluster off.
@@ -37,17 +37,9 @@ def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
         return None
     if constraint.costs is not None:
         rounds.restart(generator(tuning.random_seed, "worlds"))
-    insure(rounds.cover, rounds.worlds, process.graph.csr)
+    if seen.unaided_in(rounds.spread) < 1:  # else a cluster that matters is mostly set off without the seeds
+        insure(rounds.cover, rounds.worlds, process.graph.csr)
     return rounds, settled
-
-
-def _unless_beaten(seen: Evidence, picks: Picks) -> Picks:
-    """The noise of too few worlds can cost more than loops cost DMP's gradient, as near the critical point."""
-    rivals, work = steepest(seen, seen.slopes), seen.tuning.effort.work * AUTO.duel_work
-    if reach_as_far(seen.process, picks.nodes, rivals, seen.tuning.random_seed, work):
-        return picks
-    reason = "Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs."
-    return Picks(rivals, calls=picks.calls, reason=reason)
 
 
 def _may_miss_better(seen: Evidence, seeds: Ints) -> bool:
@@ -76,7 +68,7 @@ def choose(seen: Evidence) -> Picks | None:
         seen.findings.append("Reverse sets showed better seeds than whole worlds did.")
         return None
     picks = Picks(nodes, gains, rounds.calls, reason=f"The seeds were chosen in {rounds.worlds:,} sampled worlds.")
-    return picks if settled else _unless_beaten(seen, picks)
+    return picks if settled else unless_beaten(seen, picks)
 
 
 def race_in_time(seen: Evidence) -> Picks:
@@ -94,4 +86,4 @@ def race_in_time(seen: Evidence) -> Picks:
     race.run(effort, work)
     reason = f"The best of a sample, of DMP's gradient and of whole worlds ran a race over {race.worlds:,} simulations."
     picks = Picks(*race.cover.in_greedy_order(), race.calls, reason=reason)
-    return picks if race.cover.doubt().regret <= LEAST_GROWTH * effort.regret else _unless_beaten(seen, picks)
+    return picks if race.cover.doubt().regret <= LEAST_GROWTH * effort.regret else unless_beaten(seen, picks)
