@@ -197,7 +197,7 @@ _KINDS = (
           lambda e: e["task"] == "select" and e["budget"] is None and not e["target"], _spread),
     _Kind("spread-by-budget", "{Reach} against budget", _BARS, ("budget", "expected {reach}"),
           lambda e: e["task"] == "select" and e["budget"] is not None, _spread),
-    _Kind("share", "Each method's share of the best", "Of the best method's {reach}, for each question.",
+    _Kind("share", "Each method's share of the best", "Of its {reach} for the same question.",
           ("", "% of the best {reach}"), lambda e: e["task"] == "select" and not e["target"], _share),
     _Kind("quality", "Quality against time", "Up and to the left is better. Loading and evaluation are not counted.",
           ("seconds to select", "% of the best {reach}"), lambda e: e["task"] == "select" and not e["target"], _quality),
