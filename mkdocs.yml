@@ -15,6 +15,7 @@ nav:
   - epidemics.md
   - blocking.md
   - campaigns.md
+  - lift.md
   - oracle.md
   - selectors.md
   - experiments.md

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
 from inspect import get_annotations
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, dataclass_transform
 
 from infmax.errors import InputError, one_of, quoted, whole, within
@@ -121,6 +122,20 @@ def _target(flag: str, target: Any) -> float | str:
     return f"{amount:.12g}%" if text.endswith("%") else amount
 
 
+def _chance(flag: str, given: Any) -> float:
+    """A number, or a percentage as text."""
+    chance = given
+    if isinstance(given, str):
+        with suppress(ValueError):
+            chance = float(given.strip().removesuffix("%")) / (100 if given.strip().endswith("%") else 1)
+    if isinstance(chance, bool) or not isinstance(chance, Real) or not 0 <= float(chance) <= 1:
+        raise InputError(
+            f"{flag} must be a chance from 0 to 1, such as 0.02 or 2%; not {quoted(given)}. For a chance of each "
+            f"node's own, give --nodes a column called {flag.lstrip('-')}."
+        )
+    return float(chance)
+
+
 def _as_timedelta(given: Any) -> Any:
     """NumPy's durations as Python's, and anything else as it is."""
     return given.astype("m8[us]").item() if type(given).__name__ == "timedelta64" else given
@@ -147,7 +162,7 @@ def _duration(flag: str, given: Any) -> float | str:
 
 
 SWITCH, TIME, DURATION = Kind(bool, _truth), Kind(str, _time), Kind(str, _duration)
-SIZES = Kind(str, _sizes)
+SIZES, CHANCE = Kind(str, _sizes), Kind(str, _chance)
 STEPS, AMOUNT_OR_SHARE, BUDGET_TO_SPLIT = Kind(str, _horizon), Kind(str, _target), Kind(float, _budget_to_split)
 # These are checked where they are used, against a registry, a file or the network.
 TEXT, LABELS, FILE = (Kind(str, lambda flag, value: value) for _ in range(3))

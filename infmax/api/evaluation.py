@@ -63,7 +63,7 @@ class Evaluation:
         self.cascades: MonteCarlo | None = None
         self.simulated: Simulated | None = None
         self.exact = self._loop_free = False
-        self._most_work = _QUICK_WORK if quick else MOST_WORK
+        self._most_work, self._precision = _QUICK_WORK if quick else MOST_WORK, PRECISION
         self._expected: Floats | None = None  # see `_guard`
 
     @classmethod
@@ -160,12 +160,15 @@ class Evaluation:
         self.cascades.extend_to(runs or 32)
         if self._expected is None:
             self._expected = self._guard(self.cascades.work * (1 if runs else 20))
-        expected, most_work = self._expected, self._most_work
         if not runs:
-            self.cascades.until_precise(expected, most_work)
-            self.cascades.until_nodes_are_precise(self._doubtful, most_work)
-        self.simulated = self.cascades.summary(expected) if runs else self.cascades.until_precise(expected, most_work)
+            self._until_precise(self.cascades)
+        self.simulated = self.cascades.summary(self._expected)
         return self
+
+    def _until_precise(self, cascades: MonteCarlo) -> None:
+        cascades.until_precise(self._expected, self._most_work)
+        cascades.until_nodes_are_precise(self._doubtful, self._most_work)
+        cascades.until_precise(self._expected, self._most_work)
 
     @property
     def unseen_gain(self) -> float:
@@ -251,10 +254,10 @@ class Evaluation:
             )
         if simulated and runs is None:
             width = max(simulated.high - simulated.mean, simulated.mean - simulated.low)
-            if width > PRECISION * abs(simulated.mean):
+            if width > self._precision * abs(simulated.mean):
                 notices.note(
                     "simulation-cap",
-                    f"Simulation stopped at its cap, short of ±{PRECISION:.1%}.",
+                    f"Simulation stopped at its cap, short of ±{self._precision:.1%}.",
                     "Ask for more with --runs.",
                 )
         return notices

@@ -16,8 +16,10 @@ from infmax.engines.protocols import TOLERANCE
 from infmax.optimize.constraints import Constraint
 from infmax.results.figures import NodeValues, sum_of, within
 from infmax.runtime.arrays import Floats, Ints
-from infmax.simulation.monte_carlo import MOST_WORK
+from infmax.simulation.monte_carlo import MonteCarlo
 
+# Most of each run goes on the background. So ±0.5% gets only this much work, about a second, and ±1% the usual cap.
+_USUAL_WORK, _PRECISION = 50_000_000, 0.01
 _GUARD_STEPS = 12  # of DMP, where its quick passes are too rough to subtract; most of a lift has come by then
 
 
@@ -25,7 +27,7 @@ class LiftEvaluation(Evaluation):
     """Its `spread`, `marginals`, bounds and cascades are those of the lift.
 
     Each node's lift is at least its lower bound with the seeds less its upper bound without, and at most the reverse.
-    It is also at most the seeds' own chance of reaching it, times its chance of not starting unaided.
+    It is also at most the seeds' chance of reaching it in the `thinned` process.
     """
 
     def __init__(self, process: Process, start: Floats, quick: bool = False) -> None:
@@ -34,7 +36,7 @@ class LiftEvaluation(Evaluation):
         self._total = Evaluation(process.plain, process.with_background(start), quick)
         self.unseeded = Evaluation(process.plain, self._unaided, quick)
         self._alone: Floats | None = None
-        self._most_work = MOST_WORK  # even if `quick`, since nearly all of each run goes on the background
+        self._most_work, self._precision = _USUAL_WORK, _PRECISION
 
     def pass_messages(self, tolerance: float = TOLERANCE, by_step: bool = False) -> "Evaluation":
         process = self.process
@@ -48,8 +50,8 @@ class LiftEvaluation(Evaluation):
             self.messages = difference(seeded, unseeded)
         self.exact = self._total.exact and self.unseeded.exact
         if process.model.has("bounds"):
-            alone = Evaluation(process.plain, self.start, self.quick).pass_messages(tolerance).upper
-            self._alone = None if alone is None else alone * (1 - self._unaided)
+            alone = Evaluation(process.thinned, self.start * (1 - self._unaided), self.quick)
+            self._alone = alone.pass_messages(tolerance).upper
             self._bound_above()
         return self
 
@@ -101,6 +103,10 @@ class LiftEvaluation(Evaluation):
             lifts = near.run(self._total.start).marginals - unseeded
         failure = math.exp(-float(self._unaided @ unseeded) / 2)
         return np.minimum(np.maximum(lifts, 0) + failure * unseeded, 1.0 if self.upper is None else self.upper)
+
+    def _until_precise(self, cascades: MonteCarlo) -> None:
+        super()._until_precise(cascades)
+        cascades.until_noise_is_within(_PRECISION)
 
     def figures(self, problem: Problem[SearchOptions | EstimateOptions]) -> Figures:
         """The background alone has simulations of its own, and needs far fewer. The total is the sum of the two."""

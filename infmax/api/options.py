@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from infmax.api.declaring import (
     AMOUNT_OR_SHARE,
     BUDGET_TO_SPLIT,
+    CHANCE,
     DURATION,
     FILE,
     FILES,
@@ -165,8 +166,8 @@ class ProcessOptions(CommonOptions):
         "average over starting times, with the record wrapping round. any:TIME does both.", _SPREAD)] = None
     end: Annotated[Time, Option(TIME, "TIME", "With --timed: use the contacts until this time.", _SPREAD)] = None
     background: Annotated[float | None, Option(
-        number(0, 1), "P",
-        "Each node's chance of starting unaided, such as 0.01. The answer is then the lift: what the seeds add.",
+        CHANCE, "P",
+        "Each node's chance of starting unaided, such as 0.01 or 1%. The answer is then the lift: what the seeds add.",
         _SPREAD)] = None
     nodes: Annotated[Any, Option(
         FILE, "FILE", "A table with node and any of cost, value, cap, group, background, gamma, theta and eta.",

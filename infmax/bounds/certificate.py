@@ -31,6 +31,7 @@ _FEWEST_COVERED = 4_000  # which add 5%, and are worth up to `_MOST_WORK`
 _WORK = 8_000_000  # nodes visited; about a fifth of a second on two cores, with the search for the multipliers
 _MOST_WORK = 100_000_000  # five to ten seconds, and enough for 50 seeds that reach one node in 10,000
 _STEPS = 40  # of that search; twice as many gain about 0.3%
+_SURELY_DROPPED = 50.0  # nodes that start unaided; more would only overflow
 _LOOSE = 1.2  # times what the pilot's seeds reach; below it, DMP's ceiling has too little to win to be worth its sweeps
 
 
@@ -70,6 +71,9 @@ def _plan(process: Process, pilot: Cover, unseen: Census, effort: Effort, most_w
         affordable = min(most_work / work, most_sets(process) / sample.size) * covered
         wanted = min(wanted, affordable) * effort.work
         missed = max(float(each.weights[(each.sizes > limit) & (each.seeds_in == 0)].sum()) for each in (own, unseen))
+        if process.background and limit < WHOLE.large:  # it also costs the sets that would have been dropped later
+            starters = min(float(process.background.chances.sum()), _SURELY_DROPPED)
+            missed += (float(own.weights[over].sum()) + 1) * math.expm1(starters)
         slack = missed / covered + 2 * math.sqrt(2 * _LOG_RISK / wanted)
         plans.append(_Plan(slack, math.ceil(wanted / covered * sample.size), Thinning(limit, 0.0), work / sample.size))
     return min(plans, key=lambda plan: plan.slack)

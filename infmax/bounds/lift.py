@@ -1,7 +1,7 @@
 """A ceiling without sampling on the lift of any allowed seeds.
 
 The difference of two upper bounds is no bound. But a ceiling on the total, less a *lower* bound on what the background
-reaches alone, is one. And by submodularity, no seeds add more than they would reach with no background at all.
+reaches alone, is one. And by submodularity, no seeds add more than the sum of what each could alone.
 """
 
 from infmax.bounds.tangent import ceiling_at, ceiling_from_own_reaches

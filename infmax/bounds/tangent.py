@@ -51,9 +51,14 @@ def ceiling_beside(process: Process, constraint: Constraint, seeds: Ints) -> Cei
 def ceiling_from_own_reaches(process: Process, constraint: Constraint) -> Ceiling:
     """The ceiling at the included nodes alone. It is tight where seeds reach so little that they hardly overlap.
 
-    Those are the questions that starve a sample. It holds for a lift too, since a background can only lower that.
+    Those are the questions that starve a sample. For a lift, a seed counts only as often as it does not start unaided.
     """
-    return ceiling_beside(process.plain, constraint, constraint.include)
+    found = ceiling_beside(process.thinned, constraint, constraint.include)
+    if not process.background:
+        return found
+    spread = found.value - constraint.knapsack(found.gains[constraint.pool])[0]
+    gains = found.gains * (1 - process.background.chances)
+    return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], found.start, gains)
 
 
 def lowest_known_ceiling(process: Process, constraint: Constraint) -> float:

@@ -263,10 +263,12 @@ class Process(ValuedGraph):
         return not self.background and self.model.deterministic(self)
 
     def own_reach_bounds(self) -> Floats:
-        """For each node, an upper bound on its spread as the only seed. With diminishing returns, it adds no more."""
-        if self.background and not self.model.has("diminishing returns"):
+        """For each node, an upper bound on its spread as the only seed."""
+        if not self.background:
+            return self.model.own_reach_bounds(self)
+        if not self.model.has("diminishing returns"):
             return np.full(self.graph.nodes, self.total_value)
-        return self.model.own_reach_bounds(self.plain)
+        return self.model.own_reach_bounds(self.thinned) * (1 - self.background.chances)
 
     @property
     def recovery(self) -> Recovery | None:

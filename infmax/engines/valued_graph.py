@@ -55,6 +55,21 @@ class ValuedGraph:
         return self._unaided_left_out if self.background else self
 
     @cached_property
+    def _thinned(self) -> Self:
+        assert self.background
+        targets = self.graph.contacts.timeline.targets if self.graph.contacts else self.graph.csr.targets
+        return self.plain.with_chance(self.chance * (1 - self.background.chances[targets]))
+
+    @property
+    def thinned(self) -> Self:
+        """A plain process whose spread bounds the lift: an arc also fails as often as its target starts unaided.
+
+        Seeds add a node only over a path of nodes that do not. One coin for each arc can only do better than one for
+        all arcs into a node. A large network is not worth a second set of tables, and stays as it is.
+        """
+        return self._thinned if self.background and not self.large else self.plain
+
+    @cached_property
     def on_one_core(self) -> Self:
         return replace(self, jobs=1)
 

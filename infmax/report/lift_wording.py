@@ -12,11 +12,11 @@ from infmax.results.figures import Spread
 def adds(process: Process, valued: bool, lift: str, unseeded: Spread) -> str:
     """What follows "They add", such as: about 216 adopters to the 335 who would adopt anyway."""
     within = "" if process.horizon is None else f" by step {process.horizon:,}"
-    anyway = ("up to " if wording.may_overstate(unseeded) else "") + rounded(unseeded.estimate)
+    anyway = f"{'at most' if wording.may_overstate(unseeded) else 'the'} {rounded(unseeded.estimate)}"
     if valued:
-        return f"a value of about {lift} to the {anyway} that would be reached anyway{within}"
+        return f"a value of about {lift} to {anyway} that would be reached anyway{within}"
     who, does = ("cases", "be infected") if process.model.name == "sir" else ("adopters", "adopt")
-    return f"about {lift} {who} to the {anyway} who would {does} anyway{within}"
+    return f"about {lift} {who} to {anyway} who would {does} anyway{within}"
 
 
 def these_add(count: int, cost: float | None = None) -> str:

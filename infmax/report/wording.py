@@ -195,7 +195,7 @@ def more_than(ours: float, theirs: float) -> str:
     if ours >= 2 * theirs:
         return f"{rounded(ours / theirs)} times what"
     gap = abs(ours / theirs - 1)
-    return f"{share(gap) if gap >= 0.01 else 'under 1%'} {'more' if ours >= theirs else 'less'} than"
+    return f"{share(min(gap, 0.99)) if gap >= 0.01 else 'under 1%'} {'more' if ours >= theirs else 'less'} than"
 
 
 def compared(ours: float, theirs: float, name: str, clear: bool, lift: bool = False) -> str:

@@ -32,6 +32,7 @@ _GIANT_SET, _GIANT_IF_LARGE = 10_000, 2_000
 _FEWEST_SETS, _DEAR_START = 16, 2_000_000  # where sets are known to be dear, a first draw stays within this work
 _FIRST_WORK = 150_000  # nodes visited; a sample this small takes a few milliseconds, whatever the network
 _USUAL_WORK = 32_000_000  # nodes visited and members indexed: about 0.6 s on two cores
+_MORE_FOR_LIFT = 5  # times that, since most goes on dropped sets. Without it, seeds on Enron fell 1% to 3.5% short.
 _TIMES_IMM = 3  # a harder question may take this many times the work of IMM's last sample, which is about twice IMM
 _SETS_A_NODE = 200_000  # seeds that reach one node of typical value then cover more sets than any search asks for
 _LARGE_COST = 2  # a member of a kept set is also indexed and searched, where one of an abandoned set is only visited
@@ -88,7 +89,8 @@ class GrowingSample:
         self._thinning = WHOLE
         self.each = self.sample.work / self.sample.size  # the work of a set
         self._each_whole = self.each / self.sample.visit_cost  # its nodes, with no thinning
-        self._allowance, self._indexed = _USUAL_WORK * effort.work, 0
+        self._usual_work = _USUAL_WORK * (_MORE_FOR_LIFT if process.background else 1)
+        self._allowance, self._indexed = self._usual_work * effort.work, 0
 
     def learn(self, seeds: Ints, covered: float, indexed: int) -> None:
         """Plan the next round from the best seeds so far, the sets that they cover, and the members indexed for them.
@@ -115,7 +117,7 @@ class GrowingSample:
         nodes = self._process.graph.nodes
         share = max(covered / sample.size, 1 / nodes)  # IMM too takes the best seeds to reach a node at least
         imm_work = imm_cover(nodes, len(seeds)) / share * self._each_whole
-        self._allowance = min(self._effort.work * max(_USUAL_WORK, _TIMES_IMM * imm_work), self._effort.most_work)
+        self._allowance = min(self._effort.work * max(self._usual_work, _TIMES_IMM * imm_work), self._effort.most_work)
         self.work, self._indexed = self.work + indexed, indexed
 
     @property

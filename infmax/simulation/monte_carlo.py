@@ -270,6 +270,15 @@ class MonteCarlo:
             factor = min(1.2 * max(min(noise / aim, 4) ** 2, margin / aim), 8)
             self.extend_to(min(int(self.runs * factor), self._affordable(most_work)))
 
+    def until_noise_is_within(self, share: float) -> None:
+        """The same for this share of the mean, but with no room for outcomes that no run has shown."""
+        while self.runs < 0.95 * self._affordable(MOST_WORK):
+            mean = float(self.totals.mean())
+            excess = max(abs(end - mean) for end in score_interval(self.totals)) / max(share * abs(mean), 1e-300)
+            if excess <= 1:
+                return
+            self.extend_to(min(int(self.runs * 1.2 * min(excess, 2.5) ** 2), self._affordable(MOST_WORK)))
+
     def lead_over(self, other: "MonteCarlo", others_gain: float = 0.0) -> float:
         """The low end of a 95% interval for how much further these cascades reach than others in the same worlds.
 

@@ -91,6 +91,7 @@ class Constants:
     # Fixed thresholds. The noise of the fewest cascades is small beside what the search itself misses, but they do not
     # show a rare outcome. So there are more where a search then stays within the work, were each gain a whole sweep.
     threshold_samples: tuple[int, int] = (100, 5000)
+    threshold_worlds: tuple[int, int] = (100, 1000)  # beside a background, where each world costs a call in Python
     threshold_shortlist: tuple[int, int] = (32, 2)  # and more for each seed; every one costs a call at each step
     threshold_work: int = 200_000_000
 

@@ -198,7 +198,7 @@ class Evidence:
 
     @cached_property
     def sample_is_slow_to_settle(self) -> bool:
-        if not (self.dmp_is_iterative and self.process.large):
+        if not (self.dmp_is_iterative and (self.process.large or self.process.background)):
             return False
         self.search.draft()
         trial = max(AUTO.costly_check, AUTO.trial_sweeps * self.process.size / AUTO.visit_cost)

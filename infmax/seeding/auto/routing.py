@@ -48,7 +48,7 @@ ROUTES = (
     Route("components", lambda seen: seen.worlds_are_components,    worlds.choose),
     # Worlds know no deadline. Under one, they only propose nodes for a race.
     Route("deadline",   lambda seen: seen.giant_under_deadline,     worlds.race_in_time),
-    # Large networks: the gradient's best nodes against the sample's, in a race or else as two whole sets.
+    # Large networks, and lifts: the gradient's best nodes against the sample's, in a race or else as two whole sets.
     Route("race",       lambda seen: seen.sample_is_slow_to_settle, slopes.in_a_race),
     Route("dmp-slopes", lambda seen: seen.sample_is_slow_to_settle, slopes.against_sample),
     # Greedy and exchanges on reverse sets.

@@ -6,7 +6,7 @@ import numpy as np
 
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import reach_as_far, reaches
-from infmax.runtime.arrays import Floats, Ints
+from infmax.runtime.arrays import Floats, Ints, largest
 from infmax.runtime.randomness import stream_key
 from infmax.sampling.race import Race, fewest_worlds
 from infmax.seeding.auto.constants import AUTO
@@ -62,7 +62,9 @@ def in_a_race(seen: Evidence) -> Picks | None:
         return None
     seeds, theirs = steepest(seen, seen.slopes), search.cover.seeds
     lists = [best_candidates(seen.slopes, constraint, AUTO.shortlist * len(theirs)), theirs]
-    if process.background:  # DMP may wrongly take the strongest for reached anyway
+    if process.background:  # DMP may wrongly take the best nodes for reached anyway
+        doubt = search.cover.doubt()
+        lists.append(doubt.contenders[largest(doubt.leads, AUTO.shortlist * len(theirs))])
         lists.append(best_candidates(process.model.pressure(process), constraint, len(theirs)))
     rivals = np.setdiff1d(np.concatenate(lists), seeds)
     worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster

@@ -25,7 +25,8 @@ def _shortlisted(seeds: int) -> int:
 def oracle_for(process: Process, seeds: int, tuning: Tuning) -> Objective:
     """For choosing so many seeds."""
     samples = tuning.effort.work * AUTO.threshold_work / (process.size * max(seeds, 1) * _shortlisted(seeds))
-    return sample_oracle(process, int(np.clip(samples, *AUTO.threshold_samples)), tuning.random_seed, "ordering")
+    limits = AUTO.threshold_worlds if process.background else AUTO.threshold_samples
+    return sample_oracle(process, int(np.clip(samples, *limits)), tuning.random_seed, "ordering")
 
 
 def choose(seen: Evidence) -> Picks:
