@@ -46,7 +46,7 @@ def _sources(problem: Problem[BlockOptions]) -> Floats:
     if ways != 1:
         raise InputError(
             "Say where the spread starts, in one way: --seeds a,b or --seeds-file FILE if the sources are known, and "
-            "--introductions N or a --background above 0 if they are not."
+            "--introductions N if they are not. A --background above 0 may stand beside either, or alone."
         )
     if options.introductions is None:
         return initial_condition(problem)

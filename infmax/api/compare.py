@@ -96,7 +96,7 @@ def _with_effect(result: Selection, effect: Spread, by_node: Floats, other_seeds
             node_lifts=result.node_lifts and values,
         )
     assert result.spread_unseeded and result.node_lifts
-    total = sum_of(result.spread_unseeded, effect)
+    total = sum_of(result.spread_unseeded, effect, result.context.process.total_value)
     marginals = np.clip(result.marginals.array + by_node - result.node_lifts.array, 0, 1)
     if not other_seeds:
         total, marginals = within(total, result.spread), np.maximum(marginals, result._start)

@@ -127,7 +127,9 @@ def _chance(flag: str, given: Any) -> float:
     chance = given
     if isinstance(given, str):
         with suppress(ValueError):
-            chance = float(given.strip().removesuffix("%")) / (100 if given.strip().endswith("%") else 1)
+            chance = float(given.strip().removesuffix("%").replace(",", ".")) / (
+                100 if given.strip().endswith("%") else 1
+            )
     if isinstance(chance, bool) or not isinstance(chance, Real) or not 0 <= float(chance) <= 1:
         raise InputError(
             f"{flag} must be a chance from 0 to 1, such as 0.02 or 2%; not {quoted(given)}. For a chance of each "

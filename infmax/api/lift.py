@@ -1,6 +1,5 @@
 """Everything that is known about what one seeding adds to a background."""
 
-import math
 from copy import copy
 
 import numpy as np
@@ -10,6 +9,7 @@ from infmax.api.options import EstimateOptions, SearchOptions
 from infmax.api.problem import Problem
 from infmax.bounds.lift import lift_ceiling
 from infmax.bounds.marginals import adding_up_to
+from infmax.bounds.unseen_lift import failure_chance
 from infmax.engines.lift import difference, tolerance_for_lift
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE
@@ -86,11 +86,7 @@ class LiftEvaluation(Evaluation):
         return np.zeros(len(self.start))
 
     def _guard(self, work: float) -> Floats | None:
-        """DMP's lift, and whatever the seeds might win in a rare world where the background fails to spread.
-
-        DMP takes a giant cluster to be set off for certain. But that fails about as often as none of its nodes starts,
-        or, since it need not lead to itself, as half of them.
-        """
+        """DMP's lift, and whatever the seeds might win in a rare world where the background fails to spread."""
         process = self.process
         if not process.model.has("messages"):
             return None
@@ -101,7 +97,7 @@ class LiftEvaluation(Evaluation):
             near = process.until(steps).plain.messages
             unseeded = near.run(self._unaided).marginals
             lifts = near.run(self._total.start).marginals - unseeded
-        failure = math.exp(-float(self._unaided @ unseeded) / 2)
+        failure = failure_chance(process, self.start, unseeded)
         return np.minimum(np.maximum(lifts, 0) + failure * unseeded, 1.0 if self.upper is None else self.upper)
 
     def _until_precise(self, cascades: MonteCarlo) -> None:
@@ -114,7 +110,7 @@ class LiftEvaluation(Evaluation):
         if self.simulated:
             unseeded.simulate(problem.options.runs, problem.options.random_seed, "unseeded")
         lift, lifts = self.spread, self.marginals
-        spread = sum_of(unseeded.spread, lift)
+        spread = sum_of(unseeded.spread, lift, process.total_value)
         if total.messages:
             spread = within(spread, total.spread)
         lower = total.start if total.lower is None else total.lower

@@ -3,25 +3,46 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from infmax.api.estimate import initial_condition
+from infmax.api.evaluation import Evaluation
+from infmax.api.lift import evaluator
 from infmax.api.options import SimulateOptions
 from infmax.api.problem import problem_of
 from infmax.api.questions import taking
 from infmax.engines.lift import PairedSimulator
+from infmax.engines.process import Process
+from infmax.engines.protocols import Simulator
 from infmax.graph.core import Graph
 from infmax.report.files import checked_outputs
 from infmax.report.views.cascades import Cascades
-from infmax.results.figures import NOTHING, NodeValues, Seconds, Spread
+from infmax.results.figures import NOTHING, NodeValues, Seconds
+from infmax.runtime.arrays import Floats
 from infmax.runtime.jit import Stopwatch
 from infmax.runtime.randomness import stream_key
 from infmax.simulation.epidemic import epidemic_of
-from infmax.simulation.monte_carlo import Simulated
+from infmax.simulation.monte_carlo import MonteCarlo
 from infmax.simulation.sizes import Sizes, simulate_sizes
 from infmax.simulation.traces import MOST_TRACED, Traces
 
 
-def _as_spread(sizes: Sizes) -> Spread:
-    return Spread(sizes.mean, None, None, None, False, True, Simulated(sizes.mean, *sizes.interval, sizes.runs))
+def _on(simulator: Simulator, process: Process, start: Floats, options: SimulateOptions) -> Evaluation:
+    """Its interval makes room for what these runs have not shown, as that of `estimate` does."""
+    evaluation = evaluator(process)(process, start)
+    evaluation.cascades = MonteCarlo.on(simulator, process, start)
+    return evaluation.simulate(options.runs, options.random_seed)
+
+
+def _with_lift(result: Cascades, simulator: Simulator, options: SimulateOptions) -> Cascades:
+    process, unseeded = result.context.process, NOTHING
+    lift = _on(simulator, process, result.seeding.array, options)
+    if isinstance(simulator, PairedSimulator):
+        unseeded = _on(simulator.unseeded, process.plain, process.with_background(0 * lift.start), options).spread
+    assert lift.cascades
+    totals, lifts = lift.cascades.totals, NodeValues(process.graph.labels, lift.marginals)
+    added = Sizes(*np.unique(totals, return_counts=True), float(totals.mean()), lift.cascades.hits)
+    return replace(result, added=added, lift=lift.spread, spread_unseeded=unseeded, node_lifts=lifts)
 
 
 @taking(SimulateOptions)
@@ -40,12 +61,8 @@ def simulate(graph: Graph | Any, options: SimulateOptions) -> Cascades:
     outputs = checked_outputs(options.out, Cascades.kinds)
     process, seeding = problem.process, initial_condition(problem)
     simulator = process.runs_for(seeding).simulator(seeding, stream_key(options.random_seed, "evaluation"))
-    paired = simulator if isinstance(simulator, PairedSimulator) else None
-    sizes = added = simulate_sizes(paired.seeded if paired else simulator, options.runs, process.jobs)
-    unseeded = NOTHING
-    if paired:
-        added = simulate_sizes(paired, options.runs, process.jobs)
-        unseeded = _as_spread(simulate_sizes(paired.unseeded, options.runs, process.jobs))
+    whole = simulator.seeded if isinstance(simulator, PairedSimulator) else simulator
+    sizes = simulate_sizes(whole, options.runs, process.jobs)
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(
         distribution=sizes,
@@ -56,8 +73,8 @@ def simulate(graph: Graph | Any, options: SimulateOptions) -> Cascades:
         **problem.fields(seconds),
     )
     if problem.asks_for_lift:
-        lifts = NodeValues(labels, added.hits / added.runs)
-        result = replace(result, added=added, lift=_as_spread(added), spread_unseeded=unseeded, node_lifts=lifts)
+        result = _with_lift(result, simulator, options)
+        result = replace(result, seconds=replace(seconds, evaluate=clock.working, compile=clock.compiling))
     for path in outputs:
         result.save(path)
     return result

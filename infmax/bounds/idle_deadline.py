@@ -1,6 +1,7 @@
 """Leaving out a deadline that is dear to sample, and that good seeds would meet anyway.
 
 No seeds reach less without it. So a ceiling found there holds, and the best seeds there stand if they finish in time.
+That is not so for a lift, since the background too reaches more without a deadline.
 """
 
 from dataclasses import replace
@@ -16,7 +17,7 @@ _DRAFT = replace(EFFORTS["normal"], most_work=1_000_000)  # about a tenth of a s
 
 
 def without_idle_deadline(process: Process, constraint: Constraint, random_seed: int) -> Process:
-    if not process.model.dear_deadlines or process.horizon is None or process.horizon < _LONG:
+    if not process.model.dear_deadlines or process.background or process.horizon is None or process.horizon < _LONG:
         return process
     endless = process.until(None)
     draft = Search(endless, constraint, random_seed, _DRAFT, "deadline").cover.seeds

@@ -19,12 +19,13 @@ _ROUGH_SLACK = 3e-3  # for large networks, where a finer one takes several more 
 class Ceiling(NamedTuple):
     value: float
     start: Floats  # the seeding A
+    spread: float  # a bound on A's
     gains: Floats  # by node: a bound on what it adds to A
 
 
 def ceiling_at(process: Process, constraint: Constraint, start: Floats, spread: float, gradient: Floats) -> Ceiling:
     gains = np.minimum((1 - start) * gradient, process.total_value)
-    return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], start, gains)
+    return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], start, spread, gains)
 
 
 def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
@@ -56,9 +57,7 @@ def ceiling_from_own_reaches(process: Process, constraint: Constraint) -> Ceilin
     found = ceiling_beside(process.thinned, constraint, constraint.include)
     if not process.background:
         return found
-    spread = found.value - constraint.knapsack(found.gains[constraint.pool])[0]
-    gains = found.gains * (1 - process.background.chances)
-    return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], found.start, gains)
+    return ceiling_at(process, constraint, found.start, found.spread, found.gains * (1 - process.background.chances))
 
 
 def lowest_known_ceiling(process: Process, constraint: Constraint) -> float:

@@ -104,4 +104,5 @@ class LiftGradient:
         return (1 - background.chances) * self.plain.slopes(background.beside(start), slack, patience)
 
     def prices(self, start: Floats, blocking: Floats) -> Prices:
+        """Of the total, which is what blocking lowers."""
         return self.plain.prices(self.messages.background.beside(start), blocking)

@@ -46,13 +46,13 @@ class ValuedGraph:
         return {}
 
     @cached_property
-    def _unaided_left_out(self) -> Self:
+    def _plain(self) -> Self:
         return replace(self, background=None)
 
     @property
     def plain(self) -> Self:
         """The same without a background."""
-        return self._unaided_left_out if self.background else self
+        return self._plain if self.background else self
 
     @cached_property
     def _thinned(self) -> Self:

@@ -25,7 +25,8 @@ from infmax.notices import Notice
 from infmax.report.files import whole_file, write_text
 from infmax.report.html import as_page
 from infmax.report.plots import rendered
-from infmax.report.sections import Chart, Column, Facts, Page, Section, Table, figure, percent, span
+from infmax.report.sections import Chart, Column, Fact, Facts, Page, Section, Table, figure, percent, span
+from infmax.report.wording import listing
 
 Summary = Callable[[Sequence[Entry]], str]
 
@@ -207,6 +208,20 @@ def _read_as(entries: Sequence[Entry]) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
+def _backgrounds(done: Sequence[Entry]) -> list[Fact]:
+    """They are the same for all cells of a task."""
+    found: dict[str, list[str]] = {}
+    for (task,), (entry, *_) in grouped(done, "task").items():
+        if entry["background"] or entry["measure"] == "lift":
+            chance = f"{100 * entry['background']:.6g}%" if entry["background"] else "its own"
+            own = ", unless it has its own" if entry["background"] and entry["record"]["settings"]["nodes"] else ""
+            found.setdefault(chance + own, []).append(task)
+    return [
+        ("Background", f"In {listing(tasks, len(tasks))}, each node starts unaided with a chance of {chance}.")
+        for chance, tasks in found.items()
+    ]
+
+
 def _provenance(entries: Sequence[Entry], done: Sequence[Entry]) -> Facts:
     provenances = [entry["record"]["provenance"] for entry in entries]
     versions = sorted({item for each in provenances for item in each["versions"].items()})
@@ -230,7 +245,7 @@ def write_report(
     failures = _failures(entries)
     unfinished = f"{len(failures.rows):,} of {counted(len(entries), 'cell')} did not finish. They are listed below."
     (_, answer), *others = verdicts(done) or [("", "No cell finished.")]
-    decision = [*others, *(("Warning", warning.message) for warning in warnings)]
+    decision = [*others, *_backgrounds(done), *(("Warning", warning.message) for warning in warnings)]
     decision += [("About", description)] if description else []
     repeats = len(grouped(entries, "repeat"))
     subject = counted(len(entries), "cell") + (f", in {repeats} repeats whose means are shown" if repeats > 1 else "")

@@ -12,7 +12,9 @@ from infmax.results.figures import Spread
 def adds(process: Process, valued: bool, lift: str, unseeded: Spread) -> str:
     """What follows "They add", such as: about 216 adopters to the 335 who would adopt anyway."""
     within = "" if process.horizon is None else f" by step {process.horizon:,}"
-    anyway = f"{'at most' if wording.may_overstate(unseeded) else 'the'} {rounded(unseeded.estimate)}"
+    anyway = f"the {rounded(unseeded.estimate)}"
+    if wording.may_overstate(unseeded):
+        anyway = f"at most {figure(unseeded.upper, math.ceil)}"
     if valued:
         return f"a value of about {lift} to {anyway} that would be reached anyway{within}"
     who, does = ("cases", "be infected") if process.model.name == "sir" else ("adopters", "adopt")
@@ -26,6 +28,8 @@ def these_add(count: int, cost: float | None = None) -> str:
 
 def doubt(lift: Spread) -> str:
     """A sentence more, where the figure is DMP's alone."""
+    if lift.upper is None and not (lift.exact or lift.simulated):
+        return " That is DMP's figure, which loops can make far too high or too low."
     if not wording.may_overstate(lift):
         return ""
     proven = f"from {figure(lift.lower or 0, math.floor)} to {figure(lift.upper, math.ceil)}"
@@ -42,7 +46,8 @@ def _simulated(spread: Spread) -> str:
 
 def facts(lift: Spread, unseeded: Spread, total: Spread, valued: bool) -> list[Fact]:
     unit = " in value" if valued else ""
-    found = [("Lift", f"{figure(lift.estimate)}{unit} more with the seeds than without{_simulated(lift)}")]
+    more = "less" if lift.estimate < 0 else "more"
+    found = [("Lift", f"{figure(abs(lift.estimate))}{unit} {more} with the seeds than without{_simulated(lift)}")]
     if lift.simulated:
         found.append(("Simulated", f"{counted(lift.simulated.runs, 'world')}, each with the seeds and without"))
     if lift.upper is not None:

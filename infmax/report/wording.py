@@ -76,7 +76,12 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
 def _nobody_unaided(process: Process, settings: Mapping[str, Any]) -> list[Fact]:
     if process.background or settings["command"] in ("block", "learn") or process.model.starts_by_itself(process):
         return []
-    return [("Background", "Nobody is taken to adopt unaided. If some would, give their chance with --background.")]
+    return [
+        (
+            "Background",
+            "Nobody is taken to adopt unaided. If some would, give their chance with --background or in --nodes.",
+        )
+    ]
 
 
 def _in_words(duration: float | str) -> str:

@@ -71,8 +71,8 @@ class Spread:
 NOTHING = Spread(0.0, 0.0, 0.0, 0.0, True, True, None)
 
 
-def sum_of(one: Spread, other: Spread) -> Spread:
-    """Of two whose simulations are independent."""
+def sum_of(one: Spread, other: Spread, most: float) -> Spread:
+    """Of two whose simulations are independent. Noise cannot take it above the `most` that there is to reach."""
 
     def added(name: str) -> float | None:
         parts = getattr(one, name), getattr(other, name)
@@ -83,10 +83,17 @@ def sum_of(one: Spread, other: Spread) -> Spread:
         mean = ours.mean + theirs.mean
         below = math.hypot(ours.mean - ours.low, theirs.mean - theirs.low)
         above = math.hypot(ours.high - ours.mean, theirs.high - theirs.mean)
-        simulated = Simulated(mean, mean - below, mean + above, min(ours.runs, theirs.runs))
+        mean, low, high = (min(each, most) for each in (mean, mean - below, mean + above))
+        simulated = Simulated(mean, low, high, min(ours.runs, theirs.runs))
     exact, converged = one.exact and other.exact, one.converged and other.converged
     return Spread(
-        one.estimate + other.estimate, added("dmp"), added("lower"), added("upper"), exact, converged, simulated
+        min(one.estimate + other.estimate, most),
+        added("dmp"),
+        added("lower"),
+        added("upper"),
+        exact,
+        converged,
+        simulated,
     )
 
 

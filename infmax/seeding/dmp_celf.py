@@ -88,8 +88,11 @@ def _choose(process: Process, constraint: Constraint, most_passes: float) -> Pic
 
 
 def dmp_celf(process: Process, constraint: Constraint, most_passes: float = np.inf) -> Picks:
-    """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time."""
-    if process.gradient.long_deadline:
+    """A long deadline is first taken as none. That can only raise other seeds, so ours stand if they finish in time.
+
+    A lift has to keep its deadline, since it can fall as the background reaches more.
+    """
+    if process.gradient.long_deadline and not process.background:
         picks = _choose(process.until(None), constraint, most_passes)
         slack = max(accuracy_for(process).tolerance / 20, 1e-6)
         if process.messages.run(process.start(picks.nodes), slack / 2).spread >= (1 - slack) * picks.value:

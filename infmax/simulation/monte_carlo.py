@@ -70,17 +70,10 @@ def score_interval(totals: Floats, normal: float = Z_95) -> tuple[float, float]:
     runs, mean = len(totals), float(totals.mean())
     away = totals - mean
     variance = float((away * away).sum()) / max(runs - 1, 1)
-    return interval_from_moments(runs, mean, variance, float((away * away * away).mean()), normal)
-
-
-def interval_from_moments(
-    runs: int, mean: float, variance: float, third: float, normal: float = Z_95
-) -> tuple[float, float]:
-    """The same from the mean, the variance and the third central moment."""
     if variance <= (1e-12 * mean) ** 2:
         return mean, mean
     z = normal + (normal**3 + normal) / (4 * (runs - 1)) + 2.9 * (normal / Z_95) ** 5 / (runs - 1) ** 2  # Student's t
-    lean = z * z * third / variance / (2 * runs)
+    lean = z * z * float((away * away * away).mean()) / variance / (2 * runs)
     half = math.sqrt(z * z * variance / runs + lean * lean)
     near = 0.08 * lean  # Wilson's is too narrow below a count of one or two; this nears the exact Poisson limit
     return mean + lean - half - max(near, 0), mean + lean + half - min(near, 0)

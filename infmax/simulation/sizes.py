@@ -10,7 +10,6 @@ from infmax.engines.protocols import Simulator
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import PerWorker, in_parallel, spans
-from infmax.simulation.monte_carlo import interval_from_moments
 
 _BATCH, _ROUND = 256, 2**14  # runs
 _KEPT_BITS = 24  # of a size: all of any count of nodes that fits in memory, and seven digits of a value
@@ -43,12 +42,6 @@ class Sizes:
     @property
     def deviation(self) -> float:
         return math.sqrt(float((self.counts * (self.values - self.mean) ** 2).sum()) / max(self.runs - 1, 1))
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """A 95% interval for the mean."""
-        third = float((self.counts * (self.values - self.mean) ** 3).sum()) / self.runs
-        return interval_from_moments(self.runs, self.mean, self.deviation**2, third)
 
     def quantile(self, share: float) -> float:
         return float(self.values[np.searchsorted(np.cumsum(self.counts), max(share * self.runs, 1))])
@@ -93,5 +86,5 @@ def simulate_sizes(simulator: Simulator, runs: int, jobs: int) -> Sizes:
             total, bits = total + float(totals.sum()), bits if len(counts) < _MOST_SIZES else 10
             progress.advance(len(totals))
     values = sorted(counts)
-    reached = sum((each.view(np.int32) for each in hits.made.values()), np.zeros(simulator.nodes, np.int64))
+    reached = sum(hits.made.values(), np.zeros(simulator.nodes, np.int64))
     return Sizes(np.array(values), np.array([counts[value] for value in values]), total / runs, reached)

@@ -24,7 +24,7 @@ def rows(file):
     return list(csv.DictReader(Path(file).read_text("utf-8-sig").splitlines()))
 
 
-@pytest.mark.parametrize("background", ["0.2", "20%", "2e-1"])
+@pytest.mark.parametrize("background", ["0.2", "20%", "2e-1", "0,2"])
 def test_the_json_has_the_lift_beside_the_total(cli, path, background):
     found = cli(f"{ASK} --json --background {background}").json
     figures = [found[name]["estimate"] for name in ("lift", "spread_unseeded", "spread")]
@@ -39,6 +39,7 @@ def test_the_json_has_the_lift_beside_the_total(cli, path, background):
         ("node,background\na,0.2\nb,0.2\nc,0.2\nd,0.2\n", ""),
         ("Node;Background\na;0,2\nb;0,2\nc;0,2\nd;0,2\n", ""),
         ("node,background\na,20%\nb,20%\nc,20%\nd,20%\n", ""),
+        ("node,Background (%)\na,20\nb,20\nc,20\nd,20\n", ""),
         ("node,background\na,0.2\nb,\nc,0.2\n", "--background 0.2"),
         ("node,rate\na,0.2\nb,0.2\nc,0.2\nd,0.2\n", "--node-columns background=rate"),
         ("node,background\na,rural\nb,urban\nc,rural\nd,urban\n", "--background 0.2"),
@@ -59,6 +60,12 @@ def test_a_column_with_gaps_or_faults_is_refused(cli, path):
     cli(f"{ASK} --nodes nodes.csv").refused("2 nodes", "'b'", "--background")
     Path("nodes.csv").write_text("node,background\na,0.2\nb,20\nc,0.2\nd,0\n")
     cli(f"{ASK} --nodes nodes.csv").refused("line 3", "0 to 1")
+
+
+@pytest.mark.parametrize("table", ["node,Background %\na,0.4\nb,0\n", "node,background\na,1\nb,5%\n"])
+def test_what_may_be_a_percentage_or_a_chance_is_refused(cli, path, table):
+    Path("nodes.csv").write_text(table)
+    cli(f"{ASK} --nodes nodes.csv --background 0").refused("line 2", "percentage")
 
 
 def test_a_result_from_before_the_column_had_a_role_replays_without_it(cli, path):
@@ -119,4 +126,5 @@ def test_an_experiment_compares_lifts(cli, path):
     assert float(found["select", "random"]["lift"]) < LIFT
     assert found["allocate", "allocate"]["background"] == "0.5"
     assert float(found["block", "auto"]["spread_unblocked"]) == pytest.approx(UNSEEDED)
-    assert "auto adds most" in Path("study/report.html").read_text()
+    page = Path("study/report.html").read_text()
+    assert "auto adds most" in page and "chance of 20%" in page and "chance of 50%" in page

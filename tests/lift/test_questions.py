@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import infmax
+from infmax.seeding.auto.constants import AUTO
 from tests.conftest import DATA, needs_data, partly_slow
 from tests.lift.truth import KINDS, SUBMODULAR, N, question, seeding
 from tests.truth import build
@@ -228,11 +229,41 @@ def test_the_interval_holds_the_lift(kind, runs):
     assert np.mean(held) >= 0.92
 
 
-def test_the_interval_allows_for_a_background_that_rarely_fails():
-    """Once in 3,000 worlds nobody starts unaided, and the seed then wins the whole ring."""
-    ring = infmax.Graph.from_arrays(np.arange(400), (np.arange(400) + 1) % 400, 1.0)
-    lift = infmax.estimate(ring, [0], background=0.02, runs=300, method="mc").lift.simulated
-    assert lift.mean == 0 and lift.high >= 400 * 0.98**400
+@pytest.mark.parametrize("question", [infmax.estimate, infmax.simulate])
+def test_the_interval_allows_for_a_background_that_rarely_fails(question):
+    """Once in 3,000 worlds nobody in the small ring starts unaided, and the seed wins it. The large one never fails."""
+    ends = np.append((np.arange(400) + 1) % 400, 400 + (np.arange(3000) + 1) % 3000)
+    rings = infmax.Graph.from_arrays(np.arange(3400), ends, 1.0)
+    lift = question(rings, [0], background=0.02, runs=100).lift.simulated
+    assert lift.mean == 0 and lift.high >= 0.999 * 400 * 0.98**400
+
+
+@pytest.mark.parametrize(
+    ("horizon", "options"), [(20, {"model": "sir", "gamma": 0.5}), (20, {}), (300, {"method": "dmp-celf"})]
+)
+def test_a_long_deadline_is_kept_where_it_holds_the_background_back(horizon, options):
+    """The background needs a few steps more to get down a chain to the large star. It never gets to the small one."""
+    end, ties = horizon + 5, {(node, node + 1) for node in range(horizon + 5)}
+    ties |= {(end, end + leaf) for leaf in range(1, 3001)} | {(4000, 4000 + leaf) for leaf in range(1, 1001)}
+    graph = build(5001, dict.fromkeys(ties | {(v, u) for u, v in ties}, 1.0))
+    found = infmax.select(graph, 1, horizon=horizon, nodes={"background": {0: 1}}, background=0, **options)
+    assert found.lift.estimate == pytest.approx(3005) and found.guarantee.optimum_upper_sampled >= 3005
+
+
+@pytest.mark.parametrize("horizon", [None, 12])
+def test_a_dense_cluster_that_dmp_takes_for_reached_anyway_gets_a_seed(horizon, monkeypatch):
+    monkeypatch.setattr(AUTO, "costly_check", 0)
+    sources, targets, _ = infmax.generate("erdos-renyi", nodes=30_000, degree=4).to_arrays()
+    clique = np.array([(u, v) for u in range(30_000, 30_040) for v in range(30_000, 30_040) if u != v])
+    graph = infmax.Graph.from_arrays(np.append(sources, clique[:, 0]), np.append(targets, clique[:, 1]), 0.12)
+    assert max(infmax.select(graph, 10, background=0.02, horizon=horizon, runs=100).seeds) >= 30_000
+
+
+def test_noise_does_not_take_the_total_beyond_all_nodes():
+    asked = question("threshold hesitant", 0)
+    for seed in range(10):
+        found = infmax.estimate(asked.graph, range(N), method="mc", runs=20, random_seed=seed, **asked.options).spread
+        assert found.estimate <= found.simulated.high <= N
 
 
 @pytest.mark.parametrize("p", ["wc", 0.06, 0.3])

@@ -118,17 +118,32 @@ def holding_nodes(columns: Columns, labels: Labels, options: ReadOptions) -> lis
     return [found[0], *(each for each in rivals if each.name or not (each.rising and columns.header))]
 
 
+def _as_chances(table: Table, column: Column, cells: list[str], values: Floats) -> Floats:
+    """Small rates are often kept in percent, where 0.4 is as plausible as it is for a chance."""
+    signed, headed = np.array(["%" in cell for cell in cells], bool), re.search("%|percent|pct", column.name, re.I)
+    bare = np.flatnonzero(~signed & (values > 0))
+    if headed and not signed.any() and (values > 1).any():
+        return values / 100
+    if len(bare) and (headed or signed.any()):
+        problem = f"the background {quoted(cells[bare[0]])} may be a percentage or a chance."
+        raise table.fault(bare[0], f"{problem} Put % in every cell, or in none and not in the header.")
+    return values
+
+
 def numbers_in(columns: Columns, column: Column, name: str, nodes: Ints, size: int, decimal: str | None) -> Floats:
     """A column by node, NaN where it is blank or the node is not listed."""
     table, cells, top = columns.table, columns.cells(column), TOPS.get(name, 1.0)
     values, _ = parse_numbers(cells, decimal, table.separator, table.fault)
+    if name == "background":
+        values = _as_chances(table, column, cells, values)
     result = np.full(size, np.nan)
     for row, (node, value) in enumerate(zip(nodes.tolist(), values.tolist(), strict=True)):
         if cells[row] in ("", NO_VALUE) and name != "probability":
             continue
         if not 0 <= value <= top:
             wanted = "a number from 0 to 1" if top == 1 else "a finite number of 0 or more"
-            raise table.fault(row, f"the {name} {quoted(cells[row])} is not {wanted}. Correct it.")
+            cure = ", as in 0.05 or 5%; or pass --node-columns background=none" if name == "background" else ""
+            raise table.fault(row, f"the {name} {quoted(cells[row])} is not {wanted}. Correct it{cure}.")
         if abs(result[node] - value) > 0:
             raise table.fault(row, f"this row's node came before, with the {name} {result[node]:g}. Keep one row.")
         result[node] = value

@@ -126,7 +126,7 @@ class ReachedView(Reached, AnsweredView):
         columns = [Column("group"), Column("size", ",.6g"), Column("reached", figure), Column("share", ".1%")]
         keys, caption = ["size", "reached", "share"], "How much of each group is reached, on average."
         if self._lifted:
-            columns += [Column("lift", figure), Column("as a share", ".1%")]
+            columns += [Column("lift", figure), Column("lift over size", ".1%")]
             keys, caption = [*keys, "lift", "lift_share"], f"{caption} The lift is the part that the seeds add."
         keys += [] if self.earlier is None else ["earlier"]
         rows = [[name, *map(group.get, keys)] for name, group in (self.groups or {}).items()]
@@ -161,7 +161,7 @@ class ReachedView(Reached, AnsweredView):
         seeds = seeds[largest((start * (1 + context.process.degrees))[seeds], len(seeds))]
         chances = {"chance of being reached": self.marginals.array}
         if self._lifted and self.node_lifts:
-            chances = {"chance of being added by the seeds": np.maximum(self.node_lifts.array, 0), **chances}
+            chances = {"chance of being added by the seeds": self.node_lifts.array.round(12) + 0.0, **chances}
         marked: dict[int, Any] = dict.fromkeys(seeds.tolist(), "seed")
         return Scene(context.process, chances, marked, {}, context.texts, context.names, context.groups, self._traces)
 

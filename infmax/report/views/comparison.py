@@ -53,6 +53,7 @@ def _record(result: Selection) -> dict[str, Any]:
             "lift_low": lift.simulated and lift.simulated.low,
             "lift_high": lift.simulated and lift.simulated.high,
         }
+        record |= {"lift_lower": lift.lower, "lift_upper": lift.upper}
     return record
 
 
@@ -237,6 +238,7 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         )
         timing = "timed" if settings.get("timed") else f"horizon {settings['horizon']}"
         title = f"{name}, p = {settings['p']}, {settings['model']}, {timing}"
+        title += f", background {settings['background'] or 'by node'}" if first._lifted else ""
         drawn, axis = single(axis, "cost of the seeds" if first.costs else "seeds (k)", self._measure, height=4.8)
         axis.set_title(printable(title), fontsize=10, parse_math=False)
         (self._draw_runs if len(self.by_k) > 1 else self._draw_prefixes)(axis)
@@ -252,7 +254,8 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         of = f"At k = {best.settings['k']:,}, of" if len(self.by_k) > 1 else "Of"
         of += f" {counted(len(self._last), 'method')}"
         if best._lifted:
-            basis = " Those are DMP's figures, and only simulation can say which is best." if self._loose else doubt
+            by_dmp = self._loose or not all(each.effect.exact or each.effect.simulated for each in self._last)
+            basis = " Those are DMP's figures, and only simulation can say which is best." if by_dmp else doubt
             return f"{of}, {best.method} adds most: {best._added()}.{basis}"
         if self._loose:
             return f"{of}, {best.method} has the highest upper bound: {reach}. Only simulation can say which is best."

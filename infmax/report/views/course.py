@@ -6,7 +6,6 @@ import numpy as np
 
 from infmax.engines.process import Process
 from infmax.report.sections import Chart, Column, Table, figure
-from infmax.report.wording import measure
 from infmax.simulation.epidemic import Curves, Epidemic
 from infmax.simulation.traces import Traces
 
@@ -22,7 +21,9 @@ def _draw(axis: Any, traces: Traces, unblocked: Traces | None) -> Any:
 
     contacts, marks = traces.process.graph.contacts, (unblocked or traces).marks(_MOST_MARKS)
     name, unit = contacts.clock.unit_for(marks[-1]) if contacts and contacts.wraps else ("steps", 1.0)
-    drawn, axis = single(axis, f"{name} since the start", measure(traces.process))
+    drawn, axis = single(
+        axis, f"{name} since the start", "of those added, reached by then" if traces.process.background else "reach"
+    )
     reach, look = traces.reach(marks), {"marker": ""} if contacts else {"markevery": max(1, len(marks) // 30)}
     low, high = np.quantile(reach, [0.1, 0.9], axis=0)
     axis.fill_between(marks / unit, low, high, alpha=0.15, color=style(0)["color"], label="8 in 10 cascades")
@@ -44,11 +45,11 @@ def reach_over_time(traces: Traces | None, unblocked: Traces | None = None) -> C
     caption = f"From {traces.runs:,} simulated cascades. In one step, the spread moves one tie further."
     if traces.process.graph.timed:
         caption = f"From {traces.runs:,} simulated cascades, which follow the contacts in the order that they happened."
+    title = "Reach over time"
     if traces.process.background:
-        caption += " It counts those who are reached only with the seeds, by when that happens."
-    return Chart(
-        f"{measure(traces.process).capitalize()} over time", caption, lambda axis: _draw(axis, traces, unblocked)
-    )
+        title = "When the added are reached"
+        caption += " Seeds also bring others forward, so the lift under a deadline can be higher than this."
+    return Chart(title, caption, lambda axis: _draw(axis, traces, unblocked))
 
 
 def _unit(process: Process) -> tuple[str, float]:
@@ -64,6 +65,7 @@ def peak_table(process: Process, epidemic: Epidemic | None) -> Table:
     caption = "The peak of the mean curve. Single outbreaks peak at different times, and higher."
     if epidemic and any(each.peak_time == each.time[-1] > 0 for each in epidemic.found.values()):
         caption += " A curve was still rising when the time ran out, so its true peak comes later."
+    caption += " It includes all that starts unaided." if process.background else ""
     ever_recover = "gamma" not in process.parameters or process.parameters["gamma"].any()
     return Table("The peak", columns, rows if ever_recover else [], caption)
 

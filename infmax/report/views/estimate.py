@@ -1,5 +1,7 @@
 """How the result of `estimate` is shown."""
 
+import math
+
 import numpy as np
 
 from infmax.errors import counted
@@ -10,6 +12,7 @@ from infmax.results import estimate
 from infmax.runtime.arrays import largest
 
 _SHOWN_NODES, _REPORTED_NODES, _SHOWN_STEPS = 10, 25, 12
+_CLOSE = 0.1  # where DMP's lift is further off, its steps show a lift that wears off, which the true one does not
 
 
 class Estimate(estimate.Estimate, ResultView):
@@ -21,6 +24,10 @@ class Estimate(estimate.Estimate, ResultView):
             return f"{lift_wording.these_add(count)} {self._added()}.{lift_wording.doubt(self.effect)}"
         return f"{counted(count, 'seed')} can be expected to reach {self._expected()}."
 
+    def _heading(self) -> tuple[str | None, str]:
+        title, subject = super()._heading()
+        return title or ("What the seeds add" if self._lifted else None), subject
+
     def records(self) -> Records:
         return self.marginal_records()
 
@@ -29,7 +36,8 @@ class Estimate(estimate.Estimate, ResultView):
         count = int(np.count_nonzero(start))
         expected = f", {figure(start.sum())} of them expected to start" if start.sum() < count else ""
         facts = [("Seeds", counted(count, "node") + expected), *self._reach()]
-        if len(self.by_step) > 1:
+        misleading = self._lifted and not math.isclose(self.effect.dmp or 0, self.effect.estimate, rel_tol=_CLOSE)
+        if len(self.by_step) > 1 and not misleading:
             more = " ..." if len(self.by_step) > _SHOWN_STEPS else ""
             steps = ", ".join(map(figure, self.by_step[:_SHOWN_STEPS]))
             facts.append(

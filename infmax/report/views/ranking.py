@@ -45,7 +45,7 @@ class Ranking(ranking.Ranking, AnsweredView):
     def answer(self) -> str:
         best, (_, last) = self.ranking[0], self.ties()[0]
         doubt = f", though the first {last} cannot be told apart" if last > 1 else ""
-        does = "adds most alone to those reached anyway" if self._lifted else "reaches most alone"
+        does = "adds most as the only seed" if self._lifted else "reaches most alone"
         return f"{self._listing([best.node])} {does}: {self._amount(best.spread)} on average{doubt}."
 
     def _table(self) -> Table:

@@ -100,7 +100,7 @@ class Scene:
         shares = counts / np.maximum(counts[:, -1:], 1e-300)
         shares[:, -1] = 1
         ends = (
-            np.minimum(traces.start, self._own_chances) if self.process.background else traces.start,
+            np.clip(self._own_chances, 0, traces.start) if self.process.background else traces.start,
             self._own_chances,
         )
         first, last = (np.append(each[nodes], self.process.worth(each))[:, None] for each in ends)

@@ -52,7 +52,7 @@ class Selection(selection.Selection, ResultView):
     def _answer_in_lift(self, share: float | None) -> str:
         answer = f"{lift_wording.these_add(len(self.seeds), sum(self.costs) if self.costs else None)} {self._added()}"
         if self.fairness:
-            return f"{answer}, and about {wording.share(self.fairness.least_share)} of the group that gains least."
+            return f"{answer}. Every group gains about {wording.share(self.fairness.least_share)} of its size or more."
         proven = f" That is at least {percent(share)} of the best possible lift." if share else ""
         return f"{answer}.{lift_wording.doubt(self.effect) or proven}"
 
@@ -62,7 +62,8 @@ class Selection(selection.Selection, ResultView):
         if self.target:
             asked = self.settings["target"]
             wanted = asked if isinstance(asked, str) else f"{asked:,.10g}"
-            return f"The target of {wanted} takes {seeds}, which {self._target_reach(self.target)}."
+            aim = "A lift" if self._lifted else "The target"
+            return f"{aim} of {wanted} takes {seeds}, which {self._target_reach(self.target)}."
         if self._lifted:
             return self._answer_in_lift(share)
         if self.fairness:

@@ -68,7 +68,7 @@ def _objection(seen: Evidence, seeds: Ints) -> str | None:
 def by_dmp(seen: Evidence) -> Picks | None:
     """Where a sample is costly, it is enough that DMP is right about its own seeds.
 
-    It overstates all others, if anything, and still prefers these.
+    It overstates all others, if anything, and still prefers these. That is not so for a lift.
     """
     process, exact = seen.process, seen.process.messages.is_exact()
     try:
@@ -76,7 +76,7 @@ def by_dmp(seen: Evidence) -> Picks | None:
     except TooSlow:
         seen.findings.append("Greedy on DMP was slow to tell the candidates apart.")
         return None
-    unchecked = seen.costly_check and seen.constraint.costs is None
+    unchecked = seen.costly_check and seen.constraint.costs is None and not process.background
     if unchecked and (exact or reaches(process, picks.nodes, AUTO.proven * picks.value, seen.tuning.random_seed)):
         basis = "is exact here" if exact else "was confirmed by simulation"
         return replace(picks, reason=f"DMP's figure for its own seeds {basis}.")

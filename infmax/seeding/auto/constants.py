@@ -31,6 +31,8 @@ class Constants:
     proven_around_giant: float = 0.995  # most of the spread is then safe, and the ceiling itself may be 0.3% too high
     proven_timed: float = 0.997  # no sample within the allowance could tell seeds this close apart
     understated: float = 1.02  # times DMP's ceiling on a lift; seeds that add more show that it is no ceiling there
+    screening_worlds: int = 8  # a cluster is there in all of them, and a chance component in one
+    fewest_suspects: int = 20  # so that the lucky do not crowd such a cluster out
 
     # DMP's gradient on large networks
     slope_steps: int = 8  # where slopes have no end, those of so many steps rank a tree-like network as all would

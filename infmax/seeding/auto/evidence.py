@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from infmax.bounds.ceiling import peaks
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import tightness
 from infmax.engines.giant import giant_share
@@ -49,9 +50,9 @@ class Evidence:
 
     @property
     def _has_worlds(self) -> bool:
-        """They know no deadline. Under a long one, their seeds may still finish in time."""
+        """They know no deadline. Under a long one, their seeds may still finish in time; but a background may not."""
         process = self.process
-        long = process.endless or process.steps >= AUTO.idle_deadline
+        long = process.endless or (process.steps >= AUTO.idle_deadline and not process.background)
         return process.model.engines.worlds is not None and long and process.size >= AUTO.fewest_for_worlds
 
     @cached_property
@@ -138,6 +139,17 @@ class Evidence:
         if ceiling.value < process.total_value:
             return ceiling.gains
         return process.until(min(process.steps, AUTO.slope_steps)).gradient.at(ceiling.start)[1]
+
+    @cached_property
+    def suspects(self) -> Ints:
+        """Nodes that a quick look finds strong, about one for each cluster.
+
+        DMP takes a dense cluster to be set off by any background, and so can overlook the best seeds for a lift.
+        """
+        scores, pool = self.search.cover.sample.counts, self.constraint.pool
+        if self._has_worlds:
+            scores = self.worlds.draw(pool[:0], pool, AUTO.screening_worlds, keep=False).sample.counts
+        return peaks(self.process, scores, self.constraint, max(len(self.search.cover.seeds), AUTO.fewest_suspects))
 
     @property
     def costly_check(self) -> bool:

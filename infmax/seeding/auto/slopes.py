@@ -39,6 +39,9 @@ def _proven(seen: Evidence, share: float) -> Picks | None:
         return None
     reason = f"In simulation, the seeds reach {share:.1%} of the most that DMP's bounds allow any to."
     if process.background:
+        foreseen = float(ceiling.gains[seen.suspects].sum()) + most - ceiling.value
+        if reaches(process, seen.suspects, foreseen, seen.tuning.random_seed):
+            return None
         reason = f"In simulation, the seeds add {share:.1%} of the most that DMP's gradient foresees for any."
     apart = not len(seen.first) and ceiling.value < process.total_value  # then each gains about what it reaches alone
     return Picks(seeds, ceiling.gains[seeds] if apart else None, reason=reason)
@@ -65,9 +68,11 @@ def in_a_race(seen: Evidence) -> Picks | None:
     if process.background:  # DMP may wrongly take the best nodes for reached anyway
         doubt = search.cover.doubt()
         lists.append(doubt.contenders[largest(doubt.leads, AUTO.shortlist * len(theirs))])
-        lists.append(best_candidates(process.model.pressure(process), constraint, len(theirs)))
+        lists += [seen.suspects, best_candidates(process.model.pressure(process), constraint, len(theirs))]
     rivals = np.setdiff1d(np.concatenate(lists), seeds)
     worlds = max(search.worlds_for_race(), fewest_worlds(1, 1))  # a noisy sample may not have shown the largest cluster
+    if process.background:  # it leaves no large cluster to be won, but for a giant that it may miss
+        worlds = fewest_worlds(seen.giant_left, max(search.cover.unit * search.cover.covered, seen.giant_left))
     racer, work = process.racer(stream_key(seen.tuning.random_seed, "slopes' race")), effort.work * AUTO.race_work
     race = Race(process, constraint, racer, seeds, rivals, worlds)
     unclear = race.cover.doubt().regret * race.work > AUTO.clear_race * work

@@ -34,6 +34,8 @@ def choose(seen: Evidence) -> Picks:
     starts = [draft(scores, constraint), draft(process.degrees, constraint)]
     listed = [*starts, best_candidates(scores, constraint, _shortlisted(size := len(starts[0])))]
     reason = "Plain seeds spread without chance here, so one pass gave each gain exactly, as DMP would."
+    if process.background:
+        reason = "This model has no reverse sets, so greedy and exchanges chose in sampled worlds of the background."
     if not process.model.deterministic(process):
         for quick in process.model.stand_ins(process):
             listed.append(Picks.of(maximize(oracle_for(quick, size, seen.tuning), constraint, greedy)).nodes)
