@@ -71,18 +71,27 @@ def lift(data: Path, repeats: int) -> None:
         )
 
 
+def _median_seconds(results: list[dict[str, Any]], *parts: str) -> float:
+    return float(statistics.median(sum(each["seconds"][part] for part in parts) for each in results))
+
+
 @click.command()
 @click.option("--nodes", default=10**6, help="Of each network.")
 @click.option("--background", default=0.01, help="Of each node.")
-def lift_at_scale(nodes: int, background: float) -> None:
-    """50 seeds on networks with ten arcs a node, without a background and with one."""
+@click.option("--repeats", default=3, help="Random seeds for each row.")
+def lift_at_scale(nodes: int, background: float, repeats: int) -> None:
+    """50 seeds on networks with ten arcs a node, without a background and with one. Times are medians."""
     titles = ("selection, s", "ratio", "whole answer, s", "peak memory, GiB", "anyway", "lift", "guarantee", "route")
     print_header("network, p", *titles)
     for kind, p, more in _AT_SCALE:
         network, question = {"kind": kind, "nodes": nodes, "degree": 10, "p": p}, {"k": 50, **more}
-        plain, aware = (apart(selected, network, question | each) for each in ({}, {"background": background}))
-        before, after = (each["seconds"]["select"] for each in (plain, aware))
-        whole = (each["seconds"]["select"] + each["seconds"]["evaluate"] for each in (plain, aware))
+        sides: list[list[dict[str, Any]]] = [[], []]
+        for seed in range(repeats):
+            for side, given in zip(sides, ({}, {"background": background}), strict=True):
+                side.append(apart(selected, network, {**question, **given, "random_seed": seed}))
+        plain, aware = (side[0] for side in sides)
+        before, after = (_median_seconds(side, "select") for side in sides)
+        whole = (_median_seconds(side, "select", "evaluate") for side in sides)
         print_row(
             f"{kind}, {p}" + (f", T = {more['horizon']}" if more else ""),
             *(f"{before:.1f} / {after:.1f}", f"{after / before:.1f}", " / ".join(f"{each:.1f}" for each in whole)),

@@ -72,6 +72,8 @@ def reaches(process: Process, seeds: Ints, level: float, random_seed: int, most:
         runs *= 2
     if mean < level or mean - error > most:
         return False
+    if process.background:  # a rare world in which it takes nearly everything would do so from any other seeds too
+        return True
     _see_failures(cascades, _UNSEEN)
     mean = float(cascades.totals.mean())
     return mean >= level and not cascades.may_lose(mean - (1 - _UNSEEN) * level)

@@ -18,6 +18,9 @@ SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by m
 _SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
 _THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
 _REST = 8  # a side that moves this many times less than the other is swept only once in as many rounds
+_ROUGHEST = (
+    10  # times the tolerance, as a share of the spread: near the critical point, slopes follow the spread itself
+)
 _MOST_QUICK_SWEEPS = 30  # about enough to lose a factor of 10⁶ where a cascade shrinks by a fifth a step
 
 
@@ -91,14 +94,18 @@ def dmp_from_above(process: Process, start: Floats, tolerance: float) -> DmpPass
 
 
 def messages_from_below(process: Process, start: Floats, tolerance: float) -> Floats:
-    """Messages at or below the fixed point. They rise until what is still to come seems to be within `tolerance`."""
+    """Messages at or below the fixed point. They rise until what is still to come seems to be within `tolerance`.
+
+    Slopes depend on the chances of not being reached, so that is a share of the value that is left.
+    """
     sweeper, spreads = Sweeper(process, start), [0.0, 0.0]
     messages = sweeper.silence()
     with Progress("Passing messages", unit="sweep") as progress:
         for _ in range(MOST_SWEEPS):
             spreads = [*spreads[-2:], sweeper.relax(messages)]
             progress.advance()
-            if still_to_come(spreads[2] - spreads[1], spreads[1] - spreads[0]) <= tolerance * spreads[2]:
+            left = min(process.total_value - spreads[2], _ROUGHEST * spreads[2])
+            if still_to_come(spreads[2] - spreads[1], spreads[1] - spreads[0]) <= tolerance * max(left, 0.0):
                 break
     return messages
 

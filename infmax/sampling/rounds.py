@@ -37,7 +37,7 @@ _RESTART_WORK = 5_000_000  # a search that visits more has so many seeds that no
 _LEAST_WORK = 2_000_000  # about 10 ms, for which a small network gets many worlds
 _CHEAP_WORK = 20_000_000  # about 0.1 s; the search stops on a noisy estimate, and so tends to stop early
 # Within that, it takes so many times the worlds that it seems to need. A background leaves more nodes nearly tied: at
-# twice, seeds on seven questions fell up to 0.22% short of the best.
+# twice, seeds on seven questions fell up to 0.22% short of the best. A directed world costs too much for more.
 _SPARE, _SPARE_FOR_LIFT = 2, 4
 _ALLOWANCE, _ALLOWANCE_AN_ARC = 250_000_000, 40  # a few seconds on two cores, or so much for each arc and node
 
@@ -142,7 +142,7 @@ class Rounds:
         """The worlds at which noise costs next to nothing, by the mean of two estimates; or more, if cheap."""
         by_rivals = self.worlds * doubt.regret / _OVERSTATED
         enough = (by_rivals + (by_rivals if self._gap is None else self._gap)) / 2 / self._effort.regret
-        spare = _SPARE_FOR_LIFT if self._process.background else _SPARE
+        spare = _SPARE_FOR_LIFT if self._process.background and self._process.symmetric else _SPARE
         return max(enough, min(spare * enough, _CHEAP_WORK / self._work_a_world))
 
     def _growths(self, wanted: float) -> tuple[float, float]:

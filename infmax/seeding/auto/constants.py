@@ -32,6 +32,7 @@ class Constants:
     proven_timed: float = 0.997  # no sample within the allowance could tell seeds this close apart
     understated: float = 1.02  # times DMP's ceiling on a lift; seeds that add more show that it is no ceiling there
     screening_worlds: int = 8  # a cluster is there in all of them, and a chance component in one
+    screening_work: int = 5_000_000  # or for reverse sets in their place: a few for each of a million nodes
     fewest_suspects: int = 20  # so that the lucky do not crowd such a cluster out
 
     # DMP's gradient on large networks

@@ -146,9 +146,11 @@ class Evidence:
 
         DMP takes a dense cluster to be set off by any background, and so can overlook the best seeds for a lift.
         """
-        scores, pool = self.search.cover.sample.counts, self.constraint.pool
-        if self._has_worlds:
+        growing, pool = self.search.growing, self.constraint.pool
+        if self._has_worlds and self.giant_value:  # which takes nearly all of a sample's work
             scores = self.worlds.draw(pool[:0], pool, AUTO.screening_worlds, keep=False).sample.counts
+        else:
+            scores = growing.whole(int(AUTO.screening_work / growing.each) + 1).counts
         return peaks(self.process, scores, self.constraint, max(len(self.search.cover.seeds), AUTO.fewest_suspects))
 
     @property
@@ -212,6 +214,8 @@ class Evidence:
     def sample_is_slow_to_settle(self) -> bool:
         if not (self.dmp_is_iterative and (self.process.large or self.process.background)):
             return False
+        if self.process.large and self.process.background and self.costly_check:  # even a draft would take seconds
+            return True
         self.search.draft()
         trial = max(AUTO.costly_check, AUTO.trial_sweeps * self.process.size / AUTO.visit_cost)
         return not self.search.grow_until_sure(may_race=True, until_work=self.tuning.effort.work * trial)
