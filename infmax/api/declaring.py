@@ -126,10 +126,9 @@ def _chance(flag: str, given: Any) -> float:
     """A number, or a percentage as text."""
     chance = given
     if isinstance(given, str):
+        text = given.strip().replace(",", ".")
         with suppress(ValueError):
-            chance = float(given.strip().removesuffix("%").replace(",", ".")) / (
-                100 if given.strip().endswith("%") else 1
-            )
+            chance = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     if isinstance(chance, bool) or not isinstance(chance, Real) or not 0 <= float(chance) <= 1:
         raise InputError(
             f"{flag} must be a chance from 0 to 1, such as 0.02 or 2%; not {quoted(given)}. For a chance of each "

@@ -89,7 +89,7 @@ _REACH = {
     "95% interval": _interval,
     "its repeats": _repeats,
     "proven bounds": _range("lower", "upper"),
-    "without seeds": _number("spread_unseeded"),
+    "anyway": _number("spread_unseeded"),
 }
 _ENDS = ("low", "high", "lower", "upper")
 _SECONDS = {"seconds": _number("seconds", ".3f")}

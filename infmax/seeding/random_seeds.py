@@ -11,6 +11,7 @@ from infmax.optimize.greedy import steps_of
 from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.randomness import generator, stream_key
 from infmax.seeding.picks import Picks, Selector
+from infmax.simulation.monte_carlo import local_is_quicker
 from infmax.simulation.random_choices import Drawn, dmp_draws, simulated_draws
 from infmax.simulation.whole_runs import sample_oracle
 
@@ -67,7 +68,19 @@ class RandomSeeds:
     def simulated(self, work: float, ceiling: float) -> Drawn:
         """No draw reaches more than the `ceiling`."""
         process, key = self.process, stream_key(self.random_seed, "evaluation")
-        return simulated_draws(process, lambda n: process.simulator(process.start(self._seeds(n)), key), work, ceiling)
+        local = process.has_local_lift and local_is_quicker(process, process.start(self._seeds(0)), bundled=False)
+        simulator = process.local_lift if local else process.simulator
+        return simulated_draws(
+            process, lambda n: simulator(process.start(self._seeds(n)), key), work, ceiling, self._credit
+        )
+
+    @property
+    def _credit(self) -> float:
+        """Seeds at random are like a little more background, so each starter is as likely to be the lucky one."""
+        background, pool, seeds = self.process.background, self.constraint.pool, len(self._seeds(0))
+        if not background or not len(pool) or len(self.constraint.include):
+            return 1.0
+        return seeds / (seeds + len(pool) * float(background.chances[pool].min()))
 
     def by_dmp(self, ceiling: float) -> Drawn:
         process = self.process

@@ -53,7 +53,7 @@ def run_batch(simulator: Simulator, first: int, last: int) -> Batch:
     return totals, hits, simulator.run(first, totals, hits, simulator.scratch())
 
 
-def _local_is_quicker(process: Process, start: Floats, bundled: bool) -> bool:
+def local_is_quicker(process: Process, start: Floats, bundled: bool) -> bool:
     """A few runs show it. A paired run follows the background twice, and then what the seeds add."""
     if "work of the background" not in process.known:
         process.known["work of the background"] = run_batch(process.simulator(0 * start, np.uint64(0)), 0, 1)[2]
@@ -112,7 +112,7 @@ class MonteCarlo:
             self._runs = process.bundles if beside.bundled and process.bundles else process
         key, self.bundled = stream_key(random_seed, purpose), self._runs is not process
         if process.has_local_lift:
-            self.local = beside.local if beside else _local_is_quicker(process, start, self.bundled)
+            self.local = beside.local if beside else local_is_quicker(process, start, self.bundled)
         self._begin(process, start, (process.local_lift if self.local else self._runs.simulator)(start, key))
         self._key = key if take_off.can_show_failures(process) else None
 

@@ -55,8 +55,13 @@ def _summary(spreads: Floats, noise: float, runs: int, ceiling: float) -> Draws:
     return Draws(len(spreads), mean, max(low, min(float(spreads.min()), 0.0)), high, deviation, runs)
 
 
-def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], work: float, ceiling: float) -> Drawn:
-    """`simulator_of` gives that of each draw by its number. No two draws share a world."""
+def simulated_draws(
+    process: Process, simulator_of: Callable[[int], Simulator], work: float, ceiling: float, credit: float = 1.0
+) -> Drawn:
+    """`simulator_of` gives that of each draw by its number. No two draws share a world.
+
+    `credit` is the chance that a rare large cascade is owed to the draw, and not to a background.
+    """
     hits, scratch = np.zeros(process.graph.nodes, np.uint32), simulator_of(0).scratch()
     overhead = _DRAW_WORK + process.graph.nodes / _NODES_A_VISIT
 
@@ -77,7 +82,7 @@ def simulated_draws(process: Process, simulator_of: Callable[[int], Simulator], 
     noise = float(totals.var(axis=1, ddof=1).mean()) / runs
     draws, rare = _summary(totals.mean(axis=1), noise, totals.size, ceiling), most_chance(totals.size)
     # As for one seeding, a rare large cascade may be unseen too.
-    high = max(draws.high, min(draws.mean + rare * (process.total_value - float(totals.max())), ceiling))
+    high = max(draws.high, min(draws.mean + credit * rare * (process.total_value - float(totals.max())), ceiling))
     return Drawn(replace(draws, high=high), hits.view(np.int32) / totals.size)
 
 
