@@ -15,9 +15,9 @@ from infmax.api.learn import learn
 from infmax.api.options import options_of
 from infmax.api.oracle import Oracle
 from infmax.api.select import select
-from infmax.bounds.ceiling import peaks
 from infmax.dmp.forward import dmp_from_above
 from infmax.engines.background import Background
+from infmax.engines.peaks import peaks
 from infmax.engines.process import Process
 from infmax.errors import InputError
 from infmax.graph.core import Graph

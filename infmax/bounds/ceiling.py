@@ -10,12 +10,11 @@ import numpy as np
 from infmax.bounds.tangent import Ceiling, ceiling_at
 from infmax.dmp.adjoint import fixed_point_gradient
 from infmax.dmp.forward import unlimited
+from infmax.engines.peaks import peaks
 from infmax.engines.process import Process
 from infmax.engines.protocols import DmpPass
-from infmax.graph.csr import Csr
 from infmax.optimize.constraints import Constraint
-from infmax.runtime.arrays import Floats, Ints, largest
-from infmax.runtime.jit import kernel
+from infmax.runtime.arrays import Floats, Ints
 from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
@@ -24,25 +23,6 @@ _SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time and gains a
 _MOST_CLUSTERS = 256
 _SPARK, _TIMED_SPARK = 0.05, 0.5  # under a deadline, a small chance has too little time to grow
 _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to this many more tries
-
-
-@kernel
-def _keep_peaks(csr: Csr, scores: Floats, peaks: Floats) -> None:
-    for node in range(len(scores)):
-        peaks[node] = scores[node]
-        for other in csr.targets[csr.offsets[node] : csr.offsets[node + 1]]:
-            if scores[other] > scores[node] or (scores[other] == scores[node] and other < node):
-                peaks[node] = 0
-                break
-
-
-def peaks(process: Process, scores: Floats, constraint: Constraint, count: int) -> Ints:
-    """The best nodes of the pool that outscore all they point to: about one for each dense cluster."""
-    allowed, kept = np.zeros(len(scores)), np.empty(len(scores))
-    allowed[constraint.pool] = scores[constraint.pool] / constraint.prices(constraint.pool)
-    _keep_peaks(process.graph.csr, allowed, kept)
-    found = largest(kept, count)
-    return found[kept[found] > 0]
 
 
 def _prefix_shares(process: Process, free: int) -> Floats:

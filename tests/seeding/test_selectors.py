@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import infmax
-from infmax.bounds.ceiling import peaks
+from infmax.engines.peaks import peaks
 from infmax.optimize.constraints import Count
 from tests.conftest import DATA, needs_data
 from tests.networks import STATIC_METHODS, both_ways, for_model, horizons, loopy, models, process_of, random_arcs

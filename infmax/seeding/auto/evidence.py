@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from infmax.bounds.ceiling import peaks
 from infmax.bounds.tangent import ceiling_beside
 from infmax.bounds.tightness import tightness
 from infmax.engines.giant import giant_share
+from infmax.engines.peaks import peaks
 from infmax.engines.process import Process
 from infmax.engines.protocols import Worlds
 from infmax.optimize.constraints import Constraint
