@@ -1,6 +1,7 @@
 """Everything that is known about what one seeding adds to a background."""
 
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -116,6 +117,8 @@ class LiftEvaluation(Evaluation):
         lower = total.start if total.lower is None else total.lower
         upper = np.ones(len(lifts)) if total.upper is None else total.upper
         marginals = adding_up_to(process, unseeded.marginals + lifts, spread.estimate, lower, upper)
+        if self.simulated:  # among few nodes, the cuts may leave it a little off the sum
+            spread = replace(spread, estimate=process.worth(marginals))
         found = total.figures_of(spread, marginals)
         found["lift"], found["spread_unseeded"] = lift, unseeded.spread
         found["node_lifts"] = NodeValues(process.graph.labels, lifts)

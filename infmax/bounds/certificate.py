@@ -31,6 +31,7 @@ _FEWEST_COVERED = 4_000  # which add 5%, and are worth up to `_MOST_WORK`
 _WORK = 8_000_000  # nodes visited; about a fifth of a second on two cores, with the search for the multipliers
 _MOST_WORK = 100_000_000  # five to ten seconds, and enough for 50 seeds that reach one node in 10,000
 _STEPS = 40  # of that search; twice as many gain about 0.3%
+_FEW_NODES = 30  # among so few, leaving the weak out saves nothing, and has loosened the ceiling by up to 8%
 _SURELY_DROPPED = 50.0  # nodes that start unaided; more would only overflow
 _LOOSE = 1.2  # times what the pilot's seeds reach; below it, DMP's ceiling has too little to win to be worth its sweeps
 
@@ -98,7 +99,8 @@ def certify(process: Process, constraint: Constraint, random_seed: int, effort: 
     memory.require(BYTES_A_VISIT * plan.sets * plan.each, "The certificate", cure)
     sampler = process.reverse_sampler(stream_key(random_seed, "certificate"), plan.each)
     sample = sampler.draw(plan.sets, plan.thinning)
-    cover = Cover(process, constraint, sample, pilot.seeds, pilot.safe_floor * plan.sets / pilot.sample.size)
+    floor = pilot.safe_floor * plan.sets / pilot.sample.size if len(constraint.pool) > _FEW_NODES else 0.0
+    cover = Cover(process, constraint, sample, pilot.seeds, floor)
     _, weights, seeds_in = pilot.sample.census(pilot.seeds, min(plan.thinning.large, process.graph.nodes))
     won = float(weights[seeds_in > 0].sum() / max(weights.sum(), 1))  # of the sets that are abandoned
     pilots_reach = cover.unit * (cover.covered + won * sample.abandoned)

@@ -16,9 +16,9 @@ def doubtful(lower: Floats, upper: Floats) -> Flags:
 
 
 def adding_up_to(process: Process, chances: Floats, total: float, lower: Floats, upper: Floats) -> Floats:
-    """Chances cut to their bounds. The others make up for that, each by its distance from the nearer bound."""
+    """Chances cut to their bounds. The others make up for that, as far as they can within the digits shown."""
     chances = np.clip(chances, lower, upper)
-    room = np.minimum(upper - chances, chances - lower)
+    room = np.minimum(np.minimum(upper - chances, chances - lower), NODE_GAP)
     moved: Floats = chances + room * np.clip((total - process.worth(chances)) / max(process.worth(room), 1e-300), -1, 1)
     return moved
 
