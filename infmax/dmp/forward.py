@@ -18,9 +18,8 @@ SINGLE_PRECISION_ARCS = 2**24  # beyond it, a pass with a deadline is bound by m
 _SWEEP_ALLOWANCE = 2**30  # arc updates after which a small network gives up on its fixed point
 _THREADED_ARCS = 2**17  # below it, a sweep ends before a second thread has woken
 _REST = 8  # a side that moves this many times less than the other is swept only once in as many rounds
-_ROUGHEST = (
-    10  # times the tolerance, as a share of the spread: near the critical point, slopes follow the spread itself
-)
+# Times the tolerance, as a share of the spread: near the critical point, slopes follow the spread itself.
+_ROUGHEST = 10
 _MOST_QUICK_SWEEPS = 30  # about enough to lose a factor of 10⁶ where a cascade shrinks by a fifth a step
 
 

@@ -195,10 +195,8 @@ class ValuedGraph:
             line = contacts.timeline
             open_ = ~(barred[line.sources] | barred[line.targets])
             graph = replace(graph, contacts=contacts.with_chance(line.chance * open_))
-        values, background = (
-            ~barred * self.node_values,
-            self.background and Background(self.background.chances * ~barred),
-        )
+        values = ~barred * self.node_values
+        background = Background(self.background.chances * ~barred) if self.background else None
         return replace(self, graph=graph, values=values, barred=barred, background=background, _shared={})
 
     def with_blocked(self, start: Floats, blocked: Ints) -> tuple[Self, Floats]:

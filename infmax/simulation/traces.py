@@ -34,10 +34,8 @@ class Traces:
         if not process.model.has("tracer"):
             return None
         runs, key = process.runs_for(start), stream_key(random_seed, "evaluation")
-        tracer, unseeded = (
-            runs.tracer(start, key),
-            runs.tracer(np.zeros(len(start)), key) if process.background else None,
-        )
+        tracer = runs.tracer(start, key)
+        unseeded = runs.tracer(np.zeros(len(start)), key) if process.background else None
         parts, work, entries = list[tuple[Ints, Ints, Floats]](), 0, 0
         entry_of = np.full(len(start) + 1, -1)  # the last is for the parent -1
         while len(parts) < min(most, _MOST_RUNS) and work < MOST_TRACED:
