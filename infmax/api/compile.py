@@ -49,7 +49,8 @@ def _on_networks() -> None:
     process = Process(small, MODELS["ic"])  # for what only large or clustered networks call for
     peaks(process, np.ones(300), Count(np.arange(300), np.arange(0), 1), 1)
     lifted = replace(process, background=Background(np.full(300, 0.1)))
-    run_batch(lifted.local_lift(process.start([0]), np.uint64(0)), 0, 1)
+    for horizon in (None, 3):
+        run_batch(lifted.until(horizon).local_lift(process.start([0]), np.uint64(0)), 0, 1)
     process.racer(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 5)
     for network in (small, demo_graph(undirected=False)):
         Process(network, MODELS["ic"]).worlds(np.uint64(0)).draw(np.arange(2), np.arange(2, 4), 1)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from infmax.bounds.tangent import Ceiling, ceiling_at
+from infmax.bounds.tangent import ROUGH_SLACK, Ceiling, ceiling_at, tangent_at
 from infmax.dmp.adjoint import fixed_point_gradient
 from infmax.dmp.forward import unlimited
 from infmax.engines.peaks import peaks
@@ -19,7 +19,6 @@ from infmax.runtime.progress import Progress
 from infmax.runtime.threads import in_parallel
 
 _PREFIX_WORK = 200_000  # arcs and nodes, over all prefixes: small networks try every prefix, others fewer
-_SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time and gains about 1%
 _MOST_CLUSTERS = 256
 _SPARK, _TIMED_SPARK = 0.05, 0.5  # under a deadline, a small chance has too little time to grow
 _LOOSE, _IGNITIONS = 2.5, 4  # a ceiling this many times DMP's spread gets up to this many more tries
@@ -36,12 +35,10 @@ def _prefix_shares(process: Process, free: int) -> Floats:
 
 
 def _ceiling(process: Process, constraint: Constraint, start: Floats, known: DmpPass | None = None) -> Ceiling:
-    if known is not None and known.messages is not None:
-        spread, gradient = known.spread, fixed_point_gradient(process, start, known.messages, 2 * _SLACK)
-    else:
-        small = process.size < 1000
-        spread, gradient = process.gradient.at(start, 1e-6 if small else _SLACK)
-    return ceiling_at(process, constraint, start, spread, gradient)
+    if known is None or known.messages is None:
+        return tangent_at(process, constraint, start)
+    gradient = fixed_point_gradient(process, start, known.messages, 2 * ROUGH_SLACK)
+    return ceiling_at(process, constraint, start, known.spread, gradient)
 
 
 def _ignited(process: Process, constraint: Constraint, last: Ceiling, level: float) -> Floats:

@@ -15,12 +15,17 @@ def doubtful(lower: Floats, upper: Floats) -> Flags:
     return upper - lower > NODE_GAP
 
 
+def _moved_towards(process: Process, chances: Floats, total: float, room: Floats) -> Floats:
+    """Each chance moves by the same share of its room."""
+    moved: Floats = chances + room * np.clip((total - process.worth(chances)) / max(process.worth(room), 1e-300), -1, 1)
+    return moved
+
+
 def adding_up_to(process: Process, chances: Floats, total: float, lower: Floats, upper: Floats) -> Floats:
     """Chances cut to their bounds. The others make up for that, as far as they can within the digits shown."""
     chances = np.clip(chances, lower, upper)
     room = np.minimum(np.minimum(upper - chances, chances - lower), NODE_GAP)
-    moved: Floats = chances + room * np.clip((total - process.worth(chances)) / max(process.worth(room), 1e-300), -1, 1)
-    return moved
+    return _moved_towards(process, chances, total, room)
 
 
 def within_bounds(process: Process, cascades: MonteCarlo, lower: Floats, upper: Floats) -> Floats:
@@ -33,9 +38,7 @@ def within_bounds(process: Process, cascades: MonteCarlo, lower: Floats, upper: 
     simulated = cascades.hits / cascades.runs
     shares = np.clip(simulated, lower, upper)
     total = float(np.clip(process.worth(simulated), process.worth(lower), process.worth(upper)))
-    missing = total - process.worth(shares)
-    bound = upper if missing > 0 else lower
+    bound = upper if total > process.worth(shares) else lower
     room, margins = np.abs(bound - shares), np.maximum(cascades.node_margins(), cascades.node_margins(bound))
     room *= (room <= _NOISE * margins) & (np.asarray(process.node_values) > 0)
-    moved: Floats = shares + room * np.clip(missing / max(process.worth(room), 1e-300), -1, 1)
-    return np.clip(moved, lower, upper)
+    return np.clip(_moved_towards(process, shares, total, room), lower, upper)

@@ -13,7 +13,8 @@ from infmax.optimize.constraints import Constraint
 from infmax.runtime.arrays import Floats, Ints
 
 _FINE_SLACK, _SHORT_PATIENCE = 1e-3, 25  # sweeps; enough for that slack where a cascade shrinks by a quarter a step
-_ROUGH_SLACK = 3e-3  # for large networks, where a finer one takes several more sweeps for a fraction of a percent
+ROUGH_SLACK = 3e-3  # see `Adjoint.bound`; a tenth of it doubles the time, and lowers a ceiling by about 1%
+_TINY_SLACK, _TINY = 1e-6, 1000  # arcs and nodes, which take no time
 
 
 class Ceiling(NamedTuple):
@@ -26,6 +27,12 @@ class Ceiling(NamedTuple):
 def ceiling_at(process: Process, constraint: Constraint, start: Floats, spread: float, gradient: Floats) -> Ceiling:
     gains = np.minimum((1 - start) * gradient, process.total_value)
     return Ceiling(spread + constraint.knapsack(gains[constraint.pool])[0], start, spread, gains)
+
+
+def tangent_at(process: Process, constraint: Constraint, start: Floats) -> Ceiling:
+    """The ceiling at any seeding, however long its slopes take to settle."""
+    slack = _TINY_SLACK if process.size < _TINY else ROUGH_SLACK
+    return ceiling_at(process, constraint, start, *process.gradient.at(start, slack))
 
 
 def _tangents(process: Process) -> dict[bytes, tuple[Floats, float, Floats]]:
@@ -43,7 +50,7 @@ def ceiling_beside(process: Process, constraint: Constraint, seeds: Ints) -> Cei
     if not process.large:
         return ceiling_at(process, constraint, start, *process.gradient.at(start, _FINE_SLACK, _SHORT_PATIENCE))
     if key not in known and (len(seeds) or process.background):
-        known[key] = (start, *process.gradient.at(start, _ROUGH_SLACK, _SHORT_PATIENCE))
+        known[key] = (start, *process.gradient.at(start, ROUGH_SLACK, _SHORT_PATIENCE))
     elif key not in known:  # selection may have worked these out
         known[key] = (start, 0.0, process.own_reach_bounds())
     return ceiling_at(process, constraint, *known[key])

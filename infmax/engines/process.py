@@ -63,7 +63,7 @@ class Engines:
     racer: Callable[["Process", np.uint64], Racer] | None = None  # only quicker than reverse sets, among few nodes
     worlds: Callable[["Process", np.uint64], Worlds] | None = None  # only quicker, where a giant cluster forms
     bundles: Callable[["Process"], Bundles | None] | None = None  # likewise
-    # Only quicker than paired runs, where seeds add little to a background. It is not asked under a deadline.
+    # Only quicker than paired runs, where seeds add little to a background.
     local_lift: Callable[["Process", Floats, np.uint64], Simulator] | None = None
     messages: Callable[["Process"], Messages] | None = None
     gradient: Callable[["Process"], Gradient] | None = None
@@ -232,7 +232,7 @@ class Process(ValuedGraph):
 
     @property
     def has_local_lift(self) -> bool:
-        return bool(self.background and self.model.engines.local_lift and self.endless)
+        return bool(self.background and self.model.engines.local_lift)
 
     def local_lift(self, start: Floats, key: np.uint64) -> Simulator:
         return self._engine(self.model.engines.local_lift, "background")(self, start, key)

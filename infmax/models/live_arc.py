@@ -13,7 +13,7 @@ from infmax.bounds.static import StaticBounds
 from infmax.dmp.oracle import USUAL
 from infmax.dmp.static import StaticGradient, StaticMessages, incremental_oracle
 from infmax.engines.process import THRESHOLD_SLACK, Engines, Model, Process
-from infmax.engines.protocols import Outbreaks
+from infmax.engines.protocols import Outbreaks, Simulator
 from infmax.errors import InputError, quoted
 from infmax.graph.core import Graph
 from infmax.notices import Notices
@@ -24,6 +24,7 @@ from infmax.sampling.world_sets import WorldSampler
 from infmax.simulation import live_arcs
 from infmax.simulation.bundling import bundles_of
 from infmax.simulation.cascade import CascadeSimulator, CascadeTracer
+from infmax.simulation.deadline_lift import DeadlineLiftSimulator
 from infmax.simulation.local_lift import LocalLiftSimulator
 from infmax.simulation.oracle import SampleOracle
 
@@ -53,6 +54,10 @@ def _engines(forward: live_arcs.Tabulator, backward: live_arcs.Tabulator) -> Eng
     )
 
 
+def _local_lift(process: Process, start: Floats, key: np.uint64) -> Simulator:
+    return (LocalLiftSimulator if process.endless else DeadlineLiftSimulator)(process, start, key)
+
+
 class LiveArcModel(Model):
     overlap: ClassVar[float]  # ω in the equations of `dmp/sweep.py`
 
@@ -69,7 +74,7 @@ class IndependentCascade(LiveArcModel):
         _engines(live_arcs.independent_out_arcs, live_arcs.independent_in_arcs),
         worlds=WorldSampler,
         bundles=bundles_of,
-        local_lift=LocalLiftSimulator,
+        local_lift=_local_lift,
     )
     overlap = 1.0
 

@@ -23,7 +23,7 @@ from infmax.runtime.threads import PerWorker, in_parallel, spans
 
 PART = 2**18  # visits per call of a kernel: a few milliseconds, and its output stays in the cache
 _PROBE = 8  # sets that are drawn only to learn what one costs, where that can be anything
-STOP_GROWTH = 4  # a search that stopped too soon begins again, which wastes a third at most
+_STOP_GROWTH = 4  # a search that stopped too soon begins again, which wastes a third at most
 _LEAST_TASK = 20_000  # visits; fewer are not worth a thread
 
 
@@ -86,6 +86,12 @@ def allowance_of(bits: Any) -> float:
 def first_stop(draw: Draw, bits: Any, limit: int) -> int:
     """For a search that adds up no hazards as it goes: a size at which the set has probably been dropped."""
     return int(min(allowance_of(bits) / draw.mean_hazard + 2, limit)) if len(draw.hazards) else limit
+
+
+@helper
+def next_stop(stop: int, limit: int, size: int, dropped: bool) -> int:
+    """For a search that has come to this size: where it stops next time, or 0 if it need not begin again."""
+    return 0 if dropped or size < stop or stop == limit else min(_STOP_GROWTH * stop, limit)
 
 
 @helper

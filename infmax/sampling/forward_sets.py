@@ -239,7 +239,7 @@ def exact_weights(process: Process) -> Floats:
 
 def _searches_upstream(process: Process) -> bool:
     """On a smaller network, the contenders come to much of what a background reaches."""
-    return process.has_local_lift and process.large
+    return process.has_local_lift and process.endless and process.large
 
 
 class _Workplace:

@@ -20,7 +20,6 @@ from infmax.runtime.jit import helper, kernel
 from infmax.runtime.threads import PerWorker
 from infmax.sampling.draws import (
     PART,
-    STOP_GROWTH,
     Draw,
     SingleSampler,
     Tally,
@@ -28,6 +27,7 @@ from infmax.sampling.draws import (
     first_stop,
     is_dropped,
     limit_of,
+    next_stop,
     root_of,
 )
 from infmax.simulation.infections import (
@@ -107,7 +107,7 @@ def _reverse_sets(
         bits, world = branch(draw.key, 2 * (first + done)), branch(draw.key, 2 * (first + done) + 1)
         root, limit = root_of(draw, first + done, bits, len(arrival)), limit_of(draw, bits, len(arrival))
         stop = first_stop(draw, bits, limit)
-        while True:
+        while stop:
             size = arrive(root, 0.0, -1, arrival, walk, 0)
             if network.rule.in_order:
                 size, looked = spread(network.into, network.rule, world, arrival, walk, size, stop)
@@ -115,9 +115,7 @@ def _reverse_sets(
                 size, looked = _by_proposals(network, world, scratch, stop)
             finish(arrival, walk, size, False)
             dropped, scanned = is_dropped(draw, bits, walk.reached[:size]), scanned + looked + ARCS_A_VISIT * size
-            if dropped or size < stop or stop == limit:
-                break
-            stop = min(STOP_GROWTH * stop, limit)
+            stop = next_stop(stop, limit, size, dropped)
         done += 1
         if dropped:
             continue

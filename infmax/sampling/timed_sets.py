@@ -9,7 +9,6 @@ from infmax.runtime.jit import kernel
 from infmax.runtime.threads import PerWorker
 from infmax.sampling.draws import (
     PART,
-    STOP_GROWTH,
     Draw,
     SingleSampler,
     Tally,
@@ -17,6 +16,7 @@ from infmax.sampling.draws import (
     first_stop,
     is_dropped,
     limit_of,
+    next_stop,
     root_of,
 )
 from infmax.simulation.live_contacts import NEVER, ContactLists, Walk, backward_lists, begin_at, finish, spread
@@ -33,13 +33,11 @@ def _reverse_sets(
         bits = branch(~world, 0)
         root, limit = root_of(draw, first + done, bits, len(arrival)), limit_of(draw, bits, len(arrival))
         stop = first_stop(draw, bits, limit)
-        while True:
+        while stop:
             size, trying = spread(lists, world, arrival, walk, begin_at(root, arrival, walk, 0), stop)
             finish(arrival, walk, size, False)
             dropped, other_work = is_dropped(draw, bits, walk.reached[:size]), other_work + size + trying
-            if dropped or size < stop or stop == limit:
-                break
-            stop = min(STOP_GROWTH * stop, limit)
+            stop = next_stop(stop, limit, size, dropped)
         done += 1
         if dropped:
             continue

@@ -48,20 +48,24 @@ class _Worlds(NamedTuple):
     prizes: Floats  # [bundle, lane]: what the hub would add to the seeds
 
 
+@helper
+def _follow(bundle: Bundle, wave: Wave, entered: int, reached: Ints) -> None:
+    barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
+    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, entered)]:
+        reached[node], wave.reached[node] = wave.reached[node], NONE
+
+
 @kernel
 def _from_hub(bundle: Bundle, hub: int, lanes: Any, wave: Wave, reached: Ints) -> None:
-    barrier = Barrier(wave.sent[:0], wave.sent[:0], NONE)
-    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, enter(wave, hub, lanes, 0))]:
-        reached[node], wave.reached[node] = wave.reached[node], NONE
+    _follow(bundle, wave, enter(wave, hub, lanes, 0), reached)
 
 
 @kernel
 def _from_seeding(bundle: Bundle, seeding: Seeding, number: int, wave: Wave, reached: Ints) -> None:
-    count, barrier = 0, Barrier(wave.sent[:0], wave.sent[:0], NONE)
+    count = 0
     for place, node in enumerate(seeding.nodes):
         count = enter(wave, node, seeded(seeding, number, place), count)
-    for node in wave.touched[: spread(bundle, None, _ENDLESS, barrier, wave, count)]:
-        reached[node], wave.reached[node] = wave.reached[node], NONE
+    _follow(bundle, wave, count, reached)
 
 
 @kernel

@@ -12,8 +12,6 @@ from infmax.simulation.live_arcs import LiveArcs, expand, independent_out_arcs
 from infmax.simulation.starters import Seeding, next_starter
 from infmax.simulation.upstream import Upstream, forget, reached_anyway
 
-SEARCH_COST = 2  # a node visited upstream takes as long as this many of a cascade, since frontiers there are short
-
 
 @kernel
 def _lifts(
@@ -39,7 +37,7 @@ def _lifts(
             hits[added] += 1
             total += seeding.values[added] if len(seeding.values) else 1.0
         totals[run - first] = total
-        work += size + SEARCH_COST * forget(upstream) + len(seeding.nodes) // 8 + 1
+        work += size + forget(upstream) + len(seeding.nodes) // 8 + 1
     return work
 
 

@@ -30,6 +30,8 @@ _RISK = 0.025  # that the truth lies beyond one given end of the interval
 Z_95 = NormalDist().inv_cdf(1 - _RISK)
 _ROUNDING = 1e-9  # of a spread; DMP's figure for a certain cascade may be off by less
 _PROBES, _BUNDLES_SAVE = 4, 4  # runs; and about how many times less a run takes in a bundle, where those are used
+_PAST_THE_AIM = 1.2  # times the runs that seem needed, so that the last look is a formality and hardly biases the mean
+_MOST_GROWTH = 8  # of the runs from one look to the next, since few runs say little of how many are needed
 _DEAR_RUN = 4 * take_off.TAKEN_OFF  # nodes visited; from here on, following only a run's start saves most of it
 
 # Set by a cluster worker: given a simulator, runs and their expected work, it may return their batches from elsewhere.
@@ -257,11 +259,13 @@ class MonteCarlo:
             margin = max(result.high - result.mean, result.mean - result.low)
             if margin <= aim or self.runs >= 0.95 * self._affordable(most_work):
                 return result
-            # Noise falls as the root of the runs, and the room for unseen outcomes as the runs themselves. Aiming past
-            # the target makes the last look a formality, so that stopping hardly depends on the outcome.
+            # Noise falls as the root of the runs, and the room for unseen outcomes as the runs themselves.
             noise = max(abs(end - result.mean) for end in score_interval(self.totals))
-            factor = min(1.2 * max(min(noise / aim, 4) ** 2, margin / aim), 8)
-            self.extend_to(min(int(self.runs * factor), self._affordable(most_work)))
+            self._grow(max(min(noise / aim, _MOST_GROWTH) ** 2, margin / aim), most_work)
+
+    def _grow(self, needed: float, most_work: int) -> None:
+        """Towards so many times the runs."""
+        self.extend_to(min(int(self.runs * min(_PAST_THE_AIM * needed, _MOST_GROWTH)), self._affordable(most_work)))
 
     def until_noise_is_within(self, share: float) -> None:
         """The same for this share of the mean, but with no room for outcomes that no run has shown."""
@@ -270,7 +274,7 @@ class MonteCarlo:
             excess = max(abs(end - mean) for end in score_interval(self.totals)) / max(share * abs(mean), 1e-300)
             if excess <= 1:
                 return
-            self.extend_to(min(int(self.runs * 1.2 * min(excess, 2.5) ** 2), self._affordable(MOST_WORK)))
+            self._grow(min(excess, _MOST_GROWTH) ** 2, MOST_WORK)
 
     def lead_over(self, other: "MonteCarlo", others_gain: float = 0.0) -> float:
         """The low end of a 95% interval for how much further these cascades reach than others in the same worlds.

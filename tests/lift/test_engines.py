@@ -5,7 +5,9 @@ import pytest
 
 import infmax
 from infmax.engines.background import Background
+from infmax.engines.process import Process
 from infmax.engines.sets import Thinning
+from infmax.models import MODELS
 from infmax.sampling import forward_sets
 from infmax.simulation.bundling import CascadeBundles
 from infmax.simulation.monte_carlo import run_batch
@@ -47,10 +49,21 @@ def test_paired_runs_give_the_lift(kind, seed):
 
 
 @each_seed
-@pytest.mark.parametrize("kind", ["ic", "ic both ways"])
+@pytest.mark.parametrize("kind", ["ic", "ic by 2", "ic both ways"])
 def test_local_runs_give_the_lift(kind, seed):
     asked = question(kind, seed)
     assert_simulates(asked.process.local_lift(START, KEY), asked)
+
+
+@pytest.mark.parametrize(("seeds", "horizon"), [(2, 1), (2, 3), (40, 6)])
+def test_local_runs_under_a_deadline_agree_with_paired_ones_where_they_search_upstream(seeds, horizon):
+    """On six nodes they soon follow the whole background. Here few seeds never do, and many do midway."""
+    graph = infmax.generate("clustered", nodes=1500, degree=6, p=0.2)
+    chances = np.random.default_rng(0).random(1500) / 10
+    process = Process(graph, MODELS["ic"], horizon=horizon, background=Background(chances))
+    start = process.start(np.arange(700, 700 + seeds))
+    local, paired = (run_batch(make(start, KEY), 0, 4000)[0] for make in (process.local_lift, process.simulator))
+    assert local.mean() == pytest.approx(paired.mean(), abs=4 * paired.std() * (2 / 4000) ** 0.5)
 
 
 @each_seed

@@ -46,6 +46,9 @@ class Constants:
     # Whole worlds
     fewest_for_worlds: int = 5000  # arcs and nodes; on fewer, even RR sets that hold them all take no time
     enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
+    duel_worlds: int = (
+        32  # at the least; seeds from few worlds are behind by several percent, if at all, which these show
+    )
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
     giant_left: float = 1  # nodes; if a background leaves less of a large network's giant, the lift lies elsewhere

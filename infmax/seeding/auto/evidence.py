@@ -69,6 +69,16 @@ class Evidence:
         """What a background leaves of the cluster on average. It leaves all if none of its nodes starts."""
         return self.giant_value * math.exp(-self.unaided_in(self.giant_value))
 
+    @property
+    def giant_is_a_gamble(self) -> bool:
+        """Whether a background misses it often enough to matter, if perhaps too seldom for any simulation to show.
+
+        Symmetric worlds weigh it by that chance.
+        """
+        if not (self.process.background and self._has_worlds and self.process.symmetric):
+            return False
+        return self.giant_left >= AUTO.giant_left * self.process.typical_value
+
     @cached_property
     def giant_in_worlds(self) -> bool:
         """Under a deadline, the cluster must be small enough to check by simulation that the seeds finish in time."""

@@ -1,6 +1,7 @@
 """Seeds straight from DMP's gradient, for where a sample is costly and greedy on DMP would take many passes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,13 +21,25 @@ def steepest(seen: Evidence, slopes: Floats) -> Ints:
     return draft(slopes, seen.with_first)
 
 
-def unless_beaten(seen: Evidence, picks: Picks) -> Picks:
+def _hold_their_own(seen: Evidence, seeds: Ints, rivals: Ints) -> bool:
+    tuning = seen.tuning
+    if not seen.giant_is_a_gamble:
+        return reach_as_far(seen.process, seeds, rivals, tuning.random_seed, tuning.effort.work * AUTO.duel_work)
+    worlds = int(tuning.effort.work * max(AUTO.duel_worlds, AUTO.duel_work / seen.worlds.each))
+    sample = seen.worlds.draw(seeds, np.setdiff1d(rivals, seeds), worlds).sample
+    return sample.covered_by(seeds) >= sample.covered_by(rivals)
+
+
+def instead_of(seen: Evidence, seeds: Ints) -> Picks | None:
     """The noise of too few worlds can cost more than loops cost DMP's gradient, as near the critical point."""
-    rivals, work = steepest(seen, seen.slopes), seen.tuning.effort.work * AUTO.duel_work
-    if reach_as_far(seen.process, picks.nodes, rivals, seen.tuning.random_seed, work):
-        return picks
-    reason = "Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs."
-    return Picks(rivals, calls=picks.calls, reason=reason)
+    if _hold_their_own(seen, seeds, rivals := steepest(seen, seen.slopes)):
+        return None
+    return Picks(rivals, reason="Worlds are noisy here. DMP's gradient chose, and in simulation its seeds beat theirs.")
+
+
+def unless_beaten(seen: Evidence, picks: Picks) -> Picks:
+    better = instead_of(seen, picks.nodes)
+    return replace(better, calls=picks.calls) if better else picks
 
 
 def _proven(seen: Evidence, share: float) -> Picks | None:

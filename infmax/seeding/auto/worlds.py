@@ -12,34 +12,44 @@ from infmax.sampling.rounds import Rounds
 from infmax.seeding.auto.checked import beaten, grow_for_check
 from infmax.seeding.auto.constants import AUTO
 from infmax.seeding.auto.evidence import Evidence
-from infmax.seeding.auto.slopes import unless_beaten
+from infmax.seeding.auto.slopes import instead_of, unless_beaten
 from infmax.seeding.candidates import best_candidates, draft, rough_gains
 from infmax.seeding.picks import Picks
 
 
-def _searched(seen: Evidence) -> tuple[Rounds, bool] | None:
-    """The search, and whether it had worlds enough. Too few would not show a missed giant, so sentinels then stay."""
-    process, tuning = seen.process.until(None), seen.tuning
+def _first_round(seen: Evidence) -> Rounds:
+    """Too few worlds would not show a missed giant, so where they are costly, the sentinels stay."""
+    process = seen.process.until(None)
     constraint = seen.with_first if seen.worlds_are_costly else seen.constraint
     strength = process.model.pressure(process)
     seeds = draft(strength, constraint)
     favourites = best_candidates(strength, constraint, AUTO.favourites[0] + AUTO.favourites[1] * len(seeds))
-    rounds = Rounds(process, constraint, seen.worlds, seeds, favourites, tuning.effort)
+    return Rounds(process, constraint, seen.worlds, seeds, favourites, seen.tuning.effort)
+
+
+def _unseen(seen: Evidence, rounds: Rounds) -> float:
+    """The most that one stroke of luck could win."""
+    missed_giant = seen.giant_left if rounds.spread < seen.giant_left / 2 else 0.0
+    return max(missed_giant, float(seen.process.node_values.max()))
+
+
+def _search(seen: Evidence, rounds: Rounds) -> bool | None:
+    """Returns whether there were worlds enough, or None if another route will do better."""
+    process, constraint, tuning = seen.process, seen.constraint, seen.tuning
     if seen.worlds.overflowed:
         return None
-    missed_giant = seen.giant_left if rounds.spread < seen.giant_value / 2 else 0.0
     top_value = float(process.node_values.max())
     # RR sets do better where they are small or begin where the value is. And a directed world is so dear that they
     # show sooner how often weak seeds set the cluster off.
     may_give_up = not seen.giant_value or top_value > rounds.spread or not (process.symmetric or process.large)
-    settled = rounds.run(max(missed_giant, top_value), may_give_up)
+    settled = rounds.run(_unseen(seen, rounds), may_give_up)
     if not settled and may_give_up:
         return None
     if constraint.costs is not None:
         rounds.restart(generator(tuning.random_seed, "worlds"))
     if seen.unaided_in(rounds.spread) < 1:  # else a cluster that matters is mostly set off without the seeds
         insure(rounds.cover, rounds.worlds, process.graph.csr)
-    return rounds, settled
+    return settled
 
 
 def _may_miss_better(seen: Evidence, seeds: Ints) -> bool:
@@ -58,9 +68,13 @@ def _may_miss_better(seen: Evidence, seeds: Ints) -> bool:
 
 
 def choose(seen: Evidence) -> Picks | None:
-    if not (found := _searched(seen)):
+    rounds = _first_round(seen)
+    if seen.process.large and seen.giant_is_a_gamble:  # beside it, the lift may be far too fine for the allowance
+        enough = rounds.run(_unseen(seen, rounds), may_give_up=True)
+        if not enough and (steepest := instead_of(seen, rounds.cover.seeds)):
+            return steepest
+    if (settled := _search(seen, rounds)) is None:
         return None
-    rounds, settled = found
     nodes, gains = rounds.cover.in_greedy_order()
     if not seen.process.endless and not finish_in_time(seen.process, nodes, seen.tuning.random_seed):
         return None
@@ -77,9 +91,10 @@ def race_in_time(seen: Evidence) -> Picks:
     So the sample's draft races the nodes that DMP finds steepest, alone and beside it, and the best without a deadline.
     """
     process, constraint, effort = seen.process, seen.constraint, seen.tuning.effort
-    seeds, found = seen.search.cover.seeds, _searched(seen)
+    seeds, rounds = seen.search.cover.seeds, _first_round(seen)
+    endless = seeds if _search(seen, rounds) is None else rounds.cover.seeds
     lists = [best_candidates(each, constraint, 2 * len(seeds)) for each in (seen.slopes, rough_gains(process, seeds))]
-    rivals = np.setdiff1d(np.concatenate([*lists, found[0].cover.seeds if found else seeds]), seeds)
+    rivals = np.setdiff1d(np.concatenate([*lists, endless]), seeds)
     racer, work = process.racer(stream_key(seen.tuning.random_seed, "race in time")), effort.work * AUTO.deadline_work
     each = VISIT_COST * racer.draw(seeds, rivals, 1).sample.work
     race = Race(process, constraint, racer, seeds, rivals, int(min(fewest_worlds(0, 1), work / 2 / each)))
