@@ -5,6 +5,7 @@ nav:
   - index.md
   - Tutorial: tutorial.md
   - Choosing probabilities: probabilities.md
+  - forecasts.md
   - glossary.md
   - commands.md
   - reports.md

@@ -35,9 +35,9 @@ def _write_log(truth: infmax.Graph, cascades: int, path: Path) -> None:
                 writer.writerow([cascade, node, step])
 
 
-def _timed(network: Path, log: Path) -> tuple[int, float, float]:
-    learned = infmax.learn(network, log)
-    return learned.log["rows"], learned.seconds.load + learned.seconds.select, peak_gib()
+def _timed(command: str, network: Path, log: Path) -> tuple[int, float, float]:
+    result = getattr(infmax, command)(network, log)
+    return result.log["rows"], result.seconds.load + result.seconds.select, peak_gib()
 
 
 @click.command()
@@ -68,7 +68,7 @@ def learning(data: Path) -> None:
 @data_option
 def learning_cost(data: Path) -> None:
     """Logs of about 10⁵ and 10⁶ rows on Epinions: cascades under `wc` from five nodes of high degree."""
-    print_header("rows", "seconds", "peak memory, GiB")
+    print_header("rows", "learn, s", "backtest, s", "peak memory, GiB")
     network = data / "soc-Epinions1.txt.gz"
     graph = infmax.read_graph(network)
     strongest = np.argsort(-np.bincount(graph.to_arrays()[0]))[:5000]
@@ -78,15 +78,7 @@ def learning_cost(data: Path) -> None:
         log = Path(folder, "log.csv")
         for rows in (10**5, 10**6):
             infmax.simulate(graph, seeds, runs=round(rows / size), out=log)
-            read, time, memory = apart(_timed, network, log)
-            print_row(f"{read:,}", f"{time:.1f}", f"{memory:.2f}")
-
-
-@click.command("real-log")
-@data_option
-def real_log(data: Path) -> None:
-    """The held-out loss on a forum's cascades, over that of the best constant."""
-    learned = infmax.learn(data / "logs" / "forum-network.csv", data / "logs" / "forum-log.csv", undirected=True)
-    losses = {rule: loss or 0.0 for rule, loss in learned.held_out_loss.items()}
-    print_header("cascades", "learned", "`wc`")
-    print_row(learned.log["cascades"], *(f"{losses[rule] / losses['constant']:.2f}" for rule in ("learned", "wc")))
+            read, times, peaks = zip(
+                *(apart(_timed, each, network, log) for each in ("learn", "backtest")), strict=True
+            )
+            print_row(f"{read[0]:,}", *(f"{each:.1f}" for each in times), f"{max(peaks):.2f}")

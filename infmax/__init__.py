@@ -10,6 +10,7 @@ from infmax.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from infmax.api.allocate import allocate as allocate
+    from infmax.api.backtest import backtest as backtest
     from infmax.api.block import block as block
     from infmax.api.compare import compare as compare
     from infmax.api.compile import compile as compile
@@ -31,23 +32,28 @@ if TYPE_CHECKING:
     from infmax.graph.core import Graph as Graph
     from infmax.graph.generators import demo_graph as demo_graph
     from infmax.graph.generators import generate as generate
+    from infmax.learning.forecast import Ranges as Ranges
     from infmax.notices import InfmaxWarning as InfmaxWarning
+    from infmax.report.views.backtest import Backtest as Backtest
     from infmax.report.views.cascades import Cascades as Cascades
     from infmax.report.views.comparison import Comparison as Comparison
     from infmax.report.views.containment import Containment as Containment
     from infmax.report.views.estimate import Estimate as Estimate
     from infmax.report.views.learned import Learned as Learned
+    from infmax.report.views.learned import LearnedFromOutcomes as LearnedFromOutcomes
     from infmax.report.views.plan import Plan as Plan
     from infmax.report.views.ranking import Ranking as Ranking
     from infmax.report.views.selection import Selection as Selection
     from infmax.results.figures import Guarantee as Guarantee
     from infmax.results.figures import Spread as Spread
+    from infmax.results.validation import Validation as Validation
     from infmax.simulation.epidemic import Curves as Curves
     from infmax.simulation.epidemic import Epidemic as Epidemic
     from infmax.undecided import Undecided as Undecided
 
 _MODULES = {
     "api.allocate": "allocate",
+    "api.backtest": "backtest",
     "api.block": "block",
     "api.compare": "compare",
     "api.compile": "compile",
@@ -67,15 +73,18 @@ _MODULES = {
     "graph.core": "Graph",
     "graph.generators": "demo_graph generate",
     "notices": "InfmaxWarning",
+    "learning.forecast": "Ranges",
+    "report.views.backtest": "Backtest",
     "report.views.cascades": "Cascades",
     "report.views.comparison": "Comparison",
     "report.views.containment": "Containment",
     "report.views.estimate": "Estimate",
-    "report.views.learned": "Learned",
+    "report.views.learned": "Learned LearnedFromOutcomes",
     "report.views.plan": "Plan",
     "report.views.ranking": "Ranking",
     "report.views.selection": "Selection",
     "results.figures": "Guarantee Spread",
+    "results.validation": "Validation",
     "simulation.epidemic": "Curves Epidemic",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -1,4 +1,4 @@
-"""`--background` and the `background` column of `--nodes`: each node's chance of starting unaided."""
+"""Each node's chance of starting unaided: from `--background`, a column of `--nodes`, or a learned network."""
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from infmax.runtime.arrays import Flags
 
 
 def background_of(process: Process, table: NodeTable, chance: float | None, in_play: Flags) -> Background | None:
-    """The column comes first, and `chance` is for the nodes that it lacks. None if nothing happens without seeds."""
+    """The column comes first, then `chance`, and then what was learned. None if nothing happens without seeds."""
     given = table.columns.get("background", np.full(process.graph.nodes, np.nan))
+    if chance is None and (learning := process.graph.learning):
+        given = np.where(np.isnan(given), learning.chances, given)
     table.used.add("background")
     gaps = np.isnan(given) & in_play
     if chance is None and gaps.any():

@@ -1,15 +1,17 @@
 """Everything that is known about one seeding: DMP's figure, the bounds and the simulations."""
 
+from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
 
-from infmax.api.options import EstimateOptions, SearchOptions
+from infmax.api.options import BlockOptions, EstimateOptions, SearchOptions
 from infmax.api.problem import CommonFields, Problem
 from infmax.bounds.marginals import doubtful, within_bounds
 from infmax.engines.process import Process
 from infmax.engines.protocols import TOLERANCE, DmpPass
 from infmax.errors import counted
+from infmax.learning.forecast import Ranges, ranges_of
 from infmax.notices import Notices
 from infmax.optimize.constraints import Constraint
 from infmax.results.figures import NOTHING, NodeValues, Seconds, Spread
@@ -42,6 +44,7 @@ class ResultFields(CommonFields, Figures):
     """The fields of a `Result`."""
 
     epidemic: Epidemic | None
+    ranges: Ranges | None
     _traces: Traces | None
     _obvious: Obvious | None
 
@@ -50,6 +53,10 @@ def _tolerance(process: Process, quick: bool) -> float:
     if quick:
         return _QUICK_TOLERANCE
     return _LARGE_TOLERANCE if process.large else TOLERANCE
+
+
+def _dmp_alone(options: SearchOptions | EstimateOptions) -> bool:
+    return options.runs == 0 or (isinstance(options, EstimateOptions) and options.method == "dmp")
 
 
 class Evaluation:
@@ -270,8 +277,7 @@ class Evaluation:
 
     def _skips_sketches(self, options: SearchOptions | EstimateOptions) -> bool:
         """Where DMP alone was asked for on a large network, even a few cascades would double its time and memory."""
-        dmp_alone = options.runs == 0 or (isinstance(options, EstimateOptions) and options.method == "dmp")
-        return dmp_alone and self.process.large
+        return _dmp_alone(options) and self.process.large
 
     def traces(self, options: SearchOptions | EstimateOptions) -> Traces | None:
         if self._skips_sketches(options):
@@ -286,6 +292,17 @@ class Evaluation:
             return None
         seeds = np.flatnonzero(self.start)
         return obvious_plans(self.process, constraint, seeds, options.random_seed, self._sketch(options)[0])
+
+    def _ranges(self, problem: Problem[SearchOptions | EstimateOptions], figures: Figures) -> Ranges | None:
+        """Only for the model that was learned, and unless simulation is unwanted."""
+        process, options, learning = self.process, problem.options, self.process.graph.learning
+        if learning is None or process.model.name != "ic" or _dmp_alone(options) or isinstance(options, BlockOptions):
+            return None
+        if options.background is not None:
+            learning = replace(learning, background=None)
+        estimates = {"spread": figures["spread"].estimate}
+        estimates |= {"lift": self.spread.estimate} if process.background else {}
+        return ranges_of(process, learning, self.start, estimates, options.random_seed)
 
     def figures_of(self, spread: Spread, marginals: Floats) -> Figures:
         """With its own bounds for each node."""
@@ -323,6 +340,7 @@ class Evaluation:
         figures = self.figures(problem)
         epidemic = epidemic_of(process, self.start, seed, self.messages is not None, runs, asked is not None)
         cascades, obvious = self.traces(problem.options), self._obvious(constraint, problem.options)
+        ranges = self._ranges(problem, figures)
         common = problem.fields(
             Seconds(graph.source.seconds, selecting, max(clock.working - selecting, 0.0), clock.compiling)
         )
@@ -331,6 +349,7 @@ class Evaluation:
             **common,
             **figures,
             epidemic=epidemic,
+            ranges=ranges,
             _traces=cascades,
             _obvious=obvious,
         )

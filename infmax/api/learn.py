@@ -1,63 +1,60 @@
-"""Which probabilities explain what spread in the past?"""
+"""Which probabilities, and which background, explain what spread in the past?"""
 
-import os
+import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import deadline, roles_of
-from infmax.api.network import as_graph
+from infmax.api.declaring import declared, roles_of
 from infmax.api.options import LearnOptions
-from infmax.api.problem import common_fields
+from infmax.api.past import Past, shown_length, validation_of
 from infmax.api.questions import taking
-from infmax.engines.process import Process
 from infmax.errors import InputError
-from infmax.formats.logs.reader import read_log
-from infmax.formats.tables.node_rows import side_options
-from infmax.formats.text.source import recorded_path
+from infmax.formats.outcomes import read_outcomes
+from infmax.graph.clock import DAY
 from infmax.graph.core import Graph
-from infmax.graph.log import Log
+from infmax.graph.learning import Learning, Summary
 from infmax.graph.rules import Rule
-from infmax.learning.calibration import calibration
-from infmax.learning.fit import FOLDS, HeldOut, fit_log
-from infmax.learning.trials import Trials, trials_of
-from infmax.models import MODELS
+from infmax.learning import splits
+from infmax.learning.backtest import backtested
+from infmax.learning.campaign import Campaign, groups_of
+from infmax.learning.held_out import HeldOut, held_out_tries
+from infmax.learning.held_out_groups import held_out_groups
+from infmax.learning.likelihood import LEAST
+from infmax.learning.outcomes import Interval, Moments
+from infmax.learning.scores import forecasts_worse
+from infmax.learning.trials import Trials
+from infmax.learning.tuning import Learner
 from infmax.notices import Notices
 from infmax.report.files import checked_outputs
-from infmax.report.views.learned import Learned
-from infmax.results.base import Context
-from infmax.results.figures import Seconds
-from infmax.runtime.jit import Stopwatch
-from infmax.runtime.threads import cores_for
-from infmax.undecided import Offer, Undecided
+from infmax.report.views.learned import Learned, LearnedFromOutcomes
+from infmax.results.validation import Validation
+from infmax.runtime.arrays import Floats
+from infmax.runtime.progress import Progress
 
-_CLEARLY_MORE = (1.25, 3)  # times as many activations explained, and this many more
+_ONLY_WITH = {
+    "--log": ("log_columns", "log_format", "prior_weight", "window", "split"),
+    "--outcomes": ("outcome_columns", "all_seeds_spread"),
+}
+_CLEAR = 2.5  # standard deviations
 
 
-def _refuse_the_wrong_way(graph: Graph, horizon: int | None, confirmed: bool, log: Log) -> None:
-    csr, cascades = graph.csr, np.arange(log.cascades)
-    if confirmed or (csr.mutual == np.diff(csr.offsets)).all():
-        return
-    onwards = trials_of(csr.offsets, csr.targets, log, cascades, horizon).successes
-    backwards = trials_of(csr.in_offsets, csr.sources, log, cascades, horizon).successes
-    if backwards > _CLEARLY_MORE[0] * onwards + _CLEARLY_MORE[1]:
-        turned = bool(graph.settings.get("reverse"))
-        offers = [
-            Offer("it spreads the other way", {"reverse": not turned, "directed": turned}),
-            Offer("it spreads both ways", {"undirected": True}),
-            Offer("the arcs are right", {"directed": True}),
-        ]
-        problem = (
-            f"The log runs against the arcs. They explain {onwards:,} activations, and turned round they would explain "
-            f"{backwards:,}. {'Drop' if turned else 'Pass'} --reverse; or pass --directed, if they are right."
-        )
-        log.notices.refuse(Undecided(problem, offers))
+def _network(graph: Graph, chances: Floats, learning: Learning, validation: Validation | None) -> Graph:
+    """The network's file does not hold these probabilities, so it is no longer their source."""
+    if validation:
+        size = math.nan if validation.size_ratio is None else validation.size_ratio
+        learning = learning.with_figures(helps=validation.network_helps, size=size, held=validation.ranges_held)
+    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=(), undecided=())
+    source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None, other_conditions=())
+    return replace(graph._with_chance(chances), cleaning=cleaning, source=source, learning=learning)
 
 
 def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
-    doubts = Notices()
+    doubts, first = Notices(), np.count_nonzero(~trials.late) / trials.log.cascades
+    if first >= 2 and not trials.unexplained:
+        text = f"A cascade begins with {first:.3g} nodes on average. They count as its seeds, and not as a background."
+        doubts.note("several-first", text, "If they start unaided, give that chance to questions with --background.")
     if not trials.successes:
         doubts.warn(
             "nothing-spread",
@@ -65,7 +62,7 @@ def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
             "Check that the log belongs to this network, or add cascades that did spread.",
         )
     elif held_out is None:
-        doubts.warn("thin-log", f"the log is too thin to test: it has fewer than {FOLDS} cascades.", "Add more.")
+        doubts.warn("thin-log", "the log is too thin to test: none of its cascades could be held out.", "Add more.")
     elif held_out.advantage is None:
         doubts.warn("thin-log", "the log is too thin to test: every held-out try ended the same way.", "Add more.")
     elif not held_out.advantage:
@@ -78,11 +75,114 @@ def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
     return doubts
 
 
-@taking(LearnOptions)
-def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
-    """Each arc's probability under the independent cascade, from a log of past cascades.
+def _from_log(past: Past) -> Learned:
+    """It is tested as in a backtest, and then learned again from the whole log."""
+    (log, given), loading, options = past.read_log(), past.clock.working, past.options
+    window = given or (math.inf if options.prior_weight == 0 else splits.usual_window(log))
+    parts, held_out, validation = splits.split(log, given), None, None
+    with Progress("Learning", unit="round") as progress:
+        learner = Learner(past.graph.csr, past.process.horizon, options.prior_weight, progress.advance)
+        if parts:
+            tested = backtested(past.process, fit := learner.fit(parts.past), parts, options.random_seed)
+            held_out = held_out_tries(tested.process, fit, learner.trials(parts.future))
+            validation = validation_of(tested)
+        fit = learner.fit(log.where(log.ages <= window))
+    (chances, learning), (low, high) = fit.model(), fit.intervals()
+    if shown := shown_length(log, window) if window < log.ages.max() else None:
+        learning = (
+            learning.with_figures(days=shown / DAY) if log.clock.per_second else learning.with_figures(time=shown)
+        )
+    summary, mean, trials, weights = learning.summary, float(learning.chances.mean()), fit.trials, fit.settings.weights
+    return Learned(
+        network=_network(past.graph, chances, learning, validation),
+        low=np.minimum(low * (chances / fit.chances), chances),
+        high=np.clip(high * (chances / fit.chances), chances, 1),
+        trials=np.rint(fit.tries).astype(np.int64),
+        background=Interval(mean, mean * summary.background_low, min(mean * summary.background_high, 1)),
+        validation=validation,
+        influenced=fit.influenced,
+        unexplained=trials.unexplained / max(trials.unexplained + trials.successes, 1),
+        held_out_loss=dict(held_out.losses) if held_out else dict.fromkeys(("learned", "constant", "wc")),
+        advantage=held_out.advantage if held_out else None,
+        log=log.counts,
+        prior_weights=weights._replace(arc=0 if fit.plain else weights.arc)._asdict(),
+        half_life=fit.half_life,
+        window=shown,
+        calibration=held_out.calibration if held_out else [],
+        **past.fields(log, loading, Notices(log.notices + _doubts(trials, held_out))),
+    )
 
-    The method is the EM of Saito, Nakano and Kimura (2008), shrunk towards a prior that is fitted to the same log.
+
+def _doubt_fit(moments: Moments, notices: Notices) -> None:
+    if not moments.fits:
+        notices.warn(
+            "misfit",
+            "no one probability explains all of who adopted, so something else is at work too, such as neighbours "
+            "being alike. The interval was widened for that.",
+            "Rely on the interval more than on the estimate.",
+        )
+    if moments.campaign.declined.any() and moments.decliners_surprise() > _CLEAR:
+        notices.warn(
+            "decliners-spread",
+            "the neighbours of the seeds who did not adopt took it up more often than this fit expects.",
+            "If seeds pass it on without adopting, pass --all-seeds-spread.",
+        )
+
+
+def _from_outcomes(past: Past, options: LearnOptions) -> LearnedFromOutcomes:
+    outcomes = read_outcomes(options.outcomes, past.graph, past.side_options, roles_of(options.outcome_columns))
+    past, loading, notices = replace(past, graph=outcomes.graph), past.clock.working, Notices(outcomes.notices)
+    graph, groups, counted = past.graph, groups_of(outcomes), outcomes.known & ~outcomes.seeded
+    if not counted.any():
+        raise InputError("The outcomes have nobody but seeds, so nothing can be learned. Add the others' outcomes.")
+    with Progress("Fitting", unit="try") as progress:
+        all_spread, seed = options.all_seeds_spread, options.random_seed
+        campaign = Campaign(past.process, outcomes, groups, counted, all_spread, seed, progress.advance)
+        moments = Moments(campaign)
+        (probability, background, correlation), tallies = moments.intervals(), held_out_groups(campaign)
+    _doubt_fit(moments, notices)
+    count, validation = len(np.unique(groups[counted])), None
+    if tallies:
+        split = {"by": "group", "date": None, "window": None, "learned_from": count, "forecast": count}
+        validation = Validation(probability.low > 0 and not forecasts_worse(tallies), split, None, tallies)
+    chance, unaided = max(probability.estimate, LEAST), max(background.estimate, LEAST)
+    factors = probability.low / chance, probability.high / chance, background.low / unaided, background.high / unaided
+    summary = Summary(0, *factors, correlation, accepted=campaign.accepted)
+    learning = Learning(summary, np.zeros(graph.nodes), np.full(graph.nodes, unaided) if background.estimate else None)
+    carriers = (outcomes.adopted | outcomes.seeded) & ~campaign.declined
+    counts = {"seeds": int(outcomes.seeded.sum()), "spreading_seeds": campaign.spreading_seeds}
+    counts |= {"others": int(counted.sum()), "adopters": campaign.adopters, "groups": count}
+    return LearnedFromOutcomes(
+        network=_network(graph, np.full(graph.arcs, chance), learning, validation),
+        low=np.full(graph.arcs, probability.low),
+        high=np.full(graph.arcs, max(probability.high, chance)),
+        trials=np.repeat(carriers, graph.out_degrees).astype(np.int64),
+        probability=probability,
+        background=background,
+        validation=validation,
+        outcomes=counts,
+        **past.fields(outcomes, loading, notices),
+    )
+
+
+def _check_source(options: LearnOptions) -> None:
+    if (options.log is None) == (options.outcomes is None):
+        raise InputError(
+            "Give one of --log FILE, with past cascades and their times, and --outcomes FILE, with who was seeded and "
+            "who adopted in one campaign."
+        )
+    other = "--log" if options.log is None else "--outcomes"
+    for option in (declared(LearnOptions)[name] for name in _ONLY_WITH[other]):
+        if getattr(options, option.name) != option.default:
+            raise InputError(f"{option.flag} goes only with {other}. Drop it.")
+
+
+@taking(LearnOptions)
+def learn(graph: Graph | Any, options: LearnOptions) -> Learned | LearnedFromOutcomes:
+    """The probabilities of the independent cascade, and the chance of adopting unaided, from what spread in the past.
+
+    From a `log`, each arc and each node gets its own, by the EM of Saito, Nakano and Kimura (2008) with a prior that is
+    fitted to the same log. From one campaign's `outcomes`, all get the same.
 
     Examples:
         >>> import io
@@ -91,59 +191,10 @@ def learn(graph: Graph | Any, options: LearnOptions) -> Learned:
         >>> learned.network.to_arrays()[2].tolist(), learned.trials.tolist()
         ([0.25], [4])
     """
-    reading = {
-        name: value for name, value in options.reading.items() if name != "directed" or not isinstance(graph, Graph)
-    }
-    graph, log, clock = as_graph(graph, reading, other_files=True), options.log, Stopwatch()
-    graph._require_settled(with_probabilities=False)
-    outputs = checked_outputs(options.out, Learned.kinds, [log] if isinstance(log, str | os.PathLike) else [])
-    if graph.timed:
-        raise InputError("learn cannot be used with --timed: it finds a probability for each tie. Drop --timed.")
-    if not graph.arcs:
-        raise InputError(
-            "The network has no arcs, so there is no probability to learn. Check how it was read, with info."
-        )
-    of_the_log = replace(side_options(graph), date_order=options.date_order, time_format=options.time_format)
-    steps = deadline(options.horizon)
-    check = partial(_refuse_the_wrong_way, graph, steps, options.directed or bool(graph.settings.get("directed")))
-    past = read_log(log, graph.labels, of_the_log, roles_of(options.log_columns), options.log_format, check)
-    if steps is not None and not past.in_steps:
-        raise InputError("--horizon counts steps, and this log has times. Drop it, or give a log with a step column.")
-    loading = clock.working
-    fit, held_out = fit_log(graph.csr, past, steps, options.prior_weight)
-    shrunk = options.prior_weight != 0
-    low, high = fit.intervals(shrunk)
-    notices = Notices(past.notices + _doubts(fit.trials, held_out))
-
-    settings = {"command": "learn", **graph.settings, **options.stored, "log": recorded_path(log)}
-    settings |= {"directed": True} if options.directed else {}
-    settings |= {"where": of_the_log.where} if of_the_log.where else {}
-    seconds = Seconds(graph.source.seconds + loading, clock.working - loading, 0.0, clock.compiling)
-    context = Context(
-        Process(graph, MODELS[options.model], jobs=cores_for(options.jobs)),
-        random_seed=0,
-        groups=None,
-        texts={},
-        read_as={"log": past.read_as},
-        title=options.title,
-    )
-    fields = common_fields(context, settings, seconds, notices, {"log": past.checksum})
-    cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=(), undecided=())
-    # The network's file does not hold these probabilities.
-    source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None, other_conditions=())
-    result = Learned(
-        network=replace(graph._with_chance(fit.chances), cleaning=cleaning, source=source),
-        low=low,
-        high=high,
-        trials=np.rint(fit.counts).astype(np.int64),
-        held_out_loss=dict(held_out.losses) if held_out else dict.fromkeys(("learned", "constant", "wc")),
-        advantage=held_out.advantage if held_out else None,
-        unexplained=fit.trials.unexplained / max(fit.trials.unexplained + fit.trials.successes, 1),
-        log=past.counts,
-        prior_weights=fit.weights._replace(arc=fit.weights.arc * shrunk)._asdict(),
-        calibration=calibration(held_out.trials, held_out.chances) if held_out else [],
-        **fields,
-    )
+    _check_source(options)
+    past = Past.of(graph, options)
+    outputs = checked_outputs(options.out, Learned.kinds, past.files)
+    result = _from_outcomes(past, options) if options.log is None else _from_log(past)
     for path in outputs:
         result.save(path)
     return result

@@ -12,7 +12,7 @@ from infmax.formats.tables.frames import from_frame, is_frame
 from infmax.graph import convert
 from infmax.graph.core import Graph
 from infmax.graph.rows import Rows
-from infmax.results.learned import Learned
+from infmax.results.learned import LearnedNetwork
 from infmax.runtime.jit import Stopwatch
 
 _FOR_MATRICES = ("p", "undirected", "directed", "reverse", "repeats")
@@ -87,7 +87,7 @@ def as_graph(given: Any, reading: Mapping[str, Any], random_seed: int = 0, other
         graph = read_network(given, ReadOptions(**reading, random_seed=random_seed), other_files)
         return _with_own_labels(graph, given) if is_frame(given) else graph
     own = {name: value for name, value in reading.items() if not (other_files and name in FOR_OTHER_FILES)}
-    if not isinstance(given, Graph | Learned):
+    if not isinstance(given, Graph | LearnedNetwork):
         return for_other_files(_from_outside(given, own, random_seed), reading)
     for name in own:
         raise InputError(

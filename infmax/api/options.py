@@ -59,6 +59,8 @@ _DATE_ORDER = Option(
 _TIME_FORMAT = Option(
     TEXT, "FORMAT", "How times are written: a pattern such as %d/%m/%Y; or for numbers, excel, s or ms.", _THE_FILE)
 _EXCLUDE_FILE = Option(FILE, "FILE", "As --exclude, from a list of labels or a saved result.", stored=False)
+_RANDOM_SEED = Option(whole_number(0), "N", "All randomness.", _SPREAD)
+_LOG = Option(FILE, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.")
 _OUT = Option(TEXT, "FILE", "A path, or several, at which to save the result as `save` does.", stored=False)
 
 
@@ -189,7 +191,7 @@ class ProcessOptions(CommonOptions):
         LABELS, "A,B", "All whom an earlier wave reached before it ended. Only new nodes count.", _SPREAD)] = None
     reached_file: Annotated[Any, Option(
         FILE, "FILE", "As --reached, from a list of labels or one cascade of simulate.", _SPREAD, stored=False)] = None
-    random_seed: Annotated[int, Option(whole_number(0), "N", "All randomness.", _SPREAD)] = 0
+    random_seed: Annotated[int, _RANDOM_SEED] = 0
     show: Annotated[Shown, Option(
         TEXTS, "COLUMN", "Put this column of --nodes into reports and exports. It may be repeated.", "Output",
         stored=False)] = None
@@ -329,9 +331,7 @@ class OracleOptions(ProcessOptions, ModelParameters):
         "The simulations of mc, by default 1,000; or the reverse sets of ris, by default up to a million.")] = None
 
 
-class LearnOptions(CommonOptions):
-    log: Annotated[Any, Option(
-        FILE, "FILE", "Past cascades: rows of cascade, node, and step or time; perhaps parent.")] = field(kw_only=False)
+class _LogOptions(CommonOptions):
     log_columns: Annotated[RoleColumns, Option(
         columns_by_role("cascade", "node", "time", "step", "parent"), "ROLE=COLUMN,...",
         "Which column of the log is which: cascade=thread,node=user,time=posted; also step and parent.")] = None
@@ -339,16 +339,41 @@ class LearnOptions(CommonOptions):
         choice("table", "wide", "lines", "rooted"), "LAYOUT",
         "table (a row an activation), wide (a row a node and a column a cascade), lines (a line a cascade) or "
         "rooted (lines that begin with their first node).")] = None
+    window: Annotated[Duration, Option(
+        DURATION, "TIME",
+        "How much of each cascade's life counts, in the log's unit or as in 12h or 180d. Default: as long as half of "
+        "the cascades were followed.")] = None
+    split: Annotated[str | None, Option(
+        choice("date", "cascade"), "HOW",
+        "Hold out the latest cascades (date), or every fifth (cascade). Default: date, if the log has one clock."
+        )] = None
     model: Annotated[str, Option(choice("ic"), "NAME", "Only ic (independent cascade) can be learned.")] = "ic"
     horizon: Annotated[Horizon, replace(
-        _HORIZON, help="For a log in steps: the step at which recording stopped.", heading="Options")] = "inf"
+        _HORIZON, help="For a log in steps, or outcomes: the step at which recording stopped.", heading="Options")
+        ] = "inf"
     prior_weight: Annotated[float | None, Option(
         number(0), "W",
-        "The successes that an arc needs to outweigh its prior; 0 for plain EM. Default: chosen on held-out cascades."
-        )] = None
+        "The successes that an arc needs to outweigh its prior; 0 for plain EM, without a background. Default: chosen "
+        "on held-out cascades.")] = None
+    random_seed: Annotated[int, _RANDOM_SEED] = 0
     date_order: Annotated[str | None, _DATE_ORDER] = None
     time_format: Annotated[str | None, _TIME_FORMAT] = None
     out: Annotated[Path | Sequence[Path] | None, _OUT] = None
+
+
+class LearnOptions(_LogOptions):
+    log: Annotated[Any, _LOG] = field(default=None, kw_only=False)
+    outcomes: Annotated[Any, Option(
+        FILE, "FILE", "In place of --log: one campaign, as rows of node, seed and adopted; perhaps group.")] = None
+    outcome_columns: Annotated[RoleColumns, Option(
+        columns_by_role("node", "seed", "adopted", "group"), "ROLE=COLUMN,...",
+        "Which column of the outcomes is which: node=hhid,seed=leader,adopted=takeup,group=village.")] = None
+    all_seeds_spread: Annotated[bool, Option(
+        SWITCH, "", "In the outcomes, the seeds who did not adopt pass it on too.")] = False
+
+
+class BacktestOptions(_LogOptions):
+    log: Annotated[Any, _LOG] = field(kw_only=False)
 # fmt: on
 
 
@@ -374,6 +399,7 @@ COMMANDS = {
     "rank": Command("Who reaches most alone?", RankOptions, ("out",)),
     "simulate": Command("What do single cascades look like?", SimulateOptions),
     "learn": Command("Which probabilities explain what spread in the past?", LearnOptions, ("out",)),
+    "backtest": Command("Would forecasts from the past have held?", BacktestOptions, ("out", "plot")),
     "info": Command("How was my file understood?", CommonOptions, ("out",)),
 }
 

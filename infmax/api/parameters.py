@@ -5,19 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from infmax.api.declaring import SECONDS_IN
+from infmax.api.durations import in_file_units
 from infmax.api.options import MODEL_PARAMETERS
 from infmax.engines.process import Model
 from infmax.errors import InputError, counted, quoted
 from infmax.formats.nodes import NodeTable
-from infmax.graph.clock import UNITS
-from infmax.graph.contacts import Contacts
 from infmax.models import MODELS
 from infmax.notices import Notices
 from infmax.runtime.arrays import Floats
 
-_SPREADSHEET_DAYS = (25_569, 54_789)  # 1970 to 2050
-_SHORTEST_RECORD = 0.01  # of the infectious period; hardly anyone recovers in less, so nobody would ask that
 _MISPLACED = {
     "gamma": "--gamma is a chance for each step, and --timed has no steps. Use --infectious-period, such as 3d.",
     "infectious_period": "--infectious-period needs --timed. Without it, use --gamma: 1 over the mean period in steps.",
@@ -49,42 +45,6 @@ def missing(name: str) -> InputError:
     return InputError(_NEEDED[name])
 
 
-def _assume_seconds(duration: str, times: Floats, notices: Notices) -> None:
-    """For a file that does not say what its times count. It is refused where they are hardly seconds."""
-    seconds, first, last = float(duration[:-1]) * SECONDS_IN[duration[-1]], times[0], times[-1]
-    why = None
-    if _SPREADSHEET_DAYS[0] <= first and last <= _SPREADSHEET_DAYS[1]:
-        why = "they could be a spreadsheet's day numbers"
-    elif 0 < last - first < _SHORTEST_RECORD * seconds:
-        why = "as seconds they would all lie within a hundredth of that period"
-    if why:
-        ways = ", ".join(f"{seconds / length:.6g} for {name}" for name, length in UNITS)
-        raise InputError(
-            f"--infectious-period {duration} needs to know what the times count. They run from {first:.10g} to "
-            f"{last:.10g}, and {why}. Give it as a plain number in their unit: {ways}."
-        )
-    notices.note(
-        "time-unit",
-        f"The file does not say what its times count, so they were taken for seconds, to compare them with {duration}.",
-        "If they count something else, give --infectious-period in that unit, as a plain number.",
-    )
-
-
-def _in_file_units(duration: float | str, contacts: Contacts, notices: Notices) -> float:
-    clock = contacts.clock
-    if isinstance(duration, str):
-        if not clock.per_second:
-            _assume_seconds(duration, contacts.times, notices)
-        return float(duration[:-1]) * SECONDS_IN[duration[-1]] * (clock.per_second or 1)
-    if clock.style == "numbers":
-        return duration
-    name, unit = ("days", "d") if clock.style == "dates" else ("seconds", "s")
-    notices.note(
-        "time-unit", f"--infectious-period {duration:g} was taken as {name}.", "Add s, m, h or d to say otherwise."
-    )
-    return duration * SECONDS_IN[unit]
-
-
 def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notices: Notices) -> dict[str, Floats]:
     for name in parameters.keys() & table.columns.keys() - model.parameters.keys():
         where = "without --timed" if model.name in _owners(name) else f"to --model {' or '.join(_owners(name))}"
@@ -100,6 +60,8 @@ def by_node(model: Model, parameters: Mapping[str, Any], table: NodeTable, notic
                 f"{quoted(table.graph.labels[int(gaps.argmax())])}. Add them, or give --{name} for the rest."
             )
         if name == "infectious_period" and table.graph.contacts:
-            value = _in_file_units(value, table.graph.contacts, notices)
+            value = in_file_units(
+                "--infectious-period", value, table.graph.contacts.clock, table.graph.contacts.times, notices
+            )
         found[name] = table.filled(name, np.nan if value is None else value, notices)
     return found

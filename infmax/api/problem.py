@@ -79,8 +79,10 @@ class Problem(Generic[Given]):
 
     @property
     def asks_for_lift(self) -> bool:
-        """Whether a background was given, if only one of 0."""
-        return self.options.background is not None or "background" in self.table.columns
+        """Whether a background was learned, or given, if only one of 0."""
+        learning = self.process.graph.learning
+        given = self.options.background is not None or "background" in self.table.columns
+        return given or (learning is not None and learning.background is not None)
 
     def fields(self, seconds: Seconds) -> CommonFields:
         self.settings["nodes"] = self.table.used_record

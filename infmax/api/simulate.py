@@ -63,6 +63,9 @@ def simulate(graph: Graph | Any, options: SimulateOptions) -> Cascades:
     simulator = process.runs_for(seeding).simulator(seeding, stream_key(options.random_seed, "evaluation"))
     whole = simulator.seeded if isinstance(simulator, PairedSimulator) else simulator
     sizes = simulate_sizes(whole, options.runs, process.jobs)
+    if process.graph.learning:
+        text = "These cascades all follow the average that was learned, and real ones differ more."
+        problem.notices.note("learned-average", text, "estimate gives the range of one campaign.")
     labels, seconds = process.graph.labels, Seconds(process.graph.source.seconds, 0.0, clock.working, clock.compiling)
     result = Cascades(
         distribution=sizes,

@@ -159,7 +159,7 @@ def _options(command: str, settings: Mapping[str, Any], inputs: _Inputs) -> dict
 def _with_changes(stored: Mapping[str, Any], again: Answered) -> Answered:
     """With a warning for each input that has changed. Where there is no checksum, the network's counts tell much."""
     changes = Notices()
-    for role in ("graph", "aliases", "nodes", "log", "method"):
+    for role in ("graph", "aliases", "nodes", "log", "outcomes", "method"):
         name = stored["settings"].get(role)
         before, now = _checksum(stored, role), again.inputs.get(role)
         what = file_name(name.removeprefix(FILE_PREFIX)) if isinstance(name, str) else "the network"

@@ -66,7 +66,7 @@ def _load(path: str | None, given: dict[str, Any]) -> "Graph":
 
     reading = {o.name: given[o.name] for o in (*NETWORK, *READING, _RANDOM_SEED) if o.name in given}
     if path is not None:
-        other_files = any(name.endswith("_file") or name == "log" for name in given)
+        other_files = any(name.endswith("_file") or name in ("log", "outcomes") for name in given)
         return as_graph(path, reading, reading.pop("random_seed", 0), other_files)
     if reading.get("undirected") and reading.get("directed"):
         raise InputError("--directed and --undirected contradict each other. Give one of them.")
@@ -146,7 +146,7 @@ def _answer(name: str, as_json: bool, **arguments: Any) -> None:
     with waiting("Reading the network"):
         graph = _load(given.get("graph"), given)
     if name != "info":
-        graph._require_settled(with_probabilities=name != "learn")
+        graph._require_settled(with_probabilities=name not in ("learn", "backtest"))
     for notice in graph.notices:
         _tell(notice)
     asked |= {

@@ -56,7 +56,7 @@ def _from_literal(saved: Any, name: str, option: str, labels: Labels) -> Ints:
     return labels.indices(map(str, saved), f"node of {name},")
 
 
-def _mark(cell: str) -> bool | None:
+def yes_or_no(cell: str) -> bool | None:
     """Yes, no, or neither. A date says when, and so yes. NA says that nobody knows."""
     word = usual(cell).lower()
     return FLAGS.get(word, not is_nothing(word) if DATE.fullmatch(word) or not word.strip("-–—") else None)
@@ -64,7 +64,7 @@ def _mark(cell: str) -> bool | None:
 
 def _marked(listed: Listing, column: Column) -> Listing:
     table, cells = listed.columns.table, listed.columns.cells(column)
-    if None in (marks := list(map(_mark, cells))):
+    if None in (marks := list(map(yes_or_no, cells))):
         row = marks.index(None)
         raise table.fault(row, f"{quoted(cells[row])} in {column} is neither yes nor no. Correct it, or pass --where.")
     rows = [row for row, mark in enumerate(marks) if mark]
@@ -84,7 +84,7 @@ def _check_cascade(listed: Listing, cascades: Column) -> None:
 def _sorts_rows(column: Column) -> bool:
     """Whether it has gaps, a few kinds of text, or a name that says so. Dates and other numbers only describe a row."""
     cells = set(column.cells)
-    gaps = 0 < sum(map(is_nothing, cells)) < len(cells) or all(_mark(cell) is False for cell in cells)
+    gaps = 0 < sum(map(is_nothing, cells)) < len(cells) or all(yes_or_no(cell) is False for cell in cells)
     named = (column.word == "status" and len(cells) > 1) or (column.word == "probability" and cells != {"1"})
     return gaps or named or (column.kind == "text" and 1 < len(cells) <= FEW_VALUES)
 

@@ -15,6 +15,7 @@ from infmax.graph.build import Cleaning, assemble
 from infmax.graph.contacts import Contacts
 from infmax.graph.csr import Csr, renumbered, tails
 from infmax.graph.labels import Labels
+from infmax.graph.learning import BACKGROUND, DOUBT, SUMMARY, Learning, learning_in
 from infmax.graph.rows import Rows
 from infmax.graph.slices import Slices, sliced
 from infmax.graph.summary import summarize
@@ -60,6 +61,7 @@ class Graph:
     cleaning: Cleaning
     source: Source = field(default_factory=Source)
     contacts: Contacts | None = None
+    learning: Learning | None = None
 
     @property
     def nodes(self) -> int:
@@ -140,17 +142,21 @@ class Graph:
         line, times = self.contacts.timeline, self.contacts.times[self.contacts.moments]
         return line.sources.copy(), line.targets.copy(), times, line.chance.copy()
 
+    @property
+    def _node_attributes(self) -> dict[str, Mapping[Any, Any]]:
+        return {**self.source.node_attributes, **(self.learning.by_label(self.labels) if self.learning else {})}
+
     def to_networkx(self) -> Any:
         """A NetworkX `DiGraph` on the labels, with each arc's `probability`. Timed contacts are merged into arcs.
 
         >>> list(Graph.from_arrays(["a"], ["b"], 0.5).to_networkx().edges(data=True))
         [('a', 'b', {'probability': 0.5})]
         """
-        return handover.as_networkx(self.labels[:], self.to_arrays(), self.source.node_attributes)
+        return handover.as_networkx(self.labels[:], self.to_arrays(), self._node_attributes)
 
     def to_igraph(self) -> Any:
         """The same as a directed igraph graph. Its vertices are in the order of `labels`, which are their `name`."""
-        return handover.as_igraph(self.labels[:], self.to_arrays(), self.source.node_attributes)
+        return handover.as_igraph(self.labels[:], self.to_arrays(), self._node_attributes)
 
     def info(self) -> dict[str, Any]:
         """What `infmax info --json` prints."""
@@ -173,7 +179,11 @@ class Graph:
         """The same arcs and probabilities, and a node without any for each of these new names."""
         labels, places = self.labels.extended(names)
         contacts = self.contacts and self.contacts.renumbered(places, len(labels))
-        return replace(self, labels=labels, csr=renumbered(self.csr, places, len(labels)), contacts=contacts)
+        csr, learning = (
+            renumbered(self.csr, places, len(labels)),
+            self.learning and self.learning.renumbered(places, len(labels)),
+        )
+        return replace(self, labels=labels, csr=csr, contacts=contacts, learning=learning)
 
     def _with_chance(self, chance: Floats) -> "Graph":
         """The same arcs. A layout that has been made is kept, with the new chances."""
@@ -195,11 +205,14 @@ class Graph:
             csr, cleaning = assemble(rows, p, undirected, repeats, random_seed)
         else:
             contacts, csr, cleaning = assemble_timed(rows, p, undirected, repeats, random_seed)
-        source = Source(
-            seconds=clock.working, numbered=rows.numbered, node_attributes=rows.node_attributes, groups=rows.groups
-        )
+        learning, attributes = learning_in(rows.labels, rows.node_attributes), rows.node_attributes
+        if learning:
+            attributes = {name: each for name, each in attributes.items() if name not in (BACKGROUND, DOUBT, SUMMARY)}
+        if contacts or cleaning.rule.name != "column":  # it holds only with the learned probabilities
+            learning = None
+        source = Source(seconds=clock.working, numbered=rows.numbered, node_attributes=attributes, groups=rows.groups)
         raise_warnings(cleaning.notices)
-        return cls(rows.labels, csr, cleaning, source, contacts)
+        return cls(rows.labels, csr, cleaning, source, contacts, learning)
 
     @classmethod
     def from_arrays(

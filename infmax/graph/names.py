@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from infmax.graph.rows import ValueKind
 
 LEARNED_COLUMNS = ["source", "target", "probability", "low", "high", "trials"]
+LEARNING_COLUMNS = ["source_background", "target_background", "source_doubt", "learning"]  # they follow those
 TIME_NAMES = ("time", "timestamp", "datetime", "date", "t", "step")
 TIME_UNITS = ("year", "month", "week", "day", "hour", "minute", "second")
 # What Gephi, NetworkX and igraph write beside an edge.

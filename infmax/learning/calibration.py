@@ -1,11 +1,9 @@
-"""Do arcs that were given a probability succeed that often?"""
+"""Does what was given a probability happen that often?"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from infmax.learning.likelihood import expected_successes
-from infmax.learning.trials import Trials
 from infmax.runtime.arrays import Floats
 
 _BINS = 10
@@ -17,14 +15,10 @@ class Bin(NamedTuple):
     trials: int
 
 
-def calibration(held_out: Trials, chances: Floats) -> list[Bin]:
-    """Arcs in rising order of probability, in bins that each expect equally many successes."""
-    counts = held_out.counts()
-    order = np.flatnonzero(counts)
-    if not len(order):
+def merged_bins(expected: Floats, successes: Floats, trials: Floats) -> list[Bin]:
+    """From sums in rising order of probability, bins that each expect about equally many successes."""
+    if not expected.any():
         return []
-    order = order[np.argsort(chances[order], kind="stable")]
-    expected, successes = (counts * chances)[order], expected_successes(held_out, chances)[order]
     bins = np.minimum((np.cumsum(expected) - expected / 2) / expected.sum() * _BINS, _BINS - 1).astype(np.int64)
-    sums = zip(*(np.bincount(bins, column).tolist() for column in (expected, successes, counts[order])), strict=True)
-    return [Bin(predicted / trials, observed / trials, round(trials)) for predicted, observed, trials in sums if trials]
+    sums = zip(*(np.bincount(bins, column).tolist() for column in (expected, successes, trials)), strict=True)
+    return [Bin(predicted / count, observed / count, round(count)) for predicted, observed, count in sums if count]

@@ -22,6 +22,20 @@ class Weights(NamedTuple):
     arc: float
     sender: float
     receiver: float
+    own: float  # of a node's own rate; see `own_rates.py`
+
+
+def newton_step(coefficients: Floats, features: Floats, seen: Floats, expected: Floats, constant: float) -> Floats:
+    """Of a Poisson regression. Its first feature is 1, whose coefficient is held near the log of `constant`."""
+    ridge = _RIDGE * np.array([LEAST, 1, 1])
+    slope = np.einsum("ia,a->i", features, seen - expected) - ridge * coefficients
+    pseudo_expected = _PSEUDO_SUCCESSES * np.exp(coefficients[0]) / constant
+    slope[0] += _PSEUDO_SUCCESSES - pseudo_expected
+    curvature = np.einsum("ia,ja->ij", features * expected, features) + np.diag(
+        ridge + np.array([pseudo_expected, 0, 0])
+    )
+    moved: Floats = coefficients + np.clip(np.linalg.solve(curvature, slope), -1, 1)
+    return moved
 
 
 class _Arcs(NamedTuple):
@@ -43,8 +57,7 @@ class Prior:
 
     def copy(self) -> "Prior":
         other = copy(self)
-        other._coefficients, other._sending = self._coefficients.copy(), self._sending.copy()
-        other._receiving = self._receiving.copy()
+        other._sending, other._receiving = self._sending.copy(), self._receiving.copy()
         return other
 
     def _of(self, arcs: _Arcs) -> Floats:
@@ -74,14 +87,7 @@ class Prior:
             change = (weight + np.bincount(ends, seen, len(factors))) / (weight + exposure) / factors
             factors *= change
             expected *= change[ends]
-        ridge = _RIDGE * np.array([LEAST, 1, 1])
-        slope = np.einsum("ia,a->i", features, seen - expected) - ridge * self._coefficients
-        pseudo_expected = _PSEUDO_SUCCESSES * np.exp(self._coefficients[0]) / self._constant
-        slope[0] += _PSEUDO_SUCCESSES - pseudo_expected
-        curvature = (
-            np.einsum("ia,ja->ij", features * expected, features) + np.diag(ridge) + np.diag([pseudo_expected, 0, 0])
-        )
-        self._coefficients += np.clip(np.linalg.solve(curvature, slope), -1, 1)
+        self._coefficients = newton_step(self._coefficients, features, seen, expected, self._constant)
 
     def doubt(self, successes: Floats, weights: Weights) -> Floats:
         """The variance of each arc's true probability about the prior's, relative to its square."""

@@ -12,6 +12,7 @@ from infmax.errors import counted, shortened
 from infmax.graph.contacts import Contacts
 from infmax.graph.core import Graph
 from infmax.notices import Notice
+from infmax.report.learning_wording import provenance
 from infmax.report.sections import Fact, Facts, figure, rounded, span
 from infmax.results.figures import Seconds, Spread
 from infmax.simulation.monte_carlo import PRECISION, widest_margin
@@ -31,6 +32,7 @@ RISK = "That rests on simulation, which could mislead 1 time in 40."  # the guar
 NAMED = 10  # nodes that a sentence lists
 _LONGEST_NAME = 40  # characters of each; an e-mail address fits
 _ABOUT = 0.05  # of a reach; a wider gap is told, even where the simulations are too few to be sure of it
+_READ_AS = {"outcomes": "Outcomes"}
 _LIMITS = {"Always": "include", "Never": "exclude"}
 _DIRECTIONS = {True: "each edge taken both ways", False: "arcs as listed", None: "some edges taken both ways"}
 _UNITS = {"s": "second", "m": "minute", "h": "hour", "d": "day"}
@@ -50,6 +52,7 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
     """Its size, what was taken for what in each file, and last the rule."""
     cleaning = graph.cleaning
     rule = f"{cleaning.rule} ({cleaning.rule.meaning})" + ("" if cleaning.rule_given else "; change with --p")
+    rule = "learned" if graph.learning else rule
     turned = graph.source.settings.get("reverse") and not cleaning.undirected
     direction = "each turned round" if turned else _DIRECTIONS[cleaning.undirected]
     size = f"{counted(graph.nodes, 'node')}, {counted(graph.arcs, 'arc')} ({direction})"
@@ -57,7 +60,7 @@ def network(graph: Graph, read_as: Mapping[str, str] | None = None) -> list[Fact
         rule = rule.replace("every arc", "every contact").replace("each arc", "each contact")
         size = f"{counted(graph.nodes, 'node')}, {counted(contacts.count, 'contact')} ({_WAYS[cleaning.undirected]})"
     read = [] if graph.source.format == "generator" else [("Read as", graph.source.format)]
-    read += [(f"{name.capitalize()} read as", how) for name, how in (read_as or {}).items()]
+    read += [(_READ_AS.get(name, f"{name.capitalize()} read as"), how) for name, how in (read_as or {}).items()]
     return [("Network", f"{graph.source.name}: {size}"), *read, ("Probabilities", rule)]
 
 
@@ -74,7 +77,7 @@ def _out_of_play(settings: Mapping[str, Any]) -> list[Fact]:
 
 
 def _nobody_unaided(process: Process, settings: Mapping[str, Any]) -> list[Fact]:
-    if process.background or settings["command"] in ("block", "learn") or process.model.starts_by_itself(process):
+    if process.background or settings["command"] == "block" or process.model.starts_by_itself(process):
         return []
     return [
         (
@@ -126,6 +129,7 @@ def premise(process: Process, settings: Mapping[str, Any]) -> Fact:
     link, column = "contact" if graph.timed else "tie", re.search(r"values in ('.*?')", graph.source.format)
     unit = f"unit of a {link}'s {column[1]}" if column else "contact"
     sentences = [_RULES[rule.name].format(*chances, link=link, counted=unit)]
+    sentences = provenance(graph.learning.summary) if graph.learning else sentences
     if process.recovery:
         sentences.append(_recovery(process, settings))
     elif process.model.name != "ic":

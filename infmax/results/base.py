@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from infmax.engines.process import Process
+from infmax.graph.clock import Clock
 from infmax.graph.groups import Groups
+from infmax.learning.forecast import Ranges
 from infmax.notices import Notice, as_stored
 from infmax.results.figures import NodeValues, Seconds, Spread
 from infmax.results.versions import VERSIONS, Versioned
@@ -29,6 +31,7 @@ class Context:
     title: str | None = None  # of the report
     names: Mapping[int, str] = field(default_factory=dict)  # by node, where `--nodes` has them
     private: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # its other columns, for a data frame alone
+    clock: Clock = field(default_factory=Clock)  # of the log
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -130,10 +133,12 @@ class Result(Reached):
     Attributes:
         spread: How far the seeds reach, with all that a background does.
         node_bounds: Proven lower and upper bounds on the marginals, or None where there are none.
+        ranges: On a learned network, what the learning leaves unknown, and how far one campaign may stray.
     """
 
     spread: Spread
     node_bounds: tuple[NodeValues | None, NodeValues | None]
+    ranges: Ranges | None = None
     _obvious: Obvious | None = field(default=None, compare=False)
 
     @property
@@ -142,7 +147,8 @@ class Result(Reached):
         return self.lift or self.spread
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"spread": asdict(self.spread)}
+        ranges = {"ranges": self.ranges.to_dict()} if self.ranges else {}
+        return super().to_dict() | {"spread": asdict(self.spread)} | ranges
 
     def _group_bounds(self) -> dict[str, tuple[float, float]]:
         """Proven bounds on the share of each group that has any value. The lower is 0 where none was proven."""

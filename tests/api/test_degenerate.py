@@ -150,6 +150,9 @@ class Dice:
     def learn(self):
         return {"log": self.log(), "prior_weight": self.pick(None, 0, 5), "horizon": self.pick(None, 0, 2)}
 
+    def backtest(self):
+        return self.learn()
+
     def info(self):
         return {}
 

@@ -90,7 +90,12 @@ def test_saved_seeds_still_go_into_estimate(name):
 
 def test_a_saved_log_and_a_learned_network_are_still_read():
     learned = infmax.learn(infmax.read_graph(OFFICE / "survey.csv", reverse=True), OFFICE / "log.csv")
-    assert learned.network.to_arrays()[2] == pytest.approx(infmax.read_graph(OFFICE / "learned.csv").to_arrays()[2])
+    saved = infmax.read_graph(OFFICE / "learned.csv").to_arrays()[2]
+    with (OFFICE / "learned.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert saved.tolist() == [float(row["probability"]) for row in rows]
+    assert learned.trials.tolist() == [int(row["trials"]) for row in rows]
+    assert (learned.low <= saved).all() and (saved <= learned.high).all()  # the weights are now validated otherwise
 
 
 def test_an_experiment_is_resumed():

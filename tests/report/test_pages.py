@@ -34,11 +34,14 @@ def results():
         "rank": infmax.rank(graph, 3, nodes=nodes),
         "simulate": infmax.simulate(graph, NASTY, nodes=nodes),
         "learn": infmax.learn(graph, log),
+        "backtest": infmax.backtest(graph, log),
         "info": infmax.info(graph),
     }
 
 
-@pytest.mark.parametrize("command", ["select", "estimate", "allocate", "compare", "rank", "simulate", "learn", "info"])
+@pytest.mark.parametrize(
+    "command", ["select", "estimate", "allocate", "compare", "rank", "simulate", "learn", "backtest", "info"]
+)
 def test_every_result_has_every_view_and_labels_stay_text(results, command, tmp_path):
     result = results[command]
     result.save(tmp_path / "r.html"), result.save(tmp_path / "r.xlsx")

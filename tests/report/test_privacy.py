@@ -27,6 +27,7 @@ QUESTIONS = {
     "rank": "--top 2",
     "simulate": "--seeds a --runs 5",
     "learn": "--log {0}/log.csv",
+    "backtest": "--log {0}/log.csv",
     "info": "",
 }
 
@@ -46,7 +47,9 @@ def folder(tmp_path):
     (folder / "people.csv").write_text(PEOPLE + "ae,,,,\n")
     (folder / "seeds.txt").write_text("a\nb\nc\n")
     (folder / "other.txt").write_text("node,exclude,immune\ne,yes,yes\nd,no,no\n")
-    (folder / "log.csv").write_text("cascade,node,step,SECRETnote\n1,a,0,x\n1,b,1,x\n1,zz,1,x\n2,a,0,x\n")
+    (folder / "log.csv").write_text(
+        "cascade,node,step,SECRETnote\n1,a,0,x\n1,b,1,x\n1,zz,1,x\n2,a,0,x\n3,a,0,x\n4,b,0,x\n5,a,0,x\n"
+    )
     (folder / "mine.py").write_text("import infmax\n@infmax.selector\ndef broken(graph, k):\n    return 1 / 0\n")
     return folder
 
@@ -55,7 +58,7 @@ def folder(tmp_path):
 @pytest.mark.parametrize("absolute", [True, False], ids=["absolute", "relative"])
 def test_no_output_holds_an_unused_column_or_a_folder(cli, tmp_path, folder, command, absolute):
     place = folder if absolute else folder.name
-    nodes = "" if command in ("learn", "info") else f"--nodes {place}/people.csv"
+    nodes = "" if command in ("learn", "backtest", "info") else f"--nodes {place}/people.csv"
     outputs = " ".join(f"--out out.{kind}" for kind in KINDS) + (" --plot out.svg" if command == "compare" else "")
     ran = cli(f"{command} {place}/net.csv --p 0.5 {nodes} {QUESTIONS[command].format(place)} {outputs}")
     assert ran.status == (1 if command == "compare" else 0), ran.err

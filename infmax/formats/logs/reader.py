@@ -68,7 +68,7 @@ def _activations(columns: Columns, roles: ByRole, labels: Labels, options: ReadO
     notices, in_steps = table.notices, "step" in roles
     for cell in (cell for cell in dict.fromkeys(cells["time"]) if in_steps and not WHOLE.fullmatch(cell)):
         raise table.fault(cells["time"].index(cell), f"{quoted(cell)} is no whole step. Correct it, or call it a time.")
-    times, _ = TimeReader(table, ReadOptions(time_format="s") if in_steps else options).cells(cells["time"])
+    times, clock = TimeReader(table, ReadOptions(time_format="s") if in_steps else options).cells(cells["time"])
     cascades = _cascade_numbers(cells["cascade"])
     nodes, parents = (node_rows.numbers_of(cells[role], labels) for role in ("node", "parent"))
     if lost := sum(cells["parent"][row] not in NOBODY for row in np.flatnonzero(parents < 0).tolist()):
@@ -96,7 +96,7 @@ def _activations(columns: Columns, roles: ByRole, labels: Labels, options: ReadO
         notices.warn("no-cascades", "No cascade has two nodes.", "If that is wrong, check --log-columns.")
     counts = {"rows": len(columns.table.rows), "cascades": len(starts) - 1, "activations": len(kept)}
     counts |= {"unknown_nodes": len(strangers), "repeats": repeats, "equal_times": ties}
-    return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notices=notices)
+    return Log(starts, nodes[kept], times[kept], parents[kept], in_steps, counts, notices=notices, clock=clock)
 
 
 @dataclass(frozen=True)

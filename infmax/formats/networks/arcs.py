@@ -17,7 +17,7 @@ from infmax.formats.tables.columns import A_ROW_EACH, NOBODY, Column, Columns, u
 from infmax.formats.tables.ids import indexed, integer_spelling, refuse_non_labels
 from infmax.formats.tables.table import Several
 from infmax.formats.text.escaping import readings
-from infmax.graph.names import LEARNED_COLUMNS
+from infmax.graph.names import LEARNED_COLUMNS, LEARNING_COLUMNS
 from infmax.graph.rows import Rows
 from infmax.runtime import memory
 from infmax.runtime.arrays import Flags, Ints
@@ -177,7 +177,8 @@ def _from_sources(
 
 def read_arcs(columns: Columns, roles: Roles, options: ReadOptions, aliases: Aliases) -> Arcs:
     table, named = columns.table, [columns.cells(each) for each in roles.ends.targets]
-    if list(columns.header) == LEARNED_COLUMNS and not roles.by:  # our own file: labels are escaped, and all are nodes
+    ours = list(columns.header) in (LEARNED_COLUMNS, LEARNED_COLUMNS + LEARNING_COLUMNS)
+    if ours and not roles.by:  # its labels are escaped, and all are nodes
         ends = [[readings(cell)[1] for cell in end] for end in (columns.cells(roles.ends.source), named[0])]
         labels, (sources, targets) = indexed(ends, table)
         return Arcs(Rows(labels, sources, targets))

@@ -7,6 +7,7 @@ import numpy as np
 
 from infmax.errors import counted, quoted
 from infmax.formats.networks.arcs import Arcs
+from infmax.formats.networks.learned import add_learning
 from infmax.formats.networks.roles import DIRECTIONS, UNDIRECTED, Roles
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Columns
@@ -57,6 +58,7 @@ def with_cells_beside(columns: Columns, roles: Roles, arcs: Arcs, options: ReadO
     if roles.time and options.timed:
         times, clock = TimeReader(table, options).cells(time_cells(columns, roles.time, options.time_format))
         rows.times, rows.clock = times[at], ELAPSED if roles.time.name in table.durations else clock
+    add_learning(rows, columns, at, options)
     if roles.direction:
         cells = columns.cells(roles.direction)
         for cell in sorted(cell for cell in set(cells) if not DIRECTIONS.fullmatch(cell)):

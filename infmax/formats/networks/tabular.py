@@ -12,6 +12,7 @@ from infmax.formats.networks.count_line import counts_in, is_count_line
 from infmax.formats.networks.doubts import refuse_restarting_ids, refuse_telling_columns
 from infmax.formats.networks.edges import Found, edge_rows, with_cells_beside, with_times
 from infmax.formats.networks.integer_rows import Parsed, parse_integer_rows
+from infmax.formats.networks.learned import is_learned, learning_columns
 from infmax.formats.networks.lists import read_adjacency
 from infmax.formats.networks.matrices import labelled_matrix, table_matrix
 from infmax.formats.networks.roles import Roles, roles_of
@@ -48,6 +49,7 @@ class _Layout(NamedTuple):
         whole = not any(each and each.places[1:] for each in (roles.ends.source, *roles.ends.targets, time))
         others = roles.ends.targets[1:] or roles.by or roles.key or roles.direction or roles.groups
         others = others or options.where or options.footer or options.nobody is not None
+        others = others or is_learned(self.columns)
         dates = time and ("%" in options.time_format if options.time_format else not are_plain_numbers(time.sample))
         unseen = any(not each.ids or each.word in ("direction", "status", "sign") for each in self.columns.all)
         return whole and not dates and not others and not (unseen and self.columns.sampled)
@@ -72,6 +74,7 @@ def _layout(table: Table, options: ReadOptions, aliases: Aliases) -> _Layout:
     if options.format == "groups" and not columns.header:
         columns = replace(columns, width=max(map(len, columns.table.rows)))
     columns, others = selected(above_footer(columns, options.footer), options)
+    columns = columns.without(*learning_columns(columns))
     roles = roles_of(columns, options, aliases)
     source, (target, *_), basis, _ = roles.ends
     unsure = table.named and options.header is None and columns.headed and basis == "shape"

@@ -11,6 +11,7 @@ from infmax.bounds.marginals import doubtful
 from infmax.errors import counted
 from infmax.formats.node_lists import as_shown
 from infmax.report import lift_wording, wording
+from infmax.report.learning_wording import open_questions
 from infmax.report.sections import (
     Annotated,
     Attribute,
@@ -211,6 +212,9 @@ class ResultView(Result, ReachedView):
         lower, upper = self.node_bounds
         settled = self.spread.exact if lower is None or upper is None else not doubtful(lower.array, upper.array).any()
         return wording.reach(self.spread, self.settings["valued"], settled, starters)
+
+    def _open_questions(self) -> list[Fact]:
+        return open_questions(self.ranges, self.settings["valued"])
 
     def _beside_obvious(self) -> list[Fact]:
         """If the result's own figure is not simulated, it is no match for theirs, so its seeds' is told too."""

@@ -187,7 +187,7 @@ class Comparison(comparison.Comparison[Selection], Reportable):
         ]
         does = "adds" if best._lifted else "reaches"
         compared = [("Compared", f"It {does} {', and '.join(clauses)}.")] if clauses and not self._loose else []
-        return [*compared, best._premise()]
+        return [*compared, *best._open_questions(), best._premise()]
 
     def sections(self) -> list[Section]:
         short = Facts("In short", self._decision())

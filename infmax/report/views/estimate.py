@@ -68,11 +68,12 @@ class Estimate(estimate.Estimate, ResultView):
             self._seeds_named(),
             *self._beside_obvious(),
             *self._with_earlier(self.spread.estimate),
+            *self._open_questions(),
             self._premise(),
         ]
         return self._page_of(decision, [self._likeliest(_REPORTED_NODES), self._seeding_table()], [self._facts()])
 
     def sections(self) -> list[Section]:
-        short = Facts("In short", [*self._with_earlier(self.spread.estimate), self._premise()])
+        short = Facts("In short", [*self._with_earlier(self.spread.estimate), *self._open_questions(), self._premise()])
         tables = [self._peak_table(), self._group_table(), self._likeliest(_SHOWN_NODES)]
         return [short, *tables, self._facts(), self.assumptions()]

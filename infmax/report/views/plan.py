@@ -75,7 +75,7 @@ class Plan(plan.Plan, ResultView):
         return [("Compared", f"{basis} reaches {reaches}.")]
 
     def _decision(self) -> list[Fact]:
-        return [*self._compared(), *self._with_earlier(self.spread.estimate), self._premise()]
+        return [*self._compared(), *self._with_earlier(self.spread.estimate), *self._open_questions(), self._premise()]
 
     def sections(self) -> list[Section]:
         tables = [self._split(), self._peak_table(), self._group_table(), self._versus()]

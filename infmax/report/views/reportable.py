@@ -78,7 +78,8 @@ class Reportable(Versioned):
 
         Args:
             path: Where to save it as well: a file that ends in .png, .svg or .pdf.
-            kind: "main", which under `sir` is the epidemic's curves; or where there are seeds, "network" or "time".
+            kind: "main", which under `sir` is the epidemic's curves; or where there are seeds, "network" or "time";
+                or where forecasts were tested, "sizes".
             ax: A matplotlib axis to draw on. Its figure is returned.
         """
         from infmax.report.plots import drawn_on, save_figure, with_legend

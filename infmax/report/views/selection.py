@@ -230,7 +230,12 @@ class Selection(selection.Selection, ResultView):
             self._group_table(),
             self._scenario_table(),
         ]
-        return [Facts("In short", [*self._terms(), self._premise()]), *tables, self._facts(), self.assumptions()]
+        return [
+            Facts("In short", [*self._terms(), *self._open_questions(), self._premise()]),
+            *tables,
+            self._facts(),
+            self.assumptions(),
+        ]
 
     def _own_chart(self) -> Chart:
         return Chart(
@@ -245,7 +250,13 @@ class Selection(selection.Selection, ResultView):
         return replace(super()._scene(), marked=dict.fromkeys(seeds, "seed"), figures=figures)
 
     def _page(self) -> Page:
-        decision = [("Seeds", self._listing(self.seeds)), *self._beside_obvious(), *self._terms(), self._premise()]
+        decision = [
+            ("Seeds", self._listing(self.seeds)),
+            *self._beside_obvious(),
+            *self._terms(),
+            *self._open_questions(),
+            self._premise(),
+        ]
         return self._page_of(
             decision, [self._scenario_table(), self._seed_table()], [self._facts(), self._trace_table()]
         )
