@@ -49,7 +49,7 @@ def backtest(graph: Graph | Any, options: BacktestOptions) -> Backtest:
         notices.warn("thin-log", text, "Add cascades.")
     result = Backtest(
         validation=validation_of(tested),
-        influenced=fit.influenced,
+        influenced=tested.influenced,
         log=log.counts,
         **past.fields(log, loading, notices),
     )

@@ -19,7 +19,7 @@ from infmax.formats.logs.reader import read_log
 from infmax.formats.options import SideOptions
 from infmax.formats.tables.node_rows import side_options
 from infmax.formats.text.source import recorded_path
-from infmax.graph.clock import Clock
+from infmax.graph.clock import ELAPSED, Clock
 from infmax.graph.core import Graph
 from infmax.graph.log import Log
 from infmax.graph.outcomes import Outcomes
@@ -127,7 +127,10 @@ class Past:
             raise InputError("--window is a length of time, and this log has steps. Drop it, or use --horizon.")
         assert isinstance(options.window, float | str)
         times = np.array([log.times.min(), log.times.max()])
-        return _in_order(log, options.split), in_file_units("--window", options.window, log.clock, times, log.notices)
+        window = in_file_units("--window", options.window, log.clock, times, log.notices)
+        if isinstance(options.window, str) and not log.clock.per_second:  # its times have been taken for seconds
+            log = replace(log, clock=ELAPSED)
+        return _in_order(log, options.split), window
 
     def fields(self, read: Log | Outcomes, loading: float, notices: Notices) -> CommonFields:
         graph, options, clock = self.graph, self.options, self.clock

@@ -24,6 +24,7 @@ _CASCADES = (20, 1000)  # that are forecast, at the least and the most; their me
 _RUNS = (5, 50)  # of each cascade in each draw
 _WORK = 100_000_000  # nodes visited in all: some seconds
 _MOST_CELLS = 20_000_000  # cascades times nodes, for the counts of hits; and times a tenth of the arcs, for the time
+_LEAST_INFLUENCE = 0.02  # of the adoptions; a fit to a made-up log without any credits neighbours with up to that
 _PRIOR_HITS = 25  # see `_chances`; noise then costs about 0.1% of a loss
 
 
@@ -34,10 +35,11 @@ class Tested:
     forecast: Log  # the future, or an even sample of a large one
     tallies: dict[str, Tally]
     ties: Ties
+    influenced: float  # see `Fit`
 
     @property
     def network_helps(self) -> bool:
-        return self.ties.matter and not forecasts_worse(self.tallies)
+        return self.ties.matter and self.influenced >= _LEAST_INFLUENCE and not forecasts_worse(self.tallies)
 
 
 def _first_nodes(log: Log, cascade: int) -> Ints:
@@ -114,4 +116,4 @@ def backtested(process: Process, fit: Fit, parts: Split, random_seed: int) -> Te
     forecast = _affordable(process, past, parts.future)
     tallies = _tallies(process, learning, past, forecast, rivals, random_seed)
     ties = ties_in(parts.whole_future, process.graph.csr, rivals["own_rates"], random_seed)
-    return Tested(parts, process, forecast, tallies, ties)
+    return Tested(parts, process, forecast, tallies, ties, fit.influenced)

@@ -13,8 +13,8 @@ class Validation:
     """Sizes count the adopters beyond a cascade's first nodes, or beyond a group's seeds.
 
     Attributes:
-        network_helps: Whether neighbours adopt together beyond what their own rates explain, and the forecasts are not
-            clearly worse than any without the network.
+        network_helps: Whether neighbours adopt together beyond what their own rates explain, some of that is
+            credited to influence, and the forecasts are not clearly worse than any without the network.
         split: What it is `by`: date, cascade or group. The `date` and the `window` are in the log's own terms, or
             None. `learned_from` and `forecast` count cascades or groups.
         ties: For a log: the `excess` of neighbours adopting together over shuffled logs, and its `p_value`.

@@ -90,8 +90,8 @@ class Dice:
     def seeds(self):
         return {"seeds": {node: self.pick(0, 0.5, 1, 1) for node in self.some(0.6)}}
 
-    def log(self):
-        rows = [(c, node, self.pick(0, 0, 1, 2)) for c in range(self.pick(1, 7)) for node in self.some(0.6)]
+    def log(self, cascades=None):
+        rows = [(c, node, self.pick(0, 0, 1, 2)) for c in range(cascades or self.pick(1, 7)) for node in self.some(0.6)]
         return pandas.DataFrame(rows, columns=["cascade", "node", "step"])
 
     def select(self):
@@ -151,7 +151,7 @@ class Dice:
         return {"log": self.log(), "prior_weight": self.pick(None, 0, 5), "horizon": self.pick(None, 0, 2)}
 
     def backtest(self):
-        return self.learn()
+        return self.learn() | {"log": self.log(self.pick(4, 7, 30))}
 
     def info(self):
         return {}

@@ -37,6 +37,8 @@ def verdict(validation: Validation) -> str:
         return "The network helps: neighbours adopt together more than their own rates explain."
     if validation.forecasts_worse:
         return "The network does not help: its forecasts were worse than those made without it."
+    if validation.ties and validation.ties.matter:
+        return "The network does not help: neighbours adopt the same things, but not as if they passed them on."
     return "The network does not help: there is no clear sign that neighbours adopt together beyond their own rates."
 
 
