@@ -45,8 +45,10 @@ def backtest(graph: Graph | Any, options: BacktestOptions) -> Backtest:
         fit = Learner(past.graph.csr, past.process.horizon, options.prior_weight, progress.advance).fit(parts.past)
     tested, notices = backtested(past.process, fit, parts, options.random_seed), Notices(log.notices)
     if (adoptions := sum(tested.tallies["network"].actual)) < _FEW_ADOPTIONS:
-        text = f"the cascades that were forecast have only {counted(adoptions, 'adoption')}, so every figure is rough."
-        notices.warn("thin-log", text, "Add cascades.")
+        text = (
+            f"the cascades that were forecast have {counted(adoptions, 'adoption')} in all, so every figure is rough."
+        )
+        notices.warn("thin-log", text, "Add cascades, or lengthen any --window.")
     result = Backtest(
         validation=validation_of(tested),
         influenced=tested.influenced,

@@ -44,7 +44,8 @@ def _network(graph: Graph, chances: Floats, learning: Learning, validation: Vali
     """The network's file does not hold these probabilities, so it is no longer their source."""
     if validation:
         size = math.nan if validation.size_ratio is None else validation.size_ratio
-        learning = learning.with_figures(helps=validation.network_helps, size=size, held=validation.ranges_held)
+        helps = math.nan if validation.is_thin else validation.network_helps
+        learning = learning.with_figures(helps=helps, size=size, held=validation.ranges_held)
     cleaning = replace(graph.cleaning, rule=Rule("column"), rule_given=True, notices=(), undecided=())
     source = replace(graph.source, settings={}, checksum=None, aliases_checksum=None, other_conditions=())
     return replace(graph._with_chance(chances), cleaning=cleaning, source=source, learning=learning)
@@ -62,7 +63,8 @@ def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
             "Check that the log belongs to this network, or add cascades that did spread.",
         )
     elif held_out is None:
-        doubts.warn("thin-log", "the log is too thin to test: none of its cascades could be held out.", "Add more.")
+        text = "the log is too thin to test: none of its cascades could be held out."
+        doubts.warn("thin-log", text, "Add more, or shorten any --window.")
     elif held_out.advantage is None:
         doubts.warn("thin-log", "the log is too thin to test: every held-out try ended the same way.", "Add more.")
     elif not held_out.advantage:
@@ -88,6 +90,8 @@ def _from_log(past: Past) -> Learned:
             validation = validation_of(tested)
         fit = learner.fit(log.where(log.ages <= window))
     (chances, learning), (low, high) = fit.model(), fit.intervals()
+    if parts and parts.window < min(window, log.ages.max()):
+        learning = learning.with_figures(tested=parts.window / min(window, log.ages.max()))
     if shown := shown_length(log, window) if window < log.ages.max() else None:
         learning = (
             learning.with_figures(days=shown / DAY) if log.clock.per_second else learning.with_figures(time=shown)

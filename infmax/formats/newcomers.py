@@ -18,8 +18,10 @@ from infmax.runtime.arrays import Ints
 _MOST_COMPARED = 100_000  # nodes that the table lacks, among which a misspelt name is looked for
 
 
-def with_newcomers(graph: Graph, cells: Sequence[str], table: Table) -> tuple[Graph, Ints]:
-    """The network with an isolated node for each new name, and each cell's node in it."""
+def with_newcomers(
+    graph: Graph, cells: Sequence[str], table: Table, option: str = "--node-columns"
+) -> tuple[Graph, Ints]:
+    """The network with an isolated node for each new name, and each cell's node in it. `option` names the column."""
     labels, nodes = graph.labels, numbers_of(cells, graph.labels)
     if not (rows := np.flatnonzero(nodes < 0).tolist()):
         return graph, nodes
@@ -29,7 +31,7 @@ def with_newcomers(graph: Graph, cells: Sequence[str], table: Table) -> tuple[Gr
     listed = np.unique(nodes[nodes >= 0])
     if len(listed) < MOSTLY * min(len(listed) + len(names), len(labels)):
         share = f"The network has {len(listed):,} of the table's {counted(len(listed) + len(names), 'name')}."
-        raise table.fault(rows[0], f"{labels.unknown(cells[rows[0]], 'node')} {share} Check --node-columns.")
+        raise table.fault(rows[0], f"{labels.unknown(cells[rows[0]], 'node')} {share} Check {option}.")
     text = f"{table.name} lists {counted(len(names), 'node')} without any tie, such as {quoted(names[0])}."
     table.notices.note("isolated-nodes", f"{text} They were added to the network, and count in its shares and targets.")
     unlisted = list(map(str, labels[np.setdiff1d(np.arange(len(labels)), listed)[:_MOST_COMPARED]]))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from infmax.errors import counted, quoted
+from infmax.errors import InputError, counted, quoted
 from infmax.formats.newcomers import with_newcomers
 from infmax.formats.node_lists import yes_or_no
 from infmax.formats.options import ColumnName, SideOptions
@@ -24,6 +24,7 @@ from infmax.undecided import Keywords, read_or_ask
 
 _NAMES = {"seed": FLAG_NAMES, "adopted": ("adopted", "adopt", "adopter", "adoption"), "group": ("group", "village")}
 _UNKNOWN = {"na", "n/a", "nan", "null", "none", "?", ".", "unknown", "missing", NO_VALUE.lower()}
+_FEW_NOES = 0.1  # for each adopter and each unlisted node; such a list may be one of adopters, with a few strays
 _MOST_OFFERED = 4  # columns for one role
 
 
@@ -68,13 +69,30 @@ def _marks(columns: Columns, column: Column, nodes: Ints, size: int, may_be_unkn
 
 
 def _groups(graph: Graph, nodes: Ints, cells: list[str] | None) -> Ints | None:
-    """From the column, or else from `--by`. Nodes without one make up a group of their own."""
-    if cells is None and not graph.source.groups:
-        return None
+    """From the column, or else from `--by`. It is -1 for a node without one."""
     names = np.array([graph.source.groups.get(label, "") for label in graph.labels], object)
     if cells is not None:
         names[nodes] = list(map(loose_key, cells))
-    return np.unique(names, return_inverse=True)[1]
+    distinct, groups = np.unique(np.append("", names), return_inverse=True)
+    return groups[1:] - 1 if len(distinct) > 1 else None
+
+
+def _with_unlisted(table: Table, seeded: Floats, adopted: Floats) -> Floats:
+    """A list of nothing but seeds and adopters says that the others are neither. Any other says nothing of them."""
+    unlisted = np.isnan(seeded)
+    noes, yeses = (int(np.count_nonzero((seeded == 0) & (adopted == mark))) for mark in (0, 1))
+    if not (count := int(unlisted.sum())):
+        return adopted
+    if not noes:
+        text = f"{table.name} lists only seeds and adopters, so the {count:,} others count as neither."
+        table.notices.note("unlisted-nodes", text)
+        return np.where(unlisted, 0.0, adopted)
+    if noes < _FEW_NOES * min(yeses, count):
+        raise InputError(
+            f"{table.name} leaves out {counted(count, 'node')}, and nearly all whom it lists adopted. Add the others, "
+            "with 0 if they did not adopt, or NA if that is unknown."
+        )
+    return adopted
 
 
 def _of_table(table: Table, graph: Graph, options: SideOptions, given: Mapping[str, ColumnName]) -> Outcomes:
@@ -85,15 +103,15 @@ def _of_table(table: Table, graph: Graph, options: SideOptions, given: Mapping[s
     if others:
         raise columns.undecided("--where does not fit the network or these outcomes. Correct it.")
     roles, table = _roles(columns, given_columns(columns, given, "--outcome-columns"), graph, options), columns.table
-    graph, nodes = with_newcomers(graph, columns.cells(roles["node"]), table)
+    graph, nodes = with_newcomers(graph, columns.cells(roles["node"]), table, "--outcome-columns")
     seeded, adopted = (
         _marks(columns, roles[role], nodes, graph.nodes, role == "adopted") for role in _NAMES if role != "group"
     )
-    unlisted = np.isnan(seeded)
-    if unlisted.any() and not ((seeded == 0) & (adopted == 0)).any():
-        text = f"{table.name} lists only seeds and adopters, so the {int(unlisted.sum()):,} others count as neither."
-        table.notices.note("unlisted-nodes", text)
-        adopted[unlisted] = 0
+    if not any(columns.cells(roles["adopted"])):
+        raise columns.undecided(
+            f"the column {roles['adopted']} is empty. Fill it in, with 0 for those who did not adopt."
+        )
+    adopted = _with_unlisted(table, seeded, adopted)
     if unknown := int(np.isnan(adopted).sum()):
         text = f"{table.name} has no outcome for {counted(unknown, 'node')}. They may pass it on, but are not counted."
         table.notices.note("unknown-outcomes", text)

@@ -31,6 +31,7 @@ class Summary(NamedTuple):
     accepted: float = 1  # the share of the seeds who passed it on
     days: float = math.nan  # of a cascade's life that forecasts are for, unless that is all of it
     time: float = math.nan  # the same in the log's own unit, where that is unknown
+    tested: float = 1  # the share of that life that the test covered
     helps: float = math.nan  # 1 or 0, unless nothing could be held out
     size: float = math.nan  # of the forecasts for what was held out, over the actual
     held: float = math.nan  # the share of it that the 90% ranges held

@@ -13,7 +13,7 @@ class Outcomes:
     seeded: Flags
     adopted: Flags
     known: Flags  # whether the outcome is
-    groups: Ints | None  # by node, numbered from 0
+    groups: Ints | None  # by node, numbered from 0; -1 where it has none
     read_as: str
     checksum: str | None
     notices: Notices

@@ -24,7 +24,7 @@ _CASCADES = (20, 1000)  # that are forecast, at the least and the most; their me
 _RUNS = (5, 50)  # of each cascade in each draw
 _WORK = 100_000_000  # nodes visited in all: some seconds
 _MOST_CELLS = 20_000_000  # cascades times nodes, for the counts of hits; and times a tenth of the arcs, for the time
-_LEAST_INFLUENCE = 0.02  # of the adoptions; a fit to a made-up log without any credits neighbours with up to that
+_LEAST_INFLUENCE = 0.05  # of the adoptions; fits to made-up logs without any have credited neighbours with 2%, or more
 _PRIOR_HITS = 25  # see `_chances`; noise then costs about 0.1% of a loss
 
 

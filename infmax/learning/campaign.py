@@ -21,14 +21,19 @@ _SMALLEST_COMPONENT = 30  # nodes, to count as a group
 
 
 def groups_of(outcomes: Outcomes) -> Ints:
-    """Those given, or else the network's larger components and all the rest as one."""
-    if outcomes.groups is not None:
-        return outcomes.groups
-    csr, nodes = outcomes.graph.csr, outcomes.graph.nodes
-    parts = sparse.csgraph.connected_components(
-        sparse.csr_array((np.ones(len(csr.targets)), csr.targets, csr.offsets), (nodes, nodes))
-    )[1]
-    return np.unique(np.where(np.bincount(parts)[parts] >= _SMALLEST_COMPONENT, parts, -1), return_inverse=True)[1]
+    """Those given, or else the network's larger components. A node without one takes the last that is given in its
+    component, and all that are left make up one more.
+    """
+    csr, nodes, given = outcomes.graph.csr, outcomes.graph.nodes, outcomes.groups
+    arcs = sparse.csr_array((np.ones(len(csr.targets)), csr.targets, csr.offsets), (nodes, nodes))
+    count, parts = sparse.csgraph.connected_components(arcs)
+    if given is None:
+        groups = np.where(np.bincount(parts)[parts] >= _SMALLEST_COMPONENT, parts, -1)
+    else:
+        of_parts = np.full(count, -1)
+        np.maximum.at(of_parts, parts, given)
+        groups = np.where(given >= 0, given, of_parts[parts])
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def root_of(falling: Callable[[float], float], guess: float) -> float:

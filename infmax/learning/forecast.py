@@ -20,6 +20,7 @@ from infmax.simulation.monte_carlo import Z_95, run_batch
 
 DRAWS = 40  # so the least and the most stand for the ends of a 95% range
 CAMPAIGN_TAIL = 0.05  # at each end of a single campaign's range
+_SUREST = 1 - 1e-12  # whose hazard is finite
 _WORK, _RUNS = 10_000_000, (4, 1000)  # nodes visited, about half a second; and the fewest and most runs of a draw
 
 
@@ -50,7 +51,7 @@ def _factor(normal: float, low: float, high: float) -> float:
 
 def _times(chances: Floats, factor: Floats | float) -> Floats:
     """On the scale of hazards, so that none can pass 1."""
-    return -np.expm1(np.log1p(-np.minimum(chances, 1 - 1e-12)) * factor)
+    return -np.expm1(np.log1p(-np.minimum(chances, _SUREST)) * factor)
 
 
 def draws(process: Process, learning: Learning, random_seed: int) -> Iterator[tuple[Process, Process]]:
@@ -71,7 +72,7 @@ def draws(process: Process, learning: Learning, random_seed: int) -> Iterator[tu
         if summary.popularity:  # the usual chance is the mean over a gamma distribution of hazards
             shape = summary.popularity**-2
             popularity = special.gammaincinv(shape, for_popularity[draw])
-            chances = -np.expm1(-popularity * np.expm1(-np.log1p(-usual) / shape))
+            chances = -np.expm1(-popularity * np.expm1(-np.log1p(-np.minimum(usual, _SUREST)) / shape))
         yield replace(drawn, background=Background(usual)), replace(drawn, background=Background(chances))
 
 

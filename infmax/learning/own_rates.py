@@ -5,7 +5,6 @@ a(c) is the cascade's *popularity*. Without it, a cascade that draws many by its
 """
 
 from copy import copy
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from infmax.learning.trials import Trials
 from infmax.runtime.arrays import Floats
 
 _SHAPES = np.geomspace(0.2, 500, 24)  # of the popularity's prior; beyond the last, cascades differ by under 5%
-_PSEUDO_COUNT = 0.1  # for each bin of `ages`
 _MOST_COMPARED = 5000  # cascades, which fix that shape to a few percent
 
 
@@ -47,8 +45,8 @@ class OwnRates:
         self.rates: Floats = np.full(len(logs[0]), background)
         self.shape = float(_SHAPES[-1])
         ages = Waiting.up_to(float(trials.ticks.max()))
-        counts = np.bincount(trials.age_bins[trials.late], minlength=len(ages.ends)) + _PSEUDO_COUNT
-        self.ages, self._trials = replace(ages, shares=counts / counts.sum()), trials
+        counts = np.bincount(trials.age_bins[trials.late], minlength=len(ages.ends)).astype(float)
+        self.ages, self._trials = ages.by_rates(counts, np.ones(len(counts))), trials
         self.unaided: Floats = trials.late / 2  # by row: the chance that it started so
 
     def copy(self) -> "OwnRates":
@@ -101,9 +99,7 @@ class OwnRates:
         leaving = np.bincount(trials.age_bins[trials.late], rates[trials.late], bins)
         gone = rates[~trials.late].sum() + np.cumsum(leaving) - leaving * (1 + 1 / ages.widths) / 2
         at_risk = watched * np.maximum(self.rates.sum() - gone, 0)
-        counts = np.bincount(trials.age_bins, weights * self.unaided, bins)
-        shares = (counts + _PSEUDO_COUNT) / (at_risk + _PSEUDO_COUNT * bins)
-        self.ages = replace(ages, shares=shares / shares.sum())
+        self.ages = ages.by_rates(np.bincount(trials.age_bins, weights * self.unaided, bins).astype(float), at_risk)
 
     def improve(self, unaided: Floats, weights: Floats, own_weight: float) -> None:
         """One round of updates. `weights` are by cascade."""

@@ -10,6 +10,8 @@ from infmax.graph.log import Log
 FEWEST_CASCADES = 5  # for any to be held out
 _LATEST = 0.25  # of the cascades, which are held out by date; some of those will not have been followed long enough
 _FEWEST_TO_TIME = 50  # adoptions; fewer would leave most bins of `timing.py` with under five
+_FEWEST_BEGINS = 20  # distinct times; with 14 days, made-up logs were forecast far worse by date than by cascade
+_LEAST_PAST = 0.02  # of the adoptions, before the split; three real logs have 6% or more there
 _MOSTLY_OVER = 0.25  # of all activations; if so many come before the split, the cascades clearly follow one another
 _OWN_PERIODS = 0.05  # of the variance of the times, beyond chance. Without a clock, it is about 0.
 
@@ -32,8 +34,13 @@ def can_split_by_date(log: Log) -> bool:
 
 
 def has_common_clock(log: Log) -> bool:
-    """Dates are on one. Plain numbers may as well count from each cascade's own start."""
-    if not can_split_by_date(log):
+    """And on it, time enough between the first cascades and the last to learn in.
+
+    Dates are on one. Plain numbers may as well count from each cascade's own start.
+    """
+    if not can_split_by_date(log) or len(np.unique(log.begins)) < min(_FEWEST_BEGINS, log.cascades / 2):
+        return False
+    if np.count_nonzero(log.ages[log.times < _split_date(log)]) < _LEAST_PAST * np.count_nonzero(log.ages):
         return False
     return (
         log.clock.dated or float(np.mean(log.times < _split_date(log))) >= _MOSTLY_OVER or _nodes_have_own_periods(log)
@@ -86,7 +93,7 @@ def split(log: Log, window: float | None = None) -> Split | None:
         held_out, early = log.cascade_of % FEWEST_CASCADES == FEWEST_CASCADES - 1, log.ages <= (window or np.inf)
         return Split(log.where(~held_out & early), log.where(held_out & early), log.where(held_out), window or np.inf)
     date = _split_date(log)
-    past, future = replace(log.where(log.times < date), end=date), log.where(log.begins[log.cascade_of] >= date)
+    past, future = by_date(log.where(log.times < date)), log.where(log.begins[log.cascade_of] >= date)
     window = window or min(usual_window(past), usual_window(future), float(log.ages.max()))
     complete = (future.begins + window <= log.end)[future.cascade_of]
     if not complete.any():

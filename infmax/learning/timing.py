@@ -13,7 +13,8 @@ from infmax.graph.log import Log
 from infmax.runtime.arrays import Floats, Ints
 
 _MOST_TICKS = 2**30  # a finer difference is only the rounding of floats
-_UNSEEN_SHARE = 1e-6
+_LEAST_WATCHED = 0.2  # of all waits; else a bin that next to none were watched for could take any share
+_UNSEEN_SHARE = 1e-6  # for a length that only another log has
 _PSEUDO_COUNT = 0.1  # for each bin, so that none is impossible
 
 
@@ -58,12 +59,16 @@ class Waiting:
         return np.interp(ticks, np.append(0, self.ends), np.append(0, np.cumsum(self.shares)))
 
     def refitted(self, seen: Floats, cut_short: Floats) -> "Waiting":
-        """One step of EM. By bin, `seen` counts the waits that ended, and `cut_short` those that were no longer
-        watched, each divided by its chance of lasting so long.
+        """By bin, `seen` counts the waits that ended, and `cut_short` those that were no longer watched, each divided
+        by its chance of lasting so long.
         """
-        unseen = self.shares * (np.cumsum(cut_short) - cut_short * (1 + 1 / self.widths) / 2)
-        counts = seen + unseen + _PSEUDO_COUNT
-        return replace(self, shares=counts / counts.sum())
+        lost = np.cumsum(cut_short) - cut_short * (1 + 1 / self.widths) / 2
+        return self.by_rates(seen, seen.sum() + self.shares @ lost - lost)
+
+    def by_rates(self, seen: Floats, watched: Floats) -> "Waiting":
+        """By bin: the waits that ended in it, and how many were watched for so long."""
+        rates = (seen + _PSEUDO_COUNT) / np.maximum(watched, max(_LEAST_WATCHED * float(watched.max()), 1e-9))
+        return replace(self, shares=rates / rates.sum())
 
     def rescaled(self, scale: float, longest: float) -> "Waiting":
         """For another log, in which a tick of this one is `scale` ticks. What is longer than any so far stays rare."""

@@ -7,6 +7,7 @@ from infmax.graph.learning import Summary
 from infmax.learning.forecast import Range, Ranges
 from infmax.report.sections import Fact, rounded
 
+_MOST_OF_IT = 0.5  # of its time; by then a cascade has nearly all of its adopters
 COMMON_CAUSE = (
     "What was only observed cannot prove influence. If neighbours share a taste, a place or a source of news, that "
     "common cause looks like contagion. Only a trial with seeds chosen at random can tell them apart."
@@ -33,6 +34,8 @@ def provenance(summary: Summary) -> list[str]:
     if not math.isnan(summary.size):
         sizes = f"Forecasts there were {summary.size:.2f} times the actual size"
         sentences.append(f"{sizes}, and their 90% ranges held {summary.held:.0%}.")
+    if summary.tested < _MOST_OF_IT:
+        sentences.append(f"That test covers only the first {rounded(100 * summary.tested)}% of a campaign's time.")
     if summary.accepted < 1:
         sentences.append(f"A seed counts here as adopting; in that campaign, only {summary.accepted:.0%} did.")
     return sentences

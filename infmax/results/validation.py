@@ -7,6 +7,8 @@ from infmax.learning.scores import Score, Tally, forecasts_worse
 from infmax.learning.ties import Ties
 from infmax.results.base import Answered
 
+_FEWEST_ADOPTIONS = 20  # held out; among fewer, even strong influence often fails to show
+
 
 @dataclass(frozen=True)
 class Validation:
@@ -34,6 +36,11 @@ class Validation:
     @property
     def forecasts_worse(self) -> bool:
         return forecasts_worse(self.tallies)
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether a verdict against the network would rest on next to nothing."""
+        return not self.network_helps and sum(self.tallies["network"].actual) < _FEWEST_ADOPTIONS
 
     @property
     def actual_size(self) -> float:

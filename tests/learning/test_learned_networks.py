@@ -48,6 +48,9 @@ def test_a_table_that_was_sorted_or_cut_keeps_its_background_and_one_that_was_ch
     assert reach(path).spread.estimate == pytest.approx(reach(learned).spread.estimate)
     table[1:].to_csv(path, index=False)
     assert reach(path).spread_unseeded.estimate == pytest.approx(reach(learned).spread_unseeded.estimate, rel=0.05)
+    table.round({"probability": 0}).to_csv(path, index=False)
+    with pytest.raises(infmax.InputError, match="rounded"):
+        reach(path)
     table.assign(source_background=table["source_background"].mask(table.index == 3, 0.5)).to_csv(path, index=False)
     with pytest.raises(infmax.InputError, match="background"):
         reach(path)

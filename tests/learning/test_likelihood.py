@@ -71,3 +71,12 @@ def test_a_common_clock_is_told_from_none(apart, common):
     starts = np.append(np.flatnonzero(np.diff(log["cascade"], prepend=-1)), len(log))
     read = Log(starts, log["node"].to_numpy(), log["time"].to_numpy(), np.full(len(log), -1), False, {})
     assert splits.has_common_clock(read) == common
+
+
+@pytest.mark.parametrize("days", [3, 30])
+def test_cascades_that_begin_on_a_few_days_do_not_inflate_the_probabilities(days):
+    graph = infmax.generate("regular", nodes=100, degree=6, p=0.17)
+    log = infmax.simulate(graph, dict.fromkeys(range(100), 0.015), runs=400).to_frame()
+    log["date"] = np.datetime64("2024-01-01") + (log["cascade"] % days + log["step"]).to_numpy().astype("m8[D]")
+    learned = infmax.learn(graph, log[["cascade", "node", "date"]])
+    assert learned.network.to_arrays()[2].mean() == pytest.approx(0.17, rel=0.08) and learned.validation.network_helps

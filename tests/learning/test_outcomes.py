@@ -107,7 +107,15 @@ def test_refusals(cli, write):
         ("node,seed,took\na,1,1\nb,0,0", "", "--outcome-columns", "adopted=took"),
         ("node,seed,adopted\na,1,1\nb,0,maybe", "", "line 3", "neither yes nor no"),
         ("node,seed,adopted\na,1,1\nb,0,1\nb,0,0", "", "line 4", "came before"),
+        ("node,seed,adopted\na,1,\nb,0,\nc,0,", "", "is empty"),
         ("node,seed,adopted\na,1,1\nb,1,1\nc,1,0", "", "nobody but seeds"),
         ("node,seed,adopted\na,1,1\nb,0,0", "--window 3", "--window", "--log"),
     ]:
         cli("learn net.csv --outcomes", write("outcomes.csv", rows), *more.split()).refused(*words)
+
+
+def test_nodes_that_a_list_leaves_without_a_group_take_that_of_their_component(table):
+    short = table[table["adopted"] == 1].assign(village="Ayur")
+    assert infmax.learn(network(1), outcomes=short).probability.estimate == pytest.approx(0.1, rel=0.2)
+    with pytest.raises(infmax.InputError, match="leaves out"):
+        infmax.learn(network(1), outcomes=pd.concat([short, table[table["adopted"] == 0][:1]]))

@@ -17,6 +17,7 @@ from infmax.graph.labels import Labels
 from infmax.undecided import Offer
 
 _NAMES = {"cascade": ("cascade", "item"), "node": ("node", "user"), "step": ("step",), "parent": ("parent",)}
+_SIMULATED = ("cascade", "node", "step", "parent", "added")  # by `simulate` beside a background
 _TELLING = ("action", "event", "status")  # such a column is asked about, whatever its cells are
 _FEW = 0.1  # of the rows, in which a node comes again in its cascade; and of the nodes that the best column has
 _MOST_CANDIDATES, _MOST_READINGS = 5, 8  # for one role, and in all
@@ -112,7 +113,8 @@ def log_roles(columns: Columns, labels: Labels, given: ByRole, options: SideOpti
     when = "step" if settled.get("step") else "time"
     roles = {"cascade": cascade, "node": within_groups(columns, node, options), when: time}
     roles |= {"parent": within_groups(columns, parent, options)} if (parent := settled.get("parent")) else {}
-    if doubted := [each for each in columns.without(*roles.values()).free if _sorts_rows(each, readings[0])]:
+    others = [] if tuple(columns.header) == _SIMULATED else columns.without(*roles.values()).free
+    if doubted := [each for each in others if _sorts_rows(each, readings[0])]:
         problem = f"{doubted[0]} may say in which rows something was taken up, and in which it was only seen."
         offers = picking_rows(columns, doubted, options)
         columns.refuse(f"{problem} Pick rows with --where, or pass --ignore-column.", *offers)

@@ -1,7 +1,10 @@
 """What a learned network's table says of its nodes, as their attributes; see `graph/learning.py`."""
 
+import math
+
 import numpy as np
 
+from infmax.errors import InputError
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Column, Columns
 from infmax.formats.tables.numerals import parse_numbers
@@ -10,7 +13,8 @@ from infmax.graph.names import LEARNED_COLUMNS, LEARNING_COLUMNS, plain
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Floats, Ints
 
-_DEVIATIONS = 3.92  # from one end of a 95% interval to the other
+_Z_95 = 1.96
+_MOST_ZEROS = 0.25  # of the arcs. Rounding a real log's to four decimals leaves fewer, and hardly changes a lift.
 
 
 def _called(columns: Columns, names: list[str]) -> list[Column]:
@@ -27,11 +31,23 @@ def is_learned(columns: Columns) -> bool:
     return bool(learning_columns(columns) or _called(columns, LEARNED_COLUMNS))
 
 
-def _from_intervals(rows: Rows, chances: Floats, low: Floats, high: Floats) -> Learning:
-    """Without a background, the table has nothing else."""
-    nodes, variances = len(rows.labels), np.nan_to_num((high - low) / _DEVIATIONS) ** 2
+def _from_intervals(rows: Rows, chances: Floats, low: Floats, high: Floats, trials: Floats) -> Learning:
+    """From a log without a background, the table has nothing else. All arcs are as unsure as the count of successes."""
+    nodes, variances = len(rows.labels), np.nan_to_num((high - low) / (2 * _Z_95)) ** 2
     totals = np.maximum(np.bincount(rows.sources, np.nan_to_num(chances), nodes), 1e-9)
-    return Learning(Summary(), np.sqrt(np.log1p(np.bincount(rows.sources, variances, nodes) / totals**2)))
+    most = math.exp(_Z_95 / math.sqrt(1 + max(float(np.nansum(chances * trials)), 0)))
+    doubts = np.sqrt(np.log1p(np.bincount(rows.sources, variances, nodes) / totals**2))
+    return Learning(Summary(arcs_low=1 / most, arcs_high=most), doubts)
+
+
+def _refuse_rounded(rows: Rows, columns: Columns) -> None:
+    """No learned probability is 0, and many are tiny."""
+    arcs = rows.sources != rows.targets
+    if rows.values is not None and (zeros := np.count_nonzero(rows.values[arcs] == 0)) > _MOST_ZEROS * arcs.sum():
+        raise InputError(
+            f"{columns.table.name}: {zeros:,} of these learned probabilities are 0, so they seem to have been rounded. "
+            "Use the file that learn wrote, or save it with all its digits. To take arcs out, delete their rows."
+        )
 
 
 def add_learning(rows: Rows, columns: Columns, places: Ints, options: ReadOptions) -> None:
@@ -41,9 +57,13 @@ def add_learning(rows: Rows, columns: Columns, places: Ints, options: ReadOption
     def numbers(column: Column) -> Floats:
         return parse_numbers(columns.cells(column), options.decimal, table.separator, table.fault)[0][places]
 
+    if not is_learned(columns):
+        return
+    _refuse_rounded(rows, columns)
     if not (found := learning_columns(columns)):
-        if found := _called(columns, LEARNED_COLUMNS):
-            rows.node_attributes |= _from_intervals(rows, *map(numbers, found[2:5])).by_label(labels)
+        rows.node_attributes |= _from_intervals(rows, *map(numbers, _called(columns, LEARNED_COLUMNS)[2:])).by_label(
+            labels
+        )
         return
     (of_sources, of_targets, doubts), (backgrounds, by_node) = map(numbers, found[:3]), np.zeros((2, len(labels)))
     backgrounds[rows.targets], backgrounds[rows.sources], by_node[rows.sources] = of_targets, of_sources, doubts

@@ -19,6 +19,7 @@ from infmax.results import learned
 from infmax.runtime.arrays import largest
 
 _RULES = {"learned": "what was learned", "constant": "one constant", "wc": "wc (1 / in-degree)"}
+_NEXT_TO_NONE = 0.05  # neighbours to whom an adopter passes it on, at the most
 _SHOWN_ARCS = 25
 _MODEL = ("Assuming", "The independent cascade: each node that is reached gets one try at each neighbour.")
 
@@ -36,10 +37,10 @@ class _LearnedView(learned.LearnedNetwork, AnsweredView):
         sources, targets, chances = network.to_arrays()
         figures = [column.tolist() for column in (chances, self.low, self.high, self.trials)]
         names: list[str] = LEARNED_COLUMNS
-        if learning.background is not None:
+        if learning.background is not None or isinstance(self, learned.LearnedFromOutcomes):
             lone = np.flatnonzero((network.out_degrees == 0) & (np.diff(network.csr.in_offsets) == 0))
             sources, targets = np.append(sources, lone), np.append(targets, lone)
-            of_nodes = learning.background[sources], learning.background[targets], learning.doubts[sources]
+            of_nodes = learning.chances[sources], learning.chances[targets], learning.doubts[sources]
             figures = [*(each + [0] * len(lone) for each in figures), *(each.tolist() for each in of_nodes)]
             figures.append([str(learning.summary), *[None] * (len(sources) - 1)])
             names = [*names, *LEARNING_COLUMNS]
@@ -76,7 +77,7 @@ class Learned(learned.Learned, _LearnedView):
     def answer(self) -> str:
         arcs, cascades = counted(self.network.arcs, "arc"), counted(self.log["cascades"], "cascade")
         what = f"Probabilities for {arcs}{', and a background for each node,' if self.background.estimate else ''}"
-        verdict = shown.verdict(self.validation) if self.validation else "That is too few to test them."
+        verdict = shown.verdict(self.validation) if self.validation else "They could not be tested."
         return f"{what} were learned from {cascades}. {verdict}"
 
     def _causes(self) -> Fact:
@@ -91,7 +92,7 @@ class Learned(learned.Learned, _LearnedView):
         if self.window is not None:
             text += f". Forecasts are for a cascade's first {shown.length_of_time(self.window, self.context.clock)}"
         if self.half_life is not None:
-            text += f". A cascade counts half as much as the one {self.half_life:,.0f} cascades later"
+            text += f". Recent cascades count more: the weight halves with every {self.half_life:,.0f} back in time"
         return text
 
     def _trust(self) -> list[Fact]:
@@ -146,7 +147,11 @@ class LearnedFromOutcomes(learned.LearnedFromOutcomes, _LearnedView):
     def answer(self) -> str:
         fit = f"Each tie passes it on with a chance of {_chance(self.probability)}"
         fit = f"{fit}, and a node adopts unaided with {_chance(self.background)}."
-        return fit if self.identified else f"These outcomes cannot tell influence from adopting unaided. {fit}"
+        if self.identified:
+            return fit
+        if self.probability.high * self.network.arcs / self.network.nodes < _NEXT_TO_NONE:
+            return f"These outcomes show next to no influence. {fit}"
+        return f"These outcomes cannot tell influence from adopting unaided. {fit}"
 
     def _seeds(self) -> str:
         seeds, spreading = self.outcomes["seeds"], self.outcomes["spreading_seeds"]

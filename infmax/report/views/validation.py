@@ -35,6 +35,8 @@ def length_of_time(length: float, clock: Clock) -> str:
 def verdict(validation: Validation) -> str:
     if validation.network_helps:
         return "The network helps: neighbours adopt together more than their own rates explain."
+    if validation.is_thin:
+        return "Too few adopted in what was held out to tell whether the network helps."
     if validation.forecasts_worse:
         return "The network does not help: its forecasts were worse than those made without it."
     if validation.ties and validation.ties.matter:
@@ -51,6 +53,8 @@ def accuracy(validation: Validation) -> str:
 
 def for_seeds(validation: Validation) -> Fact:
     ratio = validation.size_ratio
+    if validation.is_thin:
+        return "For seeds", "Nothing here shows that seeds would pass it on, or that they would not."
     if not validation.network_helps:
         return "For seeds", (
             "Do not count on seeds to pass it on. Seeds chosen on this network may add little beyond themselves, so "
@@ -68,7 +72,7 @@ def how_tested(validation: Validation, clock: Clock) -> list[Fact]:
     texts = {
         "date": f"by date: {learned} as they stood before {split['date']}, and then {forecast} from their first node",
         "cascade": f"by cascade: it learned from {learned}, and forecast {forecast} from their first nodes",
-        "group": f"by group: each of {forecast} was forecast from its seeds, by a fit without its fifth of them",
+        "group": f"by group: each of {forecast} was forecast from its seeds; a fifth at a time were left out",
     }
     facts = [("Held out", texts[split["by"]])]
     if split["window"] is not None:
@@ -89,7 +93,7 @@ def forecast_rows(validation: Validation) -> list[tuple[str, float, float | None
 
 
 def forecast_table(validation: Validation) -> Table:
-    columns = [Column("forecast by"), Column("size", ",.2f"), Column("over the actual", ".2f")]
+    columns = [Column("forecast by"), Column("size", ",.2f"), Column("size / actual", ".2f")]
     columns += [Column("log loss", ",.2f"), Column("90% ranges held", ".0%")]
     start = "a group's seeds" if _unit(validation) == "group" else "a cascade's first nodes"
     caption = (
