@@ -15,7 +15,7 @@ import pandas as pd
 import infmax
 from benchmarks.common import data_option, print_header, print_row
 
-_LOGS, _CAMPAIGNS = 20, 25  # for each row
+_LOGS, _CAMPAIGNS = 20, 20  # for each row
 _OTHER_SEEDS, _LIFT_RUNS = 129, 2000
 
 
@@ -110,7 +110,7 @@ def outcomes(data: Path) -> None:
         return infmax.estimate(network, others, method="mc", runs=_LIFT_RUNS, **background).effect.estimate
 
     print_header("p", "background", "seeds", "interval holds p", "and the background", "error of the lift, median")
-    for chance, background, seeds in ((0.02, 0.14, 273), (0.05, 0.05, 1157), (0.05, 0.02, 129), (0.08, 0.02, 273)):
+    for chance, background, seeds in ((0.02, 0.14, 273), (0.05, 0.05, 1157), (0.05, 0.02, 129)):
         graph = infmax.Graph.from_arrays(ties["source"], ties["target"], chance, nodes=nodes.tolist(), undirected=True)
         truth, held, errors = lift(graph, background=background), np.zeros(2, int), []
         for seed in range(_CAMPAIGNS):

@@ -81,14 +81,14 @@ def _from_log(past: Past) -> Learned:
     """It is tested as in a backtest, and then learned again from the whole log."""
     (log, given), loading, options = past.read_log(), past.clock.working, past.options
     window = given or (math.inf if options.prior_weight == 0 else splits.usual_window(log))
-    parts, held_out, validation = splits.split(log, given), None, None
+    parts, fit, held_out, validation = splits.split(log, given), None, None, None
     with Progress("Learning", unit="round") as progress:
         learner = Learner(past.graph.csr, past.process.horizon, options.prior_weight, progress.advance)
         if parts:
             tested = backtested(past.process, fit := learner.fit(parts.past), parts, options.random_seed)
             held_out = held_out_tries(tested.process, fit, learner.trials(parts.future))
             validation = validation_of(tested)
-        fit = learner.fit(log.where(log.ages <= window))
+        fit = learner.fit(log.where(log.ages <= window), fit)
     (chances, learning), (low, high) = fit.model(), fit.intervals()
     if parts and parts.window < min(window, log.ages.max()):
         learning = learning.with_figures(tested=parts.window / min(window, log.ages.max()))

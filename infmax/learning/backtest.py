@@ -22,7 +22,7 @@ from infmax.runtime.threads import PerWorker, in_parallel
 
 _CASCADES = (20, 1000)  # that are forecast, at the least and the most; their mean size is then known to a few percent
 _RUNS = (5, 50)  # of each cascade in each draw
-_WORK = 100_000_000  # nodes visited in all: some seconds
+_WORK = 50_000_000  # nodes visited in all: some seconds
 _MOST_CELLS = 20_000_000  # cascades times nodes, for the counts of hits; and times a tenth of the arcs, for the time
 _LEAST_INFLUENCE = 0.05  # of the adoptions; fits to made-up logs without any have credited neighbours with 2%, or more
 _PRIOR_HITS = 25  # see `_chances`; noise then costs about 0.1% of a loss

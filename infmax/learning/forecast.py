@@ -20,6 +20,7 @@ from infmax.simulation.monte_carlo import Z_95, run_batch
 
 DRAWS = 40  # so the least and the most stand for the ends of a 95% range
 CAMPAIGN_TAIL = 0.05  # at each end of a single campaign's range
+_SURELY_NOISE = 0.55  # of what is expected; among 40 means, noise is less than that 1 time in 100
 _SUREST = 1 - 1e-12  # whose hazard is finite
 _WORK, _RUNS = 10_000_000, (4, 1000)  # nodes visited, about half a second; and the fewest and most runs of a draw
 
@@ -85,7 +86,7 @@ def _range_of_means(totals: Floats, estimate: float, most: float) -> Range:
     """`totals` are by draw and run. The draws' means are set about the estimate, less what is only their noise."""
     means = totals.mean(axis=1)
     noise = (totals - totals.mean(axis=0)).var(axis=1, ddof=1).mean() / totals.shape[1]
-    middle, kept = np.median(means), np.sqrt(max(1 - noise / max(means.var(ddof=1), 1e-300), 0))
+    middle, kept = np.median(means), np.sqrt(max(1 - _SURELY_NOISE * noise / max(means.var(ddof=1), 1e-300), 0))
     ends = estimate + kept * (np.array([means.min(), means.max()]) - middle) * (estimate / middle if middle else 1)
     return Range(*np.clip(ends, 0, most).tolist())
 

@@ -23,6 +23,7 @@ _SHARES, _STEEPNESSES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45), (0.5, 1.0)  # of a `Bl
 _FURTHER_AHEAD = 3
 _LEAST_GAIN = 1.0  # in log likelihood; for less, a setting would wander to an extreme on noise
 _ORDER = ("half_life", "own", "receiver", "sender", "arc", "half_life", "sender", "receiver")
+_TUNED_ONCE = 200_000  # activations; from here on, tuning takes as long as all the rest
 _MOST_WORK = 3_000_000  # causes, and 4 for each row; a round then takes about 50 ms. A larger log is tuned on a part.
 
 
@@ -62,7 +63,10 @@ class Learner:
     def trials(self, log: Log) -> Trials:
         return Trials(self.csr.offsets, self.csr.targets, log, self.horizon)
 
-    def fit(self, log: Log) -> Fit:
+    def fit(self, log: Log, earlier: Fit | None = None) -> Fit:
+        """A large log keeps the settings of an `earlier` fit to most of it."""
+        if earlier and len(log.nodes) > _TUNED_ONCE:
+            return self._fit(log, earlier.settings)
         return self._fit(log, self._settings_for(log))
 
     def _fit(self, log: Log, settings: Settings) -> Fit:

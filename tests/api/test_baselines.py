@@ -107,6 +107,7 @@ select: {methods: [degree, random], k: 2}
 """
 
 
+@pytest.mark.slow
 def test_repeats_get_the_interval_of_their_mean(write, tmp_path):
     rows = infmax.run(write("study.yaml", STUDY), tmp_path / "out").rows
     spreads = [row["spread"] for row in rows if row["method"] == "degree"]

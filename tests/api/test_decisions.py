@@ -32,6 +32,7 @@ def subsets():
 
 @cases
 @pytest.mark.parametrize("priced", [False, True])
+@pytest.mark.slow
 def test_a_target_is_met_at_the_least_cost(seed, priced):
     graph, options, truth = small(seed)
     costs = np.random.default_rng(seed).uniform(1, 4, N).round(1) if priced else np.ones(N)

@@ -120,6 +120,7 @@ def _mine(graph, k):
 
 
 @pytest.mark.parametrize("line", ["select net.csv --k 1 --runs 0 --method _mine", "run plan.yaml --jobs 2"])
+@pytest.mark.slow
 def test_what_a_plugin_prints_stays_out_of_the_result(write, tmp_path, line):
     write("net.csv", NETWORK_FILE), write("mine.py", NOISY)
     write("plan.yaml", "networks: net.csv\nruns: 0\nselect: {methods: _mine, k: [1, 2]}")

@@ -27,6 +27,7 @@ SIR = {"model": "sir", "gamma": 0.4}
         lambda: infmax.info(GRAPH),
     ],
 )
+@pytest.mark.slow
 def test_saving_a_result_runs_no_engine(ask, monkeypatch, tmp_path):
     result = ask()
     monkeypatch.setattr(Kernel, "__call__", None)

@@ -58,6 +58,7 @@ def test_it_serves_any_method_and_needs_simulation(method):
     assert unsampled.optimum_upper_sampled is unsampled.ratio is None
 
 
+@pytest.mark.slow
 def test_more_effort_proves_more():
     normal, high = (infmax.select(infmax.demo_graph(), 10, effort=effort).guarantee for effort in ("normal", "high"))
     assert 0.95 < normal.ratio < high.ratio

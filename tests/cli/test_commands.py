@@ -117,6 +117,7 @@ def test_help_loads_no_numerical_library():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_ctrl_c_ends_long_work_with_130_and_saves_nothing(tmp_path):
     line = "-m infmax estimate --seeds 4 --method mc --runs 100000000 --out reach.json"
     screen, terminal = os.openpty()  # progress is shown only on a terminal

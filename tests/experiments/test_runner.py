@@ -27,6 +27,7 @@ accuracy: {k: 2, runs: 100}
 SMALL = "networks: net.txt\nruns: 50\nselect: {k: [1, 2]}\n"
 
 
+@pytest.mark.slow
 def test_a_grid_is_logged_reported_and_replayed(cli, write, tmp_path):
     write("net.txt", NETWORK), write("plan.yaml", EVERYTHING)
     assert cli("run --jobs 1 --json", tmp_path / "plan.yaml").json["cells"] == 24
@@ -59,6 +60,7 @@ def test_a_warning_is_given_once_and_names_its_network_among_several(write, tmp_
     assert ending in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_warning_keeps_its_figures_only_if_all_its_cells_share_them(write, tmp_path):
     def warnings(p):
         write("plan.yaml", f"networks: clique.txt\np: {p}\nselect: {{methods: dmp-celf, k: 1}}")

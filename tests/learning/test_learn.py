@@ -41,7 +41,7 @@ def test_the_unshrunk_estimate_is_the_maximum_of_the_likelihood(column):
     assert [learned[arc] for arc in ARCS] == pytest.approx(best.x, abs=1e-3)
 
 
-@pytest.mark.parametrize("parents", [True, False])
+@pytest.mark.parametrize("parents", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_estimates_converge_and_intervals_cover(parents):
     graph = infmax.generate("regular", nodes=200, degree=4, p="uniform:0.05,0.5")
     truth, errors = graph.to_arrays()[2], []
@@ -80,6 +80,7 @@ def test_simulate_then_learn_then_select(cli, write):
 
 
 @needs_data
+@pytest.mark.slow
 def test_a_real_log_is_predicted_better_than_by_a_constant():
     graph = infmax.read_graph(DATA / "logs" / "forum-network.csv", undirected=True)
     losses = infmax.learn(graph, DATA / "logs" / "forum-log.csv").held_out_loss

@@ -17,7 +17,7 @@ from tests.networks import process_of
 
 KEY, RUNS = np.uint64(3), 40_000
 START = np.array([1, 0, 0.4, 0, 0, 0.7])
-each_seed = pytest.mark.parametrize("seed", [0, 1])
+each_seed = pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 
 
 def assert_simulates(simulator, asked):

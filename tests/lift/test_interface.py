@@ -115,6 +115,7 @@ def test_each_report_is_in_lift(cli, command, runs):
     assert ("DMP's figure" in " ".join(ran.out.partition("\n\n")[0].split())) == bool(runs)
 
 
+@pytest.mark.slow
 def test_an_experiment_compares_lifts(cli, path):
     config = {"networks": ["path.csv"], "p": 0.5, "background": 0.2, "select": {"methods": ["auto", "random"], "k": 1}}
     config |= {"allocate": {"budgets": 1, "background": 0.5}, "block": {"k": 1}}

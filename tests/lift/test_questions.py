@@ -14,7 +14,7 @@ from tests.lift.truth import KINDS, SUBMODULAR, N, question, seeding
 from tests.truth import build
 
 SLACK = 1e-7
-each_seed = pytest.mark.parametrize("seed", partly_slow([1, 0, 2, 3, 5, 7], quick=2))
+each_seed = pytest.mark.parametrize("seed", partly_slow([1, 0, 2, 3, 5, 7], quick=1))
 
 
 def assert_holds(spread, truth):
@@ -266,7 +266,7 @@ def test_noise_does_not_take_the_total_beyond_all_nodes():
         assert found.estimate <= found.simulated.high <= N
 
 
-@pytest.mark.parametrize("p", ["wc", 0.06, 0.3])
+@pytest.mark.parametrize("p", ["wc", 0.06, pytest.param(0.3, marks=pytest.mark.slow)])
 def test_the_answer_is_the_same_on_any_number_of_cores(p):
     graph = infmax.generate("clustered", nodes=1500, degree=6, p=p)
     one, two = (infmax.select(graph, 5, background=0.01, jobs=jobs, runs=500) for jobs in (1, 2))

@@ -90,6 +90,7 @@ def test_a_lack_of_memory_is_never_cured_by_the_effort_in_use(monkeypatch, effor
     assert ("--effort normal" in str(refusal.value)) == advised
 
 
+@pytest.mark.slow
 def test_a_few_small_questions_of_each_family_are_answered_within_one_percent():
     assert all(least >= 0.99 for _, least in outcomes(range(24)).values())
 

@@ -54,7 +54,7 @@ def test_every_result_has_every_view_and_labels_stay_text(results, command, tmp_
     assert set(NASTY) < set(read_graphml(tmp_path / "r.graphml")) == set(nx.read_gexf(tmp_path / "r.gexf"))
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx") for row in sheet for cell in row]
     assert all(cell.data_type != "f" for cell in cells)
-    if command != "info":
+    if command not in ("info", "backtest"):  # they name no nodes
         assert "&lt;img src=x&gt;" in page and any("=1+1" in str(cell.value) for cell in cells)
     assert len(repr(result)) < 250 and len(result.to_frame()) and isinstance(result.plot(), Figure)
 

@@ -24,6 +24,7 @@ def command(folder, line, **streams):
         ("run plan.yaml --out out", ["out/report.html"]),
     ],
 )
+@pytest.mark.slow
 def test_a_closed_pipe_costs_no_file(write, tmp_path, line, files):
     write("net.txt", NETWORK), write("plan.yaml", "networks: net.txt\nruns: 0\nselect: {k: [1, 2], methods: degree}")
     reader, writer = os.pipe()
@@ -51,6 +52,7 @@ assert leader.tolist() == [0, 0]
 """
 
 
+@pytest.mark.slow
 def test_a_damaged_kernel_cache_heals_and_an_unwritable_one_is_done_without(tmp_path):
     def compiled():
         variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

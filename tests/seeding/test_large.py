@@ -33,6 +33,7 @@ def test_where_seeds_hardly_overlap_dmp_chooses_and_proves_it_with_hardly_a_samp
 
 @pytest.mark.parametrize("question", partly_slow([{"k": 20}, {"budget": 12}, {"k": 1}, {"k": 3, "include": [5]}], 2))
 @pytest.mark.parametrize(("enough_worlds", "routes"), [(300, ["worlds"]), (10**9, ["dmp-giant", "worlds"])])
+@pytest.mark.slow
 def test_a_giant_cluster_is_set_off_once_and_the_rest_goes_elsewhere(
     large, monkeypatch, question, enough_worlds, routes
 ):

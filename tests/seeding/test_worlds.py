@@ -25,6 +25,7 @@ def giant_and_stars(directed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_one_seed_sets_off_the_giant_and_the_others_take_the_largest_stars(directed):
     graph = giant_and_stars(directed)
     with at_most(sets=200_000 if directed else 200):
@@ -82,6 +83,7 @@ def test_under_a_near_deadline_a_race_finds_both_quick_seeds_and_those_apart(mon
 
 
 @pytest.mark.parametrize("followers", [3000, 400])
+@pytest.mark.slow
 def test_a_strong_node_downstream_of_a_cluster_is_not_hidden_by_pruning(followers):
     arcs = [(node, (node + step) % 300, 0.9) for node in range(300) for step in range(1, 16)]
     arcs += [(0, 300, 0.5 if followers > 1000 else 0.1), *((300, 301 + each, 0.9) for each in range(followers))]

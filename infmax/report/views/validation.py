@@ -36,7 +36,7 @@ def verdict(validation: Validation) -> str:
     if validation.network_helps:
         return "The network helps: neighbours adopt together more than their own rates explain."
     if validation.is_thin:
-        return "Too few adopted in what was held out to tell whether the network helps."
+        return "Whether the network helps could not be tested: too few adopted in what was held out."
     if validation.forecasts_worse:
         return "The network does not help: its forecasts were worse than those made without it."
     if validation.ties and validation.ties.matter:
