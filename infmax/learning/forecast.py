@@ -55,6 +55,14 @@ def _times(chances: Floats, factor: Floats | float) -> Floats:
     return -np.expm1(np.log1p(-np.minimum(chances, _SUREST)) * factor)
 
 
+def _own_factors(learning: Learning, random: np.random.Generator) -> Floats | float:
+    """By node. An own rate is as sure as the count of adoptions behind it, with one more for its prior."""
+    if not learning.summary.cascades > 0:
+        return 1.0
+    counts = 1 + learning.chances * learning.summary.cascades
+    return random.gamma(counts, 1 / counts)
+
+
 def draws(process: Process, learning: Learning, random_seed: int) -> Iterator[tuple[Process, Process]]:
     """Each with its campaign. The factors that all nodes share take evenly spaced quantiles, in orders of their own."""
     summary, random = learning.summary, generator(random_seed, "learning")
@@ -69,7 +77,7 @@ def draws(process: Process, learning: Learning, random_seed: int) -> Iterator[tu
             yield drawn, drawn
             continue
         factor = _factor(backgrounds[draw], summary.background_low, summary.background_high)
-        usual = chances = _times(process.background.chances, factor)
+        usual = chances = _times(process.background.chances, factor * _own_factors(learning, random))
         if summary.popularity:  # the usual chance is the mean over a gamma distribution of hazards
             shape = summary.popularity**-2
             popularity = special.gammaincinv(shape, for_popularity[draw])

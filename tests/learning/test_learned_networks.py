@@ -82,6 +82,7 @@ def test_the_range_for_the_learning_mostly_holds_the_true_lift():
     for seed in range(30):
         (graph, rates, chance), learned = KIND.truth(1 / 3, seed), infmax.learn(*KIND.log(1 / 3, seed))
         truth = infmax.Graph.from_arrays(*graph.to_arrays()[:2], chance, nodes=100)
+        rates *= 1 - 1 / rates.sum()  # one of those who start unaided comes first, and so counts as the seed
         seeds = pd.Series(range(100)).sample(5, random_state=seed).tolist()
         low, high = infmax.estimate(learned, seeds).ranges.learning["lift"]
         held.append(
