@@ -11,7 +11,7 @@ FEWEST_CASCADES = 5  # for any to be held out
 _LATEST = 0.25  # of the cascades, which are held out by date; some of those will not have been followed long enough
 _FEWEST_TO_TIME = 50  # adoptions; fewer would leave most bins of `timing.py` with under five
 _FEWEST_BEGINS = 20  # distinct times; with 14 days, made-up logs were forecast far worse by date than by cascade
-_LEAST_PAST = 0.02  # of the adoptions, before the split; three real logs have 6% or more there
+_LEAST_PAST = 0.02  # of the adoptions, before the split; with fewer, the past shows only how cascades begin
 _MOSTLY_OVER = 0.25  # of all activations; if so many come before the split, the cascades clearly follow one another
 _OWN_PERIODS = 0.05  # of the variance of the times, beyond chance. Without a clock, it is about 0.
 
