@@ -46,12 +46,13 @@ class Constants:
     # Whole worlds
     fewest_for_worlds: int = 5000  # arcs and nodes; on fewer, even RR sets that hold them all take no time
     enough_worlds: int = 300  # that the allowance must pay for, over all rounds, to show a missed giant cluster
-    duel_worlds: int = (
-        32  # at the least; seeds from few worlds are behind by several percent, if at all, which these show
-    )
+    duel_worlds: int = 32  # at the least; they show a lead of several percent, which is what too few worlds can cost
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
     giant_left: float = 1  # nodes; if a background leaves less of a large network's giant, the lift lies elsewhere
+    missed_giant_runs: int = 512  # they show seeds that fail to set a giant off one time in 100
+    not_worth_a_search: float = 0.003  # of the lift; those runs could not show so small a lead
+    of_a_giant: float = 0.25  # a cascade of this share has set it off; the first estimate of its size is rough
     raced_members: int = 200  # of the mean RR set under a deadline; at fewer, sampling was as quick as a race
     deadline_trial: int = 15_000_000  # that the sample gets first: about half a second
     deadline_work: int = 30_000_000  # for that race: one to three seconds

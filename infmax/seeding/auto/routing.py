@@ -17,6 +17,7 @@ from infmax.sampling.coverage import Coverage
 from infmax.sampling.search import Search
 from infmax.seeding.auto import checked, slopes, thresholds, timed, timed_sir, worlds
 from infmax.seeding.auto.evidence import Evidence
+from infmax.seeding.auto.missed_giant import heeding_missed_giant
 from infmax.seeding.picks import Picks, Tuning
 
 
@@ -70,7 +71,7 @@ def auto(process: Process, constraint: Constraint, tuning: Tuning) -> Picks:
         picks = _routed(Evidence(endless, constraint, tuning))
         if finish_in_time(process, picks.nodes, tuning.random_seed):
             return picks
-    return _routed(Evidence(process, constraint, tuning))
+    return heeding_missed_giant(Evidence(process, constraint, tuning), _routed)
 
 
 def auto_oracle(process: Process, constraint: Constraint, tuning: Tuning) -> Objective:
