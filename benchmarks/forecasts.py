@@ -15,7 +15,7 @@ import pandas as pd
 import infmax
 from benchmarks.common import data_option, print_header, print_row
 
-_LOGS, _CAMPAIGNS = 20, 20  # for each row
+_LOGS, _CAMPAIGNS = 20, 40  # for each row
 _OTHER_SEEDS, _LIFT_RUNS = 129, 2000
 
 

@@ -17,6 +17,7 @@ from infmax.simulation.monte_carlo import run_batch
 
 _WORK, _RUNS = 20_000_000, (30, 200)  # arcs and nodes over a p's runs; the most cost an estimate 7% of its error
 _TOLERANCE = 0.01  # of a root
+_NUDGE = 3  # deviations of the total, over which a slope is taken: clear of the runs' noise, and still nearly straight
 _SMALLEST_COMPONENT = 30  # nodes, to count as a group
 
 
@@ -127,14 +128,18 @@ class Campaign:
 
     def _excess(self, reached: Floats, signs: Callable[[Floats], Iterator[Floats]]) -> Floats:
         """Of the real campaign over these runs: by sign, group and run. The number of adopters comes last."""
+        real, simulated = (
+            np.array([*signs(each), self.by_group @ each])
+            for each in (self._carriers * self.outcomes.known[:, None], reached)
+        )
+        excess: Floats = real - simulated
+        return excess
 
-        def moments(reached: Floats) -> Floats:
-            adopters = self.by_group @ reached
-            rates = adopters / np.maximum(self.by_group.sum(axis=1), 1)[:, None]
-            sums = (self.by_group @ (each * reached) - rates * (self.by_group @ each) for each in signs(reached))
-            return np.array([*sums, adopters])
-
-        return moments(self._carriers * self.outcomes.known[:, None]) - moments(reached)
+    def _among_adopters(self, figures: Floats, reached: Floats) -> Floats:
+        """By group and run: the sum of the adopters' figures, less that of as many nodes at random."""
+        rates = self.by_group @ reached / np.maximum(self.by_group.sum(axis=1), 1)[:, None]
+        sums: Floats = self.by_group @ (figures * reached) - rates * (self.by_group @ figures)
+        return sums
 
     @cached_property
     def _degrees(self) -> Floats:
@@ -148,16 +153,21 @@ class Campaign:
         return beyond
 
     def _signs(self, reached: Floats) -> Iterator[Floats]:
-        """By node and run: what goes with adopting, where there is influence.
+        """By group and run: what tells influence from the background.
 
-        That is adopting neighbours, seeds among them, ties, the first few adopting neighbours, and the very first.
+        With influence, adopters have more adopting neighbours, seeds among them, and ties; the first few adopting
+        neighbours count most, and the very first above all. One who adopts with none can only have done so unaided.
         """
-        neighbours = self._into @ reached
-        yield self._beyond_degree(neighbours)
-        yield self._beyond_degree(self._into @ (self._carriers * self.outcomes.seeded[:, None]))
-        yield np.log1p(self._degrees)
-        yield np.log1p(neighbours)
-        yield (neighbours > 0).astype(np.float32)
+        neighbours, seeds = self._into @ reached, self._into @ (self._carriers * self.outcomes.seeded[:, None])
+        exposed = (neighbours > 0).astype(np.float32)
+        for figures in (
+            *map(self._beyond_degree, (neighbours, seeds)),
+            np.log1p(self._degrees),
+            np.log1p(neighbours),
+            exposed,
+        ):
+            yield self._among_adopters(figures, reached)
+        yield -(self.by_group @ (reached * (1 - exposed)))
 
     def background_for(self, simulators: Callable[[float], Simulator], adopters: float) -> float:
         def missing(background: float) -> float:
@@ -169,17 +179,29 @@ class Campaign:
     def _tried(self) -> dict[float, tuple[float, Floats]]:
         return {}
 
+    def _net_of_background(self, simulators: Callable[[float], Simulator], background: float) -> Floats:
+        """The `_excess`, with each sign less what it would move by if the background were set to remove that run's
+        excess of adopters. That was done for the real campaign, so only then do the runs scatter as it does.
+        """
+        excess = self._excess(self.reached(simulators(background)), self._signs)
+        totals = self.adopters - excess[-1].sum(axis=0)
+        higher = self.background_for(simulators, totals.mean() + _NUDGE * max(totals.std(), 1))
+        change = (excess - self._excess(self.reached(simulators(higher)), self._signs)).sum(axis=1).mean(axis=1)
+        excess[:-1] -= np.multiply.outer(change[:-1] / max(change[-1], 1), excess[-1])
+        return excess
+
     def matched(self, chance: float) -> tuple[float, Floats]:
-        """The background that gives the real total, and the real campaign's `_excess` then."""
+        """The background that gives the real total, and the real campaign's excess then."""
         if chance not in self._tried:
             simulators = self.at(chance)
             background = self.background_for(simulators, self.adopters)
-            self._tried[chance] = background, self._excess(self.reached(simulators(background)), self._signs)
+            self._tried[chance] = background, self._net_of_background(simulators, background)
             self.advance()
         return self._tried[chance]
 
     def around_decliners(self, chance: float, background: float) -> Floats:
         """By group and run: how much more the neighbours of the seeds who declined really adopted."""
         around = self._beyond_degree(self._into @ self.declined[:, None].astype(np.float32))
-        excess: Floats = self._excess(self.reached(self.at(chance)(background)), lambda _: iter([around]))[0]
+        reached = self.reached(self.at(chance)(background))
+        excess: Floats = self._excess(reached, lambda each: iter([self._among_adopters(around, each)]))[0]
         return excess

@@ -8,6 +8,8 @@ from infmax.learning.campaign import Campaign
 from infmax.learning.forecast import Range, range_of_runs
 from infmax.learning.outcomes import Moments
 from infmax.learning.scores import Tally
+from infmax.runtime.arrays import Ints
+from infmax.runtime.threads import in_parallel
 from infmax.simulation.monte_carlo import run_batch
 
 FOLDS = 5
@@ -22,9 +24,14 @@ def held_out_groups(campaign: Campaign) -> dict[str, Tally] | None:
         return None
     tallies, adopters = {"network": Tally(), "mean_size": Tally()}, campaign.by_group @ adopted
     runs = int(np.clip(_WORK / max(campaign.adopters, 1), *_RUNS))
-    for fold in range(FOLDS):
-        held_out, rest = present[fold::FOLDS], np.delete(present, np.s_[fold::FOLDS])
-        chance, background = Moments(replace(campaign, counted=campaign.counted & np.isin(groups, rest))).estimates
+    folds = [(present[fold::FOLDS], np.delete(present, np.s_[fold::FOLDS])) for fold in range(FOLDS)]
+
+    def fit(fold: tuple[Ints, Ints], worker: int) -> tuple[float, float]:
+        return Moments(replace(campaign, counted=campaign.counted & np.isin(groups, fold[1]))).estimates
+
+    for (held_out, rest), (chance, background) in zip(
+        folds, in_parallel(fit, folds, campaign.process.jobs), strict=True
+    ):
         simulator = campaign.at(chance)(background)
         chances, totals = run_batch(simulator, 0, runs)[1] / runs, campaign.by_group @ campaign.reached(simulator)
         rate, (low, high) = adopters[rest].sum() / sizes[rest].sum(), range_of_runs(adopters[rest] / sizes[rest])

@@ -16,7 +16,7 @@ from infmax.learning.campaign import Campaign, root_of
 from infmax.runtime.arrays import Floats
 from infmax.simulation.monte_carlo import Z_95
 
-_SIGNS = 5  # of `Campaign`. The first two, adopting neighbours and seeds among them, hold whatever degree does.
+_SIGNS = 6  # of `Campaign`. The first two, adopting neighbours and seeds among them, hold whatever degree does.
 _STEP = 0.2  # of p, or of the usual one: how far to each side the signs are looked at, to see how much they tell
 _LEAST_DEVIATION = 0.5  # of a count, for where hardly anybody adopts
 _NEARLY_NONE = 1.5  # adopters; with none at all, their interval is about that of a Poisson count
@@ -46,9 +46,15 @@ def _scatter(excess: Floats) -> float:
     return max(float(np.sqrt((excess.mean(axis=1) ** 2).sum() / variances.sum())), 1.0)
 
 
+def _correlation(first: Floats, second: Floats) -> float:
+    """Of two excesses, over the runs; 0 if one never varies."""
+    covariance = np.cov(first.sum(axis=0), second.sum(axis=0)) + _LEAST_DEVIATION**2 * np.eye(2)
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
+
+
 def _precision(excess: Floats) -> Floats:
-    """The inverse of the covariance of the signs and the total."""
-    return np.linalg.inv(np.cov(excess.sum(axis=1)) + _LEAST_DEVIATION**2 * np.eye(len(excess)))
+    """The inverse of the covariance of the signs."""
+    return np.linalg.inv(np.cov(excess[:-1].sum(axis=1)) + _LEAST_DEVIATION**2 * np.eye(_SIGNS))
 
 
 @dataclass(frozen=True)
@@ -59,12 +65,8 @@ class _Test:
     weights: Floats
 
     def excess(self, chance: float) -> Floats:
-        """By group and run, less what goes with an excess of adopters."""
-        excess = self.campaign.matched(chance)[1]
-        signs, adopters = np.tensordot(self.weights, excess[:-1], 1), excess[-1]
-        covariance = np.cov(signs.sum(axis=0), adopters.sum(axis=0))
-        rest: Floats = signs - adopters * covariance[0, 1] / max(covariance[1, 1], 1e-9)
-        return rest
+        """By group and run."""
+        return np.tensordot(self.weights, self.campaign.matched(chance)[1][:-1], 1)
 
     def _surprise(self, chance: float) -> float:
         """In standard deviations; positive where more influence would fit better."""
@@ -76,7 +78,8 @@ class _Test:
 
     def interval(self) -> Interval:
         chance = self.chance_at(0)
-        most = Z_95 * _scatter(self.excess(chance))
+        runs = self.campaign.runs  # weights that were fitted to these runs make them scatter too little
+        most = Z_95 * _scatter(self.excess(chance)) * (runs / (runs - _SIGNS))
         return Interval(chance, min(self.chance_at(most), chance), max(self.chance_at(-most), chance))
 
 
@@ -91,9 +94,7 @@ class Moments:
         first = _Test(campaign, np.eye(_SIGNS)[0]).chance_at(0)
         step = _STEP * max(first, campaign.usual_chance / 2)
         less, more = (campaign.matched(min(max(first + each, 0), 1))[1] for each in (-step, step))
-        change = (less - more).sum(axis=1).mean(axis=1)
-        change[-1] = 0  # the total is the background's to explain
-        weights = (_precision(campaign.matched(first)[1]) @ change)[:-1]
+        weights = _precision(campaign.matched(first)[1]) @ (less - more)[:-1].sum(axis=1).mean(axis=1)
         return _Test(campaign, weights / np.abs(weights).max() if weights.any() else np.eye(_SIGNS)[0])
 
     @cached_property
@@ -105,7 +106,7 @@ class Moments:
     def fits(self) -> bool:
         """Whether all signs agree with the estimates (Hansen's test)."""
         excess, runs = self.campaign.matched(self.estimates[0])[1], self.campaign.runs
-        means = excess.sum(axis=1).mean(axis=1)
+        means = excess[:-1].sum(axis=1).mean(axis=1)
         return bool(special.fdtrc(_SIGNS, runs - _SIGNS, means @ _precision(excess) @ means / _SIGNS) > _MISFIT)
 
     def _of_chance(self) -> Interval:
@@ -124,12 +125,16 @@ class Moments:
             [campaign.background_for(campaign.at(chance), campaign.adopters + each) for each in (-noise, noise)]
         )
         by_chance = np.array([campaign.matched(each)[0] for each in (of_chance.high, of_chance.low)])
-        below, above = np.hypot(by_total - background, by_chance - background).tolist()
-        correlation = -float(np.abs(by_chance - background).sum()) / max(below + above, 1e-300)
+        by_total, by_chance = np.abs(by_total - background), np.abs(by_chance - background)
+        # Luck that raises the total may raise the estimate of p as well, which takes some of it from the background.
+        shared = _correlation(self._best.excess(chance), adopters)
+        below, above = np.sqrt(by_total**2 + by_chance**2 - 2 * shared * by_total * by_chance).tolist()
+        below = background if max(by_total[0], by_chance[0]) >= background else below  # either one alone allows 0
+        correlation = float((shared * by_total - by_chance).sum()) / max(below + above, 1e-300)
         return (
             of_chance,
             Interval(background, max(background - below, 0.0), min(background + above, 1.0)),
-            max(correlation, -1.0),
+            float(np.clip(correlation, -1, 1)),
         )
 
     def decliners_surprise(self) -> float:

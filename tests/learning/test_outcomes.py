@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -119,3 +120,15 @@ def test_nodes_that_a_list_leaves_without_a_group_take_that_of_their_component(t
     assert infmax.learn(network(1), outcomes=short).probability.estimate == pytest.approx(0.1, rel=0.2)
     with pytest.raises(infmax.InputError, match="leaves out"):
         infmax.learn(network(1), outcomes=pd.concat([short, table[table["adopted"] == 0][:1]]))
+
+
+def test_the_runs_scatter_as_real_campaigns_do_whose_total_the_background_was_set_to_match(monkeypatch):
+    """Ties go with adopting, and more so through influence than through the background."""
+    campaigns, graph = [], infmax.generate("heavy-tailed", nodes=NODES, degree=6, p=0.07)
+    monkeypatch.setattr("infmax.api.learn.held_out_groups", campaigns.append)
+    infmax.learn(graph, outcomes=campaign(0.07, 0.02))
+    model, surprises = campaigns[0], []
+    for adopted in model.reached(replace(model, random_seed=1).at(0.07)(0.02)).T[:60] > 0:
+        ties = replace(model, outcomes=replace(model.outcomes, adopted=adopted)).matched(0.07)[1][2].sum(axis=0)
+        surprises.append(ties.mean() / ties.std())
+    assert 0.8 < np.std(surprises) < 1.2
