@@ -15,6 +15,7 @@ from infmax.formats.outcomes import read_outcomes
 from infmax.graph.clock import DAY
 from infmax.graph.core import Graph
 from infmax.graph.learning import Learning, Summary
+from infmax.graph.log import Log
 from infmax.graph.rules import Rule
 from infmax.learning import splits
 from infmax.learning.backtest import backtested
@@ -77,6 +78,16 @@ def _doubts(trials: Trials, held_out: HeldOut | None) -> Notices:
     return doubts
 
 
+def _window_figures(log: Log, window: float, shown: float | None, parts: splits.Split | None) -> dict[str, float]:
+    """For the `Summary`: the time that forecasts cover, and the share of it that was tested."""
+    figures, covered = {}, min(window, float(log.ages.max()))
+    if parts and parts.window < covered:
+        figures["tested"] = parts.window / covered
+    if shown:
+        figures |= {"days": shown / DAY} if log.clock.per_second else {"time": shown}
+    return figures
+
+
 def _from_log(past: Past) -> Learned:
     """It is tested as in a backtest, and then learned again from the whole log."""
     (log, given), loading, options = past.read_log(), past.clock.working, past.options
@@ -90,12 +101,8 @@ def _from_log(past: Past) -> Learned:
             validation = validation_of(tested)
         fit = learner.fit(log.where(log.ages <= window), fit)
     (chances, learning), (low, high) = fit.model(), fit.intervals()
-    if parts and parts.window < min(window, log.ages.max()):
-        learning = learning.with_figures(tested=parts.window / min(window, log.ages.max()))
-    if shown := shown_length(log, window) if window < log.ages.max() else None:
-        learning = (
-            learning.with_figures(days=shown / DAY) if log.clock.per_second else learning.with_figures(time=shown)
-        )
+    shown = shown_length(log, window) if window < log.ages.max() else None
+    learning = learning.with_figures(**_window_figures(log, window, shown, parts))
     summary, mean, trials, weights = learning.summary, float(learning.chances.mean()), fit.trials, fit.settings.weights
     return Learned(
         network=_network(past.graph, chances, learning, validation),

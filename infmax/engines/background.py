@@ -43,7 +43,8 @@ def next_unaided(unaided: Unaided, coins: Any, place: int) -> int:
     return count
 
 
-def _hazards(chances: Floats) -> Floats:
+def hazards_of(chances: Floats) -> Floats:
+    """-log(1 - chance). Independent causes add their hazards."""
     with np.errstate(divide="ignore"):
         return np.minimum(-np.log1p(-chances), _CERTAIN)
 
@@ -63,13 +64,13 @@ class Background:
 
     @cached_property
     def hazards(self) -> Floats:
-        """-log(1 - chance), as `compact`. None of some nodes starts with the chance exp(-Σ hazard)."""
-        return _hazards(self.compact)
+        """As `compact`. None of some nodes starts with the chance exp(-Σ hazard)."""
+        return hazards_of(self.compact)
 
     @cached_property
     def unaided(self) -> Unaided:
         nodes = np.argsort(-self.chances, kind="stable")[: np.count_nonzero(self.chances)]
-        return Unaided(nodes, self.chances[nodes], 1 / np.maximum(_hazards(self.chances[nodes]), 1 / _NEVER))
+        return Unaided(nodes, self.chances[nodes], 1 / np.maximum(hazards_of(self.chances[nodes]), 1 / _NEVER))
 
 
 @helper

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from infmax.engines.background import Background
+from infmax.engines.background import Background, hazards_of
 from infmax.engines.process import Process
 from infmax.graph.learning import Learning
 from infmax.graph.log import Log
@@ -73,7 +73,7 @@ def _chances(process: Process, into: sparse.csr_array, hits: Ints, runs: int) ->
     """A rare node's few hits are shrunk towards what its own rate and its neighbours' hits imply."""
     shares, given = hits / runs, hits == runs
     spared = 1 - process.background.chances if process.background else 1.0
-    implied = 1 - spared * np.exp(into @ shares)
+    implied = 1 - spared * np.exp(-(into @ shares))
     implied = np.minimum(implied * shares[~given].sum() / max(implied[~given].sum(), 1e-300), 1)
     return np.where(given, 1, (hits + _PRIOR_HITS) * implied / (runs * implied + _PRIOR_HITS))
 
@@ -84,8 +84,7 @@ def _tallies(
     csr, nodes = process.graph.csr, process.graph.nodes
     runs = int(np.clip(_WORK / (DRAWS * log.cascades * len(past.nodes) / past.cascades), *_RUNS))
     hits, sizes = _simulated(process, learning, log, runs, random_seed)
-    failing = np.log1p(-np.minimum(csr.chance, 1 - 1e-12))
-    into = sparse.csr_array((failing, csr.targets, csr.offsets), (nodes, nodes)).T
+    into = sparse.csr_array((hazards_of(csr.chance), csr.targets, csr.offsets), (nodes, nodes)).T
     tallies, usual = {name: Tally() for name in ("network", *rivals)}, past_range(past)
     for cascade in range(log.cascades):
         first = _first_nodes(log, cascade)

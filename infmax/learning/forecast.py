@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from infmax.engines.background import Background
+from infmax.engines.background import Background, hazards_of
 from infmax.engines.process import Process
 from infmax.graph.learning import Learning
 from infmax.runtime.arrays import Floats
@@ -21,7 +21,6 @@ from infmax.simulation.monte_carlo import Z_95, run_batch
 DRAWS = 40  # so the least and the most stand for the ends of a 95% range
 CAMPAIGN_TAIL = 0.05  # at each end of a single campaign's range
 _SURELY_NOISE = 0.55  # of what is expected; among 40 means, noise is less than that 1 time in 100
-_SUREST = 1 - 1e-12  # whose hazard is finite
 _WORK, _RUNS = 10_000_000, (4, 1000)  # nodes visited, about half a second; and the fewest and most runs of a draw
 
 
@@ -52,7 +51,7 @@ def _factor(normal: float, low: float, high: float) -> float:
 
 def _times(chances: Floats, factor: Floats | float) -> Floats:
     """On the scale of hazards, so that none can pass 1."""
-    return -np.expm1(np.log1p(-np.minimum(chances, _SUREST)) * factor)
+    return -np.expm1(-hazards_of(chances) * factor)
 
 
 def _own_factors(learning: Learning, random: np.random.Generator) -> Floats | float:
@@ -81,7 +80,7 @@ def draws(process: Process, learning: Learning, random_seed: int) -> Iterator[tu
         if summary.popularity:  # the usual chance is the mean over a gamma distribution of hazards
             shape = summary.popularity**-2
             popularity = special.gammaincinv(shape, for_popularity[draw])
-            chances = -np.expm1(-popularity * np.expm1(-np.log1p(-np.minimum(usual, _SUREST)) / shape))
+            chances = -np.expm1(-popularity * np.expm1(hazards_of(usual) / shape))
         yield replace(drawn, background=Background(usual)), replace(drawn, background=Background(chances))
 
 

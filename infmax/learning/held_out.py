@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from infmax.engines.background import hazards_of
 from infmax.engines.process import Process
 from infmax.learning.calibration import Bin, merged_bins
 from infmax.learning.fit import Fit
@@ -27,7 +28,7 @@ def _unaided(background: Floats, shape: float, share: float, trials: Trials) -> 
 
     A cascade's popularity has this `shape`, and is judged by its earlier rows, of which this `share` were unaided.
     """
-    log, hazards = trials.log, -np.log1p(-np.minimum(background, SUREST))
+    log, hazards = trials.log, hazards_of(np.minimum(background, SUREST))
     absent = np.maximum(hazards.sum() - np.bincount(log.cascade_of, hazards[log.nodes]), 0)
     so_far: Ints = np.cumsum(trials.late) - trials.late
     earlier = so_far - so_far[log.starts[log.cascade_of]]

@@ -21,7 +21,7 @@ from infmax.runtime.randomness import stream_key
 _BLOCK = 10  # cascades that trade with each other; each keeps about a tenth of its own nodes
 _TRADES = 4  # for each cascade, between two looks; each halves what it has kept
 _SHUFFLES, _LEVEL = 199, 0.02
-# The shuffles stand exactly for one model of own rates. Others differ from it by less than this.
+# The shuffles stand exactly for just one model of own rates. On a large log, the slightest misfit would be significant.
 _LEAST_EXCESS = 0.005
 _MOST_ARCS = 2_000_000  # from all rows together; the test then takes a second or two
 

@@ -38,6 +38,7 @@ class _Cascades(NamedTuple):
 
 @helper
 def _bin_of(ticks: float) -> int:
+    """`bins_of`, for a kernel."""
     count, left = 0, int(ticks) - 1
     while left > 0:
         count, left = count + 1, left >> 1
@@ -53,6 +54,13 @@ def _fails(log: _Cascades, row: int, later: int) -> bool:
 
 
 @helper
+def _tried(log: _Cascades, row: int) -> range:
+    """The arcs that this row's node had the time to try."""
+    node = wide(log.nodes[row])
+    return range(wide(log.offsets[node]), wide(log.offsets[node + 1]) if log.tries[row] else 0)
+
+
+@helper
 def _note_rows(log: _Cascades, cascade: int, rows: Ints, present: bool) -> None:
     for row in range(log.starts[cascade], log.starts[cascade + 1]):
         rows[log.nodes[row]] = row if present else -1
@@ -64,15 +72,14 @@ def _list_causes(log: _Cascades, rows: Ints, out: Causes, places: Ints) -> None:
     for cascade in range(len(log.starts) - 1):
         _note_rows(log, cascade, rows, True)
         for row in range(log.starts[cascade], log.starts[cascade + 1]):
-            node = wide(log.nodes[row])
-            for arc in range(wide(log.offsets[node]), wide(log.offsets[node + 1]) if log.tries[row] else 0):
+            for arc in _tried(log, row):
                 later = rows[log.targets[arc]]
                 if _fails(log, row, later) or log.ticks[later] <= log.ticks[row]:
                     continue
                 if len(out.arcs):
                     out.arcs[places[later]] = arc
                     out.delays[places[later]] = 0 if log.in_steps else _bin_of(log.ticks[later] - log.ticks[row])
-                    if log.parents[later] == node:
+                    if log.parents[later] == log.nodes[row]:
                         out.credited[later] = arc
                 places[later] += 1
         _note_rows(log, cascade, rows, False)
@@ -83,8 +90,7 @@ def _add_failures(log: _Cascades, rows: Ints, weights: Floats, failures: Floats)
     for cascade in range(len(log.starts) - 1):
         _note_rows(log, cascade, rows, True)
         for row in range(log.starts[cascade], log.starts[cascade + 1]):
-            node = wide(log.nodes[row])
-            for arc in range(wide(log.offsets[node]), wide(log.offsets[node + 1]) if log.tries[row] else 0):
+            for arc in _tried(log, row):
                 if _fails(log, row, rows[log.targets[arc]]):
                     failures[arc] += weights[row]
         _note_rows(log, cascade, rows, False)

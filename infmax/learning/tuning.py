@@ -24,7 +24,7 @@ _FURTHER_AHEAD = 3
 _LEAST_GAIN = 1.0  # in log likelihood; for less, a setting would wander to an extreme on noise
 _ORDER = ("half_life", "own", "receiver", "sender", "arc", "half_life", "sender", "receiver")
 _TUNED_ONCE = 200_000  # activations; from here on, tuning takes as long as all the rest
-_MOST_WORK = 3_000_000  # causes, and 4 for each row; a round then takes about 50 ms. A larger log is tuned on a part.
+_MOST_WORK = 1_500_000  # causes, and 4 for each row; tuning then takes up to 10 s. A larger log is tuned on a part.
 
 
 def _steps(settings: Settings, name: str, upwards: bool) -> Iterator[Settings]:
@@ -77,6 +77,20 @@ class Learner:
         every = (len(self.trials(log).causes.arcs) + 4 * len(log.nodes)) // _MOST_WORK + 1
         return log.of_cascades(np.arange(0, log.cascades, every))
 
+    def _moved(self, fit: Fit, lowest: float, name: str, loss: Callable[[Fit], float]) -> tuple[Fit, float]:
+        """One setting goes up for as long as that lowers the loss; or else down. A half-life may cross a plateau."""
+        best = fit
+        for upwards in (True, False):
+            for settings in _steps(fit.settings, name, upwards):
+                other = best.with_settings(settings).iterate(_TRIAL_ROUNDS, self.advance)
+                if (found := loss(other)) < lowest - _LEAST_GAIN:
+                    best, lowest = other, found
+                elif found > lowest + (_LEAST_GAIN if name == "half_life" else 0):
+                    break
+            if best is not fit:
+                break
+        return best, lowest
+
     def _settings_for(self, log: Log) -> Settings:
         usual = Settings(_USUAL_WEIGHTS._replace(arc=self.arc_weight or _USUAL_WEIGHTS.arc))
         if self.arc_weight == 0 or not (parts := split(self._affordable(log))):
@@ -86,14 +100,7 @@ class Learner:
         failures = held_out.failures()
         lowest = fit.loss(held_out, failures)
         for name in (name for name in _ORDER if not fixed.get(name)):
-            before = fit
-            for upwards in (True, False):
-                for settings in _steps(fit.settings, name, upwards) if fit is before else ():
-                    other = fit.with_settings(settings).iterate(_TRIAL_ROUNDS, self.advance)
-                    if (found := other.loss(held_out, failures)) < lowest - _LEAST_GAIN:
-                        fit, lowest = other, found
-                    elif found > lowest + _LEAST_GAIN or (name != "half_life" and found > lowest):
-                        break
+            fit, lowest = self._moved(fit, lowest, name, lambda other: other.loss(held_out, failures))
         if not fit.own:
             return fit.settings
         return fit.settings._replace(blend=_blend_for(fit, held_out, failures, parts.date is not None))

@@ -10,6 +10,7 @@ from benchmarks.forecasts import MadeUp
 from infmax.graph.log import Log
 from infmax.learning import splits
 from infmax.learning.likelihood import Rates, credit_of, loss_of_arcs
+from infmax.learning.recency import recent_level
 from infmax.learning.timing import Waiting, bins_of
 from infmax.learning.trials import Trials
 from tests.truth import build
@@ -80,3 +81,12 @@ def test_cascades_that_begin_on_a_few_days_do_not_inflate_the_probabilities(days
     log["date"] = np.datetime64("2024-01-01") + (log["cascade"] % days + log["step"]).to_numpy().astype("m8[D]")
     learned = infmax.learn(graph, log[["cascade", "node", "date"]])
     assert learned.network.to_arrays()[2].mean() == pytest.approx(0.17, rel=0.08) and learned.validation.network_helps
+
+
+def test_the_level_follows_a_change_and_leaves_a_steady_log_alone():
+    random, ones = np.random.default_rng(0), np.ones(400)
+    steady = [recent_level(random.poisson(5 * ones).astype(float), 5 * ones, ones)[0] for _ in range(200)]
+    assert np.mean(np.array(steady) == 1) >= 0.9
+    rates = np.where(np.arange(400) < 250, 10, 2)
+    factor = recent_level(random.poisson(rates).astype(float), rates.mean() * ones, ones)[0]
+    assert factor * rates.mean() == pytest.approx(2, rel=0.25)
