@@ -19,7 +19,8 @@ _USUAL_WEIGHTS = Weights(4, 2, 2, 0.8)  # where the search begins, and for a log
 _WEIGHT_STEP, _WEIGHT_RANGE = 2.5, (0.1, 2000)
 _ROUNDS, _TRIAL_ROUNDS = 30, 5  # of EM for a fit, and from there for another setting; twice as many gain under 0.1%
 _SHARES, _STEEPNESSES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45), (0.5, 1.0)  # of a `Blend`
-# Forecasts look further ahead than validation does. On three real logs, they wanted about so many times its turnover.
+_DRIFTING = 1 / 4  # the longest half-life that shows drift; steady logs choose longer ones, just to shrink more
+# Forecasts look further ahead than validation does. On real logs that drift, they wanted so many times its turnover.
 _FURTHER_AHEAD = 3
 _LEAST_GAIN = 1.0  # in log likelihood; for less, a setting would wander to an extreme on noise
 _ORDER = ("half_life", "own", "receiver", "sender", "arc", "half_life", "sender", "receiver")
@@ -49,8 +50,9 @@ def _blend_for(fit: Fit, held_out: Trials, failures: Floats, by_date: bool) -> B
     if not by_date:
         return Blend(starters)
     blends = allowed([Blend(starters, share, steepness) for share in _SHARES for steepness in _STEEPNESSES])
-    blend = blends[0 if fit.settings.half_life == HALF_LIVES[0] else -1]  # where rates drift, the most turnover
-    return blend._replace(turnover=1 - (1 - blend.turnover) ** _FURTHER_AHEAD)
+    if fit.settings.half_life > _DRIFTING:
+        return blends[0]
+    return blends[-1]._replace(turnover=1 - (1 - blends[-1].turnover) ** _FURTHER_AHEAD)
 
 
 @dataclass(frozen=True)
