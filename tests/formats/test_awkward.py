@@ -73,7 +73,7 @@ def test_layouts_are_read_or_offered(text, expected, settled):
         ("First Name,Last Name,Company,Connected On\nAnn,Lee,Acme,01 Jan 2024", "own connections"),
         ("#TYPE\nmultiplex\n\n#ACTORS\na\nb\n\n#EDGES\na,b,work", ".mpx"),
         (b"<stata_dta><header>", "Stata"),
-        (gzip.compress(b"X\n\x00\x00\x00\x03\x00"), "R data"),
+        (gzip.compress(b"X\n\x00\x00\x00\x03\x00", mtime=0), "R data"),
     ],
 )
 def test_what_is_no_edge_list_is_refused_by_its_cause(text, words):

@@ -153,7 +153,7 @@ def test_a_bad_row_is_refused_with_its_line(cli, write, count, row):
         (b"1 2\n2 3 0.5\n3 4 0.5\n4 5 0.5\n5 1 0.5", "line 1"),
         (b"source,target,weight\na,b,2\nb,c,\n", "line 3: the weight is missing"),
         (b'a,b\n"b,c\nc,d', "line 2"),
-        (gzip.compress(RING.encode())[:-20], "truncated"),
+        (gzip.compress(RING.encode(), mtime=0)[:-20], "truncated"),
         (zipped(b"1 2", "other.txt"), "one network"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary"),
         (b'{"nodes": []}', "JSON"),

@@ -209,7 +209,7 @@ LAUGHS = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;">
         ("*Vertices 1000000000000\n*Arcs\n1 2", "limit"),
         ("%%MatrixMarket matrix coordinate pattern general\n1000000000000 1000000000000 1\n1 2", "limit"),
         ("%%MatrixMarket matrix coordinate pattern general\n900000000 900000000 1\n1 2", "memory"),
-        (gzip.compress(b"1 2\n" * 2**20) * 20, "bomb"),
+        (gzip.compress(b"1 2\n" * 2**20, mtime=0) * 20, "bomb"),
         (LAUGHS, "entities"),
     ],
     ids=lambda value: value if len(value) < 10 else "",
