@@ -32,3 +32,10 @@ def test_the_giant_is_seeded_just_where_the_chance_of_a_miss_makes_it_worth_more
     by_ring, by_star = (1 - background) ** RING * (RING + TAIL * (1 - background)), (1 + STAR) * (1 - background) ** 2
     assert (by_ring > by_star) == in_ring
     assert (infmax.select(graph, 1, background=background, runs=100).seeds[0] < RING) == in_ring
+
+
+def test_a_giant_that_no_allowed_seed_leads_to_plays_no_part(graph):
+    """With no background, the star's hub would be best. Here it is sure to start anyway, and so is all of its star."""
+    background = dict.fromkeys(range(graph.nodes), 0.001) | {RING + TAIL: 1}
+    chosen = infmax.select(graph, 1, nodes={"background": background}, exclude=list(range(RING)), runs=200)
+    assert RING <= chosen.seeds[0] < RING + TAIL

@@ -50,6 +50,7 @@ class Constants:
     idle_deadline: int = 16  # steps; a nearer deadline nearly always holds a giant cascade back
     checked_giant: int = 20_000  # nodes; the runs that show a late cascade in a larger cluster take seconds
     giant_left: float = 1  # nodes; if a background leaves less of a large network's giant, the lift lies elsewhere
+    giant_sets: int = 8  # for the chance of a miss; a giant with half of their value shows 98% of the time
     missed_giant_runs: int = 512  # they show seeds that fail to set a giant off one time in 100
     not_worth_a_search: float = 0.003  # of the lift; those runs could not show so small a lead
     of_a_giant: float = 0.25  # a cascade of this share has set it off; the first estimate of its size is rough
