@@ -159,6 +159,7 @@ def _from_outcomes(past: Past, options: LearnOptions) -> LearnedFromOutcomes:
     chance, unaided = max(probability.estimate, LEAST), max(background.estimate, LEAST)
     factors = probability.low / chance, probability.high / chance, background.low / unaided, background.high / unaided
     summary = Summary(0, *factors, correlation, accepted=campaign.accepted)
+    summary = summary._replace(identified=probability.is_telling, fits=moments.fits)
     learning = Learning(summary, np.zeros(graph.nodes), np.full(graph.nodes, unaided) if background.estimate else None)
     carriers = (outcomes.adopted | outcomes.seeded) & ~campaign.declined
     counts = {"seeds": int(outcomes.seeded.sum()), "spreading_seeds": campaign.spreading_seeds}

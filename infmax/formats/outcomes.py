@@ -57,10 +57,12 @@ def _marks(columns: Columns, column: Column, nodes: Ints, size: int, may_be_unkn
     meanings = {cell: yes_or_no(cell) for cell in set(cells)}
     spelt_out = any(cell and meaning is False for cell, meaning in meanings.items())
     for row, (node, cell) in enumerate(zip(nodes.tolist(), cells, strict=True)):
-        if may_be_unknown and (cell in _UNKNOWN or (spelt_out and not cell)):
+        gap = spelt_out and not cell
+        if may_be_unknown and (gap or cell in _UNKNOWN):
             continue
-        if (mark := meanings[cell]) is None:
-            problem = f"{quoted(columns.cells(column)[row])} in {column} is neither yes nor no."
+        if gap or (mark := meanings[cell]) is None:
+            shown = "a blank among written noes" if gap else quoted(columns.cells(column)[row])
+            problem = f"{shown} in {column} is neither yes nor no."
             raise columns.table.fault(row, f"{problem} Write 1 or 0{', or NA if it is unknown' * may_be_unknown}.")
         if marks[node] == (not mark):
             raise columns.table.fault(row, f"this row's node came before, with another value in {column}. Keep one.")

@@ -29,6 +29,8 @@ class Summary(NamedTuple):
     correlation: float = 0  # between the errors of those two
     popularity: float = 0  # the relative deviation of the background from one cascade to the next
     accepted: float = 1  # the share of the seeds who passed it on
+    identified: float = math.nan  # of outcomes: 0 if they cannot tell influence from adopting unaided, or else 1
+    fits: float = math.nan  # of outcomes: 0 if no one probability explains them, or else 1
     days: float = math.nan  # of a cascade's life that forecasts are for, unless that is all of it
     time: float = math.nan  # the same in the log's own unit, where that is unknown
     tested: float = 1  # the share of that life that the test covered

@@ -160,12 +160,9 @@ class Campaign:
         """
         neighbours, seeds = self._into @ reached, self._into @ (self._carriers * self.outcomes.seeded[:, None])
         exposed = (neighbours > 0).astype(np.float32)
-        for figures in (
-            *map(self._beyond_degree, (neighbours, seeds)),
-            np.log1p(self._degrees),
-            np.log1p(neighbours),
-            exposed,
-        ):
+        for counts in (neighbours, seeds):
+            yield self._among_adopters(self._beyond_degree(counts), reached)
+        for figures in (np.log1p(self._degrees), np.log1p(neighbours), exposed):
             yield self._among_adopters(figures, reached)
         yield -(self.by_group @ (reached * (1 - exposed)))
 

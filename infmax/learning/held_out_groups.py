@@ -29,9 +29,8 @@ def held_out_groups(campaign: Campaign) -> dict[str, Tally] | None:
     def fit(fold: tuple[Ints, Ints], worker: int) -> tuple[float, float]:
         return Moments(replace(campaign, counted=campaign.counted & np.isin(groups, fold[1]))).estimates
 
-    for (held_out, rest), (chance, background) in zip(
-        folds, in_parallel(fit, folds, campaign.process.jobs), strict=True
-    ):
+    fits = in_parallel(fit, folds, campaign.process.jobs)
+    for (held_out, rest), (chance, background) in zip(folds, fits, strict=True):
         simulator = campaign.at(chance)(background)
         chances, totals = run_batch(simulator, 0, runs)[1] / runs, campaign.by_group @ campaign.reached(simulator)
         rate, (low, high) = adopters[rest].sum() / sizes[rest].sum(), range_of_runs(adopters[rest] / sizes[rest])

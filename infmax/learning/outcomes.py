@@ -16,11 +16,13 @@ from infmax.learning.campaign import Campaign, root_of
 from infmax.runtime.arrays import Floats
 from infmax.simulation.monte_carlo import Z_95
 
-_SIGNS = 6  # of `Campaign`. The first two, adopting neighbours and seeds among them, hold whatever degree does.
+_SIGNS = 6  # of `Campaign`
+_DEGREE_PROOF = 2  # the first of them, adopting neighbours and seeds among those, which hold whatever degree does
 _STEP = 0.2  # of p, or of the usual one: how far to each side the signs are looked at, to see how much they tell
 _LEAST_DEVIATION = 0.5  # of a count, for where hardly anybody adopts
 _NEARLY_NONE = 1.5  # adopters; with none at all, their interval is about that of a Poisson count
 _FEWEST_GROUPS = 10  # whose scatter can show that the model's own is too small
+_WIDER = 1.1  # the test is only nearly linear and normal: without this, it held p in 92% of 420 simulated campaigns
 _MISFIT = 0.002  # the chance of signs that disagree so much, below which the model is taken not to fit
 
 
@@ -30,6 +32,11 @@ class Interval(NamedTuple):
     estimate: float
     low: float
     high: float
+
+    @property
+    def is_telling(self) -> bool:
+        """As a probability: it is above 0, and does not reach 1 from far below."""
+        return self.low > 0 and (self.high < 1 or self.low > 0.5)
 
 
 def _standardized(excess: Floats) -> float:
@@ -52,9 +59,9 @@ def _correlation(first: Floats, second: Floats) -> float:
     return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
 
 
-def _precision(excess: Floats) -> Floats:
-    """The inverse of the covariance of the signs."""
-    return np.linalg.inv(np.cov(excess[:-1].sum(axis=1)) + _LEAST_DEVIATION**2 * np.eye(_SIGNS))
+def _precision(signs: Floats) -> Floats:
+    """The inverse of the covariance of these excesses."""
+    return np.linalg.inv(np.cov(signs.sum(axis=1)) + _LEAST_DEVIATION**2 * np.eye(len(signs)))
 
 
 @dataclass(frozen=True)
@@ -76,10 +83,14 @@ class _Test:
     def chance_at(self, surprise: float) -> float:
         return root_of(lambda chance: self._surprise(chance) - surprise, self.campaign.usual_chance)
 
+    @property
+    def shows_influence(self) -> bool:
+        return _standardized(self.excess(0)) > Z_95 * _scatter(self.excess(self.chance_at(0)))
+
     def interval(self) -> Interval:
         chance = self.chance_at(0)
         runs = self.campaign.runs  # weights that were fitted to these runs make them scatter too little
-        most = Z_95 * _scatter(self.excess(chance)) * (runs / (runs - _SIGNS))
+        most = Z_95 * _WIDER * _scatter(self.excess(chance)) * runs / (runs - _SIGNS)
         return Interval(chance, min(self.chance_at(most), chance), max(self.chance_at(-most), chance))
 
 
@@ -87,15 +98,18 @@ class _Test:
 class Moments:
     campaign: Campaign
 
+    def _weighted(self, signs: int) -> _Test:
+        """The weights on the first few signs that best tell a little more influence from a little less."""
+        campaign, weights = self.campaign, np.eye(_SIGNS)[0]
+        first = _Test(campaign, weights).chance_at(0)
+        step = _STEP * max(first, campaign.usual_chance / 2)
+        less, more = (campaign.matched(min(max(first + each, 0), 1))[1][:signs] for each in (-step, step))
+        best = _precision(campaign.matched(first)[1][:signs]) @ (less - more).sum(axis=1).mean(axis=1)
+        return _Test(campaign, np.pad(best / np.abs(best).max(), (0, _SIGNS - signs)) if best.any() else weights)
+
     @cached_property
     def _best(self) -> _Test:
-        """The weights that tell a little more influence from a little less best, near a first estimate."""
-        campaign = self.campaign
-        first = _Test(campaign, np.eye(_SIGNS)[0]).chance_at(0)
-        step = _STEP * max(first, campaign.usual_chance / 2)
-        less, more = (campaign.matched(min(max(first + each, 0), 1))[1] for each in (-step, step))
-        weights = _precision(campaign.matched(first)[1]) @ (less - more)[:-1].sum(axis=1).mean(axis=1)
-        return _Test(campaign, weights / np.abs(weights).max() if weights.any() else np.eye(_SIGNS)[0])
+        return self._weighted(_SIGNS)
 
     @cached_property
     def estimates(self) -> tuple[float, float]:
@@ -105,16 +119,20 @@ class Moments:
     @cached_property
     def fits(self) -> bool:
         """Whether all signs agree with the estimates (Hansen's test)."""
-        excess, runs = self.campaign.matched(self.estimates[0])[1], self.campaign.runs
-        means = excess[:-1].sum(axis=1).mean(axis=1)
+        excess, runs = self.campaign.matched(self.estimates[0])[1][:-1], self.campaign.runs
+        means = excess.sum(axis=1).mean(axis=1)
         return bool(special.fdtrc(_SIGNS, runs - _SIGNS, means @ _precision(excess) @ means / _SIGNS) > _MISFIT)
 
     def _of_chance(self) -> Interval:
-        """Where the signs disagree, it holds what each of the first two says alone."""
-        robust = 2 if self.campaign.spreading_seeds else 1
+        """Where the signs disagree, it holds what each degree-proof one says alone.
+
+        And it leaves out 0 only if those do, since hubs that are keen by themselves pass for influence in the others.
+        """
+        robust = _DEGREE_PROOF if self.campaign.spreading_seeds else 1
         others = [] if self.fits else [_Test(self.campaign, weights) for weights in np.eye(_SIGNS)[:robust]]
         intervals = [test.interval() for test in (self._best, *others)]
-        return Interval(self.estimates[0], min(each.low for each in intervals), max(each.high for each in intervals))
+        low = min(each.low for each in intervals) if self._weighted(_DEGREE_PROOF).shows_influence else 0.0
+        return Interval(self.estimates[0], low, max(each.high for each in intervals))
 
     def intervals(self) -> tuple[Interval, Interval, float]:
         """For p and for b, and the correlation of their errors."""

@@ -25,19 +25,24 @@ def provenance(summary: Summary) -> list[str]:
     for length, unit in ((summary.days, "days"), (summary.time, "units of the log's time")):
         if not math.isnan(length):
             sentences.append(f"They are for a campaign's first {rounded(length)} {unit}.")
+    if summary.identified == 0:
+        sentences.append("Those do not show how much influence there is, if any, so go by the range for the learning.")
+    elif summary.fits == 0:
+        sentences.append("No one probability explained them all, so go by the range for the learning.")
     if math.isnan(summary.helps):
         unknown = math.isnan(summary.cascades)
         sentences.append("The file does not say how they were tested." if unknown else "They could not be tested.")
     else:
         verdict = "helped" if summary.helps else "did not help, so these seeds may do no better than others"
         sentences.append(f"On {held_out} that were held out, the network {verdict}.")
-    if not math.isnan(summary.size):
+    if not math.isnan(summary.size + summary.helps):
         sizes = f"Forecasts there were {summary.size:.2f} times the actual size"
         sentences.append(f"{sizes}, and their 90% ranges held {summary.held:.0%}.")
     if summary.tested < _MOST_OF_IT:
         sentences.append(f"That test covers only the first {rounded(100 * summary.tested)}% of a campaign's time.")
     if summary.accepted < 1:
         sentences.append(f"A seed counts here as adopting; in that campaign, only {summary.accepted:.0%} did.")
+        sentences.append("Those who declined then may adopt now, like anyone else.")
     return sentences
 
 

@@ -104,7 +104,7 @@ class LearnedFromOutcomes(LearnedNetwork):
 
     @property
     def identified(self) -> bool:
-        return self.probability.low > 0 and (self.probability.high < 1 or self.probability.low > 0.5)
+        return self.probability.is_telling
 
     def _own_fields(self) -> dict[str, Any]:
         own = {

@@ -37,7 +37,7 @@ class Progress:
     """A bar that appears once its work has taken a second."""
 
     def __init__(self, what: str, total: int | None = None, unit: str = "step") -> None:
-        self._style: dict[str, Any] = {"desc": what, "total": total, "unit": unit, "leave": False}
+        self._style: dict[str, Any] = {"desc": what, "total": total, "unit": f" {unit}", "leave": False}
         self._due = time.monotonic() + _QUIET_SECONDS if SHOWN.get() else float("inf")
         self._done = 0
         self._bar: Any = None

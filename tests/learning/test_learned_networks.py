@@ -89,3 +89,13 @@ def test_the_range_for_the_learning_mostly_holds_the_true_lift():
             low <= infmax.estimate(truth, seeds, nodes={"background": dict(enumerate(rates))}).lift.estimate <= high
         )
     assert sum(held) >= 26
+
+
+def test_the_background_outlasts_the_other_columns_but_needs_both_of_its_own(learned, tmp_path):
+    learned.save(path := tmp_path / "learned.csv")
+    table = pd.read_csv(path)
+    table.drop(columns=["source_doubt", "learning"]).to_csv(path, index=False)
+    assert reach(infmax.read_graph(path)).lift.estimate == pytest.approx(reach(learned).lift.estimate, rel=0.05)
+    table.drop(columns="target_background").to_csv(path, index=False)
+    with pytest.raises(infmax.InputError, match="only one of the columns"):
+        infmax.read_graph(path)

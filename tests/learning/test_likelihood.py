@@ -87,6 +87,8 @@ def test_the_level_follows_a_change_and_leaves_a_steady_log_alone():
     random, ones = np.random.default_rng(0), np.ones(400)
     steady = [recent_level(random.poisson(5 * ones).astype(float), 5 * ones, ones)[0] for _ in range(200)]
     assert np.mean(np.array(steady) == 1) >= 0.9
+    bursts = (np.floor(random.pareto(1.3, 400)) for _ in range(200))
+    assert np.mean([recent_level(each, each.mean() * ones, ones)[0] == 1 for each in bursts]) >= 0.9
     rates = np.where(np.arange(400) < 250, 10, 2)
     factor = recent_level(random.poisson(rates).astype(float), rates.mean() * ones, ones)[0]
     assert factor * rates.mean() == pytest.approx(2, rel=0.25)

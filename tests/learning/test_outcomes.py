@@ -108,6 +108,7 @@ def test_refusals(cli, write):
         ("node,seed,took\na,1,1\nb,0,0", "", "--outcome-columns", "adopted=took"),
         ("node,seed,adopted\na,1,1\nb,0,maybe", "", "line 3", "neither yes nor no"),
         ("node,seed,adopted\na,1,1\nb,0,1\nb,0,0", "", "line 4", "came before"),
+        ("node,seed,adopted\na,1,1\nb,0,1\nc,,0", "", "line 4", "blank"),
         ("node,seed,adopted\na,1,\nb,0,\nc,0,", "", "is empty"),
         ("node,seed,adopted\na,1,1\nb,1,1\nc,1,0", "", "nobody but seeds"),
         ("node,seed,adopted\na,1,1\nb,0,0", "--window 3", "--window", "--log"),
@@ -122,6 +123,7 @@ def test_nodes_that_a_list_leaves_without_a_group_take_that_of_their_component(t
         infmax.learn(network(1), outcomes=pd.concat([short, table[table["adopted"] == 0][:1]]))
 
 
+@pytest.mark.slow
 def test_the_runs_scatter_as_real_campaigns_do_whose_total_the_background_was_set_to_match(monkeypatch):
     """Ties go with adopting, and more so through influence than through the background."""
     campaigns, graph = [], infmax.generate("heavy-tailed", nodes=NODES, degree=6, p=0.07)
@@ -132,3 +134,14 @@ def test_the_runs_scatter_as_real_campaigns_do_whose_total_the_background_was_se
         ties = replace(model, outcomes=replace(model.outcomes, adopted=adopted)).matched(0.07)[1][2].sum(axis=0)
         surprises.append(ties.mean() / ties.std())
     assert 0.8 < np.std(surprises) < 1.2
+
+
+def test_hubs_that_are_keen_by_themselves_do_not_pass_for_influence_and_later_questions_say_so(cli, tmp_path):
+    graph, nodes = infmax.generate("heavy-tailed", nodes=NODES, degree=6, p=1), np.arange(NODES)
+    random, seeded = np.random.default_rng(0), nodes % 12 == 0
+    for _ in range(3):
+        adopted = seeded | (random.random(NODES) < 0.1 + 0.06 * np.log1p(graph.out_degrees))
+        fit = infmax.learn(graph, outcomes=pd.DataFrame({"node": nodes, "seed": seeded, "adopted": adopted}))
+        assert fit.probability.low == 0 and not fit.identified
+    fit.save(tmp_path / "fit.csv")
+    assert "how much influence there is, if any" in " ".join(cli("select fit.csv --k 1").out.split())

@@ -107,6 +107,8 @@ def log_roles(columns: Columns, labels: Labels, given: ByRole, options: SideOpti
         if not layout and not given and not settled:
             lines = Offer("each line is a cascade, with node and time by turns", {"log_format": "lines"})
             offers.insert(len(offers) * (columns.width == 3), lines)
+        if empty := [each for each in columns.all if each.word == "cascade" and not each.ids]:
+            why = f"the column {empty[0]} is empty"
         why = why if readings else f"a log needs a column with nodes, such as {quoted(labels[0])}, and one with times"
         raise columns.undecided(f"{why}. Pass --log-columns, as in cascade=1,node=2,time=3, or --log-format.", *offers)
     cascade, node, time = readings[0]

@@ -1,10 +1,11 @@
 """What a learned network's table says of its nodes, as their attributes; see `graph/learning.py`."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from infmax.errors import InputError
+from infmax.errors import InputError, quoted
 from infmax.formats.options import ReadOptions
 from infmax.formats.tables.columns import Column, Columns
 from infmax.formats.tables.numerals import parse_numbers
@@ -13,7 +14,7 @@ from infmax.graph.names import LEARNED_COLUMNS, LEARNING_COLUMNS, plain
 from infmax.graph.rows import Rows
 from infmax.runtime.arrays import Floats, Ints
 
-_Z_95 = 1.96
+_Z_95 = 1.96  # simulation has it too, but no reader may import that
 _MOST_ZEROS = 0.25  # of the arcs. Rounding a real log's to four decimals leaves fewer, and hardly changes a lift.
 
 
@@ -24,7 +25,9 @@ def _called(columns: Columns, names: list[str]) -> list[Column]:
 
 
 def learning_columns(columns: Columns) -> list[Column]:
-    return _called(columns, LEARNING_COLUMNS)
+    """Those that are left, in their order; or none, if neither column of the background is."""
+    found = [_called(columns, [name]) for name in LEARNING_COLUMNS]
+    return [column for each in found for column in each] if any(found[:2]) else []
 
 
 def is_learned(columns: Columns) -> bool:
@@ -50,8 +53,26 @@ def _refuse_rounded(rows: Rows, columns: Columns) -> None:
         )
 
 
+def _backgrounds(rows: Rows, columns: Columns, places: Ints, numbers: Callable[[Column], Floats]) -> Floats:
+    if not (found := _called(columns, LEARNING_COLUMNS[:2])):
+        raise InputError(
+            f"{columns.table.name} has only one of the columns {' and '.join(LEARNING_COLUMNS[:2])}, so some nodes "
+            "would lose their background. Restore the other, or delete both to do without one."
+        )
+    sides = list(zip(found, (rows.sources, rows.targets), map(numbers, found), strict=True))
+    backgrounds = np.zeros(len(rows.labels))
+    for _, nodes, values in reversed(sides):
+        backgrounds[nodes] = values
+    for column, nodes, values in sides:
+        for arc in np.flatnonzero(backgrounds[nodes] != values)[:1]:
+            fault = "is no number" if np.isnan(backgrounds[nodes[arc]] + values[arc]) else "differs between rows"
+            problem = f"the background of {quoted(rows.labels[nodes[arc]])} in {column} {fault}."
+            raise columns.table.fault(places[arc], f"{problem} Restore it, and give any other in --nodes.")
+    return backgrounds
+
+
 def add_learning(rows: Rows, columns: Columns, places: Ints, options: ReadOptions) -> None:
-    """`places` are the arcs' rows in the table. The background counts even if the row with the summary is gone."""
+    """`places` are the arcs' rows in the table. The background counts even if the doubts or the summary are gone."""
     table, labels = columns.table, rows.labels
 
     def numbers(column: Column) -> Floats:
@@ -60,16 +81,13 @@ def add_learning(rows: Rows, columns: Columns, places: Ints, options: ReadOption
     if not is_learned(columns):
         return
     _refuse_rounded(rows, columns)
-    if not (found := learning_columns(columns)):
-        rows.node_attributes |= _from_intervals(rows, *map(numbers, _called(columns, LEARNED_COLUMNS)[2:])).by_label(
-            labels
-        )
-        return
-    (of_sources, of_targets, doubts), (backgrounds, by_node) = map(numbers, found[:3]), np.zeros((2, len(labels)))
-    backgrounds[rows.targets], backgrounds[rows.sources], by_node[rows.sources] = of_targets, of_sources, doubts
-    differing = (backgrounds[rows.sources] != of_sources) | (backgrounds[rows.targets] != of_targets)
-    for arc in np.flatnonzero(differing)[:1]:
-        problem = "a node's background is no number, or not the one that it has in another row."
-        raise table.fault(places[arc], f"{problem} Restore it, and give any other in --nodes.")
-    summary = Summary.of(next(filter(Summary.is_one, columns.cells(found[3])), ""))
-    rows.node_attributes |= Learning(summary, by_node, backgrounds).by_label(labels)
+    if learning_columns(columns):
+        doubts, summary = np.zeros(len(labels)), Summary()
+        for column in _called(columns, LEARNING_COLUMNS[2:3]):
+            doubts[rows.sources] = numbers(column)
+        for column in _called(columns, LEARNING_COLUMNS[3:]):
+            summary = Summary.of(next(filter(Summary.is_one, columns.cells(column)), ""))
+        learning = Learning(summary, doubts, _backgrounds(rows, columns, places, numbers))
+    else:
+        learning = _from_intervals(rows, *map(numbers, _called(columns, LEARNED_COLUMNS)[2:]))
+    rows.node_attributes |= learning.by_label(labels)

@@ -85,14 +85,16 @@ class Learned(learned.Learned, _LearnedView):
             why = "plain EM learns none" if self.unexplained else "each adoption had a neighbour to cause it"
             return "Background", f"none, since {why}"
         unaided = f"a node adopts unaided with a mean chance of {_chance(self.background)}"
-        return "Background", f"{unaided}. Neighbours are credited with {self.influenced:.0%} of the adoptions."
+        longer = self.network.learning and self.network.learning.summary.tested < 1
+        when = ", over a longer time than the test covers" if longer else ""
+        return "Background", f"{unaided}. Neighbours are credited with {self.influenced:.0%} of the adoptions{when}."
 
     def _counted(self) -> str:
         text = f"{counted(self.log['activations'], 'activation')}, of {counted(self.log['rows'], 'row')} read"
         if self.window is not None:
             text += f". Forecasts are for a cascade's first {shown.length_of_time(self.window, self.context.clock)}"
         if self.half_life is not None:
-            text += f". Recent cascades count more: the weight halves with every {self.half_life:,.0f} back in time"
+            text += f". Recent cascades count more: the weight halves with every {self.half_life:,.0f} cascades"
         return text
 
     def _trust(self) -> list[Fact]:

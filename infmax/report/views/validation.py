@@ -69,8 +69,9 @@ def for_seeds(validation: Validation) -> Fact:
 def how_tested(validation: Validation, clock: Clock) -> list[Fact]:
     split, ties = validation.split, validation.ties
     learned, forecast = (counted(split[name], _unit(validation)) for name in ("learned_from", "forecast"))
+    date = clock.shown(split["date"]) if isinstance(split["date"], int | float) else split["date"]
     texts = {
-        "date": f"by date: {learned} as they stood before {split['date']}, and then {forecast} from their first node",
+        "date": f"by date: {learned} as they stood before {date}, and then {forecast} from their first node",
         "cascade": f"by cascade: it learned from {learned}, and forecast {forecast} from their first nodes",
         "group": f"by group: each of {forecast} was forecast from its seeds; a fifth at a time were left out",
     }
